@@ -1,0 +1,33 @@
+import type { Span } from "./nodes";
+import { lineEndAt, lineStartAt } from "./text-change";
+
+/** A stretch of a file in which a rule, or `all`, is switched off. */
+export interface Suppression extends Span {
+  rule: string;
+}
+
+const DIRECTIVE = /#\s*ruby-visibility\s*:\s*(disable|enable|todo)\s+([\w-]+(?:\s*,\s*[\w-]+)*)/;
+
+/** As in RuboCop: after code a directive covers its line; on a line of its own it lasts until `enable`. */
+export function readSuppressions(text: string, comments: readonly Span[]): Suppression[] {
+  if (!text.includes("ruby-visibility")) return [];
+  const suppressions: Suppression[] = [];
+  let running: Suppression[] = [];
+  for (const comment of comments) {
+    const match = DIRECTIVE.exec(text.slice(comment.start, comment.end));
+    if (!match) continue;
+    const rules = (match[2] as string).split(/\s*,\s*/);
+    const start = lineStartAt(text, comment.start);
+    if (match[1] === "enable") {
+      const ended = running.filter(({ rule }) => rules.includes(rule) || rules.includes("all"));
+      for (const suppression of ended) suppression.end = start;
+      running = running.filter((suppression) => !ended.includes(suppression));
+      continue;
+    }
+    const alone = /^\s*(?:<%-?\s*)?$/.test(text.slice(start, comment.start));
+    const added = rules.map((rule) => ({ rule, start, end: alone ? text.length : lineEndAt(text, comment.start) }));
+    suppressions.push(...added);
+    if (alone) running.push(...added);
+  }
+  return suppressions;
+}

@@ -1,0 +1,32 @@
+import { encode } from "./codec";
+import { readSuppressions } from "./directives";
+import { rubyOfTemplate } from "./erb";
+import type { Facts } from "./facts";
+import { assignmentHandlers } from "./lower/assignments";
+import { callHandlers } from "./lower/calls";
+import { controlHandlers } from "./lower/control";
+import { definitionHandlers } from "./lower/definitions";
+import { literalHandlers } from "./lower/literals";
+import { Lowering } from "./lower/lowering";
+import { outlineOf } from "./outline";
+import type { RubyParser } from "./parser";
+import { parseWithRepairs } from "./repair";
+
+const HANDLERS = new Map(
+  [literalHandlers, callHandlers, assignmentHandlers, controlHandlers, definitionHandlers].flatMap(Object.entries),
+);
+
+export type Dialect = "ruby" | "erb";
+
+export function dialectOf(path: string): Dialect {
+  return path.endsWith(".erb") ? "erb" : "ruby";
+}
+
+/** From text to facts. `document` names an open document, whose next parse is then incremental. */
+export function extractFacts(parser: RubyParser, text: string, dialect: Dialect, document?: string): Facts {
+  const ruby = dialect === "erb" ? rubyOfTemplate(text) : text;
+  const { tree, errorAt, garbled } = parseWithRepairs(parser, ruby, document);
+  const program = new Lowering(ruby, tree, parser, HANDLERS).lower(tree.root);
+  const outline = outlineOf(program);
+  return { ...outline, code: encode(program), suppressions: readSuppressions(text, tree.comments), errorAt, garbled };
+}

@@ -1,0 +1,47 @@
+import type { Evaluated, Node } from "../nodes";
+import { shiftOffsets } from "../shapes";
+import type { SyntaxNode } from "../tree";
+import { holeMark, MAX_HOLES } from "../vocabulary";
+import { Lowering } from "./lowering";
+
+/** Strings that evaluate strings are followed this far. */
+const MAX_EVALUATION_DEPTH = 2;
+
+/**
+ * Parses the string given to `class_eval` and its kin as the code that it will be. Each `#{…}` becomes a run of one
+ * mark, as long as itself, so that a `def` in the string keeps its place in the file.
+ */
+export function lowerEvaluated(argument: SyntaxNode, lowering: Lowering): Evaluated | undefined {
+  const isHeredoc = argument.type === "heredoc_beginning";
+  if (argument.type !== "string" && !isHeredoc) return undefined;
+  const written = isHeredoc ? lowering.takeHeredocBody(argument) : argument;
+  const pieces = written?.children.filter(({ type }) => type !== "heredoc_end") ?? [];
+  const holes: Node[] = [];
+  let code = "";
+  for (const piece of pieces) {
+    const text = lowering.textOf(piece);
+    if (piece.type === "interpolation") {
+      code += holeMark(holes.length).repeat(text.length);
+      holes.push(lowering.lower(piece));
+    } else {
+      code += piece.type === "escape_sequence" ? unescaped(text) : text;
+    }
+  }
+  lowering.definers++;
+  const isFollowed = lowering.evaluationDepth < MAX_EVALUATION_DEPTH && holes.length <= MAX_HOLES;
+  const body = isFollowed ? lowerCode(code, pieces[0]?.start ?? argument.start, lowering) : null;
+  return { kind: "evaluated", start: argument.start, end: argument.end, holes, body };
+}
+
+function unescaped(escaped: string): string {
+  const character = { n: "\n", t: " ", "\n": " " }[escaped.charAt(1)] ?? escaped.slice(1);
+  return character.padStart(escaped.length);
+}
+
+function lowerCode(code: string, offset: number, outer: Lowering): Node | null {
+  const tree = outer.parser.parse(code);
+  if (tree.errors.length > 0) return null;
+  const body = new Lowering(code, tree, outer.parser, outer.handlers, outer.evaluationDepth + 1).lower(tree.root);
+  shiftOffsets(body, offset);
+  return body;
+}

@@ -1,0 +1,152 @@
+import { type Declaration, type Outline, type Require, useKey } from "./facts";
+import type { Call, Constant, Def, Node } from "./nodes";
+import { constantPath, isSentToSelf, literalName } from "./reading";
+import { forEachChild } from "./shapes";
+import { ADDERS, MODIFIERS, SENDERS } from "./vocabulary";
+
+/** Given a class, these neither keep it nor instantiate it. */
+const CLASS_TESTS = new Set(["is_a?", "kind_of?", "instance_of?", "include", "extend", "prepend", "<", "<=", "=="]);
+
+const WEIGHTS = { namespace: 0, body: 1, definition: 2 };
+
+export function outlineOf(program: Node): Outline {
+  return new OutlineWalk().run(program);
+}
+
+class OutlineWalk {
+  private readonly requires: Require[] = [];
+  private readonly declarations: Declaration[] = [];
+  private readonly methodNames = new Set<string>();
+  private readonly constantPaths = new Set<string>();
+  private readonly uses = new Map<string, number[]>();
+  private nesting: string[] = [];
+  private def: Def | undefined;
+  private unit = 0;
+  private units = 0;
+
+  run(program: Node): Outline {
+    this.visit(program);
+    return {
+      requires: this.requires,
+      declarations: this.declarations,
+      methodNames: [...this.methodNames],
+      constantPaths: [...this.constantPaths],
+      useKeys: [...this.uses.keys()],
+      useUnits: [...this.uses.values()],
+    };
+  }
+
+  private use(key: string): void {
+    const units = this.uses.get(key);
+    if (!units) this.uses.set(key, [this.unit]);
+    else if (units.at(-1) !== this.unit && (this.unit !== 0 || !units.includes(0))) units.push(this.unit);
+  }
+
+  private readonly visit = (node: Node): void => {
+    switch (node.kind) {
+      case "call":
+        return this.visitCall(node);
+      case "def":
+        return this.visitDef(node);
+      case "constant":
+        this.use(useKey.passed(node.name));
+        return this.visitNamed(node);
+      case "literal":
+        if (node.text && (node.type === "Symbol" || node.text.startsWith("@"))) this.use(useKey.mentioned(node.text));
+        return;
+      case "pair":
+        if (node.key.kind !== "literal") this.visit(node.key);
+        return this.visit(node.value);
+      case "module": {
+        const statements = node.body.kind === "sequence" ? node.body.body : [node.body];
+        const isNamespace = statements.length > 0 && statements.every(({ kind }) => kind === "module");
+        const name = this.declare(node.path, node.superclass ? "definition" : isNamespace ? "namespace" : "body");
+        if (node.path.scope) this.visitNamed(node.path.scope);
+        if (node.superclass) this.visitNamed(node.superclass);
+        const outer = this.nesting;
+        this.nesting = [...outer, name];
+        this.visit(node.body);
+        this.nesting = outer;
+        return;
+      }
+      case "assignment":
+        if (node.target.kind === "constant") this.declare(node.target, "definition");
+        if (node.target.kind === "variable") this.use(useKey.written(node.target.name));
+        return this.visit(node.value);
+      case "match":
+        return [node.subject, ...node.patterns].forEach(this.visitNamed);
+      case "cast":
+        return node.classes.forEach(this.visitNamed);
+      case "rescue":
+        return [...node.classes, node.body].forEach(this.visitNamed);
+      case "super":
+        if (this.def) this.use(useKey.sentToSelf(this.def.name));
+        break;
+      case "alias":
+        this.methodNames.add(literalName(node.name) ?? "");
+        break;
+    }
+    forEachChild(node, this.visit);
+  };
+
+  /** Visits a node in a position where a constant is only named, and not handed on. */
+  private readonly visitNamed = (node: Node): void => {
+    if (node.kind !== "constant") return this.visit(node);
+    const path = constantPath(node);
+    if (path) this.constantPaths.add(path);
+    if (node.scope || node.rooted) this.use(useKey.scoped(node.name));
+    if (node.scope) this.visitNamed(node.scope);
+  };
+
+  private declare(constant: Constant, role: keyof typeof WEIGHTS): string {
+    const path = constantPath(constant) ?? constant.name;
+    const outer = this.nesting.at(-1);
+    const name = path.startsWith("::") ? path.slice(2) : outer ? `${outer}::${path}` : path;
+    if (this.def) return name;
+    this.declarations.push({ name, weight: WEIGHTS[role] });
+    // In `class A::B`, the `A` may be found anywhere outside.
+    if (outer && constant.scope) this.declarations.push({ name: path, weight: WEIGHTS.namespace });
+    return name;
+  }
+
+  private visitDef(def: Def): void {
+    this.methodNames.add(def.name);
+    if (def.target) this.visitNamed(def.target);
+    const { def: outer, unit } = this;
+    if (!outer) this.unit = ++this.units;
+    this.def = def;
+    for (const parameter of def.parameters) this.visit(parameter);
+    if (def.body) this.visit(def.body);
+    this.def = outer;
+    this.unit = unit;
+  }
+
+  private visitCall(call: Call): void {
+    const { receiver, name, args } = call;
+    if (name === "new" && receiver?.kind === "constant") this.use(useKey.instantiated(receiver.name));
+    else this.use(isSentToSelf(call) ? useKey.sentToSelf(name) : useKey.sent(name));
+    if (receiver?.kind === "variable" && ADDERS.has(name)) this.use(useKey.written(receiver.name));
+    if (receiver) this.visitNamed(receiver);
+    const first = literalName(args[0]);
+    if (first !== undefined && SENDERS.has(name)) this.use(useKey.mentioned(first));
+    if (!receiver && !this.def) this.noteMacro(call);
+    for (const argument of args) {
+      if (CLASS_TESTS.has(name)) this.visitNamed(argument);
+      else if (argument.kind !== "literal" || !(MODIFIERS.has(name) || name.startsWith("attr_"))) this.visit(argument);
+    }
+    if (call.block) this.visit(call.block);
+  }
+
+  private noteMacro({ name, args }: Call): void {
+    const path = literalName(args[0]);
+    if (name === "require" || name === "require_relative") {
+      if (path !== undefined) this.requires.push({ path, relative: name === "require_relative" });
+    } else if (!MODIFIERS.has(name)) {
+      for (const argument of args) {
+        if (argument.kind !== "literal" || argument.type !== "Symbol" || !argument.text) continue;
+        this.methodNames.add(argument.text);
+        if (name === "attr_accessor" || name === "attr_writer") this.methodNames.add(`${argument.text}=`);
+      }
+    }
+  }
+}

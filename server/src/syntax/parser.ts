@@ -1,0 +1,93 @@
+import { Edit, Language, Parser, type Point, type Tree } from "web-tree-sitter";
+import { LimitExceeded, PARSE_TIME_LIMIT_MS } from "./limits";
+import { changeBetween } from "./text-change";
+import { readTree, type SyntaxTree } from "./tree";
+
+export interface GrammarFiles {
+  runtime: Uint8Array;
+  ruby: Uint8Array;
+}
+
+const WASM_PAGES = { initial: 512, maximum: 32_768 };
+
+let loaded: Promise<{ language: Language; memory: WebAssembly.Memory }> | undefined;
+
+export class RubyParser {
+  /** The last tree of each open document, for incremental parsing. */
+  private readonly kept = new Map<string, { text: string; tree: Tree }>();
+
+  private constructor(
+    private readonly parser: Parser,
+    private readonly memory: WebAssembly.Memory,
+    private readonly timeLimitMs: number,
+  ) {}
+
+  static async load(files: GrammarFiles, timeLimitMs = PARSE_TIME_LIMIT_MS): Promise<RubyParser> {
+    // web-tree-sitter has one wasm instance for each thread.
+    loaded ??= (async () => {
+      const memory = new WebAssembly.Memory(WASM_PAGES);
+      await Parser.init({ wasmBinary: files.runtime, wasmMemory: memory });
+      return { language: await Language.load(files.ruby), memory };
+    })();
+    const { language, memory } = await loaded;
+    return new RubyParser(new Parser().setLanguage(language), memory, timeLimitMs);
+  }
+
+  /** With a `document` key, the tree is kept, and the next parse under that key reuses its unchanged parts. */
+  parse(text: string, document?: string): SyntaxTree {
+    const previous = document === undefined ? undefined : this.kept.get(document);
+    previous?.tree.edit(editBetween(previous.text, text));
+    let tree: Tree;
+    try {
+      tree = this.parseInTime(text, previous?.tree);
+    } finally {
+      if (document !== undefined) this.forget(document);
+    }
+    // Error recovery depends on the old tree, and findings must not depend on the edits that led to a text.
+    if (previous && tree.rootNode.hasError) {
+      tree.delete();
+      tree = this.parseInTime(text, undefined);
+    }
+    if (document !== undefined) this.kept.set(document, { text, tree });
+    try {
+      return readTree(tree, this.memory);
+    } finally {
+      if (document === undefined) tree.delete();
+    }
+  }
+
+  forget(document: string): void {
+    this.kept.get(document)?.tree.delete();
+    this.kept.delete(document);
+  }
+
+  private parseInTime(text: string, old: Tree | undefined): Tree {
+    const deadline = performance.now() + this.timeLimitMs;
+    const tree = this.parser.parse(text, old, { progressCallback: () => performance.now() > deadline });
+    if (tree) return tree;
+    this.parser.reset();
+    throw new LimitExceeded(`parsing it took more than ${this.timeLimitMs / 1000} s`);
+  }
+}
+
+function editBetween(before: string, after: string): Edit {
+  const { start, oldEnd, newEnd } = changeBetween(before, after);
+  return new Edit({
+    startIndex: start,
+    oldEndIndex: oldEnd,
+    newEndIndex: newEnd,
+    startPosition: pointAt(before, start),
+    oldEndPosition: pointAt(before, oldEnd),
+    newEndPosition: pointAt(after, newEnd),
+  });
+}
+
+function pointAt(text: string, offset: number): Point {
+  let row = 0;
+  let lineStart = 0;
+  for (let at = text.indexOf("\n"); at !== -1 && at < offset; at = text.indexOf("\n", at + 1)) {
+    row++;
+    lineStart = at + 1;
+  }
+  return { row, column: offset - lineStart };
+}

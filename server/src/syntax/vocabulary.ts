@@ -1,0 +1,73 @@
+/** Core method names that matter before anything is resolved. */
+
+export const SENDERS = new Set(["send", "__send__", "public_send"]);
+
+export const MODIFIERS = new Set([
+  "private",
+  "protected",
+  "public",
+  "module_function",
+  "private_class_method",
+  "public_class_method",
+]);
+
+/** They run a block or a string with another `self`. */
+export const EVALUATORS = new Set([
+  "class_eval",
+  "module_eval",
+  "class_exec",
+  "module_exec",
+  "instance_eval",
+  "instance_exec",
+  "eval",
+]);
+
+/** A body that calls none of these, and holds no definition, leaves every method table alone by itself. */
+export const DEFINERS = new Set([
+  ...MODIFIERS,
+  "class_eval",
+  "module_eval",
+  "class_exec",
+  "module_exec",
+  "eval",
+  "attr",
+  "attr_reader",
+  "attr_writer",
+  "attr_accessor",
+  "define_method",
+  "define_singleton_method",
+  "alias_method",
+  "undef_method",
+  "remove_method",
+  "include",
+  "prepend",
+  "extend",
+  "refine",
+  "const_set",
+  "remove_const",
+  "private_constant",
+  "public_constant",
+  "def_delegator",
+  "def_delegators",
+  "delegate",
+]);
+
+// Private-use characters are letters to the grammar, and stand in no real name.
+const FIRST_HOLE_MARK = 0xe000;
+export const MAX_HOLES = 0x400;
+export const HOLE_MARKS = /([\ue000-\ue3ff])\1*/g;
+
+export function holeMark(index: number): string {
+  return String.fromCharCode(FIRST_HOLE_MARK + index);
+}
+
+export function holeIndex(mark: string): number {
+  return mark.charCodeAt(0) - FIRST_HOLE_MARK;
+}
+
+export function hasHole(name: string): boolean {
+  return /[\ue000-\ue3ff]/.test(name);
+}
+
+/** They put their last argument into the receiving collection. */
+export const ADDERS = new Set(["<<", "push", "append", "unshift", "prepend", "insert", "add", "add?", "[]=", "store"]);
