@@ -1,0 +1,37 @@
+import type { SourceFile } from "../syntax/source-file";
+import { Graph } from "./graph";
+import { type Gem, LoadPath } from "./load-path";
+import type { Macros } from "./replay/host";
+import { Replay } from "./replay/replay";
+import { runUnplaced } from "./replay/unplaced";
+
+/** What the graph needs to know beside the files. */
+export interface Environment {
+  rubyVersion: string;
+  gems: readonly Gem[];
+  hasMissingGems: boolean;
+  hasNativeCode: boolean;
+}
+
+export interface Build {
+  graph: Graph;
+  /** Files that the replay could not finish. */
+  faults: Map<SourceFile, unknown>;
+}
+
+export function buildGraph(files: Iterable<SourceFile>, environment: Environment, libraries: readonly Macros[]): Build {
+  const sorted = [...files].sort((left, right) => (left.path < right.path ? -1 : 1));
+  const own = sorted.filter(({ origin }) => origin === "project");
+  const graph = new Graph(environment.rubyVersion, new LoadPath(sorted, environment.gems));
+  graph.hasUnreadCode = environment.hasMissingGems;
+  graph.hasNativeCode = environment.hasNativeCode;
+
+  const replay = new Replay(graph, libraries);
+  replay.loader.loadAll(own);
+  // A gem whose constants only methods name is loaded by the time that they run.
+  if (own.length < sorted.length) for (const path of new Set(own.flatMap(({ facts }) => facts.constantPaths))) replay.module(path);
+  for (const library of libraries) library.finish?.(replay);
+  runUnplaced(replay);
+  graph.order.isComplete = true;
+  return { graph, faults: replay.loader.faults };
+}

@@ -1,0 +1,98 @@
+import type { SourceFile } from "../syntax/source-file";
+import type { Graph } from "./graph";
+import type { ConstantEntry, Nesting, RubyModule } from "./model";
+import { BUILT_IN, isOver } from "./timeline";
+import { UNKNOWN } from "./values";
+
+export interface FoundConstant extends ConstantEntry {
+  owner: RubyModule;
+}
+
+/** Gives the replay a chance to load the file that declares a constant. */
+export type Autoloader = (qualifiedName: string) => void;
+
+export function qualify(scope: RubyModule, name: string): string | undefined {
+  return scope.name === "Object" ? name : scope.name && `${scope.name}::${name}`;
+}
+
+/** Constant lookup, for code of one file. */
+export class ConstantFinder {
+  constructor(
+    private readonly graph: Graph,
+    private readonly file: SourceFile | undefined,
+    private readonly autoload?: Autoloader,
+  ) {}
+
+  /** A bare name: the lexical scopes, then the ancestors of the innermost, then Object. */
+  lexical(nesting: Nesting, name: string): FoundConstant | undefined {
+    for (let scope: Nesting = nesting; scope.parent; scope = scope.parent) {
+      const found = scope.module && this.own(scope.module, name);
+      if (found) return found;
+    }
+    const { module } = nesting;
+    const attached = module?.attached?.kind === "module" ? module.attached : undefined;
+    return (
+      (module && !attached ? this.inherited(module, name) : undefined) ??
+      (attached && this.inherited(attached, name)) ??
+      this.inherited(this.graph.object, name)
+    );
+  }
+
+  /** `Scope::Name` does not reach the top level. */
+  scoped(scope: RubyModule, name: string): FoundConstant | undefined {
+    const found = this.inherited(scope, name);
+    return found?.owner === this.graph.object && scope !== this.graph.object ? undefined : found;
+  }
+
+  /** `A::B`, as if written inside `nesting`. */
+  path(nesting: Nesting, path: string): RubyModule | undefined {
+    const [first = "", ...rest] = path.split("::");
+    let value = first === "" ? this.graph.object : this.lexical(nesting, first)?.value;
+    for (const name of rest) value = value?.kind === "module" ? this.scoped(value, name)?.value : undefined;
+    return value?.kind === "module" ? value : undefined;
+  }
+
+  own(owner: RubyModule, name: string): FoundConstant | undefined {
+    const entries = this.entriesOf(owner, name);
+    const entry = entries?.length === 1 ? entries[0] : entries && this.choose(entries);
+    return entry && { value: entry.value, assignedAt: entry.assignedAt, stamp: entry.stamp, owner };
+  }
+
+  entriesOf(owner: RubyModule, name: string): ConstantEntry[] | undefined {
+    const known = owner.constants?.get(name);
+    const qualified = known ? undefined : qualify(owner, name);
+    if (qualified === undefined) return known;
+    const isDeclared = this.graph.loadPath.isDeclared(qualified);
+    const builtIn = this.graph.builtIns.constant(owner, name, isDeclared);
+    if (builtIn) this.graph.addConstant(owner, name, { value: builtIn, assignedAt: undefined, stamp: BUILT_IN });
+    if (isDeclared && (builtIn?.kind !== "module" || builtIn.origin !== "core")) this.autoload?.(qualified);
+    return owner.constants?.get(name);
+  }
+
+  private inherited(module: RubyModule, name: string): FoundConstant | undefined {
+    for (let holder: RubyModule | undefined = module; holder; holder = holder.superclass) {
+      const own = this.own(holder, name);
+      if (own) return own;
+      for (const link of holder.chain) {
+        const found = link.module !== holder && this.own(link.module, name);
+        if (found) return found;
+      }
+    }
+    return undefined;
+  }
+
+  /** Of several assignments, only the last one that the asking file surely sees will do. */
+  private choose(entries: readonly ConstantEntry[]): ConstantEntry {
+    const last = entries.at(-1) as ConstantEntry;
+    const { file } = this;
+    const { order } = this.graph;
+    const isSeen = ({ stamp }: ConstantEntry): boolean =>
+      stamp.file === file || (order.isComplete && file !== undefined && stamp.file !== undefined && order.loads(file, stamp.file));
+    const seen = entries.filter(isSeen);
+    const rivals = seen.length > 0 ? seen : entries.filter(({ stamp }) => !stamp.file?.isTest);
+    const chosen = rivals.at(-1) ?? last;
+    const isReplayed = !order.isComplete && seen.length > 0 && !isOver(chosen.stamp.region);
+    const isSettled = isReplayed || (rivals.length > 0 && rivals.every(({ value }) => value === chosen.value && value !== UNKNOWN));
+    return isSettled || rivals.length === 1 ? chosen : { value: UNKNOWN, assignedAt: undefined, stamp: last.stamp };
+  }
+}

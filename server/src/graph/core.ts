@@ -1,0 +1,154 @@
+import { mixIn } from "./ancestry";
+import type { Graph } from "./graph";
+import { type MethodEntry, NATIVE, RubyModule, type Visibility } from "./model";
+import tables from "./ruby-tables.json";
+import { BUILT_IN, MAYBE_BUILT_IN, type Stamp } from "./timeline";
+import { UNKNOWN, type Value } from "./values";
+
+export const NEWEST_RUBY = tables.versions.at(-1) as string;
+
+const FEATURES = new Set(tables.features);
+const TABLES = new Map(Object.entries(tables.modules as unknown as Record<string, Record<string, string>>));
+
+/** What one version of Ruby has of a module: the words after each verb of `scripts/reflect.rb`. */
+type Description = Map<string, string[]>;
+
+export function isAtLeast(version: string, least: string): boolean {
+  return version.localeCompare(least, "en", { numeric: true }) >= 0;
+}
+
+export function isStandardFeature(path: string): boolean {
+  return FEATURES.has(path.replace(/\/.*|\.(?:rb|so)$/, ""));
+}
+
+/** The tables of one Ruby version. Older targets use the oldest that we have. */
+class VersionTables {
+  private static readonly byMask = new Map<number, VersionTables>();
+  private readonly descriptions = new Map<string, Description | undefined>();
+  private knownPublicNames: Set<string> | undefined;
+
+  private constructor(private readonly mask: number) {}
+
+  static of(version: string): VersionTables {
+    const mask = 1 << Math.max(0, tables.versions.findLastIndex((each) => isAtLeast(version, each)));
+    const found = VersionTables.byMask.get(mask) ?? new VersionTables(mask);
+    VersionTables.byMask.set(mask, found);
+    return found;
+  }
+
+  describe(name: string): Description | undefined {
+    if (!TABLES.has(name)) return undefined;
+    if (!this.descriptions.has(name)) {
+      const description: Description = new Map();
+      for (const [verb, words] of this.factsOf(name)) description.set(verb, [...(description.get(verb) ?? []), ...words]);
+      this.descriptions.set(name, description.has("is") ? description : undefined);
+    }
+    return this.descriptions.get(name);
+  }
+
+  isCore(name: string): boolean {
+    const facts = TABLES.get(name) ?? {};
+    return Object.keys(facts).some((key) => key.startsWith("is ") && Number(key.slice(3)) & this.mask && facts[key]?.startsWith("core"));
+  }
+
+  get publicNames(): Set<string> {
+    this.knownPublicNames ??= new Set(
+      [...TABLES.keys()].flatMap((name) => this.factsOf(name).flatMap(([verb, words]) => (verb.endsWith("public") ? words : []))),
+    );
+    return this.knownPublicNames;
+  }
+
+  private factsOf(name: string): [verb: string, words: string[]][] {
+    return Object.entries(TABLES.get(name) ?? {}).flatMap(([key, words]) => {
+      const [verb = "", mask] = key.split(" ");
+      return Number(mask) & this.mask ? [[verb, words ? words.split(" ") : []]] : [];
+    });
+  }
+}
+
+/** Makes the modules of core Ruby and of the standard library for one graph, the latter when they are first named. */
+export class BuiltIns {
+  private readonly tables: VersionTables;
+  private readonly made = new Map<string, RubyModule>();
+  /** A singleton class descends from Class, so those of the first few modules wait until it is there. */
+  private readonly singletonFills: (() => void)[] = [];
+
+  constructor(private readonly graph: Graph) {
+    this.tables = VersionTables.of(graph.rubyVersion);
+  }
+
+  makeCore(): void {
+    for (const name of TABLES.keys()) if (name !== "main" && this.tables.isCore(name)) this.module(name);
+    this.fill(this.graph.singletonOf(this.graph.main), this.tables.describe("main") as Description, "", BUILT_IN);
+  }
+
+  isCore(name: string): boolean {
+    return this.made.get(name)?.origin === "core";
+  }
+
+  hasPublicMethod(name: string): boolean {
+    return this.tables.publicNames.has(name);
+  }
+
+  /** `isReopened` says that the project has a module of this name, which may as well be its own and not the library's. */
+  module(name: string, isReopened = false): RubyModule | undefined {
+    const known = this.made.get(name);
+    const description = known ? undefined : this.tables.describe(name);
+    if (!description) return known;
+    const [origin, kind] = (description.get("is")?.[0] ?? "").split("-");
+    const superclass = this.module(description.get("superclass")?.[0] ?? "");
+    const module = new RubyModule(name, kind === "class", superclass, origin === "core" ? "core" : "library", BUILT_IN);
+    this.made.set(name, module);
+    const stamp = isReopened && origin !== "core" ? MAYBE_BUILT_IN : BUILT_IN;
+    this.fill(module, description, "", stamp);
+    if ([...description.keys()].some((verb) => verb.includes("self."))) {
+      this.singletonFills.push(() => this.fill(this.graph.singletonOf(module), description, "self.", stamp));
+    }
+    while (this.made.has("Class") && this.singletonFills.length > 0) this.singletonFills.pop()?.();
+    return module;
+  }
+
+  constant(scope: RubyModule, name: string, isReopened: boolean): Value | undefined {
+    if (scope.name === undefined) return undefined;
+    const nested = scope.name === "Object" ? name : `${scope.name}::${name}`;
+    const description = this.tables.describe(scope.name);
+    if (!description) return this.module(nested, isReopened);
+    const targetOf = (verb: string): string | undefined =>
+      [...(description.get(verb) ?? []), ...(description.get(`+${verb}`) ?? [])]
+        .find((word) => word.startsWith(`${name}=`))
+        ?.slice(name.length + 1);
+    const held = targetOf("holds");
+    if (held === undefined) return this.module(targetOf("names") ?? nested, isReopened);
+    // ENV and its kin are plain objects with singleton methods, which the tables don't hold.
+    const instanceOf = held === "Object" ? undefined : this.module(held);
+    return instanceOf ? { kind: "object", class: instanceOf, singleton: undefined, allocation: undefined } : UNKNOWN;
+  }
+
+  private fill(owner: RubyModule, description: Description, prefix: string, sure: Stamp): void {
+    for (const [mark, stamp] of [["", sure] as const, ["+", MAYBE_BUILT_IN] as const]) {
+      const wordsOf = (verb: string): string[] => description.get(`${mark}${prefix}${verb}`) ?? [];
+      for (const verb of ["include", "prepend"] as const) {
+        for (const name of wordsOf(verb).toReversed()) {
+          const mixin = this.module(name);
+          if (mixin) mixIn(owner, mixin, verb, stamp);
+        }
+      }
+      const add = (kind: MethodEntry["kind"], visibility: Visibility, name: string): void =>
+        this.graph.addEntry({
+          kind,
+          name,
+          owner,
+          visibility,
+          body: NATIVE,
+          original: undefined,
+          definedAt: undefined,
+          visibilitySetAt: undefined,
+          stamp,
+        });
+      for (const visibility of ["public", "protected", "private"] as const) {
+        for (const name of wordsOf(visibility)) add("definition", visibility, name);
+      }
+      for (const name of wordsOf("undef")) add("undef", "public", name);
+    }
+  }
+}

@@ -1,0 +1,138 @@
+import type { Block, Def, Node } from "../syntax/nodes";
+import type { SourceFile } from "../syntax/source-file";
+import { descendantsOf } from "./ancestry";
+import { BuiltIns } from "./core";
+import { LoadOrder } from "./load-order";
+import { append, isAtHome, type LoadPath } from "./load-path";
+import { type ConstantEntry, type MethodEntry, type Nesting, RubyModule } from "./model";
+import type { Moment, Step } from "./steps";
+import { BUILT_IN } from "./timeline";
+import type { RubyObject } from "./values";
+
+/** A public method that may have been given to some object or class that we could not name. */
+export interface Stray {
+  file: SourceFile;
+  /** The object is an instance of this. */
+  within: RubyModule | undefined;
+  /** An existing method was made public, as opposed to a new one being defined. */
+  isPublished: boolean;
+}
+
+/** A `using`, or the inside of a `refine`. `refiner` is undefined for a module that we have not read. */
+export interface Activation {
+  refiner: RubyModule | undefined;
+  after: Node;
+  within: Node;
+}
+
+/** The modules, ancestor chains and method tables that the replay leaves, with its records of what ran when. */
+export class Graph {
+  readonly order = new LoadOrder();
+  readonly builtIns: BuiltIns;
+  readonly object: RubyModule;
+  readonly main: RubyObject;
+  readonly topLevel: Nesting;
+
+  /** The modules that have an entry of each name. */
+  readonly owners = new Map<string, RubyModule[]>();
+  /** Names that some module has a non-public entry, an undef or a removal for. */
+  readonly hiddenNames = new Set<string>();
+  readonly entriesByBody = new Map<Def | Block, MethodEntry[]>();
+  readonly strays = new Map<string, Stray[]>();
+  /** Files that publish methods of which we know neither the class nor the name. */
+  readonly unsettledFiles = new Set<SourceFile>();
+  readonly activations = new Map<SourceFile, Activation[]>();
+  readonly singletonsByAllocation = new Map<Node, RubyModule[]>();
+
+  readonly loaded = new Set<SourceFile>();
+  readonly moments = new Map<Node, Moment>();
+  /** Of each `class`, `module` and `def` that the replay reached, the nesting inside. */
+  readonly nestings = new Map<Node, Nesting>();
+  /** The earliest time at which the replay ran a method or a block. */
+  readonly firstRuns = new Map<Def | Block, number>();
+  /** Every method and block that the replay ran, in time or not: an edit of one needs a new replay. */
+  readonly replayedBodies = new Set<Def | Block>();
+  /** Of a block that a library keeps for later, the class of its `self`. */
+  readonly blockSelves = new Map<Block, RubyModule>();
+  readonly steps = new Map<SourceFile, Step[]>();
+
+  /** The project uses code that we could not read: a missing gem, or a `require` that leads nowhere. */
+  hasUnreadCode = false;
+  /** The project has an extension in C, which may define methods on any of its classes. */
+  hasNativeCode = false;
+
+  private readonly standIns = new Map<string, RubyModule>();
+  private readonly families = new Map<RubyModule, RubyModule[] | undefined>();
+
+  constructor(
+    readonly rubyVersion: string,
+    readonly loadPath: LoadPath,
+  ) {
+    this.builtIns = new BuiltIns(this);
+    this.object = this.core("Object");
+    this.main = { kind: "object", class: this.object, singleton: undefined, allocation: undefined, label: "main" };
+    this.topLevel = { module: this.object, parent: undefined };
+    this.builtIns.makeCore();
+  }
+
+  core(name: string): RubyModule {
+    return this.builtIns.module(name) ?? this.standIn(name, true);
+  }
+
+  /** The one stand-in for a constant that nothing defines. It is made a class or a module as its use demands. */
+  standIn(name: string, isClass: boolean): RubyModule {
+    const key = `${isClass} ${name}`;
+    const module = this.standIns.get(key) ?? new RubyModule(name, isClass, isClass ? this.object : undefined, "unresolved", BUILT_IN);
+    this.standIns.set(key, module);
+    return module;
+  }
+
+  readonly singletonOf = (attached: RubyModule | RubyObject): RubyModule => {
+    if (attached.singleton) return attached.singleton;
+    const singleton =
+      attached.kind === "module"
+        ? new RubyModule(undefined, true, this.singletonSuperclass(attached), attached.origin, attached.created)
+        : new RubyModule(undefined, true, attached.class, "source", BUILT_IN);
+    singleton.attached = attached;
+    attached.singleton = singleton;
+    if (attached.kind === "object" && attached.allocation) append(this.singletonsByAllocation, attached.allocation, singleton);
+    return singleton;
+  };
+
+  private singletonSuperclass(module: RubyModule): RubyModule {
+    return module.superclass ? this.singletonOf(module.superclass) : this.core(module.isClass ? "Class" : "Module");
+  }
+
+  addEntry(entry: MethodEntry): void {
+    const { owner, name, body } = entry;
+    if (!owner.methods.has(name)) append(this.owners, name, owner);
+    append(owner.methods, name, entry);
+    if (entry.visibility !== "public" || entry.kind === "undef" || entry.kind === "removal") this.hiddenNames.add(name);
+    if (body.kind === "def") append(this.entriesByBody, body.def, entry);
+    else if (body.kind === "block") append(this.entriesByBody, body.proc.block, entry);
+  }
+
+  addConstant(owner: RubyModule, name: string, entry: ConstantEntry): void {
+    owner.constants ??= new Map();
+    append(owner.constants, name, entry);
+  }
+
+  /** The module with its descendants, or undefined if they are too many. Ask only once the replay is over. */
+  familyOf(module: RubyModule): RubyModule[] | undefined {
+    if (!this.families.has(module)) this.families.set(module, descendantsOf(module, this.singletonOf));
+    return this.families.get(module);
+  }
+
+  /** Code that we have not read may define methods on it. */
+  isPartlyUnread(module: RubyModule): boolean {
+    if (module.origin === "unresolved") return true;
+    if (!this.hasUnreadCode && !this.hasNativeCode) return false;
+    const named = module.attached?.kind === "module" ? module.attached : module;
+    if (named.origin !== "source") return this.hasUnreadCode && named !== this.object;
+    const { home, name } = named;
+    if (!home || name === undefined) return false;
+    if (this.hasNativeCode && !home.isTest) return true;
+    named.looksReopened ??= !named.isOriginal && !isAtHome(home, name);
+    return named.looksReopened;
+  }
+}

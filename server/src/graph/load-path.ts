@@ -1,0 +1,101 @@
+import { posix } from "node:path";
+import type { SourceFile } from "../syntax/source-file";
+
+/** A gem that the lock file names and that we found. */
+export interface Gem {
+  name: string;
+  /** The folders that it adds to the load path. */
+  requirePaths: string[];
+}
+
+/** Finds the file behind a `require`, or behind a constant that an autoloader would load. */
+export class LoadPath {
+  private readonly byPath = new Map<string, SourceFile>();
+  private readonly byBasename = new Map<string, SourceFile[]>();
+  private readonly declarers = new Map<string, { file: SourceFile; score: number }[]>();
+  private readonly gemFolders: Set<string>;
+
+  /** `files` are sorted by path. */
+  constructor(files: readonly SourceFile[], gems: readonly Gem[]) {
+    this.gemFolders = new Set(gems.flatMap((gem) => gem.requirePaths));
+    for (const file of files) {
+      this.byPath.set(file.path, file);
+      append(this.byBasename, basenameOf(file.path), file);
+      for (const { name, weight } of file.facts.declarations) append(this.declarers, name, { file, score: weight });
+    }
+  }
+
+  relative(from: SourceFile, path: string): SourceFile | undefined {
+    return this.at(posix.join(posix.dirname(from.path), path));
+  }
+
+  at(path: string): SourceFile | undefined {
+    const normal = posix.normalize(path);
+    return this.byPath.get(`${normal}.rb`) ?? this.byPath.get(normal);
+  }
+
+  /** We don't know `$LOAD_PATH`, so the usual folders stand for it. */
+  feature(from: SourceFile, feature: string): SourceFile | undefined {
+    if (feature.startsWith(".") || feature.startsWith("/")) return this.at(feature);
+    const tail = feature.endsWith(".rb") ? feature : `${feature}.rb`;
+    let best: SourceFile | undefined;
+    let bestRank = 0;
+    for (const file of this.byBasename.get(basenameOf(tail)) ?? []) {
+      if (file.path !== tail && !file.path.endsWith(`/${tail}`)) continue;
+      const rank = this.rankOf(file, file.path.slice(0, -tail.length), from);
+      if (rank > bestRank) [best, bestRank] = [file, rank];
+    }
+    return best;
+  }
+
+  private rankOf(file: SourceFile, folder: string, from: SourceFile): number {
+    if (file.origin === "gem") return this.gemFolders.has(folder.slice(0, -1)) ? 1 : 0;
+    if (from.origin === "gem" || !/(?:^|(?:^|\/)(?:lib|test|spec|src)\/)$/.test(folder)) return 0;
+    const project = folder.replace(/(?:lib|test|spec|src)\/$/, "");
+    return 2 + (from.path.startsWith(project) ? project.length + 1 : 0);
+  }
+
+  isDeclared(name: string): boolean {
+    return this.declarers.has(name);
+  }
+
+  /** The file that most looks like the constant's own. A gem's code does not depend on the project's. */
+  homeOf(name: string): SourceFile | undefined {
+    const declarers = this.declarers.get(name);
+    if (!declarers || declarers.length === 1) return declarers?.[0]?.file;
+    let best: SourceFile | undefined;
+    let bestScore = -1;
+    for (const { file, score: weight } of declarers) {
+      const isNamed = isNamedAfter(file, name);
+      const score = (file.isTest ? 0 : 16) + (isNamed ? 8 : 0) + (isNamed && file.origin === "gem" ? 4 : 0) + weight;
+      if (score > bestScore || (score === bestScore && isNamed && file.path.length < (best?.path.length ?? 0))) {
+        [best, bestScore] = [file, score];
+      }
+    }
+    this.declarers.set(name, best ? [{ file: best, score: 0 }] : []);
+    return best;
+  }
+}
+
+/** `billing/line_item.rb` is named after `Billing::LineItem`, and `core_ext/string.rb` is not the home of String. */
+export function isNamedAfter(file: SourceFile, constant: string): boolean {
+  const name = constant.slice(constant.lastIndexOf(":") + 1).toLowerCase();
+  const stem = basenameOf(file.path).slice(0, -".rb".length);
+  return stem.replace(/[_-]/g, "") === name.replaceAll("_", "") && !/(?:core_ext|initializers|patch(?:es)?)\//.test(file.path);
+}
+
+/** The file is where the constant, or its outermost namespace, would be looked for. */
+export function isAtHome(file: SourceFile, constant: string): boolean {
+  const namespace = constant.replace(/::.*/, "").toLowerCase();
+  return isNamedAfter(file, constant) || file.path.replace(/[_-]|\.rb$/g, "").split("/").includes(namespace);
+}
+
+function basenameOf(path: string): string {
+  return path.slice(path.lastIndexOf("/") + 1);
+}
+
+export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
+  const list = lists.get(key);
+  if (list) list.push(item);
+  else lists.set(key, [item]);
+}

@@ -1,0 +1,86 @@
+import type { Graph } from "./graph";
+import { inForce, presenceOf } from "./history";
+import type { Link, MethodEntry, RubyModule } from "./model";
+import type { View } from "./timeline";
+import { matchesPattern } from "./values";
+
+/** What a search of the ancestors for a name may find. */
+export interface Lookup {
+  /** Definitions, overrides and undefs, nearest first. Where there are several, we can't tell which is in force. */
+  entries: MethodEntry[];
+  mayBeMissing: boolean;
+  /** The first removal that the search passed. */
+  removal: MethodEntry | undefined;
+  /** An ancestor that the search passed, which may have methods that we have not seen. */
+  passedUnseen: RubyModule | undefined;
+}
+
+export interface LookupOptions {
+  /** Starts behind this ancestor, as `super` does. */
+  after?: RubyModule;
+  /** The active refinements of each class, latest first. */
+  refinements?: ReadonlyMap<RubyModule, RubyModule[]> | undefined;
+  /** Is told of each ancestor in turn, with the entries that it may have. */
+  onStep?: (link: Link, holder: RubyModule, entries: readonly MethodEntry[]) => void;
+}
+
+const NO_OPTIONS: LookupOptions = {};
+
+export function lookUp(graph: Graph, module: RubyModule, name: string, view: View, options = NO_OPTIONS): Lookup {
+  const lookup: Lookup = { entries: [], mayBeMissing: true, removal: undefined, passedUnseen: undefined };
+  const { refinements, onStep } = options;
+  let skipsTo = options.after;
+  for (let holder: RubyModule | undefined = module; holder; holder = holder.superclass) {
+    const chain = refinements ? refined(holder, refinements) : holder.chain;
+    for (const link of chain) {
+      const ancestor = link.module;
+      if (skipsTo) {
+        if (ancestor === skipsTo) skipsTo = undefined;
+        continue;
+      }
+      const history = ancestor.methods.get(name);
+      const isUnseen = view.file !== undefined && lookup.passedUnseen === undefined && mayHaveUnseen(graph, ancestor, name);
+      if (!history && !isUnseen && !onStep) continue;
+      const presence = presenceOf(link.stamp, holder, view, graph.order);
+      if (presence === "absent") continue;
+      const { changes, mayBeNone } = history ? inForce(history, ancestor, view, graph.order) : { changes: [], mayBeNone: true };
+      onStep?.(link, holder, changes);
+      let goesOn = mayBeNone || presence === "maybe";
+      for (const entry of changes) {
+        if (entry.kind === "removal") {
+          lookup.removal ??= entry;
+          goesOn = true;
+        } else if (!lookup.entries.includes(entry)) lookup.entries.push(entry);
+      }
+      if (!goesOn) {
+        lookup.mayBeMissing = false;
+        return lookup;
+      }
+      if (isUnseen && changes.length === 0) lookup.passedUnseen = ancestor;
+    }
+  }
+  return lookup;
+}
+
+function refined(holder: RubyModule, refinements: ReadonlyMap<RubyModule, RubyModule[]>): Link[] {
+  const inFront = (module: RubyModule): Link[] => (refinements.get(module) ?? []).flatMap(({ chain }) => chain);
+  return [...inFront(holder), ...holder.chain.flatMap((link) => (link.module === holder ? [link] : [...inFront(link.module), link]))];
+}
+
+function mayHaveUnseen(graph: Graph, module: RubyModule, name: string): boolean {
+  if (graph.isPartlyUnread(module)) return true;
+  return module.wildcards.some(({ effect, pattern }) => effect === "defines" && matchesPattern(pattern, name));
+}
+
+/** The entries that have a body, found behind each override. */
+export function definitionsOf(graph: Graph, module: RubyModule, entries: readonly MethodEntry[], view: View): MethodEntry[] {
+  if (entries.every(({ kind }) => kind === "definition")) return entries as MethodEntry[];
+  const definitions = new Set<MethodEntry>();
+  const overrides = new Set(entries);
+  for (const entry of overrides) {
+    if (entry.kind === "definition") definitions.add(entry);
+    if (entry.kind !== "override") continue;
+    for (const behind of lookUp(graph, module, entry.name, view, { after: entry.owner }).entries) overrides.add(behind);
+  }
+  return [...definitions];
+}

@@ -1,0 +1,159 @@
+import type { Def, Node } from "../syntax/nodes";
+import type { SourceFile } from "../syntax/source-file";
+import { BUILT_IN, type Region, type Stamp } from "./timeline";
+import type { Proc, RubyObject, Value } from "./values";
+
+export type Visibility = "public" | "protected" | "private";
+
+/** Holds the node rather than its offsets, which an edit moves in place. */
+export interface Place {
+  file: SourceFile;
+  node: Node;
+}
+
+export interface MethodEntry {
+  /** An override is what `private :inherited` adds: a visibility, with the body left to the ancestors. */
+  kind: "definition" | "override" | "undef" | "removal";
+  name: string;
+  owner: RubyModule;
+  visibility: Visibility | "unknown";
+  body: MethodBody;
+  /** For an alias, the entry that it copied. */
+  original: MethodEntry | undefined;
+  definedAt: Place | undefined;
+  visibilitySetAt: Place | undefined;
+  stamp: Stamp;
+}
+
+export type MethodBody =
+  | { kind: "native" }
+  | { kind: "def"; def: Def; file: SourceFile; nesting: Nesting; section: Section; holes: readonly string[] }
+  | { kind: "block"; proc: Proc }
+  | { kind: "reader" | "writer"; variable: string }
+  | { kind: "member"; name: string }
+  /** Made by a library's macro. The library may say what it returns, as a class or as a call that it forwards to. */
+  | { kind: "generated"; returns?: (() => Returned | undefined) | undefined; forwards?: { to: string; name: string } };
+
+export interface Returned {
+  module: RubyModule;
+  elements?: RubyModule;
+}
+
+export const NATIVE: MethodBody = { kind: "native" };
+
+/** The `class` and `module` keywords around a piece of code. An unknown module is undefined. */
+export interface Nesting {
+  module: RubyModule | undefined;
+  parent: Nesting | undefined;
+}
+
+/** Where a `def` goes, and how: the state that a bare `private` changes. */
+export interface Section {
+  /** Of `instance_eval`, the object whose singleton class is made once something is defined on it. */
+  definee: RubyModule | { singletonOf: Value } | undefined;
+  mode: Visibility | "module_function" | "unknown";
+  setAt: Place | undefined;
+  setIn: Region | undefined;
+}
+
+/** One step of an ancestor chain. */
+export interface Link {
+  module: RubyModule;
+  stamp: Stamp;
+  place: Place | undefined;
+}
+
+/** A change to methods whose names we know only in part, or not at all. */
+export interface Wildcard {
+  effect: "defines" | "publishes" | "hides";
+  /** A name with hole marks. */
+  pattern: string;
+  stamp: Stamp;
+}
+
+export interface ConstantEntry {
+  value: Value;
+  /** The assignment, for a constant that holds no module. */
+  assignedAt: Place | undefined;
+  stamp: Stamp;
+}
+
+export interface ConstantVisibility {
+  isPrivate: boolean;
+  place: Place;
+  stamp: Stamp;
+}
+
+/** `unresolved` stands in for a constant that nothing we have read defines. */
+export type ModuleOrigin = "core" | "library" | "source" | "unresolved";
+
+export class RubyModule {
+  readonly kind = "module";
+  /** Its own part of the ancestors: the prepended modules, itself, then the included ones. */
+  readonly chain: Link[] = [{ module: this, stamp: BUILT_IN, place: undefined }];
+  /** Every entry that a name has had, oldest first. */
+  readonly methods = new Map<string, MethodEntry[]>();
+  constants: Map<string, ConstantEntry[]> | undefined;
+  constantVisibilities: Map<string, ConstantVisibility[]> | undefined;
+  readonly subclasses: RubyModule[] = [];
+  /** The modules in whose chains it stands. */
+  readonly includers: RubyModule[] = [];
+  readonly wildcards: Wildcard[] = [];
+  singleton: RubyModule | undefined;
+  /** For a singleton class, its one instance. */
+  attached: RubyModule | RubyObject | undefined;
+  definedAt: Place | undefined;
+  /** The file named after it, where that is not the first to open it. */
+  namedFile: SourceFile | undefined;
+  /** Written with a superclass or made by `Class.new`, so surely no reopening of a class that we have not read. */
+  isOriginal = false;
+  looksReopened: boolean | undefined;
+  /** Something that we could not follow was called on it, and may have defined methods. */
+  hasUnknownMacros = false;
+  /** For a class made by `Struct.new` or `Data.define`. */
+  members: string[] | undefined;
+  /** When each constant was last removed. */
+  removedConstants: Map<string, number> | undefined;
+  /** For a refinement, the class that it refines. */
+  refined: RubyModule | undefined;
+  /** For a module that calls `refine`, the refinement of each class. */
+  refinements: Map<RubyModule, RubyModule> | undefined;
+
+  constructor(
+    public name: string | undefined,
+    readonly isClass: boolean,
+    readonly superclass: RubyModule | undefined,
+    readonly origin: ModuleOrigin,
+    readonly created: Stamp,
+  ) {
+    superclass?.subclasses.push(this);
+  }
+
+  /** The file that must have been loaded wherever the module is in use. */
+  get home(): SourceFile | undefined {
+    return this.attached?.kind === "module" ? this.attached.home : (this.namedFile ?? this.created.file);
+  }
+
+  get label(): string {
+    if (this.name !== undefined) return this.name;
+    if (this.attached?.kind === "module") return `#<Class:${this.attached.label}>`;
+    if (this.attached) return `#<Class:${this.attached.label ?? `#<${this.attached.class.label}>`}>`;
+    if (!this.isClass) return "an anonymous module";
+    return this.superclass?.name === "Object" ? "an anonymous class" : `a subclass of ${this.superclass?.label}`;
+  }
+}
+
+/** `Safe#code` or `Safe.open`. */
+export function methodLabel(owner: RubyModule, name: string): string {
+  if (!owner.attached) return `${owner.label}#${name}`;
+  return `${owner.attached.label ?? owner.label}.${name}`;
+}
+
+/** Follows aliases back to the entry that has the body. */
+export function originalOf(entry: MethodEntry): MethodEntry {
+  return entry.original ? originalOf(entry.original) : entry;
+}
+
+export function isCallable(entry: MethodEntry): boolean {
+  return entry.kind === "definition" || entry.kind === "override";
+}

@@ -1,0 +1,123 @@
+import type { Begin, Conditional, Defined, Jump, Logical, Loop, Match, Node } from "../../syntax/nodes";
+import { forEachDescendant } from "../../syntax/shapes";
+import { ADDERS } from "../../syntax/vocabulary";
+import { areEqual, boolean, NIL, string, truthOf, UNKNOWN, type Value } from "../values";
+import type { Frame } from "./frame";
+import { isKindOf } from "./intrinsics/reflection";
+import type { Replay } from "./replay";
+
+export function evaluateSequence(replay: Replay, nodes: readonly Node[], frame: Frame): Value {
+  const { clock, run } = replay;
+  const { region } = clock;
+  const jumps = unsureJumpsOf(frame);
+  let value: Value = NIL;
+  for (const node of nodes) {
+    // After `return if …`, the rest may not run.
+    if (clock.region === region && unsureJumpsOf(frame) > jumps) clock.enter("condition");
+    value = replay.evaluate(node, frame);
+    if (run.jump) break;
+  }
+  if (clock.region !== region) holdJump(replay);
+  clock.leaveTo(region);
+  return value;
+}
+
+function unsureJumpsOf({ returnsFrom, leaves }: Frame): number {
+  return returnsFrom.unsureJumps + (leaves?.unsureJumps ?? 0);
+}
+
+/** Turns a jump into one that may have been taken. */
+function holdJump({ run }: Replay): void {
+  if (run.jump) run.jump.exit.unsureJumps++;
+  run.jump = undefined;
+}
+
+/** Runs code that Ruby may or may not run. */
+export function maybe(replay: Replay, work: () => unknown, cause: "condition" | "rescue" = "condition"): Value {
+  replay.clock.within(cause, work);
+  holdJump(replay);
+  return UNKNOWN;
+}
+
+export function evaluateConditional(replay: Replay, { branches, otherwise }: Conditional, frame: Frame): Value {
+  let isSure = true;
+  const take = (body: Node | null): Value => {
+    if (isSure) return body ? replay.evaluate(body, frame) : NIL;
+    return body ? maybe(replay, () => replay.evaluate(body, frame)) : UNKNOWN;
+  };
+  for (const { condition, body } of branches) {
+    const truth = truthOf(isSure ? replay.evaluate(condition, frame) : replay.clock.within("condition", () => replay.evaluate(condition, frame)));
+    if (truth === true) return take(body);
+    if (truth === false) continue;
+    isSure = false;
+    take(body);
+  }
+  return take(otherwise);
+}
+
+export function evaluateLogical(replay: Replay, { left, right, operator }: Logical, frame: Frame): Value {
+  const value = replay.evaluate(left, frame);
+  const truth = truthOf(value);
+  const decisive = operator === "or";
+  if (truth !== undefined) return truth === decisive ? value : replay.evaluate(right, frame);
+  let other: Value = UNKNOWN;
+  maybe(replay, () => {
+    other = replay.evaluate(right, frame);
+  });
+  return !decisive && truthOf(other) === false ? NIL : UNKNOWN;
+}
+
+export function evaluateMatch(replay: Replay, node: Match, frame: Frame): Value {
+  const subject = replay.evaluate(node.subject, frame);
+  const truths = node.patterns.map((each) => accepts(replay, replay.evaluate(each, frame), subject));
+  return boolean(truths.includes(true) || (truths.includes(undefined) ? undefined : false));
+}
+
+/** `pattern === subject`. */
+export function accepts(replay: Replay, pattern: Value, subject: Value): boolean | undefined {
+  if (pattern.kind === "module") return isKindOf(replay, subject, pattern);
+  if (pattern.kind !== "plain" || !(pattern.value instanceof RegExp)) return areEqual(pattern, subject);
+  return subject.kind === "text" && areEqual(subject, subject) ? pattern.value.test(subject.text) : undefined;
+}
+
+export function evaluateLoop(replay: Replay, { body }: Loop, frame: Frame): Value {
+  forgetAssigned(body, frame, false);
+  return maybe(replay, () => replay.evaluate(body, { ...frame, leaves: { unsureJumps: 0 } }));
+}
+
+/** Forgets the locals that code may change when it runs again, or at a time that we don't know. */
+export function forgetAssigned(code: Node, { locals }: Frame, forGood: boolean): void {
+  if (locals.isEmpty) return;
+  forEachDescendant(code, (node) => {
+    const changed = node.kind === "assignment" ? node.target : node.kind === "call" && ADDERS.has(node.name) ? node.receiver : null;
+    if (changed?.kind === "local") locals.forget(changed.name, forGood);
+  });
+}
+
+export function evaluateBegin(replay: Replay, { body, rescues, otherwise, ensure }: Begin, frame: Frame): Value {
+  let value: Value = UNKNOWN;
+  if (rescues.length === 0) value = replay.evaluate(body, frame);
+  else maybe(replay, () => evaluateSequence(replay, otherwise ? [body, otherwise] : [body], frame), "rescue");
+  for (const rescue of rescues) maybe(replay, () => replay.evaluate(rescue.body, frame));
+  if (ensure) {
+    const { jump } = replay.run;
+    replay.run.jump = undefined;
+    replay.evaluate(ensure, frame);
+    replay.run.jump ??= jump;
+  }
+  return value;
+}
+
+export function evaluateJump(replay: Replay, node: Jump, frame: Frame): Value {
+  const value = node.value ? replay.evaluate(node.value, frame) : NIL;
+  const exit = node.keyword === "return" ? frame.returnsFrom : frame.leaves;
+  if (exit && node.keyword !== "retry") replay.run.jump = { exit, value };
+  if (exit?.proc && node.keyword === "break") exit.proc.mayBreak = true;
+  return UNKNOWN;
+}
+
+/** Only what Ruby itself defines is sure to be there: whether a file is loaded depends on who runs it. */
+export function evaluateDefined(replay: Replay, { value }: Defined, frame: Frame): Value {
+  if (value.kind !== "constant" || value.scope) return UNKNOWN;
+  return replay.graph.builtIns.isCore(value.name) && !frame.method ? string("constant") : UNKNOWN;
+}

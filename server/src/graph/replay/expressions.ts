@@ -1,0 +1,196 @@
+import type { Assignment, Block, Constant, HashLiteral, Literal, Node } from "../../syntax/nodes";
+import { constantPath } from "../../syntax/reading";
+import { HOLE_MARKS, hasHole, holeIndex } from "../../syntax/vocabulary";
+import { ANY_NAME, FALSE, list, NIL, type Proc, spoil, string, symbol, type Table, TRUE, UNKNOWN, type Value } from "../values";
+import { evaluateYield } from "./bodies";
+import { evaluateCall, evaluateSuper } from "./calls";
+import { evaluateBegin, evaluateConditional, evaluateDefined, evaluateJump, evaluateLogical, evaluateLoop, evaluateMatch, evaluateSequence } from "./control";
+import { evaluateAlias, evaluateDef, evaluateUndef } from "./definitions";
+import type { Frame } from "./frame";
+import { MAX_LIST_LENGTH, MAX_TEXT_LENGTH } from "./limits";
+import { evaluateModule, evaluateSingleton, setConstant } from "./modules";
+import type { Replay } from "./replay";
+
+export function evaluateNode(replay: Replay, node: Node, frame: Frame): Value {
+  switch (node.kind) {
+    case "call":
+      return evaluateCall(replay, node, frame);
+    case "def":
+      return evaluateDef(replay, node, frame);
+    case "literal":
+      return literalValue(node, frame);
+    case "sequence":
+      return evaluateSequence(replay, node.body, frame);
+    case "constant":
+      return evaluateConstant(replay, node, frame);
+    case "local":
+      return frame.locals.read(node.name);
+    case "self":
+      return frame.self;
+    case "module":
+      return evaluateModule(replay, node, frame);
+    case "singleton":
+      return evaluateSingleton(replay, node, frame);
+    case "assignment":
+      return evaluateAssignment(replay, node, frame);
+    case "array": {
+      const { values, isOpen } = evaluateList(replay, node.elements, frame);
+      return list(isOpen || values.length > MAX_LIST_LENGTH ? undefined : values, replay.clock.region);
+    }
+    case "hash":
+      return evaluateHash(replay, node, frame);
+    case "interpolation": {
+      const text = node.parts.map((part) => textOf(replay.evaluate(part, frame))).join("");
+      if (node.type !== "String" && node.type !== "Symbol") return UNKNOWN;
+      return { kind: "text", isSymbol: node.type === "Symbol", text: text.length > MAX_TEXT_LENGTH ? ANY_NAME : text };
+    }
+    case "element": {
+      const whole = replay.evaluate(node.of, frame);
+      return whole.kind === "list" && whole.items && node.index !== null ? (whole.items[node.index] ?? NIL) : UNKNOWN;
+    }
+    case "block":
+      return makeProc(replay, node, frame);
+    case "conditional":
+      return evaluateConditional(replay, node, frame);
+    case "logical":
+      return evaluateLogical(replay, node, frame);
+    case "match":
+      return evaluateMatch(replay, node, frame);
+    case "loop":
+      return evaluateLoop(replay, node, frame);
+    case "begin":
+      return evaluateBegin(replay, node, frame);
+    case "jump":
+      return evaluateJump(replay, node, frame);
+    case "defined":
+      return evaluateDefined(replay, node, frame);
+    case "alias":
+      return evaluateAlias(replay, node, frame);
+    case "undef":
+      return evaluateUndef(replay, node, frame);
+    case "super":
+      return evaluateSuper(replay, node, frame);
+    case "yield":
+      return evaluateYield(replay, node, frame);
+    case "opaque":
+      evaluateSequence(replay, node.parts, frame);
+      return UNKNOWN;
+    case "splat":
+      replay.evaluate(node.value, frame);
+      return UNKNOWN;
+    default:
+      return UNKNOWN;
+  }
+}
+
+/** `isOpen` says that a splat of unknown length stands among the values, as one unknown. */
+export function evaluateList(replay: Replay, nodes: readonly Node[], frame: Frame): { values: Value[]; isOpen: boolean } {
+  const values: Value[] = [];
+  let isOpen = false;
+  for (const node of nodes) {
+    const value = replay.evaluate(node.kind === "splat" ? node.value : node, frame);
+    if (node.kind !== "splat" || value.kind === "text" || value.kind === "module") values.push(value);
+    else if (value.kind === "list" && value.items) values.push(...value.items);
+    else if (value !== NIL) {
+      values.push(UNKNOWN);
+      isOpen = true;
+    }
+  }
+  return { values, isOpen };
+}
+
+export function makeProc(replay: Replay, block: Block, frame: Frame): Proc {
+  const proc: Proc = { kind: "proc", block, frame, fate: undefined, mayBreak: false };
+  replay.procs.push(proc);
+  replay.record(block, frame);
+  return proc;
+}
+
+/** What `#{value}` gives. */
+export function textOf(value: Value): string {
+  if (value.kind === "text") return value.text;
+  if (value.kind === "module") return value.name ?? ANY_NAME;
+  return value.kind === "plain" && !(value.value instanceof RegExp) ? String(value.value ?? "") : ANY_NAME;
+}
+
+/** A name from an evaluated string, with its `#{…}` filled in. */
+export function filled(name: string, { holes }: Frame): string {
+  return holes.length === 0 ? name : name.replace(HOLE_MARKS, (mark) => holes[holeIndex(mark)] ?? ANY_NAME);
+}
+
+function literalValue({ type, text }: Literal, frame: Frame): Value {
+  switch (type) {
+    case "Symbol":
+      return symbol(filled(text ?? ANY_NAME, frame));
+    case "String":
+      return string(filled(text ?? ANY_NAME, frame));
+    case "NilClass":
+      return NIL;
+    case "TrueClass":
+      return TRUE;
+    case "FalseClass":
+      return FALSE;
+    case "Integer":
+      return text !== null && /^-?(?:0|[1-9]\d{0,8})$/.test(text) ? { kind: "plain", value: Number(text) } : UNKNOWN;
+    case "Regexp":
+      return text === null ? UNKNOWN : regexpOf(text);
+    default:
+      return UNKNOWN;
+  }
+}
+
+/** Only the syntax that Ruby and JavaScript share, and with no repeated group, which could take exponential time. */
+function regexpOf(source: string): Value {
+  const isShared = !/\\[^AzZwWdDsSb\W]|\[:|\(\?[^:!=]|&&|\)[*+{]|[*+?}]\+/.test(source);
+  if (!isShared || (source.match(/[*+]/g)?.length ?? 0) > 3) return UNKNOWN;
+  try {
+    return { kind: "plain", value: new RegExp(source.replace(/\\(.)/g, (all, letter) => (letter === "A" ? "^" : /z/i.test(letter) ? "$" : all))) };
+  } catch {
+    return UNKNOWN;
+  }
+}
+
+function evaluateHash(replay: Replay, { entries }: HashLiteral, frame: Frame): Table {
+  const pairs: [Value, Value][] = [];
+  let isOpen = entries.length > MAX_LIST_LENGTH;
+  for (const entry of entries) {
+    const key = entry.kind === "pair" ? replay.evaluate(entry.key, frame) : undefined;
+    const value = replay.evaluate(entry.value, frame);
+    if (key) pairs.push([key, value]);
+    else if (value.kind === "table" && value.pairs) pairs.push(...value.pairs);
+    else isOpen = true;
+  }
+  return { kind: "table", pairs: isOpen ? undefined : pairs };
+}
+
+function evaluateConstant(replay: Replay, node: Constant, frame: Frame): Value {
+  const name = filled(node.name, frame);
+  const scope = node.rooted ? replay.graph.object : node.scope && replay.evaluate(node.scope, frame);
+  if (scope) replay.record(node, frame, scope);
+  if (hasHole(name) || (scope && scope.kind !== "module")) return UNKNOWN;
+  const constants = replay.constants(frame);
+  const found = scope ? constants.scoped(scope, name) : constants.lexical(frame.nesting, name);
+  if (found) return found.value;
+  const path = scope?.origin === "unresolved" ? `${scope.name}::${name}` : constantPath(node)?.replace(/^::/, "");
+  return path === undefined ? UNKNOWN : replay.graph.standIn(path, true);
+}
+
+function evaluateAssignment(replay: Replay, node: Assignment, frame: Frame): Value {
+  const { target } = node;
+  const value = replay.evaluate(node.value, frame);
+  if (target.kind === "local") {
+    frame.locals.write(target.name, value, replay.clock.region);
+    return value;
+  }
+  spoilIfEmpty(value);
+  if (target.kind === "constant") {
+    const owner = target.rooted ? replay.graph.object : target.scope ? replay.evaluate(target.scope, frame) : frame.nesting.module;
+    if (owner?.kind === "module") setConstant(replay, owner, filled(target.name, frame), value, { file: frame.file, node });
+  }
+  return value;
+}
+
+/** An empty collection that leaves our sight is there to be filled. */
+export function spoilIfEmpty(value: Value): void {
+  if ((value.kind === "list" && value.items?.length === 0) || (value.kind === "table" && value.pairs?.length === 0)) spoil(value);
+}

@@ -1,0 +1,33 @@
+import type { Graph } from "../graph";
+import type { RubyModule } from "../model";
+import type { Clock } from "../timeline";
+import type { Proc, Value } from "../values";
+import type { Invocation } from "./frame";
+import type { Tables } from "./tables";
+
+/** What a library's macro may ask of the replay. */
+export interface Host {
+  readonly graph: Graph;
+  readonly tables: Tables;
+  readonly clock: Clock;
+  /** Makes another call from the place of this one. */
+  send(from: Invocation, receiver: Value, name: string, args: Value[], block?: Value): Value;
+  /** Runs a block as `class_eval` would. */
+  evaluateIn(module: Value, proc: Proc, args?: Value[]): Value;
+  /** Makes a class, and tells its superclass's `inherited`. */
+  subclass(from: Invocation, superclass: RubyModule): RubyModule;
+  /** A module by its full name, loaded if need be. */
+  module(name: string): RubyModule | undefined;
+  /** Loads a feature, as a `require` that may or may not run. */
+  require(feature: string): void;
+}
+
+/** Returns undefined to leave the call to the method's own code. */
+export type Macro = (host: Host, call: Invocation) => Value | undefined;
+
+export interface Macros {
+  /** By the name of the method. */
+  macros: Record<string, Macro>;
+  /** Runs once every file is loaded. */
+  finish?(host: Host): void;
+}

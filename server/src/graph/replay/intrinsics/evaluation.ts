@@ -1,0 +1,138 @@
+import type { Evaluated } from "../../../syntax/nodes";
+import { hasHole, holeIndex } from "../../../syntax/vocabulary";
+import { NATIVE } from "../../model";
+import { ANY_NAME, patternOf, UNKNOWN, type Value } from "../../values";
+import { callBlock } from "../bodies";
+import { callEntry, invoke } from "../calls";
+import { singletonTargetOf, targetOf } from "../definitions";
+import { textOf } from "../expressions";
+import { type Frame, type Invocation, Locals, openSection, placeOf } from "../frame";
+import { FUEL } from "../limits";
+import { standInFor } from "../modules";
+import type { Replay } from "../replay";
+import type { Target } from "../tables";
+import { type Intrinsic, type Intrinsics, onModules } from "./intrinsic";
+
+const send: Intrinsic = (replay, call) => {
+  const [first, ...args] = call.args;
+  const name = patternOf(first);
+  if (!hasHole(name)) return invoke(replay, { ...call, name, args });
+  if (call.receiver.kind === "module") call.receiver.hasUnknownMacros = true;
+  return isUnknownModifier(call, name) ? applyUnknownModifier(replay, call, args) : undefined;
+};
+
+const classEval = onModules((replay, call) => {
+  const { receiver, block, args, frame } = call;
+  const within = receiver.kind === "unknown" ? receiver.within : undefined;
+  const module = receiver.kind === "module" ? receiver : undefined;
+  const given = { self: receiver, section: openSection(module ?? (within && { singletonOf: standInFor(within) })) };
+  if (block?.kind === "proc") return callBlock(replay, block, call.name.endsWith("_exec") ? args : [receiver], given);
+  return evaluateString(replay, call, targetOf(replay, receiver), { ...given, nesting: { module, parent: frame.nesting } });
+});
+
+const instanceEval: Intrinsic = (replay, call) => {
+  const { receiver, block, args } = call;
+  const given = { self: receiver, section: openSection({ singletonOf: receiver }) };
+  if (block?.kind === "proc") return callBlock(replay, block, call.name.endsWith("_exec") ? args : [receiver], given);
+  // An unknown block is far more often a DSL than a definition.
+  return block ? UNKNOWN : evaluateString(replay, call, singletonTargetOf(replay, receiver), given);
+};
+
+const callProc: Intrinsic = (replay, call) => {
+  const { receiver, args } = call;
+  if (receiver.kind === "method" && receiver.receiver) return callEntry(replay, receiver.entry, { ...call, receiver: receiver.receiver, name: receiver.entry.name });
+  if (receiver.kind !== "proc") return undefined;
+  const { stack } = replay.run;
+  if (stack.includes(receiver.block)) return UNKNOWN;
+  const run = (): Value => {
+    stack.push(receiver.block);
+    // A lambda's `return` leaves only itself.
+    const value = callBlock(replay, receiver, call.hasUnknownArity ? undefined : args, { returnsFrom: { unsureJumps: 0 } });
+    stack.pop();
+    const { jump } = replay.run;
+    replay.run.jump = undefined;
+    return jump ? UNKNOWN : value;
+  };
+  return replay.withFuel(FUEL.onModule, run) ?? UNKNOWN;
+};
+
+const yieldsReceiver =
+  (result: "receiver" | "block"): Intrinsic =>
+  (replay, { receiver, block }) => {
+    if (block?.kind !== "proc") return undefined;
+    const value = callBlock(replay, block, [receiver]);
+    return result === "receiver" ? receiver : value;
+  };
+
+const givenBlock: Intrinsic = (_, { block }) => block;
+
+export const evaluation: Intrinsics = {
+  send,
+  __send__: send,
+  public_send: send,
+  class_eval: classEval,
+  module_eval: classEval,
+  class_exec: classEval,
+  module_exec: classEval,
+  instance_eval: instanceEval,
+  instance_exec: instanceEval,
+  eval(replay, call) {
+    const { frame, args } = call;
+    const isHere = args.length === 1 || call.node.args?.[1]?.kind === "call" && call.node.args[1].name === "binding" && !call.node.args[1].receiver;
+    if (isHere) return evaluateString(replay, call, frame.self.kind === "module" ? frame.self : { kind: "unnamed" }, { section: { ...frame.section } });
+    return evaluateString(replay, call, { kind: "unnamed" }, { self: UNKNOWN, section: openSection(undefined) });
+  },
+  call: callProc,
+  tap: yieldsReceiver("receiver"),
+  // biome-ignore lint/suspicious/noThenProperty: it is the name of Ruby's method
+  then: yieldsReceiver("block"),
+  yield_self: yieldsReceiver("block"),
+  lambda: givenBlock,
+  proc: givenBlock,
+  to_proc: (_, { receiver }) => (receiver.kind === "proc" ? receiver : undefined),
+  bind: (_, { receiver, args }) => (receiver.kind === "method" ? { ...receiver, receiver: args[0] } : undefined),
+  bind_call(replay, call) {
+    const [receiver, ...args] = call.args;
+    if (call.receiver.kind !== "method" || !receiver) return undefined;
+    return callEntry(replay, call.receiver.entry, { ...call, receiver, args, name: call.receiver.entry.name });
+  },
+};
+
+/** `send(visibility, name)` on a class, as wrappers write it to restore what they found. */
+function isUnknownModifier({ receiver, args, node }: Invocation, name: string): boolean {
+  const written = node.args?.[0];
+  const isNamedSo = (written?.kind === "local" || written?.kind === "call" || written?.kind === "variable") && /visib|scope|access|level/i.test(written.name);
+  return name === ANY_NAME && receiver.kind === "module" && (isNamedSo || (args.length === 2 && args[1]?.kind === "text" && args[1].isSymbol));
+}
+
+function applyUnknownModifier(replay: Replay, call: Invocation, args: readonly Value[]): Value {
+  const { receiver, frame } = call;
+  if (args.length === 0 && receiver === frame.self && !frame.method) frame.section.mode = "unknown";
+  for (const name of args.map(patternOf)) {
+    if (receiver.kind === "module" && (hasHole(name) || replay.tables.lookUp(receiver, name).entries.length > 0)) {
+      replay.tables.setVisibility(receiver, name, "unknown", placeOf(call));
+    }
+  }
+  return UNKNOWN;
+}
+
+function evaluateString(replay: Replay, call: Invocation, target: Target, given: Partial<Frame>): Value {
+  const { frame } = call;
+  const code = call.node.args?.find((argument): argument is Evaluated => argument.kind === "evaluated");
+  const holes = code?.holes.map((hole) => textOf(replay.evaluate(hole, frame))) ?? [];
+  if (!code?.body || hasStatementHole(code, holes)) replay.tables.define(target, ANY_NAME, NATIVE, "public", placeOf(call));
+  if (!code?.body) return UNKNOWN;
+  const inside: Frame = { ...frame, ...given, obeysSection: true, locals: new Locals(), holes };
+  replay.graph.nestings.set(code, inside.nesting);
+  replay.record(code, frame, inside.self);
+  return replay.evaluate(code.body, inside);
+}
+
+/** A `#{…}` that stands alone as a statement may be any code, unless we know it for a modifier or for nothing. */
+function hasStatementHole({ body }: Evaluated, holes: readonly string[]): boolean {
+  const statements = body?.kind === "sequence" ? body.body : [];
+  return statements.some((statement) => {
+    if (statement.kind !== "call" || statement.receiver || statement.args.length > 0 || !hasHole(statement.name)) return false;
+    return !/^\w*$/.test(holes[holeIndex(statement.name)] ?? ANY_NAME);
+  });
+}

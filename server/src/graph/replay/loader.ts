@@ -1,0 +1,114 @@
+import type { SourceFile } from "../../syntax/source-file";
+import { hasHole } from "../../syntax/vocabulary";
+import { isStandardFeature } from "../core";
+import { type Frame, Locals, openSection } from "./frame";
+import { MAX_HEIGHT, OUT_OF_FUEL } from "./limits";
+import { newRun, type Replay } from "./replay";
+
+/** Loads files as `require` and an autoloader would: each once, in the middle of the code that asks for it. */
+export class Loader {
+  /** Files on which the replay itself failed, with the fault. */
+  readonly faults = new Map<SourceFile, unknown>();
+  private readonly inProgress: SourceFile[] = [];
+  private readonly requiredFiles = new Map<SourceFile, SourceFile[]>();
+
+  constructor(private readonly replay: Replay) {}
+
+  /** Entry points first, so that their requires give the order. The project's own code comes before its tests. */
+  loadAll(files: readonly SourceFile[]): void {
+    const required = new Set(files.flatMap((file) => this.requiredBy(file)));
+    const rank = (file: SourceFile): number => (required.has(file) ? 2 : 0) + (file.isTest ? 1 : 0);
+    const hasBoot = (file: SourceFile): boolean => file.path === "config/environment.rb" || file.path === "config/application.rb";
+    for (const file of [...files.filter(hasBoot), ...files.toSorted((left, right) => rank(left) - rank(right))]) {
+      if (this.replay.graph.loaded.has(file)) continue;
+      // A namespace's own file often requires this one, and must not find it half loaded.
+      for (const { name } of file.facts.declarations) this.loadHomeUnlessRequired(name, [file]);
+      this.load(file);
+    }
+  }
+
+  readonly autoload = (name: string): void => {
+    const home = this.replay.graph.loadPath.homeOf(name);
+    if (home) this.load(home);
+  };
+
+  /** For `class Name`: where a `require` that is still to come loads the other definition, this one is the first. */
+  readonly autoloadToReopen = (name: string): void => this.loadHomeUnlessRequired(name, this.inProgress);
+
+  require(feature: string, isSure: boolean): void {
+    const { graph, clock } = this.replay;
+    if (!clock.file || hasHole(feature)) return;
+    const file = graph.loadPath.feature(clock.file, feature);
+    if (file) return this.requireFile(file, isSure);
+    if (isStandardFeature(feature) || clock.file.origin !== "project") return;
+    if (/\.(?:so|bundle|dll|jar)$/.test(feature)) graph.hasNativeCode = true;
+    graph.hasUnreadCode = true;
+  }
+
+  requireFile(file: SourceFile, isSure: boolean): void {
+    const { graph, clock } = this.replay;
+    if (clock.file) graph.order.addRequire(clock.file, file, isSure);
+    this.load(file);
+  }
+
+  load(file: SourceFile): void {
+    const { replay } = this;
+    const { graph, clock, run, height } = replay;
+    // A project's file that a very long chain of requires reaches waits for its own turn.
+    if (graph.loaded.has(file) || height > MAX_HEIGHT / 2) return;
+    graph.loaded.add(file);
+    const outer = { file: clock.file, region: clock.region, isUnplaced: clock.isUnplaced };
+    Object.assign(clock, { file, region: undefined, isUnplaced: false });
+    this.inProgress.push(file);
+    replay.run = newRun();
+    replay.height += 10;
+    try {
+      // What a garbled file seems to do is a guess of the parser's.
+      if (file.facts.garbled) clock.enter("condition");
+      replay.evaluate(file.program, this.frameOf(file));
+    } catch (error) {
+      this.faults.set(file, error === OUT_OF_FUEL ? new Error("its code is nested too deeply") : error);
+    }
+    clock.leaveTo(undefined);
+    Object.assign(clock, outer);
+    Object.assign(replay, { run, height });
+    this.inProgress.pop();
+  }
+
+  private frameOf(file: SourceFile): Frame {
+    const { graph } = this.replay;
+    const isEvaluated = /\.(?:erb|jbuilder|ru|gemspec)$|(?:^|\/)(?:Gemfile|gems\.rb)$/.test(file.path);
+    const frame: Frame = {
+      file,
+      self: isEvaluated ? { kind: "unknown" } : graph.main,
+      nesting: graph.topLevel,
+      section: isEvaluated ? openSection(undefined) : openSection(graph.object, "private"),
+      obeysSection: true,
+      locals: new Locals(),
+      method: undefined,
+      body: file.program,
+      holes: [],
+      returnsFrom: { unsureJumps: 0 },
+      leaves: undefined,
+    };
+    this.replay.record(file.program, frame, frame.self);
+    return frame;
+  }
+
+  private loadHomeUnlessRequired(name: string, requirers: readonly SourceFile[]): void {
+    const { graph } = this.replay;
+    const home = graph.loadPath.homeOf(name);
+    if (!home || graph.loaded.has(home) || requirers.includes(home) || graph.builtIns.isCore(name)) return;
+    if (!requirers.some((file) => this.requiredBy(file).includes(home))) this.load(home);
+  }
+
+  private requiredBy(file: SourceFile): SourceFile[] {
+    let required = this.requiredFiles.get(file);
+    if (!required) {
+      const { loadPath } = this.replay.graph;
+      required = file.facts.requires.flatMap(({ path, relative }) => (relative ? loadPath.relative(file, path) : loadPath.feature(file, path)) ?? []);
+      this.requiredFiles.set(file, required);
+    }
+    return required;
+  }
+}

@@ -1,0 +1,129 @@
+import type { Block, Def, Node } from "../../syntax/nodes";
+import { ConstantFinder } from "../constants";
+import type { Graph } from "../graph";
+import { append } from "../load-path";
+import type { RubyModule } from "../model";
+import type { Step } from "../steps";
+import { Clock } from "../timeline";
+import { type Proc, UNKNOWN, type Value } from "../values";
+import { callBlock } from "./bodies";
+import { invoke } from "./calls";
+import { evaluateNode } from "./expressions";
+import { type Exit, type Frame, type Invocation, openSection } from "./frame";
+import type { Host, Macro, Macros } from "./host";
+import { FUEL_PER_FILE, MAX_HEIGHT, MAX_RECORDED_VALUES, OUT_OF_FUEL } from "./limits";
+import { Loader } from "./loader";
+import { createClass } from "./modules";
+import { Tables } from "./tables";
+
+/** The state of the walk, which each file's loading begins afresh. */
+export interface Run {
+  /** A `return`, `next` or `break` on its way out. */
+  jump: { exit: Exit; value: Value } | undefined;
+  /** The methods that are running, outermost first. */
+  stack: (Def | Block)[];
+  fuel: number;
+  fuelOfFile: number;
+}
+
+export function newRun(): Run {
+  return { jump: undefined, stack: [], fuel: Number.POSITIVE_INFINITY, fuelOfFile: FUEL_PER_FILE };
+}
+
+/** An abstract interpreter for the steps that build method tables. It runs facts, never Ruby. */
+export class Replay implements Host {
+  readonly clock = new Clock();
+  readonly tables: Tables;
+  readonly loader = new Loader(this);
+  readonly macros = new Map<string, Macro[]>();
+  readonly procs: Proc[] = [];
+  /** Methods of which some call was not followed to its end. */
+  readonly abandoned = new Set<Def | Block>();
+  run = newRun();
+  height = 0;
+
+  constructor(
+    readonly graph: Graph,
+    libraries: readonly Macros[],
+  ) {
+    this.tables = new Tables(graph, this.clock);
+    for (const { macros } of libraries) for (const [name, macro] of Object.entries(macros)) append(this.macros, name, macro);
+  }
+
+  evaluate(node: Node, frame: Frame): Value {
+    if (--this.run.fuel < 0 || this.height > MAX_HEIGHT) throw OUT_OF_FUEL;
+    this.height++;
+    const value = evaluateNode(this, node, frame);
+    this.height--;
+    return value;
+  }
+
+  /** Gives work a budget, unless it already runs on one. Returns undefined where the budget did not last. */
+  withFuel(budget: number, work: () => Value): Value | undefined {
+    const { run, height, clock } = this;
+    if (run.fuel !== Number.POSITIVE_INFINITY) return work();
+    const { region } = clock;
+    const granted = Math.min(budget, run.fuelOfFile);
+    run.fuel = granted;
+    try {
+      return work();
+    } catch (error) {
+      if (error !== OUT_OF_FUEL) throw error;
+      for (const body of run.stack.splice(0)) this.abandoned.add(body);
+      clock.leaveTo(region);
+      run.jump = undefined;
+      this.height = height;
+      return undefined;
+    } finally {
+      run.fuelOfFile -= granted - Math.max(run.fuel, 0);
+      run.fuel = Number.POSITIVE_INFINITY;
+    }
+  }
+
+  constants(frame: Frame): ConstantFinder {
+    return new ConstantFinder(this.graph, frame.file, this.loader.autoload);
+  }
+
+  isLoadTime(frame: Frame): boolean {
+    return !frame.method && !this.clock.isUnplaced && frame.file.origin === "project";
+  }
+
+  /** Notes that a piece of load-time code runs now. */
+  record(node: Node, frame: Frame, value?: Value): void {
+    if (!this.isLoadTime(frame)) return;
+    const { now } = this.clock;
+    const moment = this.graph.moments.get(node);
+    if (!moment) return void this.graph.moments.set(node, { from: now, to: now, values: value ? [value] : [] });
+    moment.to = now;
+    if (!value || moment.values.includes(value)) return;
+    if (moment.values.length < MAX_RECORDED_VALUES) moment.values.push(value);
+    else moment.values = [UNKNOWN];
+  }
+
+  note(frame: Frame, step: Step): void {
+    if (this.isLoadTime(frame)) append(this.graph.steps, frame.file, step);
+  }
+
+  send(from: Invocation, receiver: Value, name: string, args: Value[], block?: Value): Value {
+    return invoke(this, { frame: from.frame, node: from.node, receiver, name, args, hasUnknownArity: false, block });
+  }
+
+  evaluateIn(module: Value, proc: Proc, args: Value[] = [module]): Value {
+    const definee = module.kind === "module" ? module : undefined;
+    return callBlock(this, proc, args, { self: module, section: openSection(definee) });
+  }
+
+  subclass(from: Invocation, superclass: RubyModule): RubyModule {
+    const created = createClass(this, undefined, superclass, { file: from.frame.file, node: from.node });
+    this.send(from, superclass, "inherited", [created]);
+    return created;
+  }
+
+  module(name: string): RubyModule | undefined {
+    return new ConstantFinder(this.graph, this.clock.file, this.loader.autoload).path(this.graph.topLevel, name);
+  }
+
+  require(feature: string): void {
+    this.loader.require(feature, false);
+  }
+}

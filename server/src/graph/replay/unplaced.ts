@@ -1,0 +1,134 @@
+import { useKey } from "../../syntax/facts";
+import type { Block, Call, Def } from "../../syntax/nodes";
+import { literalName } from "../../syntax/reading";
+import { forEachDescendant } from "../../syntax/shapes";
+import type { SourceFile } from "../../syntax/source-file";
+import type { MethodEntry, RubyModule } from "../model";
+import { type Proc, UNKNOWN, type Value } from "../values";
+import { callBlock, runMethod } from "./bodies";
+import { type Frame, Locals, openSection } from "./frame";
+import { FUEL } from "./limits";
+import { standInFor } from "./modules";
+import { newRun, type Replay } from "./replay";
+
+/** Ruby calls these itself, at steps that the replay has seen. */
+const HOOKS = new Set([
+  "included",
+  "extended",
+  "prepended",
+  "inherited",
+  "append_features",
+  "prepend_features",
+  "extend_object",
+  "method_added",
+  "singleton_method_added",
+]);
+
+/** A macro of a module that more classes extend is run for an unknown class instead. */
+const MAX_EXTENDERS = 12;
+
+/**
+ * Runs the methods and blocks that may change a table at a time that we can't tell, with unknown arguments. What
+ * they do is recorded as possible at any time.
+ */
+export function runUnplaced(replay: Replay): void {
+  const { graph, procs } = replay;
+  const called = namesCalledOutOfSight(replay);
+  const seen = new Set<Def | Block>();
+  let nextProc = 0;
+  for (let hasRun = true; hasRun; ) {
+    hasRun = nextProc < procs.length;
+    for (; nextProc < procs.length; nextProc++) {
+      const proc = procs[nextProc] as Proc;
+      if (proc.fate || !proc.block.defines || seen.has(proc.block)) continue;
+      seen.add(proc.block);
+      runBlock(replay, proc);
+    }
+    for (const [code, entries] of graph.entriesByBody) {
+      if (!code.defines || seen.has(code)) continue;
+      seen.add(code);
+      const isFollowed = ({ name }: MethodEntry): boolean => HOOKS.has(name) || (graph.firstRuns.has(code) && !called.has(name));
+      if (entries.every(isFollowed) && !replay.abandoned.has(code)) continue;
+      hasRun = true;
+      for (const entry of new Map(entries.map((each) => [each.owner, each])).values()) runEntry(replay, entry, code);
+    }
+  }
+}
+
+/** Of the methods that define, those that some method or block calls which the replay did not run. */
+function namesCalledOutOfSight({ graph, procs, abandoned }: Replay): Set<string> {
+  const keys = new Map<string, string>();
+  for (const [code, entries] of graph.entriesByBody) {
+    if (!code.defines || !graph.firstRuns.has(code)) continue;
+    for (const { name } of entries) for (const key of [useKey.sent, useKey.sentToSelf, useKey.mentioned]) keys.set(key(name), name);
+  }
+  const called = new Set<string>();
+  const callsAtLoadTime = new Set<SourceFile>();
+  for (const file of graph.loaded) {
+    const { useKeys, useUnits } = file.facts;
+    useKeys.forEach((key, index) => {
+      const name = keys.get(key);
+      if (name === undefined) return;
+      for (const unit of useUnits[index] ?? []) {
+        const def = file.unit(unit);
+        if (!def) callsAtLoadTime.add(file);
+        else if (!HOOKS.has(def.name) && def.name !== name && (!graph.firstRuns.has(def) || abandoned.has(def))) called.add(name);
+      }
+    });
+  }
+  for (const { block, frame, fate } of procs) {
+    // A block that defines is run below, with the very arguments that it passes.
+    if (fate === "run" || block.defines || !callsAtLoadTime.has(frame.file)) continue;
+    forEachDescendant(block, (node) => {
+      const name = node.kind === "call" ? node.name : literalName(node);
+      if (name !== undefined && keys.has(useKey.sent(name))) called.add(name);
+    });
+  }
+  return called;
+}
+
+function runBlock(replay: Replay, proc: Proc): void {
+  const { self } = proc.frame;
+  if (self.kind === "module") self.hasUnknownMacros = true;
+  const kept = replay.graph.blockSelves.get(proc.block);
+  const given = { self: kept ? standInFor(kept) : UNKNOWN, section: openSection(kept) };
+  runUnplacedIn(replay, proc.frame.file, () => callBlock(replay, proc, undefined, given));
+}
+
+function runEntry(replay: Replay, entry: MethodEntry, code: Def | Block): void {
+  const { body } = entry;
+  const file = body.kind === "def" ? body.file : body.kind === "block" ? body.proc.frame.file : undefined;
+  if (!file) return;
+  const node: Call = { ...code, kind: "call", receiver: null, args: [], block: null, name: entry.name, nameStart: code.start, nameEnd: code.start, form: "implied", safe: false, argsEnd: code.start };
+  for (const receiver of receiversOf(entry.owner)) {
+    const frame: Frame = {
+      file,
+      self: receiver,
+      nesting: replay.graph.topLevel,
+      section: openSection(undefined),
+      obeysSection: false,
+      locals: new Locals(),
+      method: { entry, args: [], block: undefined, origin: { file, node: code } },
+      body: code,
+      holes: [],
+      returnsFrom: { unsureJumps: 0 },
+      leaves: undefined,
+    };
+    runUnplacedIn(replay, file, () => runMethod(replay, entry, { frame, node, receiver, name: entry.name, args: [UNKNOWN], hasUnknownArity: true, block: UNKNOWN }));
+  }
+}
+
+function receiversOf(owner: RubyModule): Value[] {
+  if (owner.attached) return [owner.attached];
+  if (owner.name === "Module" || owner.name === "Class" || owner.superclass?.name === "Module") return [UNKNOWN];
+  const extenders = owner.includers.flatMap(({ attached }) => attached ?? []);
+  if (extenders.length > 0 && extenders.length <= MAX_EXTENDERS) return extenders;
+  return [owner.isClass || (extenders.length === 0 && owner.includers.length > 0) ? standInFor(owner) : UNKNOWN];
+}
+
+function runUnplacedIn(replay: Replay, file: SourceFile, work: () => Value): void {
+  replay.clock.file = file;
+  replay.run = newRun();
+  replay.clock.within("unplaced", () => replay.withFuel(FUEL.unplaced, work));
+  replay.clock.file = undefined;
+}

@@ -1,0 +1,91 @@
+import type { SourceFile } from "../syntax/source-file";
+
+/** A stretch of the replay that may not run at all. */
+export interface Region {
+  /** An `unplaced` region is code that may run at any time, such as the body of a method that we saw no call of. */
+  cause: "condition" | "rescue" | "unplaced";
+  parent: Region | undefined;
+  start: number;
+  /** Infinite while the replay is inside. */
+  end: number;
+}
+
+/** When a change came to be, and how surely. */
+export interface Stamp {
+  time: number;
+  /** The file whose loading made it. */
+  file: SourceFile | undefined;
+  region: Region | undefined;
+  isUnplaced: boolean;
+}
+
+/** The point from which tables are seen: code of `file` that runs at some time from `from` to `to`. */
+export interface View {
+  /** Undefined for a view that takes every file as loaded. */
+  file: SourceFile | undefined;
+  from: number;
+  to: number;
+}
+
+export const BUILT_IN: Stamp = { time: 0, file: undefined, region: undefined, isUnplaced: false };
+
+/** For what only a `require` of the standard library brings. */
+export const MAYBE_BUILT_IN: Stamp = {
+  time: 1,
+  file: undefined,
+  region: { cause: "condition", parent: undefined, start: 1, end: 1 },
+  isUnplaced: false,
+};
+
+export const AFTER_LOADING = Number.MAX_SAFE_INTEGER;
+export const FINAL_VIEW: View = { file: undefined, from: AFTER_LOADING, to: AFTER_LOADING };
+
+/** From this time on, whatever happened implies that the stamped change happened too. */
+export function impliedSince({ region }: Stamp, view: View): number {
+  return region && !(region.start <= view.from && view.to < region.end) ? region.start : 0;
+}
+
+export class Clock {
+  now = 2;
+  file: SourceFile | undefined;
+  region: Region | undefined;
+  isUnplaced = false;
+
+  stamp(): Stamp {
+    return { time: ++this.now, file: this.file, region: this.region, isUnplaced: this.isUnplaced };
+  }
+
+  get view(): View {
+    return { file: undefined, from: this.now, to: this.now };
+  }
+
+  /** The region lasts until `leaveTo` is given one outside it. */
+  enter(cause: Region["cause"]): void {
+    this.region = { cause, parent: this.region, start: ++this.now, end: Number.POSITIVE_INFINITY };
+  }
+
+  leaveTo(outer: Region | undefined): void {
+    for (; this.region && this.region !== outer; this.region = this.region.parent) this.region.end = ++this.now;
+  }
+
+  within<Result>(cause: Region["cause"], work: () => Result): Result {
+    const { region, isUnplaced } = this;
+    this.enter(cause);
+    this.isUnplaced ||= cause === "unplaced";
+    try {
+      return work();
+    } finally {
+      this.leaveTo(region);
+      this.isUnplaced = isUnplaced;
+    }
+  }
+
+  get isConditional(): boolean {
+    for (let region = this.region; region; region = region.parent) if (region.cause !== "rescue") return true;
+    return false;
+  }
+}
+
+export function isOver(region: Region | undefined): boolean {
+  return region !== undefined && region.end !== Number.POSITIVE_INFINITY;
+}
