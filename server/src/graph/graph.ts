@@ -62,6 +62,7 @@ export class Graph {
   hasNativeCode = false;
 
   private readonly standIns = new Map<string, RubyModule>();
+  private readonly definingFiles = new Map<RubyModule, Set<SourceFile>>();
   private readonly families = new Map<RubyModule, RubyModule[] | undefined>();
 
   constructor(
@@ -121,6 +122,20 @@ export class Graph {
   familyOf(module: RubyModule): RubyModule[] | undefined {
     if (!this.families.has(module)) this.families.set(module, descendantsOf(module, this.singletonOf));
     return this.families.get(module);
+  }
+
+  /** The files that hold the module's methods or its class body. Ask only once the replay is over. */
+  filesDefining(module: RubyModule): ReadonlySet<SourceFile> {
+    let files = this.definingFiles.get(module);
+    if (!files) {
+      const attached = module.attached?.kind === "module" ? module.attached : undefined;
+      files = new Set(module.attached === this.main ? this.loaded : [module.home ?? [], ...(attached ? this.filesDefining(attached) : [])].flat());
+      for (const history of module.methods.values()) {
+        for (const { body } of history) if (body.kind === "def" || body.kind === "block") files.add(body.kind === "def" ? body.file : body.proc.frame.file);
+      }
+      this.definingFiles.set(module, files);
+    }
+    return files;
   }
 
   /** Code that we have not read may define methods on it. */

@@ -1,6 +1,6 @@
 import { type Declaration, type Outline, type Require, useKey } from "./facts";
 import type { Call, Constant, Def, Node } from "./nodes";
-import { constantPath, isSentToSelf, literalName } from "./reading";
+import { constantPath, isSentToSelf, literalName, variableBehind } from "./reading";
 import { forEachChild } from "./shapes";
 import { ADDERS, MODIFIERS, SENDERS } from "./vocabulary";
 
@@ -125,7 +125,8 @@ class OutlineWalk {
     const { receiver, name, args } = call;
     if (name === "new" && receiver?.kind === "constant") this.use(useKey.instantiated(receiver.name));
     else this.use(isSentToSelf(call) ? useKey.sentToSelf(name) : useKey.sent(name));
-    if (receiver?.kind === "variable" && ADDERS.has(name)) this.use(useKey.written(receiver.name));
+    const collection = ADDERS.has(name) ? variableBehind(receiver) : undefined;
+    if (collection) this.use(useKey.written(collection));
     if (receiver) this.visitNamed(receiver);
     const first = literalName(args[0]);
     if (first !== undefined && SENDERS.has(name)) this.use(useKey.mentioned(first));

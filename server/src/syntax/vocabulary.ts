@@ -71,3 +71,13 @@ export function hasHole(name: string): boolean {
 
 /** They put their last argument into the receiving collection. */
 export const ADDERS = new Set(["<<", "push", "append", "unshift", "prepend", "insert", "add", "add?", "[]=", "store"]);
+
+/** Methods that, on any receiver, run their block at once and with its own `self`. */
+export const ITERATORS = new Set(
+  `each each_with_index each_with_object each_pair each_key each_value each_slice each_cons each_line each_char each_entry
+   reverse_each map map! collect collect! flat_map filter_map select select! filter reject reject! find detect find_all
+   find_index any? all? none? one? count sum inject reduce group_by partition sort_by sort_by! sort min_by max_by uniq to_h zip
+   times upto downto step with_index with_object transform_values transform_keys index_by index_with delete_if keep_if
+   take_while drop_while chunk_while slice_when grep grep_v gsub gsub! sub sub! scan fetch loop catch synchronize
+   silence_warnings`.split(/\s+/),
+);

@@ -1,5 +1,5 @@
 import type { Call, Node, Super } from "../../syntax/nodes";
-import { hasHole } from "../../syntax/vocabulary";
+import { hasHole, ITERATORS } from "../../syntax/vocabulary";
 import { definitionsOf, lookUp } from "../lookup";
 import { type MethodEntry, NATIVE, originalOf, type RubyModule } from "../model";
 import { NIL, nameOf, UNKNOWN, type Value } from "../values";
@@ -8,7 +8,6 @@ import { forgetAssigned, maybe } from "./control";
 import { evaluateList, filled, spoilIfEmpty } from "./expressions";
 import { type Frame, type Invocation, placeOfName } from "./frame";
 import { callIntrinsic } from "./intrinsics";
-import { ITERATORS } from "./intrinsics/collections";
 import { FUEL, MAX_CALL_DEPTH, MAX_OBJECT_CALL_DEPTH } from "./limits";
 import type { Replay } from "./replay";
 

@@ -5,16 +5,6 @@ import type { Invocation } from "../frame";
 import { FUEL, MAX_LIST_LENGTH } from "../limits";
 import type { Replay } from "../replay";
 
-/** Methods that, on any receiver, run their block at once and with its own `self`. */
-export const ITERATORS = new Set(
-  `each each_with_index each_with_object each_pair each_key each_value each_slice each_cons each_line each_char each_entry
-   reverse_each map map! collect collect! flat_map filter_map select select! filter reject reject! find detect find_all
-   find_index any? all? none? one? count sum inject reduce group_by partition sort_by sort_by! sort min_by max_by uniq to_h zip
-   times upto downto step with_index with_object transform_values transform_keys index_by index_with delete_if keep_if
-   take_while drop_while chunk_while slice_when grep grep_v gsub gsub! sub sub! scan fetch loop catch synchronize
-   silence_warnings`.split(/\s+/),
-);
-
 const MUTATORS = /!$|^(?:<<|\[\]=|push|append|prepend|unshift|insert|concat|pop|shift|delete.*|keep_if|clear|replace|fill|store|update)$/;
 
 export function callOnList(replay: Replay, receiver: List, call: Invocation): Value | undefined {

@@ -1,0 +1,101 @@
+import { inheritsFrom } from "../graph/ancestry";
+import { originalOf } from "../graph/model";
+import type { Call, Parameter } from "../syntax/nodes";
+import { itemOf } from "./expressions";
+import type { Scope } from "./flow/flow";
+import type { Context, Inference } from "./inference";
+import { scopeOfEntry, targetsOn } from "./results";
+import { receiverOf } from "./selves";
+import type { Target } from "./targets";
+import { type Alternative, ANYTHING, exactly, FOREIGN, flatMap, isFalsy, NOTHING, only, opened, type Type, union } from "./types";
+
+const YIELD_ELEMENTS = new Set(
+  `each reverse_each each_entry map map! collect collect! flat_map filter_map select select! filter reject reject! find detect
+   find_all find_index index any? all? none? one? count sum group_by partition sort_by sort_by! min_by max_by uniq to_h delete_if
+   keep_if take_while drop_while index_by each_pair find_each`.split(/\s+/),
+);
+const YIELD_TWO_ELEMENTS = new Set(["sort", "sort!", "min", "max", "chunk_while", "slice_when"]);
+const YIELD_RECEIVER = new Set(["tap", "then", "yield_self", "instance_eval"]);
+
+export function typeOfBlockParameter(inference: Inference, parameter: Parameter, scope: Scope, context: Context): Type {
+  const { node, call, parent } = scope;
+  if (parameter.role === "rest") return exactly(inference.core("Array"));
+  if (node.kind !== "block" || call?.kind !== "call" || !parent || parameter.role !== "positional") return ANYTHING;
+  const index = node.parameters.indexOf(parameter);
+  if (node.parameters.slice(0, index).some(({ role }) => role === "rest")) return ANYTHING;
+  const turns = yieldsOf(inference, call, parent, context);
+  const isSpread = node.parameters.filter(({ role }) => role === "positional" || role === "rest").length > 1;
+  const types = turns.map((turn) => (turn.length === 1 && isSpread ? itemOf(inference, turn[0] as Type, index) : (turn[index] ?? ANYTHING)));
+  return types.length === 0 ? ANYTHING : union(types);
+}
+
+/** The arguments of each way in which a call may run its block. */
+export function yieldsOf(inference: Inference, call: Call, scope: Scope, context: Context): Type[][] {
+  const receiver = receiverOf(inference, call, scope, context);
+  const turns = receiver.alternatives.flatMap((each) => (isFalsy(each) && !YIELD_RECEIVER.has(call.name) ? [] : yieldsOn(inference, each, call, scope, context)));
+  if (!receiver.isOpen) return turns;
+  if (turns.length > 0) return turns.map((turn) => turn.map((type) => opened(type, receiver.evidence)));
+  const owners = inference.graph.owners.get(call.name) ?? [];
+  if (receiver.isForeign || owners.length !== 1 || inference.graph.builtIns.hasPublicMethod(call.name)) return [[receiver.isForeign ? FOREIGN : ANYTHING]];
+  const namesake = inference.targets.canonical(owners[0] as Alternative["module"], false);
+  return yieldsOn(inference, namesake, call, scope, context).map((turn) => turn.map((type) => opened(type, "name")));
+}
+
+function yieldsOn(inference: Inference, receiver: Alternative, call: Call, scope: Scope, context: Context): Type[][] {
+  const { targets } = targetsOn(inference, only(receiver), call.name);
+  const isModelled = receiver.elements !== undefined && !targets.some(({ entry }) => entry.definedAt?.file.origin === "project");
+  if (isModelled) return [yieldsOfCore(inference, receiver, call.name, call, scope, context)];
+  if (targets.length === 0) return [[inference.targets.mayAnswerUnseen(receiver.module) ? FOREIGN : ANYTHING]];
+  return targets.flatMap((target) =>
+    target.entry.body.kind === "native" ? [yieldsOfCore(inference, receiver, originalOf(target.entry).name, call, scope, context)] : yieldsOfMethod(inference, target, context.depth),
+  );
+}
+
+function yieldsOfMethod(inference: Inference, { entry, self }: Target, depth: number): Type[][] {
+  return inference.ask(entry, self.module, depth, [[ANYTHING]], (left) => {
+    const scope = scopeOfEntry(inference, entry);
+    if (!scope || scope.blockUses.length === 0) return [[ANYTHING]];
+    const context = inference.context(left, { scope, alternative: inference.targets.canonical(self.module, false) });
+    const keepsBlock = scope.node.kind === "def" && scope.node.parameters.some(({ role }) => role === "block");
+    const turns = scope.blockUses.flatMap(({ node, scope: inner }): Type[][] => {
+      if (node.kind === "super") return [[ANYTHING]];
+      if (node.kind === "call" && node.block) return yieldsOf(inference, node, inner, context);
+      return [node.args.map((argument) => (node.args.some(({ kind }) => kind === "splat") ? ANYTHING : inference.typeOf(argument, inner, context)))];
+    });
+    return keepsBlock ? turns.slice(0, MAX_TURNS).map((turn) => turn.map((type) => opened(type))) : turns.length > MAX_TURNS ? [[ANYTHING]] : turns;
+  });
+}
+
+const MAX_TURNS = 12;
+
+function yieldsOfCore(inference: Inference, receiver: Alternative, name: string, call: Call, scope: Scope, context: Context): Type[] {
+  const integer = exactly(inference.core("Integer"));
+  if (YIELD_RECEIVER.has(name)) return [only(receiver)];
+  if (receiver.module.name === "Integer") return [integer];
+  const element = (): Type => elementsOf(inference, only(receiver), context);
+  const memo = (): Type => opened(call.args[0] ? inference.typeOf(call.args[0], scope, context) : ANYTHING);
+  if (YIELD_ELEMENTS.has(name)) return [element()];
+  if (YIELD_TWO_ELEMENTS.has(name)) return [element(), element()];
+  if (name === "each_with_index" || name === "with_index") return [element(), integer];
+  if (name === "each_with_object" || name === "with_object") return [element(), memo()];
+  if (name === "inject" || name === "reduce") return [memo(), element()];
+  if (name === "each_value" || name === "transform_values") return [receiver.elements ?? ANYTHING];
+  if (name === "each_key") return [receiver.keys ?? ANYTHING];
+  return [receiver.module.origin === "source" || receiver.elements ? ANYTHING : FOREIGN];
+}
+
+/** What `each` yields, which for a hash is a pair. */
+export function elementsOf(inference: Inference, type: Type, context: Context): Type {
+  return flatMap(type, (each) => {
+    if (isFalsy(each)) return NOTHING;
+    if (each.keys || inheritsFrom(each.module, "Hash")) return pairOf(inference, each.keys ?? ANYTHING, each.elements ?? ANYTHING);
+    if (each.elements) return each.elements;
+    const targets = inference.targets.of(each, "each")?.filter(({ entry }) => entry.body.kind !== "native") ?? [];
+    const turns = targets.flatMap((target) => yieldsOfMethod(inference, target, context.depth));
+    return turns.length === 0 ? ANYTHING : union(turns.map((turn) => (turn.length === 1 ? (turn[0] as Type) : ANYTHING)));
+  });
+}
+
+export function pairOf(inference: Inference, first: Type, second: Type): Type {
+  return only({ module: inference.core("Array"), isExact: true, elements: union([first, second]), items: [first, second] });
+}

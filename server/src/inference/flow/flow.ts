@@ -1,0 +1,103 @@
+import type { Assignment, Call, Constant, Def, Local, Node, Parameter, Super, Yield } from "../../syntax/nodes";
+import type { SourceFile } from "../../syntax/source-file";
+import type { Input } from "../cells";
+
+/** What can be said of one unit's code without the graph: which assignment reaches which read, and what guards a call. */
+export interface Flow extends Input {
+  file: SourceFile;
+  /** The unit's method, or null for the load-time code. */
+  def: Def | null;
+  scopes: Map<Node, Scope>;
+  sites: Site[];
+  reads: Map<Local, Read>;
+  /** Tests of class that an instance variable or a reader has passed, by the node that reads it. */
+  narrowings: Map<Node, Narrowing>;
+  /** Assignments to instance variables and to constants. */
+  writes: Expression<Assignment>[];
+  /** Calls that add to the collection in an instance variable, by its name. */
+  additions: Map<string, Expression<Call>[]>;
+}
+
+/** A file, a `class`, a `def`, a block or an evaluated string. */
+export interface Scope {
+  node: Node;
+  parent: Scope | undefined;
+  flow: Flow;
+  /** The call that a block or an evaluated string is given to. */
+  call: Call | Super | undefined;
+  /** The values of its `return`s, or of a block's `next`s. */
+  returns: Expression[];
+  /** A block that holds a `break`, which gives the call that it is passed to another value. */
+  breaks: boolean;
+  /** Of a method: its `yield`s, and the calls that call its block or pass it on. */
+  blockUses: Site<Yield | Call | Super>[];
+}
+
+export interface Expression<Kind extends Node = Node> {
+  node: Kind;
+  scope: Scope;
+}
+
+export interface Site<Kind extends Node = Call | Super | Constant> extends Expression<Kind> {
+  guards: Guard | undefined;
+  handlers: Handler | undefined;
+}
+
+/** What the conditions on the way have established, innermost first. */
+export interface Guard {
+  /** A method or a constant that was tested for, or an instance variable whose class was. */
+  name: string;
+  narrowing: Narrowing | undefined;
+  outer: Guard | undefined;
+}
+
+/** The `rescue` clauses and assertions around a call, innermost first. */
+export interface Handler {
+  /** Empty for a bare `rescue`. */
+  classes: Node[];
+  /** An assertion that the code raises. */
+  isExpectation: boolean;
+  outer: Handler | undefined;
+}
+
+export interface Narrowing {
+  classes: Node[];
+  scope: Scope;
+  /** Whether the test passed. */
+  holds: boolean;
+}
+
+export interface LocalVariable {
+  name: string;
+  scope: Scope;
+  assignments: Binding[];
+  /** The methods that are called on it. */
+  calls: Set<string>;
+  additions: Expression<Call>[];
+  /** It is handed to code that may add to it. */
+  escapes: boolean;
+}
+
+export interface Read {
+  variable: LocalVariable;
+  binding: Binding;
+}
+
+export type Binding =
+  | { kind: "value"; value: Expression }
+  | { kind: "parameter"; parameter: Parameter; scope: Scope }
+  | { kind: "nil" }
+  | Merge
+  | { kind: "narrowed"; source: Binding; narrowing: Narrowing };
+
+export interface Merge {
+  kind: "merge";
+  sources: Binding[];
+}
+
+export const UNSET: Binding = { kind: "nil" };
+
+/** The nearest `def`, `class` or file around a scope. */
+export function bodyAround(scope: Scope): Scope {
+  return scope.node.kind === "block" && scope.parent ? bodyAround(scope.parent) : scope;
+}

@@ -1,0 +1,101 @@
+import { inherits } from "../graph/ancestry";
+import type { Call, Local } from "../syntax/nodes";
+import { elementsOf, typeOfBlockParameter } from "./blocks";
+import type { Binding, Expression, Narrowing, Scope } from "./flow/flow";
+import type { Context, Inference } from "./inference";
+import { typeOfParameter } from "./parameters";
+import { type Alternative, ANYTHING, exactly, flatMap, kindOf, NOTHING, only, type Type, union, withAlternatives, withOpenContents } from "./types";
+
+export function typeOfLocal(inference: Inference, node: Local, scope: Scope, context: Context): Type {
+  const read = scope.flow.reads.get(node);
+  if (!read) return ANYTHING;
+  const { variable, binding } = read;
+  const type = typeOfBinding(inference, binding, context);
+  if (!type.alternatives.some(({ elements }) => elements) || (variable.additions.length === 0 && !variable.escapes)) return type;
+  const additions = variable.additions.map((addition) => once(context, addition.node, () => typeAdded(inference, addition, context)));
+  const keys = variable.additions.length > 0 ? [ANYTHING] : [];
+  return withOpenContents(type, additions, keys, variable.escapes);
+}
+
+/** What a call such as `items << item` puts into its receiver. */
+export function typeAdded(inference: Inference, { node, scope }: Expression<Call>, context: Context): Type {
+  const last = node.args.at(-1);
+  if (!last || last.kind === "splat") return ANYTHING;
+  const type = inference.typeOf(last, scope, context);
+  if (node.name === "concat" || node.name === "replace") return elementsOf(inference, type, context);
+  return node.name === "merge!" || (node.args.length > 1 && /^(?:push|append|unshift|prepend)$/.test(node.name)) ? ANYTHING : type;
+}
+
+/** Computes a thing once in a context. Where it depends on itself, as in a loop, that part is unknown. */
+function once(context: Context, key: Binding | Call, compute: () => Type): Type {
+  context.known ??= new Map();
+  const known = context.known.get(key);
+  if (known) return known;
+  context.known.set(key, ANYTHING);
+  const type = compute();
+  context.known.set(key, type);
+  return type;
+}
+
+function typeOfBinding(inference: Inference, start: Binding, context: Context): Type {
+  return once(context, start, () => {
+    // Merges are flattened, since a long method chains thousands of them.
+    const bindings = new Set([start]);
+    const types: Type[] = [];
+    for (const binding of bindings) {
+      if (binding.kind === "merge") for (const source of binding.sources) bindings.add(source);
+      else types.push(binding === start ? typeOfSource(inference, binding, context) : typeOfBinding(inference, binding, context));
+      if (bindings.size > MAX_SOURCES) return ANYTHING;
+    }
+    return union(types);
+  });
+}
+
+const MAX_SOURCES = 200;
+const MAX_NARROWINGS = 60;
+
+function typeOfSource(inference: Inference, binding: Exclude<Binding, { kind: "merge" }>, context: Context): Type {
+  switch (binding.kind) {
+    case "value":
+      return inference.typeOf(binding.value.node, binding.value.scope, context);
+    case "nil":
+      return exactly(inference.core("NilClass"));
+    case "parameter":
+      return binding.scope.node.kind === "block"
+        ? typeOfBlockParameter(inference, binding.parameter, binding.scope, context)
+        : typeOfParameter(inference, binding.parameter, binding.scope, context);
+    case "narrowed": {
+      context.height++;
+      const source = context.height > MAX_NARROWINGS ? ANYTHING : typeOfBinding(inference, binding.source, context);
+      context.height--;
+      return narrowed(inference, source, binding.narrowing, context);
+    }
+  }
+}
+
+/** The instances of the classes that an expression can be. */
+export function instancesOf(classes: Type): Type {
+  return flatMap(classes, ({ module: { attached } }) => (attached?.kind === "module" ? kindOf(attached) : ANYTHING));
+}
+
+export function narrowed(inference: Inference, type: Type, { classes, scope, holds }: Narrowing, context: Context): Type {
+  const patterns = union(classes.map((each) => inference.typeOf(each, scope, context)));
+  const isPlainTest = ({ module }: Alternative): boolean =>
+    module.attached?.kind === "module" && (inference.targets.of({ module, isExact: true }, "===") ?? []).every(({ entry }) => entry.body.kind === "native");
+  const tested = patterns.alternatives.filter(isPlainTest).map(({ module, isExact }) => ({ module: module.attached as Alternative["module"], isExact }));
+  if (!holds) return withAlternatives(type, type.alternatives.filter((each) => !tested.some(({ module, isExact }) => isExact && inherits(each.module, module))));
+  if (patterns.isOpen || tested.length < patterns.alternatives.length) return type;
+  return union(
+    tested.map(({ module }) => {
+      if (module.origin === "unresolved") return { ...kindOf(module), isForeign: true };
+      const passing = type.alternatives.map((each) => {
+        if (inherits(each.module, module)) return only(each);
+        const mayDescend = !each.isExact && (inherits(module, each.module) || !module.isClass || !each.module.isClass);
+        return mayDescend ? kindOf(module) : NOTHING;
+      });
+      const known = union(passing);
+      // Where we knew of no such value, the test itself is the better witness.
+      return type.isOpen || known.alternatives.length === 0 ? union([known, kindOf(module)]) : known;
+    }),
+  );
+}

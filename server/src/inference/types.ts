@@ -1,0 +1,109 @@
+import type { RubyModule } from "../graph/model";
+
+/** The classes that an expression can be. */
+export interface Type {
+  alternatives: readonly Alternative[];
+  /** It may also be something else, so that the alternatives are only evidence. */
+  isOpen: boolean;
+  /** It may come from code that we have not read, or be a test double, so that a method's name says nothing. */
+  isForeign: boolean;
+  /** Why we believe an alternative that we can't prove. */
+  evidence: Evidence | undefined;
+}
+
+export type Evidence = "annotation" | "arguments" | "assignments" | "peer" | "name";
+
+export interface Alternative {
+  /** A class object is an instance of its singleton class. */
+  module: RubyModule;
+  /** Otherwise it may be an instance of any descendant. */
+  isExact: boolean;
+  /** Of an array, a set or an enumerator; the values of a hash. */
+  elements?: Type | undefined;
+  keys?: Type | undefined;
+  /** Of an array that is used as a tuple. */
+  items?: readonly Type[] | undefined;
+}
+
+/** A wider union says nothing that we could use. */
+const MAX_ALTERNATIVES = 24;
+const MAX_NESTING = 3;
+
+export const ANYTHING: Type = { alternatives: [], isOpen: true, isForeign: false, evidence: undefined };
+export const FOREIGN: Type = { ...ANYTHING, isForeign: true };
+/** Of an expression that never has a value, such as `raise`. */
+export const NOTHING: Type = { ...ANYTHING, isOpen: false };
+
+export function only(alternative: Alternative): Type {
+  return { alternatives: [alternative], isOpen: false, isForeign: false, evidence: undefined };
+}
+
+export function exactly(module: RubyModule): Type {
+  return only({ module, isExact: true });
+}
+
+export function kindOf(module: RubyModule): Type {
+  return only({ module, isExact: false });
+}
+
+export function opened(type: Type, evidence?: Evidence): Type {
+  if (type.isOpen && (type.evidence || !evidence)) return type;
+  return { alternatives: type.alternatives, isOpen: true, isForeign: type.isForeign, evidence: type.evidence ?? evidence };
+}
+
+export function withAlternatives(type: Type, alternatives: readonly Alternative[]): Type {
+  return { alternatives, isOpen: type.isOpen, isForeign: type.isForeign, evidence: type.evidence };
+}
+
+export function union(types: readonly Type[], depth = 0): Type {
+  const [first = NOTHING] = types;
+  if (types.every((type) => type === first)) return first;
+  const alternatives: Alternative[] = [];
+  const merged: Type = { alternatives, isOpen: false, isForeign: false, evidence: undefined };
+  for (const type of types) {
+    merged.isOpen ||= type.isOpen;
+    merged.isForeign ||= type.isForeign;
+    merged.evidence ??= type.evidence;
+    for (const alternative of type.alternatives) {
+      const index = alternatives.findIndex(({ module }) => module === alternative.module);
+      if (index !== -1) alternatives[index] = joined(alternatives[index] as Alternative, alternative, depth);
+      else if (alternatives.push(alternative) > MAX_ALTERNATIVES) return ANYTHING;
+    }
+  }
+  return merged;
+}
+
+function joined(left: Alternative, right: Alternative, depth: number): Alternative {
+  if (left === right || (!left.elements && !right.elements && !left.isExact)) return left;
+  const both = (one: Type | undefined, other: Type | undefined): Type | undefined =>
+    (one || other) && (depth < MAX_NESTING ? union([one ?? ANYTHING, other ?? ANYTHING], depth + 1) : ANYTHING);
+  const items = left.items?.length === right.items?.length ? left.items?.map((item, index) => both(item, right.items?.[index]) as Type) : undefined;
+  return { module: left.module, isExact: left.isExact && right.isExact, elements: both(left.elements, right.elements), keys: both(left.keys, right.keys), items };
+}
+
+/** The union of what each alternative gives, as open as the type itself. */
+export function flatMap(type: Type, each: (alternative: Alternative) => Type): Type {
+  const mapped = type.alternatives.map(each);
+  return union(type.isOpen ? [...mapped, withAlternatives(type, [])] : mapped);
+}
+
+export function isFalsy({ module }: Alternative): boolean {
+  return module.origin === "core" && (module.name === "NilClass" || module.name === "FalseClass");
+}
+
+export function truthy(type: Type): Type {
+  return type.alternatives.some(isFalsy) ? withAlternatives(type, type.alternatives.filter((each) => !isFalsy(each))) : type;
+}
+
+/** For a collection that other code can reach, and so add to. `added` and `addedKeys` are what we know that it adds. */
+export function withOpenContents(type: Type, added: readonly Type[] = [], addedKeys: readonly Type[] = [], isOpen = true): Type {
+  if (!type.alternatives.some(({ elements }) => elements)) return type;
+  const widen = (known: Type | undefined, more: readonly Type[]): Type | undefined => known && (isOpen ? opened(union([known, ...more])) : union([known, ...more]));
+  return withAlternatives(
+    type,
+    type.alternatives.map((each) => {
+      const items = added.length === 0 ? each.items?.map((item) => opened(item)) : undefined;
+      return each.elements ? { ...each, elements: widen(each.elements, added), keys: widen(each.keys, addedKeys), items } : each;
+    }),
+  );
+}

@@ -1,0 +1,107 @@
+import type { Def } from "../syntax/nodes";
+import type { SourceFile } from "../syntax/source-file";
+import type { Cells, Input } from "./cells";
+import type { Flow } from "./flow/flow";
+import { flowOf } from "./flow/walk";
+
+export interface Unit {
+  file: SourceFile;
+  def: Def | null;
+}
+
+interface Users extends Input {
+  files: SourceFile[];
+  isRead: boolean;
+}
+
+/** The project's code by unit: the flow of each, and who uses which name. It outlives any one graph. */
+export class Units {
+  private readonly flows = new WeakMap<Def | SourceFile, Flow>();
+  private readonly users = new Map<string, Users>();
+
+  constructor(private readonly cells: Cells) {}
+
+  flowOf(file: SourceFile, def: Def | null): Flow {
+    let flow = this.flows.get(def ?? file);
+    if (!flow) {
+      flow = flowOf(file, def);
+      this.flows.set(def ?? file, flow);
+    }
+    this.cells.read(flow);
+    return flow;
+  }
+
+  /** The flow that holds a method, which may be nested in another. */
+  flowAround(file: SourceFile, code: { start: number; end: number }): Flow {
+    const { defs } = file;
+    let [low, high] = [0, defs.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if ((defs[middle] as Def).start <= code.start) low = middle + 1;
+      else high = middle;
+    }
+    // The methods of an evaluated heredoc can stand out of order.
+    const holds = (def: Def | undefined): boolean => def !== undefined && def.start <= code.start && code.end <= def.end;
+    return this.flowOf(file, (holds(defs[low - 1]) ? defs[low - 1] : defs.find(holds)) ?? null);
+  }
+
+  /** In the order of their paths. */
+  using(key: string): Unit[] {
+    return this.filesUsing(key).flatMap((file) => file.unitsUsing(key).map((def) => ({ file, def })));
+  }
+
+  filesUsing(key: string): readonly SourceFile[] {
+    let users = this.users.get(key);
+    if (!users) {
+      users = { files: [], isStale: false, isRead: true };
+      this.users.set(key, users);
+    }
+    users.isRead = true;
+    this.cells.read(users);
+    return users.files;
+  }
+
+  add(file: SourceFile, keys: readonly string[] = file.facts.useKeys): void {
+    for (const key of keys) {
+      const files = this.renewed(key);
+      let at = files.length;
+      while (at > 0 && (files[at - 1] as SourceFile).path > file.path) at--;
+      if (at === files.length) files.push(file);
+      else files.splice(at, 0, file);
+    }
+  }
+
+  remove(file: SourceFile, keys: readonly string[] = file.facts.useKeys): void {
+    for (const key of keys) {
+      const files = this.renewed(key);
+      const at = files.indexOf(file);
+      if (at !== -1) files.splice(at, 1);
+      if (files.length === 0) this.forgetKey(key);
+    }
+  }
+
+  /** The units of a file that use the key are others than before. */
+  touch(key: string): void {
+    this.renewed(key);
+  }
+
+  forgetFlow(file: SourceFile, def: Def | null): void {
+    const flow = this.flows.get(def ?? file);
+    if (flow) this.cells.invalidate(flow);
+    this.flows.delete(def ?? file);
+  }
+
+  private forgetKey(key: string): void {
+    this.cells.invalidate(this.users.get(key) as Users);
+    this.users.delete(key);
+  }
+
+  private renewed(key: string): SourceFile[] {
+    const old = this.users.get(key);
+    if (old && !old.isRead) return old.files;
+    if (old) this.cells.invalidate(old);
+    const files = old?.files ?? [];
+    this.users.set(key, { files, isStale: false, isRead: false });
+    return files;
+  }
+}

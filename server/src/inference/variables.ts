@@ -1,0 +1,91 @@
+import type { MethodEntry, RubyModule } from "../graph/model";
+import { useKey } from "../syntax/facts";
+import { unitsOwnedBy } from "./callers";
+import type { Expression, Flow, Scope } from "./flow/flow";
+import type { Context, Inference } from "./inference";
+import { typeAdded } from "./locals";
+import { typeWritten } from "./parameters";
+import { selfOf } from "./selves";
+import { type Alternative, ANYTHING, exactly, flatMap, isFalsy, opened, type Type, union, withOpenContents } from "./types";
+
+/** A variable with more assignments than this is taken as unknown. */
+const MAX_WRITES = 40;
+
+const STREAMS = new Set(["$stdout", "$stderr", "$stdin"]);
+
+export function typeOfVariable(inference: Inference, name: string, scope: Scope, context: Context): Type {
+  if (name.startsWith("$")) return { ...ANYTHING, isForeign: STREAMS.has(name) };
+  if (name.startsWith("@@")) return typeOfClassVariable(inference, name, scope, context.depth);
+  const self = selfOf(inference, scope, context);
+  const type = flatMap(self, ({ module, isExact }) => typeOfInstanceVariable(inference, inference.targets.canonical(module, isExact), name, context.depth));
+  return self.alternatives.length === 0 ? typeInFile(inference, name, scope, context.depth) : type;
+}
+
+function typeOfClassVariable(inference: Inference, name: string, scope: Scope, depth: number): Type {
+  return withOpenContents(typeInFile(inference, name, scope, depth));
+}
+
+/** Where `self` is unknown, as in a DSL's blocks, the file's own assignments are the best evidence. */
+function typeInFile(inference: Inference, name: string, { flow: { file } }: Scope, depth: number): Type {
+  return inference.ask(file, name, depth, ANYTHING, (left) => {
+    const key = useKey.written(name);
+    const units = inference.units.filesUsing(key).includes(file) ? file.unitsUsing(key) : [];
+    const writes = units.flatMap((def) => writesIn(inference.units.flowOf(file, def), name));
+    return writes.length > MAX_WRITES ? ANYTHING : opened(union(writes.map((write) => inference.typeElsewhere(write, left))), "assignments");
+  });
+}
+
+/** `self` must be canonical. */
+export function typeOfInstanceVariable(inference: Inference, self: Alternative, name: string, depth: number): Type {
+  return inference.ask(self, name, depth, ANYTHING, (left) => {
+    const { graph, units, targets } = inference;
+    const relatives = targets.relativesOf(self);
+    if (!relatives) return ANYTHING;
+    const key = useKey.written(name);
+    const gemFiles = new Set([...relatives].flatMap((each) => [...graph.filesDefining(each)].filter(({ origin }) => origin === "gem")));
+    const inGems = [...gemFiles].flatMap((file) => file.unitsUsing(key).map((def) => ({ file, def })));
+    const flows = [...unitsOwnedBy(inference, relatives, key), ...inGems].map(({ file, def }) => units.flowOf(file, def));
+
+    let isOpen = inGems.length > 0 || units.filesUsing(useKey.mentioned(name)).length > 0;
+    const mayBeOwn = ({ scope }: Expression): boolean => {
+      const writer = selfOf(inference, scope, inference.context(0));
+      isOpen ||= writer.alternatives.length === 0;
+      return writer.alternatives.some(({ module }) => relatives.has(module));
+    };
+    const writes = flows.flatMap((flow) => writesIn(flow, name)).filter(mayBeOwn);
+    const additions = flows.flatMap((flow) => flow.additions.get(name) ?? []).filter(mayBeOwn);
+    if (writes.length + additions.length > MAX_WRITES) return ANYTHING;
+    const types = writes.map((write) => inference.typeElsewhere(write, left));
+    for (const writer of writersOf(relatives, name)) types.push(typeWritten(inference, writer, left));
+    isOpen ||= isSetElsewhere(inference, self, relatives, name);
+
+    const assigned = union([...types, exactly(inference.core("NilClass"))]);
+    const added = additions.map((addition) => typeAdded(inference, addition, inference.context(left)));
+    const type = withOpenContents(assigned, added, [ANYTHING]);
+    if (type.alternatives.every(isFalsy)) return { ...ANYTHING, isForeign: type.isForeign || (types.length === 0 && targets.mayAnswerUnseen(self.module)) };
+    return isOpen ? opened(type, "assignments") : type;
+  });
+}
+
+function writesIn({ writes }: Flow, name: string): Expression[] {
+  return writes.flatMap(({ node: { target, value }, scope }) => (target.kind === "variable" && target.name === name ? [{ node: value, scope }] : []));
+}
+
+function writersOf(relatives: ReadonlySet<RubyModule>, variable: string): MethodEntry[] {
+  const name = `${variable.slice(1)}=`;
+  return [...relatives].flatMap(({ methods }) => methods.get(name)?.findLast(({ body }) => body.kind === "writer") ?? []);
+}
+
+/** Through reflection, by a class that we have not read, or by a block that some `instance_eval` runs. */
+function isSetElsewhere(inference: Inference, self: Alternative, relatives: ReadonlySet<RubyModule>, name: string): boolean {
+  const { units, graph } = inference;
+  if (unitsOwnedBy(inference, relatives, useKey.sentToSelf("instance_variable_set")).length > 0) return true;
+  if (!self.module.isClass && self.module.includers.length === 0) return true;
+  const takesBlocks = ["instance_eval", "instance_exec"].some((each) => unitsOwnedBy(inference, relatives, useKey.sentToSelf(each)).length > 0);
+  const isGenerated = [...relatives].some((each) => each.methods.get(`${name.slice(1)}=`)?.some(({ body }) => body.kind === "generated"));
+  const isEvaluatedFromOutside = units.using(useKey.written(name)).some(({ file, def }) => {
+    const evaluates = ["instance_eval", "instance_exec"].some((each) => file.unitsUsing(useKey.sent(each)).includes(def));
+    return evaluates || (def !== null && !graph.entriesByBody.has(def));
+  });
+  return takesBlocks || isGenerated || isEvaluatedFromOutside;
+}
