@@ -1,10 +1,10 @@
 import type { Block, Def, Node } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
-import { descendantsOf } from "./ancestry";
+import { descendantsOf, inherits } from "./ancestry";
 import { BuiltIns } from "./core";
 import { LoadOrder } from "./load-order";
 import { append, isAtHome, type LoadPath } from "./load-path";
-import { type ConstantEntry, type MethodEntry, type Nesting, RubyModule } from "./model";
+import { type ConstantEntry, isCallable, type MethodEntry, type Nesting, RubyModule } from "./model";
 import type { Moment, Step } from "./steps";
 import { BUILT_IN } from "./timeline";
 import type { RubyObject } from "./values";
@@ -35,8 +35,15 @@ export class Graph {
 
   /** The modules that have an entry of each name. */
   readonly owners = new Map<string, RubyModule[]>();
-  /** Names that some module has a non-public entry, an undef or a removal for. */
-  readonly hiddenNames = new Set<string>();
+  /** Names that some module has a non-public entry, an undef or a removal for, and whether only Ruby's own do. */
+  readonly hiddenNames = new Map<string, "built in" | "in source">();
+  /** Of those, the names that a call on `self` can fail for. */
+  readonly erasedNames = new Set<string>();
+  readonly privateConstantNames = new Set<string>();
+  /** Constants that hold a module of another name. */
+  readonly aliasNames = new Set<string>();
+  /** Methods that define, and of which the replay followed a call. A new call of one needs a new replay. */
+  readonly macroNames = new Set<string>();
   readonly entriesByBody = new Map<Def | Block, MethodEntry[]>();
   readonly strays = new Map<string, Stray[]>();
   /** Files that publish methods of which we know neither the class nor the name. */
@@ -63,6 +70,8 @@ export class Graph {
 
   private readonly standIns = new Map<string, RubyModule>();
   private readonly definingFiles = new Map<RubyModule, Set<SourceFile>>();
+  private readonly modulesByWord = new Map<string, RubyModule[]>();
+  private unloadedNames: Set<string> | undefined;
   private readonly families = new Map<RubyModule, RubyModule[] | undefined>();
 
   constructor(
@@ -108,7 +117,8 @@ export class Graph {
     const { owner, name, body } = entry;
     if (!owner.methods.has(name)) append(this.owners, name, owner);
     append(owner.methods, name, entry);
-    if (entry.visibility !== "public" || entry.kind === "undef" || entry.kind === "removal") this.hiddenNames.add(name);
+    if (!isCallable(entry)) this.erasedNames.add(name);
+    if (entry.visibility !== "public" || !isCallable(entry)) this.hiddenNames.set(name, entry.stamp.file ? "in source" : (this.hiddenNames.get(name) ?? "built in"));
     if (body.kind === "def") append(this.entriesByBody, body.def, entry);
     else if (body.kind === "block") append(this.entriesByBody, body.proc.block, entry);
   }
@@ -116,12 +126,27 @@ export class Graph {
   addConstant(owner: RubyModule, name: string, entry: ConstantEntry): void {
     owner.constants ??= new Map();
     append(owner.constants, name, entry);
+    const { value } = entry;
+    if (value.kind !== "module") return;
+    if (!value.name?.endsWith(name)) this.aliasNames.add(name);
+    else if (value.origin === "source") append(this.modulesByWord, name.toLowerCase().replaceAll("_", ""), value);
   }
 
   /** The module with its descendants, or undefined if they are too many. Ask only once the replay is over. */
   familyOf(module: RubyModule): RubyModule[] | undefined {
     if (!this.families.has(module)) this.families.set(module, descendantsOf(module, this.singletonOf));
     return this.families.get(module);
+  }
+
+  /** The modules whose own name is that word, in lower case and without underscores. */
+  modulesCalled(word: string): readonly RubyModule[] {
+    return this.modulesByWord.get(word) ?? [];
+  }
+
+  /** Some file of a gem that the replay had no reason to load may define it. Ask only once the replay is over. */
+  isDefinedInUnloadedFile(name: string): boolean {
+    this.unloadedNames ??= new Set(this.loadPath.files.flatMap((file) => (this.loaded.has(file) ? [] : file.facts.methodNames)));
+    return this.unloadedNames.has(name);
   }
 
   /** The files that hold the module's methods or its class body. Ask only once the replay is over. */
@@ -143,11 +168,11 @@ export class Graph {
     if (module.origin === "unresolved") return true;
     if (!this.hasUnreadCode && !this.hasNativeCode) return false;
     const named = module.attached?.kind === "module" ? module.attached : module;
-    if (named.origin !== "source") return this.hasUnreadCode && named !== this.object;
     const { home, name } = named;
-    if (!home || name === undefined) return false;
-    if (this.hasNativeCode && !home.isTest) return true;
-    named.looksReopened ??= !named.isOriginal && !isAtHome(home, name);
+    if (home && this.hasNativeCode && !home.isTest) return true;
+    // What every object or class has is left out, or nothing would be sure.
+    if (named.origin !== "source") named.looksReopened ??= !inherits(this.core("Class"), named);
+    named.looksReopened ??= home !== undefined && name !== undefined && !named.isOriginal && !isAtHome(home, name);
     return named.looksReopened;
   }
 }

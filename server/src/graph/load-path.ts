@@ -16,7 +16,7 @@ export class LoadPath {
   private readonly gemFolders: Set<string>;
 
   /** `files` are sorted by path. */
-  constructor(files: readonly SourceFile[], gems: readonly Gem[]) {
+  constructor(readonly files: readonly SourceFile[], gems: readonly Gem[]) {
     this.gemFolders = new Set(gems.flatMap((gem) => gem.requirePaths));
     for (const file of files) {
       this.byPath.set(file.path, file);

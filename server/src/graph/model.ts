@@ -36,6 +36,7 @@ export type MethodBody =
 
 export interface Returned {
   module: RubyModule;
+  isExact?: boolean;
   elements?: RubyModule;
 }
 

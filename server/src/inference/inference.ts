@@ -66,7 +66,10 @@ export class Inference {
   /** The type of an expression in another body, whatever the receiver there. */
   typeElsewhere({ node, scope }: Expression, depth: number): Type {
     if (node.kind === "literal" || node.kind === "self" || node.kind === "interpolation") return this.typeOf(node, scope, this.context(0));
-    return this.ask(node, "type", depth, ANYTHING, (left) => this.typeOf(node, scope, this.context(left)), 0);
+    return this.ask(node, "type", depth, ANYTHING, (left) => {
+      this.cells.read(scope.flow);
+      return this.typeOf(node, scope, this.context(left));
+    }, 0);
   }
 
   /** Answers a question about a subject once for each depth. `compute` is given the depth that is left. */

@@ -95,7 +95,7 @@ export function resultOfTarget(inference: Inference, { entry, self }: Target, re
     case "generated": {
       const returned = body.returns?.();
       const elements = returned?.elements && only({ module: returned.elements, isExact: false });
-      if (returned) return only({ module: returned.module, isExact: false, elements });
+      if (returned) return only({ module: returned.module, isExact: returned.isExact ?? false, elements });
       if (!body.forwards) return FOREIGN;
       const { to, name } = body.forwards;
       return inference.ask(entry, narrowest, depth, ANYTHING, (left) => {

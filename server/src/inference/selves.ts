@@ -63,6 +63,7 @@ function isKept(graph: Graph, scope: Scope | undefined): boolean {
 function onlyYields(inference: Inference, call: Call, scope: Scope, context: Context): boolean {
   if (call.name === "lambda" || call.name === "proc" || call.name === "new") return false;
   return inference.ask(call, "yields", context.depth, false, (left) => {
+    inference.cells.read(scope.flow);
     const { targets, isOpen } = targetsOfCall(inference, call, scope, inference.context(left));
     return !isOpen && targets.length > 0 && targets.every(({ entry }) => {
       if (entry.body.kind === "native") return entry.owner.origin === "core";

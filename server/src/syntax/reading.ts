@@ -53,3 +53,14 @@ export function nameSpan(node: Node): Span {
 export function contains(span: Span, offset: number): boolean {
   return span.start <= offset && offset <= span.end;
 }
+
+/** Only for the syntax that Ruby and JavaScript share, and with no repeated group, which could take exponential time. */
+export function regexpOf(source: string | null): RegExp | undefined {
+  if (source === null || /\\[^AzZwWdDsSb\W]|\[:|\(\?[^:!=]|&&|\)[*+{]|[*+?}]\+/.test(source)) return undefined;
+  if ((source.match(/[*+]/g)?.length ?? 0) > 3) return undefined;
+  try {
+    return new RegExp(source.replace(/\\(.)/g, (all, letter) => (letter === "A" ? "^" : /z/i.test(letter) ? "$" : all)));
+  } catch {
+    return undefined;
+  }
+}

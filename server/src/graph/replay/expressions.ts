@@ -1,5 +1,5 @@
 import type { Assignment, Block, Constant, HashLiteral, Literal, Node } from "../../syntax/nodes";
-import { constantPath } from "../../syntax/reading";
+import { constantPath, regexpOf } from "../../syntax/reading";
 import { HOLE_MARKS, hasHole, holeIndex } from "../../syntax/vocabulary";
 import { ANY_NAME, FALSE, list, NIL, type Proc, spoil, string, symbol, type Table, TRUE, UNKNOWN, type Value } from "../values";
 import { evaluateYield } from "./bodies";
@@ -132,21 +132,12 @@ function literalValue({ type, text }: Literal, frame: Frame): Value {
       return FALSE;
     case "Integer":
       return text !== null && /^-?(?:0|[1-9]\d{0,8})$/.test(text) ? { kind: "plain", value: Number(text) } : UNKNOWN;
-    case "Regexp":
-      return text === null ? UNKNOWN : regexpOf(text);
+    case "Regexp": {
+      const value = regexpOf(text);
+      return value ? { kind: "plain", value } : UNKNOWN;
+    }
     default:
       return UNKNOWN;
-  }
-}
-
-/** Only the syntax that Ruby and JavaScript share, and with no repeated group, which could take exponential time. */
-function regexpOf(source: string): Value {
-  const isShared = !/\\[^AzZwWdDsSb\W]|\[:|\(\?[^:!=]|&&|\)[*+{]|[*+?}]\+/.test(source);
-  if (!isShared || (source.match(/[*+]/g)?.length ?? 0) > 3) return UNKNOWN;
-  try {
-    return { kind: "plain", value: new RegExp(source.replace(/\\(.)/g, (all, letter) => (letter === "A" ? "^" : /z/i.test(letter) ? "$" : all))) };
-  } catch {
-    return UNKNOWN;
   }
 }
 

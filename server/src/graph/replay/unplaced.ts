@@ -60,8 +60,9 @@ function namesCalledOutOfSight({ graph, procs, abandoned }: Replay): Set<string>
   const keys = new Map<string, string>();
   for (const [code, entries] of graph.entriesByBody) {
     if (!code.defines || !graph.firstRuns.has(code)) continue;
-    for (const { name } of entries) for (const key of [useKey.sent, useKey.sentToSelf, useKey.mentioned]) keys.set(key(name), name);
+    for (const { name } of entries) graph.macroNames.add(name);
   }
+  for (const name of graph.macroNames) for (const key of [useKey.sent, useKey.sentToSelf, useKey.mentioned]) keys.set(key(name), name);
   const called = new Set<string>();
   const callsAtLoadTime = new Set<SourceFile>();
   for (const file of graph.loaded) {

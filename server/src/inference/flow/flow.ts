@@ -9,6 +9,8 @@ export interface Flow extends Input {
   def: Def | null;
   scopes: Map<Node, Scope>;
   sites: Site[];
+  /** The `alias` and `undef` keywords. */
+  keywordSites: Site<Node>[];
   reads: Map<Local, Read>;
   /** Tests of class that an instance variable or a reader has passed, by the node that reads it. */
   narrowings: Map<Node, Narrowing>;

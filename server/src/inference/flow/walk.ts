@@ -29,7 +29,7 @@ class FlowWalk {
   private handlers: Handler | undefined;
 
   constructor(file: SourceFile, def: Def | null) {
-    const empty = { scopes: new Map(), sites: [], reads: new Map(), narrowings: new Map(), writes: [], additions: new Map() };
+    const empty = { scopes: new Map(), sites: [], keywordSites: [], reads: new Map(), narrowings: new Map(), writes: [], additions: new Map() };
     this.flow = { file, def, isStale: false, ...empty };
     if (def) this.visitDef(def);
     else this.inBody(file.program, undefined, () => this.visit(file.program));
@@ -82,6 +82,9 @@ class FlowWalk {
       case "singleton":
         this.visit(node.target);
         return this.inBody(node, undefined, () => this.visit(node.body));
+      case "alias":
+      case "undef":
+        return void this.flow.keywordSites.push(this.siteOf(node));
       case "defined":
         return this.handled([], true, () => this.visit(node.value));
       default:

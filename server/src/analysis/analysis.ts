@@ -1,0 +1,114 @@
+import { buildGraph, type Environment as GraphEnvironment } from "../graph/build";
+import { NEWEST_RUBY } from "../graph/core";
+import { type Cell, Cells } from "../inference/cells";
+import { Inference } from "../inference/inference";
+import { Units } from "../inference/units";
+import { makeLibraries } from "../libraries";
+import type { Facts } from "../syntax/facts";
+import type { Def } from "../syntax/nodes";
+import { type Origin, SourceFile } from "../syntax/source-file";
+import { Checker, type Finding } from "./check";
+import { applyEdit } from "./edits";
+
+export interface Environment extends GraphEnvironment {
+  /** What `Bundler.require` loads. */
+  bundledFeatures: readonly string[];
+}
+
+export const BARE_ENVIRONMENT: Environment = { rubyVersion: NEWEST_RUBY, gems: [], bundledFeatures: [], hasMissingGems: false, hasNativeCode: false };
+
+export interface AnalysisOptions {
+  /** Remembers what each answer depends on, which makes an edit cheap and a single check dearer. */
+  expectsEdits: boolean;
+  onFault(path: string, error: unknown): void;
+  onRebuild?(reason: string): void;
+}
+
+interface Built {
+  inference: Inference;
+  checker: Checker;
+  findings: WeakMap<Def | SourceFile, Cell<Finding[]>>;
+}
+
+/** One project's facts and all that follows from them. It does no I/O. */
+export class Analysis {
+  private readonly files = new Map<string, SourceFile>();
+  private readonly cells: Cells;
+  private readonly units: Units;
+  private environment = BARE_ENVIRONMENT;
+  private built: Built | undefined;
+
+  constructor(private readonly options: AnalysisOptions) {
+    this.cells = new Cells(options.expectsEdits);
+    this.units = new Units(this.cells);
+  }
+
+  get inference(): Inference {
+    return this.build().inference;
+  }
+
+  file(path: string): SourceFile | undefined {
+    return this.files.get(path);
+  }
+
+  get paths(): string[] {
+    return [...this.files.keys()];
+  }
+
+  setEnvironment(environment: Environment): void {
+    if (JSON.stringify(environment) !== JSON.stringify(this.environment)) this.dropGraph("the Ruby version or the gems changed");
+    this.environment = environment;
+  }
+
+  setFile(path: string, origin: Origin, facts: Facts): void {
+    const known = this.files.get(path);
+    const obstacle = known && this.built ? applyEdit(known, facts, this.built.inference) : "it is new";
+    if (obstacle === undefined) return;
+    this.removeFile(path, `${path}: ${obstacle}`);
+    const file = new SourceFile(path, origin, facts);
+    this.files.set(path, file);
+    if (origin === "project") this.units.add(file);
+    this.dropGraph(`${path}: ${obstacle}`);
+  }
+
+  removeFile(path: string, reason = `${path}: it is gone`): void {
+    const file = this.files.get(path);
+    if (!file) return;
+    this.files.delete(path);
+    if (file.origin === "project") this.units.remove(file);
+    this.dropGraph(reason);
+  }
+
+  /** In no particular order. Only the units that an edit can have reached are checked again. */
+  findings(path: string): Finding[] {
+    const file = this.files.get(path);
+    if (file?.origin !== "project" || file.facts.garbled) return [];
+    const { checker, findings } = this.build();
+    try {
+      return checker.unitsToCheck(file).flatMap((def) => {
+        const known = findings.get(def ?? file);
+        const cell = this.cells.reuse(known) ? known : this.cells.compute(() => checker.check(file, def));
+        if (this.options.expectsEdits) findings.set(def ?? file, cell);
+        return cell.value;
+      });
+    } catch (error) {
+      this.options.onFault(path, error);
+      return [];
+    }
+  }
+
+  private dropGraph(reason: string): void {
+    if (this.built) this.options.onRebuild?.(reason);
+    this.built = undefined;
+  }
+
+  private build(): Built {
+    if (this.built) return this.built;
+    const libraries = makeLibraries(this.environment.bundledFeatures);
+    const { graph, faults } = buildGraph(this.files.values(), this.environment, libraries);
+    for (const [file, error] of faults) this.options.onFault(file.path, error);
+    const inference = new Inference(graph, this.units, this.cells, libraries);
+    this.built = { inference, checker: new Checker(inference), findings: new WeakMap() };
+    return this.built;
+  }
+}

@@ -1,0 +1,100 @@
+import type { Graph } from "../graph/graph";
+import { isAtLeast } from "../graph/core";
+import { originalOf } from "../graph/model";
+import { elementsOf, yieldsOf } from "../inference/blocks";
+import { bodyAround, type Site } from "../inference/flow/flow";
+import type { Context, Inference } from "../inference/inference";
+import { instancesOf } from "../inference/locals";
+import { entriesOf, receiverOf, selfOf } from "../inference/selves";
+import { ANYTHING, type Type, union } from "../inference/types";
+import type { Call, Node, Super } from "../syntax/nodes";
+import { literalName } from "../syntax/reading";
+import { hasHole, ITERATORS } from "../syntax/vocabulary";
+
+/** How a method is reached, which decides what Ruby refuses. */
+export type Route =
+  | "receiver"
+  /** With no receiver, or a literal `self`. */
+  | "self"
+  | "super"
+  | "send"
+  | "public_send"
+  /** `&:name` and its kin. */
+  | "symbol"
+  /** `method(:name)`, which calls nothing but needs the method to exist. */
+  | "method"
+  | "instance_method"
+  /** `respond_to?(:name)`, which never raises. */
+  | "question";
+
+/** A method name on its way to a receiver. One call may carry two: `list.each(&:name)`. */
+export interface Message {
+  site: Site<Call | Super>;
+  name: string;
+  route: Route;
+  /** The call, or the symbol that names the method. */
+  written: Node;
+}
+
+const ROUTES = new Map<string, Route>([
+  ["send", "send"],
+  ["__send__", "send"],
+  ["public_send", "public_send"],
+  ["public_method", "public_send"],
+  ["method", "method"],
+  ["instance_method", "instance_method"],
+  ["respond_to?", "question"],
+]);
+
+export function messagesOf(inference: Inference, site: Site<Call | Super>): Message[] {
+  const { node } = site;
+  if (node.kind === "super") {
+    const [entry] = entriesOf(inference.graph, bodyAround(site.scope));
+    return entry && site.scope.flow.def ? [{ site, name: originalOf(entry).name, route: "super", written: node }] : [];
+  }
+  const messages: Message[] = [];
+  const add = (written: Node | null | undefined, name: string | undefined, route: Route | undefined): void => {
+    if (written && route && name !== undefined && !hasHole(name)) messages.push({ site, name, route, written });
+  };
+  // The writer of `||=` may never be called.
+  if (node.form !== "skippable") add(node, node.name, isOnSelf(inference.graph, node) ? "self" : "receiver");
+  const [first] = node.args;
+  if (first?.kind === "literal") add(first, literalName(first), routeOf(inference, node));
+  if (node.block?.kind === "literal" && node.block.type === "Symbol") add(node.block, literalName(node.block), "symbol");
+  const folded = (node.name === "inject" || node.name === "reduce") && !node.block ? node.args.at(-1) : undefined;
+  const converted = node.name === "call" && node.receiver?.kind === "call" && node.receiver.name === "to_proc" ? node.receiver.receiver : undefined;
+  add(folded ?? converted, literalName(folded ?? converted), "symbol");
+  return messages;
+}
+
+function routeOf({ libraries }: Inference, { name, args }: Call): Route | undefined {
+  if (name === "respond_to?" && args.length > 1) return undefined;
+  return ROUTES.get(name) ?? (libraries.some(({ publicSenders }) => publicSenders?.includes(name)) ? "public_send" : undefined);
+}
+
+/** Before Ruby 2.7, `self` may be written only in an assignment. */
+function isOnSelf({ rubyVersion }: Graph, { receiver, form }: Call): boolean {
+  if (receiver?.kind !== "self") return receiver === null;
+  return isAtLeast(rubyVersion, "2.7") || form === "setter" || form === "index-setter" || form === "implied";
+}
+
+/** The objects that the message goes to. */
+export function recipientOf(inference: Inference, { site: { node, scope }, route, written }: Message, context: Context): Type {
+  if (node.kind === "super") return selfOf(inference, scope, context);
+  if (route === "instance_method") return exactInstancesOf(receiverOf(inference, node, scope, context));
+  if (route !== "symbol") return receiverOf(inference, node, scope, context);
+  // Before Ruby 3.2, a symbol's block that Ruby code calls may reach a method that is not public.
+  if (!isAtLeast(inference.graph.rubyVersion, "3.2") && !ITERATORS.has(node.name)) return { ...ANYTHING, isForeign: true };
+  if (written === node.block) return union(yieldsOf(inference, node, scope, context).map(([first]) => first ?? ANYTHING));
+  const [first] = node.args;
+  if (first && first !== written) return inference.typeOf(first, scope, context);
+  const collection = receiverOf(inference, node, scope, context);
+  // With one element, `inject` calls nothing.
+  return collection.alternatives.some(({ items }) => items && items.length < 2) ? { ...ANYTHING, isForeign: true } : elementsOf(inference, collection, context);
+}
+
+function exactInstancesOf(classes: Type): Type {
+  const instances = instancesOf(classes);
+  const isExact = classes.alternatives.every((each) => each.isExact);
+  return { ...instances, alternatives: instances.alternatives.map(({ module }) => ({ module, isExact })) };
+}

@@ -1,0 +1,79 @@
+import { linksOf } from "../graph/ancestry";
+import { definitionsOf, lookUp } from "../graph/lookup";
+import type { MethodEntry, RubyModule } from "../graph/model";
+import type { View } from "../graph/timeline";
+import type { Inference } from "../inference/inference";
+import { scopeOfEntry } from "../inference/results";
+import type { Node } from "../syntax/nodes";
+import { forEachDescendant } from "../syntax/shapes";
+import { constantOf, type Known } from "./name-tests";
+
+export type Interception = { isSure: true; handler: MethodEntry } | { isSure: false; doubt: string };
+
+/** Ruby hands a refused call to `method_missing`, whose default raises the error. */
+export function interceptionOf(inference: Inference, receiver: RubyModule, name: string, view: View): Interception | undefined {
+  const { graph, libraries } = inference;
+  const passesOn = (module: RubyModule): boolean => libraries.some((library) => library.passesRefusalsOn?.(module));
+  let doubt: string | undefined;
+  const pending = new Set(definitionsOf(graph, receiver, lookUp(graph, receiver, "method_missing", view).entries, view));
+  for (const handler of pending) {
+    if (handler.body.kind === "native" && handler.owner.origin === "core" && !handler.definedAt) continue;
+    const paths = passesOn(handler.owner) ? "all" : pathsToSuper(inference, handler, name);
+    if (paths === "none") return { isSure: true, handler };
+    if (paths === "some") doubt ??= `the \`method_missing\` of ${handler.owner.label} may take the call`;
+    const behind = lookUp(graph, receiver, "method_missing", view, { after: handler.owner });
+    for (const next of definitionsOf(graph, receiver, behind.entries, view)) pending.add(next);
+  }
+  const unread = linksOf(receiver).find(({ module }) => module.origin === "unresolved" && !passesOn(module));
+  doubt ??= unread && `${unread.module.label} was not found, and may have a \`method_missing\``;
+  return doubt === undefined ? undefined : { isSure: false, doubt };
+}
+
+type Paths = "all" | "some" | "none";
+
+/** How many of the ways through a `method_missing`, given that name, end in `super` or in a raise of its own. */
+function pathsToSuper(inference: Inference, handler: MethodEntry, name: string): Paths {
+  const scope = scopeOfEntry(inference, handler);
+  const code = scope?.node;
+  if (!scope || (code?.kind !== "def" && code?.kind !== "block")) return "none";
+  const [first] = code.parameters;
+  const locals = new Map<string, Known>(first?.role === "positional" ? [[first.name, { text: name, isSymbol: true }]] : []);
+  const ends = new Set<boolean>();
+
+  /** Returns whether control may go on behind the node. */
+  function walk(node: Node | null, isLast: boolean): boolean {
+    if (node?.kind === "sequence" && node.body.length > 0) return node.body.every((each, index) => walk(each, isLast && index === node.body.length - 1));
+    if (node?.kind === "conditional") {
+      let goesOn = false;
+      for (const { condition, body } of node.branches) {
+        const truth = constantOf(condition, locals);
+        if (truth !== false) goesOn = walk(body, isLast) || goesOn;
+        if (truth !== undefined && truth !== false) return goesOn;
+      }
+      return walk(node.otherwise, isLast) || goesOn;
+    }
+    if (node?.kind === "jump" && node.keyword !== "retry") return walk(node.value, true);
+    if (node?.kind === "super" || isRefusal(node)) {
+      ends.add(true);
+      return false;
+    }
+    if (node?.kind === "logical" && isLast) walk(node.right, true);
+    if (node?.kind === "assignment" && node.target.kind === "local") {
+      const value = constantOf(node.value, locals);
+      if (value === undefined || locals.has(node.target.name)) locals.delete(node.target.name);
+      else locals.set(node.target.name, value);
+    }
+    if (node) forEachDescendant(node, (inner) => inner.kind === "jump" && inner.keyword === "return" && ends.add(false));
+    if (isLast) ends.add(false);
+    return !isLast;
+  }
+
+  walk(code.kind === "def" ? scope.flow.file.bodyOf(code) : code.body, true);
+  return ends.size === 2 ? "some" : ends.has(true) ? "all" : "none";
+}
+
+function isRefusal(node: Node | null): boolean {
+  const raised = node?.kind === "call" && node.name === "raise" ? node.args[0] : undefined;
+  const error = raised?.kind === "call" ? raised.receiver : raised;
+  return error?.kind === "constant" && error.name === "NoMethodError";
+}

@@ -1,0 +1,15 @@
+import { inheritsFrom } from "../../graph/ancestry";
+import { FOREIGN } from "../../inference/types";
+import type { Library } from "../library";
+
+/** A mailer's class answers each of its public instance methods with a delivery, through `method_missing`. */
+export function actionMailer(): Library {
+  return {
+    macros: {},
+    resultOf({ name }, receiver) {
+      const mailer = receiver?.module.attached;
+      return name !== "new" && mailer?.kind === "module" && inheritsFrom(mailer, "ActionMailer::Base") ? FOREIGN : undefined;
+    },
+    passesRefusalsOn: ({ name }) => name === "ActionMailer::Base",
+  };
+}

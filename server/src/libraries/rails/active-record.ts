@@ -1,0 +1,185 @@
+import pluralize from "pluralize";
+import { inheritsFrom } from "../../graph/ancestry";
+import { ConstantFinder } from "../../graph/constants";
+import type { Graph } from "../../graph/graph";
+import { append } from "../../graph/load-path";
+import type { MethodBody, Returned, RubyModule } from "../../graph/model";
+import { type Invocation, placeOf, placeOfName } from "../../graph/replay/frame";
+import type { Host, Macro } from "../../graph/replay/host";
+import { ANY_NAME, NIL, nameOf, option, patternOf, patternsOf, TRUE, truthOf, UNKNOWN, type Value } from "../../graph/values";
+import { generate, isProjectsOwn, type Library } from "../library";
+import { relationOf, resultOfQuery } from "./queries";
+
+const OWNERS = /^Active(?:Record|Model)\b/;
+
+/** Their symbols name methods of the model, and define none. */
+const INERT_NAMES = ["validate", "validates", "helper_method", "rescue_from", "layout"].concat(
+  ["before", "after", "around", "skip_before", "skip_after", "prepend_before"].flatMap((moment) =>
+    ["action", "save", "create", "update", "destroy", "validation", "commit", "initialize", "perform", "enqueue"].map((event) => `${moment}_${event}`),
+  ),
+);
+
+const COLUMN_CLASSES = new Map(Object.entries({ string: "String", text: "String", integer: "Integer", bigint: "Integer", float: "Float" }));
+
+interface Column {
+  name: string;
+  type: string;
+}
+
+export function isModel(module: RubyModule): boolean {
+  return module.isClass && inheritsFrom(module, "ActiveRecord::Base");
+}
+
+/** Models: associations, scopes, enums, and the columns of `db/schema.rb`. */
+export function activeRecord(): Library {
+  const tables = new Map<string, Column[]>();
+  const tableNames = new Map<RubyModule, string>();
+  /** Where Rails puts a model's generated methods: behind all that the model defines or includes. */
+  const generatedModules = new Map<RubyModule, { module: RubyModule; call: Invocation }>();
+  let table: string | undefined;
+
+  const onModel =
+    (define: (host: Host, call: Invocation, model: RubyModule, generated: RubyModule) => void): Macro =>
+    (host, call) => {
+      const { receiver } = call;
+      const generated = receiver.kind === "module" ? generatedModules.get(receiver)?.module : undefined;
+      if (receiver.kind !== "module" || !generated || isProjectsOwn(host, call, OWNERS)) return undefined;
+      define(host, call, receiver, generated);
+      return UNKNOWN;
+    };
+
+  const inert: Macro = (host, call) => {
+    const isFrameworks = call.receiver.kind === "module" && !call.frame.method && !isProjectsOwn(host, call, /^A\w+::/);
+    return isFrameworks && !call.block ? UNKNOWN : undefined;
+  };
+
+  const column: Macro = (_, { name, args, frame }) => {
+    if (table === undefined || !frame.file.path.endsWith("schema.rb")) return undefined;
+    for (const each of patternsOf(args.slice(0, 1))) append(tables, table, { name: each, type: name });
+    return NIL;
+  };
+
+  return {
+    macros: {
+      ...Object.fromEntries(INERT_NAMES.map((name) => [name, inert])),
+      ...Object.fromEntries([...COLUMN_CLASSES.keys(), ..."boolean decimal date datetime time timestamp binary json jsonb uuid inet citext column".split(" ")].map((name) => [name, column])),
+      inherited(host, call) {
+        const [model] = call.args;
+        if (model?.kind !== "module" || !isModel(model) || generatedModules.has(model)) return undefined;
+        const module = host.send(call, host.graph.core("Module"), "new", []);
+        if (module.kind !== "module") return undefined;
+        module.name = `${model.label}::GeneratedAttributeMethods`;
+        host.tables.mixIn(model, module, "include", placeOf(call));
+        model.hasUnknownMacros = true;
+        generatedModules.set(model, { module, call });
+        return undefined;
+      },
+      define(host, { receiver, block, frame }) {
+        const isSchema = frame.file.path.endsWith("schema.rb") && block?.kind === "proc" && receiver !== frame.self;
+        return isSchema ? host.evaluateIn(UNKNOWN, block) : undefined;
+      },
+      create_table(host, { args, block, frame }) {
+        if (block?.kind !== "proc" || !frame.file.path.endsWith("schema.rb")) return undefined;
+        table = nameOf(args[0]);
+        host.evaluateIn(UNKNOWN, block);
+        table = undefined;
+        return NIL;
+      },
+      "table_name=": onModel((_, { args }, model) => tableNames.set(model, patternOf(args[0]))),
+      belongs_to: onModel(associateOne),
+      has_one: onModel(associateOne),
+      has_many: onModel(associateMany),
+      has_and_belongs_to_many: onModel(associateMany),
+      scope: onModel((host, call, model) => defineScope(host, call, model, patternOf(call.args[0]), patternOf(call.args[0]))),
+      enum: onModel(defineEnums),
+      attribute: onModel((host, call, _, generated) => defineAttribute(host, call, generated, patternOf(call.args[0]))),
+    },
+    finish(host) {
+      for (const [model, { module, call }] of generatedModules) {
+        const name = tableNames.get(model) ?? pluralize(underscore(model.label.replace(/.*:/, "")));
+        const namespaced = pluralize(underscore(model.label.replaceAll("::", "")));
+        const columns = tables.get(name) ?? tables.get(namespaced);
+        for (const each of columns ?? []) {
+          const returned = COLUMN_CLASSES.get(each.type);
+          if (!module.methods.has(each.name)) defineAttribute(host, call, module, each.name, returned ? { module: host.graph.core(returned) } : undefined);
+        }
+      }
+      // A column that we have not seen stands in front of Kernel's private `format` or `open`.
+      const base = host.module("ActiveRecord::Base");
+      if (base && generatedModules.size > 0) base.wildcards.push({ effect: "defines", pattern: ANY_NAME, stamp: base.created });
+    },
+    resultOf: resultOfQuery,
+  };
+}
+
+function defineAttribute(host: Host, call: Invocation, owner: RubyModule, name: string, returned?: Returned): void {
+  generate(host, call, owner, name, name, { returns: () => returned });
+  for (const suffix of ["=", "?"]) generate(host, call, owner, name + suffix, name);
+}
+
+function associateOne(host: Host, call: Invocation, model: RubyModule, generated: RubyModule): void {
+  const name = patternOf(call.args[0]);
+  const isPolymorphic = truthOf(option(call.args, "polymorphic")) !== false;
+  const returns = (): Returned | undefined => {
+    const module = isPolymorphic ? undefined : associatedClass(host.graph, call, model, name);
+    return module && { module };
+  };
+  for (const each of [name, `build_${name}`, `create_${name}`, `create_${name}!`, `reload_${name}`]) generate(host, call, generated, each, name, { returns });
+  generate(host, call, generated, `${name}=`, name);
+}
+
+function associateMany(host: Host, call: Invocation, model: RubyModule, generated: RubyModule): void {
+  const name = patternOf(call.args[0]);
+  const singular = pluralize.singular(name);
+  const returns = (): Returned | undefined => {
+    const elements = associatedClass(host.graph, call, model, singular);
+    return elements && relationOf(host.graph, elements);
+  };
+  generate(host, call, generated, name, name, { returns });
+  for (const each of [`${name}=`, `${singular}_ids`, `${singular}_ids=`]) generate(host, call, generated, each, name);
+}
+
+/** Rails looks in the model's namespaces, innermost first. Through another association, the name may mean any class. */
+function associatedClass(graph: Graph, { args, frame }: Invocation, model: RubyModule, name: string): RubyModule | undefined {
+  const given = option(args, "class_name");
+  if (given === NIL && (option(args, "source") !== NIL || option(args, "source_type") !== NIL)) return undefined;
+  const path = given === NIL ? name.replace(/(?:^|_)(.)/g, (_, letter: string) => letter.toUpperCase()) : nameOf(given);
+  const namespaces = model.label.split("::");
+  const finder = new ConstantFinder(graph, frame.file);
+  for (let depth = namespaces.length; path !== undefined && depth >= 0; depth--) {
+    const found = finder.path(graph.topLevel, path.startsWith("::") ? path : [...namespaces.slice(0, depth), path].join("::"));
+    if (found) return isModel(found) ? found : undefined;
+  }
+  return undefined;
+}
+
+function defineScope(host: Host, call: Invocation, model: RubyModule, name: string, written: string): void {
+  const body: MethodBody = { kind: "generated", returns: () => relationOf(host.graph, model) };
+  host.tables.define(host.graph.singletonOf(model), name, body, "public", placeOfName(call, written));
+}
+
+/** `enum :status, [:open]`, or before Rails 7, `enum status: [:open]`. */
+function defineEnums(host: Host, call: Invocation, model: RubyModule, generated: RubyModule): void {
+  const { args } = call;
+  const [first, second] = args;
+  const enums: [Value, Value][] = first?.kind === "table" ? (first.pairs ?? []) : first && second ? [[first, second]] : [];
+  for (const [key, values] of enums) {
+    const attribute = patternOf(key);
+    if (attribute.startsWith("_")) continue;
+    const affix = (kind: string): string | undefined => {
+      const given = [option(args, kind), option(args, `_${kind}`)].find((value) => truthOf(value) !== false);
+      return given && (given === TRUE ? attribute : patternOf(given));
+    };
+    const labels = patternsOf(values.kind === "table" ? (values.pairs?.map(([label]) => label) ?? [UNKNOWN]) : [values]);
+    generate(host, call, host.graph.singletonOf(model), pluralize(attribute), attribute);
+    for (const label of labels) {
+      const name = [affix("prefix"), label, affix("suffix")].filter(Boolean).join("_");
+      for (const suffix of ["?", "!"]) generate(host, call, generated, name + suffix, label);
+      for (const scope of [name, `not_${name}`]) defineScope(host, call, model, scope, label);
+    }
+  }
+}
+
+function underscore(name: string): string {
+  return name.replace(/([A-Z]+)([A-Z][a-z])|([a-z\d])([A-Z])/g, "$1$3_$2$4").toLowerCase();
+}

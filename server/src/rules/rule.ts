@@ -1,0 +1,52 @@
+import type { ConstantRefusal } from "../dispatch/constants";
+import type { Outcome } from "../dispatch/dispatch";
+import type { Readiness } from "../dispatch/expectation";
+import type { Place } from "../graph/model";
+import type { Step } from "../graph/steps";
+import type { Scope } from "../inference/flow/flow";
+import type { Inference } from "../inference/inference";
+import type { Node } from "../syntax/nodes";
+import type { SourceFile } from "../syntax/source-file";
+
+export type Severity = "error" | "warning" | "hint";
+
+export interface Rule {
+  name: string;
+  severity: Severity;
+  summary: string;
+  /** Markdown, for docs/rules.md. */
+  explanation: string;
+  /** A test holds that the bad example is reported by this rule, and the good one by none. */
+  examples: { bad: string; good: string };
+  isOffInTests?: boolean;
+  checkMessage?(outcome: Outcome, where: Where): Report | undefined;
+  checkConstant?(refusal: ConstantRefusal): Report | undefined;
+  checkStep?(step: Step, where: Where): Report | undefined;
+  /** Of a `def` inside another. */
+  checkNestedDef?(scope: Scope, where: Where): Report | undefined;
+}
+
+export interface Where {
+  inference: Inference;
+  file: SourceFile;
+}
+
+export interface Report {
+  /** The finding's range is this node's name. */
+  node: Node;
+  message: string;
+  method: string;
+  owner: string;
+  notes: Note[];
+  help: string;
+  readiness?: Readiness;
+}
+
+export interface Note {
+  place: Place;
+  text: string;
+}
+
+export function noteAt(place: Place | undefined, text: string): Note[] {
+  return place ? [{ place, text }] : [];
+}
