@@ -5,7 +5,8 @@ import { FINAL_VIEW } from "../graph/timeline";
 import { bodyAround } from "../inference/flow/flow";
 import type { Context, Inference } from "../inference/inference";
 import { entriesOf, selfOf, viewOf } from "../inference/selves";
-import { type Alternative, type Evidence, isFalsy, type Type } from "../inference/types";
+import { receiversOfMethod } from "../inference/parameters";
+import { type Alternative, ANYTHING, type Evidence, isFalsy, type Type } from "../inference/types";
 import { candidatesFor } from "./candidates";
 import { isStubbed, type Readiness, readinessAt } from "./expectation";
 import { type Message, recipientOf } from "./messages";
@@ -85,6 +86,7 @@ function attemptOf(inference: Inference, { site, name, route }: Message, context
       sender ??= selfOf(inference, site.scope, context);
       return sender;
     },
+    actualSender: () => (site.scope.node.kind === "def" ? receiversOfMethod(inference, site.scope, context.depth) : ANYTHING),
   };
 }
 

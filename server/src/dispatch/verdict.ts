@@ -37,6 +37,8 @@ export interface Attempt {
   options: LookupOptions;
   /** The `self` that sends it. */
   sender(): Type;
+  /** The same, from the calls of its method, where all of those are in sight. */
+  actualSender(): Type;
 }
 
 export function verdictOn(inference: Inference, receiver: RubyModule, attempt: Attempt): Verdict {
@@ -51,7 +53,7 @@ export function verdictOn(inference: Inference, receiver: RubyModule, attempt: A
   const [reason] = reasons;
   if (!reason || reason === "unknown" || reasons.some((each) => !each || each === "unknown")) return { kind: "unsettled", entries };
   // What some script adds to Ruby's own classes says nothing of a call that an unread gem may answer.
-  const isPatch = ({ owner }: MethodEntry): boolean => receiver.origin !== "source" || inherits(graph.core("Class"), owner);
+  const isPatch = ({ owner, stamp }: MethodEntry): boolean => (stamp.file !== undefined || graph.hasUnreadCode) && (receiver.origin !== "source" || inherits(graph.core("Class"), owner));
   if (lookup.mayBeMissing && !lookup.removal && entries.every(isPatch)) return { kind: "unsettled", entries };
   const change = changeThatMayOpen(inference, receiver, entries, lookup, attempt);
   if (change === "unsettled") return { kind: "unsettled", entries };
@@ -71,7 +73,7 @@ function reasonAgainst(inference: Inference, receiver: RubyModule, entry: Method
   if (isOutside && entry.visibility === "unknown") return "unknown";
   if (isOutside && entry.visibility === "private") return "private";
   if (isOutside && entry.visibility === "protected") {
-    const isPeer = route === "receiver" ? isSentByPeer(inference, entry, attempt.sender()) : false;
+    const isPeer = route === "receiver" ? (isSentByPeer(inference, entry, attempt.sender()) ?? isSentByPeer(inference, entry, attempt.actualSender())) : false;
     if (isPeer !== true) return isPeer === false ? "protected" : "unknown";
   }
   if (entry.kind !== "override" || definitionsOf(graph, receiver, [entry], view).length > 0) return undefined;

@@ -152,3 +152,8 @@ export class BuiltIns {
     }
   }
 }
+
+/** A gem that ships with Ruby, and so needs no installing: `json`, `net-http`, `io-console`. */
+export function isStandardGem(name: string): boolean {
+  return FEATURES.has(name) || /^(?:net-(?:http|protocol)|io-(?:console|nonblock|wait))$/.test(name);
+}

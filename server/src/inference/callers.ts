@@ -14,8 +14,7 @@ import type { Unit } from "./units";
 /** Of a name that more units use, only the nearest are read, and the answer is open. */
 const MAX_UNITS = 40;
 
-export interface Caller {
-  scope: Scope;
+export interface Caller extends Expression<Call | Super> {
   /** Null for a bare `super`, which passes its method's parameters on. */
   args: readonly Node[] | null;
   /** Otherwise the receiver is unknown, and the call may as well run a namesake. */
@@ -58,13 +57,13 @@ function callsOf(inference: Inference, entries: readonly MethodEntry[], depth: n
   };
   for (const { node, scope } of sitesIn(inference, nearest(all, entry))) {
     if (node.kind === "super") {
-      if (isSuperInto(inference, scope, name, owner)) found.callers.push({ scope, args: node.args, isSure: true });
+      if (isSuperInto(inference, scope, name, owner)) found.callers.push({ node, scope, args: node.args, isSure: true });
       continue;
     }
     const isSent = SENDERS.has(node.name) && literalName(node.args[0]) === name;
     if (node.name !== name && !isSent) continue;
     const isSure = isUnique || reaches(receiverElsewhere(inference, node, scope, depth));
-    if (isSure !== false) found.callers.push({ scope, args: isSent ? node.args.slice(1) : node.args, isSure: isSure === true });
+    if (isSure !== false) found.callers.push({ node, scope, args: isSent ? node.args.slice(1) : node.args, isSure: isSure === true });
   }
   return found;
 }
@@ -90,17 +89,17 @@ export function constructionsOf(inference: Inference, owner: RubyModule, entry: 
   for (const { node, scope } of sitesIn(inference, nearest([...all, ...passers], entry))) {
     if (node.kind === "super") {
       const isInto = isSuperInto(inference, scope, "initialize", owner) || entriesOf(graph, bodyAround(scope)).some((each) => each.name === "new" && singletons.has(each.owner));
-      if (isInto) found.callers.push({ scope, args: node.args, isSure: true });
+      if (isInto) found.callers.push({ node, scope, args: node.args, isSure: true });
     } else if (node.name === "new") {
       const made = receiverElsewhere(inference, node, scope, depth).alternatives;
       const isOfFamily = made.some(({ module: { attached }, isExact }) => attached?.kind === "module" && classes.some((each) => each === attached || (!isExact && inherits(each, attached))));
-      if (isOfFamily) found.callers.push({ scope, args: node.args, isSure: true });
+      if (isOfFamily) found.callers.push({ node, scope, args: node.args, isSure: true });
     }
   }
   return found;
 }
 
-function receiverElsewhere(inference: Inference, call: Call, scope: Scope, depth: number): Type {
+export function receiverElsewhere(inference: Inference, call: Call, scope: Scope, depth: number): Type {
   return isSentToSelf(call) ? selfOf(inference, scope, inference.context(0)) : inference.typeElsewhere({ node: call.receiver as Node, scope }, depth);
 }
 

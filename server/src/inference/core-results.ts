@@ -25,6 +25,8 @@ const RETURNS: Record<string, Record<string, Set<string>>> = {
     String: words("to_s inspect format sprintf String"),
     Integer: words("hash object_id Integer"),
     Float: words("Float"),
+    Complex: words("Complex"),
+    Rational: words("Rational"),
     Proc: words("lambda proc"),
     Binding: words("binding"),
     Method: words("method public_method"),
@@ -80,7 +82,7 @@ export function resultOfCore(inference: Inference, { owner, name }: MethodEntry,
   if (name === "singleton_class") return attached ? exactly(graph.singletonOf(receiver.module)) : ANYTHING;
   if (name === "superclass" && attached?.kind === "module" && attached.superclass && receiver.isExact) return exactly(graph.singletonOf(attached.superclass));
   if (name === "then" || name === "yield_self" || name === "instance_eval" || name === "instance_exec") return resultOfBlock(inference, only(receiver), question);
-  if (name === "Array" && node.args[0]) return opened(arrayOf(inference, opened(elementsOf(inference, inference.typeOf(node.args[0], scope, context), context))));
+  if (name === "Array" && node.args[0]) return arrayOf(inference, opened(elementsOf(inference, inference.typeOf(node.args[0], scope, context), context)));
   const collection = resultOfCollection(inference, receiver, name, question);
   if (collection) return collection;
   for (const [returned, names] of Object.entries(RETURNS[owner.label] ?? {})) if (names.has(name)) return exactly(inference.core(returned));

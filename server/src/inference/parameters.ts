@@ -1,7 +1,7 @@
 import type { MethodEntry, RubyModule } from "../graph/model";
 import type { Def, Node, Parameter } from "../syntax/nodes";
 import { keywordArgument } from "../syntax/reading";
-import { type Caller, type Callers, callersOf, constructionsOf } from "./callers";
+import { type Caller, type Callers, callersOf, constructionsOf, receiverElsewhere } from "./callers";
 import { bodyAround, type Scope } from "./flow/flow";
 import { typeOfHints } from "./hints";
 import type { Context, Inference } from "./inference";
@@ -32,6 +32,13 @@ export function typeOfParameter(inference: Inference, parameter: Parameter, scop
 
 function callersOfBody(inference: Inference, scope: Scope, depth: number): Callers {
   return inference.ask(scope.node, "callers", depth, NO_CALLERS, (left) => callersOf(inference, entriesOf(inference.graph, scope), left), 0);
+}
+
+/** The objects that a method is called on, if we see every call. */
+export function receiversOfMethod(inference: Inference, scope: Scope, depth: number): Type {
+  const { callers, isOpen } = callersOfBody(inference, scope, depth);
+  const type = fromCallers(callers, isOpen, ({ node, scope: where }) => (node.kind === "call" && node.name !== "new" ? receiverElsewhere(inference, node, where, depth) : ANYTHING));
+  return type.isOpen ? ANYTHING : type;
 }
 
 /** Calls that may run a namesake count only where no call is sure, and otherwise leave the answer open. */

@@ -6,7 +6,7 @@ import { inForce } from "../graph/history";
 import { lookUp } from "../graph/lookup";
 import { isCallable, type RubyModule } from "../graph/model";
 import type { MissingTarget } from "../graph/steps";
-import type { View } from "../graph/timeline";
+import { MAYBE_BUILT_IN, type View } from "../graph/timeline";
 import type { Rule } from "./rule";
 import { notesOnHiding } from "./wording";
 
@@ -43,7 +43,7 @@ reported only where every ancestor of the class is in sight.`,
 };
 
 function isSurelyMissing(graph: Graph, { module, name, among }: MissingTarget, view: View): boolean {
-  const searched = among === "ancestors" ? linksOf(module).map((link) => link.module) : [module];
+  const searched = among === "ancestors" ? linksOf(module).flatMap((link) => (link.stamp === MAYBE_BUILT_IN ? [] : link.module)) : [module];
   if (searched.some((each) => mayHaveMore(graph, each, module)) || graph.strays.has(name)) return false;
   if (among === "own constants") return !module.constants?.get(name)?.some(({ stamp }) => stamp.time <= view.to || stamp.file !== view.file);
   if (among === "own methods") return !inForce(module.methods.get(name) ?? [], module, view, graph.order).changes.some(isCallable);

@@ -90,6 +90,11 @@ function computeOnList(replay: Replay, receiver: List, items: Value[], call: Inv
   }
 }
 
+export function callOnNumber(replay: Replay, count: number, call: Invocation): Value | undefined {
+  if (call.name !== "times" || count > MAX_LIST_LENGTH) return undefined;
+  return iterate(replay, call, Array.from({ length: count }, (_, value) => [{ kind: "plain", value }])) && call.receiver;
+}
+
 export function callOnTable(replay: Replay, receiver: Table, call: Invocation): Value | undefined {
   const value = receiver.pairs && computeOnTable(replay, receiver, receiver.pairs, call);
   if (!value && MUTATORS.test(call.name)) spoil(receiver);

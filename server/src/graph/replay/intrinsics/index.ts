@@ -1,7 +1,7 @@
 import type { Value } from "../../values";
 import type { Invocation } from "../frame";
 import type { Replay } from "../replay";
-import { callOnList, callOnTable } from "./collections";
+import { callOnList, callOnNumber, callOnTable } from "./collections";
 import { creation } from "./creation";
 import { evaluation } from "./evaluation";
 import type { Intrinsic } from "./intrinsic";
@@ -17,15 +17,13 @@ let byName: Map<string, Intrinsic> | undefined;
 export function callIntrinsic(replay: Replay, call: Invocation): Value | undefined {
   // Made on first use, since these modules and the walker import each other.
   byName ??= new Map([modifiers, methods, mixins, creation, evaluation, reflection, loading].flatMap(Object.entries));
-  const { receiver } = call;
-  const own =
-    receiver.kind === "list"
-      ? callOnList(replay, receiver, call)
-      : receiver.kind === "table"
-        ? callOnTable(replay, receiver, call)
-        : receiver.kind === "text"
-          ? callOnText(replay, receiver, call)
-          : undefined;
-  return own ?? byName.get(call.name)?.(replay, call);
+  return callOnValue(replay, call) ?? byName.get(call.name)?.(replay, call);
 }
 
+function callOnValue(replay: Replay, call: Invocation): Value | undefined {
+  const { receiver } = call;
+  if (receiver.kind === "list") return callOnList(replay, receiver, call);
+  if (receiver.kind === "table") return callOnTable(replay, receiver, call);
+  if (receiver.kind === "text") return callOnText(replay, receiver, call);
+  return receiver.kind === "plain" && typeof receiver.value === "number" ? callOnNumber(replay, receiver.value, call) : undefined;
+}

@@ -1,0 +1,109 @@
+import { existsSync } from "node:fs";
+import { Baseline } from "../workspace/baseline";
+import { digestOf } from "../workspace/cache";
+import type { Diagnostic } from "../workspace/diagnostics";
+import { InputError } from "../workspace/errors";
+import type { ReadFile } from "../workspace/indexing";
+import { isInside } from "../workspace/paths";
+import type { Project } from "../workspace/project";
+import { applySafeFixes } from "./fix";
+import { FORMATS, type Results } from "./formats";
+import { printable } from "./formats/results";
+import { indexingOptionsOf, type ProjectFlags, type Target, targetsOf } from "./projects";
+import { complain, counted, ProgressLine, shown } from "./terminal";
+
+export const FAIL_LEVELS = ["error", "warning", "hint", "none"];
+
+interface CheckFlags extends ProjectFlags {
+  format: keyof typeof FORMATS;
+  failLevel: string;
+  updateBaseline?: boolean;
+  fix?: boolean;
+}
+
+/** What checking one project gave, as plain data for the cache. */
+interface Checked {
+  paths: string[];
+  diagnostics: Diagnostic[];
+  skipped: [path: string, cause: string][];
+  /** Files that were checked around a syntax error, with its line. */
+  mended: [path: string, line: number][];
+}
+
+const MAX_NAMED_GEMS = 5;
+
+export async function check(paths: readonly string[], flags: CheckFlags): Promise<number> {
+  const targets = targetsOf(paths, flags);
+  if (targets.length > 1 && flags.baseline && flags.updateBaseline) throw new InputError("one baseline cannot be written for several projects");
+  const results: Results = { files: 0, diagnostics: [], skipped: [], accepted: 0 };
+  for (const target of targets) {
+    const { project } = target;
+    const { baselineFile, settings, bundle } = project.configuration;
+    const baseline = Baseline.load(baselineFile, !flags.updateBaseline && (flags.baseline ?? settings.baseline) !== undefined);
+    const checked = await checkProject(target, flags, baseline);
+    const show = (path: string): string => shown(project.absoluteOf(path));
+
+    if (bundle.missing.length > 0) {
+      const names = bundle.missing.slice(0, MAX_NAMED_GEMS).join(", ") + (bundle.missing.length > MAX_NAMED_GEMS ? ", …" : "");
+      complain(`${counted(bundle.missing.length, "gem")} of the lock file not found (${names}), so calls into them are not checked. Run \`bundle install\`, or set gem_paths.`);
+    }
+    for (const [path, line] of checked.mended) complain(`${show(path)}:${line}: this line does not parse, and is not checked`);
+    for (const [path, cause] of checked.skipped) complain(`${show(path)} is not checked: ${cause}`);
+    if (flags.updateBaseline) {
+      const covered = new Set(checked.paths);
+      baseline.save(baselineFile, checked.diagnostics, (path) => !covered.has(path) && existsSync(project.absoluteOf(path)));
+      complain(`wrote ${counted(checked.diagnostics.length, "finding")} to ${shown(baselineFile)}`);
+    }
+    const fresh = flags.updateBaseline ? [] : baseline.withoutAccepted(checked.diagnostics);
+    results.files += checked.paths.length;
+    results.accepted += checked.diagnostics.length - fresh.length;
+    for (const diagnostic of fresh) results.diagnostics.push(printable(diagnostic, show));
+    for (const [path, reason] of checked.skipped) results.skipped.push({ path: show(path), reason });
+  }
+  process.stdout.write(FORMATS[flags.format](results));
+  const fails = ({ severity }: { severity: string }): boolean => flags.failLevel !== "none" && FAIL_LEVELS.indexOf(severity) <= FAIL_LEVELS.indexOf(flags.failLevel);
+  return results.diagnostics.some(fails) ? 1 : 0;
+}
+
+async function checkProject(target: Target, flags: CheckFlags, baseline: Baseline): Promise<Checked> {
+  const { project, named } = target;
+  const progress = new ProgressLine();
+  const options = indexingOptionsOf(flags, progress);
+  const files = await project.read();
+  // With nothing changed since the last run, its findings stand. A lone file's requires are not known this early.
+  const cache = flags.fix || project.isLoose ? undefined : options.cache;
+  const [name, inputs] = [`findings ${project.root} ${named}`, cache ? inputsOf(project, files) : ""];
+  const last = cache?.read<{ inputs: string; checked: Checked }>(name);
+  if (last?.inputs === inputs) return last.checked;
+
+  const saveCache = await project.index(files, options);
+  const isTarget = (path: string): boolean => project.configuration.isReported(path) && named.some((each) => each === project.root || isInside(each, project.absoluteOf(path)));
+  const paths = project.analysis.paths.filter((path) => project.analysis.file(path)?.origin === "project" && isTarget(path)).sort();
+  if (flags.fix) await applySafeFixes(project, paths, baseline);
+  const checked = report(project, paths, isTarget, progress);
+  progress.clear();
+  saveCache();
+  const isRepeatable = files.every(({ extracted, digest }) => !extracted || "facts" in extracted || extracted.isLasting || extracted.refusal === digest);
+  if (isRepeatable) cache?.write(name, { inputs, checked });
+  return checked;
+}
+
+function inputsOf(project: Project, files: readonly ReadFile[]): string {
+  const { environment, configuration, skipped } = project;
+  return digestOf(JSON.stringify([environment, configuration.settings, [...skipped]]), files.map(({ absolute, digest }) => absolute + digest).join("\0"));
+}
+
+function report(project: Project, paths: readonly string[], isTarget: (path: string) => boolean, progress: ProgressLine): Checked {
+  const checked: Checked = { paths: [], diagnostics: [], skipped: [], mended: [] };
+  for (const [done, path] of paths.entries()) {
+    progress.show("Checking", done, paths.length);
+    const { errorAt = null, garbled } = project.analysis.file(path)?.facts ?? {};
+    const line = errorAt === null ? undefined : (project.linesOf(path)?.positionAt(errorAt).line ?? 0) + 1;
+    if (garbled) project.skipped.set(path, `it has a syntax error at or after line ${line}`);
+    else if (line) checked.mended.push([path, line]);
+    for (const { finding: _, ...diagnostic } of project.report(path)) checked.diagnostics.push(diagnostic);
+    if (!project.skipped.has(path)) checked.paths.push(path);
+  }
+  checked.skipped = [...project.skipped].filter(([path]) => isTarget(path)).sort();
+  return checked;
+}

@@ -1,0 +1,14 @@
+import { formatGithub } from "./github";
+import { type Results, toJson } from "./results";
+import { formatSarif } from "./sarif";
+import { formatText } from "./text";
+
+export type { Results };
+
+const JSON_VERSION = 1;
+
+export const FORMATS = { text: formatText, json: formatJson, github: formatGithub, sarif: formatSarif };
+
+function formatJson({ files, diagnostics, skipped }: Results): string {
+  return toJson({ version: JSON_VERSION, files, diagnostics: diagnostics.map(({ code: _, ...rest }) => rest), skipped });
+}

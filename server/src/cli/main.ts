@@ -1,0 +1,78 @@
+import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
+import { VERSION } from "../workspace/assets";
+import { causeOf, InputError } from "../workspace/errors";
+import { RUBY_VERSION_PATTERN } from "../workspace/settings";
+import { check, FAIL_LEVELS } from "./check";
+import { explain } from "./explain";
+import { FORMATS } from "./formats";
+import { methods } from "./methods";
+import { complain } from "./terminal";
+
+const COULD_NOT_RUN = 2;
+
+function withProjectOptions(command: Command): Command {
+  return command
+    .option("--ruby-version <X.Y>", "the Ruby to check against (default: the project's, else the newest)", rubyVersion)
+    .option("--no-cache", "neither read nor write the cache")
+    .option("--cache-dir <dir>", "where to keep the cache (default: the user's cache folder)")
+    .option("--threads <count>", "how many threads parse (default: one for each core, up to 6)", positiveInteger);
+}
+
+function rubyVersion(text: string): string {
+  if (!RUBY_VERSION_PATTERN.test(text)) throw new InvalidArgumentError("Expected a version such as 3.3.");
+  return text;
+}
+
+function positiveInteger(text: string): number {
+  if (!/^[1-9]\d?$/.test(text)) throw new InvalidArgumentError("Expected a number from 1 to 99.");
+  return Number(text);
+}
+
+export async function runCommandLine(args: readonly string[]): Promise<number> {
+  let status = 0;
+  const program = new Command("ruby-visibility")
+    .description("Finds the calls that Ruby will refuse: private, protected and undef'd methods.")
+    .version(VERSION)
+    .option("--stdio", "run the language server on standard input and output")
+    .showSuggestionAfterError()
+    .configureOutput({ outputError: (text) => complain(text.replace(/^error: /, "").trim().replaceAll("\n", " ")) })
+    .exitOverride();
+
+  const checking = program
+    .command("check")
+    .description("report on the given files and folders, reading the whole project that holds them")
+    .argument("[path...]", "files or folders (default: the current folder)")
+    .addOption(new Option("--format <format>", "how to print the findings").choices(Object.keys(FORMATS)).default("text"))
+    .addOption(new Option("--fail-level <level>", "the least severity that makes the exit code 1").choices(FAIL_LEVELS).default("error"))
+    .option("--baseline <file>", "the file of accepted findings (default: .ruby-visibility-baseline.json, if any)")
+    .option("--update-baseline", "accept all present findings, and write them to the baseline")
+    .option("--fix", "apply the fixes that keep working code working");
+  withProjectOptions(checking).action(async (paths, options) => {
+    status = await check(paths, options);
+  });
+
+  const explaining = program
+    .command("explain")
+    .description("show a method's lookup as Ruby walks it")
+    .argument("<target>", "FILE:LINE:COLUMN, 'Class#method' or Class.method");
+  withProjectOptions(explaining).action(explain);
+
+  const listing = program
+    .command("methods")
+    .description("list a class's methods by visibility")
+    .argument("<class>", "a class or module, by its full name")
+    .option("--singleton", "list its class methods")
+    .option("--inherited", "list the methods of its ancestors too")
+    .addOption(new Option("--format <format>", "how to print them").choices(["text", "json"]).default("text"));
+  withProjectOptions(listing).action(methods);
+
+  try {
+    await program.parseAsync(args, { from: "user" });
+    return status;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : COULD_NOT_RUN;
+    complain(error instanceof InputError ? error.message : `internal error: ${causeOf(error)}`);
+    if (!(error instanceof InputError) && error instanceof Error) process.stderr.write(`${error.stack}\n`);
+    return COULD_NOT_RUN;
+  }
+}

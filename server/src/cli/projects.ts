@@ -1,0 +1,70 @@
+import { statSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { Cache, defaultCacheFolder } from "../workspace/cache";
+import { configure } from "../workspace/configuration";
+import { causeOf, InputError } from "../workspace/errors";
+import type { IndexingOptions } from "../workspace/indexing";
+import { findRoot, isInside } from "../workspace/paths";
+import { Project } from "../workspace/project";
+import { SettingsError } from "../workspace/settings";
+import { ProgressLine, shown } from "./terminal";
+
+export interface ProjectFlags {
+  rubyVersion?: string;
+  cache: boolean;
+  cacheDir?: string;
+  threads?: number;
+  baseline?: string;
+}
+
+export interface Target {
+  project: Project;
+  /** The absolute paths that the user named in it. */
+  named: string[];
+}
+
+/** The projects that hold the given paths. A file outside any project stands with those that it requires. */
+export function targetsOf(paths: readonly string[], flags: ProjectFlags): Target[] {
+  const groups = new Map<string, { root: string; isLoose: boolean; named: string[] }>();
+  for (const path of paths.length > 0 ? paths : ["."]) {
+    const absolute = resolve(path);
+    const folder = isFolder(path) ? absolute : dirname(absolute);
+    const found = findRoot(folder) ?? (isInside(process.cwd(), absolute) ? process.cwd() : undefined);
+    const [root, isLoose] = [found ?? folder, !found && folder !== absolute];
+    const group = groups.get(`${isLoose} ${root}`) ?? { root, isLoose, named: [] };
+    group.named.push(absolute);
+    groups.set(`${isLoose} ${root}`, group);
+  }
+  const overrides = { rubyVersion: flags.rubyVersion, baseline: flags.baseline && resolve(flags.baseline) };
+  try {
+    return [...groups.values()].map(({ root, isLoose, named }) => ({ project: new Project(root, configure(root, overrides), { expectsEdits: false, named, isLoose }), named }));
+  } catch (error) {
+    throw error instanceof SettingsError ? new SettingsError(shown(error.file), error.line, error.reason) : error;
+  }
+}
+
+function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch (error) {
+    throw new InputError(`${path}: ${causeOf(error)}`);
+  }
+}
+
+export function indexingOptionsOf({ cache, cacheDir, threads }: ProjectFlags, progress: ProgressLine): IndexingOptions {
+  return {
+    cache: cache ? new Cache(cacheDir ? resolve(cacheDir) : defaultCacheFolder()) : undefined,
+    threads,
+    onProgress: (done, total) => progress.show("Reading", done, total),
+  };
+}
+
+/** The indexed project that holds a path. */
+export async function openProject(path: string, flags: ProjectFlags): Promise<Project> {
+  const { project } = targetsOf([path], flags)[0] as Target;
+  const progress = new ProgressLine();
+  const saveCache = await project.index(await project.read(), indexingOptionsOf(flags, progress));
+  saveCache();
+  progress.clear();
+  return project;
+}

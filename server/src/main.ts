@@ -1,0 +1,11 @@
+/** The entry point of `ruby-visibility`. Each shell is loaded only when it is the one asked for. */
+async function main(args: readonly string[]): Promise<void> {
+  const { runCommandLine } = await import("./cli/main");
+  // A reader that has seen enough, such as `head`, is no failure.
+  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code !== "EPIPE") throw error;
+  });
+  process.exitCode = await runCommandLine(args);
+}
+
+void main(process.argv.slice(2));

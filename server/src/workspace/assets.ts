@@ -1,0 +1,23 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { RubyParser } from "../syntax/parser";
+
+/** Set by the build. */
+declare const BUILD: { version: string; id: string };
+
+export const VERSION = BUILD.version;
+
+/** A digest of our own code, so that no build reads another's cache. */
+export const BUILD_ID = BUILD.id;
+
+/** A file that the build puts beside the bundle. */
+export function assetPath(name: string): string {
+  return join(__dirname, name);
+}
+
+let parser: Promise<RubyParser> | undefined;
+
+export function loadParser(): Promise<RubyParser> {
+  parser ??= RubyParser.load({ runtime: readFileSync(assetPath("web-tree-sitter.wasm")), ruby: readFileSync(assetPath("tree-sitter-ruby.wasm")) });
+  return parser;
+}

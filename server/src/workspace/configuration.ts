@@ -1,0 +1,52 @@
+import { join, resolve } from "node:path";
+import picomatch from "picomatch";
+import { BASELINE_FILE } from "./baseline";
+import { type Bundle, findBundle } from "./gems/bundle";
+import { SETTINGS_FILE } from "./paths";
+import { detectRubyVersion, majorAndMinor, type RubyVersion } from "./ruby-version";
+import { loadSettings, type Settings } from "./settings";
+
+/** What the command line or the editor sets over the settings file. */
+export interface Overrides {
+  rubyVersion?: string | undefined;
+  baseline?: string | undefined;
+  gemPaths?: readonly string[] | undefined;
+  rules?: Settings["rules"];
+}
+
+/** All that a project's own files and the overrides say about how to check it. */
+export interface Configuration {
+  settings: Settings;
+  ruby: RubyVersion;
+  bundle: Bundle;
+  baselineFile: string;
+  /** These take paths from the root. */
+  isReported(path: string): boolean;
+  isIncluded(path: string): boolean;
+}
+
+export const CONFIGURATION_FILES = /(?:^|\/)(?:\.ruby-visibility\.yml|\.ruby-version|\.tool-versions|Gemfile|Gemfile\.lock|gems\.locked|\.gitignore|\.bundle\/config)$/;
+
+export function configure(root: string, overrides: Overrides, written = loadSettings(join(root, SETTINGS_FILE))): Configuration {
+  const settings = { ...written, rules: { ...written.rules, ...overrides.rules } };
+  const chosen = overrides.rubyVersion ?? settings.ruby_version?.toString();
+  const source = overrides.rubyVersion ? "an option" : SETTINGS_FILE;
+  const ruby = chosen ? { version: majorAndMinor(chosen), source } : detectRubyVersion(root);
+  const isListed = settings.include?.length ? matcherOf(settings.include) : () => true;
+  const isExcluded = matcherOf(settings.exclude ?? []);
+  const byKind = settings.include?.filter((glob) => /(?:\.\w+|[A-Z]\w*file)$/.test(glob)) ?? [];
+  return {
+    settings,
+    ruby,
+    bundle: findBundle(root, [...(overrides.gemPaths ?? []), ...(settings.gem_paths ?? [])], ruby.version),
+    baselineFile: resolve(root, overrides.baseline ?? settings.baseline ?? BASELINE_FILE),
+    isReported: (path) => isListed(path) && !isExcluded(path),
+    isIncluded: byKind.length > 0 ? picomatch(byKind, { dot: true }) : () => false,
+  };
+}
+
+/** A glob that names a folder covers all that is in it. */
+function matcherOf(globs: readonly string[]): (path: string) => boolean {
+  const bare = globs.map((glob) => glob.replace(/^\.?\/|\/$/g, "") || "**");
+  return bare.length === 0 ? () => false : picomatch([...bare, ...bare.map((glob) => `${glob}/**`)], { dot: true });
+}

@@ -1,0 +1,57 @@
+import { existsSync } from "node:fs";
+import { basename, join, resolve } from "node:path";
+import { isStandardGem } from "../../graph/core";
+import type { Gem } from "../../graph/load-path";
+import { entriesOf, isInside, withForwardSlashes } from "../paths";
+import { readTextIfAny } from "../reading";
+import { gemHomesFor } from "./homes";
+import { bundledFeaturesOf, type LockedGem, parseLockFile } from "./lock-file";
+
+/** The gems of a project's lock file, at their exact versions. */
+export interface Bundle {
+  gems: Gem[];
+  /** Each as `name version`. */
+  missing: string[];
+  bundledFeatures: string[];
+}
+
+export function findBundle(root: string, configured: readonly string[], rubyVersion: string, environment = process.env): Bundle {
+  const [gemfile, lockFile] = existsSync(join(root, "gems.locked")) ? ["gems.rb", "gems.locked"] : ["Gemfile", "Gemfile.lock"];
+  const text = readTextIfAny(join(root, lockFile));
+  const bundle: Bundle = { gems: [], missing: [], bundledFeatures: [] };
+  if (text === undefined) return bundle;
+  const locked = parseLockFile(text);
+  const homes = gemHomesFor(root, configured, rubyVersion, environment).filter((home) => existsSync(home));
+  for (const gem of locked.gems) {
+    const requirePaths = requirePathsOf(gem, root, homes);
+    // A path gem inside the project is the project's own code.
+    const isOwn = gem.source.kind === "path" && requirePaths?.every((path) => isInside(root, path) && !isInside(join(root, "vendor"), path));
+    if (requirePaths && !isOwn) bundle.gems.push({ name: gem.name, requirePaths: requirePaths.map(withForwardSlashes) });
+    else if (!requirePaths && !isStandardGem(gem.name)) bundle.missing.push(`${gem.name} ${gem.versions[0]}`);
+  }
+  bundle.bundledFeatures = bundledFeaturesOf(locked.dependencies, readTextIfAny(join(root, gemfile)) ?? "").filter((feature) =>
+    bundle.gems.some(({ requirePaths }) => requirePaths.some((path) => existsSync(join(path, `${feature}.rb`)))),
+  );
+  return bundle;
+}
+
+function requirePathsOf({ name, versions, source }: LockedGem, root: string, homes: readonly string[]): string[] | undefined {
+  if (source.kind === "registry") {
+    for (const home of homes) {
+      for (const version of versions) {
+        const folder = join(home, "gems", `${name}-${version}`);
+        const specification = readTextIfAny(join(home, "specifications", `${name}-${version}.gemspec`));
+        // The third word of the stub line is the platform, and the rest are the folders, apart by zero bytes.
+        const folders = /^# stub: \S+ \S+ \S+ (.+)$/m.exec(specification ?? "")?.[1]?.split("\0") ?? ["lib"];
+        if (existsSync(folder)) return folders.map((each) => resolve(folder, each));
+      }
+    }
+    return undefined;
+  }
+  const checkouts = source.kind === "path" ? [resolve(root, source.folder)] : homes.map((home) => join(home, "bundler/gems", `${source.repository}-${source.revision.slice(0, 12)}`));
+  const checkout = checkouts.find((folder) => existsSync(folder));
+  if (!checkout) return undefined;
+  // One repository may hold several gems, as Rails's does.
+  const folder = [checkout, ...entriesOf(checkout)].find((each) => existsSync(join(each, `${name}.gemspec`)) || (each !== checkout && basename(each) === name && existsSync(join(each, "lib"))));
+  return [join(folder ?? checkout, "lib")];
+}

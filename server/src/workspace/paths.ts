@@ -1,0 +1,37 @@
+import { existsSync, readdirSync } from "node:fs";
+import { dirname, isAbsolute, join, relative, sep } from "node:path";
+
+export const SETTINGS_FILE = ".ruby-visibility.yml";
+
+export function withForwardSlashes(path: string): string {
+  return sep === "/" ? path : path.replaceAll(sep, "/");
+}
+
+export function isInside(folder: string, path: string): boolean {
+  const way = relative(folder, path);
+  return way !== ".." && !way.startsWith(`..${sep}`) && !isAbsolute(way);
+}
+
+/** The folder and those above it, nearest first. */
+export function foldersUpFrom(folder: string): string[] {
+  const parent = dirname(folder);
+  return parent === folder ? [folder] : [folder, ...foldersUpFrom(parent)];
+}
+
+/** The project that holds a folder: the nearest with a settings file, else with a Gemfile, within one repository. */
+export function findRoot(folder: string): string | undefined {
+  const all = foldersUpFrom(folder);
+  const repository = all.findIndex((each) => existsSync(join(each, ".git")));
+  const folders = repository === -1 ? all : all.slice(0, repository + 1);
+  const holding = (...names: string[]): string | undefined => folders.find((each) => names.some((name) => existsSync(join(each, name))));
+  return holding(SETTINGS_FILE) ?? holding("Gemfile", "gems.rb") ?? all[repository];
+}
+
+/** The full paths of a folder's entries, in order; none if it can't be read. */
+export function entriesOf(folder: string): string[] {
+  try {
+    return readdirSync(folder).sort().map((name) => join(folder, name));
+  } catch {
+    return [];
+  }
+}

@@ -1,0 +1,177 @@
+import { dirname, isAbsolute, join, relative, resolve } from "node:path";
+import { Analysis, type Environment } from "../analysis/analysis";
+import type { Finding } from "../analysis/check";
+import type { Place } from "../graph/model";
+import { nameSpan } from "../syntax/reading";
+import type { Origin } from "../syntax/source-file";
+import type { Configuration } from "./configuration";
+import { byPosition, type Diagnostic, diagnosticOf, type Location, locationOf, severityOf } from "./diagnostics";
+import { Discovery, rubyFilesUnder } from "./discovery";
+import { causeOf } from "./errors";
+import type { Extracted } from "./extraction";
+import { extractRead, type IndexingOptions, type ReadFile, readAll } from "./indexing";
+import { Lines } from "./lines";
+import { isInside, withForwardSlashes } from "./paths";
+import { readTextIfAny } from "./reading";
+
+export interface ProjectOptions {
+  expectsEdits: boolean;
+  /** Files and folders that the user named, which count even if they are ignored. */
+  named?: readonly string[];
+  /** Only the named files, and those that they require, belong to it. */
+  isLoose?: boolean;
+  log?(line: string): void;
+}
+
+export interface Reported extends Diagnostic {
+  finding: Finding;
+}
+
+/** Texts of closed files that are kept for their line numbers. */
+const MAX_KEPT_TEXTS = 64;
+
+/** A folder of Ruby with its gems: the files on disk on one side, one analysis on the other. */
+export class Project {
+  readonly analysis: Analysis;
+  /** Files that could not be checked, with the cause. */
+  readonly skipped = new Map<string, string>();
+  /** Texts that stand in for the disk's. The facts in the analysis are of these. */
+  readonly overlays = new Map<string, Lines>();
+  private readonly texts = new Map<string, Lines | undefined>();
+  private hasNativeCode = false;
+
+  constructor(
+    readonly root: string,
+    public configuration: Configuration,
+    private readonly options: ProjectOptions,
+  ) {
+    this.analysis = new Analysis({
+      expectsEdits: options.expectsEdits,
+      onRebuild: (reason) => options.log?.(`rebuilding the class graph: ${reason}`),
+      onFault: (path, error) => {
+        this.skipped.set(path, `ruby-visibility failed on it: ${causeOf(error)}`);
+        options.log?.(`${path}: ${error instanceof Error ? error.stack : error}`);
+      },
+    });
+    this.analysis.setEnvironment(this.environment);
+  }
+
+  get isLoose(): boolean {
+    return this.options.isLoose === true;
+  }
+
+  get environment(): Environment {
+    const { ruby, bundle } = this.configuration;
+    const gems = bundle.gems.map(({ name, requirePaths }) => ({ name, requirePaths: requirePaths.map((path) => this.pathOf(path)) }));
+    return { rubyVersion: ruby.version, gems, bundledFeatures: bundle.bundledFeatures, hasMissingGems: bundle.missing.length > 0, hasNativeCode: this.hasNativeCode };
+  }
+
+  /** The analysis's name for a file: its path from the root, or its full path if it lies outside. */
+  pathOf(absolute: string): string {
+    if (absolute.startsWith(`${this.root}/`)) return absolute.slice(this.root.length + 1);
+    return withForwardSlashes(isInside(this.root, absolute) ? relative(this.root, absolute) : absolute);
+  }
+
+  absoluteOf(path: string): string {
+    return resolve(this.root, path);
+  }
+
+  /** The project's files at or under a path, as a walk of the whole would find them. */
+  discover(start?: string): string[] {
+    const discovery = new Discovery(this.root, this.configuration);
+    const named = start ? [] : (this.options.named ?? []).filter((path) => path !== this.root);
+    const all = [...(this.options.isLoose ? [] : [discovery.find(start)]), ...named.map((path) => discovery.find(path, true))];
+    for (const { obstacles } of all) for (const [absolute, cause] of obstacles) this.skipped.set(this.pathOf(absolute), cause);
+    if (!start) this.hasNativeCode = all.some((each) => each.hasNativeCode);
+    return [...new Set(all.flatMap(({ files }) => files))];
+  }
+
+  /** Reads every file of the project and of its gems. */
+  read(): Promise<ReadFile[]> {
+    const inGems = this.configuration.bundle.gems.flatMap(({ requirePaths }) => requirePaths.flatMap((pack) => rubyFilesUnder(resolve(pack)).map((absolute) => ({ absolute, pack }))));
+    const gemFiles = new Set(inGems.map(({ absolute }) => absolute));
+    const own = this.discover().filter((absolute) => !gemFiles.has(absolute));
+    return readAll([...own.map((absolute) => ({ absolute, pack: this.root })), ...inGems]);
+  }
+
+  /** Makes these files the analysis's. Returns a function that brings the cache up to date. */
+  async index(files: readonly ReadFile[], options: IndexingOptions): Promise<() => void> {
+    const saveCache = await extractRead(files, options);
+    if (options.signal?.aborted) return saveCache;
+    this.analysis.setEnvironment(this.environment);
+    const present = new Set(files.map(({ absolute }) => this.pathOf(absolute)));
+    for (const path of this.analysis.paths) if (!present.has(path) && !this.overlays.has(path)) this.remove(path);
+    this.takeAll(files);
+    if (this.options.isLoose) await this.addRequired();
+    return saveCache;
+  }
+
+  takeAll(files: readonly ReadFile[]): void {
+    for (const { absolute, pack, extracted } of files) {
+      const path = this.pathOf(absolute);
+      if (extracted && !this.overlays.has(path)) this.take(path, extracted, pack === this.root ? this.originOf(path) : "gem");
+    }
+  }
+
+  take(path: string, extracted: Extracted, origin = this.originOf(path)): void {
+    this.remove(path, "facts" in extracted);
+    if ("facts" in extracted) this.analysis.setFile(path, origin, extracted.facts);
+    else if (origin === "project") this.skipped.set(path, extracted.refusal);
+  }
+
+  remove(path: string, isReplaced = false): void {
+    this.texts.delete(path);
+    this.skipped.delete(path);
+    if (!isReplaced) this.analysis.removeFile(path);
+  }
+
+  /** Vendored code is read as a gem is, unless the user asks for it. */
+  originOf(path: string): Origin {
+    const isVendored = /(?:^|\/)vendor\//.test(path) && !this.options.named?.some((each) => /(?:^|\/)vendor(?:\/|$)/.test(this.pathOf(each)) && isInside(each, this.absoluteOf(path)));
+    const isInGem = isAbsolute(path) && !this.options.isLoose;
+    return isVendored || isInGem ? "gem" : (this.analysis.file(path)?.origin ?? "project");
+  }
+
+  /** Follows `require_relative`, which is all that ties a lone file to others. */
+  async addRequired(): Promise<void> {
+    for (const tried = new Set<string>(); ; ) {
+      const wanted = this.analysis.paths.flatMap((path) => {
+        const requires = this.analysis.file(path)?.facts.requires.filter((each) => each.relative) ?? [];
+        return requires.map((each) => join(dirname(this.absoluteOf(path)), each.path.replace(/(?:\.rb)?$/, ".rb")));
+      });
+      const fresh = [...new Set(wanted)].filter((absolute) => !tried.has(absolute) && !this.analysis.file(this.pathOf(absolute)));
+      if (fresh.length === 0) return;
+      for (const absolute of fresh) tried.add(absolute);
+      const files = (await readAll(fresh.map((absolute) => ({ absolute, pack: this.root })))).filter(({ bytes }) => bytes);
+      await extractRead(files, {});
+      this.takeAll(files);
+    }
+  }
+
+  linesOf(path: string): Lines | undefined {
+    const overlay = this.overlays.get(path);
+    if (overlay) return overlay;
+    if (!this.texts.has(path)) {
+      const text = readTextIfAny(this.absoluteOf(path));
+      if (this.texts.size >= MAX_KEPT_TEXTS) this.texts.delete(this.texts.keys().next().value as string);
+      this.texts.set(path, text === undefined ? undefined : new Lines(text));
+    }
+    return this.texts.get(path);
+  }
+
+  readonly locate = ({ file, node }: Place): Location | undefined => {
+    const lines = this.linesOf(file.path);
+    return lines && locationOf(file.path, nameSpan(node), lines);
+  };
+
+  /** A file's findings as the settings and its comments leave them, in order. */
+  report(path: string): Reported[] {
+    if (!this.configuration.isReported(path)) return [];
+    const reported = this.analysis.findings(path).flatMap((finding) => {
+      const severity = severityOf(finding, this.configuration.settings);
+      const diagnostic = severity && diagnosticOf(finding, severity, this.locate);
+      return diagnostic ? [{ ...diagnostic, finding }] : [];
+    });
+    return reported.sort(byPosition);
+  }
+}

@@ -1,0 +1,36 @@
+import { closeSync, fstatSync, constants, openSync, readFileSync } from "node:fs";
+import { decodeText } from "./encoding";
+import { InputError } from "./errors";
+
+/** Five times the largest generated parser that we know of. */
+export const MAX_FILE_BYTES = 8 * 1024 * 1024;
+
+export function readBytes(path: string): Buffer {
+  // Opening a named pipe would otherwise wait for a writer.
+  const descriptor = openSync(path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0));
+  try {
+    const stats = fstatSync(descriptor);
+    if (!stats.isFile()) throw new InputError(stats.isDirectory() ? "it is a folder" : "it is not a regular file");
+    checkSize(stats.size);
+    return readFileSync(descriptor);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+export function checkSize(bytes: number): void {
+  if (bytes > MAX_FILE_BYTES) throw new InputError(`it is ${(bytes / 2 ** 20).toFixed(1)} MB, over the limit of ${MAX_FILE_BYTES / 2 ** 20} MB`);
+}
+
+export function readText(path: string): string {
+  return decodeText(readBytes(path)).text;
+}
+
+/** For a file that a project may well not have. */
+export function readTextIfAny(path: string): string | undefined {
+  try {
+    return readText(path);
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,77 @@
+import { readFileSync } from "node:fs";
+import { Analysis, BARE_ENVIRONMENT } from "../../server/src/analysis/analysis";
+import { dialectOf, extractFacts } from "../../server/src/syntax/extract";
+import { RubyParser } from "../../server/src/syntax/parser";
+import { nameSpan } from "../../server/src/syntax/reading";
+import { severityOf } from "../../server/src/workspace/diagnostics";
+import { Lines } from "../../server/src/workspace/lines";
+
+export const grammarFiles = {
+  runtime: readFileSync("node_modules/web-tree-sitter/web-tree-sitter.wasm"),
+  ruby: readFileSync("node_modules/tree-sitter-ruby/tree-sitter-ruby.wasm"),
+};
+
+export const parser = await RubyParser.load(grammarFiles);
+
+/** A project held in memory. A path that starts with `/` is a gem's file. */
+export class Sandbox {
+  texts = new Map<string, string>();
+  rebuilds: string[] = [];
+  analysis = new Analysis({
+    expectsEdits: true,
+    onRebuild: (reason) => this.rebuilds.push(reason),
+    onFault(_, error) {
+      throw error;
+    },
+  });
+
+  constructor(files: string | Record<string, string>, environment = {}) {
+    this.analysis.setEnvironment({ ...BARE_ENVIRONMENT, ...environment });
+    for (const [path, text] of Object.entries(typeof files === "string" ? { "main.rb": files } : files)) this.write(path, text);
+  }
+
+  write(path: string, text: string) {
+    this.texts.set(path, text);
+    this.analysis.setFile(path, path.startsWith("/") ? "gem" : "project", extractFacts(parser, text, dialectOf(path)));
+  }
+
+  remove(path: string) {
+    this.texts.delete(path);
+    this.analysis.removeFile(path);
+  }
+
+  findings(paths = [...this.texts.keys()].sort()) {
+    return paths.flatMap((path) => {
+      const lines = new Lines(this.texts.get(path));
+      const found = this.analysis.findings(path).map((finding) => {
+        const { start, end } = nameSpan(finding.node);
+        const { line, character } = lines.positionAt(start);
+        const { message, rule } = finding;
+        const text = lines.text.slice(start, end);
+        return { path, line: line + 1, column: character + 1, text, rule: rule.name, severity: severityOf(finding, {}), message, finding };
+      });
+      return found.filter(({ severity }) => severity).sort((a, b) => a.line - b.line || a.column - b.column || a.rule.localeCompare(b.rule));
+    });
+  }
+
+  /** Each finding in full, for comparing two analyses. */
+  summary(paths?: string[]) {
+    return this.findings(paths).map(({ path, line, column, severity, rule, message }) => `${path}:${line}:${column} ${severity} ${rule} ${message}`);
+  }
+}
+
+const MARK = /# (error|warning|hint): ([a-z-]+)$/;
+
+/** The findings of a program beside those that its `# severity: rule` comments call for. Every finding must be marked. */
+export function markedAndFound(files: string | Record<string, string>, environment = {}) {
+  const sandbox = new Sandbox(files, environment);
+  const marked = [...sandbox.texts].sort().flatMap(([path, text]) =>
+    text.split("\n").flatMap((line, index) => {
+      const [, severity, rule] = MARK.exec(line.replace(/ *%>$/, "")) ?? [];
+      return rule ? [`${path}:${index + 1} ${severity} ${rule}`] : [];
+    }),
+  );
+  const unparsed = [...sandbox.texts.keys()].filter((path) => sandbox.analysis.file(path).facts.errorAt !== null);
+  const found = sandbox.findings().map(({ path, line, severity, rule }) => `${path}:${line} ${severity} ${rule}`);
+  return { marked, found: [...found, ...unparsed.map((path) => `${path} does not parse`)] };
+}
