@@ -41,7 +41,7 @@ const common = {
   // An ESM bundle fails on the dynamic `require`s of its dependencies, and web-tree-sitter's ESM build on `import.meta`.
   format: "cjs",
   alias: { "web-tree-sitter": require.resolve("web-tree-sitter") },
-  minifyWhitespace: true,
+  minifyWhitespace: !process.env.READABLE,
   minifySyntax: true,
   lineLimit: 200,
   metafile: true,

@@ -27,7 +27,7 @@ export interface AnalysisOptions {
 interface Built {
   inference: Inference;
   checker: Checker;
-  findings: WeakMap<Def | SourceFile, Cell<Finding[]>>;
+  findings: WeakMap<Def | SourceFile | Facts, Cell<Finding[]>>;
 }
 
 /** One project's facts and all that follows from them. It does no I/O. */
@@ -84,13 +84,14 @@ export class Analysis {
     const file = this.files.get(path);
     if (file?.origin !== "project" || file.facts.garbled) return [];
     const { checker, findings } = this.build();
+    const remembered = (key: Def | SourceFile | Facts, compute: () => Finding[]): Finding[] => {
+      const known = findings.get(key);
+      const cell = this.cells.reuse(known) ? known : this.cells.compute(compute);
+      if (this.options.expectsEdits) findings.set(key, cell);
+      return cell.value;
+    };
     try {
-      return checker.unitsToCheck(file).flatMap((def) => {
-        const known = findings.get(def ?? file);
-        const cell = this.cells.reuse(known) ? known : this.cells.compute(() => checker.check(file, def));
-        if (this.options.expectsEdits) findings.set(def ?? file, cell);
-        return cell.value;
-      });
+      return remembered(file.facts, () => checker.unitsToCheck(file).flatMap((def) => remembered(def ?? file, () => checker.check(file, def))));
     } catch (error) {
       this.options.onFault(path, error);
       return [];

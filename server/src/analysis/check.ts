@@ -1,5 +1,5 @@
 import { refusalOfConstant } from "../dispatch/constants";
-import { dispatch, type Outcome } from "../dispatch/dispatch";
+import { dispatchInStages, type Outcome } from "../dispatch/dispatch";
 import { type Message, messagesOf } from "../dispatch/messages";
 import { isAtLeast } from "../graph/core";
 import type { Graph } from "../graph/graph";
@@ -8,9 +8,10 @@ import type { Site } from "../inference/flow/flow";
 import { type Context, DEPTH, type Inference } from "../inference/inference";
 import { RULES } from "../rules";
 import type { Report, Rule } from "../rules/rule";
-import { parseUseKey } from "../syntax/facts";
+import { parseUseKey, useKey } from "../syntax/facts";
 import type { Call, Constant, Def, Super } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
+import { Reach } from "./reach";
 
 export interface Finding extends Report {
   rule: Rule;
@@ -20,31 +21,28 @@ export interface Finding extends Report {
 }
 
 /** For Kernel's names, which are public on so many classes that a long search would rarely pay. */
-const DEPTH_FOR_BUILT_IN = 3;
+const DEPTH_FOR_BUILT_IN = 2;
 
 /** Shows the rules what there is to see in a unit. Few calls need inference: only those whose name is hidden somewhere. */
 export class Checker {
   private readonly graph: Graph;
-  private readonly interesting = new Map<string, boolean>();
-  private readonly unitsByFacts = new WeakMap<object, (Def | null)[]>();
+  private readonly reach: Reach;
   private readonly unconstructible: Set<string>;
 
   constructor(private readonly inference: Inference) {
     this.graph = inference.graph;
+    this.reach = new Reach(inference.graph, inference.units);
     this.unconstructible = namesOfClassesHiding(this.graph, "new");
   }
 
   unitsToCheck(file: SourceFile): (Def | null)[] {
-    let units = this.unitsByFacts.get(file.facts);
-    if (!units) {
-      const { useKeys, useUnits } = file.facts;
-      const numbers = new Set(useKeys.flatMap((key, index) => (this.isInteresting(key) ? (useUnits[index] ?? []) : [])));
-      file.defs.forEach((def, index) => def.defines && numbers.add(index + 1));
-      if (this.graph.steps.has(file) || file.defs.length === 0) numbers.add(0);
-      units = [...numbers].sort((left, right) => left - right).map((number) => file.unit(number));
-      this.unitsByFacts.set(file.facts, units);
-    }
-    return units;
+    const { useKeys, useUnits } = file.facts;
+    const numbers = new Set<number>(this.graph.steps.has(file) ? [0] : []);
+    useKeys.forEach((key, index) => {
+      if (this.mayLeadToFinding(file, key)) for (const number of useUnits[index] ?? []) numbers.add(number);
+    });
+    file.defs.forEach((def, index) => def.defines && numbers.add(index + 1));
+    return [...numbers].sort((left, right) => left - right).map((number) => file.unit(number));
   }
 
   check(file: SourceFile, def: Def | null): Finding[] {
@@ -73,7 +71,7 @@ export class Checker {
       for (const message of messagesOf(inference, site as Site<Call | Super>)) {
         const depth = this.depthFor(message);
         if (depth === undefined) continue;
-        const outcome = dispatch(inference, message, contextAt(depth));
+        const outcome = dispatchInStages(inference, message, contextAt, depth);
         if (outcome.refusal || message.route === "send") ask(outcome, (rule) => rule.checkMessage?.(outcome, where));
       }
     }
@@ -83,44 +81,28 @@ export class Checker {
   }
 
   /** Undefined for a message that nothing could refuse. */
-  private depthFor({ name, route }: Message): number | undefined {
-    const hidden = this.graph.hiddenNames.get(name);
+  private depthFor({ name, route, site }: Message): number | undefined {
     if (route === "send") return DEPTH_FOR_BUILT_IN;
-    const canFail = route === "self" || route === "super" || route === "method" || route === "instance_method" ? this.graph.erasedNames.has(name) : hidden;
-    if (!canFail) return undefined;
-    if (hidden === "in source" && name !== "new") return DEPTH;
-    return isOperator(name) ? 0 : DEPTH_FOR_BUILT_IN;
+    const isOnSelf = route === "self" || route === "super" || route === "method" || route === "instance_method";
+    const receiver = site.node.kind === "call" ? site.node.receiver : null;
+    if (name === "new" && route === "receiver" && receiver?.kind === "constant") return this.mayLeadToFinding(site.scope.flow.file, useKey.instantiated(receiver.name)) ? DEPTH_FOR_BUILT_IN : undefined;
+    const hider = this.reach.hiderFor(site.scope.flow.file, name, isOnSelf);
+    return hider && (hider === "in source" && name !== "new" ? DEPTH : DEPTH_FOR_BUILT_IN);
   }
 
-  private isInteresting(key: string): boolean {
-    let answer = this.interesting.get(key);
-    if (answer === undefined) {
-      answer = this.mayLeadToFinding(key);
-      this.interesting.set(key, answer);
-    }
-    return answer;
-  }
-
-  private mayLeadToFinding(key: string): boolean {
-    const { hiddenNames, erasedNames, privateConstantNames, aliasNames } = this.graph;
+  private mayLeadToFinding(file: SourceFile, key: string): boolean {
+    const { privateConstantNames, aliasNames, rubyVersion } = this.graph;
     const { kind, name } = parseUseKey(key);
-    // Only Complex lacks the operators.
-    const isHidden = hiddenNames.has(name) && (hiddenNames.get(name) === "in source" || !isOperator(name));
-    const isSend = name === "send" || name === "__send__";
-    if (kind === "sent" || kind === "mentioned") return isHidden || isSend;
-    if (kind === "sentToSelf") return isSend || name === "Complex" || (isHidden && (erasedNames.has(name) || !isAtLeast(this.graph.rubyVersion, "2.7")));
     if (kind === "instantiated") return this.unconstructible.has(name) || aliasNames.has(name);
-    return kind === "scoped" && privateConstantNames.has(name);
+    if (kind === "scoped") return privateConstantNames.has(name);
+    if (kind === "passed" || kind === "written") return false;
+    if (name === "send" || name === "__send__") return true;
+    return this.reach.hiderFor(file, name, kind === "sentToSelf" && isAtLeast(rubyVersion, "2.7")) !== undefined;
   }
-}
-
-function isOperator(name: string): boolean {
-  return !/\w/.test(name);
 }
 
 /** The last part of the name of each class on which that class method may be refused. */
 function namesOfClassesHiding(graph: Graph, name: string): Set<string> {
-  const hiders = (graph.owners.get(name) ?? []).filter((owner) => owner.methods.get(name)?.some(({ kind, visibility }) => visibility !== "public" || kind === "undef"));
-  const singletons = hiders.flatMap((hider) => graph.familyOf(hider) ?? [hider]);
+  const singletons = (graph.hiders.get(name) ?? []).flatMap((hider) => graph.familyOf(hider) ?? [hider]);
   return new Set(singletons.flatMap(({ attached }) => attached?.label?.replace(/.*:/, "") ?? []));
 }

@@ -1,4 +1,3 @@
-import type { Graph } from "../graph/graph";
 import type { Inference } from "../inference/inference";
 import { type Facts, parseUseKey } from "../syntax/facts";
 import { patchBetween } from "../syntax/patch";
@@ -20,8 +19,9 @@ export function applyEdit(file: SourceFile, facts: Facts, { graph, units }: Infe
   const isInBlock = (key: string): boolean => patch.editedBlocks.length > 0 && (before.get(key) ?? "").split(",").includes("0");
   const callsMacro = (key: string): boolean => graph.macroNames.has(parseUseKey(key).name);
   if (changed.some(callsMacro) || facts.useKeys.some((key) => isInBlock(key) && callsMacro(key) && !key.startsWith("-"))) return "a call of a macro changed";
-  if (namesOtherGems(graph, old, facts)) return "it names other gems";
+  if (facts.constantPaths.some((path) => graph.isYetToLoad(path) && !old.constantPaths.includes(path))) return "it names another library";
 
+  if (String(old.constantPaths) !== String(facts.constantPaths) || changed.some((key) => /^-[A-Z]/.test(key))) units.touchOutline(file);
   patch.apply();
   file.adopt(facts);
   for (const def of editedDefs) units.forgetFlow(file, def);
@@ -30,13 +30,4 @@ export function applyEdit(file: SourceFile, facts: Facts, { graph, units }: Infe
   units.remove(file, changed.filter((key) => !after.has(key)));
   for (const key of changed) if (before.has(key) && after.has(key)) units.touch(key);
   return undefined;
-}
-
-/** A gem's file is loaded when the project names its constant. */
-function namesOtherGems({ loadPath, loaded }: Graph, old: Facts, facts: Facts): boolean {
-  const known = new Set(old.constantPaths);
-  return facts.constantPaths.some((path) => {
-    const home = known.has(path) ? undefined : loadPath.homeOf(path.replace(/^::/, ""));
-    return home !== undefined && !loaded.has(home);
-  });
 }

@@ -1,10 +1,11 @@
+import { someAncestor } from "../graph/ancestry";
 import type { Graph } from "../graph/graph";
 import { lookUp } from "../graph/lookup";
 import { isCallable, type RubyModule } from "../graph/model";
 import { FINAL_VIEW } from "../graph/timeline";
-import type { Flow, Site } from "../inference/flow/flow";
+import type { Site } from "../inference/flow/flow";
 import type { Inference } from "../inference/inference";
-import type { Call, Node } from "../syntax/nodes";
+import type { Node } from "../syntax/nodes";
 import { variableBehind, withoutParentheses } from "../syntax/reading";
 import type { Message } from "./messages";
 
@@ -26,30 +27,50 @@ const MAX_OWNERS = 80;
 
 export function candidatesFor(inference: Inference, message: Message): Candidates | undefined {
   const { graph } = inference;
-  const { name, site, route } = message;
+  const { name, site } = message;
   const owners = (graph.owners.get(name) ?? []).filter((owner) => owner.methods.get(name)?.some(isCallable));
-  if (owners.length === 0 || owners.length > MAX_OWNERS || graph.core("Kernel").methods.has(name) || graph.object.methods.has(name)) return undefined;
-  const hasUnseenRival = graph.builtIns.hasPublicMethod(name) || graph.isDefinedInUnloadedFile(name) || graph.strays.has(name);
+  if (owners.length === 0 || owners.length > MAX_OWNERS || answers(graph, graph.object, name) || graph.hiddenNames.get(name) !== "in source") return undefined;
+  const hasUnseenRival = graph.isDefinedInUnloadedFile(name) || graph.strays.has(name);
   const isCommon = graph.hasUnreadCode && COMMON_NAMES.has(name);
-  const written = site.node.kind === "call" && route !== "symbol" && site.node.receiver ? withoutParentheses(site.node.receiver) : undefined;
-  const others = written ? otherCallsOn(inference, written, site).filter((other) => other !== name && !answers(graph, graph.object, other)) : [];
-  const fitting = owners.flatMap((owner) => membersAnswering(graph, owner, others));
-  const isPublic = (module: RubyModule): boolean => lookUp(graph, module, name, FINAL_VIEW).entries.some((entry) => isCallable(entry) && entry.visibility !== "private" && entry.visibility !== "protected");
-  const isSource = ({ origin }: RubyModule): boolean => origin === "source";
-
-  // Where no class has all the other methods, the object is something else, unless those are unknown as well.
-  const mayBeOther = others.length > 0 && fitting.length === 0 && others.some((other) => graph.owners.has(other) || graph.hasUnreadCode);
-  if (!hasUnseenRival && !isCommon && !mayBeOther && !owners.some(isPublic)) {
-    return { modules: fitting.length > 0 ? fitting : owners, evidence: owners.length === 1 ? `that is the only \`${name}\` in sight` : `no \`${name}\` in sight is public` };
-  }
-  const telling = others.filter((other) => !graph.builtIns.hasPublicMethod(other));
+  const written = receiverWritten(message);
   const variable = written && nameOf(written);
-  if (fitting.length > 0 && fitting.every(isSource) && !fitting.some(isPublic) && (telling.length > 0 || (others.length > 0 && !hasUnseenRival))) {
-    const list = (telling.length > 0 ? telling : others).slice(0, 2).map((other) => `\`${other}\``);
-    return { modules: fitting, evidence: `${variable ? `\`${variable}\`` : "the receiver"} is also sent ${list.join(" and ")}` };
+  const telling = (names: readonly string[]): string[] => names.filter((other) => other !== name && !answers(graph, graph.object, other));
+  const near = telling(written ? callsOnLocal(written, site) : []);
+  const others = written?.kind === "local" || !written ? near : telling(callsInFile(inference, written, site));
+  const fitting = (names: readonly string[]): RubyModule[] => owners.flatMap((owner) => membersAnswering(graph, owner, names));
+  const isPublic = (module: RubyModule): boolean => lookUp(graph, module, name, FINAL_VIEW).entries.some((entry) => isCallable(entry) && entry.visibility !== "private" && entry.visibility !== "protected");
+
+  if (!hasUnseenRival && !isCommon && !graph.builtIns.hasPublicMethod(name) && !owners.some(isPublic)) {
+    const modules = fitting(others);
+    // Where no class has all the other methods, the object is something else.
+    if (modules.length === 0 && graph.hasUnreadCode && !others.every((other) => graph.owners.has(other))) return undefined;
+    return { modules: modules.length > 0 ? modules : owners, evidence: owners.length === 1 ? `that is the only \`${name}\` in sight` : `no \`${name}\` in sight is public` };
   }
-  const named = variable === undefined ? [] : classesNamedLike(graph, variable).filter((module) => [name, ...others].every((each) => answers(graph, module, each)));
-  return named.length > 0 && named.every(isSource) ? { modules: named, evidence: `the receiver is named \`${variable}\`` } : undefined;
+  const byUse = (names: readonly string[]): Candidates | undefined => {
+    const modules = names.length > 0 && !graph.builtIns.someAnswersAll([name, ...names]) ? fitting(names) : [];
+    if (modules.length === 0 || modules.some(isPublic) || (hasUnseenRival && names.every((each) => graph.isDefinedInUnloadedFile(each)))) return undefined;
+    const rarest = names.toSorted((left, right) => (graph.owners.get(left)?.length ?? 0) - (graph.owners.get(right)?.length ?? 0)).slice(0, 2);
+    return { modules, evidence: `${variable ? `\`${variable}\`` : "the receiver"} is also sent ${rarest.map((each) => `\`${each}\``).join(" and ")}` };
+  };
+  const byName = (): Candidates | undefined => {
+    const modules = variable === undefined ? [] : classesNamedLike(graph, variable).filter((module) => [name, ...others].every((each) => answers(graph, module, each)));
+    return modules.length > 0 && !graph.builtIns.someAnswersAll([name, ...others]) ? { modules, evidence: `the receiver is named \`${variable}\`` } : undefined;
+  };
+  // Within one file, a name for a local mostly means one class.
+  return byUse(others) ?? byName() ?? (written?.kind === "local" && variable ? byUse(telling(callsInFile(inference, written, site))) : undefined);
+}
+
+/** Whether some class that hides the method has the other methods that the same local is sent. */
+export function mayReachHider({ graph }: Inference, message: Message): boolean {
+  const { name, site } = message;
+  const written = receiverWritten(message);
+  const others = (written ? callsOnLocal(written, site) : []).filter((other) => other !== name && !answers(graph, graph.object, other));
+  if (others.length === 0 || graph.hiddenNames.get(name) !== "in source") return true;
+  return (graph.hiders.get(name) ?? []).some((hider) => membersAnswering(graph, hider, others.filter((other) => graph.owners.has(other))).length > 0 || hider.methods.has("method_missing"));
+}
+
+function receiverWritten({ site: { node }, route }: Message): Node | undefined {
+  return node.kind === "call" && route !== "symbol" && node.receiver ? withoutParentheses(node.receiver) : undefined;
 }
 
 function nameOf(node: Node): string | undefined {
@@ -66,24 +87,34 @@ function classesNamedLike(graph: Graph, variable: string): readonly RubyModule[]
   return [];
 }
 
-/** The other methods called on the same local, or on the same instance variable or reader anywhere in the file. */
-function otherCallsOn({ units }: Inference, written: Node, { scope: { flow } }: Site<Node>): string[] {
-  if (written.kind === "local") {
-    const variable = flow.reads.get(written)?.variable;
-    return variable && variable.assignments.length <= 1 ? [...variable.calls] : [];
-  }
-  const name = variableBehind(written);
-  if (name === undefined) return [];
+function callsOnLocal(written: Node, { scope: { flow } }: Site<Node>): string[] {
+  const variable = written.kind === "local" ? flow.reads.get(written)?.variable : undefined;
+  return variable && variable.assignments.length <= 1 ? [...variable.calls] : [];
+}
+
+/** The methods that are sent to a local, an instance variable or a reader of that name anywhere in the file. */
+function callsInFile(inference: Inference, written: Node, { scope: { flow } }: Site<Node>): string[] {
   const { file } = flow;
-  const callsIn = ({ sites }: Flow): Call[] => sites.flatMap(({ node, guards }) => (node.kind === "call" && !guards && variableBehind(node.receiver) === name ? [node] : []));
-  const flows = file.defs.length > MAX_SCANNED_METHODS ? [flow] : [flow, ...file.defs.map((def) => units.flowOf(file, def))];
-  return [...new Set(flows.flatMap(callsIn).map((call) => call.name))];
+  const keyOf = (node: Node | null): string | undefined => (node?.kind === "local" ? node.name : variableBehind(node));
+  const gather = (): Map<string, Set<string>> => {
+    const calls = new Map<string, Set<string>>();
+    for (const def of file.defs.length > MAX_SCANNED_METHODS ? [] : file.defs) {
+      for (const { node, guards } of inference.units.flowOf(file, def).sites) {
+        const key = node.kind === "call" && !guards ? keyOf(node.receiver) : undefined;
+        if (key && node.kind === "call") calls.set(key, (calls.get(key) ?? new Set<string>()).add(node.name));
+      }
+    }
+    return calls;
+  };
+  return [...(inference.ask(file, "calls", 0, undefined, gather, 0, true)?.get(keyOf(written) ?? "") ?? [])];
 }
 
 const MAX_SCANNED_METHODS = 300;
 
 function answers(graph: Graph, module: RubyModule, name: string): boolean {
-  return lookUp(graph, module, name, FINAL_VIEW).entries.some(isCallable);
+  const owners = graph.owners.get(name) ?? [];
+  const ancestors = graph.ancestorsOf(module);
+  return owners.length < ancestors.size && !graph.builtIns.hasPublicMethod(name) ? owners.some((owner) => ancestors.has(owner)) : someAncestor(module, ({ methods }) => methods.has(name));
 }
 
 /** The owner, if it has all those methods; or else its descendants that do. */

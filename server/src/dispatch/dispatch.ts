@@ -7,7 +7,7 @@ import type { Context, Inference } from "../inference/inference";
 import { entriesOf, selfOf, viewOf } from "../inference/selves";
 import { receiversOfMethod } from "../inference/parameters";
 import { type Alternative, ANYTHING, type Evidence, isFalsy, type Type } from "../inference/types";
-import { candidatesFor } from "./candidates";
+import { candidatesFor, mayReachHider } from "./candidates";
 import { isStubbed, type Readiness, readinessAt } from "./expectation";
 import { type Message, recipientOf } from "./messages";
 import { refinementsAt } from "./refinements";
@@ -45,7 +45,17 @@ const EVIDENCE: Record<Evidence, string> = {
   name: "the method that gives the receiver returns one",
 };
 
-export function dispatch(inference: Inference, message: Message, context: Context): Outcome {
+/** Most receivers show themselves at once, and a class that allows the call ends the matter, whatever else is found. */
+const FIRST_DEPTH = 2;
+
+export function dispatchInStages(inference: Inference, message: Message, contextAt: (depth: number) => Context, depth: number): Outcome {
+  if (depth <= FIRST_DEPTH) return dispatch(inference, message, contextAt(depth));
+  const first = dispatch(inference, message, contextAt(FIRST_DEPTH), false);
+  const isDecided = first.isClosed || !first.attempt || first.cases.some(({ verdict }) => verdict.kind === "allowed");
+  return isDecided || (isGuessable(message) && !mayReachHider(inference, message)) ? first : dispatch(inference, message, contextAt(depth));
+}
+
+export function dispatch(inference: Inference, message: Message, context: Context, mayGuess = true): Outcome {
   const attempt = attemptOf(inference, message, context);
   const outcome: Outcome = { message, attempt, cases: [], isClosed: false, refusal: undefined };
   if (!attempt || !isCarriedByCore(inference, message, context)) return outcome;
@@ -56,7 +66,7 @@ export function dispatch(inference: Inference, message: Message, context: Contex
   outcome.cases = receivers.map((receiver) => ({ receiver, verdict: verdictOn(inference, receiver, attempt) }));
   let evidence = isClosed ? undefined : type.evidence ? EVIDENCE[type.evidence] : "the receiver can be one";
   const isInDark = outcome.cases.every(({ verdict }) => verdict.kind === "missing") && !isClosed && !type.isForeign;
-  const candidates = isInDark && isGuessable(message) ? candidatesFor(inference, message) : undefined;
+  const candidates = isInDark && mayGuess && isGuessable(message) ? candidatesFor(inference, message) : undefined;
   if (candidates) {
     outcome.cases = [...new Set(candidates.modules)].map((receiver) => ({ receiver, verdict: verdictOn(inference, receiver, attempt) }));
     evidence = candidates.evidence;

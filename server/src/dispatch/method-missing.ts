@@ -24,7 +24,7 @@ export function interceptionOf(inference: Inference, receiver: RubyModule, name:
     const behind = lookUp(graph, receiver, "method_missing", view, { after: handler.owner });
     for (const next of definitionsOf(graph, receiver, behind.entries, view)) pending.add(next);
   }
-  const unread = linksOf(receiver).find(({ module }) => module.origin === "unresolved" && !passesOn(module));
+  const unread = linksOf(receiver).find((link) => link.module.origin === "unresolved" && graph.bearsOn(link, view) && !passesOn(link.module));
   doubt ??= unread && `${unread.module.label} was not found, and may have a \`method_missing\``;
   return doubt === undefined ? undefined : { isSure: false, doubt };
 }

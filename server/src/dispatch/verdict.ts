@@ -3,7 +3,7 @@ import { presenceOf } from "../graph/history";
 import { definitionsOf, type Lookup, type LookupOptions, lookUp } from "../graph/lookup";
 import { type MethodEntry, originalOf, type RubyModule } from "../graph/model";
 import type { View } from "../graph/timeline";
-import { ANY_NAME, matchesPattern } from "../graph/values";
+import { matchesPattern } from "../graph/values";
 import type { Inference } from "../inference/inference";
 import type { Type } from "../inference/types";
 import { useKey } from "../syntax/facts";
@@ -105,7 +105,7 @@ function isSentByPeer({ graph }: Inference, entry: MethodEntry, sender: Type): b
 function changeThatMayOpen(inference: Inference, receiver: RubyModule, entries: MethodEntry[], lookup: Lookup, { name, view }: Attempt): "unsettled" | { doubt: string } | undefined {
   const { graph, units } = inference;
   const isInReach = (file: SourceFile | undefined): boolean => !file?.isTest || view.file.isTest;
-  const isMentioned = (): boolean => units.filesUsing(useKey.mentioned(name)).length > 0;
+  const isMentioned = (): boolean => units.filesUsing(useKey.mentioned(name.replace(/=$/, ""))).length > 0;
   const isErased = entries.every(({ kind }) => kind === "undef" || kind === "removal");
   if (graph.unsettledFiles.has(view.file) && !isErased) return "unsettled";
   let doubt = lookup.passedUnseen && `${lookup.passedUnseen.label} may have methods that are not in sight`;
@@ -117,7 +117,7 @@ function changeThatMayOpen(inference: Inference, receiver: RubyModule, entries: 
       const isOutdated = !stamp.isUnplaced && entries.every((entry) => entry.stamp.time > stamp.time && inherits(entry.owner, module));
       if (isOutdated) continue;
       if (effect === "publishes" && !isErased) return "unsettled";
-      const mayReplace = effect === "defines" && entries.some(({ owner }) => owner === module) && (pattern !== ANY_NAME || !stamp.isUnplaced || isMentioned());
+      const mayReplace = effect === "defines" && entries.some(({ owner }) => owner === module) && (/\w/.test(pattern) || !stamp.isUnplaced || isMentioned());
       if (mayReplace) doubt ??= `${module.label} defines methods with computed names`;
     }
   }
@@ -126,7 +126,7 @@ function changeThatMayOpen(inference: Inference, receiver: RubyModule, entries: 
     if (file === view.file || (isPublished && file.origin === "project")) return "unsettled";
     doubt ??= `${file.path} gives some object a \`${name}\` of its own`;
   }
-  const mayBePublished = [...graph.unsettledFiles].some((file) => file.origin === "project" && isInReach(file)) && view.file.unitsUsing(useKey.mentioned(name)).length > 0;
+  const mayBePublished = [...graph.unsettledFiles].some((file) => file.origin === "project" && isInReach(file)) && units.filesUsing(useKey.mentioned(name)).includes(view.file);
   doubt ??= mayBePublished && !isErased ? "the project makes methods public by computed names" : undefined;
   return doubt === undefined ? undefined : { doubt };
 }

@@ -28,8 +28,8 @@ export function buildGraph(files: Iterable<SourceFile>, environment: Environment
 
   const replay = new Replay(graph, libraries);
   replay.loader.loadAll(own);
-  // A gem whose constants only methods name is loaded by the time that they run.
-  if (own.length < sorted.length) for (const path of new Set(own.flatMap(({ facts }) => facts.constantPaths))) replay.module(path);
+  // A library whose constants only methods name is loaded by the time that they run.
+  for (const { facts } of own) for (const path of facts.constantPaths) if (graph.isYetToLoad(path)) replay.module(path);
   for (const library of libraries) library.finish?.(replay);
   runUnplaced(replay);
   graph.order.isComplete = true;

@@ -60,12 +60,12 @@ export class ConstantFinder {
 
   entriesOf(owner: RubyModule, name: string): ConstantEntry[] | undefined {
     const known = owner.constants?.get(name);
-    const qualified = known ? undefined : qualify(owner, name);
-    if (qualified === undefined) return known;
-    const isDeclared = this.graph.loadPath.isDeclared(qualified);
-    const builtIn = this.graph.builtIns.constant(owner, name, isDeclared);
+    if (known || owner.name === undefined) return known;
+    const isDeclared = this.graph.loadPath.declares(owner.name, name);
+    const builtIn = this.graph.builtIns.constant(owner.name, name, isDeclared);
+    if (!isDeclared && !builtIn) return undefined;
     if (builtIn) this.graph.addConstant(owner, name, { value: builtIn, assignedAt: undefined, stamp: BUILT_IN });
-    if (isDeclared && (builtIn?.kind !== "module" || builtIn.origin !== "core")) this.autoload?.(qualified);
+    if (isDeclared && (builtIn?.kind !== "module" || builtIn.origin !== "core")) this.autoload?.(qualify(owner, name) as string);
     return owner.constants?.get(name);
   }
 

@@ -1,5 +1,6 @@
 import { mixIn } from "./ancestry";
 import type { Graph } from "./graph";
+import { addScope, append, type ScopesByName } from "./load-path";
 import { type MethodEntry, NATIVE, RubyModule, type Visibility } from "./model";
 import tables from "./ruby-tables.json";
 import { BUILT_IN, MAYBE_BUILT_IN, type Stamp } from "./timeline";
@@ -14,18 +15,35 @@ const TABLES = new Map(Object.entries(tables.modules as unknown as Record<string
 type Description = Map<string, string[]>;
 
 export function isAtLeast(version: string, least: string): boolean {
-  return version.localeCompare(least, "en", { numeric: true }) >= 0;
+  return rankOf(version) >= rankOf(least);
+}
+
+function rankOf(version: string): number {
+  return Number.parseInt(version, 10) * 1000 + Number.parseInt(version.slice(version.indexOf(".") + 1), 10);
 }
 
 export function isStandardFeature(path: string): boolean {
   return FEATURES.has(path.replace(/\/.*|\.(?:rb|so)$/, ""));
 }
 
+let scopes: ScopesByName | undefined;
+
+function builtInScopes(): ScopesByName {
+  if (scopes) return scopes;
+  scopes = new Map();
+  for (const [module, facts] of TABLES) {
+    addScope(scopes, module);
+    const held = Object.keys(facts).flatMap((key) => (/^\+?(?:holds|names) /.test(key) ? (facts[key]?.split(" ") ?? []) : []));
+    for (const word of held) addScope(scopes, `${module}::${word.slice(0, word.indexOf("="))}`);
+  }
+  return scopes;
+}
+
 /** The tables of one Ruby version. Older targets use the oldest that we have. */
 class VersionTables {
   private static readonly byMask = new Map<number, VersionTables>();
   private readonly descriptions = new Map<string, Description | undefined>();
-  private knownPublicNames: Set<string> | undefined;
+  private knownAnswerers: Map<string, string[]> | undefined;
 
   private constructor(private readonly mask: number) {}
 
@@ -51,11 +69,23 @@ class VersionTables {
     return Object.keys(facts).some((key) => key.startsWith("is ") && Number(key.slice(3)) & this.mask && facts[key]?.startsWith("core"));
   }
 
-  get publicNames(): Set<string> {
-    this.knownPublicNames ??= new Set(
-      [...TABLES.keys()].flatMap((name) => this.factsOf(name).flatMap(([verb, words]) => (verb.endsWith("public") ? words : []))),
-    );
-    return this.knownPublicNames;
+  /** By a public method's name, the modules that have it. `self.` in front stands for a singleton class. */
+  get answerers(): Map<string, string[]> {
+    if (!this.knownAnswerers) {
+      this.knownAnswerers = new Map();
+      for (const module of TABLES.keys()) {
+        for (const [verb, words] of this.factsOf(module)) {
+          for (const word of verb.endsWith("public") ? words : []) append(this.knownAnswerers, word, verb.includes("self.") ? `self.${module}` : module);
+        }
+      }
+    }
+    return this.knownAnswerers;
+  }
+
+  ancestorsOf(module: string): string[] {
+    const description = this.describe(module.replace(/^self\./, ""));
+    if (module.startsWith("self.")) return [module, "Class", "Module"];
+    return [module, ...["include", "superclass"].flatMap((verb) => description?.get(verb) ?? []).flatMap((each) => this.ancestorsOf(each))];
   }
 
   private factsOf(name: string): [verb: string, words: string[]][] {
@@ -87,7 +117,22 @@ export class BuiltIns {
   }
 
   hasPublicMethod(name: string): boolean {
-    return this.tables.publicNames.has(name);
+    return this.tables.answerers.has(name);
+  }
+
+  /** Whether some class that ships with Ruby has all these public methods. */
+  someAnswersAll(names: readonly string[]): boolean {
+    const lists = names.map((name) => this.tables.answerers.get(name) ?? []);
+    const answersAll = (module: string): boolean => {
+      const ancestors = this.tables.ancestorsOf(module);
+      return lists.every((list) => list.some((each) => ancestors.includes(each)));
+    };
+    return lists.every((list) => list.length > 0) && lists.flat().some(answersAll);
+  }
+
+  /** A module of the standard library that the graph has not needed yet. */
+  isUnmade(name: string): boolean {
+    return !this.made.has(name) && this.tables.describe(name) !== undefined;
   }
 
   /** `isReopened` says that the project has a module of this name, which may as well be its own and not the library's. */
@@ -108,10 +153,10 @@ export class BuiltIns {
     return module;
   }
 
-  constant(scope: RubyModule, name: string, isReopened: boolean): Value | undefined {
-    if (scope.name === undefined) return undefined;
-    const nested = scope.name === "Object" ? name : `${scope.name}::${name}`;
-    const description = this.tables.describe(scope.name);
+  constant(scope: string, name: string, isReopened: boolean): Value | undefined {
+    if (!builtInScopes().get(name)?.has(scope)) return undefined;
+    const nested = scope === "Object" ? name : `${scope}::${name}`;
+    const description = this.tables.describe(scope);
     if (!description) return this.module(nested, isReopened);
     const targetOf = (verb: string): string | undefined =>
       [...(description.get(verb) ?? []), ...(description.get(`+${verb}`) ?? [])]

@@ -1,12 +1,13 @@
 import type { Block, Def, Node } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
-import { descendantsOf, inherits } from "./ancestry";
+import { descendantsOf, inherits, linksOf } from "./ancestry";
 import { BuiltIns } from "./core";
 import { LoadOrder } from "./load-order";
 import { append, isAtHome, type LoadPath } from "./load-path";
-import { type ConstantEntry, isCallable, type MethodEntry, type Nesting, RubyModule } from "./model";
+import { type ConstantEntry, isCallable, type Link, type MethodEntry, type Nesting, RubyModule } from "./model";
 import type { Moment, Step } from "./steps";
-import { BUILT_IN } from "./timeline";
+import { presenceOf } from "./history";
+import { BUILT_IN, type View } from "./timeline";
 import type { RubyObject } from "./values";
 
 /** A public method that may have been given to some object or class that we could not name. */
@@ -33,10 +34,12 @@ export class Graph {
   readonly main: RubyObject;
   readonly topLevel: Nesting;
 
-  /** The modules that have an entry of each name. */
+  /** The modules that have an entry of each name. The standard library's are left out, since they are made on demand. */
   readonly owners = new Map<string, RubyModule[]>();
   /** Names that some module has a non-public entry, an undef or a removal for, and whether only Ruby's own do. */
   readonly hiddenNames = new Map<string, "built in" | "in source">();
+  /** The modules that have such an entry. */
+  readonly hiders = new Map<string, RubyModule[]>();
   /** Of those, the names that a call on `self` can fail for. */
   readonly erasedNames = new Set<string>();
   readonly privateConstantNames = new Set<string>();
@@ -72,6 +75,7 @@ export class Graph {
   private readonly definingFiles = new Map<RubyModule, Set<SourceFile>>();
   private readonly modulesByWord = new Map<string, RubyModule[]>();
   private unloadedNames: Set<string> | undefined;
+  private readonly ancestries = new Map<RubyModule, Set<RubyModule>>();
   private readonly families = new Map<RubyModule, RubyModule[] | undefined>();
 
   constructor(
@@ -115,10 +119,14 @@ export class Graph {
 
   addEntry(entry: MethodEntry): void {
     const { owner, name, body } = entry;
-    if (!owner.methods.has(name)) append(this.owners, name, owner);
+    const isFirst = owner.origin === "library" ? entry.stamp.file && !this.owners.get(name)?.includes(owner) : !owner.methods.has(name);
+    if (isFirst) append(this.owners, name, owner);
     append(owner.methods, name, entry);
     if (!isCallable(entry)) this.erasedNames.add(name);
-    if (entry.visibility !== "public" || !isCallable(entry)) this.hiddenNames.set(name, entry.stamp.file ? "in source" : (this.hiddenNames.get(name) ?? "built in"));
+    if (entry.visibility !== "public" || !isCallable(entry)) {
+      if (entry.stamp.file || !this.hiddenNames.has(name)) this.hiddenNames.set(name, entry.stamp.file ? "in source" : "built in");
+      if (this.hiders.get(name)?.at(-1) !== owner) append(this.hiders, name, owner);
+    }
     if (body.kind === "def") append(this.entriesByBody, body.def, entry);
     else if (body.kind === "block") append(this.entriesByBody, body.proc.block, entry);
   }
@@ -138,9 +146,23 @@ export class Graph {
     return this.families.get(module);
   }
 
+  /** Ask only once the replay is over. */
+  ancestorsOf(module: RubyModule): ReadonlySet<RubyModule> {
+    const ancestors = this.ancestries.get(module) ?? new Set(linksOf(module).map((link) => link.module));
+    this.ancestries.set(module, ancestors);
+    return ancestors;
+  }
+
   /** The modules whose own name is that word, in lower case and without underscores. */
   modulesCalled(word: string): readonly RubyModule[] {
     return this.modulesByWord.get(word) ?? [];
+  }
+
+  /** Whether a constant's path names something of a gem or of the standard library that the graph does not hold. */
+  isYetToLoad(path: string): boolean {
+    const name = path.startsWith("::") ? path.slice(2) : path;
+    const home = this.loadPath.homeOf(name);
+    return home ? !this.loaded.has(home) : this.builtIns.isUnmade(name);
   }
 
   /** Some file of a gem that the replay had no reason to load may define it. Ask only once the replay is over. */
@@ -161,6 +183,11 @@ export class Graph {
       this.definingFiles.set(module, files);
     }
     return files;
+  }
+
+  /** An unread module that some script includes at the top level would otherwise put every object in doubt. */
+  bearsOn(link: Link, view: View): boolean {
+    return link.module.origin !== "unresolved" || !this.object.chain.includes(link) || presenceOf(link.stamp, this.object, view, this.order) === "sure";
   }
 
   /** Code that we have not read may define methods on it. */

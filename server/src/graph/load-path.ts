@@ -13,6 +13,7 @@ export class LoadPath {
   private readonly byPath = new Map<string, SourceFile>();
   private readonly byBasename = new Map<string, SourceFile[]>();
   private readonly declarers = new Map<string, { file: SourceFile; score: number }[]>();
+  private readonly scopesByName: ScopesByName = new Map();
   private readonly gemFolders: Set<string>;
 
   /** `files` are sorted by path. */
@@ -23,6 +24,7 @@ export class LoadPath {
       append(this.byBasename, basenameOf(file.path), file);
       for (const { name, weight } of file.facts.declarations) append(this.declarers, name, { file, score: weight });
     }
+    for (const name of this.declarers.keys()) addScope(this.scopesByName, name);
   }
 
   relative(from: SourceFile, path: string): SourceFile | undefined {
@@ -55,8 +57,8 @@ export class LoadPath {
     return 2 + (from.path.startsWith(project) ? project.length + 1 : 0);
   }
 
-  isDeclared(name: string): boolean {
-    return this.declarers.has(name);
+  declares(scope: string, name: string): boolean {
+    return this.scopesByName.get(name)?.has(scope) ?? false;
   }
 
   /** The file that most looks like the constant's own. A gem's code does not depend on the project's. */
@@ -88,6 +90,15 @@ export function isNamedAfter(file: SourceFile, constant: string): boolean {
 export function isAtHome(file: SourceFile, constant: string): boolean {
   const namespace = constant.replace(/::.*/, "").toLowerCase();
   return isNamedAfter(file, constant) || file.path.replace(/[_-]|\.rb$/g, "").split("/").includes(namespace);
+}
+
+/** For the last part of each constant's name, the modules that hold one. Most lookups miss, and this tells so cheaply. */
+export type ScopesByName = Map<string, Set<string>>;
+
+export function addScope(scopes: ScopesByName, qualified: string): void {
+  const split = qualified.lastIndexOf("::");
+  const name = split === -1 ? qualified : qualified.slice(split + 2);
+  scopes.set(name, (scopes.get(name) ?? new Set<string>()).add(split === -1 ? "Object" : qualified.slice(0, split)));
 }
 
 function basenameOf(path: string): string {

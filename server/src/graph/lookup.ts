@@ -1,7 +1,7 @@
 import type { Graph } from "./graph";
 import { inForce, presenceOf } from "./history";
 import type { Link, MethodEntry, RubyModule } from "./model";
-import type { View } from "./timeline";
+import { MAYBE_BUILT_IN, type View } from "./timeline";
 import { matchesPattern } from "./values";
 
 /** What a search of the ancestors for a name may find. */
@@ -39,7 +39,7 @@ export function lookUp(graph: Graph, module: RubyModule, name: string, view: Vie
         continue;
       }
       const history = ancestor.methods.get(name);
-      const isUnseen = view.file !== undefined && lookup.passedUnseen === undefined && mayHaveUnseen(graph, ancestor, name);
+      const isUnseen = view.file !== undefined && lookup.passedUnseen === undefined && mayHaveUnseen(graph, link, name, view);
       if (!history && !isUnseen && !onStep) continue;
       const presence = presenceOf(link.stamp, holder, view, graph.order);
       if (presence === "absent") continue;
@@ -67,8 +67,9 @@ function refined(holder: RubyModule, refinements: ReadonlyMap<RubyModule, RubyMo
   return [...inFront(holder), ...holder.chain.flatMap((link) => (link.module === holder ? [link] : [...inFront(link.module), link]))];
 }
 
-function mayHaveUnseen(graph: Graph, module: RubyModule, name: string): boolean {
-  if (graph.isPartlyUnread(module)) return true;
+function mayHaveUnseen(graph: Graph, link: Link, name: string, view: View): boolean {
+  const { module } = link;
+  if (graph.isPartlyUnread(module)) return link.stamp !== MAYBE_BUILT_IN && graph.bearsOn(link, view);
   return module.wildcards.some(({ effect, pattern }) => effect === "defines" && matchesPattern(pattern, name));
 }
 

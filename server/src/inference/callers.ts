@@ -1,4 +1,4 @@
-import { inherits } from "../graph/ancestry";
+import { inherits, someAncestor } from "../graph/ancestry";
 import { type MethodEntry, originalOf, type RubyModule } from "../graph/model";
 import { useKey } from "../syntax/facts";
 import type { Call, Node, Super } from "../syntax/nodes";
@@ -11,8 +11,16 @@ import { entriesOf, selfOf } from "./selves";
 import type { Type } from "./types";
 import type { Unit } from "./units";
 
-/** Of a name that more units use, only the nearest are read, and the answer is open. */
-const MAX_UNITS = 40;
+/** Of a name that more units use, only some of the nearest are read, and the answer is open. */
+const MAX_UNITS = 24;
+const SAMPLED_UNITS = 8;
+const MAX_UNITS_OF_SHARED_NAME = 120;
+
+/** The receivers of a method's namesakes are inferred this deep, and so only for a question with more depth left. */
+const RECEIVER_DEPTH = 2;
+
+/** Operators, and the methods that Ruby's own classes call on what they are given. */
+const PROTOCOL = /^(?:\W+|call|each|coerce|write|read|succ|to_\w+|encode_with|init_with|marshal_\w+|pretty_print\w*|deconstruct\w*|dig)$/;
 
 export interface Caller extends Expression<Call | Super> {
   /** Null for a bare `super`, which passes its method's parameters on. */
@@ -27,71 +35,79 @@ export interface Callers {
   isOpen: boolean;
 }
 
+export const NO_CALLERS: Callers = { callers: [], isOpen: true };
+
 /** The calls in the project that may run one of these entries, which share a body. */
 export function callersOf(inference: Inference, entries: readonly MethodEntry[], depth: number): Callers {
-  const found: Callers = { callers: [], isOpen: entries.length === 0 };
-  for (const entry of new Map(entries.map((each) => [each.name, each])).values()) {
+  const found = [...new Map(entries.map((each) => [each.name, each])).values()].map((entry) => {
+    if (entry.name === "initialize") return constructionsOf(inference, entry.owner, entry);
     const sameName = entries.filter(({ name }) => name === entry.name);
-    const { callers, isOpen } = entry.name === "initialize" ? constructionsOf(inference, entry.owner, entry, depth) : callsOf(inference, sameName, depth);
-    found.callers.push(...callers);
-    found.isOpen ||= isOpen;
-  }
-  return found;
+    const isUnique = (inference.graph.owners.get(entry.name) ?? []).every((owner) => sameName.some((each) => each.owner === owner));
+    const needsReceivers = (!isUnique || inference.graph.builtIns.hasPublicMethod(entry.name)) && inference.units.filesUsing(useKey.sent(entry.name)).length > 0;
+    const cost = needsReceivers ? RECEIVER_DEPTH + 1 : 0;
+    return inference.ask(entry, "callers", depth, NO_CALLERS, () => callsOf(inference, sameName, isUnique && !needsReceivers, needsReceivers ? RECEIVER_DEPTH : 0), cost, true);
+  });
+  return found.length === 1 ? (found[0] as Callers) : { callers: found.flatMap(({ callers }) => callers), isOpen: found.length === 0 || found.some(({ isOpen }) => isOpen) };
 }
 
-function callsOf(inference: Inference, entries: readonly MethodEntry[], depth: number): Callers {
+function callsOf(inference: Inference, entries: readonly MethodEntry[], isUnique: boolean, depth: number): Callers {
   const { graph, units, targets } = inference;
   const [entry] = entries as [MethodEntry];
   const { name, owner } = entry;
-  const isUnique = (graph.owners.get(name) ?? []).every((each) => entries.some((own) => own.owner === each)) && !graph.builtIns.hasPublicMethod(name);
-  const relatives = isUnique ? undefined : new Set(entries.flatMap((each) => [...(targets.relativesOf(targets.canonical(each.owner, false)) ?? [])]));
+  const relatives = isUnique || entries.some((each) => each.owner !== owner) ? undefined : targets.relativesOf(targets.canonical(owner, false));
   const mentions = units.using(useKey.mentioned(name));
   const inside = units.using(useKey.sentToSelf(name)).filter((unit) => mayRunOn(inference, unit, relatives));
-  const all = [...inside, ...units.using(useKey.sent(name)), ...mentions];
+  const outside = units.using(useKey.sent(name));
+  const sent = (mentions.length > MAX_UNITS ? [] : mentions).filter((unit) => [...SENDERS].some((each) => units.isUsedIn(unit, useKey.sent(each)) || units.isUsedIn(unit, useKey.sentToSelf(each))));
+  const count = inside.length + outside.length + sent.length;
   // Ruby and frameworks call operators and the methods that their own classes name.
-  const isCalledFromOutside = graph.builtIns.hasPublicMethod(name) || (entry.visibility === "public" && targets.mayAnswerUnseen(owner));
-  const found: Callers = { callers: [], isOpen: all.length > MAX_UNITS || mentions.length > 0 || isCalledFromOutside };
+  const isCalledFromOutside = PROTOCOL.test(name) || someAncestor(owner, (each) => each.origin !== "source" && each.methods.has(name)) || (entry.visibility === "public" && targets.mayAnswerUnseen(owner));
+  const found: Callers = { callers: [], isOpen: count > MAX_UNITS || mentions.length > 0 || isCalledFromOutside };
   const reaches = (receiver: Type): boolean | undefined => {
-    const reached = targetsOn(inference, receiver, name);
-    return reached.targets.some((target) => target.entry.body === entry.body) || (reached.isOpen && reached.targets.length === 0 && !receiver.isForeign && receiver.isOpen ? undefined : false);
+    const reached = targetsOn(inference, receiver, name).targets;
+    return reached.some((target) => target.entry.body === entry.body) || (reached.length === 0 && receiver.isOpen && !receiver.isForeign ? undefined : false);
   };
-  for (const { node, scope } of sitesIn(inference, nearest(all, entry))) {
+  // Among hundreds of calls of a common word, a sample would tell nothing of this method.
+  const sampled = isUnique || outside.length <= MAX_UNITS_OF_SHARED_NAME ? outside : outside.filter(({ file }) => file === entry.definedAt?.file);
+  for (const { node, scope } of sitesIn(inference, nearest([...inside, ...sampled, ...sent], entry), name)) {
     if (node.kind === "super") {
       if (isSuperInto(inference, scope, name, owner)) found.callers.push({ node, scope, args: node.args, isSure: true });
       continue;
     }
-    const isSent = SENDERS.has(node.name) && literalName(node.args[0]) === name;
-    if (node.name !== name && !isSent) continue;
     const isSure = isUnique || reaches(receiverElsewhere(inference, node, scope, depth));
-    if (isSure !== false) found.callers.push({ node, scope, args: isSent ? node.args.slice(1) : node.args, isSure: isSure === true });
+    if (isSure !== false) found.callers.push({ node, scope, args: node.name === name ? node.args : node.args.slice(1), isSure: isSure === true });
   }
   return found;
 }
 
 /** The calls of `new` and of `super` that run a class's `initialize`. */
-export function constructionsOf(inference: Inference, owner: RubyModule, entry: MethodEntry | undefined, depth: number): Callers {
+export function constructionsOf(inference: Inference, owner: RubyModule, entry: MethodEntry | undefined): Callers {
+  return inference.ask(entry ?? owner, "constructions", 0, NO_CALLERS, () => findConstructions(inference, owner, entry), 0, true);
+}
+
+function findConstructions(inference: Inference, owner: RubyModule, entry: MethodEntry | undefined): Callers {
   const { graph, units, targets } = inference;
   const family = graph.familyOf(owner)?.filter((each) => each.isClass && !each.attached) ?? [];
   const runsIt = (module: RubyModule): boolean => !entry || (targets.of({ module, isExact: true }, "initialize") ?? []).some((target) => target.entry.body === entry.body);
   const classes = family.filter(runsIt);
-  const names = [...new Set(classes.flatMap(({ name }) => name?.replace(/.*:/, "") ?? []))];
-  const singletons = new Set(classes.flatMap((each) => [...(targets.relativesOf({ module: graph.singletonOf(each), isExact: true }) ?? [])]));
-  const instances = targets.relativesOf(targets.canonical(owner, false));
+  const names = [...new Set(classes.flatMap(({ name }) => name?.slice(name.lastIndexOf(":") + 1) ?? []))];
+  const singletons = (owner.isClass ? targets.relativesOf(targets.canonical(graph.singletonOf(owner), false)) : undefined) ?? new Set<RubyModule>();
+  const instances = targets.relativesOf(targets.canonical(owner, false)) ?? new Set<RubyModule>();
   const all = [
     ...names.flatMap((name) => units.using(useKey.instantiated(name))),
     ...unitsOwnedBy(inference, singletons, useKey.sentToSelf("new")),
-    ...unitsOwnedBy(inference, new Set([...singletons, ...(instances ?? [])]), useKey.sent("new")),
-    ...unitsOwnedBy(inference, new Set(family), useKey.sentToSelf("initialize")),
+    ...unitsOwnedBy(inference, singletons, useKey.sent("new")),
+    ...unitsOwnedBy(inference, instances, useKey.sent("new")),
+    ...unitsOwnedBy(inference, instances, useKey.sentToSelf("initialize")),
   ];
   const isPassed = names.some((name) => units.filesUsing(useKey.passed(name)).length > 0 || units.filesUsing(useKey.mentioned(name)).length > 0);
-  const found: Callers = { callers: [], isOpen: family.length === 0 || isPassed || all.length > MAX_UNITS || targets.mayAnswerUnseen(owner) };
-  const passers = isPassed && all.length < MAX_UNITS ? units.using(useKey.sent("new")).filter(({ file }) => names.some((name) => file.unitsUsing(useKey.passed(name)).length > 0)) : [];
-  for (const { node, scope } of sitesIn(inference, nearest([...all, ...passers], entry))) {
+  const found: Callers = { callers: [], isOpen: !owner.isClass || family.length === 0 || isPassed || all.length > MAX_UNITS || targets.mayAnswerUnseen(owner) };
+  for (const { node, scope } of sitesIn(inference, nearest(all, entry), "new")) {
     if (node.kind === "super") {
       const isInto = isSuperInto(inference, scope, "initialize", owner) || entriesOf(graph, bodyAround(scope)).some((each) => each.name === "new" && singletons.has(each.owner));
       if (isInto) found.callers.push({ node, scope, args: node.args, isSure: true });
     } else if (node.name === "new") {
-      const made = receiverElsewhere(inference, node, scope, depth).alternatives;
+      const made = receiverElsewhere(inference, node, scope, 0).alternatives;
       const isOfFamily = made.some(({ module: { attached }, isExact }) => attached?.kind === "module" && classes.some((each) => each === attached || (!isExact && inherits(each, attached))));
       if (isOfFamily) found.callers.push({ node, scope, args: node.args, isSure: true });
     }
@@ -111,19 +127,22 @@ function isSuperInto(inference: Inference, scope: Scope, name: string, owner: Ru
 }
 
 /** Whether a unit's `self` may be a receiver of those modules' methods. */
-export function mayRunOn({ graph }: Inference, { def }: Unit, modules: ReadonlySet<RubyModule> | undefined): boolean {
-  const entries = def && modules?.size ? graph.entriesByBody.get(def) : undefined;
+function mayRunOn({ graph }: Inference, { def }: Unit, modules: ReadonlySet<RubyModule> | undefined): boolean {
+  const entries = def && modules ? graph.entriesByBody.get(def) : undefined;
   return !entries || entries.some(({ owner }) => modules?.has(owner));
 }
 
-/** The units that use a key and are methods of those modules, found through the modules' own files. */
-export function unitsOwnedBy({ graph, units }: Inference, modules: ReadonlySet<RubyModule>, key: string): Unit[] {
-  // Asking the index makes the answer depend on it.
-  if (units.filesUsing(key).length === 0) return [];
-  const files = new Set([...modules].flatMap((module) => [...graph.filesDefining(module)].filter(({ origin }) => origin === "project")));
-  return [...files].flatMap((file) =>
-    file.unitsUsing(key).flatMap((def) => (!def || graph.entriesByBody.get(def)?.some(({ owner }) => modules.has(owner)) ? [{ file, def }] : [])),
-  );
+/** The units that use a key and are methods of those modules, or load-time code in their files. */
+export function unitsOwnedBy({ graph, units, targets }: Inference, modules: ReadonlySet<RubyModule>, key: string): Unit[] {
+  const users = units.filesUsing(key);
+  if (users.length === 0) return [];
+  const own = targets.filesOf(modules);
+  const files = own.size < users.length ? [...own].filter(({ origin }) => origin === "project") : users.filter((file) => own.has(file));
+  const found: Unit[] = [];
+  for (const file of files) {
+    for (const def of file.unitsUsing(key)) if (!def || graph.entriesByBody.get(def)?.some(({ owner }) => modules.has(owner))) found.push({ file, def });
+  }
+  return found;
 }
 
 function nearest(units: readonly Unit[], entry: MethodEntry | undefined): readonly Unit[] {
@@ -131,17 +150,24 @@ function nearest(units: readonly Unit[], entry: MethodEntry | undefined): readon
   const home = entry?.definedAt?.file.path ?? "";
   const closeness = ({ file: { path } }: Unit): number => {
     let shared = 0;
-    while (shared < home.length && home[shared] === path[shared]) shared++;
+    while (shared < home.length && home.charCodeAt(shared) === path.charCodeAt(shared)) shared++;
     return shared;
   };
   return units
     .map((unit) => ({ unit, rank: closeness(unit) }))
     .sort((left, right) => right.rank - left.rank)
-    .slice(0, MAX_UNITS / 2)
+    .slice(0, SAMPLED_UNITS)
     .map(({ unit }) => unit);
 }
 
-function sitesIn({ units }: Inference, found: readonly Unit[]): Expression<Call | Super>[] {
-  const flows = new Set(found.map(({ file, def }) => units.flowOf(file, def)));
-  return [...flows].flatMap(({ sites }) => sites.filter((site): site is typeof site & Expression<Call | Super> => site.node.kind !== "constant"));
+/** The calls of that name in those units, directly or by `send`, and every `super`. */
+function sitesIn({ units }: Inference, found: readonly Unit[], name: string): Expression<Call | Super>[] {
+  const sites: Expression<Call | Super>[] = [];
+  for (const flow of new Set(found.map(({ file, def }) => units.flowOf(file, def)))) {
+    for (const { node, scope } of flow.sites) {
+      if (node.kind === "constant") continue;
+      if (node.kind === "super" || node.name === name || (SENDERS.has(node.name) && literalName(node.args[0]) === name)) sites.push({ node, scope });
+    }
+  }
+  return sites;
 }

@@ -10,7 +10,7 @@ import { type Alternative, ANYTHING, type Type } from "./types";
 import type { Units } from "./units";
 
 /** How many methods, parameters and variables a question may pass through. */
-export const DEPTH = 7;
+export const DEPTH = 6;
 
 /** Nesting of expressions and locals within one body. */
 const MAX_HEIGHT = 120;
@@ -72,8 +72,11 @@ export class Inference {
     }, 0);
   }
 
-  /** Answers a question about a subject once for each depth. `compute` is given the depth that is left. */
-  ask<Value>(subject: object, question: unknown, depth: number, fallback: Value, compute: (left: number) => Value, cost = 1): Value {
+  /**
+   * Answers a question about a subject once for each depth. `compute` is given the depth that is left. A question that
+   * `isFixed` takes its cost and no more, so that its one answer holds at every depth that can pay it.
+   */
+  ask<Value>(subject: object, question: unknown, depth: number, fallback: Value, compute: (left: number) => Value, cost = 1, isFixed = false): Value {
     if (depth < cost) {
       this.needed = Number.POSITIVE_INFINITY;
       return fallback;
@@ -84,7 +87,7 @@ export class Inference {
     if (!this.cells.reuse(cell)) {
       const outer = this.needed;
       this.needed = 0;
-      cell = this.cells.compute(() => ({ value: compute(depth - cost), needed: this.needed + cost }));
+      cell = this.cells.compute(() => ({ value: compute(depth - cost), needed: isFixed ? cost : this.needed + cost }));
       slots[cell.value.needed <= depth ? DEPTH + 1 : depth] = cell;
       this.needed = outer;
     }

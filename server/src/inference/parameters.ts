@@ -1,15 +1,14 @@
 import type { MethodEntry, RubyModule } from "../graph/model";
 import type { Def, Node, Parameter } from "../syntax/nodes";
 import { keywordArgument } from "../syntax/reading";
-import { type Caller, type Callers, callersOf, constructionsOf, receiverElsewhere } from "./callers";
+import { type Caller, type Callers, callersOf, constructionsOf, NO_CALLERS, receiverElsewhere } from "./callers";
 import { bodyAround, type Scope } from "./flow/flow";
 import { typeOfHints } from "./hints";
 import type { Context, Inference } from "./inference";
 import { entriesOf, selfOf } from "./selves";
 import { ANYTHING, exactly, isFalsy, only, opened, type Type, union, withOpenContents } from "./types";
 
-const COMPARISONS = new Set(["==", "<=>", "eql?", "===", "<", ">", "<=", ">=", "!="]);
-const NO_CALLERS: Callers = { callers: [], isOpen: true };
+const COMPARISONS = new Set(["==", "<=>", "eql?", "<", ">", "<=", ">=", "!="]);
 
 export function typeOfParameter(inference: Inference, parameter: Parameter, scope: Scope, { depth }: Context): Type {
   const def = scope.node as Def;
@@ -17,7 +16,7 @@ export function typeOfParameter(inference: Inference, parameter: Parameter, scop
   if (parameter.role === "keyword-rest") return exactly(inference.core("Hash"));
   return inference.ask(parameter, "parameter", depth, ANYTHING, (left) => {
     inference.cells.read(scope.flow);
-    const isPeer = def.parameters.length === 1 && (COMPARISONS.has(def.name) || /^other(?:_|$)/.test(parameter.name));
+    const isPeer = def.parameters.length === 1 && (COMPARISONS.has(def.name) || parameter.name === "other") && parameter.role === "positional";
     const { callers, isOpen } = scope.flow.file.origin === "gem" || COMPARISONS.has(def.name) ? NO_CALLERS : callersOfBody(inference, scope, left);
     const fitting = callers.filter(({ args }) => fits(def, args));
     const fallback = (): Type => (parameter.fallback ? inference.typeOf(parameter.fallback, scope, inference.context(left)) : ANYTHING);
@@ -26,12 +25,12 @@ export function typeOfParameter(inference: Inference, parameter: Parameter, scop
     if (!type.isOpen) return type;
     const hinted = typeOfHints(inference, parameter.hints, scope);
     const known = union([type, hinted, ...(fitting.length === 0 && parameter.fallback ? [fallback()] : [])]);
-    return isPeer && known.alternatives.every(isFalsy) ? opened(selfOf(inference, scope, inference.context(0)), "peer") : known;
+    return isPeer && def.name !== "===" && known.alternatives.every(isFalsy) ? opened(selfOf(inference, scope, inference.context(0)), "peer") : known;
   });
 }
 
 function callersOfBody(inference: Inference, scope: Scope, depth: number): Callers {
-  return inference.ask(scope.node, "callers", depth, NO_CALLERS, (left) => callersOf(inference, entriesOf(inference.graph, scope), left), 0);
+  return callersOf(inference, entriesOf(inference.graph, scope), depth);
 }
 
 /** The objects that a method is called on, if we see every call. */
@@ -98,7 +97,7 @@ export function typeWritten(inference: Inference, writer: MethodEntry, depth: nu
 export function typeOfMember(inference: Inference, record: RubyModule, name: string, depth: number): Type {
   return inference.ask(record, name, depth, ANYTHING, (left) => {
     const index = record.members?.indexOf(name) ?? -1;
-    const { callers } = constructionsOf(inference, record, undefined, left);
+    const { callers } = constructionsOf(inference, record, undefined);
     return fromCallers(callers, true, ({ scope, args }) => {
       const node = args && (keywordArgument(args, name) ?? args[index]);
       return node && node.kind !== "splat" && node.kind !== "hash" ? inference.typeElsewhere({ node, scope }, left) : ANYTHING;

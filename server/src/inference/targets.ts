@@ -1,8 +1,9 @@
-import { inherits, linksOf, someAncestor } from "../graph/ancestry";
+import { inherits, someAncestor } from "../graph/ancestry";
 import type { Graph } from "../graph/graph";
 import { definitionsOf, lookUp } from "../graph/lookup";
 import type { MethodEntry, RubyModule } from "../graph/model";
 import { FINAL_VIEW } from "../graph/timeline";
+import type { SourceFile } from "../syntax/source-file";
 import type { Alternative } from "./types";
 
 export interface Target {
@@ -16,7 +17,8 @@ export class Targets {
   private readonly byReceiver = new Map<RubyModule, Map<string, readonly Target[]>>();
   private readonly exactReceivers = new Map<RubyModule, Alternative>();
   private readonly inexactReceivers = new Map<RubyModule, Alternative>();
-  private readonly relatives = new Map<RubyModule, Set<RubyModule> | undefined>();
+  private readonly relatives = new Map<Alternative, Set<RubyModule> | undefined>();
+  private readonly files = new WeakMap<ReadonlySet<RubyModule>, Set<SourceFile>>();
 
   constructor(private readonly graph: Graph) {}
 
@@ -53,13 +55,26 @@ export class Targets {
 
   /** Every module whose methods may run on such a receiver, or undefined if they are too many. */
   relativesOf({ module, isExact }: Alternative): ReadonlySet<RubyModule> | undefined {
-    if (isExact) return new Set(linksOf(module).map((link) => link.module));
-    if (!this.relatives.has(module)) {
-      const family = this.graph.familyOf(module);
-      const links = family && [...linksOf(module), ...family.flatMap((member) => (member.superclass && family.includes(member.superclass) ? member.chain : linksOf(member)))];
-      this.relatives.set(module, links && new Set(links.map((link) => link.module)));
+    const key = this.canonical(module, isExact);
+    if (!this.relatives.has(key)) {
+      const family = isExact ? [module] : this.graph.familyOf(module);
+      const holders = new Set(family);
+      for (const { superclass } of holders) if (superclass) holders.add(superclass);
+      this.relatives.set(key, family && new Set([...holders].flatMap(({ chain }) => chain.map((link) => link.module))));
     }
-    return this.relatives.get(module);
+    return this.relatives.get(key);
+  }
+
+  /** The files that hold the methods of such a set, in the order of their paths. What all objects share is left out. */
+  filesOf(modules: ReadonlySet<RubyModule>): ReadonlySet<SourceFile> {
+    let files = this.files.get(modules);
+    if (!files) {
+      const shared = this.relativesOf({ module: this.graph.core("Class"), isExact: true });
+      const all = new Set([...modules].flatMap((module) => (shared?.has(module) ? [] : [...this.graph.filesDefining(module)])));
+      files = new Set([...all].sort((left, right) => (left.path < right.path ? -1 : 1)));
+      this.files.set(modules, files);
+    }
+    return files;
   }
 
   /** Code that is not the project's may answer a call for which we find no method. */
@@ -72,7 +87,7 @@ export class Targets {
     const own = this.definitions(module, name);
     const isExact = family.length === 1 && module.isClass;
     const targets = own.map((entry) => ({ entry, self: this.canonical(module, isExact) }));
-    if (family.length === 1 || owners.length <= Math.min(own.length, 1)) return targets;
+    if (family.length === 1 || owners.every((owner) => own.some((entry) => entry.owner === owner))) return targets;
     for (const member of family) {
       // A member that adds nothing of that name finds what its superclass does.
       if (member === module || !member.isClass || (module.isClass && !member.chain.some((link) => link.module.methods.has(name)))) continue;

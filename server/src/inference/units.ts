@@ -11,12 +11,14 @@ export interface Unit {
 
 interface Users extends Input {
   files: SourceFile[];
+  units: Unit[] | undefined;
   isRead: boolean;
 }
 
 /** The project's code by unit: the flow of each, and who uses which name. It outlives any one graph. */
 export class Units {
   private readonly flows = new WeakMap<Def | SourceFile, Flow>();
+  private readonly outlines = new WeakMap<SourceFile, Input>();
   private readonly users = new Map<string, Users>();
 
   constructor(private readonly cells: Cells) {}
@@ -46,19 +48,29 @@ export class Units {
   }
 
   /** In the order of their paths. */
-  using(key: string): Unit[] {
-    return this.filesUsing(key).flatMap((file) => file.unitsUsing(key).map((def) => ({ file, def })));
+  using(key: string): readonly Unit[] {
+    const users = this.usersOf(key);
+    users.units ??= users.files.flatMap((file) => file.unitsUsing(key).map((def) => ({ file, def })));
+    return users.units;
+  }
+
+  isUsedIn({ file, def }: Unit, key: string): boolean {
+    return this.filesUsing(key).length > 0 && file.unitsUsing(key).includes(def);
   }
 
   filesUsing(key: string): readonly SourceFile[] {
+    return this.usersOf(key).files;
+  }
+
+  private usersOf(key: string): Users {
     let users = this.users.get(key);
     if (!users) {
-      users = { files: [], isStale: false, isRead: true };
+      users = { files: [], units: undefined, isStale: false, isRead: true };
       this.users.set(key, users);
     }
     users.isRead = true;
     this.cells.read(users);
-    return users.files;
+    return users;
   }
 
   add(file: SourceFile, keys: readonly string[] = file.facts.useKeys): void {
@@ -78,6 +90,19 @@ export class Units {
       if (at !== -1) files.splice(at, 1);
       if (files.length === 0) this.forgetKey(key);
     }
+  }
+
+  /** Makes the present answer depend on which constants the file names. */
+  readOutline(file: SourceFile): void {
+    const outline = this.outlines.get(file) ?? { isStale: false };
+    this.outlines.set(file, outline);
+    this.cells.read(outline);
+  }
+
+  touchOutline(file: SourceFile): void {
+    const outline = this.outlines.get(file);
+    if (outline) this.cells.invalidate(outline);
+    this.outlines.delete(file);
   }
 
   /** The units of a file that use the key are others than before. */
@@ -101,7 +126,7 @@ export class Units {
     if (old && !old.isRead) return old.files;
     if (old) this.cells.invalidate(old);
     const files = old?.files ?? [];
-    this.users.set(key, { files, isStale: false, isRead: false });
+    this.users.set(key, { files, units: undefined, isStale: false, isRead: false });
     return files;
   }
 }

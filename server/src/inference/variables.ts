@@ -1,4 +1,6 @@
 import type { MethodEntry, RubyModule } from "../graph/model";
+import { inherits } from "../graph/ancestry";
+import type { Call } from "../syntax/nodes";
 import { useKey } from "../syntax/facts";
 import { unitsOwnedBy } from "./callers";
 import type { Expression, Flow, Scope } from "./flow/flow";
@@ -38,33 +40,46 @@ function typeInFile(inference: Inference, name: string, { flow: { file } }: Scop
 /** `self` must be canonical. */
 export function typeOfInstanceVariable(inference: Inference, self: Alternative, name: string, depth: number): Type {
   return inference.ask(self, name, depth, ANYTHING, (left) => {
-    const { graph, units, targets } = inference;
-    const relatives = targets.relativesOf(self);
-    if (!relatives) return ANYTHING;
-    const key = useKey.written(name);
-    const gemFiles = new Set([...relatives].flatMap((each) => [...graph.filesDefining(each)].filter(({ origin }) => origin === "gem")));
-    const inGems = [...gemFiles].flatMap((file) => file.unitsUsing(key).map((def) => ({ file, def })));
-    const flows = [...unitsOwnedBy(inference, relatives, key), ...inGems].map(({ file, def }) => units.flowOf(file, def));
-
-    let isOpen = inGems.length > 0 || units.filesUsing(useKey.mentioned(name)).length > 0;
-    const mayBeOwn = ({ scope }: Expression): boolean => {
-      const writer = selfOf(inference, scope, inference.context(0));
-      isOpen ||= writer.alternatives.length === 0;
-      return writer.alternatives.some(({ module }) => relatives.has(module));
-    };
-    const writes = flows.flatMap((flow) => writesIn(flow, name)).filter(mayBeOwn);
-    const additions = flows.flatMap((flow) => flow.additions.get(name) ?? []).filter(mayBeOwn);
-    if (writes.length + additions.length > MAX_WRITES) return ANYTHING;
-    const types = writes.map((write) => inference.typeElsewhere(write, left));
-    for (const writer of writersOf(relatives, name)) types.push(typeWritten(inference, writer, left));
-    isOpen ||= isSetElsewhere(inference, self, relatives, name);
-
+    const sources = inference.ask(self, `sources of ${name}`, 0, undefined, () => sourcesOf(inference, self, name), 0, true);
+    if (!sources) return ANYTHING;
+    const { writes, writers, additions, isOpen } = sources;
+    const types = [...writes.map((write) => inference.typeElsewhere(write, left)), ...writers.map((writer) => typeWritten(inference, writer, left))];
     const assigned = union([...types, exactly(inference.core("NilClass"))]);
-    const added = additions.map((addition) => typeAdded(inference, addition, inference.context(left)));
+    if (assigned.alternatives.every(isFalsy)) return { ...ANYTHING, isForeign: assigned.isForeign || (types.length === 0 && inference.targets.mayAnswerUnseen(self.module)) };
+    const isCollection = assigned.alternatives.some(({ elements }) => elements);
+    const added = isCollection ? additions.map((addition) => typeAdded(inference, addition, inference.context(left))) : [];
     const type = withOpenContents(assigned, added, [ANYTHING]);
-    if (type.alternatives.every(isFalsy)) return { ...ANYTHING, isForeign: type.isForeign || (types.length === 0 && targets.mayAnswerUnseen(self.module)) };
     return isOpen ? opened(type, "assignments") : type;
   });
+}
+
+/** All that puts a value into an instance variable, or into the collection that it holds. */
+interface Sources {
+  writes: Expression[];
+  writers: MethodEntry[];
+  additions: Expression<Call>[];
+  isOpen: boolean;
+}
+
+function sourcesOf(inference: Inference, self: Alternative, name: string): Sources | undefined {
+  const { units, targets } = inference;
+  const relatives = targets.relativesOf(self);
+  if (!relatives) return undefined;
+  const key = useKey.written(name);
+  const inGems = [...targets.filesOf(relatives)].flatMap((file) => (file.origin === "gem" ? file.unitsUsing(key).map((def) => ({ file, def })) : []));
+  const found = [...unitsOwnedBy(inference, relatives, key), ...inGems];
+  if (found.length > MAX_WRITES) return undefined;
+  const flows = found.map(({ file, def }) => units.flowOf(file, def));
+
+  let isOpen = inGems.length > 0 || units.filesUsing(useKey.mentioned(name)).length > 0 || isSetElsewhere(inference, self, relatives, name);
+  const mayBeOwn = ({ scope }: Expression): boolean => {
+    const writer = selfOf(inference, scope, inference.context(0));
+    isOpen ||= writer.alternatives.length === 0;
+    return writer.alternatives.some(({ module }) => relatives.has(module));
+  };
+  const writes = flows.flatMap((flow) => writesIn(flow, name)).filter(mayBeOwn);
+  const additions = flows.flatMap((flow) => flow.additions.get(name) ?? []).filter(mayBeOwn);
+  return writes.length + additions.length > MAX_WRITES ? undefined : { writes, writers: writersOf(relatives, name), additions, isOpen };
 }
 
 function writesIn({ writes }: Flow, name: string): Expression[] {
@@ -79,13 +94,14 @@ function writersOf(relatives: ReadonlySet<RubyModule>, variable: string): Method
 /** Through reflection, by a class that we have not read, or by a block that some `instance_eval` runs. */
 function isSetElsewhere(inference: Inference, self: Alternative, relatives: ReadonlySet<RubyModule>, name: string): boolean {
   const { units, graph } = inference;
-  if (unitsOwnedBy(inference, relatives, useKey.sentToSelf("instance_variable_set")).length > 0) return true;
   if (!self.module.isClass && self.module.includers.length === 0) return true;
-  const takesBlocks = ["instance_eval", "instance_exec"].some((each) => unitsOwnedBy(inference, relatives, useKey.sentToSelf(each)).length > 0);
-  const isGenerated = [...relatives].some((each) => each.methods.get(`${name.slice(1)}=`)?.some(({ body }) => body.kind === "generated"));
-  const isEvaluatedFromOutside = units.using(useKey.written(name)).some(({ file, def }) => {
-    const evaluates = ["instance_eval", "instance_exec"].some((each) => file.unitsUsing(useKey.sent(each)).includes(def));
+  if (inherits(graph.object, self.module)) return true;
+  if (REFLECTORS.some((each) => unitsOwnedBy(inference, relatives, useKey.sentToSelf(each)).length > 0)) return true;
+  if (graph.owners.get(`${name.slice(1)}=`)?.some((each) => relatives.has(each) && each.methods.get(`${name.slice(1)}=`)?.some(({ body }) => body.kind === "generated"))) return true;
+  return inference.ask(units, name, 0, true, () => units.using(useKey.written(name)).some(({ file, def }) => {
+    const evaluates = REFLECTORS.some((each) => units.isUsedIn({ file, def }, useKey.sent(each)));
     return evaluates || (def !== null && !graph.entriesByBody.has(def));
-  });
-  return takesBlocks || isGenerated || isEvaluatedFromOutside;
+  }), 0, true);
 }
+
+const REFLECTORS = ["instance_variable_set", "instance_eval", "instance_exec"];

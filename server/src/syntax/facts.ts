@@ -18,7 +18,7 @@ export interface Outline {
   methodNames: string[];
   /** Constant paths that it mentions, as written. */
   constantPaths: string[];
-  /** Keys made by `useKey`, each with the units that hold such a use. */
+  /** Keys made by `useKey`, in order, each with the units that hold such a use. */
   useKeys: string[];
   useUnits: number[][];
 }

@@ -26,13 +26,14 @@ class OutlineWalk {
 
   run(program: Node): Outline {
     this.visit(program);
+    const useKeys = [...this.uses.keys()].sort();
     return {
       requires: this.requires,
       declarations: this.declarations,
       methodNames: [...this.methodNames],
       constantPaths: [...this.constantPaths],
-      useKeys: [...this.uses.keys()],
-      useUnits: [...this.uses.values()],
+      useKeys,
+      useUnits: useKeys.map((key) => this.uses.get(key) as number[]),
     };
   }
 

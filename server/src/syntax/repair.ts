@@ -22,7 +22,7 @@ const UNKNOWN = "$_";
  * read from the original.
  */
 export function parseWithRepairs(parser: RubyParser, text: string, document?: string): Parsed {
-  const capitalized = withAsciiCapitals(text);
+  const capitalized = withoutNumberTables(withAsciiCapitals(text));
   const tree = parser.parse(capitalized, document);
   if (tree.errors.length === 0) return { tree, errorAt: null, garbled: false };
 
@@ -38,6 +38,11 @@ export function parseWithRepairs(parser: RubyParser, text: string, document?: st
   }
   const garbled = attempt.errors.length > 0;
   return { tree: garbled ? first : attempt, errorAt, garbled };
+}
+
+/** Generated parsers hold tables of a million numbers, whose tree alone would take 200 MB. */
+function withoutNumberTables(text: string): string {
+  return text.replace(/\[(?=\s*(?:-?\d+|nil),)[-\d\s,nil]{1000}[-\d\s,nil]*\]/g, (table) => `${`[*${UNKNOWN}`.padEnd(table.length - 1)}]`);
 }
 
 /** The grammar takes `Élan` for a local variable. */

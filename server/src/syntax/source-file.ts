@@ -8,21 +8,19 @@ export type Origin = "project" | "gem";
 export class SourceFile {
   private decodedProgram: Node | undefined;
   private decodedDefs: Def[] | undefined;
-  private unitsByKey: Map<string, number[]> | undefined;
+  readonly isTest: boolean;
 
   constructor(
     /** With forward slashes; relative to the project's root for a file of the project. */
     readonly path: string,
     readonly origin: Origin,
     private currentFacts: Facts,
-  ) {}
+  ) {
+    this.isTest = origin === "project" && /(?:^|\/)(?:test|tests|spec|features)\/|_(?:test|spec)\.rb$/.test(path);
+  }
 
   get facts(): Facts {
     return this.currentFacts;
-  }
-
-  get isTest(): boolean {
-    return this.origin === "project" && /(?:^|\/)(?:test|tests|spec|features)\/|_(?:test|spec)\.rb$/.test(this.path);
   }
 
   /** The load-time code. The bodies of its methods stay encoded. */
@@ -45,8 +43,13 @@ export class SourceFile {
   /** The units that hold a use, each as its method, or null for the load-time code. */
   unitsUsing(key: string): (Def | null)[] {
     const { useKeys, useUnits } = this.facts;
-    this.unitsByKey ??= new Map(useKeys.map((each, index) => [each, useUnits[index] as number[]]));
-    return (this.unitsByKey.get(key) ?? []).map((unit) => this.unit(unit));
+    let [low, high] = [0, useKeys.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if ((useKeys[middle] as string) < key) low = middle + 1;
+      else high = middle;
+    }
+    return useKeys[low] === key ? (useUnits[low] as number[]).map((unit) => this.unit(unit)) : [];
   }
 
   unit(number: number): Def | null {
@@ -56,6 +59,5 @@ export class SourceFile {
   /** Takes the facts of an edited text, whose program the caller has patched this one to match. */
   adopt(facts: Facts): void {
     this.currentFacts = facts;
-    this.unitsByKey = undefined;
   }
 }

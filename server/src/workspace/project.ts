@@ -4,6 +4,7 @@ import type { Finding } from "../analysis/check";
 import type { Place } from "../graph/model";
 import { nameSpan } from "../syntax/reading";
 import type { Origin } from "../syntax/source-file";
+import { spanAfter, type TextChange } from "../syntax/text-change";
 import type { Configuration } from "./configuration";
 import { byPosition, type Diagnostic, diagnosticOf, type Location, locationOf, severityOf } from "./diagnostics";
 import { Discovery, rubyFilesUnder } from "./discovery";
@@ -23,6 +24,12 @@ export interface ProjectOptions {
   log?(line: string): void;
 }
 
+export interface Overlay {
+  lines: Lines;
+  /** While the text does not parse, the analysis keeps the facts of the last one that did. This is what has changed since. */
+  drift: TextChange | undefined;
+}
+
 export interface Reported extends Diagnostic {
   finding: Finding;
 }
@@ -35,8 +42,8 @@ export class Project {
   readonly analysis: Analysis;
   /** Files that could not be checked, with the cause. */
   readonly skipped = new Map<string, string>();
-  /** Texts that stand in for the disk's. The facts in the analysis are of these. */
-  readonly overlays = new Map<string, Lines>();
+  /** Texts that stand in for the disk's. */
+  readonly overlays = new Map<string, Overlay>();
   private readonly texts = new Map<string, Lines | undefined>();
   private hasNativeCode = false;
 
@@ -150,7 +157,7 @@ export class Project {
 
   linesOf(path: string): Lines | undefined {
     const overlay = this.overlays.get(path);
-    if (overlay) return overlay;
+    if (overlay) return overlay.lines;
     if (!this.texts.has(path)) {
       const text = readTextIfAny(this.absoluteOf(path));
       if (this.texts.size >= MAX_KEPT_TEXTS) this.texts.delete(this.texts.keys().next().value as string);
@@ -161,7 +168,9 @@ export class Project {
 
   readonly locate = ({ file, node }: Place): Location | undefined => {
     const lines = this.linesOf(file.path);
-    return lines && locationOf(file.path, nameSpan(node), lines);
+    const drift = this.overlays.get(file.path)?.drift;
+    const span = drift ? spanAfter(drift, nameSpan(node)) : nameSpan(node);
+    return lines && span && locationOf(file.path, span, lines);
   };
 
   /** A file's findings as the settings and its comments leave them, in order. */

@@ -53,6 +53,8 @@ function runBody(replay: Replay, code: Def | Block, frame: Frame, exit: Exit, gi
   graph.replayedBodies.add(code);
   const isMethod = exit === frame.returnsFrom;
   if (isMethod) run.stack.push(code);
+  // A body that defines must get to do so, however long it is.
+  if (code.defines || (!frame.method && !clock.isUnplaced)) replay.earnFuel(code.end - code.start);
   bindParameters(replay, code.parameters, given, frame);
   let value = replay.evaluate(code.kind === "def" ? frame.file.bodyOf(code) : code.body, frame);
   if (run.jump?.exit === exit) {

@@ -8,7 +8,7 @@ import { forgetAssigned, maybe } from "./control";
 import { evaluateList, filled, spoilIfEmpty } from "./expressions";
 import { type Frame, type Invocation, placeOfName } from "./frame";
 import { callIntrinsic } from "./intrinsics";
-import { FUEL, MAX_CALL_DEPTH, MAX_OBJECT_CALL_DEPTH } from "./limits";
+import { MAX_BARREN_RUNS, MAX_CALL_DEPTH, MAX_OBJECT_CALL_DEPTH } from "./limits";
 import type { Replay } from "./replay";
 
 export function evaluateCall(replay: Replay, node: Call, frame: Frame): Value {
@@ -89,9 +89,10 @@ export function callEntry(replay: Replay, entry: MethodEntry, call: Invocation):
   if (!code) return passBlockOn(replay, call);
   const { stack } = replay.run;
   const isOnModule = call.receiver.kind === "module" || call.receiver === replay.graph.main;
-  const isWorthIt = code.defines || isOnModule || (stack.length < MAX_OBJECT_CALL_DEPTH && !replay.clock.isUnplaced);
+  const isNear = isOnModule ? stack.length < MAX_OBJECT_CALL_DEPTH || !replay.clock.isUnplaced : stack.length < MAX_OBJECT_CALL_DEPTH && !replay.clock.isUnplaced;
+  const isWorthIt = code.defines || (call.block?.kind === "proc" && call.block.block.defines) || (isNear && (replay.barrenRuns.get(code) ?? 0) < MAX_BARREN_RUNS);
   const isTooDeep = stack.length >= MAX_CALL_DEPTH || stack.indexOf(code) !== stack.lastIndexOf(code);
-  const value = isWorthIt && !isTooDeep ? replay.withFuel(isOnModule || code.defines ? FUEL.onModule : FUEL.onObject, () => runMethod(replay, entry, call)) : undefined;
+  const value = isWorthIt && !isTooDeep ? replay.withFuel(() => runMethod(replay, entry, call)) : undefined;
   if (value) return value;
   replay.abandoned.add(code);
   if (call.receiver.kind === "module") call.receiver.hasUnknownMacros = true;

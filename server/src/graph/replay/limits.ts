@@ -1,8 +1,14 @@
-/** Steps for all that one load-time call runs. A macro over a hundred names takes about 10,000. */
-export const FUEL = { onModule: 50_000, onObject: 1_500, unplaced: 5_000 };
+/**
+ * Steps for all that one load-time call runs. Most code defines nothing, so a call starts with little, and earns more
+ * with each change to a table, each item of a literal list, and the length of each body that defines.
+ */
+export const FUEL = { start: 250, earned: 100, charactersPerStep: 3 };
 
-/** Steps for all the calls and loops of one file, so that many endless macros cost no more than a few. */
-export const FUEL_PER_FILE = 500_000;
+/** Steps for all the calls and loops of one file, so that a macro that defines without end does end. */
+export const FUEL_PER_FILE = 1_000_000;
+
+/** A method that has used up its fuel this often, and defined nothing, is no longer followed. */
+export const MAX_BARREN_RUNS = 2;
 
 export const MAX_CALL_DEPTH = 16;
 

@@ -11,7 +11,7 @@ import { invoke } from "./calls";
 import { evaluateNode } from "./expressions";
 import { type Exit, type Frame, type Invocation, openSection } from "./frame";
 import type { Host, Macro, Macros } from "./host";
-import { FUEL_PER_FILE, MAX_HEIGHT, MAX_RECORDED_VALUES, OUT_OF_FUEL } from "./limits";
+import { FUEL, FUEL_PER_FILE, MAX_HEIGHT, MAX_RECORDED_VALUES, OUT_OF_FUEL } from "./limits";
 import { Loader } from "./loader";
 import { createClass } from "./modules";
 import { Tables } from "./tables";
@@ -39,6 +39,7 @@ export class Replay implements Host {
   readonly procs: Proc[] = [];
   /** Methods of which some call was not followed to its end. */
   readonly abandoned = new Set<Def | Block>();
+  readonly barrenRuns = new Map<Def | Block, number>();
   run = newRun();
   height = 0;
 
@@ -46,7 +47,7 @@ export class Replay implements Host {
     readonly graph: Graph,
     libraries: readonly Macros[],
   ) {
-    this.tables = new Tables(graph, this.clock);
+    this.tables = new Tables(graph, this.clock, this.earnFuel);
     for (const { macros } of libraries) for (const [name, macro] of Object.entries(macros)) append(this.macros, name, macro);
   }
 
@@ -59,26 +60,35 @@ export class Replay implements Host {
   }
 
   /** Gives work a budget, unless it already runs on one. Returns undefined where the budget did not last. */
-  withFuel(budget: number, work: () => Value): Value | undefined {
+  withFuel(work: () => Value): Value | undefined {
     const { run, height, clock } = this;
     if (run.fuel !== Number.POSITIVE_INFINITY) return work();
     const { region } = clock;
-    const granted = Math.min(budget, run.fuelOfFile);
-    run.fuel = granted;
+    const { fuelOfFile } = run;
+    run.fuel = FUEL.start;
     try {
       return work();
     } catch (error) {
       if (error !== OUT_OF_FUEL) throw error;
+      const [outermost] = run.stack;
+      if (outermost && run.fuelOfFile === fuelOfFile) this.barrenRuns.set(outermost, (this.barrenRuns.get(outermost) ?? 0) + 1);
       for (const body of run.stack.splice(0)) this.abandoned.add(body);
       clock.leaveTo(region);
       run.jump = undefined;
       this.height = height;
       return undefined;
     } finally {
-      run.fuelOfFile -= granted - Math.max(run.fuel, 0);
       run.fuel = Number.POSITIVE_INFINITY;
     }
   }
+
+  readonly earnFuel = (characters = 0): void => {
+    const { run } = this;
+    if (run.fuel === Number.POSITIVE_INFINITY || run.fuelOfFile <= 0) return;
+    const earned = characters > 0 ? Math.ceil(characters / FUEL.charactersPerStep) : FUEL.earned;
+    run.fuelOfFile -= earned;
+    run.fuel += earned;
+  };
 
   constants(frame: Frame): ConstantFinder {
     return new ConstantFinder(this.graph, frame.file, this.loader.autoload);

@@ -1,5 +1,5 @@
 import { hasHole } from "../../syntax/vocabulary";
-import { type MixinVerb, mixIn } from "../ancestry";
+import { inherits, type MixinVerb, mixIn } from "../ancestry";
 import { isAtLeast } from "../core";
 import type { Graph } from "../graph";
 import { inForce } from "../history";
@@ -21,6 +21,7 @@ export class Tables {
   constructor(
     private readonly graph: Graph,
     private readonly clock: Clock,
+    private readonly onChange: () => void,
   ) {}
 
   lookUp(module: RubyModule, name: string): Lookup {
@@ -75,6 +76,7 @@ export class Tables {
 
   mixIn(target: Target, mixin: RubyModule | undefined, verb: MixinVerb, at: Place | undefined): void {
     if (target.kind === "module") {
+      this.onChange();
       const known = mixin?.origin === "unresolved" ? this.graph.standIn(mixin.label, false) : mixin;
       const spreads = isAtLeast(this.graph.rubyVersion, "3.0");
       if (known) mixIn(target, known, verb, this.clock.stamp(), at, spreads);
@@ -109,6 +111,8 @@ export class Tables {
     if (!effect || !file) return undefined;
     if (target.kind === "module" || (target.isEveryModule && effect === "publishes" && hasHole(name))) {
       const module = target.kind === "module" ? target : this.graph.core("BasicObject");
+      // A helper that may define anything on anything, at a time unknown, says nothing of any one call.
+      if (effect === "defines" && this.clock.isUnplaced && inherits(this.graph.core("Class"), module)) return undefined;
       const isKnown = module.wildcards.some((each) => each.effect === effect && each.pattern === name && each.stamp.isUnplaced);
       if (!isKnown) module.wildcards.push({ effect, pattern: name, stamp: this.clock.stamp() });
     } else if (effect !== "hides" && !hasHole(name)) {
@@ -138,6 +142,7 @@ export class Tables {
       stamp: this.clock.stamp(),
     };
     this.graph.addEntry(entry);
+    this.onChange();
     return entry;
   }
 }

@@ -7,7 +7,6 @@ import type { MethodEntry, RubyModule } from "../model";
 import { type Proc, UNKNOWN, type Value } from "../values";
 import { callBlock, runMethod } from "./bodies";
 import { type Frame, Locals, openSection } from "./frame";
-import { FUEL } from "./limits";
 import { standInFor } from "./modules";
 import { newRun, type Replay } from "./replay";
 
@@ -130,6 +129,6 @@ function receiversOf(owner: RubyModule): Value[] {
 function runUnplacedIn(replay: Replay, file: SourceFile, work: () => Value): void {
   replay.clock.file = file;
   replay.run = newRun();
-  replay.clock.within("unplaced", () => replay.withFuel(FUEL.unplaced, work));
+  replay.clock.within("unplaced", () => replay.withFuel(work));
   replay.clock.file = undefined;
 }

@@ -6,9 +6,6 @@ import { type Handler, type Handlers, type Lowering, literal, opaque } from "./l
 /** Longer strings are prose or data, never names. */
 const MAX_NAME_LENGTH = 160;
 
-/** Generated parsers hold tables of many thousand numbers. */
-const MAX_PLAIN_ELEMENTS = 256;
-
 const plain =
   (type: LiteralClass): Handler =>
   (node) =>
@@ -84,9 +81,7 @@ function lowerQuoted(span: Span, pieces: readonly SyntaxNode[], type: LiteralCla
 
 function lowerArray(node: SyntaxNode, lowering: Lowering): Node {
   const { start, end, children } = node;
-  const isTable = children.length > MAX_PLAIN_ELEMENTS && children.every(({ type }) => type === "integer" || type === "nil");
-  const elements: Node[] = isTable ? [{ kind: "splat", start, end, value: opaque(node, []) }] : lowerList(children, lowering);
-  return { kind: "array", start, end, elements };
+  return { kind: "array", start, end, elements: lowerList(children, lowering) };
 }
 
 /** Arguments or elements, with the trailing `key: value` pairs gathered into the hash that Ruby makes of them. */

@@ -2,7 +2,7 @@ import { areEqual, boolean, type List, list, NIL, nameOf, spoil, type Table, tru
 import { callBlock } from "../bodies";
 import { accepts } from "../control";
 import type { Invocation } from "../frame";
-import { FUEL, MAX_LIST_LENGTH } from "../limits";
+import { MAX_LIST_LENGTH } from "../limits";
 import type { Replay } from "../replay";
 
 const MUTATORS = /!$|^(?:<<|\[\]=|push|append|prepend|unshift|insert|concat|pop|shift|delete.*|keep_if|clear|replace|fill|store|update)$/;
@@ -153,10 +153,11 @@ function iterate(replay: Replay, call: Invocation, turns: Value[][]): Value[] | 
   const { unsureJumps } = block.frame.returnsFrom;
   const results: Value[] = [];
   block.fate = "run";
-  const isDone = replay.withFuel(FUEL.onModule, () => {
+  const isDone = replay.withFuel(() => {
     for (const args of turns) {
       const mayHaveLeft = block.mayBreak || block.frame.returnsFrom.unsureJumps > unsureJumps;
       if (mayHaveLeft && clock.region === region) clock.enter("condition");
+      if (run.stack.length === 0 || run.stack.some(({ defines }) => defines)) replay.earnFuel();
       results.push(callBlock(replay, block, args));
       if (run.jump) break;
     }

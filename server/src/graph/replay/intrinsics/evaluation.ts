@@ -7,7 +7,6 @@ import { callEntry, invoke } from "../calls";
 import { singletonTargetOf, targetOf } from "../definitions";
 import { textOf } from "../expressions";
 import { type Frame, type Invocation, Locals, openSection, placeOf } from "../frame";
-import { FUEL } from "../limits";
 import { standInFor } from "../modules";
 import type { Replay } from "../replay";
 import type { Target } from "../tables";
@@ -53,7 +52,7 @@ const callProc: Intrinsic = (replay, call) => {
     replay.run.jump = undefined;
     return jump ? UNKNOWN : value;
   };
-  return replay.withFuel(FUEL.onModule, run) ?? UNKNOWN;
+  return replay.withFuel(run) ?? UNKNOWN;
 };
 
 const yieldsReceiver =

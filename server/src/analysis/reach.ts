@@ -1,0 +1,109 @@
+import { inForce } from "../graph/history";
+import { FINAL_VIEW } from "../graph/timeline";
+import { inherits, someAncestor } from "../graph/ancestry";
+import type { Graph } from "../graph/graph";
+import { isCallable, type MethodEntry, type RubyModule } from "../graph/model";
+import type { Units } from "../inference/units";
+import { type Facts, useKey } from "../syntax/facts";
+import type { SourceFile } from "../syntax/source-file";
+
+/** A name that more files than this call is a common word, such as `name`, `each` or `size`. */
+const MAX_FILES_OF_RARE_NAME = 12;
+
+/** Where the classes that hide a name can be met. */
+interface Range {
+  /** What every object has hides it. */
+  isEverywhere: boolean;
+  namespaces: Set<string>;
+  /** For a class with no namespace, the part of the repository that holds it. */
+  components: Set<string>;
+}
+
+/** Who may refuse a call: code that we have read, or only Ruby's own classes. */
+export type Hider = "in source" | "built in";
+
+/**
+ * Decides which calls are worth inference. Nearly every common word is private in some class, and following each
+ * `name` and `size` of a monolith would take many times as long as all else. So a common name with a public namesake
+ * is followed only in files that name the hiding class's outermost namespace, or are inside it.
+ */
+export class Reach {
+  private readonly ranges = new Map<string, Record<Hider, Range> | undefined>();
+  private readonly namespacesByFacts = new WeakMap<Facts, Set<string>>();
+
+  constructor(
+    private readonly graph: Graph,
+    private readonly units: Units,
+  ) {}
+
+  /** `isOnSelf` says that only an undef or a removal could refuse the call. */
+  hiderFor(file: SourceFile, name: string, isOnSelf: boolean): Hider | undefined {
+    const hidden = this.graph.hiddenNames.get(name);
+    if (!hidden || (isOnSelf && !this.graph.erasedNames.has(name))) return undefined;
+    const key = isOnSelf ? useKey.sentToSelf(name) : useKey.sent(name);
+    if (this.units.filesUsing(key).length <= MAX_FILES_OF_RARE_NAME) return hidden;
+    if (!this.ranges.has(key)) this.ranges.set(key, this.rangesOf(name, isOnSelf));
+    const ranges = this.ranges.get(key);
+    if (!ranges) return hidden;
+    return this.isWithin(file, ranges["in source"]) ? "in source" : this.isWithin(file, ranges["built in"]) ? "built in" : undefined;
+  }
+
+  private isWithin(file: SourceFile, { isEverywhere, namespaces, components }: Range): boolean {
+    if (isEverywhere || namespaces.size === 0) return isEverywhere;
+    for (const namespace of this.namespacesOf(file)) if (namespaces.has(namespace)) return true;
+    return components.size > 0 && components.has(componentOf(file));
+  }
+
+  /** Undefined for a name that is public nowhere, so that any call of it is suspect. */
+  private rangesOf(name: string, isOnSelf: boolean): Record<Hider, Range> | undefined {
+    const { graph } = this;
+    const isRefusing = (entry: MethodEntry): boolean => !isCallable(entry) || (!isOnSelf && entry.visibility !== "public");
+    const entriesOf = (module: RubyModule): readonly MethodEntry[] => inForce(module.methods.get(name) ?? [], module, FINAL_VIEW, graph.order).changes;
+    const isOpenSomewhere = graph.builtIns.hasPublicMethod(name) || graph.owners.get(name)?.some((owner) => !entriesOf(owner).some(isRefusing));
+    if (!isOpenSomewhere && !graph.core("Kernel").methods.has(name)) return undefined;
+
+    const emptyRange = (): Range => ({ isEverywhere: false, namespaces: new Set(), components: new Set() });
+    const ranges = { "in source": emptyRange(), "built in": emptyRange() };
+    for (const hider of graph.hiders.get(name) ?? []) {
+      const entries = entriesOf(hider);
+      const [entry] = entries;
+      // A blank slate undefines every common word, for the sake of its `method_missing`.
+      const isBlankSlate = entry?.kind === "undef" && entry.stamp.file && someAncestor(hider, (each) => each.origin === "source" && each.methods.has("method_missing"));
+      if (!entry || !entries.every(isRefusing) || isBlankSlate) continue;
+      const isUniversal = inherits(graph.core("Class"), hider);
+      const range = ranges[entry.stamp.file && !isUniversal ? "in source" : "built in"];
+      range.isEverywhere ||= isUniversal && entry.kind !== "removal" && (!isOnSelf || hider.name !== "Class");
+      for (const member of isUniversal ? [] : (graph.familyOf(hider) ?? [hider])) {
+        const named = namedModuleOf(member);
+        const [outermost = "", inner] = named.label.split("::", 2);
+        range.namespaces.add(outermost);
+        if (inner === undefined && named.home?.origin === "project") range.components.add(componentOf(named.home));
+      }
+    }
+    return ranges;
+  }
+
+  private namespacesOf(file: SourceFile): Set<string> {
+    const { facts } = file;
+    this.units.readOutline(file);
+    let namespaces = this.namespacesByFacts.get(facts);
+    if (!namespaces) {
+      // `Complex(1, 2)` names a class too.
+      const conversions = facts.useKeys.filter((key) => /^-[A-Z]/.test(key)).map((key) => key.slice(1));
+      const paths = [...facts.constantPaths, ...conversions, ...facts.declarations.map(({ name }) => name)];
+      namespaces = new Set(paths.map((path) => /[^:]+/.exec(path)?.[0] ?? ""));
+      this.namespacesByFacts.set(facts, namespaces);
+    }
+    return namespaces;
+  }
+}
+
+function namedModuleOf(module: RubyModule): RubyModule {
+  const { attached } = module;
+  return attached ? namedModuleOf(attached.kind === "module" ? attached : attached.class) : module;
+}
+
+/** An application or a gem is known by the folder that holds its `app`, `lib` or `spec`. Other files go by their own folder. */
+function componentOf({ path }: SourceFile): string {
+  return /^(?:.*?\/)??(?=(?:app|lib|test|spec|config|db)\/)/.exec(path)?.[0] ?? path.slice(0, path.lastIndexOf("/") + 1);
+}
