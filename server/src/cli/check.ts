@@ -3,6 +3,7 @@ import { Baseline } from "../workspace/baseline";
 import { digestOf } from "../workspace/cache";
 import type { Diagnostic } from "../workspace/diagnostics";
 import { InputError } from "../workspace/errors";
+import { describeMissing } from "../workspace/gems/bundle";
 import type { ReadFile } from "../workspace/indexing";
 import { isInside } from "../workspace/paths";
 import type { Project } from "../workspace/project";
@@ -30,8 +31,6 @@ interface Checked {
   mended: [path: string, line: number][];
 }
 
-const MAX_NAMED_GEMS = 5;
-
 export async function check(paths: readonly string[], flags: CheckFlags): Promise<number> {
   const targets = targetsOf(paths, flags);
   if (targets.length > 1 && flags.baseline && flags.updateBaseline) throw new InputError("one baseline cannot be written for several projects");
@@ -43,10 +42,7 @@ export async function check(paths: readonly string[], flags: CheckFlags): Promis
     const checked = await checkProject(target, flags, baseline);
     const show = (path: string): string => shown(project.absoluteOf(path));
 
-    if (bundle.missing.length > 0) {
-      const names = bundle.missing.slice(0, MAX_NAMED_GEMS).join(", ") + (bundle.missing.length > MAX_NAMED_GEMS ? ", …" : "");
-      complain(`${counted(bundle.missing.length, "gem")} of the lock file not found (${names}), so calls into them are not checked. Run \`bundle install\`, or set gem_paths.`);
-    }
+    if (bundle.missing.length > 0) complain(describeMissing(bundle.missing));
     for (const [path, line] of checked.mended) complain(`${show(path)}:${line}: this line does not parse, and is not checked`);
     for (const [path, cause] of checked.skipped) complain(`${show(path)} is not checked: ${cause}`);
     if (flags.updateBaseline) {

@@ -1,1 +1,49 @@
-export async function applySafeFixes(..._: unknown[]) {}
+import writeFileAtomic from "write-file-atomic";
+import { safeEditsFor } from "../fixes";
+import { applyEdits } from "../fixes/fix";
+import { loadParser } from "../workspace/assets";
+import type { Baseline } from "../workspace/baseline";
+import { decodeText, encodeText } from "../workspace/encoding";
+import { causeOf, InputError } from "../workspace/errors";
+import { extractFromText } from "../workspace/extraction";
+import type { Project } from "../workspace/project";
+import { readBytes } from "../workspace/reading";
+import { complain, counted, shown } from "./terminal";
+import { accessSync, constants } from "node:fs";
+
+/** Rewrites files in place, and brings the project up to date with them. */
+export async function applySafeFixes(project: Project, paths: readonly string[], baseline: Baseline): Promise<void> {
+  // All are worked out before any is applied, from one state of the project.
+  const plans = paths.flatMap((path) => {
+    const problems = baseline.withoutAccepted(project.report(path)).map(({ finding }) => finding);
+    const { edits, count } = safeEditsFor(problems, project.workbench);
+    const text = count > 0 ? project.linesOf(path)?.text : undefined;
+    return text === undefined ? [] : [{ path, text, fixed: applyEdits(text, edits), count }];
+  });
+  const parser = await loadParser();
+  let [fixes, files] = [0, 0];
+  for (const { path, text, fixed, count } of plans) {
+    const absolute = project.absoluteOf(path);
+    try {
+      const extracted = extractFromText(parser, path, () => fixed);
+      const isBroken = !("facts" in extracted) || (extracted.facts.errorAt !== null && project.analysis.file(path)?.facts.errorAt === null);
+      if (isBroken) throw new InputError("the result would not parse");
+      rewrite(absolute, text, fixed);
+      project.take(path, extracted);
+      [fixes, files] = [fixes + count, files + 1];
+    } catch (error) {
+      complain(`${shown(absolute)} is not fixed: ${causeOf(error)}`);
+    }
+  }
+  complain(`applied ${counted(fixes, "fix")} in ${counted(files, "file")}`);
+}
+
+function rewrite(absolute: string, text: string, fixed: string): void {
+  // An atomic write replaces the file, which its own permissions would not stop.
+  accessSync(absolute, constants.W_OK);
+  const bytes = readBytes(absolute);
+  const decoded = decodeText(bytes);
+  if (decoded.text !== text) throw new InputError("it changed while it was being checked");
+  if (!encodeText(decoded).equals(bytes)) throw new InputError("it holds bytes that are not valid in its encoding, which writing it would change");
+  writeFileAtomic.sync(absolute, encodeText({ ...decoded, text: fixed }));
+}

@@ -51,3 +51,7 @@ export class ProgressLine {
     this.isShown = false;
   }
 }
+
+export function printLines(lines: readonly string[]): void {
+  process.stdout.write(lines.map((line) => `${inertInLogs(inert(line))}\n`).join(""));
+}

@@ -88,7 +88,7 @@ export function protectorOf(entry: MethodEntry): RubyModule {
   return entry.owner.refined ?? (owner.isClass && entry.owner.isClass ? owner : entry.owner);
 }
 
-function isSentByPeer({ graph }: Inference, entry: MethodEntry, sender: Type): boolean | undefined {
+export function isSentByPeer({ graph }: Inference, entry: MethodEntry, sender: Type): boolean | undefined {
   if (sender.alternatives.length === 0) return undefined;
   const protector = protectorOf(entry);
   const truths = sender.alternatives.map(({ module, isExact }) => {

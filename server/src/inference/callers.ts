@@ -51,7 +51,7 @@ export function callersOf(inference: Inference, entries: readonly MethodEntry[],
 }
 
 function callsOf(inference: Inference, entries: readonly MethodEntry[], isUnique: boolean, depth: number): Callers {
-  const { graph, units, targets } = inference;
+  const { units, targets } = inference;
   const [entry] = entries as [MethodEntry];
   const { name, owner } = entry;
   const relatives = isUnique || entries.some((each) => each.owner !== owner) ? undefined : targets.relativesOf(targets.canonical(owner, false));

@@ -1,6 +1,7 @@
 import { dirname, isAbsolute, join, relative, resolve } from "node:path";
 import { Analysis, type Environment } from "../analysis/analysis";
 import type { Finding } from "../analysis/check";
+import type { Workbench } from "../fixes/fix";
 import type { Place } from "../graph/model";
 import { nameSpan } from "../syntax/reading";
 import type { Origin } from "../syntax/source-file";
@@ -93,11 +94,26 @@ export class Project {
     return [...new Set(all.flatMap(({ files }) => files))];
   }
 
+  get workbench(): Workbench {
+    const { analysis } = this;
+    return {
+      get inference() {
+        return analysis.inference;
+      },
+      textOf: ({ path }) => this.linesOf(path)?.text ?? "",
+    };
+  }
+
+  isInGem(path: string): boolean {
+    const absolute = withForwardSlashes(this.absoluteOf(path));
+    return this.configuration.bundle.gems.some(({ requirePaths }) => requirePaths.some((folder) => absolute.startsWith(folder) && absolute[folder.length] === "/"));
+  }
+
   /** Reads every file of the project and of its gems. */
-  read(): Promise<ReadFile[]> {
+  read(found = this.discover()): Promise<ReadFile[]> {
     const inGems = this.configuration.bundle.gems.flatMap(({ requirePaths }) => requirePaths.flatMap((pack) => rubyFilesUnder(resolve(pack)).map((absolute) => ({ absolute, pack }))));
     const gemFiles = new Set(inGems.map(({ absolute }) => absolute));
-    const own = this.discover().filter((absolute) => !gemFiles.has(absolute));
+    const own = found.filter((absolute) => !gemFiles.has(absolute));
     return readAll([...own.map((absolute) => ({ absolute, pack: this.root })), ...inGems]);
   }
 
@@ -135,8 +151,7 @@ export class Project {
   /** Vendored code is read as a gem is, unless the user asks for it. */
   originOf(path: string): Origin {
     const isVendored = /(?:^|\/)vendor\//.test(path) && !this.options.named?.some((each) => /(?:^|\/)vendor(?:\/|$)/.test(this.pathOf(each)) && isInside(each, this.absoluteOf(path)));
-    const isInGem = isAbsolute(path) && !this.options.isLoose;
-    return isVendored || isInGem ? "gem" : (this.analysis.file(path)?.origin ?? "project");
+    return isVendored || (isAbsolute(path) && !this.isLoose) ? "gem" : (this.analysis.file(path)?.origin ?? "project");
   }
 
   /** Follows `require_relative`, which is all that ties a lone file to others. */
@@ -175,7 +190,8 @@ export class Project {
 
   /** A file's findings as the settings and its comments leave them, in order. */
   report(path: string): Reported[] {
-    if (!this.configuration.isReported(path)) return [];
+    const isScratch = /(?:^|\/)(?:tmp|node_modules)\//.test(path) && !this.options.named?.length;
+    if (isScratch || !this.configuration.isReported(path)) return [];
     const reported = this.analysis.findings(path).flatMap((finding) => {
       const severity = severityOf(finding, this.configuration.settings);
       const diagnostic = severity && diagnosticOf(finding, severity, this.locate);

@@ -27,6 +27,8 @@ export interface Scope {
   flow: Flow;
   /** The call that a block or an evaluated string is given to. */
   call: Call | Super | undefined;
+  /** The names of the locals that it declares. */
+  locals: string[];
   /** The values of its `return`s, or of a block's `next`s. */
   returns: Expression[];
   /** A block that holds a `break`, which gives the call that it is passed to another value. */

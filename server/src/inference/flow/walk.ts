@@ -97,7 +97,7 @@ class FlowWalk {
   }
 
   private enter(node: Node, call: Call | Super | undefined): void {
-    this.scope = { node, parent: this.scope, flow: this.flow, call, returns: [], breaks: false, blockUses: [] };
+    this.scope = { node, parent: this.scope, flow: this.flow, call, locals: [], returns: [], breaks: false, blockUses: [] };
     this.flow.scopes.set(node, this.scope);
   }
 
@@ -128,6 +128,7 @@ class FlowWalk {
   private declare(name: string): Tracked {
     const variable = { name, scope: this.scope, assignments: [], calls: new Set<string>(), additions: [], escapes: false, laterViews: [], deferred: [] };
     this.names.set(name, variable);
+    this.scope.locals.push(name);
     return variable;
   }
 

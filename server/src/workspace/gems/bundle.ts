@@ -35,6 +35,14 @@ export function findBundle(root: string, configured: readonly string[], rubyVers
   return bundle;
 }
 
+const MAX_NAMED_GEMS = 5;
+
+export function describeMissing(missing: readonly string[]): string {
+  const names = missing.slice(0, MAX_NAMED_GEMS).join(", ") + (missing.length > MAX_NAMED_GEMS ? ", …" : "");
+  const subject = missing.length === 1 ? "1 gem of the lock file was" : `${missing.length} gems of the lock file were`;
+  return `${subject} not found (${names}), so fewer calls can be checked. Run \`bundle install\`, or set gem_paths.`;
+}
+
 function requirePathsOf({ name, versions, source }: LockedGem, root: string, homes: readonly string[]): string[] | undefined {
   if (source.kind === "registry") {
     for (const home of homes) {

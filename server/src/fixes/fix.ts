@@ -1,0 +1,79 @@
+import type { Outcome } from "../dispatch/dispatch";
+import type { Step } from "../graph/steps";
+import type { Inference } from "../inference/inference";
+import type { Node, Span } from "../syntax/nodes";
+import type { SourceFile } from "../syntax/source-file";
+
+export interface Fix {
+  title: string;
+  edits: Edit[];
+  /** It keeps working code working, so that it may be applied unseen. */
+  isSafe: boolean;
+}
+
+export interface Edit extends Span {
+  file: SourceFile;
+  text: string;
+}
+
+export interface Workbench {
+  inference: Inference;
+  /** The text from which the file's facts were made. */
+  textOf(file: SourceFile): string;
+}
+
+/** A finding, as far as fixes care. */
+export interface Problem {
+  rule: { name: string };
+  file: SourceFile;
+  node: Node;
+  subject: Outcome | Step | undefined;
+}
+
+/** Offers what it can for a problem, and only where the result runs. */
+export type Fixer = (problem: Problem, bench: Workbench) => Fix | undefined;
+
+export function outcomeOf({ subject }: Problem): Outcome | undefined {
+  return subject && "message" in subject ? subject : undefined;
+}
+
+/** The outcome of a call that is refused for its visibility. */
+export function hiddenCallOf(problem: Problem): Outcome | undefined {
+  return /^(?:likely-)?(?:private|protected)-call$/.test(problem.rule.name) ? outcomeOf(problem) : undefined;
+}
+
+export function replace(file: SourceFile, { start, end }: Span, text: string): Edit {
+  return { file, start, end, text };
+}
+
+export function insert(file: SourceFile, at: number, text: string): Edit {
+  return { file, start: at, end: at, text };
+}
+
+export function overlap(left: Edit, right: Edit): boolean {
+  return left.file === right.file && left.start < right.end && right.start < left.end;
+}
+
+/** Undefined where a part is missing or two parts collide. */
+export function combined(parts: readonly (Edit[] | undefined)[]): Edit[] | undefined {
+  if (parts.includes(undefined)) return undefined;
+  const isSame = (left: Edit, right: Edit): boolean => left.file === right.file && left.start === right.start && left.end === right.end && left.text === right.text;
+  const all = (parts as Edit[][]).flat();
+  const edits = all.filter((edit, index) => all.findIndex((other) => isSame(edit, other)) === index);
+  return edits.some((edit) => edits.some((other) => other !== edit && overlap(edit, other))) ? undefined : edits;
+}
+
+/** The edits must be of one file. Insertions at one place keep their order. */
+export function applyEdits(text: string, edits: readonly Edit[]): string {
+  let result = "";
+  let at = 0;
+  for (const edit of edits.toSorted((left, right) => left.start - right.start || left.end - right.end)) {
+    result += text.slice(at, edit.start) + edit.text;
+    at = edit.end;
+  }
+  return result + text.slice(at);
+}
+
+export function symbolOf(name: string): string {
+  return /^(?:[\p{L}_][\p{L}\p{N}_]*[?!=]?|\[\]=?|[-+]@?|[*/%&|^<>~!`]|\*\*|<<|>>|<=>?|>=|===?|=~|![=~])$/u.test(name) ? `:${name}` : `:${JSON.stringify(name).replaceAll("#", "\\#")}`;
+}

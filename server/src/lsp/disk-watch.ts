@@ -1,0 +1,64 @@
+import { type Connection, DidChangeWatchedFilesNotification } from "vscode-languageserver/node";
+import { isInside } from "../workspace/paths";
+import { pathOfUri } from "./uris";
+import type { Workspace } from "./workspace";
+
+/** A branch switch arrives as a burst of events. */
+const BURST_MS = 50;
+
+/** For more paths than this, one walk of the project is cheaper than a look at each. */
+const MAX_SINGLE_PATHS = 100;
+
+/** Polling takes at most this share of the time, and happens at most this often. */
+const POLL = { share: 1 / 40, intervalMs: 1500 };
+
+/** Follows the disk through the client's watcher, or by polling where it has none. */
+export class DiskWatch {
+  private readonly pending = new Set<string>();
+  private burst: NodeJS.Timeout | undefined;
+  private poll: NodeJS.Timeout | undefined;
+
+  constructor(private readonly workspace: Workspace) {}
+
+  async start(connection: Connection, canWatch: boolean): Promise<void> {
+    if (!canWatch) return this.pollLater(0);
+    try {
+      // VS Code drops the events of files that are written just after their folder, so folders are watched too.
+      await connection.client.register(DidChangeWatchedFilesNotification.type, { watchers: [{ globPattern: "**/*" }] });
+    } catch {
+      this.pollLater(0);
+    }
+  }
+
+  notice(uris: readonly string[]): void {
+    for (const absolute of uris.map(pathOfUri)) if (absolute !== undefined && !/[/\\](?:\.git|node_modules)[/\\]/.test(absolute)) this.pending.add(absolute);
+    this.burst ??= setTimeout(() => this.flush(), BURST_MS);
+  }
+
+  /** Starts reading what has been noticed. A request calls this, so that its answer reflects the events before it. */
+  flush(): void {
+    clearTimeout(this.burst);
+    this.burst = undefined;
+    for (const live of this.pending.size > 0 ? this.workspace.all : []) {
+      const own = [...this.pending].filter((absolute) => isInside(live.root, absolute));
+      if (own.length > 0) live.rescan(own.length > MAX_SINGLE_PATHS ? undefined : own);
+    }
+    this.pending.clear();
+  }
+
+  stop(): void {
+    clearTimeout(this.burst);
+    clearTimeout(this.poll);
+  }
+
+  private pollLater(lastCostMs: number): void {
+    this.poll = setTimeout(async () => {
+      const settled = (): Promise<unknown> => Promise.all(this.workspace.all.map((live) => live.settled));
+      await settled();
+      const started = performance.now();
+      for (const live of this.workspace.all) live.rescan();
+      await settled();
+      this.pollLater(Math.min(performance.now() - started, 500));
+    }, Math.max(POLL.intervalMs, lastCostMs / POLL.share));
+  }
+}

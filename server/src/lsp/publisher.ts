@@ -1,0 +1,160 @@
+import { setImmediate } from "node:timers/promises";
+import {
+  type CancellationToken,
+  type Connection,
+  type Diagnostic,
+  DiagnosticSeverity,
+  type DocumentDiagnosticReport,
+  LSPErrorCodes,
+  ResponseError,
+  type WorkspaceDiagnosticParams,
+  type WorkspaceDiagnosticReport,
+} from "vscode-languageserver/node";
+import { digestOf } from "../workspace/cache";
+import { diagnosticsOf, wholeLine } from "./diagnostics";
+import { canonicalUri, uriOfPath } from "./uris";
+import type { Workspace } from "./workspace";
+
+/** Closed files wait for a pause in the typing. */
+const CLOSED_FILES_DELAY_MS = 250;
+
+/** Long work lets other messages in this often. */
+const SLICE_MS = 15;
+
+export interface PublisherOptions {
+  /** A client is pushed to or pulls, never both. */
+  mode: "push" | "pull";
+  canRefresh: boolean;
+  reportsClosedFiles(): boolean;
+}
+
+/** Keeps a client's diagnostics up to date: the edited file first, then the other open ones, then the rest. */
+export class Publisher {
+  private revision = 0;
+  private isScheduled = false;
+  private timer: NodeJS.Timeout | undefined;
+  private readonly edited = new Set<string>();
+  /** By canonical URI, what was last pushed, where that was not empty. */
+  private readonly pushed = new Map<string, { uri: string; json: string }>();
+  private closed: { revision: number; diagnostics: Map<string, Diagnostic[]> } | undefined;
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly workspace: Workspace,
+    private readonly options: PublisherOptions,
+  ) {}
+
+  /** With a URI, that document was edited or opened. */
+  changed(uri?: string): void {
+    this.revision++;
+    if (this.options.mode === "pull") {
+      if (uri === undefined && this.options.canRefresh) this.later(async () => this.connection.languages.diagnostics.refresh(), 0);
+      return;
+    }
+    if (uri !== undefined) this.edited.add(canonicalUri(uri));
+    clearTimeout(this.timer);
+    if (this.isScheduled) return;
+    this.isScheduled = true;
+    this.guarded(() => this.pushOpen());
+  }
+
+  stop(): void {
+    this.revision++;
+    clearTimeout(this.timer);
+  }
+
+  async pullDocument(uri: string, token: CancellationToken): Promise<DocumentDiagnosticReport> {
+    await untilDone(this.workspace.memberAt(uri)?.live.settled, token);
+    const member = this.workspace.memberAt(uri);
+    return { kind: "full", items: member ? diagnosticsOf(this.workspace, member) : [] };
+  }
+
+  async pullWorkspace({ previousResultIds }: WorkspaceDiagnosticParams, token: CancellationToken): Promise<WorkspaceDiagnosticReport> {
+    let found: Map<string, Diagnostic[]> | undefined;
+    while (!found) {
+      await untilDone(Promise.all(this.workspace.all.map(({ settled }) => settled)), token);
+      found = await this.sweepClosed();
+    }
+    const previous = new Map(previousResultIds.map(({ uri, value }) => [canonicalUri(uri), value]));
+    const uris = [...new Set([...found.keys(), ...previous.keys()])].filter((uri) => !this.workspace.documentAt(uri));
+    return {
+      items: uris.map((uri) => {
+        const items = found.get(uri) ?? [];
+        const resultId = digestOf(JSON.stringify(items));
+        return previous.get(uri) === resultId ? { kind: "unchanged", uri, version: null, resultId } : { kind: "full", uri, version: null, resultId, items };
+      }),
+    };
+  }
+
+  private async pushOpen(): Promise<void> {
+    // Edits that have already arrived are taken in first.
+    await setImmediate();
+    this.isScheduled = false;
+    const { revision, workspace } = this;
+    const isEdited = ({ uri }: { uri: string }): number => Number(this.edited.has(canonicalUri(uri)));
+    for (const document of workspace.documents.sort((left, right) => isEdited(right) - isEdited(left))) {
+      const member = workspace.memberAt(document.uri);
+      if (!member?.live.isIndexed) continue;
+      this.push(document.uri, diagnosticsOf(workspace, member), document.version, this.edited.delete(canonicalUri(document.uri)));
+      await setImmediate();
+      if (revision !== this.revision) return;
+    }
+    this.later(() => this.pushClosed(), CLOSED_FILES_DELAY_MS);
+  }
+
+  private async pushClosed(): Promise<void> {
+    const found = await this.sweepClosed();
+    if (!found) return;
+    for (const [uri, diagnostics] of found) this.push(uri, diagnostics);
+    for (const [key, { uri }] of this.pushed) if (!found.has(key) && !this.workspace.documentAt(uri)) this.push(uri, []);
+  }
+
+  /** The closed files that have diagnostics. Undefined if an edit came in between. */
+  private async sweepClosed(): Promise<Map<string, Diagnostic[]> | undefined> {
+    const { revision, workspace } = this;
+    if (this.closed?.revision === revision) return this.closed.diagnostics;
+    const diagnostics = new Map<string, Diagnostic[]>();
+    let sliceEnd = performance.now() + SLICE_MS;
+    for (const live of workspace.all) {
+      const { settingsError } = live;
+      if (settingsError) diagnostics.set(uriOfPath(settingsError.file), [wholeLine(settingsError.line - 1, settingsError.reason, DiagnosticSeverity.Error)]);
+      for (const member of live.isIndexed && this.options.reportsClosedFiles() ? workspace.closedMembersOf(live) : []) {
+        const found = diagnosticsOf(workspace, member);
+        if (found.length > 0) diagnostics.set(workspace.uriOf(member), found);
+        if (performance.now() < sliceEnd) continue;
+        await setImmediate();
+        if (revision !== this.revision) return undefined;
+        sliceEnd = performance.now() + SLICE_MS;
+      }
+    }
+    this.closed = { revision, diagnostics };
+    return diagnostics;
+  }
+
+  private push(uri: string, diagnostics: Diagnostic[], version?: number, isAwaited = false): void {
+    const [key, json] = [canonicalUri(uri), JSON.stringify(diagnostics)];
+    if (!isAwaited && (this.pushed.get(key)?.json ?? "[]") === json) return;
+    if (diagnostics.length > 0) this.pushed.set(key, { uri, json });
+    else this.pushed.delete(key);
+    this.guarded(() => this.connection.sendDiagnostics({ uri, diagnostics, ...(version !== undefined && { version }) }));
+  }
+
+  private later(work: () => Promise<unknown>, delay: number): void {
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.guarded(work), delay);
+  }
+
+  private guarded(work: () => Promise<unknown>): void {
+    work().catch((error) => this.connection.console.error(error instanceof Error ? (error.stack ?? error.message) : String(error)));
+  }
+}
+
+/** Waits for work, unless the request is cancelled first. */
+export function untilDone(work: Promise<unknown> | undefined, token: CancellationToken): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const cancel = (): void => reject(new ResponseError(LSPErrorCodes.RequestCancelled, "The request was cancelled."));
+    if (token.isCancellationRequested) return cancel();
+    const listener = token.onCancellationRequested(cancel);
+    Promise.resolve(work).then(() => resolve(listener.dispose()), reject);
+  });
+}

@@ -1,0 +1,112 @@
+import { setTimeout as delay } from "node:timers/promises";
+import {
+  type Connection,
+  createConnection,
+  DidChangeWorkspaceFoldersNotification,
+  IPCMessageReader,
+  IPCMessageWriter,
+  type Position,
+  StreamMessageReader,
+  StreamMessageWriter,
+  type TextDocumentIdentifier,
+} from "vscode-languageserver/node";
+import { TextDocument } from "vscode-languageserver-textdocument";
+import { loadParser } from "../workspace/assets";
+import { codeActionsAt } from "./code-actions";
+import { Gate } from "./gate";
+import { definitionsAt, hoverAt } from "./hover";
+import { methodTableAt } from "./method-table";
+import { untilDone } from "./publisher";
+import { Session } from "./session";
+import type { Member } from "./workspace";
+
+export async function startServer(transport: "stdio" | "ipc"): Promise<void> {
+  const parser = await loadParser();
+  const [reader, writer] = transport === "ipc" ? [new IPCMessageReader(process), new IPCMessageWriter(process)] : [new StreamMessageReader(process.stdin), new StreamMessageWriter(process.stdout)];
+  const connection = createConnection(new Gate(reader, writer), writer);
+  let isShutDown = false;
+  const leave = (): never => process.exit(isShutDown ? 0 : 1);
+  // Answers that are still on their way get a moment to go out.
+  reader.onClose(() => setTimeout(leave, 100));
+  process.on("disconnect", leave).stdout.on("error", leave);
+  process.on("unhandledRejection", (error) => connection.console.error(error instanceof Error ? (error.stack ?? error.message) : String(error)));
+
+  connection.onInitialize((params) => {
+    const session = new Session(connection, params, parser);
+    followChanges(connection, session);
+    answerRequests(connection, session);
+    connection.onShutdown(() => {
+      isShutDown = true;
+      session.stop();
+    });
+    return session.introduction;
+  });
+  connection.listen();
+}
+
+function followChanges(connection: Connection, session: Session): void {
+  const { workspace, publisher, disk } = session;
+  connection.onInitialized(() => session.start());
+  connection.onDidOpenTextDocument(({ textDocument: { uri, languageId, version, text } }) => {
+    workspace.open(TextDocument.create(uri, languageId ?? "ruby", version, text));
+    publisher.changed(uri);
+  });
+  connection.onDidChangeTextDocument(({ textDocument: { uri, version }, contentChanges }) => {
+    const document = workspace.documentAt(uri);
+    if (!document) return;
+    workspace.update(TextDocument.update(document, contentChanges, version));
+    publisher.changed(uri);
+  });
+  connection.onDidCloseTextDocument(({ textDocument: { uri } }) => {
+    workspace.close(uri);
+    publisher.changed();
+  });
+  connection.onDidSaveTextDocument(({ textDocument: { uri } }) => disk.notice([uri]));
+  connection.onDidChangeWatchedFiles(({ changes }) => disk.notice(changes.map(({ uri }) => uri)));
+  connection.onDidChangeConfiguration((params) => void session.refreshPreferences(params?.settings));
+  connection.onNotification(DidChangeWorkspaceFoldersNotification.type, ({ event: { added, removed } }) => {
+    session.changeFolders(added.map(({ uri }) => uri), removed.map(({ uri }) => uri));
+  });
+}
+
+/** A small project is indexed by then, and in a large one the hover makes do with the open files. */
+const HOVER_PATIENCE_MS = 400;
+
+function answerRequests(connection: Connection, session: Session): void {
+  const { workspace, publisher, disk } = session;
+  const settledFor = ({ uri }: TextDocumentIdentifier): Promise<void> | undefined => {
+    disk.flush();
+    return workspace.memberAt(uri)?.live.settled;
+  };
+  const navigable = async (document: TextDocumentIdentifier): Promise<Member | undefined> => {
+    await Promise.race([settledFor(document), delay(HOVER_PATIENCE_MS, undefined, { ref: false })]);
+    return session.preferences.hoverAndDefinition ? workspace.memberAt(document.uri) : undefined;
+  };
+
+  connection.onHover(async ({ textDocument, position }) => {
+    const member = await navigable(textDocument);
+    return member ? hoverAt(workspace, member, position, session.takesMarkdown) : null;
+  });
+  connection.onDefinition(async ({ textDocument, position }) => {
+    const member = await navigable(textDocument);
+    return member ? definitionsAt(workspace, member, position) : null;
+  });
+  connection.onCodeAction(async (params, token) => {
+    await untilDone(settledFor(params.textDocument), token);
+    const member = workspace.memberAt(params.textDocument.uri);
+    return member ? codeActionsAt(workspace, member, params) : [];
+  });
+  connection.languages.diagnostics.on(({ textDocument }, token) => {
+    disk.flush();
+    return publisher.pullDocument(textDocument.uri, token);
+  });
+  connection.languages.diagnostics.onWorkspace((params, token) => {
+    disk.flush();
+    return publisher.pullWorkspace(params, token);
+  });
+  connection.onRequest("rubyVisibility/methodTable", async ({ textDocument, name, position }: { textDocument: TextDocumentIdentifier; name: string; position?: Position }, token) => {
+    await untilDone(settledFor(textDocument), token);
+    const member = workspace.memberAt(textDocument.uri);
+    return member ? methodTableAt(member, name, position) : null;
+  });
+}

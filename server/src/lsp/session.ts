@@ -1,0 +1,106 @@
+import { type ClientCapabilities, type Connection, DidChangeConfigurationNotification, type InitializeParams, type InitializeResult, MarkupKind, TextDocumentSyncKind } from "vscode-languageserver/node";
+import type { RubyParser } from "../syntax/parser";
+import { VERSION } from "../workspace/assets";
+import { Cache, defaultCacheFolder } from "../workspace/cache";
+import { ACTION_KINDS } from "./code-actions";
+import { SOURCE } from "./diagnostics";
+import { DiskWatch } from "./disk-watch";
+import { type Preferences, readPreferences, SECTION } from "./preferences";
+import { Publisher } from "./publisher";
+import { Status } from "./status";
+import { pathOfUri } from "./uris";
+import { Workspace } from "./workspace";
+
+/** All that the server holds between `initialize` and `shutdown`. */
+export class Session {
+  readonly workspace: Workspace;
+  readonly publisher: Publisher;
+  readonly disk: DiskWatch;
+  preferences: Preferences;
+  private readonly capabilities: ClientCapabilities;
+  private folders: string[];
+
+  constructor(
+    private readonly connection: Connection,
+    params: InitializeParams,
+    parser: RubyParser,
+  ) {
+    const { capabilities, initializationOptions, workspaceFolders, rootUri, rootPath } = params;
+    this.capabilities = capabilities;
+    this.preferences = readPreferences(initializationOptions);
+    const uris = Array.isArray(workspaceFolders) && workspaceFolders.length > 0 ? workspaceFolders.map(({ uri }) => uri) : rootUri ? [rootUri] : [];
+    this.folders = uris.length === 0 && rootPath ? [rootPath] : uris.flatMap((uri) => pathOfUri(uri) ?? []);
+
+    const status = new Status(connection, initializationOptions?.wantsStatus === true, () => this.workspace.all);
+    this.workspace = new Workspace({
+      parser,
+      cache: new Cache(defaultCacheFolder()),
+      overrides: () => ({ rubyVersion: this.preferences.rubyVersion || undefined, gemPaths: this.preferences.gemPaths, rules: this.preferences.rules }),
+      log: (line) => connection.console.log(line),
+      onIndexing: (live) => status.startIndexing(live),
+      onChange: (live) => {
+        status.update(live);
+        this.publisher.changed();
+      },
+    });
+    this.publisher = new Publisher(connection, this.workspace, {
+      mode: this.isPulling ? "pull" : "push",
+      canRefresh: capabilities.workspace?.diagnostics?.refreshSupport === true,
+      reportsClosedFiles: () => this.preferences.closedFiles,
+    });
+    this.disk = new DiskWatch(this.workspace);
+  }
+
+  get takesMarkdown(): boolean {
+    return this.capabilities.textDocument?.hover?.contentFormat?.includes(MarkupKind.Markdown) ?? true;
+  }
+
+  private get isPulling(): boolean {
+    return Boolean(this.capabilities.textDocument?.diagnostic);
+  }
+
+  get introduction(): InitializeResult {
+    return {
+      serverInfo: { name: SOURCE, version: VERSION },
+      capabilities: {
+        textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental, save: true },
+        hoverProvider: true,
+        definitionProvider: true,
+        codeActionProvider: { codeActionKinds: ACTION_KINDS },
+        workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
+        ...(this.isPulling && { diagnosticProvider: { identifier: SOURCE, interFileDependencies: true, workspaceDiagnostics: true } }),
+      },
+    };
+  }
+
+  start(): void {
+    const { workspace } = this.capabilities;
+    this.workspace.setFolders(this.folders);
+    void this.disk.start(this.connection, workspace?.didChangeWatchedFiles?.dynamicRegistration === true);
+    if (workspace?.didChangeConfiguration?.dynamicRegistration) this.connection.client.register(DidChangeConfigurationNotification.type, { section: SECTION }).catch(() => undefined);
+    void this.refreshPreferences(undefined);
+  }
+
+  changeFolders(added: readonly string[], removed: readonly string[]): void {
+    const gone = removed.map(pathOfUri);
+    this.folders = [...this.folders.filter((folder) => !gone.includes(folder)), ...added.flatMap((uri) => pathOfUri(uri) ?? [])];
+    this.workspace.setFolders(this.folders);
+    this.publisher.changed();
+  }
+
+  /** `sent` is what a client that cannot be asked sends with its notification. */
+  async refreshPreferences(sent: unknown): Promise<void> {
+    const asked: unknown = this.capabilities.workspace?.configuration ? await this.connection.workspace.getConfiguration(SECTION).catch(() => undefined) : undefined;
+    const given = [asked, sent].find((each) => typeof each === "object" && each !== null && Object.keys(each).length > 0);
+    const preferences = given === undefined ? this.preferences : readPreferences(given);
+    if (JSON.stringify(preferences) === JSON.stringify(this.preferences)) return;
+    this.preferences = preferences;
+    for (const live of this.workspace.all) live.reconfigure();
+  }
+
+  stop(): void {
+    this.disk.stop();
+    this.workspace.dispose();
+    this.publisher.stop();
+  }
+}

@@ -1,0 +1,24 @@
+import { URI } from "vscode-uri";
+
+/** One key for a file, however a client spells its URI: drive-letter case and the escaping of colons vary. */
+export function canonicalUri(uri: string): string {
+  try {
+    return URI.parse(uri).toString();
+  } catch {
+    return uri;
+  }
+}
+
+/** Undefined for a URI that is not of a file on disk. */
+export function pathOfUri(uri: string): string | undefined {
+  try {
+    const parsed = URI.parse(uri, true);
+    return parsed.scheme === "file" ? parsed.fsPath.replace(/(?<=[^:/\\])[/\\]+$/, "") : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function uriOfPath(absolute: string): string {
+  return URI.file(absolute).toString();
+}

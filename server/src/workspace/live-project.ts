@@ -1,0 +1,207 @@
+import { statSync } from "node:fs";
+import { isAbsolute, join } from "node:path";
+import type { RubyParser } from "../syntax/parser";
+import { changeBetween } from "../syntax/text-change";
+import { Baseline } from "./baseline";
+import type { Cache } from "./cache";
+import { CONFIGURATION_FILES, type Configuration, configure, type Overrides } from "./configuration";
+import { causeOf } from "./errors";
+import { extractFromText } from "./extraction";
+import { extractRead, readAll } from "./indexing";
+import { Lines } from "./lines";
+import { isInside } from "./paths";
+import { Project, type Reported } from "./project";
+import { checkSize } from "./reading";
+import { SettingsError } from "./settings";
+
+export interface Surroundings {
+  parser: RubyParser;
+  cache: Cache | undefined;
+  overrides(): Overrides;
+  log(line: string): void;
+  /** Findings may have changed for another reason than an edit. */
+  onChange(project: LiveProject): void;
+  /** Returns a function to be told of progress, and then of the end with no arguments. */
+  onIndexing(project: LiveProject): (done?: number, total?: number) => void;
+}
+
+/** `file` is a lone file with those that it requires, and `buffer` a text that is on no disk. */
+export type Extent = { kind: "folder" } | { kind: "file"; absolute: string } | { kind: "buffer" };
+
+const WATCHED_NAMES = [".ruby-visibility.yml", ".ruby-version", ".tool-versions", "Gemfile", "Gemfile.lock", "gems.locked", ".gitignore", ".bundle/config"];
+
+/** A project that an editor has open: its buffers outrank the disk, and it follows the disk's changes. */
+export class LiveProject {
+  readonly project: Project;
+  /** Until the first indexing ends, a finding could be taken back by a file not yet read. */
+  isIndexed = false;
+  settingsError: SettingsError | undefined;
+  baselineError: string | undefined;
+  private baseline = new Baseline();
+  private readonly stamps = new Map<string, string>();
+  /** Of each open file, the last text that parsed. */
+  private readonly goodTexts = new Map<string, string>();
+  private readonly stop = new AbortController();
+  private work: Promise<void> = Promise.resolve();
+  private configurationStamp = "";
+
+  constructor(
+    readonly root: string,
+    readonly extent: Extent,
+    private readonly around: Surroundings,
+  ) {
+    const named = extent.kind === "file" ? [extent.absolute] : [];
+    this.project = new Project(root, this.configure(undefined), { expectsEdits: true, named, isLoose: extent.kind !== "folder", log: around.log });
+    this.enqueue(() => this.index());
+  }
+
+  /** Resolves when all reading that has been asked for so far is done. */
+  get settled(): Promise<void> {
+    return this.work;
+  }
+
+  holds(absolute: string): boolean {
+    return this.extent.kind === "folder" ? isInside(this.root, absolute) : this.project.analysis.file(this.project.pathOf(absolute)) !== undefined;
+  }
+
+  edit(path: string, text: string): void {
+    const { project, around } = this;
+    const lastGood = this.goodTexts.get(path) ?? (project.analysis.file(path)?.facts.garbled === false ? project.linesOf(path)?.text : undefined);
+    const extracted = extractFromText(around.parser, path, () => withinLimit(text), join(this.root, path));
+    const isHeld = "facts" in extracted && extracted.facts.garbled && lastGood !== undefined;
+    project.overlays.set(path, { lines: new Lines(text), drift: isHeld ? changeBetween(lastGood, text) : undefined });
+    if (isHeld || ("facts" in extracted && !extracted.facts.garbled)) this.goodTexts.set(path, isHeld ? lastGood : text);
+    else this.goodTexts.delete(path);
+    if (!isHeld) project.take(path, extracted);
+    const requires = "facts" in extracted ? extracted.facts.requires : [];
+    if (this.extent.kind === "file" && this.isIndexed && requires.some(({ relative }) => relative)) this.enqueue(() => this.addRequired());
+  }
+
+  close(path: string): void {
+    const absolute = this.project.absoluteOf(path);
+    this.project.overlays.delete(path);
+    this.goodTexts.delete(path);
+    this.stamps.delete(absolute);
+    this.around.parser.forget(join(this.root, path));
+    this.rescan([absolute]);
+  }
+
+  reconfigure(): void {
+    this.enqueue(async () => {
+      const before = JSON.stringify([this.project.environment, this.project.configuration.settings.include]);
+      this.project.configuration = this.configure(this.project.configuration);
+      if (before === JSON.stringify([this.project.environment, this.project.configuration.settings.include])) await this.readChanges(undefined);
+      else await this.index();
+      this.around.onChange(this);
+    });
+  }
+
+  /** Reads again what has changed on disk at or under those paths, or anywhere. */
+  rescan(absolutes?: readonly string[]): void {
+    const isConfiguration = (absolute: string): boolean => CONFIGURATION_FILES.test(this.project.pathOf(absolute)) || absolute === this.project.configuration.baselineFile;
+    if (absolutes ? absolutes.some(isConfiguration) : this.stampOfConfiguration() !== this.configurationStamp) this.reconfigure();
+    else this.enqueue(() => this.readChanges(absolutes));
+  }
+
+  report(path: string): Reported[] {
+    return this.isIndexed ? this.baseline.withoutAccepted(this.project.report(path)) : [];
+  }
+
+  dispose(): void {
+    this.stop.abort();
+    for (const path of this.project.overlays.keys()) this.around.parser.forget(join(this.root, path));
+  }
+
+  private enqueue(task: () => Promise<void>): void {
+    this.work = this.work.then(() => (this.stop.signal.aborted ? undefined : task())).catch((error) => this.around.log(`${this.root}: ${error instanceof Error ? error.stack : error}`));
+  }
+
+  /** A mistake in the settings leaves the last good ones in force. */
+  private configure(previous: Configuration | undefined): Configuration {
+    const overrides = this.around.overrides();
+    let configuration: Configuration;
+    this.settingsError = undefined;
+    this.baselineError = undefined;
+    try {
+      configuration = configure(this.root, overrides, this.extent.kind === "buffer" ? {} : undefined);
+    } catch (error) {
+      if (!(error instanceof SettingsError)) throw error;
+      this.settingsError = error;
+      configuration = previous ?? configure(this.root, overrides, {});
+    }
+    try {
+      this.baseline = Baseline.load(configuration.baselineFile, false);
+    } catch (error) {
+      this.baselineError = causeOf(error);
+    }
+    this.configurationStamp = this.stampOfConfiguration(configuration);
+    return configuration;
+  }
+
+  private stampOfConfiguration({ baselineFile } = this.project.configuration): string {
+    return [baselineFile, ...WATCHED_NAMES.map((name) => join(this.root, name))].map(stampOf).join();
+  }
+
+  private async index(): Promise<void> {
+    const { project, around } = this;
+    const onProgress = around.onIndexing(this);
+    try {
+      if (this.extent.kind === "buffer") return project.analysis.setEnvironment(project.environment);
+      // Stamped before they are read, so that a write in between shows at the next scan.
+      const own = project.discover();
+      this.stamps.clear();
+      for (const absolute of own) this.stamps.set(absolute, stampOf(absolute));
+      const cache = this.extent.kind === "folder" ? around.cache : undefined;
+      const saveCache = await project.index(await project.read(own), { cache, onProgress, signal: this.stop.signal });
+      for (const [path, cause] of project.skipped) around.log(`${project.absoluteOf(path)} is not checked: ${cause}`);
+      saveCache();
+    } finally {
+      this.isIndexed = true;
+      onProgress();
+      around.onChange(this);
+    }
+  }
+
+  private async addRequired(): Promise<void> {
+    const count = this.project.analysis.paths.length;
+    await this.project.addRequired();
+    if (this.project.analysis.paths.length !== count) this.around.onChange(this);
+  }
+
+  private async readChanges(absolutes: readonly string[] | undefined): Promise<void> {
+    const { project } = this;
+    if (this.extent.kind === "buffer") return;
+    const known = [...project.analysis.paths, ...project.skipped.keys()].filter((path) => (project.isLoose || !isAbsolute(path)) && !(path.startsWith("vendor/") && project.isInGem(path))).map((path) => project.absoluteOf(path));
+    const isCovered = (absolute: string): boolean => !absolutes || absolutes.some((each) => absolute.startsWith(each) && isInside(each, absolute));
+    const found = this.extent.kind === "file" ? known.filter((each) => stampOf(each) !== "") : absolutes ? absolutes.flatMap((each) => project.discover(each)) : project.discover();
+    const present = new Set(found.filter((absolute) => this.stamps.has(absolute) || !project.isInGem(project.pathOf(absolute))));
+    const isOpen = (absolute: string): boolean => project.overlays.has(project.pathOf(absolute));
+    const gone = known.filter((absolute) => isCovered(absolute) && !present.has(absolute) && !isOpen(absolute) && (this.stamps.has(absolute) || project.analysis.file(project.pathOf(absolute))));
+    // A watcher's word counts even where the clock is too coarse to show the change.
+    const changed = [...present].filter((absolute) => !isOpen(absolute) && (absolutes?.includes(absolute) || this.stamps.get(absolute) !== stampOf(absolute)));
+    for (const absolute of changed) this.stamps.set(absolute, stampOf(absolute));
+    const files = await readAll(changed.map((absolute) => ({ absolute, pack: this.root })));
+    await extractRead(files, { signal: this.stop.signal });
+    // All at once, so that half a branch switch is never checked.
+    for (const absolute of gone.filter((each) => !isOpen(each))) {
+      project.remove(project.pathOf(absolute));
+      this.stamps.delete(absolute);
+    }
+    project.takeAll(files);
+    if (gone.length + changed.length > 0) this.around.onChange(this);
+  }
+}
+
+function withinLimit(text: string): string {
+  checkSize(text.length);
+  return text;
+}
+
+function stampOf(absolute: string): string {
+  try {
+    const { mtimeMs, ctimeMs, size } = statSync(absolute);
+    return `${mtimeMs} ${ctimeMs} ${size}`;
+  } catch {
+    return "";
+  }
+}
