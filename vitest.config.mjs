@@ -1,11 +1,14 @@
 import { defineConfig } from "vitest/config";
 
-export default defineConfig({
+/** `npm test` needs Node alone. The tests in test/editors and test/install need more, and are chosen with `--mode`. */
+export default defineConfig(({ mode }) => ({
   define: { BUILD: JSON.stringify({ version: "test", id: "test" }) },
   test: {
-    include: ["test/*.test.ts"],
+    include: [mode === "test" ? "test/*.test.ts" : `test/${mode}/*.test.ts`],
+    fileParallelism: mode === "test",
     // No test measures time. This only ends one that hangs, even on a busy machine.
-    testTimeout: 180_000,
-    hookTimeout: 180_000,
+    testTimeout: 600_000,
+    hookTimeout: 600_000,
+    expect: { poll: { timeout: 60_000 } },
   },
-});
+}));

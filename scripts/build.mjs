@@ -1,10 +1,10 @@
-// Bundles the server, its worker and the VS Code client into dist/, with the wasm files and licences that they need.
+// Bundles the server and its worker into dist/, with the wasm files, documents and licences that they need.
 import { createHash } from "node:crypto";
 import { chmodSync, copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { build } from "esbuild";
+import { bundle, licencesOf } from "./bundling.mjs";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const require = createRequire(import.meta.url);
@@ -20,37 +20,8 @@ function digestOfSources() {
   return hash.digest("hex");
 }
 
-function licencesOf(metafile, ...others) {
-  const bundled = Object.values(metafile.outputs).flatMap(({ inputs }) => Object.keys(inputs));
-  const folders = bundled.flatMap((input) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input) ?? []);
-  const notices = [...new Set([...folders, ...others.map((name) => `node_modules/${name}`)])].sort().map((folder) => {
-    const manifest = JSON.parse(readFileSync(join(root, folder, "package.json"), "utf8"));
-    const textOf = (pattern) => readdirSync(join(root, folder)).filter((name) => pattern.test(name)).map((name) => readFileSync(join(root, folder, name), "utf8"))[0];
-    const licence = textOf(/^licen[sc]e/i) ?? /^Copyright [\s\S]*/m.exec(textOf(/^readme/i) ?? "")?.[0];
-    if (!licence) throw new Error(`${manifest.name} is bundled, but its licence was not found`);
-    return `${manifest.name} ${manifest.version} (${manifest.license})\n\n${licence.trim()}\n`;
-  });
-  return notices.join(`\n${"-".repeat(80)}\n\n`);
-}
-
-const common = {
-  absWorkingDir: root,
-  bundle: true,
-  platform: "node",
-  target: "node20",
-  // An ESM bundle fails on the dynamic `require`s of its dependencies, and web-tree-sitter's ESM build on `import.meta`.
-  format: "cjs",
-  alias: { "web-tree-sitter": require.resolve("web-tree-sitter") },
-  minifyWhitespace: !process.env.READABLE,
-  minifySyntax: true,
-  lineLimit: 200,
-  metafile: true,
-  logLevel: "warning",
-};
-
 mkdirSync(dist, { recursive: true });
-const server = await build({
-  ...common,
+const server = await bundle({
   entryPoints: { "ruby-visibility": "server/src/main.ts", worker: "server/src/workspace/worker.ts" },
   outdir: dist,
   banner: { js: "#!/usr/bin/env node" },
@@ -63,4 +34,11 @@ mkdirSync(dirname(grammar), { recursive: true });
 copyFileSync(join(dirname(require.resolve("tree-sitter-ruby/package.json")), "tree-sitter-ruby.wasm"), grammar);
 copyFileSync(grammar, join(dist, "tree-sitter-ruby.wasm"));
 copyFileSync(require.resolve("web-tree-sitter/web-tree-sitter.wasm"), join(dist, "web-tree-sitter.wasm"));
-writeFileSync(join(dist, "THIRD-PARTY-LICENSES.txt"), licencesOf(server.metafile, "tree-sitter-ruby"));
+writeFileSync(join(dist, "THIRD-PARTY-LICENSES.txt"), licencesOf(server, "tree-sitter-ruby"));
+
+// Each finding links to its rule's page.
+mkdirSync(join(dist, "rules"), { recursive: true });
+for (const section of readFileSync(join(root, "docs/rules.md"), "utf8").split(/^## /m).slice(1)) {
+  writeFileSync(join(dist, "rules", `${/^[\w-]+/.exec(section)[0]}.md`), `# ${section}`);
+}
+copyFileSync(join(root, "client/settings.schema.json"), join(dist, "settings.schema.json"));

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { inspectAt, type Walk, walkOf } from "../analysis/inspection";
 import { phraseOrigin, phraseRelation, phraseVerdict, type Style, stateOf } from "../analysis/phrases";
-import { methodLabel } from "../graph/model";
+import { isCallable, methodLabel } from "../graph/model";
 import { InputError } from "../workspace/errors";
 import type { Project } from "../workspace/project";
 import { requireModule, showPlace } from "./methods";
@@ -48,7 +48,7 @@ function linesOf(walk: Walk, style: Style): string[] {
     const relation = step.relation === "inherited" || step.relation === "singleton" ? undefined : phraseRelation(step, walk, style);
     const label = `${step.module.label}${relation ? ` (${relation})` : ""}${step.module.origin === "unresolved" ? " (not found, so its methods are unknown)" : ""}`;
     const isFound = step.entries.some((entry) => entries.includes(entry));
-    return [`${isFound ? "->" : "  "} ${label}`, ...step.entries.map((entry) => `     ${[stateOf(entry), ...phraseOrigin(entry, style)].join(", ")}`)];
+    return [`${isFound ? "->" : "  "} ${label}`, ...step.entries.map((entry) => `     ${[...(isCallable(entry) ? [stateOf(entry)] : []), ...phraseOrigin(entry, style)].join(", ")}`)];
   });
   const [entry] = entries;
   const bodies = definitions.filter((each) => !entries.includes(each)).map((each) => `Its body is that of ${methodLabel(each.owner, name)}, ${phraseOrigin(each, style)[0]}.`);

@@ -60,10 +60,17 @@ export function dispatch(inference: Inference, message: Message, context: Contex
   const outcome: Outcome = { message, attempt, cases: [], isClosed: false, refusal: undefined };
   if (!attempt || !isCarriedByCore(inference, message, context)) return outcome;
 
-  const type = recipientOf(inference, message, context);
-  const { receivers, isClosed } = receiversOf(inference, type, message);
-  outcome.isClosed = isClosed;
-  outcome.cases = receivers.map((receiver) => ({ receiver, verdict: verdictOn(inference, receiver, attempt) }));
+  const judge = (type: Type): Type => {
+    const { receivers, isClosed } = receiversOf(inference, type, message);
+    Object.assign(outcome, { isClosed, cases: receivers.map((receiver) => ({ receiver, verdict: verdictOn(inference, receiver, attempt) })) });
+    return type;
+  };
+  let type = judge(recipientOf(inference, message, context));
+  // Where subclasses differ, the calls of the method that this one stands in may tell which `self` can be.
+  const isSplit = message.route === "self" && outcome.cases.some(({ verdict }) => verdict.kind !== outcome.cases[0]?.verdict.kind);
+  const actual = isSplit ? attempt.actualSender() : ANYTHING;
+  if (!actual.isOpen) type = judge(actual);
+  const { isClosed } = outcome;
   let evidence = isClosed ? undefined : type.evidence ? EVIDENCE[type.evidence] : "the receiver can be one";
   const isInDark = outcome.cases.every(({ verdict }) => verdict.kind === "missing") && !isClosed && !type.isForeign;
   const candidates = isInDark && mayGuess && isGuessable(message) ? candidatesFor(inference, message) : undefined;
@@ -72,7 +79,7 @@ export function dispatch(inference: Inference, message: Message, context: Contex
     evidence = candidates.evidence;
   }
   // An uninitialized variable answers `to_a` and its kin, and so may make the call work.
-  const isNilAllowed = type.alternatives.some((each) => isFalsy(each) && !receivers.includes(each.module) && !isSkippedForNil(message) && verdictOn(inference, each.module, attempt).kind === "allowed");
+  const isNilAllowed = type.alternatives.some((each) => isFalsy(each) && !isSkippedForNil(message) && verdictOn(inference, each.module, attempt).kind === "allowed");
   outcome.refusal = refusalOf(inference, outcome, evidence ?? (isNilAllowed ? "the receiver is one unless it is nil" : undefined));
   return outcome;
 }

@@ -14,6 +14,6 @@ public. Kernel's names, such as \`format\`, \`open\`, \`select\` and \`test\`, a
   },
   checkMessage(outcome) {
     const refusal = raisedFor(outcome, "private", "likely");
-    return refusal && reportRefusal(outcome, refusal, `make it public, or call it from inside ${homeOf(refusal.entry)}`);
+    return refusal && reportRefusal(outcome, refusal, `make it public, or call it from inside ${homeOf(refusal.receiver)}`);
   },
 };

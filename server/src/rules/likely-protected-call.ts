@@ -1,3 +1,4 @@
+import { protectorOf } from "../dispatch/verdict";
 import type { Rule } from "./rule";
 import { homeOf, raisedFor, reportRefusal } from "./wording";
 
@@ -12,6 +13,6 @@ export const likelyProtectedCall: Rule = {
   },
   checkMessage(outcome) {
     const refusal = raisedFor(outcome, "protected", "likely");
-    return refusal && reportRefusal(outcome, refusal, `make it public, or call it from an instance of ${homeOf(refusal.entry)}`);
+    return refusal && reportRefusal(outcome, refusal, `make it public, or call it from an instance of ${homeOf(protectorOf(refusal.entry))}`);
   },
 };

@@ -19,6 +19,6 @@ private on every object.`,
     const isEverywhere = entry.owner.name === "Kernel" || entry.owner.name === "Object";
     if (isEverywhere) return reportRefusal(outcome, refusal, "call it without a receiver, or give the receiver a public method of that name");
     const isOwn = entry.stamp.file?.origin === "project";
-    return reportRefusal(outcome, refusal, isOwn ? `make it public, or call it from inside ${homeOf(entry)}` : `use a public method of ${homeOf(entry)}`);
+    return reportRefusal(outcome, refusal, isOwn ? `make it public, or call it from inside ${homeOf(refusal.receiver)}` : `use a public method of ${homeOf(refusal.receiver)}`);
   },
 };

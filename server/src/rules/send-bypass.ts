@@ -22,7 +22,7 @@ export const sendBypass: Rule = {
     if (entries.some(({ visibility }) => visibility !== "private" && visibility !== "protected")) return undefined;
     return {
       node: outcome.message.written,
-      message: `\`${node.name}\` reaches the ${entry.visibility} method \`${entry.name}\` of ${homeOf(entry)}`,
+      message: `\`${node.name}\` reaches the ${entry.visibility} method \`${entry.name}\` of ${homeOf(entry.owner)}`,
       method: entry.name,
       owner: entry.owner.label,
       notes: notesOnHiding(entry),

@@ -39,6 +39,6 @@ export function reportRefusal({ message }: Outcome, { reason, receiver, entry, e
   };
 }
 
-export function homeOf({ owner }: MethodEntry): string {
-  return owner.attached?.label ?? owner.label;
+export function homeOf(module: RubyModule): string {
+  return module.attached?.label ?? module.label;
 }

@@ -1,0 +1,38 @@
+import { commands, type ExtensionContext, window, workspace } from "vscode";
+import { LanguageClient, State, TransportKind } from "vscode-languageclient/node";
+import { registerMethodTable } from "./method-table";
+import { StatusItem } from "./status-item";
+
+const LANGUAGES = ["ruby", "erb", "html.erb"];
+
+let client: LanguageClient | undefined;
+
+export async function activate(context: ExtensionContext): Promise<void> {
+  const log = window.createOutputChannel("Ruby Visibility", { log: true });
+  const status = new StatusItem(LANGUAGES);
+  // Forked from VS Code's own runtime, so that no Node need be installed.
+  const server = { module: context.asAbsolutePath("dist/ruby-visibility.js"), transport: TransportKind.ipc };
+  const started = new LanguageClient("rubyVisibility", "Ruby Visibility", server, {
+    documentSelector: [
+      ...LANGUAGES.flatMap((language) => ["file", "untitled"].map((scheme) => ({ language, scheme }))),
+      { scheme: "file", pattern: "**/*.{erb,jbuilder}" },
+    ],
+    initializationOptions: () => ({ wantsStatus: true, ...JSON.parse(JSON.stringify(workspace.getConfiguration("rubyVisibility"))) }),
+    outputChannel: log,
+  });
+  client = started;
+  context.subscriptions.push(
+    log,
+    status,
+    started.onNotification("rubyVisibility/status", (update) => status.show(update)),
+    started.onDidChangeState(({ newState }) => newState === State.Stopped && status.showStopped()),
+    commands.registerCommand("rubyVisibility.restart", () => (started.isRunning() ? started.restart() : started.start())),
+    commands.registerCommand("rubyVisibility.showLog", () => log.show()),
+    ...registerMethodTable(started),
+  );
+  await started.start();
+}
+
+export function deactivate(): Promise<void> | undefined {
+  return client?.isRunning() ? client.stop() : undefined;
+}

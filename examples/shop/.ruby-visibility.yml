@@ -1,0 +1,2 @@
+# Marks the folder as a project of its own.
+version: 1
