@@ -1,0 +1,42 @@
+import { spawnSync } from "node:child_process";
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join, resolve } from "node:path";
+import { onTestFinished } from "vitest";
+
+export const COMMAND = resolve("dist/ruby-visibility.js");
+
+export function writeFiles(folder: string, files: Record<string, string | Buffer>) {
+  for (const [path, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, path)), { recursive: true });
+    writeFileSync(join(folder, path), content);
+  }
+}
+
+/** A folder that lasts for one test. */
+export function folderWith(files: Record<string, string | Buffer> = {}) {
+  const folder = realpathSync(mkdtempSync(join(tmpdir(), "ruby-visibility-test-")));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
+  writeFiles(folder, files);
+  return folder;
+}
+
+/** With a home and a cache of its own, and nothing of the machine's gems or colours. */
+export function isolatedEnvironment(extra = {}) {
+  const home = folderWith();
+  return { PATH: process.env.PATH, HOME: home, XDG_CACHE_HOME: join(home, "cache"), ...extra };
+}
+
+export function run(cwd: string, args: string[], { env = {}, nodeOptions = [] } = {}) {
+  const { status, stdout, stderr } = spawnSync(process.execPath, [...nodeOptions, COMMAND, ...args], { cwd, env: isolatedEnvironment(env), encoding: "utf8", timeout: 120_000, maxBuffer: 2 ** 28 });
+  return { status, stdout, stderr };
+}
+
+/** Each finding of `check` as `path:line:column rule`. */
+export function check(cwd: string, args: string[] = [], options = {}) {
+  const result = run(cwd, ["check", "--format", "json", ...args], options);
+  const report = result.stdout ? JSON.parse(result.stdout) : undefined;
+  return { ...result, report, found: report?.diagnostics.map(({ path, line, column, rule }) => `${path}:${line}:${column} ${rule}`) };
+}
+
+export const SAFE = "class Safe\n  def open = code\n\n  private\n\n  def code = 1\nend\n";
