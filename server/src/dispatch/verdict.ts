@@ -2,7 +2,8 @@ import { inherits, linksOf } from "../graph/ancestry";
 import { presenceOf } from "../graph/history";
 import { definitionsOf, type Lookup, type LookupOptions, lookUp } from "../graph/lookup";
 import { type MethodEntry, originalOf, type RubyModule } from "../graph/model";
-import type { View } from "../graph/timeline";
+import type { Graph } from "../graph/graph";
+import { FINAL_VIEW, type View } from "../graph/timeline";
 import { matchesPattern } from "../graph/values";
 import type { Inference } from "../inference/inference";
 import type { Type } from "../inference/types";
@@ -73,7 +74,7 @@ function reasonAgainst(inference: Inference, receiver: RubyModule, entry: Method
   if (isOutside && entry.visibility === "unknown") return "unknown";
   if (isOutside && entry.visibility === "private") return "private";
   if (isOutside && entry.visibility === "protected") {
-    const isPeer = route === "receiver" ? (isSentByPeer(inference, entry, attempt.sender()) ?? isSentByPeer(inference, entry, attempt.actualSender())) : false;
+    const isPeer = route === "receiver" ? (isSentByPeer(inference, entry, attempt.sender(), view) ?? isSentByPeer(inference, entry, attempt.actualSender(), view)) : false;
     if (isPeer !== true) return isPeer === false ? "protected" : "unknown";
   }
   if (entry.kind !== "override" || definitionsOf(graph, receiver, [entry], view).length > 0) return undefined;
@@ -88,17 +89,22 @@ export function protectorOf(entry: MethodEntry): RubyModule {
   return entry.owner.refined ?? (owner.isClass && entry.owner.isClass ? owner : entry.owner);
 }
 
-export function isSentByPeer({ graph }: Inference, entry: MethodEntry, sender: Type): boolean | undefined {
+export function isSentByPeer({ graph }: Inference, entry: MethodEntry, sender: Type, view = FINAL_VIEW): boolean | undefined {
   if (sender.alternatives.length === 0) return undefined;
   const protector = protectorOf(entry);
   const truths = sender.alternatives.map(({ module, isExact }) => {
-    if (inherits(module, protector)) return true;
+    if (inherits(module, protector)) return isAncestorBy(graph, module, protector, view);
     const family = isExact ? [module] : graph.familyOf(module)?.filter(({ isClass }) => isClass);
     const mayBePeer = (member: RubyModule): boolean => inherits(member, protector) || (!protector.isClass && linksOf(member).some((link) => link.module.origin === "unresolved" && protector.home?.origin !== "project"));
     if (!family?.length) return undefined;
     return family.every((member) => inherits(member, protector)) || (family.some(mayBePeer) ? undefined : false);
   });
   return truths.every((truth) => truth === truths[0]) ? truths[0] : undefined;
+}
+
+/** Load-time code may run before the module is mixed in. A link that may be there counts. */
+function isAncestorBy(graph: Graph, module: RubyModule, ancestor: RubyModule, view: View): boolean {
+  return linksOf(module).some((link) => link.module === ancestor && presenceOf(link.stamp, module, view, graph.order) !== "absent");
 }
 
 /** A change that we could not follow to its class or to its name. */

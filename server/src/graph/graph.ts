@@ -63,7 +63,7 @@ export class Graph {
   /** Every method and block that the replay ran, in time or not: an edit of one needs a new replay. */
   readonly replayedBodies = new Set<Def | Block>();
   /** Of a block that a library keeps for later, the class of its `self`. */
-  readonly blockSelves = new Map<Block, RubyModule>();
+  readonly blockSelves = new Map<Block, { module: RubyModule; isExact: boolean }>();
   readonly steps = new Map<SourceFile, Step[]>();
 
   /** The project uses code that we could not read: a missing gem, or a `require` that leads nowhere. */

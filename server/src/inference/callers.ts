@@ -61,7 +61,7 @@ function callsOf(inference: Inference, entries: readonly MethodEntry[], isUnique
   const sent = (mentions.length > MAX_UNITS ? [] : mentions).filter((unit) => [...SENDERS].some((each) => units.isUsedIn(unit, useKey.sent(each)) || units.isUsedIn(unit, useKey.sentToSelf(each))));
   const count = inside.length + outside.length + sent.length;
   // Ruby and frameworks call operators and the methods that their own classes name.
-  const isCalledFromOutside = PROTOCOL.test(name) || someAncestor(owner, (each) => each.origin !== "source" && each.methods.has(name)) || (entry.visibility === "public" && targets.mayAnswerUnseen(owner));
+  const isCalledFromOutside = PROTOCOL.test(name) || someAncestor(owner, (each) => each.methods.get(name)?.[0]?.body.kind === "native") || (entry.visibility === "public" && targets.mayAnswerUnseen(owner));
   const found: Callers = { callers: [], isOpen: count > MAX_UNITS || mentions.length > 0 || isCalledFromOutside };
   const reaches = (receiver: Type): boolean | undefined => {
     const reached = targetsOn(inference, receiver, name).targets;

@@ -31,7 +31,7 @@ export function selfOf(inference: Inference, scope: Scope, context: Context): Ty
   if (entries.length > 0) return union([...new Set(entries.map(({ owner }) => owner.refined ?? owner))].map(kindOf));
   if (node.kind === "def") return ANYTHING;
   const kept = node.kind === "block" ? graph.blockSelves.get(node) : undefined;
-  if (kept) return kindOf(kept);
+  if (kept) return only(kept);
   const seen = graph.moments.get(node)?.values ?? [];
   if (seen.length > 0) return union(seen.map((value) => typeOfValue(inference, value)));
   if (node.kind === "block" || node.kind === "evaluated") return selfOfBlock(inference, scope, context);

@@ -33,7 +33,11 @@ export class Targets {
   /** Undefined where the receiver is too wide to tell. */
   of({ module, isExact }: Alternative, name: string): readonly Target[] | undefined {
     const family = isExact ? undefined : this.graph.familyOf(module);
-    if (!isExact && (!family || module === this.graph.object)) return undefined;
+    if (!isExact && (!family || module === this.graph.object)) {
+      // No descendant has a method of that name, so all find the same.
+      const isShared = this.graph.owners.get(name)?.every((owner) => inherits(module, owner));
+      return isShared ? this.definitions(module, name).map((entry) => ({ entry, self: this.canonical(module, false) })) : undefined;
+    }
     const isAlone = !family || (family.length === 1 && module.isClass);
     const key = isAlone ? name : `${name} `;
     const known = this.byReceiver.get(module) ?? new Map<string, readonly Target[]>();

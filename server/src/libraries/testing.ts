@@ -43,7 +43,9 @@ export function testingLibraries(): Library {
 
   const example: Macro = (host, call) => {
     if (call.block?.kind !== "proc" || !isGroup(call.receiver) || call.frame.method || isProjectsOwn(host, call, FRAMEWORKS)) return undefined;
-    host.graph.blockSelves.set(call.block.block, call.receiver);
+    // A hook also runs for the groups inside its own, and a shared example in groups that we can't name.
+    const isExact = described.has(call.receiver) && !/before|after|around/.test(call.name);
+    host.graph.blockSelves.set(call.block.block, { module: call.receiver, isExact });
     return NIL;
   };
 

@@ -90,7 +90,7 @@ function namesCalledOutOfSight({ graph, procs, abandoned }: Replay): Set<string>
 function runBlock(replay: Replay, proc: Proc): void {
   const { self } = proc.frame;
   if (self.kind === "module") self.hasUnknownMacros = true;
-  const kept = replay.graph.blockSelves.get(proc.block);
+  const kept = replay.graph.blockSelves.get(proc.block)?.module;
   const given = { self: kept ? standInFor(kept) : UNKNOWN, section: openSection(kept) };
   runUnplacedIn(replay, proc.frame.file, () => callBlock(replay, proc, undefined, given));
 }

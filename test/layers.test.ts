@@ -1,0 +1,34 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { dirname, join, relative, sep } from "node:path";
+import { expect, test } from "vitest";
+
+const ROOT = "server/src";
+
+/** Each may import those in the rows above it, and no other. */
+const LAYERS = [["syntax"], ["graph"], ["inference"], ["dispatch"], ["libraries", "rules", "fixes"], ["analysis"], ["workspace"], ["lsp", "cli"], ["main.ts"]];
+
+const imports = readdirSync(ROOT, { recursive: true })
+  .filter((path) => path.endsWith(".ts"))
+  .flatMap((path) => [...readFileSync(join(ROOT, path), "utf8").matchAll(/(?:from |import\()"([^"]+)"/g)].map(([, target]) => ({ path, layer: path.split(sep)[0], target })));
+const rankOf = (layer) => LAYERS.findIndex((row) => row.includes(layer));
+const offending = (test) => imports.filter(test).map(({ path, target }) => `${path} imports ${target}`);
+
+test("imports point up the layers only", () => {
+  expect(imports.length).toBeGreaterThan(300);
+  expect(
+    offending(({ path, layer, target }) => {
+      const other = target.startsWith(".") ? relative(ROOT, join(ROOT, dirname(path), target)).split(sep)[0] : layer;
+      return rankOf(layer) === -1 || (other !== layer && rankOf(other) >= rankOf(layer));
+    }),
+  ).toEqual([]);
+});
+
+test("only the shells and the workspace do I/O, and nothing opens a connection or starts a program", () => {
+  expect(offending(({ layer, target }) => rankOf(layer) < rankOf("workspace") && /^node:(?!path$)/.test(target))).toEqual([]);
+  expect(offending(({ target }) => /^node:(?:net|https?|http2|tls|dgram|dns|child_process|vm)/.test(target))).toEqual([]);
+});
+
+test("tree-sitter stays in syntax, the protocol in lsp, and libraries out of the walker", () => {
+  expect(offending(({ layer, target }) => (target.includes("tree-sitter") && layer !== "syntax") || (target.startsWith("vscode-") && layer !== "lsp"))).toEqual([]);
+  expect(offending(({ layer, target }) => layer === "libraries" && /replay\/(?!host$|frame$)/.test(target))).toEqual([]);
+});
