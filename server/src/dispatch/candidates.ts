@@ -25,13 +25,15 @@ const COMMON_NAMES = new Set(
 /** A name with more owners than this is too common to reason about. */
 const MAX_OWNERS = 80;
 
-export function candidatesFor(inference: Inference, message: Message): Candidates | undefined {
+/** `isForeign` says that the receiver may come from code that we have not read, or be a test double. */
+export function candidatesFor(inference: Inference, message: Message, isForeign: boolean): Candidates | undefined {
   const { graph } = inference;
   const { name, site } = message;
   const owners = (graph.owners.get(name) ?? []).filter((owner) => owner.methods.get(name)?.some(isCallable));
   if (owners.length === 0 || owners.length > MAX_OWNERS || answers(graph, graph.object, name) || graph.hiddenNames.get(name) !== "in source") return undefined;
   const hasUnseenRival = graph.isDefinedInUnloadedFile(name) || graph.strays.has(name);
-  const isCommon = graph.hasUnreadCode && COMMON_NAMES.has(name);
+  if (isForeign && (site.scope.flow.file.isTest || message.route !== "receiver")) return undefined;
+  const isCommon = isForeign ? !name.includes("_") : graph.hasUnreadCode && COMMON_NAMES.has(name);
   const written = receiverWritten(message);
   const variable = written && nameOf(written);
   const telling = (names: readonly string[]): string[] => names.filter((other) => other !== name && !answers(graph, graph.object, other));
@@ -54,7 +56,8 @@ export function candidatesFor(inference: Inference, message: Message): Candidate
   };
   const byName = (): Candidates | undefined => {
     const modules = variable === undefined ? [] : classesNamedLike(graph, variable).filter((module) => [name, ...others].every((each) => answers(graph, module, each)));
-    return modules.length > 0 && !graph.builtIns.someAnswersAll([name, ...others]) ? { modules, evidence: `the receiver is named \`${variable}\`` } : undefined;
+    const hasNearRival = owners.some((owner) => owner.home === site.scope.flow.file && isPublic(owner));
+    return modules.length > 0 && !hasNearRival && !graph.builtIns.someAnswersAll([name, ...others]) ? { modules, evidence: `the receiver is named \`${variable}\`` } : undefined;
   };
   // Within one file, a name for a local mostly means one class.
   return byUse(others) ?? byName() ?? (written?.kind === "local" && variable ? byUse(telling(callsInFile(inference, written, site))) : undefined);

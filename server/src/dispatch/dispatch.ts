@@ -1,4 +1,4 @@
-import { inherits } from "../graph/ancestry";
+import { inherits, someAncestor } from "../graph/ancestry";
 import { lookUp } from "../graph/lookup";
 import { type MethodEntry, originalOf, type RubyModule } from "../graph/model";
 import { FINAL_VIEW } from "../graph/timeline";
@@ -72,8 +72,8 @@ export function dispatch(inference: Inference, message: Message, context: Contex
   if (!actual.isOpen) type = judge(actual);
   const { isClosed } = outcome;
   let evidence = isClosed ? undefined : type.evidence ? EVIDENCE[type.evidence] : "the receiver can be one";
-  const isInDark = outcome.cases.every(({ verdict }) => verdict.kind === "missing") && !isClosed && !type.isForeign;
-  const candidates = isInDark && mayGuess && isGuessable(message) ? candidatesFor(inference, message) : undefined;
+  const isInDark = outcome.cases.every(({ verdict }) => verdict.kind === "missing") && !isClosed;
+  const candidates = isInDark && mayGuess && isGuessable(message) ? candidatesFor(inference, message, type.isForeign) : undefined;
   if (candidates) {
     outcome.cases = [...new Set(candidates.modules)].map((receiver) => ({ receiver, verdict: verdictOn(inference, receiver, attempt) }));
     evidence = candidates.evidence;
@@ -147,7 +147,7 @@ function familyOf({ graph }: Inference, { module, isExact }: Alternative, name: 
   return family?.filter((member) => member.isClass && (member === module || !member.superclass || !inherits(member.superclass, module) || member.chain.some(bears)));
 }
 
-function refusalOf(inference: Inference, { cases, message }: Outcome, evidence: string | undefined): Refusal | undefined {
+function refusalOf(inference: Inference, { cases, message, isClosed }: Outcome, evidence: string | undefined): Refusal | undefined {
   const { site, name, route } = message;
   const refused = cases.flatMap(({ receiver, verdict }) => (verdict.kind === "refused" ? [{ receiver, verdict }] : []));
   const [first] = refused.toSorted((left, right) => Number(left.verdict.reason === "undef") - Number(right.verdict.reason === "undef"));
@@ -160,6 +160,9 @@ function refusalOf(inference: Inference, { cases, message }: Outcome, evidence: 
   const doubt = refused.find((each) => each.verdict.doubt)?.verdict.doubt ?? (unsure && `it may also be an instance of ${unsure.receiver.label}`);
   const why = [evidence, doubt].filter(Boolean).join(", though ");
   if (why && !isWorthAWarning(inference, entry, verdict.reason)) return undefined;
+  // A subclass of Hash or String that is only one of the things that flow here says little of the rest.
+  const isCoreWord = inference.graph.builtIns.hasPublicMethod(name) && someAncestor(receiver, (each) => each.origin === "core" && each.methods.has(name));
+  if (evidence && isCoreWord && !isClosed) return undefined;
   if (isStubbed(inference, site.scope.flow.file, name)) return undefined;
   const readiness = route === "question" ? undefined : readinessAt(inference, site, name, verdict.reason === "undef");
   return { reason: verdict.reason, receiver, entry, evidence: why || undefined, readiness };

@@ -54,7 +54,8 @@ export function verdictOn(inference: Inference, receiver: RubyModule, attempt: A
   const [reason] = reasons;
   if (!reason || reason === "unknown" || reasons.some((each) => !each || each === "unknown")) return { kind: "unsettled", entries };
   // What some script adds to Ruby's own classes says nothing of a call that an unread gem may answer.
-  const isPatch = ({ owner, stamp }: MethodEntry): boolean => (stamp.file !== undefined || graph.hasUnreadCode) && (receiver.origin !== "source" || inherits(graph.core("Class"), owner));
+  const isPatch = ({ owner, stamp: { file }, visibilitySetAt }: MethodEntry): boolean =>
+    (file ? graph.order.isScript(file) || !visibilitySetAt || file.origin === "gem" : graph.hasUnreadCode) && (receiver.origin !== "source" || inherits(graph.core("Class"), owner));
   if (lookup.mayBeMissing && !lookup.removal && entries.every(isPatch)) return { kind: "unsettled", entries };
   const change = changeThatMayOpen(inference, receiver, entries, lookup, attempt);
   if (change === "unsettled") return { kind: "unsettled", entries };

@@ -56,7 +56,8 @@ export function lookUp(graph: Graph, module: RubyModule, name: string, view: Vie
         lookup.mayBeMissing = false;
         return lookup;
       }
-      if (isUnseen && changes.length === 0) lookup.passedUnseen = ancestor;
+      // Behind an entry that may be absent, only a class that was not found could well have the same name.
+      if (isUnseen && changes.length === 0 && (lookup.entries.length === 0 || ancestor.origin === "unresolved")) lookup.passedUnseen = ancestor;
     }
   }
   return lookup;

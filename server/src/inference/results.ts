@@ -96,7 +96,7 @@ export function resultOfTarget(inference: Inference, { entry, self }: Target, re
       const returned = body.returns?.();
       const elements = returned?.elements && only({ module: returned.elements, isExact: false });
       if (returned) return only({ module: returned.module, isExact: returned.isExact ?? false, elements });
-      if (!body.forwards) return FOREIGN;
+      if (!body.forwards) return body.returns ? FOREIGN : ANYTHING;
       const { to, name } = body.forwards;
       return inference.ask(entry, narrowest, depth, ANYTHING, (left) => {
         const bare = { ...question.node, args: [], block: null };

@@ -1,0 +1,108 @@
+import { execFileSync, spawn } from "node:child_process";
+import { cpSync, mkdirSync, readFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { chromium } from "playwright-core";
+import { expect, onTestFinished, test } from "vitest";
+import { folderWith, writeFiles } from "../support/folders";
+
+/** Made by scripts/install-code-server. */
+const ENTRY = join(process.env.CODE_SERVER ?? "", "out/node/entry.js");
+const SHOTS = resolve("test-results");
+
+const SETTINGS = {
+  "telemetry.telemetryLevel": "off",
+  "update.mode": "none",
+  "extensions.autoUpdate": false,
+  "extensions.autoCheckUpdates": false,
+  "extensions.ignoreRecommendations": true,
+  "workbench.enableExperiments": false,
+  "json.schemaDownload.enable": false,
+  "workbench.startupEditor": "none",
+  "workbench.colorTheme": "Default Dark Modern",
+  "editor.minimap.enabled": false,
+  "editor.fontSize": 15,
+  "editor.hover.above": false,
+  "files.autoSave": "off",
+  "files.refactoring.autoSave": false,
+  "chat.commandCenter.enabled": false,
+};
+
+async function startVsCode(workspace: string) {
+  const home = folderWith({ "user/User/settings.json": JSON.stringify(SETTINGS) });
+  const folders = ["--user-data-dir", join(home, "user"), "--extensions-dir", join(home, "extensions")];
+  // With no PATH, neither Ruby nor another Node can be found.
+  const env = { HOME: home, PATH: home, EXTENSIONS_GALLERY: "{}", XDG_CONFIG_HOME: home, XDG_DATA_HOME: home, XDG_CACHE_HOME: home };
+  execFileSync(process.execPath, [ENTRY, ...folders, "--install-extension", resolve("ruby-visibility.vsix")], { env });
+  const flags = ["--bind-addr", "127.0.0.1:0", "--auth", "none", "--disable-telemetry", "--disable-update-check", "--disable-workspace-trust", "--disable-proxy"];
+  const server = spawn(process.execPath, [ENTRY, ...folders, ...flags], { env, detached: true });
+  onTestFinished(() => void process.kill(-server.pid, "SIGKILL"));
+  let output = "";
+  server.stdout.on("data", (chunk) => (output += chunk));
+  await expect.poll(() => output).toMatch(/listening on http/);
+  const host = /http:\/\/(127\.0\.0\.1:\d+)/.exec(output)[1];
+
+  const args = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic", "--no-first-run"];
+  const browser = await chromium.launch({ executablePath: execFileSync("which", ["chromium"], { encoding: "utf8" }).trim(), args });
+  onTestFinished(() => browser.close());
+  const page = await browser.newPage({ viewport: { width: 1180, height: 640 } });
+  page.setDefaultTimeout(90_000);
+  await page.route((url) => url.hostname !== "127.0.0.1", (route) => route.abort());
+  const payload = JSON.stringify([["openFile", `vscode-remote://${host}${join(workspace, "lib/bill.rb")}`]]);
+  await page.goto(`http://${host}/?folder=${encodeURIComponent(workspace)}&payload=${encodeURIComponent(payload)}`);
+  return page;
+}
+
+test("the packaged extension in VS Code: squiggle, hover, a closed file's problem, and a fix across files", async () => {
+  if (!process.env.CODE_SERVER) throw new Error("Set CODE_SERVER to a folder made by scripts/install-code-server.");
+  const workspace = join(folderWith(), "shop");
+  cpSync("examples/shop", workspace, { recursive: true });
+  writeFiles(workspace, { "lib/receipt.html.erb": "<p><%= Order.new.margin %></p>\n" });
+  mkdirSync(SHOTS, { recursive: true });
+  const page = await startVsCode(workspace);
+  const shoot = (name) => page.screenshot({ path: join(SHOTS, `${name}.png`) });
+  const command = async (text) => {
+    await page.keyboard.press("F1");
+    await page.locator(".quick-input-box input").fill(text);
+    await page.locator(".quick-input-list .monaco-list-row").first().waitFor();
+    await page.waitForTimeout(500);
+    await page.keyboard.press("Enter");
+  };
+  const squiggles = page.locator(".monaco-editor .squiggly-error");
+  const problems = page.locator(".markers-panel");
+  try {
+    await expect.poll(() => squiggles.count()).toBe(3);
+    await page.locator(".statusbar-item", { hasText: /Ruby \d\.\d/ }).waitFor();
+
+    await command(":9:14");
+    await page.keyboard.press("Control+K");
+    await page.keyboard.press("Control+I");
+    const hover = page.locator(".monaco-hover:visible");
+    await expect.poll(() => hover.innerText()).toMatch(/private method `margin` called for an instance of Order.*private.Pricing#margin.*made private at order.rb:4/s);
+    await page.waitForTimeout(1000);
+    await shoot("hover");
+    await page.keyboard.press("Escape");
+
+    await command(">View: Focus Problems");
+    await expect.poll(() => problems.innerText()).toContain("receipt.html.erb");
+    await command(">View: Focus Active Editor Group");
+    await page.keyboard.press("Control+.");
+    const fix = page.locator(".action-widget .monaco-list-row", { hasText: /Make .Pricing#margin. public$/ });
+    await fix.waitFor();
+    await shoot("fixes");
+    await page.keyboard.press("Enter");
+    await expect.poll(() => squiggles.count()).toBe(2);
+    await expect.poll(() => problems.innerText()).not.toContain("receipt.html.erb");
+    await command(">File: Save All Files");
+    await expect.poll(() => readFileSync(join(workspace, "lib/order.rb"), "utf8")).toMatch(/^module Pricing\n {2}def total = subtotal \+ margin\n\n {2}def margin = 12\nend/);
+
+    await command(">Ruby Visibility: Restart the Server");
+    await command(">Ruby Visibility: Show a Class's Method Table");
+    await page.locator(".quick-input-message", { hasText: "A class or module" }).waitFor();
+    await page.locator(".quick-input-box input").fill("Order");
+    await page.keyboard.press("Enter");
+    await page.locator(".view-line", { hasText: /cost\s+lib\/order.rb/ }).waitFor();
+    await expect.poll(() => squiggles.count()).toBe(2);
+  } finally {
+    await shoot("end");
+  }
+});
