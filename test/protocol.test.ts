@@ -135,7 +135,7 @@ describe("hover and definition", () => {
     client.open("call.rb", CALL);
     expect(await hover(client, "call.rb", 0, 10)).toBe(
       [
-        "```ruby\nprivate Locks#code(digits, base: 10)\n```",
+        "**private** `Locks#code(digits, base: 10)`",
         "Not callable from here: a private method takes no receiver but `self`.",
         "Included in `Safe` · defined at [locks.rb:4](/locks.rb#L4) · made private at [locks.rb:2](/locks.rb#L2)  \nLookup: `Safe` → **`Locks`** (owner) · overrides `Box#code`",
       ].join("\n\n"),
@@ -146,9 +146,9 @@ describe("hover and definition", () => {
   test("work on a def, an alias and a symbol; list several receivers; say nothing of none", async () => {
     const client = await started({});
     client.open("a.rb", `${LOCKS}[Safe.new, Box.new].each(&:code)\ndef go(thing) = thing.anything\nclass Box; undef hash; end\nBox.new.hash\n`);
-    expect(await hover(client, "a.rb", 3, 7)).toContain("private Locks#code");
+    expect(await hover(client, "a.rb", 3, 7)).toContain("**private** `Locks#code");
     expect(await hover(client, "a.rb", 10, 9)).toContain("An alias of `Locks#code`");
-    expect(await hover(client, "a.rb", 11, 14)).toContain("protected Safe#pin");
+    expect(await hover(client, "a.rb", 11, 14)).toContain("**protected** `Safe#pin");
     expect(await hover(client, "a.rb", 13, 28)).toMatch(/- `Safe#code`: private, from `Locks`.*not callable from here\n- `Box#code`: public.*callable$/);
     expect(await hover(client, "a.rb", 14, 24)).toBeUndefined();
     expect(await hover(client, "a.rb", 16, 9)).toContain("**`Box`** (undef)");
@@ -158,8 +158,9 @@ describe("hover and definition", () => {
     const client = await started({});
     client.open("a.rb", 'class A\n  define_method("`[x](y)<b>") { 1 }\nend\n');
     const value = await hover(client, "a.rb", 1, 19);
-    expect(value).toMatch(/^```ruby\npublic A#`\[x\]\(y\)<b>\n```\n/);
-    expect(value.split("\n```\n")[1]).not.toContain("<b>");
+    const [heading, ...rest] = value.split("\n");
+    expect(heading).toBe("**public** `` A#`[x](y)<b> ``");
+    expect(rest.join()).not.toContain("<b>");
   });
 
   test("are turned off by a setting, at once", async () => {

@@ -101,7 +101,7 @@ test("the packaged extension in VS Code: squiggle, hover, a closed file's proble
     await page.locator(".quick-input-box input").fill("Order");
     await page.keyboard.press("Enter");
     await page.locator(".view-line", { hasText: /cost\s+lib\/order.rb/ }).waitFor();
-    await expect.poll(() => squiggles.count()).toBe(2);
+    await expect.poll(() => problems.innerText()).toContain("protected method `cost`");
   } finally {
     await shoot("end");
   }

@@ -1,6 +1,6 @@
 import { linksOf } from "../graph/ancestry";
 import { definitionsOf, lookUp } from "../graph/lookup";
-import type { MethodEntry, RubyModule } from "../graph/model";
+import { type MethodEntry, type RubyModule, UNKNOWN_MODULE } from "../graph/model";
 import type { View } from "../graph/timeline";
 import type { Inference } from "../inference/inference";
 import { scopeOfEntry } from "../inference/results";
@@ -24,8 +24,11 @@ export function interceptionOf(inference: Inference, receiver: RubyModule, name:
     const behind = lookUp(graph, receiver, "method_missing", view, { after: handler.owner });
     for (const next of definitionsOf(graph, receiver, behind.entries, view)) pending.add(next);
   }
-  const unread = linksOf(receiver).find((link) => link.module.origin === "unresolved" && graph.bearsOn(link, view) && !passesOn(link.module));
-  doubt ??= unread && `${unread.module.label} was not found, and may have a \`method_missing\``;
+  const links = linksOf(receiver);
+  // A framework builds modules for its classes' generated methods.
+  const isFrameworks = (module: RubyModule): boolean => module.name === UNKNOWN_MODULE && links.some((link) => link.module.home?.origin === "gem" && passesOn(link.module));
+  const unread = links.find((link) => link.module.origin === "unresolved" && graph.bearsOn(link, view) && !passesOn(link.module) && !isFrameworks(link.module));
+  doubt ??= unread && `${unread.module.label} is not in sight, and may have a \`method_missing\``;
   return doubt === undefined ? undefined : { isSure: false, doubt };
 }
 

@@ -88,6 +88,9 @@ export interface ConstantVisibility {
 /** `unresolved` stands in for a constant that nothing we have read defines. */
 export type ModuleOrigin = "core" | "library" | "source" | "unresolved";
 
+/** The name of the stand-in for a module that is computed, rather than named by a constant. */
+export const UNKNOWN_MODULE = "a computed module";
+
 export class RubyModule {
   readonly kind = "module";
   /** Its own part of the ancestors: the prepended modules, itself, then the included ones. */

@@ -52,8 +52,6 @@ function describeOne(project: Project, walk: Walk, { outcome, walks }: Inspectio
   const { entries, definitions, steps, overridden, name } = walk;
   const entry = entries[0] ?? (steps.flatMap((step) => step.entries)[0] as MethodEntry);
   const states = [...new Set([entry, ...entries].map(stateOf))].join(" or ");
-  const heading = `${states} ${methodLabel(entry.owner, name)}${parametersOf(project, definitions[0])}`.replace(/\s+/g, " ");
-  const fence = "`".repeat(Math.max(3, longestBackticksIn(heading) + 1));
   const step = steps.find(({ module }) => module === entry.owner);
   const origin = [step && phraseRelation(step, walk, style), ...(entry.kind === "override" && definitions[0] ? phraseOrigin(definitions[0], style).slice(0, 1) : []), ...phraseOrigin(entry, style)];
 
@@ -63,7 +61,7 @@ function describeOne(project: Project, walk: Walk, { outcome, walks }: Inspectio
   const verdict = outcome?.cases[walks.indexOf(walk)]?.verdict;
   const caveat = outcome && !outcome.isClosed ? `, if the receiver is ${style.name(walk.receiver.attached?.label ?? walk.receiver.label)}` : "";
   return [
-    isMarkdown ? `${fence}ruby\n${heading}\n${fence}` : heading,
+    `${strong(states, isMarkdown)} ${style.name(methodLabel(entry.owner, name) + parametersOf(project, definitions[0]))}`,
     ...(outcome && verdict ? [`${phraseVerdict(verdict, outcome, style)}${verdict.kind === "refused" ? "" : caveat}.`] : []),
     [sentenceOf(origin), sentenceOf(lookup)].filter(Boolean).join(isMarkdown ? "  \n" : "\n"),
   ];

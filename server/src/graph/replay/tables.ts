@@ -5,7 +5,7 @@ import type { Graph } from "../graph";
 import { inForce } from "../history";
 import { append } from "../load-path";
 import { definitionsOf, type Lookup, lookUp } from "../lookup";
-import { isCallable, type MethodBody, type MethodEntry, NATIVE, originalOf, type Place, type RubyModule, type Wildcard } from "../model";
+import { isCallable, UNKNOWN_MODULE, type MethodBody, type MethodEntry, NATIVE, type Place, type RubyModule, type Wildcard } from "../model";
 import type { Clock } from "../timeline";
 import { ANY_NAME } from "../values";
 
@@ -53,10 +53,10 @@ export class Tables {
     const owner = this.ownerFor(target, name, "defines");
     if (!owner) return true;
     const found = hasHole(originalName) ? [] : this.lookUpFromModule(owner, originalName, false).entries.filter(isCallable);
-    // Within one class, Ruby takes a second alias of the same body as no change, and keeps the visibility.
+    // In a class, Ruby takes a second alias of the same body as no change, and keeps the visibility.
     const [present] = owner.isClass && found.length === 1 ? this.ownEntries(owner, name) : [];
-    const isCopy = (entry: MethodEntry | undefined): boolean => entry?.kind === "definition" && entry.owner === owner && originalOf(entry).owner === owner;
-    if (isCopy(present) && isCopy(found[0]) && present?.body === found[0]?.body && present?.body !== NATIVE) return true;
+    const [copied] = present ? definitionsOf(this.graph, owner, found, this.clock.view) : [];
+    if (present?.kind === "definition" && present.body === copied?.body && present.body !== NATIVE && !present.stamp.region) return true;
     const drafts = found.map((entry): Draft => {
       const original = definitionsOf(this.graph, owner, [entry], this.clock.view)[0] ?? entry;
       const visibility = ALWAYS_PRIVATE.has(name) && !owner.attached ? "private" : entry.visibility;
@@ -85,7 +85,7 @@ export class Tables {
       const spreads = isAtLeast(this.graph.rubyVersion, "3.0");
       if (known) mixIn(target, known, verb, this.clock.stamp(), at, spreads);
       else if (this.clock.isUnplaced) this.ownerFor(target, ANY_NAME, "defines");
-      else mixIn(target, this.graph.standIn("an unknown module", false), verb, this.clock.stamp(), at, spreads);
+      else mixIn(target, this.graph.standIn(UNKNOWN_MODULE, false), verb, this.clock.stamp(), at, spreads);
       return;
     }
     for (const { module } of mixin?.chain ?? []) {
