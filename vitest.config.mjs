@@ -1,6 +1,6 @@
 import { defineConfig } from "vitest/config";
 
-/** `npm test` needs Node alone. The tests in test/editors and test/install need more, and are chosen with `--mode`. */
+/** `npm test` needs Node alone. The tests in the folders of test/ need more, and are chosen with `--mode`. */
 export default defineConfig(({ mode }) => ({
   define: { BUILD: JSON.stringify({ version: "test", id: "test" }) },
   test: {

@@ -31,11 +31,13 @@ const repeated = (run) => Array.from({ length: RUNS }, run);
 const files = rubyFilesUnder(corpus);
 const lines = files.reduce((sum, path) => sum + readFileSync(join(corpus, path), "latin1").split("\n").length - 1, 0);
 console.log(`${lines} lines in ${files.length} files, ${availableParallelism()} cores, Node ${process.version}\n`);
-const floor = secondsOf(repeated(() => timed([process.execPath, join(root, "scripts/bench/parse-floor"), corpus], root)));
+// In turns, so that a machine whose speed drifts slows both alike.
+const turns = repeated(() => [timed([process.execPath, join(root, "scripts/bench/parse-floor"), corpus], root), values.only.includes("check") && check(corpus, "--no-cache")]);
+const floor = secondsOf(turns.map(([parsed]) => parsed));
 row("the yardstick", `${floor} s`, 1);
 
 if (values.only.includes("check")) {
-  const cold = repeated(() => check(corpus, "--no-cache"));
+  const cold = turns.map(([, checked]) => checked);
   rmSync(cache, { recursive: true, force: true });
   check(corpus, "--cache-dir", cache);
   const warm = repeated(() => check(corpus, "--cache-dir", cache));
@@ -74,7 +76,7 @@ if (values.only.includes("edits")) {
   row("edit in a method, against the same with that file alone", `${bodyMs.toFixed(1)} ms, ${aloneMs.toFixed(1)} ms`, bodyMs / aloneMs);
   row("the same, against a bare parse of the file", `${bodyMs.toFixed(1)} ms, ${parse.toFixed(1)} ms`, bodyMs / parse);
   const early = server.megabytes();
-  await server.editBody(EDITED.method, Number(process.env.EDITS ?? 9900));
+  await server.editBody(EDITED.method, 9900);
   row("memory after 10,000 edits, against after 100", `${server.megabytes().toFixed(0)} MB, ${early.toFixed(0)} MB`, server.megabytes() / early);
   const definitionMs = await server.editDefinition(EDITED.method, 20);
   row("edit of a definition, against the yardstick", `${definitionMs.toFixed(0)} ms`, definitionMs / 1000 / floor);

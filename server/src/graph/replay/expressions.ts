@@ -34,6 +34,7 @@ export function evaluateNode(replay: Replay, node: Node, frame: Frame): Value {
     case "assignment":
       return evaluateAssignment(replay, node, frame);
     case "array": {
+      if (isLongTable(node.elements)) return list(undefined);
       const { values, isOpen } = evaluateList(replay, node.elements, frame);
       return list(isOpen || values.length > MAX_LIST_LENGTH ? undefined : values, replay.clock.region);
     }
@@ -141,7 +142,14 @@ function literalValue({ type, text }: Literal, frame: Frame): Value {
   }
 }
 
+/** Data, such as a table of HTML entities, rather than a list of names. */
+function isLongTable(items: readonly Node[]): boolean {
+  const isData = (node: Node): boolean => node.kind === "literal" || (node.kind === "pair" && isData(node.key) && isData(node.value)) || (node.kind === "array" && node.elements.every(isData));
+  return items.length > MAX_LIST_LENGTH && items.every(isData);
+}
+
 function evaluateHash(replay: Replay, { entries }: HashLiteral, frame: Frame): Table {
+  if (isLongTable(entries)) return { kind: "table", pairs: undefined };
   const pairs: [Value, Value][] = [];
   let isOpen = entries.length > MAX_LIST_LENGTH;
   for (const entry of entries) {

@@ -2,7 +2,7 @@
  * Steps for all that one load-time call runs. Most code defines nothing, so a call starts with little, and earns more
  * with each change to a table, each item of a literal list, and the length of each body that defines.
  */
-export const FUEL = { start: 250, earned: 100, charactersPerStep: 3 };
+export const FUEL = { start: 160, earned: 100, charactersPerStep: 3 };
 
 /** Steps for all the calls and loops of one file, so that a macro that defines without end does end. */
 export const FUEL_PER_FILE = 1_000_000;
@@ -19,7 +19,7 @@ export const MAX_OBJECT_CALL_DEPTH = 3;
 export const MAX_HEIGHT = 900;
 
 /** Longer lists are taken as unknown. */
-export const MAX_LIST_LENGTH = 2_000;
+export const MAX_LIST_LENGTH = 500;
 
 export const MAX_TEXT_LENGTH = 400;
 
