@@ -15,7 +15,8 @@ const dist = join(root, "dist");
 function digestOfSources() {
   const hash = createHash("sha1").update(JSON.stringify(require("../package.json")));
   const sources = join(root, "server/src");
-  for (const name of readdirSync(sources, { recursive: true }).sort()) if (/\.\w+$/.test(name)) hash.update(readFileSync(join(sources, name)));
+  for (const name of readdirSync(sources, { recursive: true }).sort())
+    if (/\.\w+$/.test(name)) hash.update(readFileSync(join(sources, name)));
   if (existsSync(join(root, "package-lock.json"))) hash.update(readFileSync(join(root, "package-lock.json")));
   return hash.digest("hex");
 }

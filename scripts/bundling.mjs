@@ -13,7 +13,10 @@ export function licencesOf(metafile, ...others) {
   const folders = bundled.flatMap((input) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input) ?? []);
   const notices = [...new Set([...folders, ...others.map((name) => `node_modules/${name}`)])].sort().map((folder) => {
     const manifest = JSON.parse(readFileSync(join(root, folder, "package.json"), "utf8"));
-    const textOf = (pattern) => readdirSync(join(root, folder)).filter((name) => pattern.test(name)).map((name) => readFileSync(join(root, folder, name), "utf8"))[0];
+    const textOf = (pattern) =>
+      readdirSync(join(root, folder))
+        .filter((name) => pattern.test(name))
+        .map((name) => readFileSync(join(root, folder, name), "utf8"))[0];
     const licence = textOf(/^licen[sc]e/i) ?? /^Copyright [\s\S]*/m.exec(textOf(/^readme/i) ?? "")?.[0];
     if (!licence) throw new Error(`${manifest.name} is bundled, but its licence was not found`);
     return `${manifest.name} ${manifest.version} (${manifest.license})\n\n${licence.trim()}\n`;

@@ -14,12 +14,25 @@ const { version, description, license, keywords } = read("package.json");
 const stage = mkdtempSync(join(tmpdir(), "ruby-visibility-"));
 try {
   cpSync(join(root, "dist"), join(stage, "dist"), { recursive: true });
-  for (const path of ["client/README.md", "client/icon.png", "LICENSE"]) cpSync(join(root, path), join(stage, path.replace("client/", "")));
+  for (const path of ["client/README.md", "client/icon.png", "LICENSE"])
+    cpSync(join(root, path), join(stage, path.replace("client/", "")));
   const metafile = await bundle({ entryPoints: ["client/src/extension.ts"], outdir: join(stage, "dist"), external: ["vscode"] });
   writeFileSync(join(stage, "dist/THIRD-PARTY-LICENSES-CLIENT.txt"), licencesOf(metafile));
-  const manifest = { ...read("client/manifest.json"), version, description, license, keywords, files: ["dist", "icon.png", "LICENSE", "README.md"] };
+  const manifest = {
+    ...read("client/manifest.json"),
+    version,
+    description,
+    license,
+    keywords,
+    files: ["dist", "icon.png", "LICENSE", "README.md"],
+  };
   writeFileSync(join(stage, "package.json"), JSON.stringify(manifest, null, 2));
-  await createVSIX({ cwd: stage, packagePath: join(root, "ruby-visibility.vsix"), dependencies: false, allowMissingRepository: true });
+  await createVSIX({
+    cwd: stage,
+    packagePath: join(root, "ruby-visibility.vsix"),
+    dependencies: false,
+    allowMissingRepository: true,
+  });
 } finally {
   rmSync(stage, { recursive: true });
 }

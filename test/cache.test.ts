@@ -8,7 +8,15 @@ import { check, folderWith, SAFE, writeFiles } from "./support/folders";
 /** Large enough for workers to start. */
 function largeProject() {
   const filler = "  def m(a) = a.each { |b| puts(b, 1, 2, 3) }\n".repeat(200);
-  return folderWith({ "lib/safe.rb": SAFE, ...Object.fromEntries(Array.from({ length: 110 }, (_, index) => [`lib/f${index}.rb`, `class F${index}\n${filler}  def go = Safe.new.code\nend\n`])) });
+  return folderWith({
+    "lib/safe.rb": SAFE,
+    ...Object.fromEntries(
+      Array.from({ length: 110 }, (_, index) => [
+        `lib/f${index}.rb`,
+        `class F${index}\n${filler}  def go = Safe.new.code\nend\n`,
+      ]),
+    ),
+  });
 }
 
 test("findings are the same cold, warm, on one thread, and with a damaged or unusable cache", () => {
@@ -19,7 +27,11 @@ test("findings are the same cold, warm, on one thread, and with a damaged or unu
   expect([cached(), cached()]).toEqual([expected, expected]);
   const packs = readdirSync(cache).map((name) => join(cache, name));
   expect(packs).toHaveLength(2);
-  const damages = [(bytes) => bytes.subarray(0, bytes.length / 2), (bytes) => bytes.fill(65, 100, 110), () => readFileSync(packs[0])];
+  const damages = [
+    (bytes) => bytes.subarray(0, bytes.length / 2),
+    (bytes) => bytes.fill(65, 100, 110),
+    () => readFileSync(packs[0]),
+  ];
   for (const damage of damages) {
     for (const pack of packs.toReversed()) writeFileSync(pack, damage(readFileSync(pack)));
     expect(cached()).toEqual(expected);
@@ -61,5 +73,7 @@ test("a worker that dies costs one file", async () => {
   const jobs = Array.from({ length: 100 }, (_, index) => ({ path: `f${index}`, bytes: new Uint8Array(10_000) }));
   await extractAll(jobs, { threads: 2, workerPath, onDone: ({ path }, extracted) => results.set(path, extracted) });
   expect(results.size).toBe(100);
-  expect([...results].filter(([, { facts }]) => !facts)).toEqual([["f7", { refusal: "the thread that parsed it died: it exited", isLasting: false }]]);
+  expect([...results].filter(([, { facts }]) => !facts)).toEqual([
+    ["f7", { refusal: "the thread that parsed it died: it exited", isLasting: false }],
+  ]);
 });

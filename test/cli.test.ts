@@ -52,13 +52,18 @@ describe("check", () => {
 
   test("reads the whole project, and reports on PATH from the current folder", () => {
     const folder = folderWith({ ...PROJECT, Gemfile: "", "app/other.rb": "1.puts", "app/call.rb": "Safe.new.code" });
-    expect(check(join(folder, "app"), ["call.rb", "../lib"]).found).toEqual(["call.rb:1:10 private-call", "../lib/call.rb:1:10 private-call"]);
+    expect(check(join(folder, "app"), ["call.rb", "../lib"]).found).toEqual([
+      "call.rb:1:10 private-call",
+      "../lib/call.rb:1:10 private-call",
+    ]);
     expect(check(folderWith(), [join(folder, "lib/safe.rb")])).toMatchObject({ status: 0, report: { files: 1 } });
   });
 
   test("exits by the fail level", () => {
     const folder = folderWith({ "a.rb": "class A\n  private\n  def self.m = 1\nend" });
-    expect(["error", "warning", "hint", "none"].map((level) => run(folder, ["check", "--fail-level", level]).status)).toEqual([0, 1, 1, 0]);
+    expect(["error", "warning", "hint", "none"].map((level) => run(folder, ["check", "--fail-level", level]).status)).toEqual([
+      0, 1, 1, 0,
+    ]);
   });
 
   test.each([
@@ -72,11 +77,18 @@ describe("check", () => {
     [["explain", "what"], "expected FILE:LINE:COLUMN"],
   ])("%j gets one line and exit 2", (args, cause) => {
     const { status, stdout, stderr } = run(folderWith(PROJECT), args);
-    expect({ status, stdout, lines: stderr.trimEnd().split("\n") }).toEqual({ status: 2, stdout: "", lines: [expect.stringContaining(cause)] });
+    expect({ status, stdout, lines: stderr.trimEnd().split("\n") }).toEqual({
+      status: 2,
+      stdout: "",
+      lines: [expect.stringContaining(cause)],
+    });
   });
 
   test("has help and a version", () => {
-    expect(run(".", ["--version"])).toMatchObject({ status: 0, stdout: `${JSON.parse(readFileSync("package.json", "utf8")).version}\n` });
+    expect(run(".", ["--version"])).toMatchObject({
+      status: 0,
+      stdout: `${JSON.parse(readFileSync("package.json", "utf8")).version}\n`,
+    });
     expect(run(".", ["--help"])).toMatchObject({ status: 0, stdout: expect.stringMatching(/--stdio.*check.*explain.*methods/s) });
   });
 
@@ -90,7 +102,9 @@ describe("check", () => {
       ".gitignore": "/built\r\n*.gen.rb\r\n",
       "lib/.gitignore": "!kept.gen.rb\n",
     });
-    expect(check(folder).report.diagnostics.map(({ path }) => path)).toEqual([...kinds, "lib/kept.gen.rb", "bin/tool", "a.html.erb"].sort());
+    expect(check(folder).report.diagnostics.map(({ path }) => path)).toEqual(
+      [...kinds, "lib/kept.gen.rb", "bin/tool", "a.html.erb"].sort(),
+    );
     expect(check(folder, ["built"]).found).toEqual(["built/a.rb:1:3 private-call"]);
   });
 
@@ -102,12 +116,18 @@ describe("check", () => {
     [{ ".ruby-version": "2.6", ".ruby-visibility.yml": "ruby_version: 3.0" }, [], 0],
     [{ ".ruby-visibility.yml": "ruby_version: 3.0" }, ["--ruby-version", "2.6"], 1],
   ])("takes the Ruby version from %j %j", (files, args, status) => {
-    expect(check(folderWith({ ...files, "a.rb": "class A\n  def m; self.n; end\n  private def n; end\nend" }), args).status).toBe(status);
+    expect(check(folderWith({ ...files, "a.rb": "class A\n  def m; self.n; end\n  private def n; end\nend" }), args).status).toBe(
+      status,
+    );
   });
 });
 
 describe("formats for CI", () => {
-  const hostile = { "lib/safe.rb": SAFE, "::a,b%\n::error::x [1].rb": 'Safe.new.code # \x1b[2J\u202e ##[error]\nclass A; private; define_method("\x1b]0;t") {}; end; A.new.public_send("\x1b]0;t")\n' };
+  const hostile = {
+    "lib/safe.rb": SAFE,
+    "::a,b%\n::error::x [1].rb":
+      'Safe.new.code # \x1b[2J\u202e ##[error]\nclass A; private; define_method("\x1b]0;t") {}; end; A.new.public_send("\x1b]0;t")\n',
+  };
 
   test("github", () => {
     expect(run(folderWith(PROJECT), ["check", "--format", "github"]).stdout.split("\n")[0]).toBe(
@@ -134,8 +154,16 @@ describe("formats for CI", () => {
 
 describe("settings", () => {
   test("set severities, and which files are reported on", () => {
-    const settings = "version: 1\nrules:\n  private-call: warning\n  needless-send: off\ninclude: [lib, '**/*.thor']\nexclude:\n  - lib/safe.rb\n  - lib/old/\n";
-    const folder = folderWith({ ...PROJECT, "lib/old/a.rb": "1.puts", "other.rb": "1.puts", "a.thor": "1.puts", "lib/send.rb": "1.send(:abs)", ".ruby-visibility.yml": settings });
+    const settings =
+      "version: 1\nrules:\n  private-call: warning\n  needless-send: off\ninclude: [lib, '**/*.thor']\nexclude:\n  - lib/safe.rb\n  - lib/old/\n";
+    const folder = folderWith({
+      ...PROJECT,
+      "lib/old/a.rb": "1.puts",
+      "other.rb": "1.puts",
+      "a.thor": "1.puts",
+      "lib/send.rb": "1.send(:abs)",
+      ".ruby-visibility.yml": settings,
+    });
     expect(check(folder)).toMatchObject({ status: 0, found: ["a.thor:1:3 private-call", ...FOUND] });
   });
 
@@ -148,7 +176,10 @@ describe("settings", () => {
     ["- a", "1: expected keys with values"],
     ["rules: {}\nrules: {}", "2: Map keys must be unique"],
   ])("a mistake is named: %j", (settings, message) => {
-    expect(run(folderWith({ ".ruby-visibility.yml": settings }), ["check"])).toMatchObject({ status: 2, stderr: `ruby-visibility: .ruby-visibility.yml:${message}\n` });
+    expect(run(folderWith({ ".ruby-visibility.yml": settings }), ["check"])).toMatchObject({
+      status: 2,
+      stderr: `ruby-visibility: .ruby-visibility.yml:${message}\n`,
+    });
   });
 
   test("comments disable a rule for a line, a range or a file", () => {
@@ -175,18 +206,23 @@ describe("the baseline", () => {
   });
 
   test("of format version 1 opens, and one that can't be read is left as it is", () => {
-    const first = '{\n  "version": 1,\n  "findings": [\n    {"path":"lib/call.rb","rule":"private-call","method":"code","code":"Safe.new.code","count":1}\n  ]\n}\n';
+    const first =
+      '{\n  "version": 1,\n  "findings": [\n    {"path":"lib/call.rb","rule":"private-call","method":"code","code":"Safe.new.code","count":1}\n  ]\n}\n';
     const folder = folderWith({ ...PROJECT, "first.json": first, "newer.json": '{"version": 2}' });
     expect(check(folder, ["--baseline", "first.json"]).found).toEqual([]);
     run(folder, ["check", "--baseline", "written.json", "--update-baseline"]);
     expect(readFileSync(join(folder, "written.json"), "utf8")).toBe(first);
-    expect(run(folder, ["check", "--baseline", "newer.json", "--update-baseline"])).toMatchObject({ status: 2, stderr: expect.stringContaining("needs a newer") });
+    expect(run(folder, ["check", "--baseline", "newer.json", "--update-baseline"])).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("needs a newer"),
+    });
     expect(readFileSync(join(folder, "newer.json"), "utf8")).toBe('{"version": 2}');
   });
 });
 
 describe("files as people save them", () => {
-  const source = (magic, word) => `# ${magic}\n=begin\n1.puts\n=end\nclass Café\n  private def é = 1\nend\nx = "${word}"; 1.puts\nCafé.new.é\n__END__\n1.puts\n`;
+  const source = (magic, word) =>
+    `# ${magic}\n=begin\n1.puts\n=end\nclass Café\n  private def é = 1\nend\nx = "${word}"; 1.puts\nCafé.new.é\n__END__\n1.puts\n`;
   const plain = source("plain", "ü");
   const SAVED = {
     "UTF-8": Buffer.from(plain),
@@ -201,7 +237,10 @@ describe("files as people save them", () => {
   };
 
   test.each(Object.entries(SAVED))("%s gives the findings of a clean file", (_, bytes) => {
-    expect(check(folderWith({ "a b/[c] #d.rb": bytes }))).toMatchObject({ stderr: "", found: ["a b/[c] #d.rb:8:12 private-call", "a b/[c] #d.rb:9:10 private-call"] });
+    expect(check(folderWith({ "a b/[c] #d.rb": bytes }))).toMatchObject({
+      stderr: "",
+      found: ["a b/[c] #d.rb:8:12 private-call", "a b/[c] #d.rb:9:10 private-call"],
+    });
   });
 
   test.each(["utf8", "utf16le", "utf16be"])("settings in %s, with a mark and CRLF", (encoding) => {
@@ -209,13 +248,21 @@ describe("files as people save them", () => {
     expect(check(folderWith({ ...PROJECT, ".ruby-visibility.yml": settings }))).toMatchObject({ status: 0, found: [] });
   });
 
-  test.each(["utf8", "utf16le", "latin1"])("--fix keeps %s, the line ends and the mode, and applies only safe fixes", (encoding) => {
-    const saved = (sender) => iconv.encode(`# coding: ${encoding}\r\n"é".${sender}(:size)\r\n1.puts\r\n`, encoding, { addBOM: encoding !== "latin1" });
-    const file = join(folderWith({ "a.rb": saved("send") }), "a.rb");
-    chmodSync(file, 0o755);
-    expect(check(join(file, ".."), ["--fix"])).toMatchObject({ status: 1, found: ["a.rb:3:3 private-call"], stderr: "ruby-visibility: applied 1 fix in 1 file\n" });
-    expect([readFileSync(file), statSync(file).mode & 0o777]).toEqual([saved("public_send"), 0o755]);
-  });
+  test.each(["utf8", "utf16le", "latin1"])(
+    "--fix keeps %s, the line ends and the mode, and applies only safe fixes",
+    (encoding) => {
+      const saved = (sender) =>
+        iconv.encode(`# coding: ${encoding}\r\n"é".${sender}(:size)\r\n1.puts\r\n`, encoding, { addBOM: encoding !== "latin1" });
+      const file = join(folderWith({ "a.rb": saved("send") }), "a.rb");
+      chmodSync(file, 0o755);
+      expect(check(join(file, ".."), ["--fix"])).toMatchObject({
+        status: 1,
+        found: ["a.rb:3:3 private-call"],
+        stderr: "ruby-visibility: applied 1 fix in 1 file\n",
+      });
+      expect([readFileSync(file), statSync(file).mode & 0o777]).toEqual([saved("public_send"), 0o755]);
+    },
+  );
 
   test("--fix leaves alone a file whose bytes it could not write back", () => {
     const bytes = Buffer.from("# \xff\n1.send(:abs)\n", "latin1");
@@ -227,13 +274,19 @@ describe("files as people save them", () => {
 });
 
 describe("explain and methods", () => {
-  const files = { "a.rb": "module Locks\n  def code = 1\n  private :code\nend\nclass Safe\n  include Locks\n  def open = 1\n  undef hash\n  def self.make = new\nend\nSafe.new.code\n" };
+  const files = {
+    "a.rb":
+      "module Locks\n  def code = 1\n  private :code\nend\nclass Safe\n  include Locks\n  def open = 1\n  undef hash\n  def self.make = new\nend\nSafe.new.code\n",
+  };
 
   test("explain walks the lookup", () => {
     const folder = folderWith(files);
-    const walk = "Lookup of Safe#code:\n   Safe\n-> Locks (included in Safe)\n     private, defined at a.rb:2, made private at a.rb:3\nIts owner is Locks, and it is private.\n";
+    const walk =
+      "Lookup of Safe#code:\n   Safe\n-> Locks (included in Safe)\n     private, defined at a.rb:2, made private at a.rb:3\nIts owner is Locks, and it is private.\n";
     expect(run(folder, ["explain", "Safe#code"]).stdout).toBe(walk);
-    expect(run(folder, ["explain", "a.rb:11:10"]).stdout).toBe(`${walk}Not callable from here: a private method takes no receiver but self.\n`);
+    expect(run(folder, ["explain", "a.rb:11:10"]).stdout).toBe(
+      `${walk}Not callable from here: a private method takes no receiver but self.\n`,
+    );
     expect(run(folder, ["explain", "Safe#hash"]).stdout).toContain("The undef in Safe stops the lookup.");
     expect(run(folder, ["explain", "Integer.new"]).stdout).toContain("undefined by Ruby itself");
   });
@@ -242,7 +295,14 @@ describe("explain and methods", () => {
     const folder = folderWith(files);
     const listed = (...flags) => JSON.parse(run(folder, ["methods", "Safe", "--format", "json", ...flags]).stdout).methods;
     expect(run(folder, ["methods", "Safe"]).stdout).toBe("Safe\n  public\n    open  a.rb:7\n  undefined\n    hash  a.rb:8\n");
-    expect(listed("--singleton")).toEqual([{ name: "make", visibility: "public", owner: "#<Class:Safe>", path: "a.rb", line: 9 }]);
-    expect(listed("--inherited")).toEqual(expect.arrayContaining([expect.objectContaining({ name: "code", owner: "Locks" }), { name: "puts", visibility: "private", owner: "Kernel", path: null, line: null }]));
+    expect(listed("--singleton")).toEqual([
+      { name: "make", visibility: "public", owner: "#<Class:Safe>", path: "a.rb", line: 9 },
+    ]);
+    expect(listed("--inherited")).toEqual(
+      expect.arrayContaining([
+        expect.objectContaining({ name: "code", owner: "Locks" }),
+        { name: "puts", visibility: "private", owner: "Kernel", path: null, line: null },
+      ]),
+    );
   });
 });

@@ -15,7 +15,9 @@ test(`our verdict on ${CALLS} calls in random programs is Ruby's`, async () => {
     if (disagreements.length > 0) {
       const shrunk = judge.shrink(lines);
       const [{ code, ruby, ours }] = judge.compare(shrunk).disagreements;
-      expect.fail(`seed ${seed}: on \`${code}\` Ruby says ${ruby}, and we say ${ours}\n\n${shrunk.map((line) => line.code).join("\n")}`);
+      expect.fail(
+        `seed ${seed}: on \`${code}\` Ruby says ${ruby}, and we say ${ours}\n\n${shrunk.map((line) => line.code).join("\n")}`,
+      );
     }
     total += calls.length;
     for (const { ruby } of calls) counts[ruby]++;

@@ -20,7 +20,9 @@ class Garage {
   }
 
   textOf({ name, parent, methods, extra }) {
-    const defs = methods.map(({ modifier, signature, body }) => `  ${modifier}def ${signature}\n${body.map((line) => `    ${line}\n`).join("")}  end\n`);
+    const defs = methods.map(
+      ({ modifier, signature, body }) => `  ${modifier}def ${signature}\n${body.map((line) => `    ${line}\n`).join("")}  end\n`,
+    );
     return `class ${name}${parent}\n${defs.join("")}${extra}end\n`;
   }
 
@@ -33,15 +35,30 @@ class Garage {
     const roll = random.below(20);
     if (!model) files.set(path, path.includes("patch") ? { ...this.makeClass(name), parent: "" } : this.makeClass(name));
     else if (roll === 0) files.delete(path);
-    else if (roll === 1) model.extra = random.pick(["", `  undef_method :${random.pick(NAMES)}\n`, "  attr_accessor :part\n", "  # a comment\n"]);
+    else if (roll === 1)
+      model.extra = random.pick(["", `  undef_method :${random.pick(NAMES)}\n`, "  attr_accessor :part\n", "  # a comment\n"]);
     else if (roll < 4) random.pick(model.methods).modifier = this.modifier();
     else random.pick(model.methods).body = this.body();
     return path;
   }
 
   private makeClass(name) {
-    const signatures = [...NAMES.filter(() => this.random.below(2)), "initialize(given = nil)", `fit_${name.toLowerCase()}(given)`, "make"];
-    return { name, parent: name === "Dial" ? " < Axle" : "", extra: "", methods: signatures.map((signature) => ({ signature, modifier: NAMES.includes(signature) ? this.modifier() : "", body: this.body() })) };
+    const signatures = [
+      ...NAMES.filter(() => this.random.below(2)),
+      "initialize(given = nil)",
+      `fit_${name.toLowerCase()}(given)`,
+      "make",
+    ];
+    return {
+      name,
+      parent: name === "Dial" ? " < Axle" : "",
+      extra: "",
+      methods: signatures.map((signature) => ({
+        signature,
+        modifier: NAMES.includes(signature) ? this.modifier() : "",
+        body: this.body(),
+      })),
+    };
   }
 
   private modifier() {
@@ -50,9 +67,25 @@ class Garage {
 
   private body() {
     const { random } = this;
-    const value = () => random.pick([`${random.pick(CLASSES)}.new`, `${random.pick(CLASSES)}.new(self)`, "given", "@part", "make", `${random.pick(CLASSES)}.new.make`]);
+    const value = () =>
+      random.pick([
+        `${random.pick(CLASSES)}.new`,
+        `${random.pick(CLASSES)}.new(self)`,
+        "given",
+        "@part",
+        "make",
+        `${random.pick(CLASSES)}.new.make`,
+      ]);
     const other = () => random.pick(CLASSES);
-    const line = () => random.pick([`${value()}.${random.pick(NAMES)}`, `${value()}.${random.pick(NAMES)}`, `@part = ${value()}`, value(), `${value()}.fit_${other().toLowerCase()}(${value()})`, `${value()}.send(:${random.pick(NAMES)})`]);
+    const line = () =>
+      random.pick([
+        `${value()}.${random.pick(NAMES)}`,
+        `${value()}.${random.pick(NAMES)}`,
+        `@part = ${value()}`,
+        value(),
+        `${value()}.fit_${other().toLowerCase()}(${value()})`,
+        `${value()}.send(:${random.pick(NAMES)})`,
+      ]);
     return Array.from({ length: 1 + random.below(3) }, line);
   }
 }
@@ -93,13 +126,18 @@ test("random edits, creations and deletions through the server end with the find
     else if (text !== undefined && random.below(2)) {
       open.add(path);
       client.open(path, text);
-    } else client.notify("workspace/didChangeWatchedFiles", { changes: [{ uri: client.uri(path), type: text === undefined ? 3 : 2 }] });
+    } else
+      client.notify("workspace/didChangeWatchedFiles", {
+        changes: [{ uri: client.uri(path), type: text === undefined ? 3 : 2 }],
+      });
     if (random.below(3) === 0) await client.pull(random.pick([...files.keys(), path]));
     if (step % 30 !== 0) continue;
     const { diagnostics } = check(client.folder).report;
     total += diagnostics.length;
     for (const each of files.keys()) {
-      expect(await client.pull(each)).toEqual(diagnostics.filter(({ path }) => path === each).map(({ line, column, rule }) => `${line - 1}:${column - 1} ${rule}`));
+      expect(await client.pull(each)).toEqual(
+        diagnostics.filter(({ path }) => path === each).map(({ line, column, rule }) => `${line - 1}:${column - 1} ${rule}`),
+      );
     }
   }
   expect(total).toBeGreaterThan(10);
@@ -118,11 +156,24 @@ test("an edit that leaves the definitions alone keeps the graph, and moves what 
 
 test("the order in which files are read changes no finding", () => {
   const random = new Random(1);
-  const split = (lines) => Object.fromEntries(["a.rb", "lib/b.rb", "lib/c.rb", "spec/d.rb"].map((path, index) => [path, lines.filter((_, at) => at % 4 === index).map(({ code }) => code).join("\n")]));
+  const split = (lines) =>
+    Object.fromEntries(
+      ["a.rb", "lib/b.rb", "lib/c.rb", "spec/d.rb"].map((path, index) => [
+        path,
+        lines
+          .filter((_, at) => at % 4 === index)
+          .map(({ code }) => code)
+          .join("\n"),
+      ]),
+    );
   const projects = [
-    ...loadCases().filter(({ files }) => Object.keys(files).length > 1).map(({ files }) => files),
+    ...loadCases()
+      .filter(({ files }) => Object.keys(files).length > 1)
+      .map(({ files }) => files),
     ...[1, 2, 3, 4, 5, 6, 7, 8].map((seed) => split(generate(seed))),
-    ...[1, 2, 3].map((seed) => new Garage(new Random(seed))).map((garage) => Object.fromEntries([...garage.files].map(([path, model]) => [path, garage.textOf(model)]))),
+    ...[1, 2, 3]
+      .map((seed) => new Garage(new Random(seed)))
+      .map((garage) => Object.fromEntries([...garage.files].map(([path, model]) => [path, garage.textOf(model)]))),
   ];
   let total = 0;
   for (const files of projects) {

@@ -21,5 +21,6 @@ test("the runner does see an error that is left in", async () => {
 });
 
 test.each(fixable)("every fix offered on $name makes it run", async ({ fixes }) => {
-  for (const { title, files } of fixes) expect(await runProgram(files), `${title}\n${Object.values(files).join("\n")}`).toBe("clean");
+  for (const { title, files } of fixes)
+    expect(await runProgram(files), `${title}\n${Object.values(files).join("\n")}`).toBe("clean");
 });

@@ -8,7 +8,8 @@ function fixed(source: string, title: RegExp) {
 }
 
 describe("send keeps the call's parts", () => {
-  const prelude = "class A\n  private\n  def m(*) = 1\n  attr_accessor :v\n  def [](*) = 1\n  def []=(*); end\n  def +(o) = 1\n  def -@ = 1\n  def call(*) = 1\nend\na = A.new\n";
+  const prelude =
+    "class A\n  private\n  def m(*) = 1\n  attr_accessor :v\n  def [](*) = 1\n  def []=(*); end\n  def +(o) = 1\n  def -@ = 1\n  def call(*) = 1\nend\na = A.new\n";
   test.each([
     ["a.m", "a.send(:m)"],
     ["a.m()", "a.send(:m)"],
@@ -61,13 +62,20 @@ describe("making a method public follows the file's style", () => {
     ["an attribute in a section", "  private\n  attr_reader :m, :n\n", "  private\n  attr_reader :m, :n\n  public :m\n"],
   ])("%s", (_, before, after) => {
     expect(fixed(`class A\n${before}end\nA.new.m`, /public$/)).toBe(`class A\n${after}end\nA.new.m`);
-    expect(fixed(`class A\n${before}end\nA.new.m`.replaceAll("\n", "\r\n"), /public$/)).toBe(`class A\n${after}end\nA.new.m`.replaceAll("\n", "\r\n"));
+    expect(fixed(`class A\n${before}end\nA.new.m`.replaceAll("\n", "\r\n"), /public$/)).toBe(
+      `class A\n${after}end\nA.new.m`.replaceAll("\n", "\r\n"),
+    );
   });
 
   test("across files, and never inside a gem", () => {
     const [definition, call] = ["class A\n  private def m = 1\nend\n", "A.new.m\n"];
-    expect(fixesOf(new Sandbox({ "a.rb": definition, "b.rb": call }))[0].files).toEqual({ "a.rb": "class A\n  def m = 1\nend\n", "b.rb": call });
-    expect(fixesOf(new Sandbox({ "/gem/lib/a.rb": definition, "b.rb": call })).map(({ title }) => title)).toEqual(["Call `m` with `send`"]);
+    expect(fixesOf(new Sandbox({ "a.rb": definition, "b.rb": call }))[0].files).toEqual({
+      "a.rb": "class A\n  def m = 1\nend\n",
+      "b.rb": call,
+    });
+    expect(fixesOf(new Sandbox({ "/gem/lib/a.rb": definition, "b.rb": call })).map(({ title }) => title)).toEqual([
+      "Call `m` with `send`",
+    ]);
   });
 });
 
@@ -91,17 +99,25 @@ test("a receiver is kept as `self` where a local has the method's name", () => {
 });
 
 test("`public_send` comes with making the method public", () => {
-  expect(fixed("class A\n  private def m(*) = 1\nend\nA.new.send(:m, 1)", /public_send/)).toBe("class A\n  def m(*) = 1\nend\nA.new.public_send(:m, 1)");
+  expect(fixed("class A\n  private def m(*) = 1\nend\nA.new.send(:m, 1)", /public_send/)).toBe(
+    "class A\n  def m(*) = 1\nend\nA.new.public_send(:m, 1)",
+  );
 });
 
 test("a computed name gets `public_send` as a refactoring, unless `send` is the class's own", () => {
-  expect(refactoringsOf(new Sandbox("def go(o, name) = o.send(name, 1)"), "send")).toMatchObject([{ isSafe: false, files: { "main.rb": "def go(o, name) = o.public_send(name, 1)" } }]);
-  expect(refactoringsOf(new Sandbox("def go(mail) = Post.new.send(mail)\nclass Post\n  def send(mail) = 1\nend"), "send")).toEqual([]);
+  expect(refactoringsOf(new Sandbox("def go(o, name) = o.send(name, 1)"), "send")).toMatchObject([
+    { isSafe: false, files: { "main.rb": "def go(o, name) = o.public_send(name, 1)" } },
+  ]);
+  expect(
+    refactoringsOf(new Sandbox("def go(mail) = Post.new.send(mail)\nclass Post\n  def send(mail) = 1\nend"), "send"),
+  ).toEqual([]);
 });
 
 test("an undef gives way to the inherited method", () => {
   const parent = "class A\n  def m = 1\nend\n";
-  expect(fixed(`${parent}class B < A\n  def m = 2\n  undef_method :m\nend\nB.new.m`, /remove_method/)).toContain("  remove_method :m\n");
+  expect(fixed(`${parent}class B < A\n  def m = 2\n  undef_method :m\nend\nB.new.m`, /remove_method/)).toContain(
+    "  remove_method :m\n",
+  );
   expect(fixed(`${parent}class B < A\n  undef m\nend\nB.new.m`, /Drop the undef/)).toBe(`${parent}class B < A\nend\nB.new.m`);
   expect(fixesOf(new Sandbox("class B\n  def m = 2\n  undef m\nend\nB.new.m"))).toEqual([]);
 });
@@ -115,8 +131,13 @@ test("`private_class_method` is offered unless it would break a caller", () => {
 test("on a def, each other visibility is offered with the callers that it would break", () => {
   const source = "class A\n  def tally = 1\n\n  def k = A.new.tally + tally\n\n  private\n\n  def n = 1\nend\nA.new.tally\n";
   const choices = refactoringsOf(new Sandbox(source), "tally");
-  expect(choices.map(({ title }) => title)).toEqual(["Make `A#tally` private (breaks 2 known callers)", "Make `A#tally` protected (breaks 1 known caller)"]);
-  expect(choices[0].files["main.rb"]).toBe("class A\n  def k = A.new.tally + tally\n\n  private\n\n  def n = 1\n\n  def tally = 1\nend\nA.new.tally\n");
+  expect(choices.map(({ title }) => title)).toEqual([
+    "Make `A#tally` private (breaks 2 known callers)",
+    "Make `A#tally` protected (breaks 1 known caller)",
+  ]);
+  expect(choices[0].files["main.rb"]).toBe(
+    "class A\n  def k = A.new.tally + tally\n\n  private\n\n  def n = 1\n\n  def tally = 1\nend\nA.new.tally\n",
+  );
   expect(choices.map(({ files }) => new Sandbox(files).findings().length)).toEqual([2, 1]);
 });
 

@@ -12,7 +12,15 @@ import { Sandbox } from "./support/analyse";
 test("docs/rules.md is that of the rules", async () => {
   const rows = RULES.map(({ name, severity, summary }) => `| [\`${name}\`](#${name}) | ${severity} | ${summary} |`);
   const sections = RULES.map(({ name, severity, summary, explanation, examples }) =>
-    [`## ${name}`, `${summary} Default: ${severity}.`, explanation, "Reported:", fenced(examples.bad), "Not reported:", fenced(examples.good)].join("\n\n"),
+    [
+      `## ${name}`,
+      `${summary} Default: ${severity}.`,
+      explanation,
+      "Reported:",
+      fenced(examples.bad),
+      "Not reported:",
+      fenced(examples.good),
+    ].join("\n\n"),
   );
   const page = `# Rules
 
@@ -51,7 +59,9 @@ test("the settings' JSON Schema is that of the code, and tells good settings fro
 
 test("the extension declares the preferences that the server reads, with their defaults", () => {
   const { properties } = JSON.parse(readFileSync("client/manifest.json", "utf8")).contributes.configuration;
-  const declared = Object.fromEntries(Object.entries(properties).map(([key, each]) => [key.replace(`${SECTION}.`, ""), each.default]));
+  const declared = Object.fromEntries(
+    Object.entries(properties).map(([key, each]) => [key.replace(`${SECTION}.`, ""), each.default]),
+  );
   expect(Object.keys(declared).sort()).toEqual(Object.keys(preferencesSchema.shape).sort());
   expect(declared).toEqual(readPreferences({}));
 });

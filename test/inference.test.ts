@@ -92,6 +92,48 @@ test.each(
         item = Open.new
         later.call
       end`,
+    "a method that a computed name may call": `
+      class Visitor
+        def visit(kind, item) = send("visit_#{kind}", item)
+        def visit_clock(item) = item.tick # warning: likely-private-call
+        def first = visit_clock(Shut.new)
+      end`,
+    "a collection that is rewritten in place": `
+      def go
+        list = [Shut.new]
+        list.map! { Open.new }
+        list.first.tick # warning: likely-private-call
+      end`,
+    "self in a method whose callers are all in sight": `
+      class Dial
+        def read = hand
+        def hand = 1
+      end
+      class Broken < Dial
+        undef hand
+        def show = hand # error: undef-call
+      end
+      Dial.new.read`,
+    "a second alias of the same body keeps the visibility of the first": `
+      class Dial
+        def hand = 1
+        alias pointer hand
+        private :pointer
+        alias pointer hand
+      end
+      Dial.new.pointer # error: private-call`,
+    "load-time code is no peer before the mixin that makes it one": `
+      module Gears
+        protected def mesh = 1
+      end
+      class Dial
+        include Gears
+      end
+      class Tower
+        Dial.new.mesh # error: protected-call
+        extend Gears
+        Dial.new.mesh
+      end`,
     "cycles end": `
       def ping(item) = pong(item.peer)
       def pong(item) = rand > 0.5 ? ping(item) : item.tick # warning: likely-private-call
@@ -169,7 +211,9 @@ test.each(
 });
 
 test("a warning says what its evidence is", () => {
-  expect(new Sandbox(`${CLASSES}def go(a) = [a.wind, a.tick]`).findings()[0].message).toBe("private method `tick` is likely called for an instance of Shut (`a` is also sent `wind`)");
+  expect(new Sandbox(`${CLASSES}def go(a) = [a.wind, a.tick]`).findings()[0].message).toBe(
+    "private method `tick` is likely called for an instance of Shut (`a` is also sent `wind`)",
+  );
 });
 
 test("a script's own class outranks another script's, and definitions in unknown order are unsettled", () => {
@@ -185,7 +229,11 @@ test("a script's own class outranks another script's, and definitions in unknown
 
 test("a common word is still followed where its hider's namespace is in sight", () => {
   const callers = Object.fromEntries(Array.from({ length: 20 }, (_, index) => [`lib/f${index}.rb`, `def f${index}(a) = a.size`]));
-  const { marked, found } = markedAndFound({ ...callers, "lib/bag.rb": "module Shop\n  class Bag\n    private def size = 1\n  end\nend", "lib/use.rb": "def go = Shop::Bag.new.size # error: private-call" });
+  const { marked, found } = markedAndFound({
+    ...callers,
+    "lib/bag.rb": "module Shop\n  class Bag\n    private def size = 1\n  end\nend",
+    "lib/use.rb": "def go = Shop::Bag.new.size # error: private-call",
+  });
   expect(found).toEqual(marked);
 });
 
@@ -193,7 +241,10 @@ test.each([
   ["2.6", ["self.secret"]],
   ["2.7", []],
 ])("Ruby %s on a literal self", (rubyVersion, refused) => {
-  const sandbox = new Sandbox("class A\n  def go\n    self.secret\n    self.value = 1\n  end\n  private\n  attr_writer :value\n  def secret; end\nend", { rubyVersion });
+  const sandbox = new Sandbox(
+    "class A\n  def go\n    self.secret\n    self.value = 1\n  end\n  private\n  attr_writer :value\n  def secret; end\nend",
+    { rubyVersion },
+  );
   expect(sandbox.findings().map(({ text }) => `self.${text}`)).toEqual(refused);
 });
 

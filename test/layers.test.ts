@@ -5,11 +5,27 @@ import { expect, test } from "vitest";
 const ROOT = "server/src";
 
 /** Each may import those in the rows above it, and no other. */
-const LAYERS = [["syntax"], ["graph"], ["inference"], ["dispatch"], ["libraries", "rules", "fixes"], ["analysis"], ["workspace"], ["lsp", "cli"], ["main.ts"]];
+const LAYERS = [
+  ["syntax"],
+  ["graph"],
+  ["inference"],
+  ["dispatch"],
+  ["libraries", "rules", "fixes"],
+  ["analysis"],
+  ["workspace"],
+  ["lsp", "cli"],
+  ["main.ts"],
+];
 
 const imports = readdirSync(ROOT, { recursive: true })
   .filter((path) => path.endsWith(".ts"))
-  .flatMap((path) => [...readFileSync(join(ROOT, path), "utf8").matchAll(/(?:from |import\()"([^"]+)"/g)].map(([, target]) => ({ path, layer: path.split(sep)[0], target })));
+  .flatMap((path) =>
+    [...readFileSync(join(ROOT, path), "utf8").matchAll(/(?:from |import\()"([^"]+)"/g)].map(([, target]) => ({
+      path,
+      layer: path.split(sep)[0],
+      target,
+    })),
+  );
 const rankOf = (layer) => LAYERS.findIndex((row) => row.includes(layer));
 const offending = (test) => imports.filter(test).map(({ path, target }) => `${path} imports ${target}`);
 
@@ -29,6 +45,11 @@ test("only the shells and the workspace do I/O, and nothing opens a connection o
 });
 
 test("tree-sitter stays in syntax, the protocol in lsp, and libraries out of the walker", () => {
-  expect(offending(({ layer, target }) => (target.includes("tree-sitter") && layer !== "syntax") || (target.startsWith("vscode-") && layer !== "lsp"))).toEqual([]);
+  expect(
+    offending(
+      ({ layer, target }) =>
+        (target.includes("tree-sitter") && layer !== "syntax") || (target.startsWith("vscode-") && layer !== "lsp"),
+    ),
+  ).toEqual([]);
   expect(offending(({ layer, target }) => layer === "libraries" && /replay\/(?!host$|frame$)/.test(target))).toEqual([]);
 });

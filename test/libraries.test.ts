@@ -31,7 +31,8 @@ const RAILS = {
       private
       def margin = 1
     end`,
-  "db/schema.rb": 'ActiveRecord::Schema[7.2].define(version: 1) do\n  create_table "orders" do |t|\n    t.string "format"\n    t.integer "credit"\n  end\nend',
+  "db/schema.rb":
+    'ActiveRecord::Schema[7.2].define(version: 1) do\n  create_table "orders" do |t|\n    t.string "format"\n    t.integer "credit"\n  end\nend',
 };
 
 test.each(
@@ -61,7 +62,9 @@ test.each(
           [Order.new.email, Order.limit, Order.new.currency, Order.open, Order.new.open?]
         end`,
     },
-    "columns, known or not, stand in front of Kernel": { "lib/a.rb": "def go = [Order.new.format, Order.new.credit, Customer.new.test, Order.select(:id)]" },
+    "columns, known or not, stand in front of Kernel": {
+      "lib/a.rb": "def go = [Order.new.format, Order.new.credit, Customer.new.test, Order.select(:id)]",
+    },
     "try gives nil, and try! raises": { "lib/a.rb": "Order.new.try(:margin)\nOrder.new.try!(:margin) # error: private-call" },
     mailers: {
       "app/mailers/bill_mailer.rb": `
@@ -75,7 +78,8 @@ test.each(
         end`,
     },
     "views, at their true position": {
-      "app/views/orders/show.html.erb": "<h1>é</h1>\n<% if @order %>\n  <%= Order.first.margin # error: private-call %>\n  <%= @order.margin # warning: likely-private-call %>\n<% end -%>\n<%% 1.puts %><%# 1.puts %>",
+      "app/views/orders/show.html.erb":
+        "<h1>é</h1>\n<% if @order %>\n  <%= Order.first.margin # error: private-call %>\n  <%= @order.margin # warning: likely-private-call %>\n<% end -%>\n<%% 1.puts %><%# 1.puts %>",
       "app/views/orders/show.json.jbuilder": "json.margin Order.first.margin # error: private-call\njson.format 1",
     },
     RSpec: {
@@ -130,8 +134,19 @@ test("a gem is read for its definitions and never reported in, and its patches c
     "/gems/vault/lib/vault.rb": "class Vault\n  private def gold = 1\nend\nVault.new.gold",
     "/gems/opener/lib/opener.rb": "class Safe\n  public :code\nend",
   };
-  const environment = { gems: ["vault", "opener"].map((name) => ({ name, requirePaths: [`/gems/${name}/lib`] })), bundledFeatures: ["opener"] };
-  const errorsWith = (boot) => markedAndFound({ ...gems, "lib/safe.rb": "class Safe\n  private def code = 1\nend\ndef a = Safe.new.code\ndef b = Vault.new.gold", "boot.rb": boot }, environment).found;
+  const environment = {
+    gems: ["vault", "opener"].map((name) => ({ name, requirePaths: [`/gems/${name}/lib`] })),
+    bundledFeatures: ["opener"],
+  };
+  const errorsWith = (boot) =>
+    markedAndFound(
+      {
+        ...gems,
+        "lib/safe.rb": "class Safe\n  private def code = 1\nend\ndef a = Safe.new.code\ndef b = Vault.new.gold",
+        "boot.rb": boot,
+      },
+      environment,
+    ).found;
   expect(errorsWith("")).toEqual(["lib/safe.rb:4 error private-call", "lib/safe.rb:5 error private-call"]);
   expect(errorsWith('require "opener"')).toEqual(["lib/safe.rb:5 error private-call"]);
   expect(errorsWith("Bundler.require")).toEqual(["lib/safe.rb:5 error private-call"]);

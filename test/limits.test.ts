@@ -31,13 +31,16 @@ test.each([
 
 test.each(
   Object.entries({
-    "cyclic ancestors": "module A; end\nmodule B; include A; end\nmodule A; include B; prepend A; end\nclass C < D; end\nclass D < C; end\nclass E < E; end\nC.new.foo",
+    "cyclic ancestors":
+      "module A; end\nmodule B; include A; end\nmodule A; include B; prepend A; end\nclass C < D; end\nclass D < C; end\nclass E < E; end\nC.new.foo",
     "cyclic constants": "A = B\nB = A\nC = C::C\ndef go = [A.new.puts, C.puts]",
-    "a macro that calls itself": "class A\n  def self.m(n) = (define_method(n) {}; m(n.to_s + 'x'); m(n.to_s + 'y'))\n  m :a\nend",
+    "a macro that calls itself":
+      "class A\n  def self.m(n) = (define_method(n) {}; m(n.to_s + 'x'); m(n.to_s + 'y'))\n  m :a\nend",
     "a loop that never ends": "class A\n  loop { attr_reader :a }\n  while true do attr_reader :b end\nend",
     "a list that doubles": `a = [:x]\n${"a = a + a; a << a\n".repeat(80)}class A; end\na.flatten.each { |x| a.each { |y| A.attr_reader x } }`,
     "nested loops": `L = %i[${lines(300, (index) => `n${index}`)}]\nclass A\n  L.each { |a| L.each { |b| L.each { |c| attr_reader "#{a}#{b}#{c}" } } }\nend`,
-    "hooks that feed each other": "class A\n  def self.inherited(c) = Class.new(c)\n  def self.method_added(n) = define_method(:\"#{n}x\") {}\n  def m; end\nend\nclass B < A; end",
+    "hooks that feed each other":
+      'class A\n  def self.inherited(c) = Class.new(c)\n  def self.method_added(n) = define_method(:"#{n}x") {}\n  def m; end\nend\nclass B < A; end',
     "a chain of locals": `def go\n  v0 = 1\n${lines(20_000, (index) => `v${index + 1} = v${index}`)}\n  v20000.puts\nend`,
     "a chain of subclasses": `class C0; end\n${lines(3000, (index) => `class C${index + 1} < C${index}; end`)}\nC3000.new.foo`,
     "a chain of aliases": `class A\n  def m0; end\n${lines(20_000, (index) => `alias m${index + 1} m${index}`)}\nend\nA.new.m20000`,
@@ -45,11 +48,19 @@ test.each(
     "a generated table of 1.5 MB": `TABLE = [\n${"1, 22, nil, -4,\n".repeat(95_000)}]`,
   }),
 )("%s neither fails nor stops the others", (_, content) => {
-  expect(check(folderWith({ ...GOOD, "hard.rb": content }), [], CAPPED)).toMatchObject({ stderr: "", found: expect.arrayContaining(["good.rb:1:3 private-call"]) });
+  expect(check(folderWith({ ...GOOD, "hard.rb": content }), [], CAPPED)).toMatchObject({
+    stderr: "",
+    found: expect.arrayContaining(["good.rb:1:3 private-call"]),
+  });
 });
 
 test("a long chain of requires is loaded whole", () => {
-  const files = Object.fromEntries(Array.from({ length: 1500 }, (_, index) => [`f${index}.rb`, `require_relative "f${(index + 1) % 1500}"\n${index % 100 === 99 ? "1.puts" : ""}`]));
+  const files = Object.fromEntries(
+    Array.from({ length: 1500 }, (_, index) => [
+      `f${index}.rb`,
+      `require_relative "f${(index + 1) % 1500}"\n${index % 100 === 99 ? "1.puts" : ""}`,
+    ]),
+  );
   expect(check(folderWith(files), [], CAPPED)).toMatchObject({ stderr: "", found: { length: 15 } });
 });
 
@@ -60,7 +71,8 @@ test("link loops and dead links are named, and no file is reported twice", () =>
   symlinkSync("absent.rb", join(folder, "dead.rb"));
   expect(check(folder)).toMatchObject({
     found: ["lib/good.rb:1:3 private-call"],
-    stderr: "ruby-visibility: dead.rb is not checked: no such file or folder\nruby-visibility: loop.rb is not checked: its links form a loop\n",
+    stderr:
+      "ruby-visibility: dead.rb is not checked: no such file or folder\nruby-visibility: loop.rb is not checked: its links form a loop\n",
   });
 });
 

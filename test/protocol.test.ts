@@ -22,9 +22,18 @@ describe("diagnostics", () => {
     client.open("call.rb", 'puts "😀é"; Safe.new.code\n');
     await expect.poll(() => client.squiggles("call.rb")).toEqual(["0:21 private-call"]);
     const [diagnostic] = client.diagnostics.get(client.uri("call.rb"));
-    expect(diagnostic).toMatchObject({ severity: 1, source: "ruby-visibility", range: { end: { character: 25 } }, message: "private method `code` called for an instance of Safe" });
+    expect(diagnostic).toMatchObject({
+      severity: 1,
+      source: "ruby-visibility",
+      range: { end: { character: 25 } },
+      message: "private method `code` called for an instance of Safe",
+    });
     const [{ location, message }] = diagnostic.relatedInformation;
-    expect([fileURLToPath(location.uri), location.range.start.line, message]).toEqual([join(client.folder, "my app [1] #é/safe.rb"), 3, "made private here"]);
+    expect([fileURLToPath(location.uri), location.range.start.line, message]).toEqual([
+      join(client.folder, "my app [1] #é/safe.rb"),
+      3,
+      "made private here",
+    ]);
     expect(existsSync(fileURLToPath(diagnostic.codeDescription.href))).toBe(true);
   });
 
@@ -43,7 +52,9 @@ describe("diagnostics", () => {
     ["no watcher", {}],
   ])("follow files and folders on disk, with %s", async (_, capabilities) => {
     const client = await started({ "safe.rb": SAFE, "call.rb": CALL }, capabilities);
-    const tell = (path) => capabilities.workspace && client.notify("workspace/didChangeWatchedFiles", { changes: [{ uri: client.uri(path), type: 2 }] });
+    const tell = (path) =>
+      capabilities.workspace &&
+      client.notify("workspace/didChangeWatchedFiles", { changes: [{ uri: client.uri(path), type: 2 }] });
     await expect.poll(() => client.squiggles("call.rb")).toEqual(REFUSED);
     writeFiles(client.folder, { "new/deep/more.rb": CALL });
     tell("new");
@@ -74,51 +85,88 @@ describe("diagnostics", () => {
     const previousResultIds = [{ uri: items[0].uri, value: items[0].resultId }];
     expect((await client.ask("workspace/diagnostic", { previousResultIds })).result.items).toMatchObject([{ kind: "unchanged" }]);
     client.open("safe.rb", PUBLIC_SAFE);
-    expect((await client.ask("workspace/diagnostic", { previousResultIds })).result.items).toMatchObject([{ kind: "full", items: [] }]);
+    expect((await client.ask("workspace/diagnostic", { previousResultIds })).result.items).toMatchObject([
+      { kind: "full", items: [] },
+    ]);
     expect(client.diagnostics.size).toBe(0);
   });
 
   test("wait for the index, which shows progress", async () => {
-    const filler = Object.fromEntries(Array.from({ length: 400 }, (_, index) => [`lib/f${index}.rb`, `class F${index}\n${"  def m = puts(1, 2)\n".repeat(150)}end\n`]));
-    const client = await started({ ...filler, "lib/z.rb": 'require_relative "../call"\nclass Safe\n  public :code\nend\n' }, { window: { workDoneProgress: true } });
+    const filler = Object.fromEntries(
+      Array.from({ length: 400 }, (_, index) => [
+        `lib/f${index}.rb`,
+        `class F${index}\n${"  def m = puts(1, 2)\n".repeat(150)}end\n`,
+      ]),
+    );
+    const client = await started(
+      { ...filler, "lib/z.rb": 'require_relative "../call"\nclass Safe\n  public :code\nend\n' },
+      { window: { workDoneProgress: true } },
+    );
     client.open("call.rb", `${SAFE}def go = Safe.new.code\n`);
     expect((await client.askAt("hover", "call.rb", 1, 7)).contents.value).toContain("Safe#open");
     await expect.poll(() => client.squiggles("call.rb")).toBeDefined();
     expect(client.received.flatMap(({ params }) => params?.diagnostics ?? [])).toEqual([]);
-    await expect.poll(() => client.received.filter(({ method }) => method === "$/progress").map(({ params }) => params.value.kind).join()).toMatch(/^begin(,report)+,end$/);
+    await expect
+      .poll(() =>
+        client.received
+          .filter(({ method }) => method === "$/progress")
+          .map(({ params }) => params.value.kind)
+          .join(),
+      )
+      .toMatch(/^begin(,report)+,end$/);
   });
 
   test("honour the baseline, and show a mistake in the settings on its line", async () => {
-    const baseline = JSON.stringify({ version: 1, findings: [{ path: "call.rb", rule: "private-call", method: "code", code: CALL.trim(), count: 1 }] });
-    const client = await started({ "safe.rb": SAFE, "call.rb": CALL + CALL, ".ruby-visibility-baseline.json": baseline, ".ruby-visibility.yml": "\nexclde: []\n" });
+    const baseline = JSON.stringify({
+      version: 1,
+      findings: [{ path: "call.rb", rule: "private-call", method: "code", code: CALL.trim(), count: 1 }],
+    });
+    const client = await started({
+      "safe.rb": SAFE,
+      "call.rb": CALL + CALL,
+      ".ruby-visibility-baseline.json": baseline,
+      ".ruby-visibility.yml": "\nexclde: []\n",
+    });
     await expect.poll(() => client.squiggles("call.rb")).toEqual(["1:9 private-call"]);
-    expect(client.diagnostics.get(client.uri(".ruby-visibility.yml"))).toMatchObject([{ range: { start: { line: 1 } }, message: 'unknown key "exclde". Did you mean "exclude"?' }]);
+    expect(client.diagnostics.get(client.uri(".ruby-visibility.yml"))).toMatchObject([
+      { range: { start: { line: 1 } }, message: 'unknown key "exclde". Did you mean "exclude"?' },
+    ]);
   });
 });
 
 describe("projects", () => {
   test("several folders stay apart, and come and go", async () => {
-    const client = new Client(folderWith({ "a/safe.rb": SAFE, "a/call.rb": CALL, "b/safe.rb": PUBLIC_SAFE, "b/call.rb": CALL, "c/call.rb": "1.puts" }));
+    const client = new Client(
+      folderWith({ "a/safe.rb": SAFE, "a/call.rb": CALL, "b/safe.rb": PUBLIC_SAFE, "b/call.rb": CALL, "c/call.rb": "1.puts" }),
+    );
     const folder = (name) => ({ uri: client.uri(name), name });
     await client.start({ workspace: { workspaceFolders: true } }, { workspaceFolders: [folder("a"), folder("b")] });
     await expect.poll(() => client.squiggles("a/call.rb")).toEqual(REFUSED);
     client.notify("workspace/didChangeWorkspaceFolders", { event: { added: [folder("c")], removed: [folder("a")] } });
-    await expect.poll(() => [client.squiggles("a/call.rb"), client.squiggles("b/call.rb"), client.squiggles("c/call.rb")]).toEqual([[], undefined, ["0:2 private-call"]]);
+    await expect
+      .poll(() => [client.squiggles("a/call.rb"), client.squiggles("b/call.rb"), client.squiggles("c/call.rb")])
+      .toEqual([[], undefined, ["0:2 private-call"]]);
   });
 
   test("a lone file stands with what it requires, and an untitled buffer alone", async () => {
     const client = await started({ "lib/safe.rb": SAFE, "unrelated.rb": "1.puts" }, {}, { rootUri: null });
     client.open("call.rb", `require_relative "lib/safe"\n${CALL}`);
     client.open("untitled:Untitled-1", `${PUBLIC_SAFE}1.puts`);
-    await expect.poll(() => [client.squiggles("call.rb"), client.squiggles("untitled:Untitled-1")]).toEqual([["1:9 private-call"], ["7:2 private-call"]]);
+    await expect
+      .poll(() => [client.squiggles("call.rb"), client.squiggles("untitled:Untitled-1")])
+      .toEqual([["1:9 private-call"], ["7:2 private-call"]]);
     client.close("untitled:Untitled-1");
     await expect.poll(() => client.squiggles("untitled:Untitled-1")).toEqual([]);
     expect(client.squiggles("unrelated.rb")).toBeUndefined();
   });
 
   test("missing gems are told once", async () => {
-    const client = await started({ Gemfile: "", "Gemfile.lock": "GEM\n  specs:\n    absent-gem (1.0)\n", "a.rb": "1.puts" }, WATCHES);
-    const messages = () => client.received.filter(({ method }) => method === "window/showMessage").map(({ params }) => params.message);
+    const client = await started(
+      { Gemfile: "", "Gemfile.lock": "GEM\n  specs:\n    absent-gem (1.0)\n", "a.rb": "1.puts" },
+      WATCHES,
+    );
+    const messages = () =>
+      client.received.filter(({ method }) => method === "window/showMessage").map(({ params }) => params.message);
     client.open("b.rb", "class B; private def m = 1; end; B.new.m");
     client.notify("workspace/didChangeWatchedFiles", { changes: [{ uri: client.uri("Gemfile"), type: 2 }] });
     await client.askAt("codeAction", "b.rb", 0, 0);
@@ -127,8 +175,10 @@ describe("projects", () => {
 });
 
 describe("hover and definition", () => {
-  const LOCKS = "module Locks\n  private\n\n  def code(digits, base: 10) = 1\nend\nclass Box\n  def code = 0\nend\nclass Safe < Box\n  include Locks\n  alias pin code\n  protected :pin\nend\n";
-  const hover = async (client, ...where) => (await client.askAt("hover", ...where))?.contents.value.replaceAll(client.uri(""), "");
+  const LOCKS =
+    "module Locks\n  private\n\n  def code(digits, base: 10) = 1\nend\nclass Box\n  def code = 0\nend\nclass Safe < Box\n  include Locks\n  alias pin code\n  protected :pin\nend\n";
+  const hover = async (client, ...where) =>
+    (await client.askAt("hover", ...where))?.contents.value.replaceAll(client.uri(""), "");
 
   test("name the owner, how it got there, the visibility, the lookup, and whether the call works", async () => {
     const client = await started({ "locks.rb": LOCKS });
@@ -140,16 +190,23 @@ describe("hover and definition", () => {
         "Included in `Safe` · defined at [locks.rb:4](/locks.rb#L4) · made private at [locks.rb:2](/locks.rb#L2)  \nLookup: `Safe` → **`Locks`** (owner) · overrides `Box#code`",
       ].join("\n\n"),
     );
-    expect(await client.askAt("definition", "call.rb", 0, 10)).toEqual([{ uri: client.uri("locks.rb"), range: { start: { line: 3, character: 6 }, end: { line: 3, character: 10 } } }]);
+    expect(await client.askAt("definition", "call.rb", 0, 10)).toEqual([
+      { uri: client.uri("locks.rb"), range: { start: { line: 3, character: 6 }, end: { line: 3, character: 10 } } },
+    ]);
   });
 
   test("work on a def, an alias and a symbol; list several receivers; say nothing of none", async () => {
     const client = await started({});
-    client.open("a.rb", `${LOCKS}[Safe.new, Box.new].each(&:code)\ndef go(thing) = thing.anything\nclass Box; undef hash; end\nBox.new.hash\n`);
+    client.open(
+      "a.rb",
+      `${LOCKS}[Safe.new, Box.new].each(&:code)\ndef go(thing) = thing.anything\nclass Box; undef hash; end\nBox.new.hash\n`,
+    );
     expect(await hover(client, "a.rb", 3, 7)).toContain("**private** `Locks#code");
     expect(await hover(client, "a.rb", 10, 9)).toContain("An alias of `Locks#code`");
     expect(await hover(client, "a.rb", 11, 14)).toContain("**protected** `Safe#pin");
-    expect(await hover(client, "a.rb", 13, 28)).toMatch(/- `Safe#code`: private, from `Locks`.*not callable from here\n- `Box#code`: public.*callable$/);
+    expect(await hover(client, "a.rb", 13, 28)).toMatch(
+      /- `Safe#code`: private, from `Locks`.*not callable from here\n- `Box#code`: public.*callable$/,
+    );
     expect(await hover(client, "a.rb", 14, 24)).toBeUndefined();
     expect(await hover(client, "a.rb", 16, 9)).toContain("**`Box`** (undef)");
   });
@@ -166,9 +223,14 @@ describe("hover and definition", () => {
   test("are turned off by a setting, at once", async () => {
     const client = await started({ "safe.rb": SAFE });
     client.open("call.rb", CALL);
-    client.notify("workspace/didChangeConfiguration", { settings: { rubyVisibility: { hoverAndDefinition: false, rules: { "private-call": "warning" } } } });
+    client.notify("workspace/didChangeConfiguration", {
+      settings: { rubyVisibility: { hoverAndDefinition: false, rules: { "private-call": "warning" } } },
+    });
     await expect.poll(() => client.diagnostics.get(client.uri("call.rb"))).toMatchObject([{ severity: 2 }]);
-    expect([await client.askAt("hover", "call.rb", 0, 10), await client.askAt("definition", "call.rb", 0, 10)]).toEqual([null, null]);
+    expect([await client.askAt("hover", "call.rb", 0, 10), await client.askAt("definition", "call.rb", 0, 10)]).toEqual([
+      null,
+      null,
+    ]);
   });
 });
 
@@ -177,8 +239,14 @@ test("code actions edit other files, and fixAll applies only the safe fixes", as
   const text = `${CALL}Safe.new.send(:open)\n`;
   client.open("call.rb", text);
   const actions = await client.askAt("codeAction", "call.rb", 0, 10);
-  expect(actions.map(({ title }) => title)).toEqual(["Make `Safe#code` public", "Call `code` with `send`", "Make `Safe#code` public and call it with `public_send`", "Disable private-call for this line"]);
-  const edited = (before, { edit }, path) => TextDocument.applyEdits(TextDocument.create("", "ruby", 1, before), edit.changes[client.uri(path)]);
+  expect(actions.map(({ title }) => title)).toEqual([
+    "Make `Safe#code` public",
+    "Call `code` with `send`",
+    "Make `Safe#code` public and call it with `public_send`",
+    "Disable private-call for this line",
+  ]);
+  const edited = (before, { edit }, path) =>
+    TextDocument.applyEdits(TextDocument.create("", "ruby", 1, before), edit.changes[client.uri(path)]);
   expect(edited(SAFE, actions[0], "safe.rb")).toBe("class Safe\n  def open = code\n\n  def code = 1\nend\n");
   const [all] = await client.askAt("codeAction", "call.rb", 0, 0, { diagnostics: [], only: ["source.fixAll"] });
   expect(edited(text, all, "call.rb")).toBe(`${CALL}Safe.new.public_send(:open)\n`);

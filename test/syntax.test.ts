@@ -1,5 +1,5 @@
-import { Language, Parser } from "web-tree-sitter";
 import { expect, test } from "vitest";
+import { Language, Parser } from "web-tree-sitter";
 import { canonicalUri, pathOfUri } from "../server/src/lsp/uris";
 import { extractFacts } from "../server/src/syntax/extract";
 import { grammarFiles, markedAndFound, parser } from "./support/analyse";
@@ -23,7 +23,8 @@ test("the tree read from wasm memory is the one that the public API gives", asyn
 });
 
 test("an incremental parse gives the facts of a fresh one", () => {
-  for (const text of TEXTS.flatMap((each) => [each, each.replace("\n\n", "\n  é = 1\n")])) expect(extractFacts(parser, text, "ruby", "document")).toEqual(extractFacts(parser, text, "ruby"));
+  for (const text of TEXTS.flatMap((each) => [each, each.replace("\n\n", "\n  é = 1\n")]))
+    expect(extractFacts(parser, text, "ruby", "document")).toEqual(extractFacts(parser, text, "ruby"));
 });
 
 test.each([
@@ -36,11 +37,16 @@ test.each([
 });
 
 test("a line that does not parse costs that line", () => {
-  expect(markedAndFound("class A\n  x = 1 2 ]\n  private def m = 1\nend\nA.new.m").found).toEqual(["main.rb:5 error private-call", "main.rb does not parse"]);
+  expect(markedAndFound("class A\n  x = 1 2 ]\n  private def m = 1\nend\nA.new.m").found).toEqual([
+    "main.rb:5 error private-call",
+    "main.rb does not parse",
+  ]);
 });
 
 test("the spellings of a Windows URI are one file", () => {
-  expect(new Set(["file:///C:/My%20App/a.rb", "file:///c%3A/My%20App/a.rb", "file:///c:/My App/a.rb"].map(canonicalUri)).size).toBe(1);
+  expect(
+    new Set(["file:///C:/My%20App/a.rb", "file:///c%3A/My%20App/a.rb", "file:///c:/My App/a.rb"].map(canonicalUri)).size,
+  ).toBe(1);
   expect(pathOfUri("file:///C%3A/My%20App/a%23b.rb").replaceAll("\\", "/")).toBe("c:/My App/a#b.rb");
   expect(pathOfUri("untitled:Untitled-1")).toBeUndefined();
 });

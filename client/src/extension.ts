@@ -17,7 +17,10 @@ export async function activate(context: ExtensionContext): Promise<void> {
       ...LANGUAGES.flatMap((language) => ["file", "untitled"].map((scheme) => ({ language, scheme }))),
       { scheme: "file", pattern: "**/*.{erb,jbuilder}" },
     ],
-    initializationOptions: () => ({ wantsStatus: true, ...JSON.parse(JSON.stringify(workspace.getConfiguration("rubyVisibility"))) }),
+    initializationOptions: () => ({
+      wantsStatus: true,
+      ...JSON.parse(JSON.stringify(workspace.getConfiguration("rubyVisibility"))),
+    }),
     outputChannel: log,
   });
   client = started;

@@ -12,16 +12,29 @@ export function registerMethodTable(client: LanguageClient): Disposable[] {
     if (!editor) return window.showInformationMessage("Open a Ruby file first.");
     const { document, selection } = editor;
     const word = document.getWordRangeAtPosition(selection.active, /(?:::)?[A-Z]\w*(?:::[A-Z]\w*)*/);
-    const name = await window.showInputBox({ prompt: "A class or module. Leave it empty for the one around the cursor.", value: word ? document.getText(word) : "" });
+    const name = await window.showInputBox({
+      prompt: "A class or module. Leave it empty for the one around the cursor.",
+      value: word ? document.getText(word) : "",
+    });
     if (name === undefined) return undefined;
     const textDocument = client.code2ProtocolConverter.asTextDocumentIdentifier(document);
     const position = client.code2ProtocolConverter.asPosition(selection.active);
-    const found = await client.sendRequest<string | null>("rubyVisibility/methodTable", { textDocument, position, name: name.trim() });
-    if (found === null) return window.showInformationMessage(name.trim() ? "No class or module has that name." : "The cursor is not inside a class or module.");
+    const found = await client.sendRequest<string | null>("rubyVisibility/methodTable", {
+      textDocument,
+      position,
+      name: name.trim(),
+    });
+    if (found === null)
+      return window.showInformationMessage(
+        name.trim() ? "No class or module has that name." : "The cursor is not inside a class or module.",
+      );
     table = found;
     // VS Code keeps the text of a URI, so each showing has its own.
     const uri = Uri.from({ scheme: SCHEME, path: `Methods of ${table.slice(0, table.indexOf("\n"))}`, query: String(++shown) });
     return window.showTextDocument(uri, { viewColumn: ViewColumn.Beside });
   };
-  return [workspace.registerTextDocumentContentProvider(SCHEME, { provideTextDocumentContent: () => table }), commands.registerCommand("rubyVisibility.showMethodTable", show)];
+  return [
+    workspace.registerTextDocumentContentProvider(SCHEME, { provideTextDocumentContent: () => table }),
+    commands.registerCommand("rubyVisibility.showMethodTable", show),
+  ];
 }

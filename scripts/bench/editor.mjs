@@ -14,7 +14,10 @@ export async function openInServer(command, folder, path, env) {
   let version = 1;
   let arrive;
   const published = () => new Promise((resolve) => (arrive = resolve));
-  connection.onNotification("textDocument/publishDiagnostics", (params) => params.uri === uri && params.version === version && arrive());
+  connection.onNotification(
+    "textDocument/publishDiagnostics",
+    (params) => params.uri === uri && params.version === version && arrive(),
+  );
   connection.onRequest(() => null);
   connection.listen();
   const capabilities = { workspace: { didChangeWatchedFiles: { dynamicRegistration: true } } };
@@ -32,9 +35,15 @@ export async function openInServer(command, folder, path, env) {
     const start = { line, character: 0 };
     for (let turn = 0; turn < count; turn++) {
       const inserted = textAt(turn >> 1);
-      const change = turn % 2 === 0 ? { range: { start, end: start }, text: inserted } : { range: { start, end: { line, character: inserted.length } }, text: "" };
+      const change =
+        turn % 2 === 0
+          ? { range: { start, end: start }, text: inserted }
+          : { range: { start, end: { line, character: inserted.length } }, text: "" };
       const started = performance.now();
-      connection.sendNotification("textDocument/didChange", { textDocument: { uri, version: ++version }, contentChanges: [change] });
+      connection.sendNotification("textDocument/didChange", {
+        textDocument: { uri, version: ++version },
+        contentChanges: [change],
+      });
       await published();
       times.push(performance.now() - started);
     }

@@ -7,7 +7,11 @@ const SOLARGRAPH = `require "solargraph"; maps = Dir["**/*.rb"].filter_map { |pa
 
 const PEERS = [
   ["sorbet", "type check, `--typed=true`", ["srb", "tc", "--typed=true", "--no-config", "--quiet", "."]],
-  ["rubocop", "one cop, no cache", ["rubocop", "--only", "Lint/IneffectiveAccessModifier", "--cache", "false", "--force-default-config", "--format", "quiet"]],
+  [
+    "rubocop",
+    "one cop, no cache",
+    ["rubocop", "--only", "Lint/IneffectiveAccessModifier", "--cache", "false", "--force-default-config", "--format", "quiet"],
+  ],
   ["ruby-lsp", "indexing alone", ["ruby", "-W0", "-e", RUBY_LSP]],
   ["solargraph", "indexing alone", ["ruby", "-W0", "-e", SOLARGRAPH]],
 ];

@@ -16,7 +16,9 @@ const { measurePeers } = await import("./peers.mjs");
 const RUNS = 3;
 const EDITED = { path: "mail/lib/mail/message.rb", method: "    def has_content_type?" };
 
-const { values } = parseArgs({ options: { work: { type: "string" }, only: { type: "string", default: "check,edits,scale,peers" } } });
+const { values } = parseArgs({
+  options: { work: { type: "string" }, only: { type: "string", default: "check,edits,scale,peers" } },
+});
 const root = fileURLToPath(new URL("../..", import.meta.url));
 const command = join(root, "dist/ruby-visibility.js");
 const work = resolve(values.work ?? join(tmpdir(), "ruby-visibility-bench"));
@@ -24,7 +26,8 @@ mkdirSync(work, { recursive: true });
 const corpus = makeCorpus(work);
 const cache = join(work, "cache");
 const check = (folder, ...flags) => timed([process.execPath, command, "check", "--format", "json", ...flags], folder);
-const row = (measure, figure, ratio) => console.log(`| ${measure} | ${figure} | ${ratio === undefined ? "" : `${ratio.toFixed(2)}×`} |`);
+const row = (measure, figure, ratio) =>
+  console.log(`| ${measure} | ${figure} | ${ratio === undefined ? "" : `${ratio.toFixed(2)}×`} |`);
 const secondsOf = (runs) => median(runs.map(({ seconds }) => seconds));
 const repeated = (run) => Array.from({ length: RUNS }, run);
 
@@ -32,7 +35,10 @@ const files = rubyFilesUnder(corpus);
 const lines = files.reduce((sum, path) => sum + readFileSync(join(corpus, path), "latin1").split("\n").length - 1, 0);
 console.log(`${lines} lines in ${files.length} files, ${availableParallelism()} cores, Node ${process.version}\n`);
 // In turns, so that a machine whose speed drifts slows both alike.
-const turns = repeated(() => [timed([process.execPath, join(root, "scripts/bench/parse-floor"), corpus], root), values.only.includes("check") && check(corpus, "--no-cache")]);
+const turns = repeated(() => [
+  timed([process.execPath, join(root, "scripts/bench/parse-floor"), corpus], root),
+  values.only.includes("check") && check(corpus, "--no-cache"),
+]);
 const floor = secondsOf(turns.map(([parsed]) => parsed));
 row("the yardstick", `${floor} s`, 1);
 
@@ -47,9 +53,16 @@ if (values.only.includes("check")) {
     return check(corpus, "--cache-dir", cache);
   });
   writeFileSync(join(corpus, EDITED.path), original);
-  const outputs = new Set([...cold, ...warm, ...changed, check(corpus, "--no-cache", "--threads", "1")].map(({ stdout }) => stdout));
-  if (outputs.size !== 1 || JSON.parse(cold[0].stdout).files < files.length - 100) throw new Error("the findings differ between runs, or files went unchecked");
-  for (const [measure, runs] of [["`check --no-cache`", cold], ["`check`, warm cache", warm], ["`check`, warm cache, one file changed", changed]]) {
+  const outputs = new Set(
+    [...cold, ...warm, ...changed, check(corpus, "--no-cache", "--threads", "1")].map(({ stdout }) => stdout),
+  );
+  if (outputs.size !== 1 || JSON.parse(cold[0].stdout).files < files.length - 100)
+    throw new Error("the findings differ between runs, or files went unchecked");
+  for (const [measure, runs] of [
+    ["`check --no-cache`", cold],
+    ["`check`, warm cache", warm],
+    ["`check`, warm cache, one file changed", changed],
+  ]) {
     row(measure, `${secondsOf(runs)} s`, secondsOf(runs) / floor);
   }
   row("peak memory, all threads", `${Math.max(...cold.map(({ megabytes }) => megabytes))} MB`);
@@ -73,11 +86,19 @@ if (values.only.includes("edits")) {
   alone.close();
   const server = await openInServer(command, corpus, EDITED.path, env);
   const bodyMs = await server.editBody(EDITED.method, 100);
-  row("edit in a method, against the same with that file alone", `${bodyMs.toFixed(1)} ms, ${aloneMs.toFixed(1)} ms`, bodyMs / aloneMs);
+  row(
+    "edit in a method, against the same with that file alone",
+    `${bodyMs.toFixed(1)} ms, ${aloneMs.toFixed(1)} ms`,
+    bodyMs / aloneMs,
+  );
   row("the same, against a bare parse of the file", `${bodyMs.toFixed(1)} ms, ${parse.toFixed(1)} ms`, bodyMs / parse);
   const early = server.megabytes();
   await server.editBody(EDITED.method, 9900);
-  row("memory after 10,000 edits, against after 100", `${server.megabytes().toFixed(0)} MB, ${early.toFixed(0)} MB`, server.megabytes() / early);
+  row(
+    "memory after 10,000 edits, against after 100",
+    `${server.megabytes().toFixed(0)} MB, ${early.toFixed(0)} MB`,
+    server.megabytes() / early,
+  );
   const definitionMs = await server.editDefinition(EDITED.method, 20);
   row("edit of a definition, against the yardstick", `${definitionMs.toFixed(0)} ms`, definitionMs / 1000 / floor);
   server.close();

@@ -1,7 +1,11 @@
 /** The entry point of `ruby-visibility`. Each shell is loaded only when it is the one asked for. */
 async function main(args: readonly string[]): Promise<void> {
   // Editors add flags of their own, such as `--clientProcessId`.
-  if (args[0] === "--stdio" || args.includes("--node-ipc") || (args.includes("--stdio") && args[0]?.startsWith("--clientProcessId"))) {
+  if (
+    args[0] === "--stdio" ||
+    args.includes("--node-ipc") ||
+    (args.includes("--stdio") && args[0]?.startsWith("--clientProcessId"))
+  ) {
     const { startServer } = await import("./lsp/server");
     return startServer(args.includes("--node-ipc") ? "ipc" : "stdio");
   }

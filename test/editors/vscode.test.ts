@@ -31,9 +31,25 @@ async function startVsCode(workspace: string) {
   const home = folderWith({ "user/User/settings.json": JSON.stringify(SETTINGS) });
   const folders = ["--user-data-dir", join(home, "user"), "--extensions-dir", join(home, "extensions")];
   // With no PATH, neither Ruby nor another Node can be found.
-  const env = { HOME: home, PATH: home, EXTENSIONS_GALLERY: "{}", XDG_CONFIG_HOME: home, XDG_DATA_HOME: home, XDG_CACHE_HOME: home };
+  const env = {
+    HOME: home,
+    PATH: home,
+    EXTENSIONS_GALLERY: "{}",
+    XDG_CONFIG_HOME: home,
+    XDG_DATA_HOME: home,
+    XDG_CACHE_HOME: home,
+  };
   execFileSync(process.execPath, [ENTRY, ...folders, "--install-extension", resolve("ruby-visibility.vsix")], { env });
-  const flags = ["--bind-addr", "127.0.0.1:0", "--auth", "none", "--disable-telemetry", "--disable-update-check", "--disable-workspace-trust", "--disable-proxy"];
+  const flags = [
+    "--bind-addr",
+    "127.0.0.1:0",
+    "--auth",
+    "none",
+    "--disable-telemetry",
+    "--disable-update-check",
+    "--disable-workspace-trust",
+    "--disable-proxy",
+  ];
   const server = spawn(process.execPath, [ENTRY, ...folders, ...flags], { env, detached: true });
   onTestFinished(() => void process.kill(-server.pid, "SIGKILL"));
   let output = "";
@@ -41,12 +57,24 @@ async function startVsCode(workspace: string) {
   await expect.poll(() => output).toMatch(/listening on http/);
   const host = /http:\/\/(127\.0\.0\.1:\d+)/.exec(output)[1];
 
-  const args = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic", "--no-first-run"];
-  const browser = await chromium.launch({ executablePath: execFileSync("which", ["chromium"], { encoding: "utf8" }).trim(), args });
+  const args = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+  ];
+  const browser = await chromium.launch({
+    executablePath: execFileSync("which", ["chromium"], { encoding: "utf8" }).trim(),
+    args,
+  });
   onTestFinished(() => browser.close());
   const page = await browser.newPage({ viewport: { width: 1180, height: 640 } });
   page.setDefaultTimeout(90_000);
-  await page.route((url) => url.hostname !== "127.0.0.1", (route) => route.abort());
+  await page.route(
+    (url) => url.hostname !== "127.0.0.1",
+    (route) => route.abort(),
+  );
   const payload = JSON.stringify([["openFile", `vscode-remote://${host}${join(workspace, "lib/bill.rb")}`]]);
   await page.goto(`http://${host}/?folder=${encodeURIComponent(workspace)}&payload=${encodeURIComponent(payload)}`);
   return page;
@@ -77,7 +105,9 @@ test("the packaged extension in VS Code: squiggle, hover, a closed file's proble
     await page.keyboard.press("Control+K");
     await page.keyboard.press("Control+I");
     const hover = page.locator(".monaco-hover:visible");
-    await expect.poll(() => hover.innerText()).toMatch(/private method `margin` called for an instance of Order.*private.Pricing#margin.*made private at order.rb:4/s);
+    await expect
+      .poll(() => hover.innerText())
+      .toMatch(/private method `margin` called for an instance of Order.*private.Pricing#margin.*made private at order.rb:4/s);
     await page.waitForTimeout(1000);
     await shoot("hover");
     await page.keyboard.press("Escape");
@@ -93,7 +123,9 @@ test("the packaged extension in VS Code: squiggle, hover, a closed file's proble
     await expect.poll(() => squiggles.count()).toBe(2);
     await expect.poll(() => problems.innerText()).not.toContain("receipt.html.erb");
     await command(">File: Save All Files");
-    await expect.poll(() => readFileSync(join(workspace, "lib/order.rb"), "utf8")).toMatch(/^module Pricing\n {2}def total = subtotal \+ margin\n\n {2}def margin = 12\nend/);
+    await expect
+      .poll(() => readFileSync(join(workspace, "lib/order.rb"), "utf8"))
+      .toMatch(/^module Pricing\n {2}def total = subtotal \+ margin\n\n {2}def margin = 12\nend/);
 
     await command(">Ruby Visibility: Restart the Server");
     await command(">Ruby Visibility: Show a Class's Method Table");

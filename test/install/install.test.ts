@@ -18,21 +18,36 @@ function barePath() {
 async function installAndUse(source: string) {
   const [prefix, PATH] = [folderWith({ "package.json": "{}" }), barePath()];
   const inherited = Object.entries(process.env).filter(([name]) => !/^npm_(?:package|lifecycle|config_local_prefix)/.test(name));
-  execFileSync("npm", ["install", "--no-audit", "--no-fund", source], { cwd: prefix, env: { ...Object.fromEntries(inherited), PATH }, stdio: "pipe" });
+  execFileSync("npm", ["install", "--no-audit", "--no-fund", source], {
+    cwd: prefix,
+    env: { ...Object.fromEntries(inherited), PATH },
+    stdio: "pipe",
+  });
   const command = join(prefix, "node_modules/.bin/ruby-visibility");
   const env = isolatedEnvironment({ PATH });
   const project = folderWith({ "a.rb": "1.puts\n" });
-  expect(spawnSync(command, ["check"], { cwd: project, env, encoding: "utf8" })).toMatchObject({ status: 1, stdout: expect.stringContaining("a.rb:1:3: error[private-call]") });
+  expect(spawnSync(command, ["check"], { cwd: project, env, encoding: "utf8" })).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining("a.rb:1:3: error[private-call]"),
+  });
   const client = new Client(project, [command], env);
   await client.start();
   await expect.poll(() => client.squiggles("a.rb")).toEqual(["0:2 private-call"]);
-  expect(readFileSync(join(prefix, "node_modules/ruby-visibility/dist/THIRD-PARTY-LICENSES.txt"), "utf8")).toMatch(/tree-sitter-ruby .*vscode-languageserver .*web-tree-sitter /s);
+  expect(readFileSync(join(prefix, "node_modules/ruby-visibility/dist/THIRD-PARTY-LICENSES.txt"), "utf8")).toMatch(
+    /tree-sitter-ruby .*vscode-languageserver .*web-tree-sitter /s,
+  );
 }
 
 test("the tarball holds only what runs, and works outside the checkout", async () => {
   const destination = folderWith();
-  const [{ filename, files, size }] = JSON.parse(execFileSync("npm", ["pack", "--json", "--pack-destination", destination], { encoding: "utf8" }));
-  expect(files.map(({ path }) => path).filter((path) => !path.startsWith("dist/"))).toEqual(["LICENSE", "README.md", "package.json"]);
+  const [{ filename, files, size }] = JSON.parse(
+    execFileSync("npm", ["pack", "--json", "--pack-destination", destination], { encoding: "utf8" }),
+  );
+  expect(files.map(({ path }) => path).filter((path) => !path.startsWith("dist/"))).toEqual([
+    "LICENSE",
+    "README.md",
+    "package.json",
+  ]);
   expect(size).toBeLessThan(2 ** 21);
   await installAndUse(join(destination, filename));
 });

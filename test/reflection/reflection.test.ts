@@ -32,7 +32,11 @@ function causeOfDisagreement(graph, row) {
     // Ruby 3.1 looks through `private :inherited` to the definition, and names no owner for an anonymous module.
     const { owner } = entry.kind === "override" ? (definitionsOf(graph, module, [entry], FINAL_VIEW)[0] ?? entry) : entry;
     const isAnonymous = (owner.attached ?? owner).name === undefined;
-    return entry.kind !== "undef" && entry.visibility === row.visibility && (row.owner === null ? isAnonymous : owner.label === row.owner);
+    return (
+      entry.kind !== "undef" &&
+      entry.visibility === row.visibility &&
+      (row.owner === null ? isAnonymous : owner.label === row.owner)
+    );
   });
   if (agreements.every(Boolean)) return undefined;
   if (agreements.some(Boolean)) return "unsettled, with Ruby's answer among ours";
@@ -42,12 +46,21 @@ function causeOfDisagreement(graph, row) {
 test("the graph has the owners and visibilities that Ruby has, once the seven gems are loaded", () => {
   execFileSync(process.execPath, ["scripts/recall/corpus", "scripts/recall/truth", CORPUS, "--runtime"]);
   const causes = {};
-  const [all, own] = [{ total: 0, agreed: 0 }, { total: 0, agreed: 0 }];
+  const [all, own] = [
+    { total: 0, agreed: 0 },
+    { total: 0, agreed: 0 },
+  ];
   for (const [name, features] of Object.entries(FEATURES)) {
     const project = join(CORPUS, name);
-    const rows = JSON.parse(execFileSync("ruby", ["-W0", "test/reflection/loaded.rb", project, join(CORPUS, ".runtime", name), ...features], { maxBuffer: 2 ** 28 }));
+    const rows = JSON.parse(
+      execFileSync("ruby", ["-W0", "test/reflection/loaded.rb", project, join(CORPUS, ".runtime", name), ...features], {
+        maxBuffer: 2 ** 28,
+      }),
+    );
     const paths = readdirSync(project, { recursive: true }).filter((path) => path.endsWith(".rb"));
-    const { graph } = new Sandbox(Object.fromEntries(paths.map((path) => [path, readFileSync(join(project, path), "utf8")])), { rubyVersion: "3.1" }).analysis.inference;
+    const { graph } = new Sandbox(Object.fromEntries(paths.map((path) => [path, readFileSync(join(project, path), "utf8")])), {
+      rubyVersion: "3.1",
+    }).analysis.inference;
     for (const row of rows) {
       const cause = causeOfDisagreement(graph, row);
       for (const tally of row.owner === (row.singleton ? `#<Class:${row.module}>` : row.module) ? [all, own] : [all]) {
@@ -55,7 +68,10 @@ test("the graph has the owners and visibilities that Ruby has, once the seven ge
         if (!cause) tally.agreed++;
       }
       if (cause) causes[cause] = (causes[cause] ?? 0) + 1;
-      if (cause && process.env.SHOW) process.stdout.write(`${cause}: ${row.module}${row.singleton ? "." : "#"}${row.name}, ${row.visibility} in ${row.owner}\n`);
+      if (cause && process.env.SHOW)
+        process.stdout.write(
+          `${cause}: ${row.module}${row.singleton ? "." : "#"}${row.name}, ${row.visibility} in ${row.owner}\n`,
+        );
     }
   }
   const shareOf = ({ agreed, total }) => `${agreed} of ${total} (${((100 * agreed) / total).toFixed(2)}%)`;

@@ -48,15 +48,28 @@ export class Sandbox {
         const { line, character } = lines.positionAt(start);
         const { message, rule } = finding;
         const text = lines.text.slice(start, end);
-        return { path, line: line + 1, column: character + 1, text, rule: rule.name, severity: severityOf(finding, {}), message, finding };
+        return {
+          path,
+          line: line + 1,
+          column: character + 1,
+          text,
+          rule: rule.name,
+          severity: severityOf(finding, {}),
+          message,
+          finding,
+        };
       });
-      return found.filter(({ severity }) => severity).sort((a, b) => a.line - b.line || a.column - b.column || a.rule.localeCompare(b.rule));
+      return found
+        .filter(({ severity }) => severity)
+        .sort((a, b) => a.line - b.line || a.column - b.column || a.rule.localeCompare(b.rule));
     });
   }
 
   /** Each finding in full, for comparing two analyses. */
   summary(paths?: string[]) {
-    return this.findings(paths).map(({ path, line, column, severity, rule, message }) => `${path}:${line}:${column} ${severity} ${rule} ${message}`);
+    return this.findings(paths).map(
+      ({ path, line, column, severity, rule, message }) => `${path}:${line}:${column} ${severity} ${rule} ${message}`,
+    );
   }
 }
 

@@ -8,7 +8,12 @@ const MARK = /[ \t]*# raises: ([a-z-]+)[ \t]*$/;
 export function loadCases(folder = ROOT) {
   if (existsSync(join(folder, "main.rb"))) {
     const paths = readdirSync(folder, { recursive: true }).filter((path) => path.endsWith(".rb"));
-    return [caseOf(folder, paths.map((path) => [path.replaceAll("\\", "/"), join(folder, path)]))];
+    return [
+      caseOf(
+        folder,
+        paths.map((path) => [path.replaceAll("\\", "/"), join(folder, path)]),
+      ),
+    ];
   }
   return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
     const path = join(folder, entry.name);
@@ -18,7 +23,7 @@ export function loadCases(folder = ROOT) {
 
 function caseOf(place, paths) {
   const files = {};
-  let raises;
+  let raises: object;
   for (const [path, source] of paths) {
     const lines = readFileSync(source, "utf8").split(/\r?\n/);
     const marked = lines.findIndex((line) => MARK.test(line));

@@ -68,7 +68,12 @@ export class Client {
 
   async askAt(method: string, path: string, line: number, character: number, context = { diagnostics: [] }) {
     const position = { line, character };
-    const { result, error } = await this.ask(`textDocument/${method}`, { textDocument: { uri: this.uri(path) }, position, range: { start: position, end: position }, context });
+    const { result, error } = await this.ask(`textDocument/${method}`, {
+      textDocument: { uri: this.uri(path) },
+      position,
+      range: { start: position, end: position },
+      context,
+    });
     if (error) throw new Error(error.message);
     return result;
   }
@@ -80,7 +85,10 @@ export class Client {
 
   change(path: string, ...contentChanges) {
     this.versions.set(path, this.versions.get(path) + 1);
-    this.notify("textDocument/didChange", { textDocument: { uri: this.uri(path), version: this.versions.get(path) }, contentChanges });
+    this.notify("textDocument/didChange", {
+      textDocument: { uri: this.uri(path), version: this.versions.get(path) },
+      contentChanges,
+    });
   }
 
   close(path: string) {
@@ -99,10 +107,17 @@ export class Client {
   private receive(message) {
     if (!message.method) return this.waiting.get(message.id)?.(message) ?? (message.id === null && this.orphans.push(message));
     this.received.push(message);
-    if (message.method === "textDocument/publishDiagnostics") this.diagnostics.set(decodeURIComponent(message.params.uri), message.params.diagnostics);
+    if (message.method === "textDocument/publishDiagnostics")
+      this.diagnostics.set(decodeURIComponent(message.params.uri), message.params.diagnostics);
     if (message.id === undefined) return;
     const answer = this.answers[message.method]?.(message.params) ?? null;
-    this.sendRaw(JSON.stringify({ jsonrpc: "2.0", id: message.id, ...(answer instanceof Error ? { error: { code: -32603, message: answer.message } } : { result: answer }) }));
+    this.sendRaw(
+      JSON.stringify({
+        jsonrpc: "2.0",
+        id: message.id,
+        ...(answer instanceof Error ? { error: { code: -32603, message: answer.message } } : { result: answer }),
+      }),
+    );
   }
 }
 

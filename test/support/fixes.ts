@@ -9,7 +9,15 @@ export function benchOf(sandbox: Sandbox) {
 /** Each fix with the files as it would leave them. */
 export function applied(sandbox: Sandbox, fixes) {
   return fixes.map(({ title, edits, isSafe }) => {
-    const files = Object.fromEntries([...sandbox.texts].map(([path, text]) => [path, applyEdits(text, edits.filter(({ file }) => file.path === path))]));
+    const files = Object.fromEntries(
+      [...sandbox.texts].map(([path, text]) => [
+        path,
+        applyEdits(
+          text,
+          edits.filter(({ file }) => file.path === path),
+        ),
+      ]),
+    );
     return { title, isSafe, files };
   });
 }

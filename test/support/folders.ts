@@ -28,7 +28,13 @@ export function isolatedEnvironment(extra = {}) {
 }
 
 export function run(cwd: string, args: string[], { env = {}, nodeOptions = [] } = {}) {
-  const { status, stdout, stderr } = spawnSync(process.execPath, [...nodeOptions, COMMAND, ...args], { cwd, env: isolatedEnvironment(env), encoding: "utf8", timeout: 120_000, maxBuffer: 2 ** 28 });
+  const { status, stdout, stderr } = spawnSync(process.execPath, [...nodeOptions, COMMAND, ...args], {
+    cwd,
+    env: isolatedEnvironment(env),
+    encoding: "utf8",
+    timeout: 120_000,
+    maxBuffer: 2 ** 28,
+  });
   return { status, stdout, stderr };
 }
 
@@ -36,7 +42,11 @@ export function run(cwd: string, args: string[], { env = {}, nodeOptions = [] } 
 export function check(cwd: string, args: string[] = [], options = {}) {
   const result = run(cwd, ["check", "--format", "json", ...args], options);
   const report = result.stdout ? JSON.parse(result.stdout) : undefined;
-  return { ...result, report, found: report?.diagnostics.map(({ path, line, column, rule }) => `${path}:${line}:${column} ${rule}`) };
+  return {
+    ...result,
+    report,
+    found: report?.diagnostics.map(({ path, line, column, rule }) => `${path}:${line}:${column} ${rule}`),
+  };
 }
 
 export const SAFE = "class Safe\n  def open = code\n\n  private\n\n  def code = 1\nend\n";

@@ -21,16 +21,24 @@ export function generate(seed: number): Line[] {
   const classes = Array.from({ length: 2 + random.below(4) }, (_, index) => `C${index}`);
   const lines: Line[] = [
     ...modules.map((name) => ({ code: `module ${name}; end` })),
-    ...classes.map((name, index) => ({ code: `class ${name}${index > 0 && random.below(4) ? ` < C${random.below(index)}` : ""}; end` })),
+    ...classes.map((name, index) => ({
+      code: `class ${name}${index > 0 && random.below(4) ? ` < C${random.below(index)}` : ""}; end`,
+    })),
     ...["O0", "O1"].map((name) => ({ code: `${name} = ${random.pick(classes)}.new` })),
   ];
   const name = () => random.pick(NAMES);
   const visibility = () => random.pick(VISIBILITIES);
-  const object = () => random.pick([`${random.pick(classes)}.new`, `${random.pick(classes)}.new`, random.pick(classes), "O0", "O1"]);
+  const object = () =>
+    random.pick([`${random.pick(classes)}.new`, `${random.pick(classes)}.new`, random.pick(classes), "O0", "O1"]);
 
   const change = () => {
     const module = random.pick(modules);
-    const opener = random.pick([`module ${module}`, `module ${module}`, ...Array(4).fill(`class ${random.pick(classes)}`), `class << ${random.pick([...classes, "O0", "O1"])}`]);
+    const opener = random.pick([
+      `module ${module}`,
+      `module ${module}`,
+      ...Array(4).fill(`class ${random.pick(classes)}`),
+      `class << ${random.pick([...classes, "O0", "O1"])}`,
+    ]);
     const steps = [
       `def ${name()} = 1`,
       `def ${name()} = 1`,
@@ -48,7 +56,13 @@ export function generate(seed: number): Line[] {
       `include ${random.pick(modules)}`,
       `include ${random.pick(modules)}`,
       `prepend ${random.pick(modules)}`,
-      ...(opener.includes("<<") ? [] : [`extend ${random.pick(modules)}`, `def self.${name()} = 1`, `${random.pick(["private", "public"])}_class_method :${name()}`]),
+      ...(opener.includes("<<")
+        ? []
+        : [
+            `extend ${random.pick(modules)}`,
+            `def self.${name()} = 1`,
+            `${random.pick(["private", "public"])}_class_method :${name()}`,
+          ]),
       ...(opener.startsWith("module") ? [`module_function :${name()}`] : []),
     ];
     return { code: `${opener}; ${random.pick(steps)}; end` };
@@ -67,7 +81,9 @@ export function generate(seed: number): Line[] {
       `${object()}.instance_eval { ${receiver}.${calls} }`,
       `${object()}.instance_eval { ${random.pick(["", "self."])}${calls}() }`,
       `class ${home}; ${receiver}.${calls}; end`,
-      ...(index >= 0 ? [inside(`${receiver}.${calls}`), inside(`${receiver}.${calls}`), inside(`${random.pick(["", "self."])}${calls}()`)] : []),
+      ...(index >= 0
+        ? [inside(`${receiver}.${calls}`), inside(`${receiver}.${calls}`), inside(`${random.pick(["", "self."])}${calls}()`)]
+        : []),
     ]);
     return { code, calls };
   };
@@ -104,8 +120,12 @@ export class Judge {
     const lines = generated.filter((_, index) => first[index] !== "failed");
     const rubys = lines.length === generated.length ? first : this.run(lines);
     const ours = verdictsOn(lines);
-    const calls = lines.flatMap((line, index) => (line.calls ? [{ code: line.code, ruby: rubys[index], ours: ours[index] }] : []));
-    const steps = lines.flatMap((line, index) => (!line.calls && ours[index] ? [{ code: line.code, ruby: "allowed", ours: ours[index] }] : []));
+    const calls = lines.flatMap((line, index) =>
+      line.calls ? [{ code: line.code, ruby: rubys[index], ours: ours[index] }] : [],
+    );
+    const steps = lines.flatMap((line, index) =>
+      !line.calls && ours[index] ? [{ code: line.code, ruby: "allowed", ours: ours[index] }] : [],
+    );
     return { lines, calls, disagreements: [...calls.filter(({ ruby, ours }) => ruby !== ours), ...steps] };
   }
 
@@ -113,7 +133,8 @@ export class Judge {
     for (let index = lines.length - 1; index >= 0; index--) {
       const smaller = this.compare(lines.toSpliced(index, 1));
       const isSound = smaller.lines.length === lines.length - 1;
-      if (isSound && smaller.disagreements.length > 0 && !/^(?:class \w+(?: < \w+)?|module \w+); end$/.test(lines[index].code)) return this.shrink(smaller.lines);
+      if (isSound && smaller.disagreements.length > 0 && !/^(?:class \w+(?: < \w+)?|module \w+); end$/.test(lines[index].code))
+        return this.shrink(smaller.lines);
     }
     return lines;
   }
@@ -129,10 +150,14 @@ function verdictsOn(lines: Line[]) {
   const sandbox = new Sandbox(text, { rubyVersion: "3.4" });
   const { inference } = sandbox.analysis;
   const file = sandbox.analysis.file("main.rb");
-  const errors = new Map(sandbox.findings().flatMap(({ line, rule, severity }) => (severity === "error" ? [[line - 1, rule]] : [])));
+  const errors = new Map(
+    sandbox.findings().flatMap(({ line, rule, severity }) => (severity === "error" ? [[line - 1, rule]] : [])),
+  );
   const verdicts = lines.map((_, index) => errors.get(index));
   const positions = new Lines(text);
-  const sites = [null, ...file.defs].flatMap((def) => inference.units.flowOf(file, def).sites).filter(({ node }) => node.kind === "call");
+  const sites = [null, ...file.defs]
+    .flatMap((def) => inference.units.flowOf(file, def).sites)
+    .filter(({ node }) => node.kind === "call");
   for (const message of sites.flatMap((site) => messagesOf(inference, site))) {
     const { line } = positions.positionAt(message.written.start);
     if (lines[line].calls !== message.name) continue;
@@ -141,7 +166,12 @@ function verdictsOn(lines: Line[]) {
     const [kind] = kinds;
     const isReported = errors.get(line) === (refusal ? `${refusal.reason}-call` : undefined);
     const isAbsent = [...kinds].every((each) => each === "undef" || each === "missing");
-    verdicts[line] = !isClosed || !isReported || refusal?.evidence || (kinds.size > 1 && !isAbsent) ? `unknown (${[...kinds]})` : isAbsent ? "absent" : kind;
+    verdicts[line] =
+      !isClosed || !isReported || refusal?.evidence || (kinds.size > 1 && !isAbsent)
+        ? `unknown (${[...kinds]})`
+        : isAbsent
+          ? "absent"
+          : kind;
   }
   return verdicts;
 }

@@ -15,7 +15,13 @@ export interface Environment extends GraphEnvironment {
   bundledFeatures: readonly string[];
 }
 
-export const BARE_ENVIRONMENT: Environment = { rubyVersion: NEWEST_RUBY, gems: [], bundledFeatures: [], hasMissingGems: false, hasNativeCode: false };
+export const BARE_ENVIRONMENT: Environment = {
+  rubyVersion: NEWEST_RUBY,
+  gems: [],
+  bundledFeatures: [],
+  hasMissingGems: false,
+  hasNativeCode: false,
+};
 
 export interface AnalysisOptions {
   /** Remembers what each answer depends on, which makes an edit cheap and a single check dearer. */
@@ -91,7 +97,9 @@ export class Analysis {
       return cell.value;
     };
     try {
-      return remembered(file.facts, () => checker.unitsToCheck(file).flatMap((def) => remembered(def ?? file, () => checker.check(file, def))));
+      return remembered(file.facts, () =>
+        checker.unitsToCheck(file).flatMap((def) => remembered(def ?? file, () => checker.check(file, def))),
+      );
     } catch (error) {
       this.options.onFault(path, error);
       return [];

@@ -52,7 +52,8 @@ export class Checker {
     const ask = (subject: Finding["subject"], check: (rule: Rule) => Report | undefined): void => {
       for (const rule of RULES) {
         const report = check(rule);
-        const isNew = report && !findings.some((each) => each.node === report.node && each.rule === rule && each.method === report.method);
+        const isNew =
+          report && !findings.some((each) => each.node === report.node && each.rule === rule && each.method === report.method);
         if (isNew && report.readiness !== "expected") findings.push({ ...report, rule, file, subject });
       }
     };
@@ -64,7 +65,9 @@ export class Checker {
     };
     for (const site of flow.sites) {
       if (site.node.kind === "constant") {
-        const refusal = graph.privateConstantNames.has(site.node.name) && refusalOfConstant(inference, site as Site<Constant>, contextAt(DEPTH));
+        const refusal =
+          graph.privateConstantNames.has(site.node.name) &&
+          refusalOfConstant(inference, site as Site<Constant>, contextAt(DEPTH));
         if (refusal) ask(undefined, (rule) => rule.checkConstant?.(refusal));
         continue;
       }
@@ -76,7 +79,9 @@ export class Checker {
       }
     }
     if (!def) for (const step of graph.steps.get(file) ?? []) ask(step, (rule) => rule.checkStep?.(step, where));
-    else for (const scope of flow.scopes.values()) if (scope.node.kind === "def" && scope.parent) ask(undefined, (rule) => rule.checkNestedDef?.(scope, where));
+    else
+      for (const scope of flow.scopes.values())
+        if (scope.node.kind === "def" && scope.parent) ask(undefined, (rule) => rule.checkNestedDef?.(scope, where));
     return findings;
   }
 
@@ -85,7 +90,8 @@ export class Checker {
     if (route === "send") return DEPTH_FOR_BUILT_IN;
     const isOnSelf = route === "self" || route === "super" || route === "method" || route === "instance_method";
     const receiver = site.node.kind === "call" ? site.node.receiver : null;
-    if (name === "new" && route === "receiver" && receiver?.kind === "constant") return this.mayLeadToFinding(site.scope.flow.file, useKey.instantiated(receiver.name)) ? DEPTH_FOR_BUILT_IN : undefined;
+    if (name === "new" && route === "receiver" && receiver?.kind === "constant")
+      return this.mayLeadToFinding(site.scope.flow.file, useKey.instantiated(receiver.name)) ? DEPTH_FOR_BUILT_IN : undefined;
     const hider = this.reach.hiderFor(site.scope.flow.file, name, isOnSelf);
     return hider && (hider === "in source" && name !== "new" ? DEPTH : DEPTH_FOR_BUILT_IN);
   }
@@ -95,7 +101,7 @@ export class Checker {
     const { kind, name } = parseUseKey(key);
     if (kind === "instantiated") return this.unconstructible.has(name) || aliasNames.has(name);
     if (kind === "scoped") return privateConstantNames.has(name);
-    if (kind === "passed" || kind === "written") return false;
+    if (kind === "passed" || kind === "written" || kind === "computed") return false;
     if (name === "send" || name === "__send__") return true;
     return this.reach.hiderFor(file, name, kind === "sentToSelf" && isAtLeast(rubyVersion, "2.7")) !== undefined;
   }

@@ -11,23 +11,33 @@ export function applyEdit(file: SourceFile, facts: Facts, { graph, units }: Infe
   const loadsAsBefore = JSON.stringify([old.requires, old.declarations]) === JSON.stringify([facts.requires, facts.declarations]);
   if (!patch || !loadsAsBefore) return "its definitions changed";
   const editedDefs = patch.editedDefs.map(([def]) => def);
-  if ([...editedDefs, ...patch.editedBlocks].some((code) => code.defines || graph.replayedBodies.has(code))) return "code that runs at load time changed";
+  if ([...editedDefs, ...patch.editedBlocks].some((code) => code.defines || graph.replayedBodies.has(code)))
+    return "code that runs at load time changed";
 
   const before = new Map(old.useKeys.map((key, index) => [key, String(old.useUnits[index])]));
   const after = new Map(facts.useKeys.map((key, index) => [key, String(facts.useUnits[index])]));
   const changed = [...new Set([...old.useKeys, ...facts.useKeys])].filter((key) => before.get(key) !== after.get(key));
   const isInBlock = (key: string): boolean => patch.editedBlocks.length > 0 && (before.get(key) ?? "").split(",").includes("0");
   const callsMacro = (key: string): boolean => graph.macroNames.has(parseUseKey(key).name);
-  if (changed.some(callsMacro) || facts.useKeys.some((key) => isInBlock(key) && callsMacro(key) && !key.startsWith("-"))) return "a call of a macro changed";
-  if (facts.constantPaths.some((path) => graph.isYetToLoad(path) && !old.constantPaths.includes(path))) return "it names another library";
+  if (changed.some(callsMacro) || facts.useKeys.some((key) => isInBlock(key) && callsMacro(key) && !key.startsWith("-")))
+    return "a call of a macro changed";
+  if (facts.constantPaths.some((path) => graph.isYetToLoad(path) && !old.constantPaths.includes(path)))
+    return "it names another library";
 
-  if (String(old.constantPaths) !== String(facts.constantPaths) || changed.some((key) => /^-[A-Z]/.test(key))) units.touchOutline(file);
+  if (String(old.constantPaths) !== String(facts.constantPaths) || changed.some((key) => /^-[A-Z]/.test(key)))
+    units.touchOutline(file);
   patch.apply();
   file.adopt(facts);
   for (const def of editedDefs) units.forgetFlow(file, def);
   if (patch.editedBlocks.length > 0) units.forgetFlow(file, null);
-  units.add(file, changed.filter((key) => !before.has(key)));
-  units.remove(file, changed.filter((key) => !after.has(key)));
+  units.add(
+    file,
+    changed.filter((key) => !before.has(key)),
+  );
+  units.remove(
+    file,
+    changed.filter((key) => !after.has(key)),
+  );
   for (const key of changed) if (before.has(key) && after.has(key)) units.touch(key);
   return undefined;
 }

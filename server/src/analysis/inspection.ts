@@ -43,18 +43,29 @@ export interface WalkStep {
   entries: readonly MethodEntry[];
 }
 
-export function walkOf(graph: Graph, receiver: RubyModule, name: string, view: View = FINAL_VIEW, options: LookupOptions = {}): Walk {
+export function walkOf(
+  graph: Graph,
+  receiver: RubyModule,
+  name: string,
+  view: View = FINAL_VIEW,
+  options: LookupOptions = {},
+): Walk {
   const steps: WalkStep[] = [];
   const { entries } = lookUp(graph, receiver, name, view, {
     ...options,
     onStep({ module, stamp }, holder, found) {
       // What the standard library would add, were it required, is noise unless it has the method.
-      if (stamp !== MAYBE_BUILT_IN || found.length > 0) steps.push({ module, relation: relationOf(module, holder, receiver), holder, entries: found });
+      if (stamp !== MAYBE_BUILT_IN || found.length > 0)
+        steps.push({ module, relation: relationOf(module, holder, receiver), holder, entries: found });
     },
   });
   const definitions = definitionsOf(graph, receiver, entries, view);
   const last = definitions.at(-1);
-  const overridden = last && lookUp(graph, receiver, name, view, { after: last.owner }).entries.find((entry) => isCallable(entry) && entry.stamp !== MAYBE_BUILT_IN);
+  const overridden =
+    last &&
+    lookUp(graph, receiver, name, view, { after: last.owner }).entries.find(
+      (entry) => isCallable(entry) && entry.stamp !== MAYBE_BUILT_IN,
+    );
   return { receiver, name, steps, entries, definitions, overridden };
 }
 
@@ -75,18 +86,28 @@ function inspectDef({ graph }: Inference, { scopes, file }: Flow, offset: number
   const [first, ...others] = scope ? entriesOf(graph, scope).filter(({ original }) => !original) : [];
   if (!scope || !first) return undefined;
   const owners = new Set([first, ...others].filter(({ name }) => name === first.name).map(({ owner }) => owner));
-  return { name: first.name, span: nameSpan(scope.node), walks: [...owners].map((owner) => walkOf(graph, owner, first.name, { ...FINAL_VIEW, file })), outcome: undefined };
+  return {
+    name: first.name,
+    span: nameSpan(scope.node),
+    walks: [...owners].map((owner) => walkOf(graph, owner, first.name, { ...FINAL_VIEW, file })),
+    outcome: undefined,
+  };
 }
 
 /** A name given to `private`, `alias`, `undef`, `attr_reader` and their kin. */
 function inspectNamed({ graph }: Inference, { sites, keywordSites, file }: Flow, offset: number): Inspection | undefined {
   for (const { node, scope } of [...keywordSites, ...sites]) {
     const isDefiner = node.kind === "call" && DEFINERS.has(node.name) && !node.name.includes("const");
-    const names: readonly Node[] = node.kind === "alias" ? [node.name, node.original] : node.kind === "undef" ? node.names : isDefiner ? node.args : [];
-    const written = names.flatMap((each) => (each.kind === "array" ? each.elements : [each])).find((each) => each.kind === "literal" && contains(each, offset));
+    const names: readonly Node[] =
+      node.kind === "alias" ? [node.name, node.original] : node.kind === "undef" ? node.names : isDefiner ? node.args : [];
+    const written = names
+      .flatMap((each) => (each.kind === "array" ? each.elements : [each]))
+      .find((each) => each.kind === "literal" && contains(each, offset));
     const name = literalName(written);
     if (!written || name === undefined) continue;
-    const modules = modulesActedOn(graph, node, scope).map((module) => (node.kind === "call" && /class_method|singleton/.test(node.name) ? graph.singletonOf(module) : module));
+    const modules = modulesActedOn(graph, node, scope).map((module) =>
+      node.kind === "call" && /class_method|singleton/.test(node.name) ? graph.singletonOf(module) : module,
+    );
     const defined = node.kind === "call" && node.name === "attr_writer" ? `${name}=` : name;
     const walks = modules.map((module) => walkOf(graph, module, defined, { ...FINAL_VIEW, file }));
     return walks.length > 0 ? { name: defined, span: nameSpan(written), walks, outcome: undefined } : undefined;
@@ -101,11 +122,17 @@ function modulesActedOn(graph: Graph, node: Node, scope: Scope): RubyModule[] {
 
 function inspectCall(inference: Inference, { sites }: Flow, offset: number): Inspection | undefined {
   const near = sites.filter(({ node }) => node.kind !== "constant" && contains(node, offset));
-  const messages = near.flatMap((site) => messagesOf(inference, site as Site<Call>)).filter(({ written }) => contains(written.kind === "literal" ? written : nameSpan(written), offset));
+  const messages = near
+    .flatMap((site) => messagesOf(inference, site as Site<Call>))
+    .filter(({ written }) => contains(written.kind === "literal" ? written : nameSpan(written), offset));
   // The range of `list[…]` covers its arguments, which may have something nearer to say.
   const widthOf = ({ written }: { written: Node }): number => nameSpan(written).end - nameSpan(written).start;
-  const isInsideBrackets = ({ written }: { written: Node }): boolean => written.kind === "call" && written.name.startsWith("[]") && offset > written.nameStart && offset < written.nameEnd - 1;
-  const outcomes = messages.filter((each) => !isInsideBrackets(each)).sort((left, right) => widthOf(left) - widthOf(right)).map((message) => dispatch(inference, message, inference.context()));
+  const isInsideBrackets = ({ written }: { written: Node }): boolean =>
+    written.kind === "call" && written.name.startsWith("[]") && offset > written.nameStart && offset < written.nameEnd - 1;
+  const outcomes = messages
+    .filter((each) => !isInsideBrackets(each))
+    .sort((left, right) => widthOf(left) - widthOf(right))
+    .map((message) => dispatch(inference, message, inference.context()));
   const outcome = outcomes.find(({ refusal }) => refusal) ?? outcomes[0];
   if (!outcome?.attempt) return undefined;
   const { name, view, options } = outcome.attempt;

@@ -26,12 +26,26 @@ export function methodTableOf(graph: Graph, module: RubyModule, isInherited: boo
   const sources = isInherited ? linksOf(module).flatMap((link) => (link.stamp === MAYBE_BUILT_IN ? [] : link.module)) : [module];
   const names = [...new Set(sources.flatMap(({ methods }) => [...methods.keys()]))].sort();
   return names.flatMap((name) => {
-    const found = isInherited ? lookUp(graph, module, name, FINAL_VIEW).entries : inForce(module.methods.get(name) ?? [], module, FINAL_VIEW, graph.order).changes;
+    const found = isInherited
+      ? lookUp(graph, module, name, FINAL_VIEW).entries
+      : inForce(module.methods.get(name) ?? [], module, FINAL_VIEW, graph.order).changes;
     const entries = found.filter(({ kind, stamp }) => kind !== "removal" && stamp !== MAYBE_BUILT_IN);
     const [entry] = entries;
     if (!entry) return [];
-    const states = new Set(entries.map(({ kind, visibility }) => (kind === "undef" ? "undefined" : visibility === "unknown" ? "unsettled" : visibility)));
+    const states = new Set(
+      entries.map(({ kind, visibility }) =>
+        kind === "undef" ? "undefined" : visibility === "unknown" ? "unsettled" : visibility,
+      ),
+    );
     const definedAt = entry.definedAt ?? definitionsOf(graph, module, [entry], FINAL_VIEW)[0]?.definedAt;
-    return [{ name, visibility: states.size === 1 ? ([...states][0] as TableRow["visibility"]) : "unsettled", owner: entry.owner, definedAt, entry }];
+    return [
+      {
+        name,
+        visibility: states.size === 1 ? ([...states][0] as TableRow["visibility"]) : "unsettled",
+        owner: entry.owner,
+        definedAt,
+        entry,
+      },
+    ];
   });
 }

@@ -29,22 +29,35 @@ export function phraseRelation({ relation, holder }: WalkStep, { receiver }: Wal
 /** Where an entry and its visibility come from. */
 export function phraseOrigin(entry: MethodEntry, style: Style): string[] {
   const { kind, definedAt, visibilitySetAt, visibility, original } = entry;
-  if (kind === "undef" || kind === "removal") return [definedAt ? `${kind === "undef" ? "undefined" : "removed"} at ${style.place(definedAt)}` : "undefined by Ruby itself"];
+  if (kind === "undef" || kind === "removal")
+    return [
+      definedAt ? `${kind === "undef" ? "undefined" : "removed"} at ${style.place(definedAt)}` : "undefined by Ruby itself",
+    ];
   const source = original && `an alias of ${style.name(methodLabel(originalOf(entry).owner, originalOf(entry).name))}, made`;
   const defined = definedAt ? `${source ?? "defined"} at ${style.place(definedAt)}` : kind === "definition" && "built into Ruby";
-  const set = visibilitySetAt && `${visibility === "unknown" ? "its visibility set" : `made ${visibility}`} at ${style.place(visibilitySetAt)}`;
+  const set =
+    visibilitySetAt &&
+    `${visibility === "unknown" ? "its visibility set" : `made ${visibility}`} at ${style.place(visibilitySetAt)}`;
   return [defined, set].filter((each) => typeof each === "string");
 }
 
 export function stateOf({ kind, visibility }: MethodEntry): string {
-  return kind === "undef" ? "undefined" : kind === "removal" ? "removed" : visibility === "unknown" ? "of unknown visibility" : visibility;
+  return kind === "undef"
+    ? "undefined"
+    : kind === "removal"
+      ? "removed"
+      : visibility === "unknown"
+        ? "of unknown visibility"
+        : visibility;
 }
 
 /** Whether the message gets through to an instance of that class. */
 export function phraseVerdict(verdict: Verdict, { message, refusal }: Outcome, style: Style): string {
   switch (verdict.kind) {
     case "allowed":
-      return message.route === "send" && verdict.entries.some(({ visibility }) => visibility !== "public") ? `Callable from here, through ${style.name("send")}` : "Callable from here";
+      return message.route === "send" && verdict.entries.some(({ visibility }) => visibility !== "public")
+        ? `Callable from here, through ${style.name("send")}`
+        : "Callable from here";
     case "missing":
       return "No such method is in sight";
     case "unsettled":

@@ -1,8 +1,8 @@
-import { inForce } from "../graph/history";
-import { FINAL_VIEW } from "../graph/timeline";
 import { inherits, someAncestor } from "../graph/ancestry";
 import type { Graph } from "../graph/graph";
+import { inForce } from "../graph/history";
 import { isCallable, type MethodEntry, type RubyModule } from "../graph/model";
+import { FINAL_VIEW } from "../graph/timeline";
 import type { Units } from "../inference/units";
 import { type Facts, useKey } from "../syntax/facts";
 import type { SourceFile } from "../syntax/source-file";
@@ -45,7 +45,11 @@ export class Reach {
     if (!this.ranges.has(key)) this.ranges.set(key, this.rangesOf(name, isOnSelf));
     const ranges = this.ranges.get(key);
     if (!ranges) return hidden;
-    return this.isWithin(file, ranges["in source"]) ? "in source" : this.isWithin(file, ranges["built in"]) ? "built in" : undefined;
+    return this.isWithin(file, ranges["in source"])
+      ? "in source"
+      : this.isWithin(file, ranges["built in"])
+        ? "built in"
+        : undefined;
   }
 
   private isWithin(file: SourceFile, { isEverywhere, namespaces, components }: Range): boolean {
@@ -58,8 +62,10 @@ export class Reach {
   private rangesOf(name: string, isOnSelf: boolean): Record<Hider, Range> | undefined {
     const { graph } = this;
     const isRefusing = (entry: MethodEntry): boolean => !isCallable(entry) || (!isOnSelf && entry.visibility !== "public");
-    const entriesOf = (module: RubyModule): readonly MethodEntry[] => inForce(module.methods.get(name) ?? [], module, FINAL_VIEW, graph.order).changes;
-    const isOpenSomewhere = graph.builtIns.hasPublicMethod(name) || graph.owners.get(name)?.some((owner) => !entriesOf(owner).some(isRefusing));
+    const entriesOf = (module: RubyModule): readonly MethodEntry[] =>
+      inForce(module.methods.get(name) ?? [], module, FINAL_VIEW, graph.order).changes;
+    const isOpenSomewhere =
+      graph.builtIns.hasPublicMethod(name) || graph.owners.get(name)?.some((owner) => !entriesOf(owner).some(isRefusing));
     if (!isOpenSomewhere && !graph.core("Kernel").methods.has(name)) return undefined;
 
     const emptyRange = (): Range => ({ isEverywhere: false, namespaces: new Set(), components: new Set() });
@@ -68,7 +74,10 @@ export class Reach {
       const entries = entriesOf(hider);
       const [entry] = entries;
       // A blank slate undefines every common word, for the sake of its `method_missing`.
-      const isBlankSlate = entry?.kind === "undef" && entry.stamp.file && someAncestor(hider, (each) => each.origin === "source" && each.methods.has("method_missing"));
+      const isBlankSlate =
+        entry?.kind === "undef" &&
+        entry.stamp.file &&
+        someAncestor(hider, (each) => each.origin === "source" && each.methods.has("method_missing"));
       if (!entry || !entries.every(isRefusing) || isBlankSlate) continue;
       const isUniversal = inherits(graph.core("Class"), hider);
       const range = ranges[entry.stamp.file && !isUniversal ? "in source" : "built in"];

@@ -33,7 +33,8 @@ interface Checked {
 
 export async function check(paths: readonly string[], flags: CheckFlags): Promise<number> {
   const targets = targetsOf(paths, flags);
-  if (targets.length > 1 && flags.baseline && flags.updateBaseline) throw new InputError("one baseline cannot be written for several projects");
+  if (targets.length > 1 && flags.baseline && flags.updateBaseline)
+    throw new InputError("one baseline cannot be written for several projects");
   const results: Results = { files: 0, diagnostics: [], skipped: [], accepted: 0 };
   for (const target of targets) {
     const { project } = target;
@@ -57,7 +58,8 @@ export async function check(paths: readonly string[], flags: CheckFlags): Promis
     for (const [path, reason] of checked.skipped) results.skipped.push({ path: show(path), reason });
   }
   process.stdout.write(FORMATS[flags.format](results));
-  const fails = ({ severity }: { severity: string }): boolean => flags.failLevel !== "none" && FAIL_LEVELS.indexOf(severity) <= FAIL_LEVELS.indexOf(flags.failLevel);
+  const fails = ({ severity }: { severity: string }): boolean =>
+    flags.failLevel !== "none" && FAIL_LEVELS.indexOf(severity) <= FAIL_LEVELS.indexOf(flags.failLevel);
   return results.diagnostics.some(fails) ? 1 : 0;
 }
 
@@ -73,23 +75,37 @@ async function checkProject(target: Target, flags: CheckFlags, baseline: Baselin
   if (last?.inputs === inputs) return last.checked;
 
   const saveCache = await project.index(files, options);
-  const isTarget = (path: string): boolean => project.configuration.isReported(path) && named.some((each) => each === project.root || isInside(each, project.absoluteOf(path)));
-  const paths = project.analysis.paths.filter((path) => project.analysis.file(path)?.origin === "project" && isTarget(path)).sort();
+  const isTarget = (path: string): boolean =>
+    project.configuration.isReported(path) &&
+    named.some((each) => each === project.root || isInside(each, project.absoluteOf(path)));
+  const paths = project.analysis.paths
+    .filter((path) => project.analysis.file(path)?.origin === "project" && isTarget(path))
+    .sort();
   if (flags.fix) await applySafeFixes(project, paths, baseline);
   const checked = report(project, paths, isTarget, progress);
   progress.clear();
   saveCache();
-  const isRepeatable = files.every(({ extracted, digest }) => !extracted || "facts" in extracted || extracted.isLasting || extracted.refusal === digest);
+  const isRepeatable = files.every(
+    ({ extracted, digest }) => !extracted || "facts" in extracted || extracted.isLasting || extracted.refusal === digest,
+  );
   if (isRepeatable) cache?.write(name, { inputs, checked });
   return checked;
 }
 
 function inputsOf(project: Project, files: readonly ReadFile[]): string {
   const { environment, configuration, skipped } = project;
-  return digestOf(JSON.stringify([environment, configuration.settings, [...skipped]]), files.map(({ absolute, digest }) => absolute + digest).join("\0"));
+  return digestOf(
+    JSON.stringify([environment, configuration.settings, [...skipped]]),
+    files.map(({ absolute, digest }) => absolute + digest).join("\0"),
+  );
 }
 
-function report(project: Project, paths: readonly string[], isTarget: (path: string) => boolean, progress: ProgressLine): Checked {
+function report(
+  project: Project,
+  paths: readonly string[],
+  isTarget: (path: string) => boolean,
+  progress: ProgressLine,
+): Checked {
   const checked: Checked = { paths: [], diagnostics: [], skipped: [], mended: [] };
   for (const [done, path] of paths.entries()) {
     progress.show("Checking", done, paths.length);

@@ -12,7 +12,8 @@ export async function explain(target: string, flags: ProjectFlags): Promise<void
   const [, file, line, column] = /^(.+):(\d+):(\d+)$/.exec(target) ?? [];
   if (file !== undefined) return explainPlace(await openProject(file, flags), file, Number(line), Number(column));
   const [, name, separator, method] = /^((?:::)?[^#.:\s]+(?:::[^#.:\s]+)*)([#.])(\S+)$/.exec(target) ?? [];
-  if (name === undefined || method === undefined) throw new InputError(`cannot explain "${target}": expected FILE:LINE:COLUMN, 'Class#method' or Class.method`);
+  if (name === undefined || method === undefined)
+    throw new InputError(`cannot explain "${target}": expected FILE:LINE:COLUMN, 'Class#method' or Class.method`);
   const project = await openProject(".", flags);
   const { graph } = project.analysis.inference;
   const module = requireModule(project, name);
@@ -27,14 +28,20 @@ function explainPlace(project: Project, written: string, line: number, column: n
   if (code === undefined || column < 1) throw new InputError(`${written} has no line ${line}, column ${column}`);
   const character = [...code].slice(0, column - 1).join("").length;
   const inspection = inspectAt(project.analysis.inference, file, lines.offsetAt({ line: line - 1, character }));
-  if (!inspection) return printLines([`Nothing to explain at ${written}:${line}:${column}: no method is named there, or its receiver is unknown.`]);
+  if (!inspection)
+    return printLines([
+      `Nothing to explain at ${written}:${line}:${column}: no method is named there, or its receiver is unknown.`,
+    ]);
   const { walks, outcome } = inspection;
   const style = styleOf(project);
   const told = walks.map((walk, index) => {
     const verdict = outcome?.cases[index]?.verdict;
     return [...linesOf(walk, style), ...(outcome && verdict ? [`${phraseVerdict(verdict, outcome, style)}.`] : []), ""];
   });
-  const caveat = outcome && !outcome.isClosed ? [`The receiver is not proven${outcome.refusal?.evidence ? `: ${outcome.refusal.evidence}` : ""}.`] : [];
+  const caveat =
+    outcome && !outcome.isClosed
+      ? [`The receiver is not proven${outcome.refusal?.evidence ? `: ${outcome.refusal.evidence}` : ""}.`]
+      : [];
   printLines([...told.flat().slice(0, -1), ...caveat]);
 }
 
@@ -45,13 +52,21 @@ function styleOf(project: Project): Style {
 function linesOf(walk: Walk, style: Style): string[] {
   const { receiver, name, steps, entries, definitions, overridden } = walk;
   const lines = steps.flatMap((step) => {
-    const relation = step.relation === "inherited" || step.relation === "singleton" ? undefined : phraseRelation(step, walk, style);
+    const relation =
+      step.relation === "inherited" || step.relation === "singleton" ? undefined : phraseRelation(step, walk, style);
     const label = `${step.module.label}${relation ? ` (${relation})` : ""}${step.module.origin === "unresolved" ? " (not found, so its methods are unknown)" : ""}`;
     const isFound = step.entries.some((entry) => entries.includes(entry));
-    return [`${isFound ? "->" : "  "} ${label}`, ...step.entries.map((entry) => `     ${[...(isCallable(entry) ? [stateOf(entry)] : []), ...phraseOrigin(entry, style)].join(", ")}`)];
+    return [
+      `${isFound ? "->" : "  "} ${label}`,
+      ...step.entries.map(
+        (entry) => `     ${[...(isCallable(entry) ? [stateOf(entry)] : []), ...phraseOrigin(entry, style)].join(", ")}`,
+      ),
+    ];
   });
   const [entry] = entries;
-  const bodies = definitions.filter((each) => !entries.includes(each)).map((each) => `Its body is that of ${methodLabel(each.owner, name)}, ${phraseOrigin(each, style)[0]}.`);
+  const bodies = definitions
+    .filter((each) => !entries.includes(each))
+    .map((each) => `Its body is that of ${methodLabel(each.owner, name)}, ${phraseOrigin(each, style)[0]}.`);
   const conclusion = !entry
     ? "No ancestor in sight has it."
     : entries.length > 1
@@ -59,5 +74,11 @@ function linesOf(walk: Walk, style: Style): string[] {
       : entry.kind === "undef"
         ? `The undef in ${entry.owner.label} stops the lookup.`
         : `Its owner is ${entry.owner.label}, and it is ${stateOf(entry)}.`;
-  return [`Lookup of ${methodLabel(receiver, name)}:`, ...lines, conclusion, ...bodies, ...(overridden ? [`It overrides ${methodLabel(overridden.owner, name)}.`] : [])];
+  return [
+    `Lookup of ${methodLabel(receiver, name)}:`,
+    ...lines,
+    conclusion,
+    ...bodies,
+    ...(overridden ? [`It overrides ${methodLabel(overridden.owner, name)}.`] : []),
+  ];
 }

@@ -1,3 +1,4 @@
+import { accessSync, constants } from "node:fs";
 import writeFileAtomic from "write-file-atomic";
 import { safeEditsFor } from "../fixes";
 import { applyEdits } from "../fixes/fix";
@@ -9,7 +10,6 @@ import { extractFromText } from "../workspace/extraction";
 import type { Project } from "../workspace/project";
 import { readBytes } from "../workspace/reading";
 import { complain, counted, shown } from "./terminal";
-import { accessSync, constants } from "node:fs";
 
 /** Rewrites files in place, and brings the project up to date with them. */
 export async function applySafeFixes(project: Project, paths: readonly string[], baseline: Baseline): Promise<void> {
@@ -26,7 +26,8 @@ export async function applySafeFixes(project: Project, paths: readonly string[],
     const absolute = project.absoluteOf(path);
     try {
       const extracted = extractFromText(parser, path, () => fixed);
-      const isBroken = !("facts" in extracted) || (extracted.facts.errorAt !== null && project.analysis.file(path)?.facts.errorAt === null);
+      const isBroken =
+        !("facts" in extracted) || (extracted.facts.errorAt !== null && project.analysis.file(path)?.facts.errorAt === null);
       if (isBroken) throw new InputError("the result would not parse");
       rewrite(absolute, text, fixed);
       project.take(path, extracted);
@@ -44,6 +45,7 @@ function rewrite(absolute: string, text: string, fixed: string): void {
   const bytes = readBytes(absolute);
   const decoded = decodeText(bytes);
   if (decoded.text !== text) throw new InputError("it changed while it was being checked");
-  if (!encodeText(decoded).equals(bytes)) throw new InputError("it holds bytes that are not valid in its encoding, which writing it would change");
+  if (!encodeText(decoded).equals(bytes))
+    throw new InputError("it holds bytes that are not valid in its encoding, which writing it would change");
   writeFileAtomic.sync(absolute, encodeText({ ...decoded, text: fixed }));
 }

@@ -35,7 +35,15 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
     .version(VERSION)
     .option("--stdio", "run the language server on standard input and output")
     .showSuggestionAfterError()
-    .configureOutput({ outputError: (text) => complain(text.replace(/^error: /, "").trim().replaceAll("\n", " ")) })
+    .configureOutput({
+      outputError: (text) =>
+        complain(
+          text
+            .replace(/^error: /, "")
+            .trim()
+            .replaceAll("\n", " "),
+        ),
+    })
     .exitOverride();
 
   const checking = program
@@ -43,7 +51,9 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
     .description("report on the given files and folders, reading the whole project that holds them")
     .argument("[path...]", "files or folders (default: the current folder)")
     .addOption(new Option("--format <format>", "how to print the findings").choices(Object.keys(FORMATS)).default("text"))
-    .addOption(new Option("--fail-level <level>", "the least severity that makes the exit code 1").choices(FAIL_LEVELS).default("error"))
+    .addOption(
+      new Option("--fail-level <level>", "the least severity that makes the exit code 1").choices(FAIL_LEVELS).default("error"),
+    )
     .option("--baseline <file>", "the file of accepted findings (default: .ruby-visibility-baseline.json, if any)")
     .option("--update-baseline", "accept all present findings, and write them to the baseline")
     .option("--fix", "apply the fixes that keep working code working");

@@ -20,7 +20,12 @@ export async function methods(name: string, flags: MethodsFlags): Promise<void> 
   const module = flags.singleton ? graph.singletonOf(named) : named;
   const rows = methodTableOf(graph, module, flags.inherited === true);
   if (flags.format === "text") return printLines(listMethods(module, rows, (place) => showPlace(project, place)));
-  const listed = rows.map(({ name, visibility, owner, definedAt }) => ({ name, visibility, owner: owner.label, ...(definedAt ? placeOf(project, definedAt) : { path: null, line: null }) }));
+  const listed = rows.map(({ name, visibility, owner, definedAt }) => ({
+    name,
+    visibility,
+    owner: owner.label,
+    ...(definedAt ? placeOf(project, definedAt) : { path: null, line: null }),
+  }));
   process.stdout.write(toJson({ version: 1, class: named.label, singleton: flags.singleton === true, methods: listed }));
 }
 

@@ -37,7 +37,10 @@ export function targetsOf(paths: readonly string[], flags: ProjectFlags): Target
   }
   const overrides = { rubyVersion: flags.rubyVersion, baseline: flags.baseline && resolve(flags.baseline) };
   try {
-    return [...groups.values()].map(({ root, isLoose, named }) => ({ project: new Project(root, configure(root, overrides), { expectsEdits: false, named, isLoose }), named }));
+    return [...groups.values()].map(({ root, isLoose, named }) => ({
+      project: new Project(root, configure(root, overrides), { expectsEdits: false, named, isLoose }),
+      named,
+    }));
   } catch (error) {
     throw error instanceof SettingsError ? new SettingsError(shown(error.file), error.line, error.reason) : error;
   }

@@ -5,7 +5,9 @@ import { withForwardSlashes } from "../workspace/paths";
 export type Colours = ReturnType<typeof createColors>;
 
 export function coloursOfOutput({ NO_COLOR, FORCE_COLOR, TERM } = process.env): Colours {
-  return createColors(!NO_COLOR && ((!!FORCE_COLOR && FORCE_COLOR !== "0") || (process.stdout.isTTY === true && TERM !== "dumb")));
+  return createColors(
+    !NO_COLOR && ((!!FORCE_COLOR && FORCE_COLOR !== "0") || (process.stdout.isTTY === true && TERM !== "dumb")),
+  );
 }
 
 /** Text from the user's code stays text: each character that a terminal would act on becomes one that it only shows. */

@@ -30,46 +30,87 @@ export function candidatesFor(inference: Inference, message: Message, isForeign:
   const { graph } = inference;
   const { name, site } = message;
   const owners = (graph.owners.get(name) ?? []).filter((owner) => owner.methods.get(name)?.some(isCallable));
-  if (owners.length === 0 || owners.length > MAX_OWNERS || answers(graph, graph.object, name) || graph.hiddenNames.get(name) !== "in source") return undefined;
+  if (
+    owners.length === 0 ||
+    owners.length > MAX_OWNERS ||
+    answers(graph, graph.object, name) ||
+    graph.hiddenNames.get(name) !== "in source"
+  )
+    return undefined;
   const hasUnseenRival = graph.isDefinedInUnloadedFile(name) || graph.strays.has(name);
   if (isForeign && (site.scope.flow.file.isTest || message.route !== "receiver")) return undefined;
   const isCommon = isForeign ? !name.includes("_") : graph.hasUnreadCode && COMMON_NAMES.has(name);
   const written = receiverWritten(message);
   const variable = written && nameOf(written);
-  const telling = (names: readonly string[]): string[] => names.filter((other) => other !== name && !answers(graph, graph.object, other));
+  const telling = (names: readonly string[]): string[] =>
+    names.filter((other) => other !== name && !answers(graph, graph.object, other));
   const near = telling(written ? callsOnLocal(written, site) : []);
   const others = written?.kind === "local" || !written ? near : telling(callsInFile(inference, written, site));
   const fitting = (names: readonly string[]): RubyModule[] => owners.flatMap((owner) => membersAnswering(graph, owner, names));
-  const isPublic = (module: RubyModule): boolean => lookUp(graph, module, name, FINAL_VIEW).entries.some((entry) => isCallable(entry) && entry.visibility !== "private" && entry.visibility !== "protected");
+  const isPublic = (module: RubyModule): boolean =>
+    lookUp(graph, module, name, FINAL_VIEW).entries.some(
+      (entry) => isCallable(entry) && entry.visibility !== "private" && entry.visibility !== "protected",
+    );
 
   if (!hasUnseenRival && !isCommon && !graph.builtIns.hasPublicMethod(name) && !owners.some(isPublic)) {
     const modules = fitting(others);
     // Where no class has all the other methods, the object is something else.
     if (modules.length === 0 && graph.hasUnreadCode && !others.every((other) => graph.owners.has(other))) return undefined;
-    return { modules: modules.length > 0 ? modules : owners, evidence: owners.length === 1 ? `that is the only \`${name}\` in sight` : `no \`${name}\` in sight is public` };
+    return {
+      modules: modules.length > 0 ? modules : owners,
+      evidence: owners.length === 1 ? `that is the only \`${name}\` in sight` : `no \`${name}\` in sight is public`,
+    };
   }
   const byUse = (names: readonly string[]): Candidates | undefined => {
     const modules = names.length > 0 && !graph.builtIns.someAnswersAll([name, ...names]) ? fitting(names) : [];
-    if (modules.length === 0 || modules.some(isPublic) || (hasUnseenRival && names.every((each) => graph.isDefinedInUnloadedFile(each)))) return undefined;
-    const rarest = names.toSorted((left, right) => (graph.owners.get(left)?.length ?? 0) - (graph.owners.get(right)?.length ?? 0)).slice(0, 2);
-    return { modules, evidence: `${variable ? `\`${variable}\`` : "the receiver"} is also sent ${rarest.map((each) => `\`${each}\``).join(" and ")}` };
+    if (
+      modules.length === 0 ||
+      modules.some(isPublic) ||
+      (hasUnseenRival && names.every((each) => graph.isDefinedInUnloadedFile(each)))
+    )
+      return undefined;
+    const rarest = names
+      .toSorted((left, right) => (graph.owners.get(left)?.length ?? 0) - (graph.owners.get(right)?.length ?? 0))
+      .slice(0, 2);
+    return {
+      modules,
+      evidence: `${variable ? `\`${variable}\`` : "the receiver"} is also sent ${rarest.map((each) => `\`${each}\``).join(" and ")}`,
+    };
   };
   const byName = (): Candidates | undefined => {
-    const modules = variable === undefined ? [] : classesNamedLike(graph, variable).filter((module) => [name, ...others].every((each) => answers(graph, module, each)));
+    const modules =
+      variable === undefined
+        ? []
+        : classesNamedLike(graph, variable).filter((module) => [name, ...others].every((each) => answers(graph, module, each)));
     const hasNearRival = owners.some((owner) => owner.home === site.scope.flow.file && isPublic(owner));
-    return modules.length > 0 && !hasNearRival && !graph.builtIns.someAnswersAll([name, ...others]) ? { modules, evidence: `the receiver is named \`${variable}\`` } : undefined;
+    return modules.length > 0 && !hasNearRival && !graph.builtIns.someAnswersAll([name, ...others])
+      ? { modules, evidence: `the receiver is named \`${variable}\`` }
+      : undefined;
   };
   // Within one file, a name for a local mostly means one class.
-  return byUse(others) ?? byName() ?? (written?.kind === "local" && variable ? byUse(telling(callsInFile(inference, written, site))) : undefined);
+  return (
+    byUse(others) ??
+    byName() ??
+    (written?.kind === "local" && variable ? byUse(telling(callsInFile(inference, written, site))) : undefined)
+  );
 }
 
 /** Whether some class that hides the method has the other methods that the same local is sent. */
 export function mayReachHider({ graph }: Inference, message: Message): boolean {
   const { name, site } = message;
   const written = receiverWritten(message);
-  const others = (written ? callsOnLocal(written, site) : []).filter((other) => other !== name && !answers(graph, graph.object, other));
+  const others = (written ? callsOnLocal(written, site) : []).filter(
+    (other) => other !== name && !answers(graph, graph.object, other),
+  );
   if (others.length === 0 || graph.hiddenNames.get(name) !== "in source") return true;
-  return (graph.hiders.get(name) ?? []).some((hider) => membersAnswering(graph, hider, others.filter((other) => graph.owners.has(other))).length > 0 || hider.methods.has("method_missing"));
+  return (graph.hiders.get(name) ?? []).some(
+    (hider) =>
+      membersAnswering(
+        graph,
+        hider,
+        others.filter((other) => graph.owners.has(other)),
+      ).length > 0 || hider.methods.has("method_missing"),
+  );
 }
 
 function receiverWritten({ site: { node }, route }: Message): Node | undefined {
@@ -82,7 +123,10 @@ function nameOf(node: Node): string | undefined {
 }
 
 function classesNamedLike(graph: Graph, variable: string): readonly RubyModule[] {
-  const words = variable.replace(/^[@$_]+|\d+$/g, "").toLowerCase().split("_");
+  const words = variable
+    .replace(/^[@$_]+|\d+$/g, "")
+    .toLowerCase()
+    .split("_");
   for (let first = 0; first < words.length; first++) {
     const classes = graph.modulesCalled(words.slice(first).join(""));
     if (classes.length > 0) return classes;
@@ -117,12 +161,16 @@ const MAX_SCANNED_METHODS = 300;
 function answers(graph: Graph, module: RubyModule, name: string): boolean {
   const owners = graph.owners.get(name) ?? [];
   const ancestors = graph.ancestorsOf(module);
-  return owners.length < ancestors.size && !graph.builtIns.hasPublicMethod(name) ? owners.some((owner) => ancestors.has(owner)) : someAncestor(module, ({ methods }) => methods.has(name));
+  return owners.length < ancestors.size && !graph.builtIns.hasPublicMethod(name)
+    ? owners.some((owner) => ancestors.has(owner))
+    : someAncestor(module, ({ methods }) => methods.has(name));
 }
 
 /** The owner, if it has all those methods; or else its descendants that do. */
 function membersAnswering(graph: Graph, owner: RubyModule, names: readonly string[]): RubyModule[] {
   const answersAll = (module: RubyModule): boolean => names.every((name) => answers(graph, module, name));
   if (answersAll(owner)) return [owner];
-  return names.every((name) => graph.owners.has(name)) ? (graph.familyOf(owner) ?? []).slice(0, MAX_OWNERS).filter(answersAll) : [];
+  return names.every((name) => graph.owners.has(name))
+    ? (graph.familyOf(owner) ?? []).slice(0, MAX_OWNERS).filter(answersAll)
+    : [];
 }

@@ -33,10 +33,16 @@ export function refusalOfConstant(inference: Inference, site: Site<Constant>, co
     if (!holder || !owner || !history) return undefined;
     const { changes, mayBeNone } = inForce(history, owner, view, graph.order);
     // As with methods, the refusal goes to a hook first.
-    const hasHook = lookUp(graph, graph.singletonOf(holder), "const_missing", view).entries.some(({ definedAt }) => definedAt?.file.origin === "project");
+    const hasHook = lookUp(graph, graph.singletonOf(holder), "const_missing", view).entries.some(
+      ({ definedAt }) => definedAt?.file.origin === "project",
+    );
     const [latest] = changes;
-    return latest && !mayBeNone && !hasHook && changes.every(({ isPrivate }) => isPrivate) ? { owner, hiddenAt: latest.place } : undefined;
+    return latest && !mayBeNone && !hasHook && changes.every(({ isPrivate }) => isPrivate)
+      ? { owner, hiddenAt: latest.place }
+      : undefined;
   });
   const [first] = refusals;
-  return first && !refusals.includes(undefined) ? { node, ...first, readiness: readinessAt(inference, site, node.name, false) } : undefined;
+  return first && !refusals.includes(undefined)
+    ? { node, ...first, readiness: readinessAt(inference, site, node.name, false) }
+    : undefined;
 }

@@ -4,8 +4,8 @@ import { type MethodEntry, originalOf, type RubyModule } from "../graph/model";
 import { FINAL_VIEW } from "../graph/timeline";
 import { bodyAround } from "../inference/flow/flow";
 import type { Context, Inference } from "../inference/inference";
-import { entriesOf, selfOf, viewOf } from "../inference/selves";
 import { receiversOfMethod } from "../inference/parameters";
+import { entriesOf, selfOf, viewOf } from "../inference/selves";
 import { type Alternative, ANYTHING, type Evidence, isFalsy, type Type } from "../inference/types";
 import { candidatesFor, mayReachHider } from "./candidates";
 import { isStubbed, type Readiness, readinessAt } from "./expectation";
@@ -48,11 +48,18 @@ const EVIDENCE: Record<Evidence, string> = {
 /** Most receivers show themselves at once, and a class that allows the call ends the matter, whatever else is found. */
 const FIRST_DEPTH = 2;
 
-export function dispatchInStages(inference: Inference, message: Message, contextAt: (depth: number) => Context, depth: number): Outcome {
+export function dispatchInStages(
+  inference: Inference,
+  message: Message,
+  contextAt: (depth: number) => Context,
+  depth: number,
+): Outcome {
   if (depth <= FIRST_DEPTH) return dispatch(inference, message, contextAt(depth));
   const first = dispatch(inference, message, contextAt(FIRST_DEPTH), false);
   const isDecided = first.isClosed || !first.attempt || first.cases.some(({ verdict }) => verdict.kind === "allowed");
-  return isDecided || (isGuessable(message) && !mayReachHider(inference, message)) ? first : dispatch(inference, message, contextAt(depth));
+  return isDecided || (isGuessable(message) && !mayReachHider(inference, message))
+    ? first
+    : dispatch(inference, message, contextAt(depth));
 }
 
 export function dispatch(inference: Inference, message: Message, context: Context, mayGuess = true): Outcome {
@@ -62,12 +69,16 @@ export function dispatch(inference: Inference, message: Message, context: Contex
 
   const judge = (type: Type): Type => {
     const { receivers, isClosed } = receiversOf(inference, type, message);
-    Object.assign(outcome, { isClosed, cases: receivers.map((receiver) => ({ receiver, verdict: verdictOn(inference, receiver, attempt) })) });
+    Object.assign(outcome, {
+      isClosed,
+      cases: receivers.map((receiver) => ({ receiver, verdict: verdictOn(inference, receiver, attempt) })),
+    });
     return type;
   };
   let type = judge(recipientOf(inference, message, context));
   // Where subclasses differ, the calls of the method that this one stands in may tell which `self` can be.
-  const isSplit = message.route === "self" && outcome.cases.some(({ verdict }) => verdict.kind !== outcome.cases[0]?.verdict.kind);
+  const isSplit =
+    message.route === "self" && outcome.cases.some(({ verdict }) => verdict.kind !== outcome.cases[0]?.verdict.kind);
   const actual = isSplit ? attempt.actualSender() : ANYTHING;
   if (!actual.isOpen) type = judge(actual);
   const { isClosed } = outcome;
@@ -75,12 +86,21 @@ export function dispatch(inference: Inference, message: Message, context: Contex
   const isInDark = outcome.cases.every(({ verdict }) => verdict.kind === "missing") && !isClosed;
   const candidates = isInDark && mayGuess && isGuessable(message) ? candidatesFor(inference, message, type.isForeign) : undefined;
   if (candidates) {
-    outcome.cases = [...new Set(candidates.modules)].map((receiver) => ({ receiver, verdict: verdictOn(inference, receiver, attempt) }));
+    outcome.cases = [...new Set(candidates.modules)].map((receiver) => ({
+      receiver,
+      verdict: verdictOn(inference, receiver, attempt),
+    }));
     evidence = candidates.evidence;
   }
   // An uninitialized variable answers `to_a` and its kin, and so may make the call work.
-  const isNilAllowed = type.alternatives.some((each) => isFalsy(each) && !isSkippedForNil(message) && verdictOn(inference, each.module, attempt).kind === "allowed");
-  outcome.refusal = refusalOf(inference, outcome, evidence ?? (isNilAllowed ? "the receiver is one unless it is nil" : undefined));
+  const isNilAllowed = type.alternatives.some(
+    (each) => isFalsy(each) && !isSkippedForNil(message) && verdictOn(inference, each.module, attempt).kind === "allowed",
+  );
+  outcome.refusal = refusalOf(
+    inference,
+    outcome,
+    evidence ?? (isNilAllowed ? "the receiver is one unless it is nil" : undefined),
+  );
   return outcome;
 }
 
@@ -90,7 +110,8 @@ function attemptOf(inference: Inference, { site, name, route }: Message, context
   const view = viewOf(graph, site);
   const refinements = refinementsAt(graph, file, site.node);
   if (!view || refinements === "unknown") return undefined;
-  const owners = route === "super" ? new Set(entriesOf(graph, bodyAround(site.scope)).map((entry) => originalOf(entry).owner)) : undefined;
+  const owners =
+    route === "super" ? new Set(entriesOf(graph, bodyAround(site.scope)).map((entry) => originalOf(entry).owner)) : undefined;
   const [after] = owners ?? [];
   if (owners && (owners.size !== 1 || after?.refined)) return undefined;
   let sender: Type | undefined;
@@ -114,8 +135,15 @@ function isCarriedByCore(inference: Inference, { site, route, written }: Message
   const carrier = recipientOf(inference, { site, name: node.name, route: "receiver", written: node }, context);
   return carrier.alternatives.every((each) => {
     const targets = inference.targets.of(each, node.name) ?? [];
-    const isOwn = targets.some(({ entry }) => entry.definedAt?.file.origin === "project" || (entry.body.kind === "native" && entry.owner.origin === "library"));
-    const isGone = targets.length === 0 && inference.graph.core("Kernel").methods.has(node.name) && each.module.isClass && inference.targets.of(each, node.name) !== undefined;
+    const isOwn = targets.some(
+      ({ entry }) =>
+        entry.definedAt?.file.origin === "project" || (entry.body.kind === "native" && entry.owner.origin === "library"),
+    );
+    const isGone =
+      targets.length === 0 &&
+      inference.graph.core("Kernel").methods.has(node.name) &&
+      each.module.isClass &&
+      inference.targets.of(each, node.name) !== undefined;
     return !isOwn && !isGone;
   });
 }
@@ -136,7 +164,16 @@ function receiversOf(inference: Inference, type: Type, message: Message): { rece
   const alternatives = type.alternatives.filter((each) => isNilMeant || !isFalsy(each));
   const families = alternatives.map((each) => familyOf(inference, each, message.name));
   const isClosed = !type.isOpen && families.every((family) => family?.length);
-  return { receivers: [...new Set(families.flatMap((family, index) => (family?.length ? family : family ? [(alternatives[index] as Alternative).module] : [])))], isClosed };
+  return {
+    receivers: [
+      ...new Set(
+        families.flatMap((family, index) =>
+          family?.length ? family : family ? [(alternatives[index] as Alternative).module] : [],
+        ),
+      ),
+    ],
+    isClosed,
+  };
 }
 
 function familyOf({ graph }: Inference, { module, isExact }: Alternative, name: string): RubyModule[] | undefined {
@@ -144,24 +181,38 @@ function familyOf({ graph }: Inference, { module, isExact }: Alternative, name: 
   const family = inherits(graph.object, module) ? undefined : graph.familyOf(module);
   const bears = ({ module: each }: { module: RubyModule }): boolean =>
     each.methods.has(name) || each.methods.has("method_missing") || each.wildcards.length > 0 || each.origin === "unresolved";
-  return family?.filter((member) => member.isClass && (member === module || !member.superclass || !inherits(member.superclass, module) || member.chain.some(bears)));
+  return family?.filter(
+    (member) =>
+      member.isClass &&
+      (member === module || !member.superclass || !inherits(member.superclass, module) || member.chain.some(bears)),
+  );
 }
 
-function refusalOf(inference: Inference, { cases, message, isClosed }: Outcome, evidence: string | undefined): Refusal | undefined {
+function refusalOf(
+  inference: Inference,
+  { cases, message, isClosed }: Outcome,
+  evidence: string | undefined,
+): Refusal | undefined {
   const { site, name, route } = message;
   const refused = cases.flatMap(({ receiver, verdict }) => (verdict.kind === "refused" ? [{ receiver, verdict }] : []));
-  const [first] = refused.toSorted((left, right) => Number(left.verdict.reason === "undef") - Number(right.verdict.reason === "undef"));
+  const [first] = refused.toSorted(
+    (left, right) => Number(left.verdict.reason === "undef") - Number(right.verdict.reason === "undef"),
+  );
   if (!first || cases.some(({ verdict }) => verdict.kind !== "refused" && verdict.kind !== "missing")) return undefined;
   const { receiver, verdict } = first;
   const entry = verdict.entries[0] as MethodEntry;
   const unsure = cases.find((each) => each.verdict.kind === "missing" && mayAnswer(inference, each.receiver, name));
   // A class that simply lacks the method is no witness for a refusal that Ruby's own classes make.
   if (!entry.definedAt && !entry.visibilitySetAt && refused.length < cases.length) return undefined;
-  const doubt = refused.find((each) => each.verdict.doubt)?.verdict.doubt ?? (unsure && `it may also be an instance of ${unsure.receiver.label}`);
+  const doubt =
+    refused.find((each) => each.verdict.doubt)?.verdict.doubt ??
+    (unsure && `it may also be an instance of ${unsure.receiver.label}`);
   const why = [evidence, doubt].filter(Boolean).join(", though ");
   if (why && !isWorthAWarning(inference, entry, verdict.reason)) return undefined;
   // A subclass of Hash or String that is only one of the things that flow here says little of the rest.
-  const isCoreWord = inference.graph.builtIns.hasPublicMethod(name) && someAncestor(receiver, (each) => each.origin === "core" && each.methods.has(name));
+  const isCoreWord =
+    inference.graph.builtIns.hasPublicMethod(name) &&
+    someAncestor(receiver, (each) => each.origin === "core" && each.methods.has(name));
   if (evidence && isCoreWord && !isClosed) return undefined;
   if (isStubbed(inference, site.scope.flow.file, name)) return undefined;
   const readiness = route === "question" ? undefined : readinessAt(inference, site, name, verdict.reason === "undef");
@@ -170,8 +221,16 @@ function refusalOf(inference: Inference, { cases, message, isClosed }: Outcome, 
 
 function mayAnswer(inference: Inference, receiver: RubyModule, name: string): boolean {
   const { graph } = inference;
-  if (lookUp(graph, receiver, "method_missing", FINAL_VIEW).entries.some(({ owner, definedAt }) => owner.origin !== "core" || definedAt)) return true;
-  return lookUp(graph, receiver, name, { ...FINAL_VIEW, file: receiver.home ?? [...graph.loaded][0] }).passedUnseen !== undefined || graph.strays.has(name);
+  if (
+    lookUp(graph, receiver, "method_missing", FINAL_VIEW).entries.some(
+      ({ owner, definedAt }) => owner.origin !== "core" || definedAt,
+    )
+  )
+    return true;
+  return (
+    lookUp(graph, receiver, name, { ...FINAL_VIEW, file: receiver.home ?? [...graph.loaded][0] }).passedUnseen !== undefined ||
+    graph.strays.has(name)
+  );
 }
 
 /** `format`, `open`, `select` and `test` are private on every object, and public on many that we can't see into. */

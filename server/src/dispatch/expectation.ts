@@ -25,7 +25,8 @@ export function readinessOf(innermost: Handler | undefined): Readiness {
   for (let handler = innermost; handler; handler = handler.outer) {
     const names = handler.classes.map((each) => (each.kind === "constant" ? each.name : undefined));
     if (names.includes("NoMethodError") || names.includes("NameError")) return "expected";
-    if (names.length > 0 && !names.some((name) => name === undefined || name === "StandardError" || name === "Exception")) continue;
+    if (names.length > 0 && !names.some((name) => name === undefined || name === "StandardError" || name === "Exception"))
+      continue;
     if (handler.isExpectation) return "expected";
     readiness = "rescued";
   }
@@ -52,7 +53,11 @@ export function isStubbed({ libraries, units }: Inference, file: SourceFile, nam
   if (!units.filesUsing(key).includes(file)) return false;
   return file.unitsUsing(key).some((def) =>
     units.flowOf(file, def).sites.some(({ node }) => {
-      return node.kind === "call" && literalName(node.args[0]) === name && libraries.some(({ stubbers }) => stubbers?.includes(node.name));
+      return (
+        node.kind === "call" &&
+        literalName(node.args[0]) === name &&
+        libraries.some(({ stubbers }) => stubbers?.includes(node.name))
+      );
     }),
   );
 }

@@ -1,5 +1,5 @@
-import type { Graph } from "../graph/graph";
 import { isAtLeast } from "../graph/core";
+import type { Graph } from "../graph/graph";
 import { originalOf } from "../graph/model";
 import { elementsOf, yieldsOf } from "../inference/blocks";
 import { bodyAround, type Site } from "../inference/flow/flow";
@@ -62,7 +62,10 @@ export function messagesOf(inference: Inference, site: Site<Call | Super>): Mess
   if (first?.kind === "literal") add(first, literalName(first), routeOf(inference, node));
   if (node.block?.kind === "literal" && node.block.type === "Symbol") add(node.block, literalName(node.block), "symbol");
   const folded = (node.name === "inject" || node.name === "reduce") && !node.block ? node.args.at(-1) : undefined;
-  const converted = node.name === "call" && node.receiver?.kind === "call" && node.receiver.name === "to_proc" ? node.receiver.receiver : undefined;
+  const converted =
+    node.name === "call" && node.receiver?.kind === "call" && node.receiver.name === "to_proc"
+      ? node.receiver.receiver
+      : undefined;
   add(folded ?? converted, literalName(folded ?? converted), "symbol");
   return messages;
 }
@@ -90,7 +93,9 @@ export function recipientOf(inference: Inference, { site: { node, scope }, route
   if (first && first !== written) return inference.typeOf(first, scope, context);
   const collection = receiverOf(inference, node, scope, context);
   // With one element, `inject` calls nothing.
-  return collection.alternatives.some(({ items }) => items && items.length < 2) ? { ...ANYTHING, isForeign: true } : elementsOf(inference, collection, context);
+  return collection.alternatives.some(({ items }) => items && items.length < 2)
+    ? { ...ANYTHING, isForeign: true }
+    : elementsOf(inference, collection, context);
 }
 
 function exactInstancesOf(classes: Type): Type {

@@ -26,8 +26,12 @@ export function interceptionOf(inference: Inference, receiver: RubyModule, name:
   }
   const links = linksOf(receiver);
   // A framework builds modules for its classes' generated methods.
-  const isFrameworks = (module: RubyModule): boolean => module.name === UNKNOWN_MODULE && links.some((link) => link.module.home?.origin === "gem" && passesOn(link.module));
-  const unread = links.find((link) => link.module.origin === "unresolved" && graph.bearsOn(link, view) && !passesOn(link.module) && !isFrameworks(link.module));
+  const isFrameworks = (module: RubyModule): boolean =>
+    module.name === UNKNOWN_MODULE && links.some((link) => link.module.home?.origin === "gem" && passesOn(link.module));
+  const unread = links.find(
+    (link) =>
+      link.module.origin === "unresolved" && graph.bearsOn(link, view) && !passesOn(link.module) && !isFrameworks(link.module),
+  );
   doubt ??= unread && `${unread.module.label} is not in sight, and may have a \`method_missing\``;
   return doubt === undefined ? undefined : { isSure: false, doubt };
 }
@@ -45,7 +49,8 @@ function pathsToSuper(inference: Inference, handler: MethodEntry, name: string):
 
   /** Returns whether control may go on behind the node. */
   function walk(node: Node | null, isLast: boolean): boolean {
-    if (node?.kind === "sequence" && node.body.length > 0) return node.body.every((each, index) => walk(each, isLast && index === node.body.length - 1));
+    if (node?.kind === "sequence" && node.body.length > 0)
+      return node.body.every((each, index) => walk(each, isLast && index === node.body.length - 1));
     if (node?.kind === "conditional") {
       let goesOn = false;
       for (const { condition, body } of node.branches) {

@@ -20,7 +20,9 @@ export function constantOf(written: Node, locals: ReadonlyMap<string, Known>): K
       return of(node.value);
     case "literal":
       if (node.type === "Regexp") return regexpOf(node.text);
-      return (node.type === "Symbol" || node.type === "String") && node.text !== null ? { text: node.text, isSymbol: node.type === "Symbol" } : undefined;
+      return (node.type === "Symbol" || node.type === "String") && node.text !== null
+        ? { text: node.text, isSymbol: node.type === "Symbol" }
+        : undefined;
     case "array": {
       const items = node.elements.map(of);
       return items.includes(undefined) ? undefined : (items as Known[]);
@@ -44,13 +46,23 @@ function resultOf({ name }: Call, receiver: Known | undefined, args: (Known | un
   if (receiver === undefined) return undefined;
   if (name === "!") return receiver === false;
   if (Array.isArray(receiver)) return name === "include?" ? someOf(receiver.map((item) => accepts(item, first))) : undefined;
-  if (name === "=~" || name === "match?" || name === "match" || name === "!~" || name === "===" || name === "==" || name === "!=") {
+  if (
+    name === "=~" ||
+    name === "match?" ||
+    name === "match" ||
+    name === "!~" ||
+    name === "===" ||
+    name === "==" ||
+    name === "!="
+  ) {
     const truth = first instanceof RegExp ? accepts(first, receiver) : accepts(receiver, first);
     return truth === undefined ? undefined : truth !== name.startsWith("!");
   }
   if (!isWord(receiver)) return undefined;
-  if (name === "to_s" || name === "name" || name === "id2name" || name === "to_sym") return { text: receiver.text, isSymbol: name === "to_sym" };
-  const method = name === "start_with?" ? "startsWith" : name === "end_with?" ? "endsWith" : name === "include?" ? "includes" : undefined;
+  if (name === "to_s" || name === "name" || name === "id2name" || name === "to_sym")
+    return { text: receiver.text, isSymbol: name === "to_sym" };
+  const method =
+    name === "start_with?" ? "startsWith" : name === "end_with?" ? "endsWith" : name === "include?" ? "includes" : undefined;
   return method && someOf(args.map((part) => (isWord(part) ? receiver.text[method](part.text) : undefined)));
 }
 

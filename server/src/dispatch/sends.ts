@@ -1,9 +1,9 @@
 import { someAncestor } from "../graph/ancestry";
 import { isAtLeast } from "../graph/core";
-import type { Inference } from "../inference/inference";
-import { verdictOn } from "./verdict";
 import type { MethodEntry } from "../graph/model";
+import type { Inference } from "../inference/inference";
 import type { Outcome } from "./dispatch";
+import { verdictOn } from "./verdict";
 
 /** The methods that a `send` reaches, where it surely reaches one for every receiver. */
 export function reachedBySend({ message, cases, isClosed }: Outcome): MethodEntry[] {
@@ -15,9 +15,14 @@ export function reachedBySend({ message, cases, isClosed }: Outcome): MethodEntr
 export function isPubliclyCallable(inference: Inference, { cases, attempt }: Outcome): boolean {
   if (!attempt) return false;
   // Before Ruby 2.5, `define_method` and its kin are private, and our oldest tables are newer.
-  const isOfUnknownAge = (entry: MethodEntry): boolean => entry.owner.name === "Module" && !isAtLeast(inference.graph.rubyVersion, "2.5");
+  const isOfUnknownAge = (entry: MethodEntry): boolean =>
+    entry.owner.name === "Module" && !isAtLeast(inference.graph.rubyVersion, "2.5");
   return cases.every(({ receiver }) => {
     const verdict = verdictOn(inference, receiver, { ...attempt, route: "public_send" });
-    return verdict.kind === "allowed" && !verdict.entries.some(isOfUnknownAge) && !someAncestor(receiver, ({ wildcards }) => wildcards.some(({ effect }) => effect === "hides"));
+    return (
+      verdict.kind === "allowed" &&
+      !verdict.entries.some(isOfUnknownAge) &&
+      !someAncestor(receiver, ({ wildcards }) => wildcards.some(({ effect }) => effect === "hides"))
+    );
   });
 }

@@ -1,8 +1,8 @@
 import { inherits, linksOf } from "../graph/ancestry";
+import type { Graph } from "../graph/graph";
 import { presenceOf } from "../graph/history";
 import { definitionsOf, type Lookup, type LookupOptions, lookUp } from "../graph/lookup";
 import { type MethodEntry, originalOf, type RubyModule } from "../graph/model";
-import type { Graph } from "../graph/graph";
 import { FINAL_VIEW, type View } from "../graph/timeline";
 import { matchesPattern } from "../graph/values";
 import type { Inference } from "../inference/inference";
@@ -52,22 +52,30 @@ export function verdictOn(inference: Inference, receiver: RubyModule, attempt: A
   const reasons = entries.map((entry) => reasonAgainst(inference, receiver, entry, attempt));
   if (reasons.every((reason) => reason === undefined)) return { kind: "allowed", entries };
   const [reason] = reasons;
-  if (!reason || reason === "unknown" || reasons.some((each) => !each || each === "unknown")) return { kind: "unsettled", entries };
+  if (!reason || reason === "unknown" || reasons.some((each) => !each || each === "unknown"))
+    return { kind: "unsettled", entries };
   // What some script adds to Ruby's own classes says nothing of a call that an unread gem may answer.
   const isPatch = ({ owner, stamp: { file }, visibilitySetAt }: MethodEntry): boolean =>
-    (file ? graph.order.isScript(file) || !visibilitySetAt || file.origin === "gem" : graph.hasUnreadCode) && (receiver.origin !== "source" || inherits(graph.core("Class"), owner));
+    (file ? graph.order.isScript(file) || !visibilitySetAt || file.origin === "gem" : graph.hasUnreadCode) &&
+    (receiver.origin !== "source" || inherits(graph.core("Class"), owner));
   if (lookup.mayBeMissing && !lookup.removal && entries.every(isPatch)) return { kind: "unsettled", entries };
   const change = changeThatMayOpen(inference, receiver, entries, lookup, attempt);
   if (change === "unsettled") return { kind: "unsettled", entries };
 
-  const interception = route === "method" || route === "instance_method" ? undefined : interceptionOf(inference, receiver, name, view);
+  const interception =
+    route === "method" || route === "instance_method" ? undefined : interceptionOf(inference, receiver, name, view);
   if (interception?.isSure) return { kind: "intercepted", entries, handler: interception.handler };
   const isShaky = reason === "protected" && route === "receiver" && attempt.sender().isOpen;
   const doubt = change?.doubt ?? interception?.doubt ?? (isShaky ? "the block may be run with another `self`" : undefined);
   return { kind: "refused", reason, entries, doubt };
 }
 
-function reasonAgainst(inference: Inference, receiver: RubyModule, entry: MethodEntry, attempt: Attempt): Reason | "unknown" | undefined {
+function reasonAgainst(
+  inference: Inference,
+  receiver: RubyModule,
+  entry: MethodEntry,
+  attempt: Attempt,
+): Reason | "unknown" | undefined {
   const { graph } = inference;
   const { route, view } = attempt;
   if (entry.kind === "undef" || entry.kind === "removal") return "undef";
@@ -75,7 +83,10 @@ function reasonAgainst(inference: Inference, receiver: RubyModule, entry: Method
   if (isOutside && entry.visibility === "unknown") return "unknown";
   if (isOutside && entry.visibility === "private") return "private";
   if (isOutside && entry.visibility === "protected") {
-    const isPeer = route === "receiver" ? (isSentByPeer(inference, entry, attempt.sender(), view) ?? isSentByPeer(inference, entry, attempt.actualSender(), view)) : false;
+    const isPeer =
+      route === "receiver"
+        ? (isSentByPeer(inference, entry, attempt.sender(), view) ?? isSentByPeer(inference, entry, attempt.actualSender(), view))
+        : false;
     if (isPeer !== true) return isPeer === false ? "protected" : "unknown";
   }
   if (entry.kind !== "override" || definitionsOf(graph, receiver, [entry], view).length > 0) return undefined;
@@ -96,7 +107,10 @@ export function isSentByPeer({ graph }: Inference, entry: MethodEntry, sender: T
   const truths = sender.alternatives.map(({ module, isExact }) => {
     if (inherits(module, protector)) return isAncestorBy(graph, module, protector, view);
     const family = isExact ? [module] : graph.familyOf(module)?.filter(({ isClass }) => isClass);
-    const mayBePeer = (member: RubyModule): boolean => inherits(member, protector) || (!protector.isClass && linksOf(member).some((link) => link.module.origin === "unresolved" && protector.home?.origin !== "project"));
+    const mayBePeer = (member: RubyModule): boolean =>
+      inherits(member, protector) ||
+      (!protector.isClass &&
+        linksOf(member).some((link) => link.module.origin === "unresolved" && protector.home?.origin !== "project"));
     if (!family?.length) return undefined;
     return family.every((member) => inherits(member, protector)) || (family.some(mayBePeer) ? undefined : false);
   });
@@ -105,11 +119,19 @@ export function isSentByPeer({ graph }: Inference, entry: MethodEntry, sender: T
 
 /** Load-time code may run before the module is mixed in. A link that may be there counts. */
 function isAncestorBy(graph: Graph, module: RubyModule, ancestor: RubyModule, view: View): boolean {
-  return linksOf(module).some((link) => link.module === ancestor && presenceOf(link.stamp, module, view, graph.order) !== "absent");
+  return linksOf(module).some(
+    (link) => link.module === ancestor && presenceOf(link.stamp, module, view, graph.order) !== "absent",
+  );
 }
 
 /** A change that we could not follow to its class or to its name. */
-function changeThatMayOpen(inference: Inference, receiver: RubyModule, entries: MethodEntry[], lookup: Lookup, { name, view }: Attempt): "unsettled" | { doubt: string } | undefined {
+function changeThatMayOpen(
+  inference: Inference,
+  receiver: RubyModule,
+  entries: MethodEntry[],
+  lookup: Lookup,
+  { name, view }: Attempt,
+): "unsettled" | { doubt: string } | undefined {
   const { graph, units } = inference;
   const isInReach = (file: SourceFile | undefined): boolean => !file?.isTest || view.file.isTest;
   const isMentioned = (): boolean => units.filesUsing(useKey.mentioned(name.replace(/=$/, ""))).length > 0;
@@ -121,10 +143,14 @@ function changeThatMayOpen(inference: Inference, receiver: RubyModule, entries: 
     for (const { effect, pattern, stamp } of module.wildcards) {
       if (effect === "hides" || !isInReach(stamp.file) || !matchesPattern(pattern, name)) continue;
       if (presenceOf(stamp, module, view, graph.order) === "absent") continue;
-      const isOutdated = !stamp.isUnplaced && entries.every((entry) => entry.stamp.time > stamp.time && inherits(entry.owner, module));
+      const isOutdated =
+        !stamp.isUnplaced && entries.every((entry) => entry.stamp.time > stamp.time && inherits(entry.owner, module));
       if (isOutdated) continue;
       if (effect === "publishes" && !isErased) return "unsettled";
-      const mayReplace = effect === "defines" && entries.some(({ owner }) => owner === module) && (/\w/.test(pattern) || !stamp.isUnplaced || isMentioned());
+      const mayReplace =
+        effect === "defines" &&
+        entries.some(({ owner }) => owner === module) &&
+        (/\w/.test(pattern) || !stamp.isUnplaced || isMentioned());
       if (mayReplace) doubt ??= `${module.label} defines methods with computed names`;
     }
   }
@@ -133,7 +159,9 @@ function changeThatMayOpen(inference: Inference, receiver: RubyModule, entries: 
     if (file === view.file || (isPublished && file.origin === "project")) return "unsettled";
     doubt ??= `${file.path} gives some object a \`${name}\` of its own`;
   }
-  const mayBePublished = [...graph.unsettledFiles].some((file) => file.origin === "project" && isInReach(file)) && units.filesUsing(useKey.mentioned(name)).includes(view.file);
+  const mayBePublished =
+    [...graph.unsettledFiles].some((file) => file.origin === "project" && isInReach(file)) &&
+    units.filesUsing(useKey.mentioned(name)).includes(view.file);
   doubt ??= mayBePublished && !isErased ? "the project makes methods public by computed names" : undefined;
   return doubt === undefined ? undefined : { doubt };
 }

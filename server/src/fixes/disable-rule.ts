@@ -8,7 +8,11 @@ export const disableRule: Fixer = ({ file, node, rule }, { inference, textOf }) 
   const { start } = nameSpan(node);
   const [from, to] = [lineStartAt(text, start), lineEndAt(text, start)];
   const line = text.slice(from, to);
-  const fix = (at: number, added: string): ReturnType<Fixer> => ({ title: `Disable ${rule.name} for this line`, edits: [insert(file, at, added)], isSafe: false });
+  const fix = (at: number, added: string): ReturnType<Fixer> => ({
+    title: `Disable ${rule.name} for this line`,
+    edits: [insert(file, at, added)],
+    isSafe: false,
+  });
 
   const directive = /ruby-visibility\s*:\s*disable\s+[\w-]+(?:\s*,\s*[\w-]+)*/.exec(line);
   if (directive) return fix(from + directive.index + directive[0].length, `, ${rule.name}`);
@@ -19,6 +23,8 @@ export const disableRule: Fixer = ({ file, node, rule }, { inference, textOf }) 
     return text[close - 1] === "-" ? fix(close - 1, `%><%# ${comment} `) : fix(close + 2, `<%# ${comment} %>`);
   }
   const { def } = inference.units.flowAround(file, node);
-  const isInString = pathTo(def ? file.bodyOf(def) : file.program, node).some((each) => (each.kind === "interpolation" || each.kind === "evaluated") && (each.end > to || each.end < from));
+  const isInString = pathTo(def ? file.bodyOf(def) : file.program, node).some(
+    (each) => (each.kind === "interpolation" || each.kind === "evaluated") && (each.end > to || each.end < from),
+  );
   return isInString || line.endsWith("\\") ? undefined : fix(to, ` # ${comment}`);
 };

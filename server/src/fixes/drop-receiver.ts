@@ -4,7 +4,8 @@ import type { Node } from "../syntax/nodes";
 import { isSentToSelf, withoutParentheses } from "../syntax/reading";
 import { type Fixer, hiddenCallOf, replace } from "./fix";
 
-const KEYWORDS = /^(?:[A-Z].*|class|module|def|end|if|unless|while|until|for|in|do|then|case|when|else|begin|next|break|return|self|nil|true|false|not|and|or|redo|retry|super|yield|alias|undef|ensure|rescue)$/;
+const KEYWORDS =
+  /^(?:[A-Z].*|class|module|def|end|if|unless|while|until|for|in|do|then|case|when|else|begin|next|break|return|self|nil|true|false|not|and|or|redo|retry|super|yield|alias|undef|ensure|rescue)$/;
 
 export const dropReceiver: Fixer = (problem, { inference }) => {
   const outcome = hiddenCallOf(problem);
@@ -14,23 +15,34 @@ export const dropReceiver: Fixer = (problem, { inference }) => {
   const isSelf = isSelfInEffect(call.receiver, scope);
   // `Report.cache` inside a class method of Report. For a subclass the receiver would change, so it is not applied unseen.
   const sender = outcome.attempt.sender();
-  const isOwnName = call.receiver.kind === "constant" && !sender.isOpen && sender.alternatives.every(({ module }) => module.attached && outcome.cases.every(({ receiver }) => receiver === module));
+  const isOwnName =
+    call.receiver.kind === "constant" &&
+    !sender.isOpen &&
+    sender.alternatives.every(({ module }) => module.attached && outcome.cases.every(({ receiver }) => receiver === module));
   if (!isSelf && !isOwnName) return undefined;
 
   const { file } = problem;
   const isShadowed = KEYWORDS.test(call.name) || hasLocal(scope, call.name);
   if (call.form === "named" && !isShadowed) {
-    return { title: `Call \`${call.name}\` without the receiver`, edits: [replace(file, { start: call.receiver.start, end: call.nameStart }, "")], isSafe: isSelf };
+    return {
+      title: `Call \`${call.name}\` without the receiver`,
+      edits: [replace(file, { start: call.receiver.start, end: call.nameStart }, "")],
+      isSafe: isSelf,
+    };
   }
   const isSelfAllowed = isAtLeast(inference.graph.rubyVersion, "2.7") || call.form === "setter" || call.form === "index-setter";
-  return isSelfAllowed ? { title: `Call \`${call.name}\` on a literal \`self\``, edits: [replace(file, call.receiver, "self")], isSafe: isSelf } : undefined;
+  return isSelfAllowed
+    ? { title: `Call \`${call.name}\` on a literal \`self\``, edits: [replace(file, call.receiver, "self")], isSafe: isSelf }
+    : undefined;
 };
 
 function isSelfInEffect(written: Node, scope: Scope): boolean {
   const node = withoutParentheses(written);
   if (node.kind === "call") return node.name === "itself" && isSentToSelf(node);
   const binding = node.kind === "local" ? scope.flow.reads.get(node)?.binding : undefined;
-  return node.kind === "self" || (binding?.kind === "value" && binding.value.scope === scope && binding.value.node.kind === "self");
+  return (
+    node.kind === "self" || (binding?.kind === "value" && binding.value.scope === scope && binding.value.node.kind === "self")
+  );
 }
 
 function hasLocal(scope: Scope | undefined, name: string): boolean {

@@ -57,7 +57,8 @@ export function overlap(left: Edit, right: Edit): boolean {
 /** Undefined where a part is missing or two parts collide. */
 export function combined(parts: readonly (Edit[] | undefined)[]): Edit[] | undefined {
   if (parts.includes(undefined)) return undefined;
-  const isSame = (left: Edit, right: Edit): boolean => left.file === right.file && left.start === right.start && left.end === right.end && left.text === right.text;
+  const isSame = (left: Edit, right: Edit): boolean =>
+    left.file === right.file && left.start === right.start && left.end === right.end && left.text === right.text;
   const all = (parts as Edit[][]).flat();
   const edits = all.filter((edit, index) => all.findIndex((other) => isSame(edit, other)) === index);
   return edits.some((edit) => edits.some((other) => other !== edit && overlap(edit, other))) ? undefined : edits;
@@ -75,5 +76,7 @@ export function applyEdits(text: string, edits: readonly Edit[]): string {
 }
 
 export function symbolOf(name: string): string {
-  return /^(?:[\p{L}_][\p{L}\p{N}_]*[?!=]?|\[\]=?|[-+]@?|[*/%&|^<>~!`]|\*\*|<<|>>|<=>?|>=|===?|=~|![=~])$/u.test(name) ? `:${name}` : `:${JSON.stringify(name).replaceAll("#", "\\#")}`;
+  return /^(?:[\p{L}_][\p{L}\p{N}_]*[?!=]?|\[\]=?|[-+]@?|[*/%&|^<>~!`]|\*\*|<<|>>|<=>?|>=|===?|=~|![=~])$/u.test(name)
+    ? `:${name}`
+    : `:${JSON.stringify(name).replaceAll("#", "\\#")}`;
 }

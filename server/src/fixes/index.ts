@@ -12,7 +12,17 @@ import { useSend } from "./use-send";
 import { writeBlock } from "./write-block";
 
 /** Best first. */
-const FIXERS: Fixer[] = [dropReceiver, writeBlock, usePublicSend, makeProtected, makePublic, useSend, publishAndPublicSend, uncoverMethod, usePrivateClassMethod];
+const FIXERS: Fixer[] = [
+  dropReceiver,
+  writeBlock,
+  usePublicSend,
+  makeProtected,
+  makePublic,
+  useSend,
+  publishAndPublicSend,
+  uncoverMethod,
+  usePrivateClassMethod,
+];
 
 /** Those whose fix can be safe. */
 const CAUTIOUS_FIXERS: Fixer[] = [dropReceiver, writeBlock, usePublicSend];

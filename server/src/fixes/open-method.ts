@@ -8,14 +8,18 @@ import { changeVisibility } from "./visibility-edits";
 export const makeProtected: Fixer = (problem, bench) => {
   const outcome = hiddenCallOf(problem);
   const sender = outcome?.attempt?.sender();
-  if (!outcome || !sender || sender.isOpen || outcome.message.route !== "receiver" || outcome.refusal?.reason !== "private") return undefined;
+  if (!outcome || !sender || sender.isOpen || outcome.message.route !== "receiver" || outcome.refusal?.reason !== "private")
+    return undefined;
   if (!entriesInTheWay(bench, outcome).every((entry) => isSentByPeer(bench.inference, entry, sender))) return undefined;
   const edits = openTo(bench, outcome, "protected");
   return edits && { title: `Make \`${labelOf(outcome)}\` protected`, edits, isSafe: false };
 };
 
 export const makePublic: Fixer = (problem, bench) => {
-  const outcome = problem.rule.name === "respond-to-private" && problem.subject && "message" in problem.subject ? problem.subject : hiddenCallOf(problem);
+  const outcome =
+    problem.rule.name === "respond-to-private" && problem.subject && "message" in problem.subject
+      ? problem.subject
+      : hiddenCallOf(problem);
   const edits = outcome && openTo(bench, outcome, "public");
   return edits && { title: `Make \`${labelOf(outcome)}\` public`, edits, isSafe: false };
 };
@@ -26,20 +30,31 @@ export function openTo(bench: Workbench, outcome: Outcome, visibility: Visibilit
   const isUnknown = outcome.cases.some(({ verdict }) => verdict.kind === "refused" && verdict.reason === "undef");
   if (entries.length === 0 || isUnknown) return undefined;
   // Two names of one list can't both be taken out of it by separate edits, but can both be set again after it.
-  return combined(entries.map((entry) => changeVisibility(bench, entry, visibility))) ?? combined(entries.map((entry) => changeVisibility(bench, entry, visibility, true)));
+  return (
+    combined(entries.map((entry) => changeVisibility(bench, entry, visibility))) ??
+    combined(entries.map((entry) => changeVisibility(bench, entry, visibility, true)))
+  );
 }
 
 /** With `order.total += 1`, the reader and the writer both. */
 function entriesInTheWay({ inference: { graph } }: Workbench, { cases, message, attempt }: Outcome): MethodEntry[] {
   const { node, scope } = message.site;
-  const partners = scope.flow.sites.flatMap((site) => (site.node.kind === "call" && node === message.written && node.kind === "call" && site.node.nameStart === node.nameStart ? [site.node.name] : []));
+  const partners = scope.flow.sites.flatMap((site) =>
+    site.node.kind === "call" && node === message.written && node.kind === "call" && site.node.nameStart === node.nameStart
+      ? [site.node.name]
+      : [],
+  );
   const names = new Set([message.name, ...partners]);
-  const found = cases.flatMap(({ receiver }) => (attempt ? [...names].flatMap((name) => lookUp(graph, receiver, name, attempt.view, attempt.options).entries) : []));
+  const found = cases.flatMap(({ receiver }) =>
+    attempt ? [...names].flatMap((name) => lookUp(graph, receiver, name, attempt.view, attempt.options).entries) : [],
+  );
   return [...new Set(found)].filter((entry) => isCallable(entry) && entry.visibility !== "public");
 }
 
 export function labelOf({ cases, message }: Outcome): string {
-  const owners = new Set(cases.flatMap(({ verdict }) => (verdict.kind === "missing" ? [] : verdict.entries.map(({ owner }) => owner))));
+  const owners = new Set(
+    cases.flatMap(({ verdict }) => (verdict.kind === "missing" ? [] : verdict.entries.map(({ owner }) => owner))),
+  );
   const [owner] = owners;
   return owner && owners.size === 1 ? methodLabel(owner, message.name) : message.name;
 }

@@ -19,7 +19,9 @@ const MAX_UNITS = 150;
 export function visibilityChoices(bench: Workbench, def: Def): Fix[] {
   const { graph } = bench.inference;
   const [defined] = graph.entriesByBody.get(def) ?? [];
-  const inForceNow = defined ? inForce(defined.owner.methods.get(defined.name) ?? [], defined.owner, FINAL_VIEW, graph.order).changes : [];
+  const inForceNow = defined
+    ? inForce(defined.owner.methods.get(defined.name) ?? [], defined.owner, FINAL_VIEW, graph.order).changes
+    : [];
   const [entry] = inForceNow;
   if (!entry || inForceNow.length > 1 || entry.body !== defined?.body || entry.name === "initialize") return [];
   const callers = outsideCallersOf(bench.inference, entry);
@@ -27,22 +29,38 @@ export function visibilityChoices(bench: Workbench, def: Def): Fix[] {
     const edits = visibility === entry.visibility ? undefined : changeVisibility(bench, entry, visibility);
     const broken = callers.broken[visibility];
     const count = `${callers.isPartial ? "at least " : ""}${broken} known ${broken === 1 ? "caller" : "callers"}`;
-    const effect = visibility === "public" ? "" : broken > 0 || callers.isPartial ? ` (breaks ${count})` : " (breaks no known caller)";
-    return edits ? [{ title: `Make \`${methodLabel(entry.owner, entry.name)}\` ${visibility}${effect}`, edits, isSafe: false }] : [];
+    const effect =
+      visibility === "public" ? "" : broken > 0 || callers.isPartial ? ` (breaks ${count})` : " (breaks no known caller)";
+    return edits
+      ? [{ title: `Make \`${methodLabel(entry.owner, entry.name)}\` ${visibility}${effect}`, edits, isSafe: false }]
+      : [];
   });
 }
 
 /** For a `def self.name` under `private`, unless something calls it from outside. */
 export const usePrivateClassMethod: Fixer = ({ subject, file }, bench) => {
   if (!subject || !("kind" in subject)) return undefined;
-  const isUnused = (entry: MethodEntry | undefined): boolean => entry !== undefined && outsideCallersOf(bench.inference, entry).broken.private === 0;
+  const isUnused = (entry: MethodEntry | undefined): boolean =>
+    entry !== undefined && outsideCallersOf(bench.inference, entry).broken.private === 0;
   if (subject.kind === "ignored-section") {
-    const isPlain = subject.modifier.node.kind === "call" && subject.modifier.node.name === "private" && statementAt(bench, { file, node: subject.node })?.node === subject.node;
-    return isPlain && isUnused(subject.entry) ? { title: "Use `private_class_method`", edits: [insert(file, subject.node.start, "private_class_method ")], isSafe: false } : undefined;
+    const isPlain =
+      subject.modifier.node.kind === "call" &&
+      subject.modifier.node.name === "private" &&
+      statementAt(bench, { file, node: subject.node })?.node === subject.node;
+    return isPlain && isUnused(subject.entry)
+      ? { title: "Use `private_class_method`", edits: [insert(file, subject.node.start, "private_class_method ")], isSafe: false }
+      : undefined;
   }
-  const statement = subject.kind === "idle-modifier" && subject.verb === "private_class_method" ? statementAt(bench, { file, node: subject.node }) : undefined;
-  const defs = statement?.siblings.filter((each): each is Def => each.kind === "def" && each.target?.kind === "self" && each.start > subject.node.start) ?? [];
-  if (!statement || defs.length === 0 || !defs.every((def) => isUnused(bench.inference.graph.entriesByBody.get(def)?.[0]))) return undefined;
+  const statement =
+    subject.kind === "idle-modifier" && subject.verb === "private_class_method"
+      ? statementAt(bench, { file, node: subject.node })
+      : undefined;
+  const defs =
+    statement?.siblings.filter(
+      (each): each is Def => each.kind === "def" && each.target?.kind === "self" && each.start > subject.node.start,
+    ) ?? [];
+  if (!statement || defs.length === 0 || !defs.every((def) => isUnused(bench.inference.graph.entriesByBody.get(def)?.[0])))
+    return undefined;
   const edits = [removeStatement(statement), ...defs.map((def) => insert(file, def.start, "private_class_method "))];
   return { title: "Write `private_class_method` in front of each class method below", edits, isSafe: false };
 };

@@ -20,11 +20,14 @@ export function moveToSection(statement: Statement, visibility: Visibility): Edi
   if (!lines || !scope.parent) return undefined;
   const own = sectionOf(statement);
   const starts = siblings.filter(isSectionStart);
-  const membersOf = (start: Call | undefined): Node[] => siblings.filter((each) => !isSectionStart(each) && sectionOf({ ...statement, node: each }) === start);
+  const membersOf = (start: Call | undefined): Node[] =>
+    siblings.filter((each) => !isSectionStart(each) && sectionOf({ ...statement, node: each }) === start);
   const isLeftEmpty = own !== undefined && membersOf(own).every((each) => lines.start <= each.start && each.end <= lines.end);
   if (own && isLeftEmpty) {
     const previous = sectionOf({ ...statement, node: own });
-    return [(previous?.name ?? "public") === visibility ? removeStatement({ ...statement, node: own }) : replace(file, own, visibility)];
+    return [
+      (previous?.name ?? "public") === visibility ? removeStatement({ ...statement, node: own }) : replace(file, own, visibility),
+    ];
   }
 
   const lineBreak = lineBreakOf(text);
@@ -32,12 +35,18 @@ export function moveToSection(statement: Statement, visibility: Visibility): Edi
   const removal = replace(file, withBlankLine(text, lines), "");
   const [first] = starts;
   // A hook or a macro further down may need the method by then, so it moves down only past other definitions.
-  const isPassable = (each: Node): boolean => each.start <= node.start || each.kind === "def" || isSectionStart(each) || isBareCall(each, "attr_reader", "attr_writer", "attr_accessor", "sig");
+  const isPassable = (each: Node): boolean =>
+    each.start <= node.start ||
+    each.kind === "def" ||
+    isSectionStart(each) ||
+    isBareCall(each, "attr_reader", "attr_writer", "attr_accessor", "sig");
   const target = starts.find(({ name }) => name === visibility);
   if (target && (visibility !== "public" || target !== starts[0] || siblings[0] === target)) {
     const last = membersOf(target).at(-1) ?? target;
     const below = ownLinesOf(text, last);
-    return below && siblings.every((each) => each.start > last.start || isPassable(each)) ? [removal, insert(file, below.end, lineBreak + code)] : undefined;
+    return below && siblings.every((each) => each.start > last.start || isPassable(each))
+      ? [removal, insert(file, below.end, lineBreak + code)]
+      : undefined;
   }
   const above = first && ownLinesOf(text, first);
   if (!first || !above || visibility === "private" || first.start > node.start) return undefined;

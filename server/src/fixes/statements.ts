@@ -70,20 +70,30 @@ export function withBlankLine(text: string, { start, end }: Span): Span {
   const next = text.slice(end, lineEndAt(text, end)).trim();
   if (isBlankBefore && (next === "" || next === "end")) return { start: before, end };
   const opensBody = /^\s*(?:class|module)\b/.test(text.slice(before, start));
-  return opensBody && next === "" && end < text.length ? { start, end: lineEndAt(text, end) + lineBreakOf(text).length } : { start, end };
+  return opensBody && next === "" && end < text.length
+    ? { start, end: lineEndAt(text, end) + lineBreakOf(text).length }
+    : { start, end };
 }
 
 export function removeStatement({ file, text, node }: Statement): Edit {
   const lines = ownLinesOf(text, node);
   if (lines) return replace(file, withBlankLine(text, lines), "");
-  return replace(file, { start: node.start, end: node.end + (/^;\s*/.exec(text.slice(node.end, lineEndAt(text, node.end)))?.[0].length ?? 0) }, "");
+  return replace(
+    file,
+    { start: node.start, end: node.end + (/^;\s*/.exec(text.slice(node.end, lineEndAt(text, node.end)))?.[0].length ?? 0) },
+    "",
+  );
 }
 
 /** Takes one of several arguments or names out of a list, with its comma. */
 export function removeItem(file: SourceFile, items: readonly Node[], item: Node): Edit {
   const index = items.indexOf(item);
   const next = items[index + 1];
-  return replace(file, next ? { start: item.start, end: next.start } : { start: (items[index - 1] as Node).end, end: item.end }, "");
+  return replace(
+    file,
+    next ? { start: item.start, end: next.start } : { start: (items[index - 1] as Node).end, end: item.end },
+    "",
+  );
 }
 
 export function isBareCall(node: Node | undefined, ...names: string[]): node is Call {

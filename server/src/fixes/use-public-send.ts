@@ -11,10 +11,17 @@ import { labelOf, openTo } from "./open-method";
 export const usePublicSend: Fixer = (problem, bench) => {
   const outcome = outcomeOf(problem);
   const isNeedless = problem.rule.name === "needless-send";
-  if (!outcome || (!isNeedless && problem.rule.name !== "send-skips-method-missing") || !hasCoreMethod(bench, outcome, "public_send")) return undefined;
+  if (
+    !outcome ||
+    (!isNeedless && problem.rule.name !== "send-skips-method-missing") ||
+    !hasCoreMethod(bench, outcome, "public_send")
+  )
+    return undefined;
   const edits = routeThrough(bench, outcome.message, "public_send");
   // These read their caller's frame, which `send` leaves in place and `public_send` does not.
-  const needsCaller = /^(?:binding|eval|(?:instance|class|module)_eval|=~|match|sub!?|gsub!?|scan|===|\[\])$/.test(outcome.message.name);
+  const needsCaller = /^(?:binding|eval|(?:instance|class|module)_eval|=~|match|sub!?|gsub!?|scan|===|\[\])$/.test(
+    outcome.message.name,
+  );
   return edits && { title: "Use `public_send`", edits, isSafe: isNeedless && !needsCaller };
 };
 
@@ -32,7 +39,16 @@ export function publicSendForComputedName(bench: Workbench, site: Site<Call>): F
   const [name] = call.args;
   if ((call.name !== "send" && call.name !== "__send__") || !name || literalName(name) !== undefined) return undefined;
   const { inference } = bench;
-  const outcome = dispatch(inference, { site, name: call.name, route: isSentToSelf(call) ? "self" : "receiver", written: call }, inference.context(), false);
+  const outcome = dispatch(
+    inference,
+    { site, name: call.name, route: isSentToSelf(call) ? "self" : "receiver", written: call },
+    inference.context(),
+    false,
+  );
   if (!hasCoreMethod(bench, outcome, call.name) || !hasCoreMethod(bench, outcome, "public_send")) return undefined;
-  return { title: "Use `public_send`, which refuses private methods", edits: [replace(scope.flow.file, nameSpan(call), "public_send")], isSafe: false };
+  return {
+    title: "Use `public_send`, which refuses private methods",
+    edits: [replace(scope.flow.file, nameSpan(call), "public_send")],
+    isSafe: false,
+  };
 }

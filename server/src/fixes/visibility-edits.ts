@@ -12,30 +12,53 @@ const INSTANCE_MODIFIERS = ["public", "protected", "private"];
 const CLASS_MODIFIERS = ["public_class_method", "private_class_method"];
 
 /** Edits that give a method another visibility, in the style in which its file gives it the present one. */
-export function changeVisibility(bench: Workbench, entry: MethodEntry, visibility: Visibility, onlyAppends = false): Edit[] | undefined {
+export function changeVisibility(
+  bench: Workbench,
+  entry: MethodEntry,
+  visibility: Visibility,
+  onlyAppends = false,
+): Edit[] | undefined {
   const set = entry.visibilitySetAt && statementAt(bench, entry.visibilitySetAt);
   const defined = entry.definedAt && statementAt(bench, entry.definedAt);
   const modifier = entry.visibilitySetAt?.node;
-  const isOwnModifier = set && modifier?.kind === "call" && (!defined || entry.original === undefined || set.node.start > defined.node.start);
-  if (isOwnModifier && modifier.args.length > 0) return (onlyAppends ? undefined : editModifier(bench, set, modifier, entry, visibility)) ?? append(bench, set, entry, visibility);
+  const isOwnModifier =
+    set && modifier?.kind === "call" && (!defined || entry.original === undefined || set.node.start > defined.node.start);
+  if (isOwnModifier && modifier.args.length > 0)
+    return (
+      (onlyAppends ? undefined : editModifier(bench, set, modifier, entry, visibility)) ?? append(bench, set, entry, visibility)
+    );
   if (!defined) return undefined;
-  return (defined.node.kind === "def" && !entry.original && !onlyAppends ? editDefinition(bench, defined, entry, visibility) : undefined) ?? append(bench, defined, entry, visibility);
+  return (
+    (defined.node.kind === "def" && !entry.original && !onlyAppends
+      ? editDefinition(bench, defined, entry, visibility)
+      : undefined) ?? append(bench, defined, entry, visibility)
+  );
 }
 
 /** `private def name`, `private :name` or `Safe.send(:private, :name)`. */
-function editModifier(bench: Workbench, statement: Statement, call: Call, entry: MethodEntry, visibility: Visibility): Edit[] | undefined {
+function editModifier(
+  bench: Workbench,
+  statement: Statement,
+  call: Call,
+  entry: MethodEntry,
+  visibility: Visibility,
+): Edit[] | undefined {
   const { file } = statement;
   const [verb, ...names] = SENDERS.has(call.name) ? call.args : [call, ...call.args];
   const written = verb === call ? call.name : (literalName(verb) ?? "");
   const isOfClass = CLASS_MODIFIERS.includes(written);
-  if (!verb || (!isOfClass && !INSTANCE_MODIFIERS.includes(written)) || (isOfClass && visibility === "protected")) return undefined;
+  if (!verb || (!isOfClass && !INSTANCE_MODIFIERS.includes(written)) || (isOfClass && visibility === "protected"))
+    return undefined;
   const word = isOfClass ? `${visibility}_class_method` : visibility;
   const reworded = [replace(file, nameSpan(verb), word)];
   const [first] = names;
   const isWhole = statement.node === call && verb === call && !call.receiver;
   const isRedundant = isWhole && visibilityWithout(bench, entry) === visibility;
 
-  if (names.length === 1 && first?.kind === "def") return isRedundant ? [replace(file, { start: call.start, end: first.start }, ""), replace(file, { start: first.end, end: call.end }, "")] : reworded;
+  if (names.length === 1 && first?.kind === "def")
+    return isRedundant
+      ? [replace(file, { start: call.start, end: first.start }, ""), replace(file, { start: first.end, end: call.end }, "")]
+      : reworded;
   const item = names.find((each) => literalName(each) === entry.name);
   if (!item) return undefined;
   if (names.length === 1) return isRedundant ? [removeStatement(statement)] : reworded;
@@ -47,7 +70,8 @@ function editModifier(bench: Workbench, statement: Statement, call: Call, entry:
 function visibilityWithout({ inference: { graph } }: Workbench, entry: MethodEntry): MethodEntry["visibility"] | undefined {
   const history = entry.owner.methods.get(entry.name) ?? [];
   const previous = history[history.indexOf(entry) - 1];
-  if (previous) return previous.stamp.region === entry.stamp.region && previous.kind !== "removal" ? previous.visibility : undefined;
+  if (previous)
+    return previous.stamp.region === entry.stamp.region && previous.kind !== "removal" ? previous.visibility : undefined;
   const inherited = lookUp(graph, entry.owner, entry.name, FINAL_VIEW, { after: entry.owner }).entries;
   return inherited.length === 1 ? inherited[0]?.visibility : undefined;
 }
@@ -57,10 +81,15 @@ function editDefinition(bench: Workbench, statement: Statement, entry: MethodEnt
   const { file, node, siblings } = statement;
   const word = modifierFor(bench, statement, entry.owner, visibility);
   const section = sectionOf(statement);
-  const isBySection = entry.visibility === (section?.name ?? "public") && node.kind === "def" && !node.target && (!entry.visibilitySetAt || entry.visibilitySetAt.node === section);
+  const isBySection =
+    entry.visibility === (section?.name ?? "public") &&
+    node.kind === "def" &&
+    !node.target &&
+    (!entry.visibilitySetAt || entry.visibilitySetAt.node === section);
   const moved = isBySection && word === visibility ? moveToSection(statement, visibility) : undefined;
   if (moved || !word) return moved;
-  const takes = (each: Node, kind: Node["kind"]): boolean => isBareCall(each, ...INSTANCE_MODIFIERS, ...CLASS_MODIFIERS) && each.args[0]?.kind === kind;
+  const takes = (each: Node, kind: Node["kind"]): boolean =>
+    isBareCall(each, ...INSTANCE_MODIFIERS, ...CLASS_MODIFIERS) && each.args[0]?.kind === kind;
   const prefersLists = siblings.some((each) => takes(each, "literal")) && !siblings.some((each) => takes(each, "def"));
   return prefersLists ? undefined : [insert(file, node.start, `${word} `)];
 }
@@ -71,11 +100,18 @@ function append(bench: Workbench, statement: Statement, entry: MethodEntry, visi
   const { owner } = entry;
   const named = owner.attached?.kind === "module" ? owner.attached : owner;
   if (statement.scope.parent || !/^[A-Z][\w:]*$/.test(named.name ?? "") || (owner.attached && named === owner)) return undefined;
-  return [addAfter(statement, `${named.name}${owner.attached ? ".singleton_class" : ""}.send(:${visibility}, ${symbolOf(entry.name)})`)];
+  return [
+    addAfter(statement, `${named.name}${owner.attached ? ".singleton_class" : ""}.send(:${visibility}, ${symbolOf(entry.name)})`),
+  ];
 }
 
 /** The modifier that, written beside the statement, acts on that module's table. */
-function modifierFor({ inference: { graph } }: Workbench, { scope }: Statement, owner: RubyModule, visibility: Visibility): string | undefined {
+function modifierFor(
+  { inference: { graph } }: Workbench,
+  { scope }: Statement,
+  owner: RubyModule,
+  visibility: Visibility,
+): string | undefined {
   const selves = graph.moments.get(scope.node)?.values ?? [];
   const isInstanceEval = scope.call?.kind === "call" && scope.call.name.startsWith("instance_");
   if (selves.includes(owner) && !isInstanceEval) return visibility;

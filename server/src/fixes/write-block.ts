@@ -6,8 +6,13 @@ import { type Fixer, hiddenCallOf } from "./fix";
 export const writeBlock: Fixer = (problem, bench) => {
   const outcome = hiddenCallOf(problem);
   const attempt = outcome?.attempt;
-  if (!attempt || attempt.route !== "symbol" || attempt.sender().isOpen) return undefined;
-  if (!outcome.cases.every(({ receiver }) => verdictOn(bench.inference, receiver, { ...attempt, route: "receiver" }).kind === "allowed")) return undefined;
+  if (!outcome || attempt?.route !== "symbol" || attempt.sender().isOpen) return undefined;
+  if (
+    !outcome.cases.every(
+      ({ receiver }) => verdictOn(bench.inference, receiver, { ...attempt, route: "receiver" }).kind === "allowed",
+    )
+  )
+    return undefined;
   const edits = symbolToBlock(bench, outcome.message, (args) => attempt.name + (args.length > 0 ? `(${args.join(", ")})` : ""));
   return edits && { title: `Call \`${attempt.name}\` in a block`, edits, isSafe: !outcome.refusal?.evidence };
 };

@@ -67,7 +67,9 @@ export function mixIn(target: RubyModule, mixin: RubyModule, verb: MixinVerb, st
         at = Math.max(at, present);
       } else if (verb === "prepend" || !holder.superclass || !linksOf(holder.superclass).some(isSame)) {
         const isDoubtful = link.stamp.region !== undefined && link.stamp.region.start > mixin.created.time;
-        const region = isDoubtful ? { cause: "condition" as const, parent: undefined, start: stamp.time, end: stamp.time } : stamp.region;
+        const region = isDoubtful
+          ? { cause: "condition" as const, parent: undefined, start: stamp.time, end: stamp.time }
+          : stamp.region;
         holder.chain.splice(++at, 0, { module: link.module, stamp: isDoubtful ? { ...stamp, region } : stamp, place });
         if (!link.module.includers.includes(holder)) link.module.includers.push(holder);
       }

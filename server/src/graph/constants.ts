@@ -87,12 +87,14 @@ export class ConstantFinder {
     const { file } = this;
     const { order } = this.graph;
     const isSeen = ({ stamp }: ConstantEntry): boolean =>
-      stamp.file === file || (order.isComplete && file !== undefined && stamp.file !== undefined && order.loads(file, stamp.file));
+      stamp.file === file ||
+      (order.isComplete && file !== undefined && stamp.file !== undefined && order.loads(file, stamp.file));
     const seen = entries.filter(isSeen);
     const rivals = seen.length > 0 ? seen : entries.filter(({ stamp }) => !stamp.file?.isTest);
     const chosen = rivals.at(-1) ?? last;
     const isReplayed = !order.isComplete && seen.length > 0 && !isOver(chosen.stamp.region);
-    const isSettled = isReplayed || (rivals.length > 0 && rivals.every(({ value }) => value === chosen.value && value !== UNKNOWN));
+    const isSettled =
+      isReplayed || (rivals.length > 0 && rivals.every(({ value }) => value === chosen.value && value !== UNKNOWN));
     return isSettled || rivals.length === 1 ? chosen : { value: UNKNOWN, assignedAt: undefined, stamp: last.stamp };
   }
 }

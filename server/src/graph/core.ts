@@ -48,7 +48,12 @@ class VersionTables {
   private constructor(private readonly mask: number) {}
 
   static of(version: string): VersionTables {
-    const mask = 1 << Math.max(0, tables.versions.findLastIndex((each) => isAtLeast(version, each)));
+    const mask =
+      1 <<
+      Math.max(
+        0,
+        tables.versions.findLastIndex((each) => isAtLeast(version, each)),
+      );
     const found = VersionTables.byMask.get(mask) ?? new VersionTables(mask);
     VersionTables.byMask.set(mask, found);
     return found;
@@ -66,7 +71,9 @@ class VersionTables {
 
   isCore(name: string): boolean {
     const facts = TABLES.get(name) ?? {};
-    return Object.keys(facts).some((key) => key.startsWith("is ") && Number(key.slice(3)) & this.mask && facts[key]?.startsWith("core"));
+    return Object.keys(facts).some(
+      (key) => key.startsWith("is ") && Number(key.slice(3)) & this.mask && facts[key]?.startsWith("core"),
+    );
   }
 
   /** By a public method's name, the modules that have it. `self.` in front stands for a singleton class. */
@@ -75,7 +82,8 @@ class VersionTables {
       this.knownAnswerers = new Map();
       for (const module of TABLES.keys()) {
         for (const [verb, words] of this.factsOf(module)) {
-          for (const word of verb.endsWith("public") ? words : []) append(this.knownAnswerers, word, verb.includes("self.") ? `self.${module}` : module);
+          for (const word of verb.endsWith("public") ? words : [])
+            append(this.knownAnswerers, word, verb.includes("self.") ? `self.${module}` : module);
         }
       }
     }
@@ -85,7 +93,10 @@ class VersionTables {
   ancestorsOf(module: string): string[] {
     const description = this.describe(module.replace(/^self\./, ""));
     if (module.startsWith("self.")) return [module, "Class", "Module"];
-    return [module, ...["include", "superclass"].flatMap((verb) => description?.get(verb) ?? []).flatMap((each) => this.ancestorsOf(each))];
+    return [
+      module,
+      ...["include", "superclass"].flatMap((verb) => description?.get(verb) ?? []).flatMap((each) => this.ancestorsOf(each)),
+    ];
   }
 
   private factsOf(name: string): [verb: string, words: string[]][] {

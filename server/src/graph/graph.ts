@@ -2,11 +2,11 @@ import type { Block, Def, Node } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
 import { descendantsOf, inherits, linksOf } from "./ancestry";
 import { BuiltIns } from "./core";
+import { presenceOf } from "./history";
 import { LoadOrder } from "./load-order";
 import { append, isAtHome, type LoadPath } from "./load-path";
 import { type ConstantEntry, isCallable, type Link, type MethodEntry, type Nesting, RubyModule } from "./model";
 import type { Moment, Step } from "./steps";
-import { presenceOf } from "./history";
 import { BUILT_IN, type View } from "./timeline";
 import type { RubyObject } from "./values";
 
@@ -96,7 +96,8 @@ export class Graph {
   /** The one stand-in for a constant that nothing defines. It is made a class or a module as its use demands. */
   standIn(name: string, isClass: boolean): RubyModule {
     const key = `${isClass} ${name}`;
-    const module = this.standIns.get(key) ?? new RubyModule(name, isClass, isClass ? this.object : undefined, "unresolved", BUILT_IN);
+    const module =
+      this.standIns.get(key) ?? new RubyModule(name, isClass, isClass ? this.object : undefined, "unresolved", BUILT_IN);
     this.standIns.set(key, module);
     return module;
   }
@@ -119,12 +120,14 @@ export class Graph {
 
   addEntry(entry: MethodEntry): void {
     const { owner, name, body } = entry;
-    const isFirst = owner.origin === "library" ? entry.stamp.file && !this.owners.get(name)?.includes(owner) : !owner.methods.has(name);
+    const isFirst =
+      owner.origin === "library" ? entry.stamp.file && !this.owners.get(name)?.includes(owner) : !owner.methods.has(name);
     if (isFirst) append(this.owners, name, owner);
     append(owner.methods, name, entry);
     if (!isCallable(entry)) this.erasedNames.add(name);
     if (entry.visibility !== "public" || !isCallable(entry)) {
-      if (entry.stamp.file || !this.hiddenNames.has(name)) this.hiddenNames.set(name, entry.stamp.file ? "in source" : "built in");
+      if (entry.stamp.file || !this.hiddenNames.has(name))
+        this.hiddenNames.set(name, entry.stamp.file ? "in source" : "built in");
       if (this.hiders.get(name)?.at(-1) !== owner) append(this.hiders, name, owner);
     }
     if (body.kind === "def") append(this.entriesByBody, body.def, entry);
@@ -176,9 +179,14 @@ export class Graph {
     let files = this.definingFiles.get(module);
     if (!files) {
       const attached = module.attached?.kind === "module" ? module.attached : undefined;
-      files = new Set(module.attached === this.main ? this.loaded : [module.home ?? [], ...(attached ? this.filesDefining(attached) : [])].flat());
+      files = new Set(
+        module.attached === this.main
+          ? this.loaded
+          : [module.home ?? [], ...(attached ? this.filesDefining(attached) : [])].flat(),
+      );
       for (const history of module.methods.values()) {
-        for (const { body } of history) if (body.kind === "def" || body.kind === "block") files.add(body.kind === "def" ? body.file : body.proc.frame.file);
+        for (const { body } of history)
+          if (body.kind === "def" || body.kind === "block") files.add(body.kind === "def" ? body.file : body.proc.frame.file);
       }
       this.definingFiles.set(module, files);
     }
@@ -187,7 +195,11 @@ export class Graph {
 
   /** An unread module that some script includes at the top level would otherwise put every object in doubt. */
   bearsOn(link: Link, view: View): boolean {
-    return link.module.origin !== "unresolved" || !this.object.chain.includes(link) || presenceOf(link.stamp, this.object, view, this.order) === "sure";
+    return (
+      link.module.origin !== "unresolved" ||
+      !this.object.chain.includes(link) ||
+      presenceOf(link.stamp, this.object, view, this.order) === "sure"
+    );
   }
 
   /** Code that we have not read may define methods on it. */

@@ -26,7 +26,12 @@ export function presenceOf(stamp: Stamp, module: RubyModule, view: View, order: 
   return isPast && isImplied(stamp, module.created.time, view) && isLoaded(stamp, module, view, order) ? "sure" : "maybe";
 }
 
-export function inForce<Item extends Change>(history: readonly Item[], module: RubyModule, view: View, order: LoadOrder): InForce<Item> {
+export function inForce<Item extends Change>(
+  history: readonly Item[],
+  module: RubyModule,
+  view: View,
+  order: LoadOrder,
+): InForce<Item> {
   if (history.length === 1) {
     const presence = presenceOf((history[0] as Item).stamp, module, view, order);
     return { changes: presence === "absent" ? [] : history, mayBeNone: presence !== "sure" };
@@ -62,11 +67,18 @@ function supersedes(newer: Stamp, older: Stamp, module: RubyModule, view: View, 
   const isPast = newer.time <= view.from || newer.isUnplaced;
   if (newer.file === older.file) return isPast || (older.time > view.from && newer.file !== view.file);
   if (!isPast || !isLoaded(newer, module, view, order)) return false;
-  return !older.file || !newer.file || !order.isComplete || older.file === module.home || order.areOrdered(newer.file, older.file);
+  return (
+    !older.file || !newer.file || !order.isComplete || older.file === module.home || order.areOrdered(newer.file, older.file)
+  );
 }
 
 /** A file's own definitions, and those it requires, outrank those of an unrelated script that reuses a class name. */
-function withoutRivals<Item extends Change>(history: readonly Item[], module: RubyModule, view: View, order: LoadOrder): readonly Item[] {
+function withoutRivals<Item extends Change>(
+  history: readonly Item[],
+  module: RubyModule,
+  view: View,
+  order: LoadOrder,
+): readonly Item[] {
   const { file } = view;
   if (!file || history.every(({ stamp }) => stamp.file === history[0]?.stamp.file)) return history;
   const isOwn = (other: SourceFile | undefined): boolean =>

@@ -17,7 +17,10 @@ export class LoadPath {
   private readonly gemFolders: Set<string>;
 
   /** `files` are sorted by path. */
-  constructor(readonly files: readonly SourceFile[], gems: readonly Gem[]) {
+  constructor(
+    readonly files: readonly SourceFile[],
+    gems: readonly Gem[],
+  ) {
     this.gemFolders = new Set(gems.flatMap((gem) => gem.requirePaths));
     for (const file of files) {
       this.byPath.set(file.path, file);
@@ -89,7 +92,13 @@ export function isNamedAfter(file: SourceFile, constant: string): boolean {
 /** The file is where the constant, or its outermost namespace, would be looked for. */
 export function isAtHome(file: SourceFile, constant: string): boolean {
   const namespace = constant.replace(/::.*/, "").toLowerCase();
-  return isNamedAfter(file, constant) || file.path.replace(/[_-]|\.rb$/g, "").split("/").includes(namespace);
+  return (
+    isNamedAfter(file, constant) ||
+    file.path
+      .replace(/[_-]|\.rb$/g, "")
+      .split("/")
+      .includes(namespace)
+  );
 }
 
 /** For the last part of each constant's name, the modules that hold one. Most lookups miss, and this tells so cheaply. */

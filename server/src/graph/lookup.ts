@@ -57,7 +57,8 @@ export function lookUp(graph: Graph, module: RubyModule, name: string, view: Vie
         return lookup;
       }
       // Behind an entry that may be absent, only a class that was not found could well have the same name.
-      if (isUnseen && changes.length === 0 && (lookup.entries.length === 0 || ancestor.origin === "unresolved")) lookup.passedUnseen = ancestor;
+      if (isUnseen && changes.length === 0 && (lookup.entries.length === 0 || ancestor.origin === "unresolved"))
+        lookup.passedUnseen = ancestor;
     }
   }
   return lookup;
@@ -65,7 +66,10 @@ export function lookUp(graph: Graph, module: RubyModule, name: string, view: Vie
 
 function refined(holder: RubyModule, refinements: ReadonlyMap<RubyModule, RubyModule[]>): Link[] {
   const inFront = (module: RubyModule): Link[] => (refinements.get(module) ?? []).flatMap(({ chain }) => chain);
-  return [...inFront(holder), ...holder.chain.flatMap((link) => (link.module === holder ? [link] : [...inFront(link.module), link]))];
+  return [
+    ...inFront(holder),
+    ...holder.chain.flatMap((link) => (link.module === holder ? [link] : [...inFront(link.module), link])),
+  ];
 }
 
 function mayHaveUnseen(graph: Graph, link: Link, name: string, view: View): boolean {

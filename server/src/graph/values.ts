@@ -136,7 +136,8 @@ export function areEqual(left: Value, right: Value): boolean | undefined {
     if (hasHole(left.text) || hasHole(right.text)) return undefined;
     return left.isSymbol === right.isSymbol && left.text === right.text;
   }
-  if (left.kind === "plain" && right.kind === "plain") return left.value instanceof RegExp ? undefined : left.value === right.value;
+  if (left.kind === "plain" && right.kind === "plain")
+    return left.value instanceof RegExp ? undefined : left.value === right.value;
   const isComparable = ({ kind }: Value): boolean => kind === "module" || kind === "text" || kind === "plain";
   return isComparable(left) && isComparable(right) ? left === right : undefined;
 }

@@ -25,18 +25,23 @@ export function typeOfBlockParameter(inference: Inference, parameter: Parameter,
   if (node.parameters.slice(0, index).some(({ role }) => role === "rest")) return ANYTHING;
   const turns = yieldsOf(inference, call, parent, context);
   const isSpread = node.parameters.filter(({ role }) => role === "positional" || role === "rest").length > 1;
-  const types = turns.map((turn) => (turn.length === 1 && isSpread ? itemOf(inference, turn[0] as Type, index) : (turn[index] ?? ANYTHING)));
+  const types = turns.map((turn) =>
+    turn.length === 1 && isSpread ? itemOf(inference, turn[0] as Type, index) : (turn[index] ?? ANYTHING),
+  );
   return types.length === 0 ? ANYTHING : union(types);
 }
 
 /** The arguments of each way in which a call may run its block. */
 export function yieldsOf(inference: Inference, call: Call, scope: Scope, context: Context): Type[][] {
   const receiver = receiverOf(inference, call, scope, context);
-  const turns = receiver.alternatives.flatMap((each) => (isFalsy(each) && !YIELD_RECEIVER.has(call.name) ? [] : yieldsOn(inference, each, call, scope, context)));
+  const turns = receiver.alternatives.flatMap((each) =>
+    isFalsy(each) && !YIELD_RECEIVER.has(call.name) ? [] : yieldsOn(inference, each, call, scope, context),
+  );
   if (!receiver.isOpen) return turns;
   if (turns.length > 0) return turns.map((turn) => turn.map((type) => opened(type, receiver.evidence)));
   const owners = inference.graph.owners.get(call.name) ?? [];
-  if (receiver.isForeign || owners.length !== 1 || inference.graph.builtIns.hasPublicMethod(call.name)) return [[receiver.isForeign ? FOREIGN : ANYTHING]];
+  if (receiver.isForeign || owners.length !== 1 || inference.graph.builtIns.hasPublicMethod(call.name))
+    return [[receiver.isForeign ? FOREIGN : ANYTHING]];
   const namesake = inference.targets.canonical(owners[0] as Alternative["module"], false);
   return yieldsOn(inference, namesake, call, scope, context).map((turn) => turn.map((type) => opened(type, "name")));
 }
@@ -47,7 +52,9 @@ function yieldsOn(inference: Inference, receiver: Alternative, call: Call, scope
   if (isModelled) return [yieldsOfCore(inference, receiver, call.name, call, scope, context)];
   if (targets.length === 0) return [[inference.targets.mayAnswerUnseen(receiver.module) ? FOREIGN : ANYTHING]];
   return targets.flatMap((target) =>
-    target.entry.body.kind === "native" ? [yieldsOfCore(inference, receiver, originalOf(target.entry).name, call, scope, context)] : yieldsOfMethod(inference, target, context.depth),
+    target.entry.body.kind === "native"
+      ? [yieldsOfCore(inference, receiver, originalOf(target.entry).name, call, scope, context)]
+      : yieldsOfMethod(inference, target, context.depth),
   );
 }
 
@@ -60,15 +67,30 @@ function yieldsOfMethod(inference: Inference, { entry, self }: Target, depth: nu
     const turns = scope.blockUses.flatMap(({ node, scope: inner }): Type[][] => {
       if (node.kind === "super") return [[ANYTHING]];
       if (node.kind === "call" && node.block) return yieldsOf(inference, node, inner, context);
-      return [node.args.map((argument) => (node.args.some(({ kind }) => kind === "splat") ? ANYTHING : inference.typeOf(argument, inner, context)))];
+      return [
+        node.args.map((argument) =>
+          node.args.some(({ kind }) => kind === "splat") ? ANYTHING : inference.typeOf(argument, inner, context),
+        ),
+      ];
     });
-    return keepsBlock ? turns.slice(0, MAX_TURNS).map((turn) => turn.map((type) => opened(type))) : turns.length > MAX_TURNS ? [[ANYTHING]] : turns;
+    return keepsBlock
+      ? turns.slice(0, MAX_TURNS).map((turn) => turn.map((type) => opened(type)))
+      : turns.length > MAX_TURNS
+        ? [[ANYTHING]]
+        : turns;
   });
 }
 
 const MAX_TURNS = 12;
 
-function yieldsOfCore(inference: Inference, receiver: Alternative, name: string, call: Call, scope: Scope, context: Context): Type[] {
+function yieldsOfCore(
+  inference: Inference,
+  receiver: Alternative,
+  name: string,
+  call: Call,
+  scope: Scope,
+  context: Context,
+): Type[] {
   const integer = exactly(inference.core("Integer"));
   if (YIELD_RECEIVER.has(name)) return [only(receiver)];
   if (receiver.module.name === "Integer") return [integer];
@@ -88,7 +110,8 @@ function yieldsOfCore(inference: Inference, receiver: Alternative, name: string,
 export function elementsOf(inference: Inference, type: Type, context: Context): Type {
   return flatMap(type, (each) => {
     if (isFalsy(each)) return NOTHING;
-    if (each.keys || inheritsFrom(each.module, "Hash")) return pairOf(inference, each.keys ?? ANYTHING, each.elements ?? ANYTHING);
+    if (each.keys || inheritsFrom(each.module, "Hash"))
+      return pairOf(inference, each.keys ?? ANYTHING, each.elements ?? ANYTHING);
     if (each.elements) return each.elements;
     const targets = inference.targets.of(each, "each")?.filter(({ entry }) => entry.body.kind !== "native") ?? [];
     const turns = targets.flatMap((target) => yieldsOfMethod(inference, target, context.depth));

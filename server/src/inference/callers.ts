@@ -20,7 +20,8 @@ const MAX_UNITS_OF_SHARED_NAME = 120;
 const RECEIVER_DEPTH = 2;
 
 /** Operators, and the methods that Ruby's own classes call on what they are given. */
-const PROTOCOL = /^(?:\W+|call|each|coerce|write|read|succ|to_\w+|encode_with|init_with|marshal_\w+|pretty_print\w*|deconstruct\w*|dig)$/;
+const PROTOCOL =
+  /^(?:\W+|call|each|coerce|write|read|succ|to_\w+|encode_with|init_with|marshal_\w+|pretty_print\w*|deconstruct\w*|dig)$/;
 
 export interface Caller extends Expression<Call | Super> {
   /** Null for a bare `super`, which passes its method's parameters on. */
@@ -42,42 +43,86 @@ export function callersOf(inference: Inference, entries: readonly MethodEntry[],
   const found = [...new Map(entries.map((each) => [each.name, each])).values()].map((entry) => {
     if (entry.name === "initialize") return constructionsOf(inference, entry.owner, entry);
     const sameName = entries.filter(({ name }) => name === entry.name);
-    const isUnique = (inference.graph.owners.get(entry.name) ?? []).every((owner) => sameName.some((each) => each.owner === owner));
-    const needsReceivers = (!isUnique || inference.graph.builtIns.hasPublicMethod(entry.name)) && inference.units.filesUsing(useKey.sent(entry.name)).length > 0;
+    const isUnique = (inference.graph.owners.get(entry.name) ?? []).every((owner) =>
+      sameName.some((each) => each.owner === owner),
+    );
+    const needsReceivers =
+      (!isUnique || inference.graph.builtIns.hasPublicMethod(entry.name)) &&
+      inference.units.filesUsing(useKey.sent(entry.name)).length > 0;
     const cost = needsReceivers ? RECEIVER_DEPTH + 1 : 0;
-    return inference.ask(entry, "callers", depth, NO_CALLERS, () => callsOf(inference, sameName, isUnique && !needsReceivers, needsReceivers ? RECEIVER_DEPTH : 0), cost, true);
+    return inference.ask(
+      entry,
+      "callers",
+      depth,
+      NO_CALLERS,
+      () => callsOf(inference, sameName, isUnique && !needsReceivers, needsReceivers ? RECEIVER_DEPTH : 0),
+      cost,
+      true,
+    );
   });
-  return found.length === 1 ? (found[0] as Callers) : { callers: found.flatMap(({ callers }) => callers), isOpen: found.length === 0 || found.some(({ isOpen }) => isOpen) };
+  return found.length === 1
+    ? (found[0] as Callers)
+    : { callers: found.flatMap(({ callers }) => callers), isOpen: found.length === 0 || found.some(({ isOpen }) => isOpen) };
 }
 
 function callsOf(inference: Inference, entries: readonly MethodEntry[], isUnique: boolean, depth: number): Callers {
   const { units, targets } = inference;
   const [entry] = entries as [MethodEntry];
   const { name, owner } = entry;
-  const relatives = isUnique || entries.some((each) => each.owner !== owner) ? undefined : targets.relativesOf(targets.canonical(owner, false));
+  const relatives =
+    isUnique || entries.some((each) => each.owner !== owner) ? undefined : targets.relativesOf(targets.canonical(owner, false));
   const mentions = units.using(useKey.mentioned(name));
   const inside = units.using(useKey.sentToSelf(name)).filter((unit) => mayRunOn(inference, unit, relatives));
   const outside = units.using(useKey.sent(name));
-  const sent = (mentions.length > MAX_UNITS ? [] : mentions).filter((unit) => [...SENDERS].some((each) => units.isUsedIn(unit, useKey.sent(each)) || units.isUsedIn(unit, useKey.sentToSelf(each))));
+  const sent = (mentions.length > MAX_UNITS ? [] : mentions).filter((unit) =>
+    [...SENDERS].some((each) => units.isUsedIn(unit, useKey.sent(each)) || units.isUsedIn(unit, useKey.sentToSelf(each))),
+  );
   const count = inside.length + outside.length + sent.length;
   // Ruby and frameworks call operators and the methods that their own classes name.
-  const isCalledFromOutside = PROTOCOL.test(name) || someAncestor(owner, (each) => each.methods.get(name)?.[0]?.body.kind === "native") || (entry.visibility === "public" && targets.mayAnswerUnseen(owner));
-  const found: Callers = { callers: [], isOpen: count > MAX_UNITS || mentions.length > 0 || isCalledFromOutside };
+  const isCalledFromOutside =
+    PROTOCOL.test(name) ||
+    someAncestor(owner, (each) => each.methods.get(name)?.[0]?.body.kind === "native") ||
+    (entry.visibility === "public" && targets.mayAnswerUnseen(owner));
+  const found: Callers = {
+    callers: [],
+    isOpen: count > MAX_UNITS || mentions.length > 0 || isCalledFromOutside || mayBeComputed(inference, entry),
+  };
   const reaches = (receiver: Type): boolean | undefined => {
     const reached = targetsOn(inference, receiver, name).targets;
-    return reached.some((target) => target.entry.body === entry.body) || (reached.length === 0 && receiver.isOpen && !receiver.isForeign ? undefined : false);
+    return (
+      reached.some((target) => target.entry.body === entry.body) ||
+      (reached.length === 0 && receiver.isOpen && !receiver.isForeign ? undefined : false)
+    );
   };
   // Among hundreds of calls of a common word, a sample would tell nothing of this method.
-  const sampled = isUnique || outside.length <= MAX_UNITS_OF_SHARED_NAME ? outside : outside.filter(({ file }) => file === entry.definedAt?.file);
+  const sampled =
+    isUnique || outside.length <= MAX_UNITS_OF_SHARED_NAME
+      ? outside
+      : outside.filter(({ file }) => file === entry.definedAt?.file);
   for (const { node, scope } of sitesIn(inference, nearest([...inside, ...sampled, ...sent], entry), name)) {
     if (node.kind === "super") {
       if (isSuperInto(inference, scope, name, owner)) found.callers.push({ node, scope, args: node.args, isSure: true });
       continue;
     }
     const isSure = isUnique || reaches(receiverElsewhere(inference, node, scope, depth));
-    if (isSure !== false) found.callers.push({ node, scope, args: node.name === name ? node.args : node.args.slice(1), isSure: isSure === true });
+    if (isSure !== false)
+      found.callers.push({ node, scope, args: node.name === name ? node.args : node.args.slice(1), isSure: isSure === true });
   }
   return found;
+}
+
+/** `send("visit_#{kind}", node)` may be a call of any `visit_` method. */
+function mayBeComputed(inference: Inference, { name, owner }: MethodEntry): boolean {
+  const { units, targets } = inference;
+  const starts = [...name.matchAll(/_/g)].map(({ index }) => name.slice(0, index + 1));
+  if (starts.some((start) => units.filesUsing(useKey.computed(start)).length > 0)) return true;
+  const relatives = targets.relativesOf(targets.canonical(owner, false));
+  return (name.endsWith("=") ? ["", "="] : [""]).some((start) => {
+    return (
+      relatives !== undefined &&
+      unitsOwnedBy(inference, relatives, useKey.computed(start)).some(({ file, def }) => def !== null || file === owner.home)
+    );
+  });
 }
 
 /** The calls of `new` and of `super` that run a class's `initialize`. */
@@ -88,10 +133,13 @@ export function constructionsOf(inference: Inference, owner: RubyModule, entry: 
 function findConstructions(inference: Inference, owner: RubyModule, entry: MethodEntry | undefined): Callers {
   const { graph, units, targets } = inference;
   const family = graph.familyOf(owner)?.filter((each) => each.isClass && !each.attached) ?? [];
-  const runsIt = (module: RubyModule): boolean => !entry || (targets.of({ module, isExact: true }, "initialize") ?? []).some((target) => target.entry.body === entry.body);
+  const runsIt = (module: RubyModule): boolean =>
+    !entry || (targets.of({ module, isExact: true }, "initialize") ?? []).some((target) => target.entry.body === entry.body);
   const classes = family.filter(runsIt);
   const names = [...new Set(classes.flatMap(({ name }) => name?.slice(name.lastIndexOf(":") + 1) ?? []))];
-  const singletons = (owner.isClass ? targets.relativesOf(targets.canonical(graph.singletonOf(owner), false)) : undefined) ?? new Set<RubyModule>();
+  const singletons =
+    (owner.isClass ? targets.relativesOf(targets.canonical(graph.singletonOf(owner), false)) : undefined) ??
+    new Set<RubyModule>();
   const instances = targets.relativesOf(targets.canonical(owner, false)) ?? new Set<RubyModule>();
   const all = [
     ...names.flatMap((name) => units.using(useKey.instantiated(name))),
@@ -100,15 +148,25 @@ function findConstructions(inference: Inference, owner: RubyModule, entry: Metho
     ...unitsOwnedBy(inference, instances, useKey.sent("new")),
     ...unitsOwnedBy(inference, instances, useKey.sentToSelf("initialize")),
   ];
-  const isPassed = names.some((name) => units.filesUsing(useKey.passed(name)).length > 0 || units.filesUsing(useKey.mentioned(name)).length > 0);
-  const found: Callers = { callers: [], isOpen: !owner.isClass || family.length === 0 || isPassed || all.length > MAX_UNITS || targets.mayAnswerUnseen(owner) };
+  const isPassed = names.some(
+    (name) => units.filesUsing(useKey.passed(name)).length > 0 || units.filesUsing(useKey.mentioned(name)).length > 0,
+  );
+  const found: Callers = {
+    callers: [],
+    isOpen: !owner.isClass || family.length === 0 || isPassed || all.length > MAX_UNITS || targets.mayAnswerUnseen(owner),
+  };
   for (const { node, scope } of sitesIn(inference, nearest(all, entry), "new")) {
     if (node.kind === "super") {
-      const isInto = isSuperInto(inference, scope, "initialize", owner) || entriesOf(graph, bodyAround(scope)).some((each) => each.name === "new" && singletons.has(each.owner));
+      const isInto =
+        isSuperInto(inference, scope, "initialize", owner) ||
+        entriesOf(graph, bodyAround(scope)).some((each) => each.name === "new" && singletons.has(each.owner));
       if (isInto) found.callers.push({ node, scope, args: node.args, isSure: true });
     } else if (node.name === "new") {
       const made = receiverElsewhere(inference, node, scope, 0).alternatives;
-      const isOfFamily = made.some(({ module: { attached }, isExact }) => attached?.kind === "module" && classes.some((each) => each === attached || (!isExact && inherits(each, attached))));
+      const isOfFamily = made.some(
+        ({ module: { attached }, isExact }) =>
+          attached?.kind === "module" && classes.some((each) => each === attached || (!isExact && inherits(each, attached))),
+      );
       if (isOfFamily) found.callers.push({ node, scope, args: node.args, isSure: true });
     }
   }
@@ -116,13 +174,17 @@ function findConstructions(inference: Inference, owner: RubyModule, entry: Metho
 }
 
 export function receiverElsewhere(inference: Inference, call: Call, scope: Scope, depth: number): Type {
-  return isSentToSelf(call) ? selfOf(inference, scope, inference.context(0)) : inference.typeElsewhere({ node: call.receiver as Node, scope }, depth);
+  return isSentToSelf(call)
+    ? selfOf(inference, scope, inference.context(0))
+    : inference.typeElsewhere({ node: call.receiver as Node, scope }, depth);
 }
 
 function isSuperInto(inference: Inference, scope: Scope, name: string, owner: RubyModule): boolean {
   return entriesOf(inference.graph, bodyAround(scope)).some((each) => {
     if (originalOf(each).name !== name || each.owner === owner) return false;
-    return inference.targets.behind(inference.targets.canonical(each.owner, false), each.owner, name).some(({ entry }) => entry.owner === owner);
+    return inference.targets
+      .behind(inference.targets.canonical(each.owner, false), each.owner, name)
+      .some(({ entry }) => entry.owner === owner);
   });
 }
 
@@ -137,10 +199,12 @@ export function unitsOwnedBy({ graph, units, targets }: Inference, modules: Read
   const users = units.filesUsing(key);
   if (users.length === 0) return [];
   const own = targets.filesOf(modules);
-  const files = own.size < users.length ? [...own].filter(({ origin }) => origin === "project") : users.filter((file) => own.has(file));
+  const files =
+    own.size < users.length ? [...own].filter(({ origin }) => origin === "project") : users.filter((file) => own.has(file));
   const found: Unit[] = [];
   for (const file of files) {
-    for (const def of file.unitsUsing(key)) if (!def || graph.entriesByBody.get(def)?.some(({ owner }) => modules.has(owner))) found.push({ file, def });
+    for (const def of file.unitsUsing(key))
+      if (!def || graph.entriesByBody.get(def)?.some(({ owner }) => modules.has(owner))) found.push({ file, def });
   }
   return found;
 }
@@ -166,7 +230,8 @@ function sitesIn({ units }: Inference, found: readonly Unit[], name: string): Ex
   for (const flow of new Set(found.map(({ file, def }) => units.flowOf(file, def)))) {
     for (const { node, scope } of flow.sites) {
       if (node.kind === "constant") continue;
-      if (node.kind === "super" || node.name === name || (SENDERS.has(node.name) && literalName(node.args[0]) === name)) sites.push({ node, scope });
+      if (node.kind === "super" || node.name === name || (SENDERS.has(node.name) && literalName(node.args[0]) === name))
+        sites.push({ node, scope });
     }
   }
   return sites;

@@ -12,7 +12,9 @@ const words = (text: string): Set<string> => new Set(text.split(/\s+/));
 
 const RETURN_RECEIVER = words("itself freeze tap dup clone extend");
 const NEVER_RETURN = words("raise fail throw abort exit exit!");
-const KEEP_COLLECTION = words("each each_with_index reverse_each each_pair each_key each_value sort! sort_by! uniq! compact! shift! clear delete_if keep_if");
+const KEEP_COLLECTION = words(
+  "each each_with_index reverse_each each_pair each_key each_value sort! sort_by! uniq! compact! shift! clear delete_if keep_if",
+);
 const KEEP_ELEMENTS = words(
   "select filter reject find_all sort sort_by reverse uniq compact take drop take_while drop_while grep grep_v shuffle rotate to_a entries - & values_at",
 );
@@ -32,7 +34,9 @@ const RETURNS: Record<string, Record<string, Set<string>>> = {
     Method: words("method public_method"),
   },
   String: {
-    String: words("+ * % to_s to_str upcase downcase capitalize swapcase strip lstrip rstrip chomp chop reverse center ljust rjust tr delete squeeze encode force_encoding b inspect succ delete_prefix delete_suffix +@ -@"),
+    String: words(
+      "+ * % to_s to_str upcase downcase capitalize swapcase strip lstrip rstrip chomp chop reverse center ljust rjust tr delete squeeze encode force_encoding b inspect succ delete_prefix delete_suffix +@ -@",
+    ),
     Integer: words("size length bytesize to_i count ord hex"),
     Symbol: words("to_sym intern"),
     Float: words("to_f"),
@@ -50,29 +54,51 @@ const RETURNS: Record<string, Record<string, Set<string>>> = {
 };
 
 /** Conversions, which give the same class on any receiver that keeps to the convention. */
-const CONVERSIONS: Record<string, string> = { to_s: "String", to_str: "String", inspect: "String", to_sym: "Symbol", to_i: "Integer", to_f: "Float", join: "String", keys: "Array", to_a: "Array", to_h: "Hash" };
+const CONVERSIONS: Record<string, string> = {
+  to_s: "String",
+  to_str: "String",
+  inspect: "String",
+  to_sym: "Symbol",
+  to_i: "Integer",
+  to_f: "Float",
+  join: "String",
+  keys: "Array",
+  to_a: "Array",
+  to_h: "Hash",
+};
 
 export function resultOnAnything(inference: Inference, receiver: Type, question: Question): Type | undefined {
   const { name, node } = question;
   if (RETURN_RECEIVER.has(name)) return receiver;
   if (!node.receiver && NEVER_RETURN.has(name)) return NOTHING;
-  if ((name === "map" || name === "collect") && node.block) return opened(arrayOf(inference, resultOfBlock(inference, ANYTHING, question)));
+  if ((name === "map" || name === "collect") && node.block)
+    return opened(arrayOf(inference, resultOfBlock(inference, ANYTHING, question)));
   const converted = Object.hasOwn(CONVERSIONS, name) ? CONVERSIONS[name] : undefined;
   return converted === undefined ? undefined : opened(kindOf(inference.core(converted)));
 }
 
-export function resultOfCore(inference: Inference, { owner, name }: MethodEntry, receiver: Alternative, question: Question): Type {
+export function resultOfCore(
+  inference: Inference,
+  { owner, name }: MethodEntry,
+  receiver: Alternative,
+  question: Question,
+): Type {
   const { node, scope, context } = question;
   const { graph } = inference;
   const { attached } = receiver.module;
   if (owner.name === "Kernel" && NEVER_RETURN.has(name)) return NOTHING;
-  if (attached?.kind === "module" && (name === "new" || name === "allocate" || (name === "instance" && inheritsFrom(attached, "Singleton")))) {
+  if (
+    attached?.kind === "module" &&
+    (name === "new" || name === "allocate" || (name === "instance" && inheritsFrom(attached, "Singleton")))
+  ) {
     if (attached.origin === "unresolved") return { ...opened(kindOf(attached)), isForeign: true };
     if (attached.name === "Class" || attached.name === "Struct" || inheritsFrom(attached, "Module")) return ANYTHING;
     const isCollection = attached.name === "Array" || attached.name === "Hash" || attached.name === "Set";
     const isEmpty = node.args.length === 0 && !node.block;
     const elements = isEmpty ? NOTHING : ANYTHING;
-    return isCollection ? only({ module: attached, isExact: true, elements, keys: attached.name === "Hash" ? elements : undefined }) : instanceOf(inference, receiver, node);
+    return isCollection
+      ? only({ module: attached, isExact: true, elements, keys: attached.name === "Hash" ? elements : undefined })
+      : instanceOf(inference, receiver, node);
   }
   // A copy has the class, but `dup` drops the singleton methods.
   if (name === "dup" && attached) return attached.kind === "object" ? exactly(attached.class) : ANYTHING;
@@ -80,14 +106,21 @@ export function resultOfCore(inference: Inference, { owner, name }: MethodEntry,
   if (RETURN_RECEIVER.has(name)) return only(receiver);
   if (name === "class") return classesOf(inference, only(receiver));
   if (name === "singleton_class") return attached ? exactly(graph.singletonOf(receiver.module)) : ANYTHING;
-  if (name === "superclass" && attached?.kind === "module" && attached.superclass && receiver.isExact) return exactly(graph.singletonOf(attached.superclass));
-  if (name === "then" || name === "yield_self" || name === "instance_eval" || name === "instance_exec") return resultOfBlock(inference, only(receiver), question);
-  if (name === "Array" && node.args[0]) return arrayOf(inference, opened(elementsOf(inference, inference.typeOf(node.args[0], scope, context), context)));
+  if (name === "superclass" && attached?.kind === "module" && attached.superclass && receiver.isExact)
+    return exactly(graph.singletonOf(attached.superclass));
+  if (name === "then" || name === "yield_self" || name === "instance_eval" || name === "instance_exec")
+    return resultOfBlock(inference, only(receiver), question);
+  if (name === "Array" && node.args[0])
+    return arrayOf(inference, opened(elementsOf(inference, inference.typeOf(node.args[0], scope, context), context)));
   const collection = resultOfCollection(inference, receiver, name, question);
   if (collection) return collection;
-  for (const [returned, names] of Object.entries(RETURNS[owner.label] ?? {})) if (names.has(name)) return exactly(inference.core(returned));
-  if (owner.name === "String" && /^(?:split|lines|chars)$/.test(name)) return arrayOf(inference, exactly(inference.core("String")));
-  const givesBack = owner.origin === "core" && !/^(?:String|Symbol|Integer|Float|Regexp|MatchData|IO|File|Time|Dir)$/.test(owner.name ?? attached?.label ?? "");
+  for (const [returned, names] of Object.entries(RETURNS[owner.label] ?? {}))
+    if (names.has(name)) return exactly(inference.core(returned));
+  if (owner.name === "String" && /^(?:split|lines|chars)$/.test(name))
+    return arrayOf(inference, exactly(inference.core("String")));
+  const givesBack =
+    owner.origin === "core" &&
+    !/^(?:String|Symbol|Integer|Float|Regexp|MatchData|IO|File|Time|Dir)$/.test(owner.name ?? attached?.label ?? "");
   return givesBack ? ANYTHING : FOREIGN;
 }
 
@@ -108,35 +141,59 @@ function resultOfCollection(inference: Inference, receiver: Alternative, name: s
   if (KEEP_COLLECTION.has(name)) {
     if (node.block) return only(receiver);
     const turns = name === "each_with_index" ? pairOf(inference, elements(), exactly(inference.core("Integer"))) : elements();
-    return /^each(?:_with_index)?$|^reverse_each$/.test(name) ? only({ module: inference.core("Enumerator"), isExact: true, elements: turns }) : ANYTHING;
+    return /^each(?:_with_index)?$|^reverse_each$/.test(name)
+      ? only({ module: inference.core("Enumerator"), isExact: true, elements: turns })
+      : ANYTHING;
   }
   if (name === "map" || name === "collect" || name === "filter_map" || name === "flat_map") {
     if (!node.block) return only({ module: inference.core("Enumerator"), isExact: true, elements: elements() });
     const mapped = resultOfBlock(inference, elements(), question);
-    return arrayOf(inference, name === "flat_map" ? opened(elementsOf(inference, mapped, context)) : name === "filter_map" ? truthy(mapped) : mapped);
+    return arrayOf(
+      inference,
+      name === "flat_map" ? opened(elementsOf(inference, mapped, context)) : name === "filter_map" ? truthy(mapped) : mapped,
+    );
   }
   if (name === "each_with_object") return opened(argument());
   if (isHash) {
     if (name === "values" || name === "keys") return arrayOf(inference, name === "keys" ? (receiver.keys ?? ANYTHING) : values);
-    if (name === "[]" || name === "delete" || name === "fetch") return name === "fetch" && (node.block || node.args.length > 1) ? opened(mixed(values)) : mixed(values);
-    return /^(?:merge|select|reject|slice|except|to_h|compact)$/.test(name) ? only({ ...receiver, elements: opened(values), keys: ANYTHING }) : undefined;
+    if (name === "[]" || name === "delete" || name === "fetch")
+      return name === "fetch" && (node.block || node.args.length > 1) ? opened(mixed(values)) : mixed(values);
+    return /^(?:merge|select|reject|slice|except|to_h|compact)$/.test(name)
+      ? only({ ...receiver, elements: opened(values), keys: ANYTHING })
+      : undefined;
   }
-  if (KEEP_ELEMENTS.has(name)) return receiver.module.name === "Set" && name !== "to_a" ? ANYTHING : arrayOf(inference, name === "compact" ? truthy(elements()) : name === "grep" ? opened(elements()) : elements());
-  if (name === "+" || name === "|" || name === "concat") return arrayOf(inference, union([elements(), elementsOf(inference, argument(), context)]));
-  if (ADD_ELEMENTS.has(name) && receiver.elements) return only({ ...receiver, items: undefined, elements: union([values, argument()]) });
+  if (KEEP_ELEMENTS.has(name))
+    return receiver.module.name === "Set" && name !== "to_a"
+      ? ANYTHING
+      : arrayOf(inference, name === "compact" ? truthy(elements()) : name === "grep" ? opened(elements()) : elements());
+  if (name === "+" || name === "|" || name === "concat")
+    return arrayOf(inference, union([elements(), elementsOf(inference, argument(), context)]));
+  if (ADD_ELEMENTS.has(name) && receiver.elements)
+    return only({ ...receiver, items: undefined, elements: union([values, argument()]) });
   if (name === "flatten") return arrayOf(inference, opened(union([elements(), elementsOf(inference, elements(), context)])));
   if (!ONE_ELEMENT.has(name)) return undefined;
   const isIndexed = name === "[]" || name === "at" || name === "fetch";
-  const isSlice = isIndexed ? node.args.length > 1 || (first?.kind === "interpolation" && first.type === "Range") : hasArguments && !name.startsWith("delete");
+  const isSlice = isIndexed
+    ? node.args.length > 1 || (first?.kind === "interpolation" && first.type === "Range")
+    : hasArguments && !name.startsWith("delete");
   if (isSlice) return name === "fetch" ? ANYTHING : arrayOf(inference, elements());
-  const index = isIndexed ? (first?.kind === "literal" ? Number(first.text ?? Number.NaN) : Number.NaN) : name === "first" ? 0 : name === "last" ? -1 : Number.NaN;
+  const index = isIndexed
+    ? first?.kind === "literal"
+      ? Number(first.text ?? Number.NaN)
+      : Number.NaN
+    : name === "first"
+      ? 0
+      : name === "last"
+        ? -1
+        : Number.NaN;
   return (Number.isNaN(index) ? undefined : receiver.items?.at(index)) ?? mixed(elements());
 }
 
 function resultOfBlock(inference: Inference, given: Type, question: Question): Type {
   const { node, scope, context } = question;
   const name = literalName(node.block);
-  if (name !== undefined) return resultOn(inference, given, { ...question, name, node: { ...node, name, args: [], block: null } });
+  if (name !== undefined)
+    return resultOn(inference, given, { ...question, name, node: { ...node, name, args: [], block: null } });
   const inside = node.block && scope.flow.scopes.get(node.block);
   return inside ? resultOfScope(inference, inside, context) : ANYTHING;
 }

@@ -1,13 +1,26 @@
-import type { Constant, Element, HashLiteral, Node } from "../syntax/nodes";
 import { ConstantFinder } from "../graph/constants";
 import type { Value } from "../graph/values";
+import type { Constant, Element, HashLiteral, Node } from "../syntax/nodes";
 import { elementsOf } from "./blocks";
 import type { Scope } from "./flow/flow";
 import type { Context, Inference } from "./inference";
 import { instancesOf, narrowed, typeOfLocal } from "./locals";
 import { typeOfCall, typeOfSuper } from "./results";
 import { nestingOf, selfOf } from "./selves";
-import { ANYTHING, exactly, FOREIGN, flatMap, isFalsy, NOTHING, only, type Type, truthy, union, withAlternatives, withOpenContents } from "./types";
+import {
+  ANYTHING,
+  exactly,
+  FOREIGN,
+  flatMap,
+  isFalsy,
+  NOTHING,
+  only,
+  type Type,
+  truthy,
+  union,
+  withAlternatives,
+  withOpenContents,
+} from "./types";
 import { typeOfVariable } from "./variables";
 
 /** Of a longer literal, only so many entries are looked at. */
@@ -15,11 +28,13 @@ const MAX_ENTRIES = 40;
 const MAX_TUPLE = 6;
 
 export function typeOfNode(inference: Inference, node: Node, scope: Scope, context: Context): Type {
-  const typeOf = (each: Node | null | undefined): Type => (each ? inference.typeOf(each, scope, context) : exactly(inference.core("NilClass")));
+  const typeOf = (each: Node | null | undefined): Type =>
+    each ? inference.typeOf(each, scope, context) : exactly(inference.core("NilClass"));
   switch (node.kind) {
     case "call":
     case "variable": {
-      const type = node.kind === "call" ? typeOfCall(inference, node, scope, context) : typeOfVariable(inference, node.name, scope, context);
+      const type =
+        node.kind === "call" ? typeOfCall(inference, node, scope, context) : typeOfVariable(inference, node.name, scope, context);
       const narrowing = scope.flow.narrowings.get(node);
       return narrowing ? narrowed(inference, type, narrowing, context) : type;
     }
@@ -38,9 +53,16 @@ export function typeOfNode(inference: Inference, node: Node, scope: Scope, conte
       return typeOf(node.value);
     case "array": {
       const isSpread = node.elements.some(({ kind }) => kind === "splat");
-      const items = node.elements.slice(0, MAX_ENTRIES).map((each) => (each.kind === "splat" ? elementsOf(inference, typeOf(each.value), context) : typeOf(each)));
+      const items = node.elements
+        .slice(0, MAX_ENTRIES)
+        .map((each) => (each.kind === "splat" ? elementsOf(inference, typeOf(each.value), context) : typeOf(each)));
       const elements = union(node.elements.length > MAX_ENTRIES ? [...items, ANYTHING] : items);
-      return only({ module: inference.core("Array"), isExact: true, elements, items: isSpread || items.length > MAX_TUPLE ? undefined : items });
+      return only({
+        module: inference.core("Array"),
+        isExact: true,
+        elements,
+        items: isSpread || items.length > MAX_TUPLE ? undefined : items,
+      });
     }
     case "hash":
       return typeOfHash(inference, node, typeOf);
@@ -49,11 +71,16 @@ export function typeOfNode(inference: Inference, node: Node, scope: Scope, conte
     case "cast":
       return union(node.classes.map((each) => instancesOf(typeOf(each))));
     case "conditional":
-      return node.branches.length > MAX_ENTRIES ? ANYTHING : union([...node.branches.map(({ body }) => typeOf(body)), typeOf(node.otherwise)]);
+      return node.branches.length > MAX_ENTRIES
+        ? ANYTHING
+        : union([...node.branches.map(({ body }) => typeOf(body)), typeOf(node.otherwise)]);
     case "logical": {
       const left = typeOf(node.left);
       if (node.operator === "or") return union([truthy(left), typeOf(node.right)]);
-      return union([withAlternatives(NOTHING, left.isOpen ? typeOf(null).alternatives : left.alternatives.filter(isFalsy)), typeOf(node.right)]);
+      return union([
+        withAlternatives(NOTHING, left.isOpen ? typeOf(null).alternatives : left.alternatives.filter(isFalsy)),
+        typeOf(node.right),
+      ]);
     }
     case "begin":
       return union([typeOf(node.otherwise ?? node.body), ...node.rescues.map(({ body }) => typeOf(body))]);
@@ -85,7 +112,8 @@ function typeOfElement(inference: Inference, { index }: Element, whole: Type, co
 /** What destructuring puts in the variable at `index`. Anything but an array goes whole into the first. */
 export function itemOf(inference: Inference, whole: Type, index: number): Type {
   return flatMap(whole, (each) => {
-    if (each.module.name === "Array") return each.items?.[index] ?? (each.items || !each.elements ? ANYTHING : mixed(each.elements));
+    if (each.module.name === "Array")
+      return each.items?.[index] ?? (each.items || !each.elements ? ANYTHING : mixed(each.elements));
     if (inference.targets.of(each, "to_ary")?.length !== 0) return ANYTHING;
     return index === 0 ? only(each) : exactly(inference.core("NilClass"));
   });
@@ -93,7 +121,9 @@ export function itemOf(inference: Inference, whole: Type, index: number): Type {
 
 /** One place of a collection that holds several classes is none of them in particular. */
 export function mixed(elements: Type): Type {
-  return truthy(elements).alternatives.some(({ module }) => module.origin === "core") && truthy(elements).alternatives.length > 1 ? ANYTHING : elements;
+  return truthy(elements).alternatives.some(({ module }) => module.origin === "core") && truthy(elements).alternatives.length > 1
+    ? ANYTHING
+    : elements;
 }
 
 function typeOfConstant(inference: Inference, node: Constant, scope: Scope, context: Context): Type {
@@ -103,7 +133,8 @@ function typeOfConstant(inference: Inference, node: Constant, scope: Scope, cont
   const typeOfFound = (found: ReturnType<ConstantFinder["own"]>, path: string | undefined): Type => {
     if (!found) return path === undefined ? FOREIGN : typeOfValue(inference, graph.standIn(path, true));
     const { value, assignedAt } = found;
-    if (value.kind === "module" || (value.kind === "object" && value.singleton) || assignedAt?.node.kind !== "assignment") return typeOfValue(inference, value);
+    if (value.kind === "module" || (value.kind === "object" && value.singleton) || assignedAt?.node.kind !== "assignment")
+      return typeOfValue(inference, value);
     const assignment = assignedAt.node;
     const isFrozen = assignment.value.kind === "call" && assignment.value.name === "freeze";
     const type = inference.ask(assignment, "constant", context.depth, ANYTHING, (left) => {
@@ -116,7 +147,9 @@ function typeOfConstant(inference: Inference, node: Constant, scope: Scope, cont
   if (!node.scope) return typeOfFound(finder.lexical(nestingOf(graph, scope), node.name), node.name);
   return flatMap(inference.typeOf(node.scope, scope, context), ({ module: { attached }, isExact }) => {
     if (attached?.kind !== "module") return ANYTHING;
-    const holders = isExact ? [attached] : (graph.familyOf(attached) ?? []).filter((each) => each === attached || each.constants?.has(node.name));
+    const holders = isExact
+      ? [attached]
+      : (graph.familyOf(attached) ?? []).filter((each) => each === attached || each.constants?.has(node.name));
     const path = isExact ? `${attached.label}::${node.name}` : undefined;
     return holders.length === 0 ? ANYTHING : union(holders.map((holder) => typeOfFound(finder.scoped(holder, node.name), path)));
   });

@@ -8,7 +8,8 @@ import { ANYTHING, kindOf, only, opened, type Type, union } from "./types";
 export function typeOfHints(inference: Inference, hints: readonly string[], scope: Scope): Type {
   const finder = new ConstantFinder(inference.graph, scope.flow.file);
   const named = (hint: string): Type => {
-    if (hint.startsWith("[")) return only({ module: inference.core("Array"), isExact: false, elements: opened(named(hint.slice(1, -1)), "annotation") });
+    if (hint.startsWith("["))
+      return only({ module: inference.core("Array"), isExact: false, elements: opened(named(hint.slice(1, -1)), "annotation") });
     const module = finder.path(nestingOf(inference.graph, scope), hint);
     return module && module !== inference.graph.object ? kindOf(module) : ANYTHING;
   };

@@ -65,18 +65,34 @@ export class Inference {
 
   /** The type of an expression in another body, whatever the receiver there. */
   typeElsewhere({ node, scope }: Expression, depth: number): Type {
-    if (node.kind === "literal" || node.kind === "self" || node.kind === "interpolation") return this.typeOf(node, scope, this.context(0));
-    return this.ask(node, "type", depth, ANYTHING, (left) => {
-      this.cells.read(scope.flow);
-      return this.typeOf(node, scope, this.context(left));
-    }, 0);
+    if (node.kind === "literal" || node.kind === "self" || node.kind === "interpolation")
+      return this.typeOf(node, scope, this.context(0));
+    return this.ask(
+      node,
+      "type",
+      depth,
+      ANYTHING,
+      (left) => {
+        this.cells.read(scope.flow);
+        return this.typeOf(node, scope, this.context(left));
+      },
+      0,
+    );
   }
 
   /**
    * Answers a question about a subject once for each depth. `compute` is given the depth that is left. A question that
    * `isFixed` takes its cost and no more, so that its one answer holds at every depth that can pay it.
    */
-  ask<Value>(subject: object, question: unknown, depth: number, fallback: Value, compute: (left: number) => Value, cost = 1, isFixed = false): Value {
+  ask<Value>(
+    subject: object,
+    question: unknown,
+    depth: number,
+    fallback: Value,
+    compute: (left: number) => Value,
+    cost = 1,
+    isFixed = false,
+  ): Value {
     if (depth < cost) {
       this.needed = Number.POSITIVE_INFINITY;
       return fallback;

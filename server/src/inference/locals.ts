@@ -4,7 +4,19 @@ import { elementsOf, typeOfBlockParameter } from "./blocks";
 import type { Binding, Expression, Narrowing, Scope } from "./flow/flow";
 import type { Context, Inference } from "./inference";
 import { typeOfParameter } from "./parameters";
-import { type Alternative, ANYTHING, exactly, flatMap, kindOf, NOTHING, only, type Type, union, withAlternatives, withOpenContents } from "./types";
+import {
+  type Alternative,
+  ANYTHING,
+  exactly,
+  flatMap,
+  kindOf,
+  NOTHING,
+  only,
+  type Type,
+  union,
+  withAlternatives,
+  withOpenContents,
+} from "./types";
 
 export function typeOfLocal(inference: Inference, node: Local, scope: Scope, context: Context): Type {
   const read = scope.flow.reads.get(node);
@@ -12,7 +24,9 @@ export function typeOfLocal(inference: Inference, node: Local, scope: Scope, con
   const { variable, binding } = read;
   const type = typeOfBinding(inference, binding, context);
   if (!type.alternatives.some(({ elements }) => elements) || (variable.additions.length === 0 && !variable.escapes)) return type;
-  const additions = variable.additions.map((addition) => once(context, addition.node, () => typeAdded(inference, addition, context)));
+  const additions = variable.additions.map((addition) =>
+    once(context, addition.node, () => typeAdded(inference, addition, context)),
+  );
   const keys = variable.additions.length > 0 ? [ANYTHING] : [];
   return withOpenContents(type, additions, keys, variable.escapes);
 }
@@ -23,7 +37,9 @@ export function typeAdded(inference: Inference, { node, scope }: Expression<Call
   if (!last || last.kind === "splat") return ANYTHING;
   const type = inference.typeOf(last, scope, context);
   if (node.name === "concat" || node.name === "replace") return elementsOf(inference, type, context);
-  return node.name === "merge!" || (node.args.length > 1 && /^(?:push|append|unshift|prepend)$/.test(node.name)) ? ANYTHING : type;
+  return node.name === "merge!" || (node.args.length > 1 && /^(?:push|append|unshift|prepend)$/.test(node.name))
+    ? ANYTHING
+    : type;
 }
 
 /** Computes a thing once in a context. Where it depends on itself, as in a loop, that part is unknown. */
@@ -81,9 +97,16 @@ export function instancesOf(classes: Type): Type {
 export function narrowed(inference: Inference, type: Type, { classes, scope, holds }: Narrowing, context: Context): Type {
   const patterns = union(classes.map((each) => inference.typeOf(each, scope, context)));
   const isPlainTest = ({ module }: Alternative): boolean =>
-    module.attached?.kind === "module" && (inference.targets.of({ module, isExact: true }, "===") ?? []).every(({ entry }) => entry.body.kind === "native");
-  const tested = patterns.alternatives.filter(isPlainTest).map(({ module, isExact }) => ({ module: module.attached as Alternative["module"], isExact }));
-  if (!holds) return withAlternatives(type, type.alternatives.filter((each) => !tested.some(({ module, isExact }) => isExact && inherits(each.module, module))));
+    module.attached?.kind === "module" &&
+    (inference.targets.of({ module, isExact: true }, "===") ?? []).every(({ entry }) => entry.body.kind === "native");
+  const tested = patterns.alternatives
+    .filter(isPlainTest)
+    .map(({ module, isExact }) => ({ module: module.attached as Alternative["module"], isExact }));
+  if (!holds)
+    return withAlternatives(
+      type,
+      type.alternatives.filter((each) => !tested.some(({ module, isExact }) => isExact && inherits(each.module, module))),
+    );
   if (patterns.isOpen || tested.length < patterns.alternatives.length) return type;
   return union(
     tested.map(({ module }) => {

@@ -16,16 +16,24 @@ export function typeOfParameter(inference: Inference, parameter: Parameter, scop
   if (parameter.role === "keyword-rest") return exactly(inference.core("Hash"));
   return inference.ask(parameter, "parameter", depth, ANYTHING, (left) => {
     inference.cells.read(scope.flow);
-    const isPeer = def.parameters.length === 1 && (COMPARISONS.has(def.name) || parameter.name === "other") && parameter.role === "positional";
-    const { callers, isOpen } = scope.flow.file.origin === "gem" || COMPARISONS.has(def.name) ? NO_CALLERS : callersOfBody(inference, scope, left);
+    const isPeer =
+      def.parameters.length === 1 && (COMPARISONS.has(def.name) || parameter.name === "other") && parameter.role === "positional";
+    const { callers, isOpen } =
+      scope.flow.file.origin === "gem" || COMPARISONS.has(def.name) ? NO_CALLERS : callersOfBody(inference, scope, left);
     const fitting = callers.filter(({ args }) => fits(def, args));
-    const fallback = (): Type => (parameter.fallback ? inference.typeOf(parameter.fallback, scope, inference.context(left)) : ANYTHING);
+    const fallback = (): Type =>
+      parameter.fallback ? inference.typeOf(parameter.fallback, scope, inference.context(left)) : ANYTHING;
     const passed = fromCallers(fitting, isOpen, (caller) => argumentFor(inference, def, parameter, caller, left) ?? fallback());
-    const type = parameter.role === "rest" ? only({ module: inference.core("Array"), isExact: true, elements: passed }) : withOpenContents(passed);
+    const type =
+      parameter.role === "rest"
+        ? only({ module: inference.core("Array"), isExact: true, elements: passed })
+        : withOpenContents(passed);
     if (!type.isOpen) return type;
     const hinted = typeOfHints(inference, parameter.hints, scope);
     const known = union([type, hinted, ...(fitting.length === 0 && parameter.fallback ? [fallback()] : [])]);
-    return isPeer && def.name !== "===" && known.alternatives.every(isFalsy) ? opened(selfOf(inference, scope, inference.context(0)), "peer") : known;
+    return isPeer && def.name !== "===" && known.alternatives.every(isFalsy)
+      ? opened(selfOf(inference, scope, inference.context(0)), "peer")
+      : known;
   });
 }
 
@@ -36,7 +44,9 @@ function callersOfBody(inference: Inference, scope: Scope, depth: number): Calle
 /** The objects that a method is called on, if we see every call. */
 export function receiversOfMethod(inference: Inference, scope: Scope, depth: number): Type {
   const { callers, isOpen } = callersOfBody(inference, scope, depth);
-  const type = fromCallers(callers, isOpen, ({ node, scope: where }) => (node.kind === "call" && node.name !== "new" ? receiverElsewhere(inference, node, where, depth) : ANYTHING));
+  const type = fromCallers(callers, isOpen, ({ node, scope: where }) =>
+    node.kind === "call" && node.name !== "new" ? receiverElsewhere(inference, node, where, depth) : ANYTHING,
+  );
   return type.isOpen ? ANYTHING : type;
 }
 
@@ -59,14 +69,21 @@ function fits({ parameters }: Def, args: readonly Node[] | null): boolean {
 }
 
 /** Undefined where the caller leaves the parameter to its default. */
-function argumentFor(inference: Inference, def: Def, parameter: Parameter, { scope, args }: Caller, depth: number): Type | undefined {
+function argumentFor(
+  inference: Inference,
+  def: Def,
+  parameter: Parameter,
+  { scope, args }: Caller,
+  depth: number,
+): Type | undefined {
   const index = def.parameters.indexOf(parameter);
   const typeOf = (node: Node | undefined): Type | undefined => node && inference.typeElsewhere({ node, scope }, depth);
   if (!args) {
     const body = bodyAround(scope);
     const own = body.node.kind === "def" ? body.node.parameters : [];
     const passed = parameter.role === "keyword" ? own.find(({ name }) => name === parameter.name) : own[index];
-    const isPlain = passed?.role === parameter.role && passed.role !== "rest" && !own.slice(0, index).some(({ role }) => role === "rest");
+    const isPlain =
+      passed?.role === parameter.role && passed.role !== "rest" && !own.slice(0, index).some(({ role }) => role === "rest");
     return isPlain ? typeOfParameter(inference, passed, body, inference.context(depth)) : ANYTHING;
   }
   const last = args.at(-1);
@@ -76,10 +93,12 @@ function argumentFor(inference: Inference, def: Def, parameter: Parameter, { sco
   }
   const takesKeywords = def.parameters.some(({ role }) => role === "keyword" || role === "keyword-rest");
   const positional = takesKeywords && last?.kind === "hash" ? args.slice(0, -1) : args;
-  if (parameter.role === "rest") return union(positional.slice(index).map((each) => (each.kind === "splat" ? ANYTHING : (typeOf(each) as Type))));
+  if (parameter.role === "rest")
+    return union(positional.slice(index).map((each) => (each.kind === "splat" ? ANYTHING : (typeOf(each) as Type))));
   const before = def.parameters.slice(0, index);
   const isShifted = before.some(({ role, fallback }) => role === "rest" || (fallback && !parameter.fallback));
-  const hasRequiredAfter = parameter.fallback && def.parameters.slice(index).some(({ role, fallback }) => role === "positional" && !fallback);
+  const hasRequiredAfter =
+    parameter.fallback && def.parameters.slice(index).some(({ role, fallback }) => role === "positional" && !fallback);
   if (isShifted || hasRequiredAfter || positional.slice(0, index + 1).some(({ kind }) => kind === "splat")) return ANYTHING;
   return typeOf(positional[index]);
 }
@@ -88,7 +107,8 @@ function argumentFor(inference: Inference, def: Def, parameter: Parameter, { sco
 export function typeWritten(inference: Inference, writer: MethodEntry, depth: number): Type {
   return inference.ask(writer, "written", depth, ANYTHING, (left) => {
     const { callers, isOpen } = callersOf(inference, [writer], left);
-    const typeAt = ({ scope, args }: Caller): Type => (args?.length === 1 ? inference.typeElsewhere({ node: args[0] as Node, scope }, left) : ANYTHING);
+    const typeAt = ({ scope, args }: Caller): Type =>
+      args?.length === 1 ? inference.typeElsewhere({ node: args[0] as Node, scope }, left) : ANYTHING;
     return fromCallers(callers, isOpen, typeAt);
   });
 }

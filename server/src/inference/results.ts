@@ -27,13 +27,24 @@ export interface Question {
 }
 
 export function typeOfCall(inference: Inference, node: Call, scope: Scope, context: Context): Type {
-  if (node.form === "setter" || node.form === "index-setter" || (node.form !== "named" && node.form !== "binary" && node.name.endsWith("=") && node.args.length > 0)) {
+  if (
+    node.form === "setter" ||
+    node.form === "index-setter" ||
+    (node.form !== "named" && node.form !== "binary" && node.name.endsWith("=") && node.args.length > 0)
+  ) {
     return inference.typeOf(node.args.at(-1) as Call, scope, context);
   }
-  const isSender = SENDERS.has(node.name) || inference.libraries.some((each) => each.publicSenders?.includes(node.name) || each.lenientSenders?.includes(node.name));
+  const isSender =
+    SENDERS.has(node.name) ||
+    inference.libraries.some((each) => each.publicSenders?.includes(node.name) || each.lenientSenders?.includes(node.name));
   const sent = isSender ? literalName(node.args[0]) : undefined;
   const asked = sent === undefined ? node : { ...node, name: sent, args: node.args.slice(1) };
-  const type = resultOn(inference, receiverOf(inference, node, scope, context), { node: asked, name: asked.name, scope, context });
+  const type = resultOn(inference, receiverOf(inference, node, scope, context), {
+    node: asked,
+    name: asked.name,
+    scope,
+    context,
+  });
   return node.block?.kind === "block" && scope.flow.scopes.get(node.block)?.breaks ? opened(type) : type;
 }
 
@@ -76,7 +87,10 @@ function resultOnUnknown(inference: Inference, receiver: Type, question: Questio
   const owners = graph.owners.get(name) ?? [];
   if (owners.length === 0) return graph.hasUnreadCode || graph.builtIns.hasPublicMethod(name) ? FOREIGN : ANYTHING;
   if (owners.length > MAX_NAMESAKES || graph.builtIns.hasPublicMethod(name)) return ANYTHING;
-  return opened(union(owners.map((module) => resultOnOne(inference, inference.targets.canonical(module, false), question))), "name");
+  return opened(
+    union(owners.map((module) => resultOnOne(inference, inference.targets.canonical(module, false), question))),
+    "name",
+  );
 }
 
 export function resultOfTarget(inference: Inference, { entry, self }: Target, receiver: Alternative, question: Question): Type {
@@ -100,8 +114,11 @@ export function resultOfTarget(inference: Inference, { entry, self }: Target, re
       const { to, name } = body.forwards;
       return inference.ask(entry, narrowest, depth, ANYTHING, (left) => {
         const bare = { ...question.node, args: [], block: null };
-        const ask = (type: Type, sent: string): Type => resultOn(inference, type, { ...question, node: { ...bare, name: sent }, name: sent, context: inference.context(left) });
-        return opened(ask(to.startsWith("@") ? typeOfInstanceVariable(inference, narrowest, to, left) : ask(only(narrowest), to), name));
+        const ask = (type: Type, sent: string): Type =>
+          resultOn(inference, type, { ...question, node: { ...bare, name: sent }, name: sent, context: inference.context(left) });
+        return opened(
+          ask(to.startsWith("@") ? typeOfInstanceVariable(inference, narrowest, to, left) : ask(only(narrowest), to), name),
+        );
       });
     }
     default:
@@ -128,7 +145,10 @@ function resultOfBody(inference: Inference, entry: MethodEntry, self: Alternativ
 export function resultOfScope(inference: Inference, scope: Scope, context: Context): Type {
   const { node, returns, flow } = scope;
   const body = node.kind === "def" ? flow.file.bodyOf(node) : node.kind === "block" ? node.body : node;
-  return union([inference.typeOf(body, scope, context), ...returns.map((each) => inference.typeOf(each.node, each.scope, context))]);
+  return union([
+    inference.typeOf(body, scope, context),
+    ...returns.map((each) => inference.typeOf(each.node, each.scope, context)),
+  ]);
 }
 
 export function scopeOfEntry({ units }: Inference, { body }: MethodEntry): Scope | undefined {
@@ -140,31 +160,57 @@ export function typeOfSuper(inference: Inference, node: Super, scope: Scope, con
   const [entry] = entriesOf(inference.graph, bodyAround(scope));
   if (!entry) return ANYTHING;
   const { name, owner } = originalOf(entry);
-  const call: Call = { ...node, kind: "call", receiver: null, args: node.args ?? [], name, nameStart: 0, nameEnd: 0, form: "named", safe: false, argsEnd: 0 };
+  const call: Call = {
+    ...node,
+    kind: "call",
+    receiver: null,
+    args: node.args ?? [],
+    name,
+    nameStart: 0,
+    nameEnd: 0,
+    form: "named",
+    safe: false,
+    argsEnd: 0,
+  };
   return flatMap(selfOf(inference, scope, context), (self) => {
     const targets = inference.targets.behind(inference.targets.canonical(self.module, self.isExact), owner, name);
-    return targets.length === 0 ? ANYTHING : union(targets.map((target) => resultOfTarget(inference, target, self, { node: call, name, scope, context })));
+    return targets.length === 0
+      ? ANYTHING
+      : union(targets.map((target) => resultOfTarget(inference, target, self, { node: call, name, scope, context })));
   });
 }
 
 /** The methods that a call may run. `isOpen` says that it may run others too. */
-export function targetsOfCall(inference: Inference, call: Call, scope: Scope, context: Context): { targets: Target[]; isOpen: boolean } {
+export function targetsOfCall(
+  inference: Inference,
+  call: Call,
+  scope: Scope,
+  context: Context,
+): { targets: Target[]; isOpen: boolean } {
   return targetsOn(inference, receiverOf(inference, call, scope, context), call.name);
 }
 
 export function targetsOn(inference: Inference, receiver: Type, name: string): { targets: Target[]; isOpen: boolean } {
-  const found = receiver.alternatives.filter((each) => !isFalsy(each)).map((each) => {
-    const targets = inference.targets.of(each, name);
-    const { attached } = each.module;
-    if (name !== "new" || attached?.kind !== "module") return targets;
-    const made = inference.targets.of({ module: attached, isExact: each.isExact }, "initialize");
-    return targets && made && [...targets.filter(({ entry }) => entry.body.kind !== "native"), ...made];
-  });
-  return { targets: found.flatMap((targets) => targets ?? []), isOpen: receiver.isOpen || found.some((targets) => !targets?.length) };
+  const found = receiver.alternatives
+    .filter((each) => !isFalsy(each))
+    .map((each) => {
+      const targets = inference.targets.of(each, name);
+      const { attached } = each.module;
+      if (name !== "new" || attached?.kind !== "module") return targets;
+      const made = inference.targets.of({ module: attached, isExact: each.isExact }, "initialize");
+      return targets && made && [...targets.filter(({ entry }) => entry.body.kind !== "native"), ...made];
+    });
+  return {
+    targets: found.flatMap((targets) => targets ?? []),
+    isOpen: receiver.isOpen || found.some((targets) => !targets?.length),
+  };
 }
 
 export function instanceOf({ graph }: Inference, { module: { attached }, isExact }: Alternative, allocation: Call): Type {
   if (attached?.kind !== "module" || !attached.isClass) return ANYTHING;
   const singletons = graph.singletonsByAllocation.get(allocation) ?? [];
-  return union([only({ module: attached, isExact }), ...singletons.filter(({ superclass }) => superclass === attached).map(exactly)]);
+  return union([
+    only({ module: attached, isExact }),
+    ...singletons.filter(({ superclass }) => superclass === attached).map(exactly),
+  ]);
 }

@@ -46,17 +46,22 @@ function selfOfBlock(inference: Inference, scope: Scope, context: Context): Type
     if (call.name === "eval") return ANYTHING;
     return call.receiver ? inference.typeOf(call.receiver, parent, context) : selfOf(inference, parent, context);
   }
-  const makesModule = call?.name === "new" && call.receiver?.kind === "constant" && /^(?:Class|Module|Struct)$/.test(call.receiver.name);
+  const makesModule =
+    call?.name === "new" && call.receiver?.kind === "constant" && /^(?:Class|Module|Struct)$/.test(call.receiver.name);
   if (makesModule || (call && REBINDERS.test(call.name))) return ANYTHING;
   const outer = selfOf(inference, parent, context);
-  if (call && (ITERATORS.has(call.name) || KEEPERS_OF_SELF.has(call.name) || onlyYields(inference, call, parent, context))) return outer;
+  if (call && (ITERATORS.has(call.name) || KEEPERS_OF_SELF.has(call.name) || onlyYields(inference, call, parent, context)))
+    return outer;
   // In a class body such a block is a DSL's, and in a method it is most often a callback.
   const isInMethod = bodyAround(scope).node.kind === "def" || isKept(inference.graph, parent);
   return isInMethod ? opened(outer) : ANYTHING;
 }
 
 function isKept(graph: Graph, scope: Scope | undefined): boolean {
-  return scope?.node.kind === "block" && (graph.blockSelves.has(scope.node) || entriesOf(graph, scope).length > 0 || isKept(graph, scope.parent));
+  return (
+    scope?.node.kind === "block" &&
+    (graph.blockSelves.has(scope.node) || entriesOf(graph, scope).length > 0 || isKept(graph, scope.parent))
+  );
 }
 
 /** A method with no block parameter can do nothing with its block but yield to it. */
@@ -65,11 +70,15 @@ function onlyYields(inference: Inference, call: Call, scope: Scope, context: Con
   return inference.ask(call, "yields", context.depth, false, (left) => {
     inference.cells.read(scope.flow);
     const { targets, isOpen } = targetsOfCall(inference, call, scope, inference.context(left));
-    return !isOpen && targets.length > 0 && targets.every(({ entry }) => {
-      if (entry.body.kind === "native") return entry.owner.origin === "core";
-      const uses = entry.body.kind === "def" ? scopeOfEntry(inference, entry)?.blockUses : undefined;
-      return uses !== undefined && uses.length > 0 && uses.every(({ node }) => node.kind === "yield");
-    });
+    return (
+      !isOpen &&
+      targets.length > 0 &&
+      targets.every(({ entry }) => {
+        if (entry.body.kind === "native") return entry.owner.origin === "core";
+        const uses = entry.body.kind === "def" ? scopeOfEntry(inference, entry)?.blockUses : undefined;
+        return uses !== undefined && uses.length > 0 && uses.every(({ node }) => node.kind === "yield");
+      })
+    );
   });
 }
 
@@ -95,7 +104,14 @@ export function viewOf(graph: Graph, { node, scope }: Expression<Node>): View | 
 /** The type of a call's receiver. At load time the replay may have seen the very objects. */
 export function receiverOf(inference: Inference, call: Call, scope: Scope, context: Context): Type {
   const seen = scope.flow.def ? undefined : inference.graph.moments.get(call)?.values;
-  const isTelling = seen?.length && seen.every((value) => value.kind === "module" || (value.kind === "object" && !value.isStandIn && value.class.origin === "source") || value === inference.graph.main);
+  const isTelling =
+    seen?.length &&
+    seen.every(
+      (value) =>
+        value.kind === "module" ||
+        (value.kind === "object" && !value.isStandIn && value.class.origin === "source") ||
+        value === inference.graph.main,
+    );
   if (seen && isTelling) return union(seen.map((value) => typeOfValue(inference, value)));
   return call.receiver ? inference.typeOf(call.receiver, scope, context) : selfOf(inference, scope, context);
 }

@@ -36,7 +36,9 @@ export class Targets {
     if (!isExact && (!family || module === this.graph.object)) {
       // No descendant has a method of that name, so all find the same.
       const isShared = this.graph.owners.get(name)?.every((owner) => inherits(module, owner));
-      return isShared ? this.definitions(module, name).map((entry) => ({ entry, self: this.canonical(module, false) })) : undefined;
+      return isShared
+        ? this.definitions(module, name).map((entry) => ({ entry, self: this.canonical(module, false) }))
+        : undefined;
     }
     const isAlone = !family || (family.length === 1 && module.isClass);
     const key = isAlone ? name : `${name} `;
@@ -52,8 +54,11 @@ export class Targets {
 
   /** What `super` in a method of `owner` may run. */
   behind(self: Alternative, owner: RubyModule, name: string): Target[] {
-    const starts = self.isExact || owner.isClass ? [self.module] : (this.graph.familyOf(self.module) ?? []).slice(0, MAX_SUPER_STARTS);
-    const entries = starts.flatMap((start) => definitionsOf(this.graph, start, lookUp(this.graph, start, name, FINAL_VIEW, { after: owner }).entries, FINAL_VIEW));
+    const starts =
+      self.isExact || owner.isClass ? [self.module] : (this.graph.familyOf(self.module) ?? []).slice(0, MAX_SUPER_STARTS);
+    const entries = starts.flatMap((start) =>
+      definitionsOf(this.graph, start, lookUp(this.graph, start, name, FINAL_VIEW, { after: owner }).entries, FINAL_VIEW),
+    );
     return [...new Set(entries)].map((entry) => ({ entry, self }));
   }
 
@@ -83,7 +88,9 @@ export class Targets {
 
   /** Code that is not the project's may answer a call for which we find no method. */
   mayAnswerUnseen(module: RubyModule): boolean {
-    return module.origin !== "source" || someAncestor(module, (each) => each.origin === "unresolved" || each.home?.origin === "gem");
+    return (
+      module.origin !== "source" || someAncestor(module, (each) => each.origin === "unresolved" || each.home?.origin === "gem")
+    );
   }
 
   private find(module: RubyModule, family: readonly RubyModule[], name: string): Target[] {
@@ -94,7 +101,8 @@ export class Targets {
     if (family.length === 1 || owners.every((owner) => own.some((entry) => entry.owner === owner))) return targets;
     for (const member of family) {
       // A member that adds nothing of that name finds what its superclass does.
-      if (member === module || !member.isClass || (module.isClass && !member.chain.some((link) => link.module.methods.has(name)))) continue;
+      if (member === module || !member.isClass || (module.isClass && !member.chain.some((link) => link.module.methods.has(name))))
+        continue;
       for (const entry of this.definitions(member, name)) {
         if (targets.some((target) => target.entry === entry)) continue;
         targets.push({ entry, self: this.canonical(inherits(entry.owner, module) ? entry.owner : module, false) });

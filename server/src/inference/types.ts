@@ -77,8 +77,17 @@ function joined(left: Alternative, right: Alternative, depth: number): Alternati
   if (left === right || (!left.elements && !right.elements && !left.isExact)) return left;
   const both = (one: Type | undefined, other: Type | undefined): Type | undefined =>
     (one || other) && (depth < MAX_NESTING ? union([one ?? ANYTHING, other ?? ANYTHING], depth + 1) : ANYTHING);
-  const items = left.items?.length === right.items?.length ? left.items?.map((item, index) => both(item, right.items?.[index]) as Type) : undefined;
-  return { module: left.module, isExact: left.isExact && right.isExact, elements: both(left.elements, right.elements), keys: both(left.keys, right.keys), items };
+  const items =
+    left.items?.length === right.items?.length
+      ? left.items?.map((item, index) => both(item, right.items?.[index]) as Type)
+      : undefined;
+  return {
+    module: left.module,
+    isExact: left.isExact && right.isExact,
+    elements: both(left.elements, right.elements),
+    keys: both(left.keys, right.keys),
+    items,
+  };
 }
 
 /** The union of what each alternative gives, as open as the type itself. */
@@ -92,13 +101,19 @@ export function isFalsy({ module }: Alternative): boolean {
 }
 
 export function truthy(type: Type): Type {
-  return type.alternatives.some(isFalsy) ? withAlternatives(type, type.alternatives.filter((each) => !isFalsy(each))) : type;
+  return type.alternatives.some(isFalsy)
+    ? withAlternatives(
+        type,
+        type.alternatives.filter((each) => !isFalsy(each)),
+      )
+    : type;
 }
 
 /** For a collection that other code can reach, and so add to. `added` and `addedKeys` are what we know that it adds. */
 export function withOpenContents(type: Type, added: readonly Type[] = [], addedKeys: readonly Type[] = [], isOpen = true): Type {
   if (!type.alternatives.some(({ elements }) => elements)) return type;
-  const widen = (known: Type | undefined, more: readonly Type[]): Type | undefined => known && (isOpen ? opened(union([known, ...more])) : union([known, ...more]));
+  const widen = (known: Type | undefined, more: readonly Type[]): Type | undefined =>
+    known && (isOpen ? opened(union([known, ...more])) : union([known, ...more]));
   return withAlternatives(
     type,
     type.alternatives.map((each) => {

@@ -1,7 +1,7 @@
-import type { MethodEntry, RubyModule } from "../graph/model";
 import { inherits } from "../graph/ancestry";
-import type { Call } from "../syntax/nodes";
+import type { MethodEntry, RubyModule } from "../graph/model";
 import { useKey } from "../syntax/facts";
+import type { Call } from "../syntax/nodes";
 import { unitsOwnedBy } from "./callers";
 import type { Expression, Flow, Scope } from "./flow/flow";
 import type { Context, Inference } from "./inference";
@@ -19,7 +19,9 @@ export function typeOfVariable(inference: Inference, name: string, scope: Scope,
   if (name.startsWith("$")) return { ...ANYTHING, isForeign: STREAMS.has(name) };
   if (name.startsWith("@@")) return typeOfClassVariable(inference, name, scope, context.depth);
   const self = selfOf(inference, scope, context);
-  const type = flatMap(self, ({ module, isExact }) => typeOfInstanceVariable(inference, inference.targets.canonical(module, isExact), name, context.depth));
+  const type = flatMap(self, ({ module, isExact }) =>
+    typeOfInstanceVariable(inference, inference.targets.canonical(module, isExact), name, context.depth),
+  );
   return self.alternatives.length === 0 ? typeInFile(inference, name, scope, context.depth) : type;
 }
 
@@ -33,7 +35,9 @@ function typeInFile(inference: Inference, name: string, { flow: { file } }: Scop
     const key = useKey.written(name);
     const units = inference.units.filesUsing(key).includes(file) ? file.unitsUsing(key) : [];
     const writes = units.flatMap((def) => writesIn(inference.units.flowOf(file, def), name));
-    return writes.length > MAX_WRITES ? ANYTHING : opened(union(writes.map((write) => inference.typeElsewhere(write, left))), "assignments");
+    return writes.length > MAX_WRITES
+      ? ANYTHING
+      : opened(union(writes.map((write) => inference.typeElsewhere(write, left))), "assignments");
   });
 }
 
@@ -43,9 +47,16 @@ export function typeOfInstanceVariable(inference: Inference, self: Alternative, 
     const sources = inference.ask(self, `sources of ${name}`, 0, undefined, () => sourcesOf(inference, self, name), 0, true);
     if (!sources) return ANYTHING;
     const { writes, writers, additions, isOpen } = sources;
-    const types = [...writes.map((write) => inference.typeElsewhere(write, left)), ...writers.map((writer) => typeWritten(inference, writer, left))];
+    const types = [
+      ...writes.map((write) => inference.typeElsewhere(write, left)),
+      ...writers.map((writer) => typeWritten(inference, writer, left)),
+    ];
     const assigned = union([...types, exactly(inference.core("NilClass"))]);
-    if (assigned.alternatives.every(isFalsy)) return { ...ANYTHING, isForeign: assigned.isForeign || (types.length === 0 && inference.targets.mayAnswerUnseen(self.module)) };
+    if (assigned.alternatives.every(isFalsy))
+      return {
+        ...ANYTHING,
+        isForeign: assigned.isForeign || (types.length === 0 && inference.targets.mayAnswerUnseen(self.module)),
+      };
     const isCollection = assigned.alternatives.some(({ elements }) => elements);
     const added = isCollection ? additions.map((addition) => typeAdded(inference, addition, inference.context(left))) : [];
     const type = withOpenContents(assigned, added, [ANYTHING]);
@@ -66,12 +77,15 @@ function sourcesOf(inference: Inference, self: Alternative, name: string): Sourc
   const relatives = targets.relativesOf(self);
   if (!relatives) return undefined;
   const key = useKey.written(name);
-  const inGems = [...targets.filesOf(relatives)].flatMap((file) => (file.origin === "gem" ? file.unitsUsing(key).map((def) => ({ file, def })) : []));
+  const inGems = [...targets.filesOf(relatives)].flatMap((file) =>
+    file.origin === "gem" ? file.unitsUsing(key).map((def) => ({ file, def })) : [],
+  );
   const found = [...unitsOwnedBy(inference, relatives, key), ...inGems];
   if (found.length > MAX_WRITES) return undefined;
   const flows = found.map(({ file, def }) => units.flowOf(file, def));
 
-  let isOpen = inGems.length > 0 || units.filesUsing(useKey.mentioned(name)).length > 0 || isSetElsewhere(inference, self, relatives, name);
+  let isOpen =
+    inGems.length > 0 || units.filesUsing(useKey.mentioned(name)).length > 0 || isSetElsewhere(inference, self, relatives, name);
   const mayBeOwn = ({ scope }: Expression): boolean => {
     const writer = selfOf(inference, scope, inference.context(0));
     isOpen ||= writer.alternatives.length === 0;
@@ -79,11 +93,15 @@ function sourcesOf(inference: Inference, self: Alternative, name: string): Sourc
   };
   const writes = flows.flatMap((flow) => writesIn(flow, name)).filter(mayBeOwn);
   const additions = flows.flatMap((flow) => flow.additions.get(name) ?? []).filter(mayBeOwn);
-  return writes.length + additions.length > MAX_WRITES ? undefined : { writes, writers: writersOf(relatives, name), additions, isOpen };
+  return writes.length + additions.length > MAX_WRITES
+    ? undefined
+    : { writes, writers: writersOf(relatives, name), additions, isOpen };
 }
 
 function writesIn({ writes }: Flow, name: string): Expression[] {
-  return writes.flatMap(({ node: { target, value }, scope }) => (target.kind === "variable" && target.name === name ? [{ node: value, scope }] : []));
+  return writes.flatMap(({ node: { target, value }, scope }) =>
+    target.kind === "variable" && target.name === name ? [{ node: value, scope }] : [],
+  );
 }
 
 function writersOf(relatives: ReadonlySet<RubyModule>, variable: string): MethodEntry[] {
@@ -97,11 +115,27 @@ function isSetElsewhere(inference: Inference, self: Alternative, relatives: Read
   if (!self.module.isClass && self.module.includers.length === 0) return true;
   if (inherits(graph.object, self.module)) return true;
   if (REFLECTORS.some((each) => unitsOwnedBy(inference, relatives, useKey.sentToSelf(each)).length > 0)) return true;
-  if (graph.owners.get(`${name.slice(1)}=`)?.some((each) => relatives.has(each) && each.methods.get(`${name.slice(1)}=`)?.some(({ body }) => body.kind === "generated"))) return true;
-  return inference.ask(units, name, 0, true, () => units.using(useKey.written(name)).some(({ file, def }) => {
-    const evaluates = REFLECTORS.some((each) => units.isUsedIn({ file, def }, useKey.sent(each)));
-    return evaluates || (def !== null && !graph.entriesByBody.has(def));
-  }), 0, true);
+  if (
+    graph.owners
+      .get(`${name.slice(1)}=`)
+      ?.some(
+        (each) => relatives.has(each) && each.methods.get(`${name.slice(1)}=`)?.some(({ body }) => body.kind === "generated"),
+      )
+  )
+    return true;
+  return inference.ask(
+    units,
+    name,
+    0,
+    true,
+    () =>
+      units.using(useKey.written(name)).some(({ file, def }) => {
+        const evaluates = REFLECTORS.some((each) => units.isUsedIn({ file, def }, useKey.sent(each)));
+        return evaluates || (def !== null && !graph.entriesByBody.has(def));
+      }),
+    0,
+    true,
+  );
 }
 
 const REFLECTORS = ["instance_variable_set", "instance_eval", "instance_exec"];

@@ -10,5 +10,14 @@ import { testingLibraries } from "./testing";
 
 /** `bundledFeatures` are what `Bundler.require` loads. */
 export function makeLibraries(bundledFeatures: readonly string[]): Library[] {
-  return [standardLibrary(), bundler(bundledFeatures), concerns(), activeSupport(), activeRecord(), actionMailer(), testingLibraries(), sorbetRuntime()];
+  return [
+    standardLibrary(),
+    bundler(bundledFeatures),
+    concerns(),
+    activeSupport(),
+    activeRecord(),
+    actionMailer(),
+    testingLibraries(),
+    sorbetRuntime(),
+  ];
 }

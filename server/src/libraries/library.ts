@@ -1,8 +1,7 @@
-import type { RubyModule } from "../graph/model";
+import type { MethodBody, RubyModule } from "../graph/model";
 import type { Invocation } from "../graph/replay/frame";
 import { placeOfName } from "../graph/replay/frame";
 import type { Host, Macros } from "../graph/replay/host";
-import type { MethodBody } from "../graph/model";
 import type { Conventions } from "../inference/conventions";
 
 /** What a library's macros define, and what its methods do. One is made for each graph, so it may keep state. */
@@ -12,13 +11,31 @@ export type Generated = Omit<Extract<MethodBody, { kind: "generated" }>, "kind">
 
 /** Whether the call would run a method that the project wrote, which then has the say. */
 export function isProjectsOwn({ graph, tables }: Host, { receiver, name }: Invocation, libraryOwners: RegExp): boolean {
-  const start = receiver.kind === "module" ? graph.singletonOf(receiver) : receiver.kind === "object" ? receiver.class : undefined;
+  const start =
+    receiver.kind === "module" ? graph.singletonOf(receiver) : receiver.kind === "object" ? receiver.class : undefined;
   const entries = start ? tables.lookUp(start, name).entries : [];
-  return entries.some(({ owner, definedAt }) => definedAt?.file.origin === "project" && !libraryOwners.test(owner.attached?.label ?? owner.label));
+  return entries.some(
+    ({ owner, definedAt }) => definedAt?.file.origin === "project" && !libraryOwners.test(owner.attached?.label ?? owner.label),
+  );
 }
 
 /** Defines a method for a macro. `written` is the argument to which it is credited. */
-export function generate(host: Host, call: Invocation, owner: RubyModule, name: string, written: string, body: Generated = {}, isPrivate = false): void {
+export function generate(
+  host: Host,
+  call: Invocation,
+  owner: RubyModule,
+  name: string,
+  written: string,
+  body: Generated = {},
+  isPrivate = false,
+): void {
   const at = placeOfName(call, written);
-  host.tables.define(owner, name, { kind: "generated", ...body }, isPrivate ? "private" : "public", at, isPrivate ? at : undefined);
+  host.tables.define(
+    owner,
+    name,
+    { kind: "generated", ...body },
+    isPrivate ? "private" : "public",
+    at,
+    isPrivate ? at : undefined,
+  );
 }

@@ -13,7 +13,8 @@ export function standardLibrary(): Library {
       const { receiver } = call;
       const start = receiver.kind === "module" || receiver.kind === "object" ? host.graph.singletonOf(receiver) : undefined;
       const isSingle = start && inheritsFrom(start, "SingleForwardable") && !call.name.includes("instance");
-      if (!start || !(isSingle || inheritsFrom(start, "Forwardable")) || isProjectsOwn(host, call, /Forwardable$/)) return undefined;
+      if (!start || !(isSingle || inheritsFrom(start, "Forwardable")) || isProjectsOwn(host, call, /Forwardable$/))
+        return undefined;
       const owner = receiver.kind === "module" && !isSingle && !side ? receiver : start;
       const pairs = pairsOf(call.args);
       for (const { to, name, as } of pairs) generate(host, call, owner, as, as, { forwards: { to, name } });
@@ -58,11 +59,18 @@ function byHash([table]: readonly Value[]): Forwarding[] {
 
 function includeSingleton({ graph, tables }: Host, call: Invocation): Value | undefined {
   const [base] = call.args;
-  if (call.receiver.kind !== "module" || call.receiver.name !== "Singleton" || call.receiver.origin !== "library" || base?.kind !== "module") return undefined;
+  if (
+    call.receiver.kind !== "module" ||
+    call.receiver.name !== "Singleton" ||
+    call.receiver.origin !== "library" ||
+    base?.kind !== "module"
+  )
+    return undefined;
   const singleton = graph.singletonOf(base);
   for (const name of ["new", "allocate"]) tables.setVisibility(singleton, name, "private", placeOf(call));
   tables.mixIn(singleton, graph.builtIns.module("Singleton::SingletonClassMethods"), "include", placeOf(call));
-  if (!tables.lookUp(singleton, "instance").entries.some(isCallable)) tables.define(singleton, "instance", NATIVE, "public", placeOf(call));
+  if (!tables.lookUp(singleton, "instance").entries.some(isCallable))
+    tables.define(singleton, "instance", NATIVE, "public", placeOf(call));
   return NIL;
 }
 

@@ -16,12 +16,17 @@ const TEST_CASES = /^(?:Minitest|MiniTest)::(?:Test|Spec)$|TestCase$|Integration
 /** RSpec and Minitest. A group is a class, and its examples, hooks and `let`s run on an instance of it. */
 export function testingLibraries(): Library {
   const described = new Map<RubyModule, RubyModule | undefined>();
-  const isGroup = (value: Value): value is RubyModule => value.kind === "module" && (described.has(value) || someAncestor(value, ({ name }) => TEST_CASES.test(name ?? "")));
+  const isGroup = (value: Value): value is RubyModule =>
+    value.kind === "module" && (described.has(value) || someAncestor(value, ({ name }) => TEST_CASES.test(name ?? "")));
 
   const group: Macro = (host, call) => {
     const { receiver, block, args, frame } = call;
-    const isOutermost = (receiver.kind === "module" && receiver.name === "RSpec") || receiver === host.graph.main || (receiver.kind === "module" && frame.file.isTest && call.name === "describe");
-    if (block?.kind !== "proc" || frame.method || !(isGroup(receiver) || isOutermost) || isProjectsOwn(host, call, FRAMEWORKS)) return undefined;
+    const isOutermost =
+      (receiver.kind === "module" && receiver.name === "RSpec") ||
+      receiver === host.graph.main ||
+      (receiver.kind === "module" && frame.file.isTest && call.name === "describe");
+    if (block?.kind !== "proc" || frame.method || !(isGroup(receiver) || isOutermost) || isProjectsOwn(host, call, FRAMEWORKS))
+      return undefined;
     const parent = isGroup(receiver) ? receiver : host.graph.standIn("RSpec::Core::ExampleGroup", true);
     const made = host.subclass(call, parent);
     const [subject] = args;
@@ -32,17 +37,24 @@ export function testingLibraries(): Library {
     // A shared group runs inside groups that we can't name, which may override all that it defines.
     if (isShared) host.tables.mixIn(made, undefined, "prepend", placeOf(call));
     if (named) {
-      generate(host, call, made, "described_class", "", { returns: () => ({ module: host.graph.singletonOf(named), isExact: true }) });
+      generate(host, call, made, "described_class", "", {
+        returns: () => ({ module: host.graph.singletonOf(named), isExact: true }),
+      });
       const hasOwnSubject = host.tables.lookUp(parent, "subject").entries.some(({ body }) => body.kind === "block");
       const returned = { module: named.isClass ? named : host.graph.singletonOf(named), isExact: true };
       if (!hasOwnSubject) generate(host, call, made, "subject", "", { returns: () => returned });
     }
-    host.evaluateIn(made, block, block.block.parameters.map(() => UNKNOWN));
+    host.evaluateIn(
+      made,
+      block,
+      block.block.parameters.map(() => UNKNOWN),
+    );
     return made;
   };
 
   const example: Macro = (host, call) => {
-    if (call.block?.kind !== "proc" || !isGroup(call.receiver) || call.frame.method || isProjectsOwn(host, call, FRAMEWORKS)) return undefined;
+    if (call.block?.kind !== "proc" || !isGroup(call.receiver) || call.frame.method || isProjectsOwn(host, call, FRAMEWORKS))
+      return undefined;
     // A hook also runs for the groups inside its own, and a shared example in groups that we can't name.
     const isExact = described.has(call.receiver) && !/before|after|around/.test(call.name);
     host.graph.blockSelves.set(call.block.block, { module: call.receiver, isExact });
@@ -52,7 +64,8 @@ export function testingLibraries(): Library {
   const memoized: Macro = (host, call) => {
     const { receiver, block, name } = call;
     if (block?.kind !== "proc" || !isGroup(receiver)) return undefined;
-    for (const each of [nameOf(call.args[0]), name.startsWith("subject") ? "subject" : undefined]) if (each) defineByBlock(host, call, receiver, each, block);
+    for (const each of [nameOf(call.args[0]), name.startsWith("subject") ? "subject" : undefined])
+      if (each) defineByBlock(host, call, receiver, each, block);
     return NIL;
   };
 
@@ -66,10 +79,16 @@ export function testingLibraries(): Library {
     ]),
     resultOf(call, receiver, graph) {
       if (!call.receiver && DOUBLES.test(call.name)) return FOREIGN;
-      const module = call.name === "described_class" && receiver?.module.attached?.kind === "module" ? described.get(receiver.module.attached) : undefined;
+      const module =
+        call.name === "described_class" && receiver?.module.attached?.kind === "module"
+          ? described.get(receiver.module.attached)
+          : undefined;
       return module && exactly(graph.singletonOf(module));
     },
-    passesRefusalsOn: (module) => !module.attached && (TEST_CASES.test(module.label) || inheritsFrom(module, "RSpec::Core::ExampleGroup")) && module.origin === "unresolved",
+    passesRefusalsOn: (module) =>
+      !module.attached &&
+      (TEST_CASES.test(module.label) || inheritsFrom(module, "RSpec::Core::ExampleGroup")) &&
+      module.origin === "unresolved",
     stubbers: ["receive", "stub", "stubs", "expects", "stub_any_instance", "should_receive"],
   };
 }

@@ -1,4 +1,11 @@
-import { type CodeAction, CodeActionKind, type CodeActionParams, type Position, type TextEdit, type WorkspaceEdit } from "vscode-languageserver/node";
+import {
+  type CodeAction,
+  CodeActionKind,
+  type CodeActionParams,
+  type Position,
+  type TextEdit,
+  type WorkspaceEdit,
+} from "vscode-languageserver/node";
 import { fixesFor, refactoringsAt, safeEditsFor } from "../fixes";
 import { disableRule } from "../fixes/disable-rule";
 import type { Edit, Fix } from "../fixes/fix";
@@ -15,24 +22,41 @@ export function codeActionsAt(workspace: Workspace, member: Member, { range, con
   const { workbench } = project;
   const [file, lines] = [project.analysis.file(path), project.linesOf(path)];
   if (!file || !lines || !live.isIndexed || project.overlays.get(path)?.drift) return [];
-  const isAsked = (kind: string): boolean => !context.only?.length || context.only.some((only) => kind === only || kind.startsWith(`${only}.`) || only === "");
+  const isAsked = (kind: string): boolean =>
+    !context.only?.length || context.only.some((only) => kind === only || kind.startsWith(`${only}.`) || only === "");
   const actionOf = ({ title, edits }: Fix, kind: string): CodeAction[] => {
     const edit = workspaceEditOf(workspace, member, edits);
     return edit ? [{ title, kind, edit }] : [];
   };
 
   const reported = live.report(path);
-  const isBefore = (left: Position, right: Position): boolean => left.line < right.line || (left.line === right.line && left.character < right.character);
+  const isBefore = (left: Position, right: Position): boolean =>
+    left.line < right.line || (left.line === right.line && left.character < right.character);
   const touched = reported.filter(({ start, end }) => !isBefore(end, range.start) && !isBefore(range.end, start));
   // Editors such as Neovim ask for the cursor's place, and mean its line.
-  const asked = touched.length > 0 || !context.diagnostics?.length ? touched : reported.filter(({ start }) => start.line === range.start.line);
+  const asked =
+    touched.length > 0 || !context.diagnostics?.length
+      ? touched
+      : reported.filter(({ start }) => start.line === range.start.line);
   const quickFixes = (isAsked(CodeActionKind.QuickFix) ? asked : []).flatMap((each) => {
     const fixes = fixesFor(each.finding, workbench);
     const diagnostics = [toDiagnostic(workspace, live, each)];
-    return [...fixes, disableRule(each.finding, workbench) ?? []].flat().flatMap((fix) => actionOf(fix, CodeActionKind.QuickFix).map((action) => ({ ...action, diagnostics, isPreferred: fix === fixes[0] })));
+    return [...fixes, disableRule(each.finding, workbench) ?? []]
+      .flat()
+      .flatMap((fix) =>
+        actionOf(fix, CodeActionKind.QuickFix).map((action) => ({ ...action, diagnostics, isPreferred: fix === fixes[0] })),
+      );
   });
-  const refactorings = isAsked(CodeActionKind.RefactorRewrite) ? refactoringsAt(file, lines.offsetAt(range.start), workbench) : [];
-  const { edits } = context.only?.length && isAsked(FIX_ALL) ? safeEditsFor(reported.map(({ finding }) => finding), workbench) : { edits: [] };
+  const refactorings = isAsked(CodeActionKind.RefactorRewrite)
+    ? refactoringsAt(file, lines.offsetAt(range.start), workbench)
+    : [];
+  const { edits } =
+    context.only?.length && isAsked(FIX_ALL)
+      ? safeEditsFor(
+          reported.map(({ finding }) => finding),
+          workbench,
+        )
+      : { edits: [] };
   const actions = [
     ...quickFixes,
     ...refactorings.flatMap((fix) => actionOf(fix, CodeActionKind.RefactorRewrite)),
@@ -49,7 +73,10 @@ function workspaceEditOf(workspace: Workspace, { live }: Member, edits: readonly
     const lines = live.project.linesOf(file.path);
     if (!lines || live.project.overlays.get(file.path)?.drift) return undefined;
     const uri = workspace.uriOf({ live, path: file.path });
-    changes[uri] = [...(changes[uri] ?? []), { range: { start: lines.positionAt(start), end: lines.positionAt(end) }, newText: text }];
+    changes[uri] = [
+      ...(changes[uri] ?? []),
+      { range: { start: lines.positionAt(start), end: lines.positionAt(end) }, newText: text },
+    ];
   }
   return { changes };
 }

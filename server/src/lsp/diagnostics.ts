@@ -15,7 +15,11 @@ export function diagnosticsOf(workspace: Workspace, { live, path }: Member): Dia
   return live.report(path).map((finding) => toDiagnostic(workspace, live, finding));
 }
 
-export function toDiagnostic(workspace: Workspace, live: LiveProject, { start, end, severity, rule, message, notes }: Finding): Diagnostic {
+export function toDiagnostic(
+  workspace: Workspace,
+  live: LiveProject,
+  { start, end, severity, rule, message, notes }: Finding,
+): Diagnostic {
   return {
     range: { start, end },
     severity: SEVERITIES[severity],
@@ -23,7 +27,10 @@ export function toDiagnostic(workspace: Workspace, live: LiveProject, { start, e
     codeDescription: { href: uriOfPath(assetPath(`rules/${rule}.md`)) },
     source: SOURCE,
     message,
-    relatedInformation: notes.map((note) => ({ location: { uri: workspace.uriOf({ live, path: note.path }), range: { start: note.start, end: note.end } }, message: `${note.text} here` })),
+    relatedInformation: notes.map((note) => ({
+      location: { uri: workspace.uriOf({ live, path: note.path }), range: { start: note.start, end: note.end } },
+      message: `${note.text} here`,
+    })),
   };
 }
 

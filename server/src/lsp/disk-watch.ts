@@ -31,7 +31,8 @@ export class DiskWatch {
   }
 
   notice(uris: readonly string[]): void {
-    for (const absolute of uris.map(pathOfUri)) if (absolute !== undefined && !/[/\\](?:\.git|node_modules)[/\\]/.test(absolute)) this.pending.add(absolute);
+    for (const absolute of uris.map(pathOfUri))
+      if (absolute !== undefined && !/[/\\](?:\.git|node_modules)[/\\]/.test(absolute)) this.pending.add(absolute);
     this.burst ??= setTimeout(() => this.flush(), BURST_MS);
   }
 
@@ -52,13 +53,16 @@ export class DiskWatch {
   }
 
   private pollLater(lastCostMs: number): void {
-    this.poll = setTimeout(async () => {
-      const settled = (): Promise<unknown> => Promise.all(this.workspace.all.map((live) => live.settled));
-      await settled();
-      const started = performance.now();
-      for (const live of this.workspace.all) live.rescan();
-      await settled();
-      this.pollLater(Math.min(performance.now() - started, 500));
-    }, Math.max(POLL.intervalMs, lastCostMs / POLL.share));
+    this.poll = setTimeout(
+      async () => {
+        const settled = (): Promise<unknown> => Promise.all(this.workspace.all.map((live) => live.settled));
+        await settled();
+        const started = performance.now();
+        for (const live of this.workspace.all) live.rescan();
+        await settled();
+        this.pollLater(Math.min(performance.now() - started, 500));
+      },
+      Math.max(POLL.intervalMs, lastCostMs / POLL.share),
+    );
   }
 }

@@ -1,4 +1,12 @@
-import { AbstractMessageReader, type DataCallback, type Disposable, ErrorCodes, type Message, type MessageReader, type MessageWriter } from "vscode-languageserver/node";
+import {
+  AbstractMessageReader,
+  type DataCallback,
+  type Disposable,
+  ErrorCodes,
+  type Message,
+  type MessageReader,
+  type MessageWriter,
+} from "vscode-languageserver/node";
 import * as z from "zod/mini";
 
 const count = z.int().check(z.nonnegative());
@@ -16,7 +24,13 @@ const PARAMETERS = new Map<string, z.ZodMiniType>([
   ["textDocument/diagnostic", onDocument],
   ["workspace/diagnostic", z.object({ previousResultIds: z.array(z.object({ uri: z.string(), value: z.string() })) })],
   ["textDocument/didOpen", z.object({ textDocument: z.object({ uri: z.string(), text: z.string(), version: z.number() }) })],
-  ["textDocument/didChange", z.object({ textDocument: z.object({ uri: z.string(), version: z.number() }), contentChanges: z.array(z.object({ text: z.string(), range: z.optional(range) })) })],
+  [
+    "textDocument/didChange",
+    z.object({
+      textDocument: z.object({ uri: z.string(), version: z.number() }),
+      contentChanges: z.array(z.object({ text: z.string(), range: z.optional(range) })),
+    }),
+  ],
   ["textDocument/didClose", onDocument],
   ["workspace/didChangeWatchedFiles", z.object({ changes: z.array(textDocument) })],
   ["rubyVisibility/methodTable", z.object({ textDocument, name: z.string() })],
@@ -48,14 +62,21 @@ export class Gate extends AbstractMessageReader {
       if (isRequest || typeof method !== "string") this.refuse(isRequest ? id : null, code, text);
       return false;
     };
-    if (typeof method !== "string") return (id !== undefined && ("result" in (message as object) || "error" in (message as object))) || refuse(ErrorCodes.InvalidRequest, "The message has no method.");
+    if (typeof method !== "string")
+      return (
+        (id !== undefined && ("result" in (message as object) || "error" in (message as object))) ||
+        refuse(ErrorCodes.InvalidRequest, "The message has no method.")
+      );
     if (method === "exit") return true;
-    if (this.state === "new" && method !== "initialize") return refuse(ErrorCodes.ServerNotInitialized, "The server is not initialized.");
+    if (this.state === "new" && method !== "initialize")
+      return refuse(ErrorCodes.ServerNotInitialized, "The server is not initialized.");
     if (this.state === "shut down") return refuse(ErrorCodes.InvalidRequest, "The server is shut down.");
-    if (this.state === "running" && method === "initialize") return refuse(ErrorCodes.InvalidRequest, "The server is already initialized.");
+    if (this.state === "running" && method === "initialize")
+      return refuse(ErrorCodes.InvalidRequest, "The server is already initialized.");
     const issue = PARAMETERS.get(method)?.safeParse(params).error?.issues[0];
     if (issue) return refuse(ErrorCodes.InvalidParams, `${["params", ...issue.path].join(".")} is missing or wrong.`);
-    if (isRequest && (method === "initialize" || method === "shutdown")) this.state = method === "initialize" ? "running" : "shut down";
+    if (isRequest && (method === "initialize" || method === "shutdown"))
+      this.state = method === "initialize" ? "running" : "shut down";
     return true;
   }
 

@@ -18,24 +18,33 @@ export function hoverAt(workspace: Workspace, member: Member, position: Position
   const lines = project.linesOf(member.path);
   const drift = project.overlays.get(member.path)?.drift;
   const span = inspection && (drift ? spanAfter(drift, inspection.span) : inspection.span);
-  const walks = inspection?.walks.filter(({ entries, steps }) => entries.length > 0 || steps.some((step) => step.entries.length > 0)) ?? [];
+  const walks =
+    inspection?.walks.filter(({ entries, steps }) => entries.length > 0 || steps.some((step) => step.entries.length > 0)) ?? [];
   const [first] = walks;
   if (!inspection || !span || !lines || !first) return null;
 
   const style = styleOf(workspace, member, isMarkdown);
   const distinct = walks.filter((walk, index) => walks.findIndex(({ entries }) => entries[0] === walk.entries[0]) === index);
-  const paragraphs = distinct.length === 1 ? describeOne(project, first, inspection, style, isMarkdown) : listMany(distinct, inspection, style);
+  const paragraphs =
+    distinct.length === 1 ? describeOne(project, first, inspection, style, isMarkdown) : listMany(distinct, inspection, style);
   const value = paragraphs.join("\n\n");
-  return { contents: { kind: isMarkdown ? MarkupKind.Markdown : MarkupKind.PlainText, value }, range: { start: lines.positionAt(span.start), end: lines.positionAt(span.end) } };
+  return {
+    contents: { kind: isMarkdown ? MarkupKind.Markdown : MarkupKind.PlainText, value },
+    range: { start: lines.positionAt(span.start), end: lines.positionAt(span.end) },
+  };
 }
 
 export function definitionsAt(workspace: Workspace, member: Member, position: Position): Location[] {
   const walks = inspectionAt(member, position)?.walks ?? [];
   const entries = walks.flatMap(({ definitions, entries }) => (definitions.length > 0 ? definitions : entries));
-  const places = [...new Map(entries.flatMap(({ definedAt }) => (definedAt ? [[definedAt.node, definedAt] as const] : []))).values()];
+  const places = [
+    ...new Map(entries.flatMap(({ definedAt }) => (definedAt ? [[definedAt.node, definedAt] as const] : []))).values(),
+  ];
   return places.flatMap((place) => {
     const location = member.live.project.locate(place);
-    return location ? [{ uri: workspace.uriOf({ ...member, path: location.path }), range: { start: location.start, end: location.end } }] : [];
+    return location
+      ? [{ uri: workspace.uriOf({ ...member, path: location.path }), range: { start: location.start, end: location.end } }]
+      : [];
   });
 }
 
@@ -44,7 +53,9 @@ function inspectionAt({ live: { project }, path }: Member, position: Position): 
   const offset = project.linesOf(path)?.offsetAt(position);
   const drift = project.overlays.get(path)?.drift;
   if (!file || offset === undefined) return undefined;
-  const known = drift ? spanAfter({ start: drift.start, oldEnd: drift.newEnd, newEnd: drift.oldEnd }, { start: offset, end: offset })?.start : offset;
+  const known = drift
+    ? spanAfter({ start: drift.start, oldEnd: drift.newEnd, newEnd: drift.oldEnd }, { start: offset, end: offset })?.start
+    : offset;
   return known === undefined ? undefined : inspectAt(project.analysis.inference, file, known);
 }
 
@@ -53,13 +64,24 @@ function describeOne(project: Project, walk: Walk, { outcome, walks }: Inspectio
   const entry = entries[0] ?? (steps.flatMap((step) => step.entries)[0] as MethodEntry);
   const states = [...new Set([entry, ...entries].map(stateOf))].join(" or ");
   const step = steps.find(({ module }) => module === entry.owner);
-  const origin = [step && phraseRelation(step, walk, style), ...(entry.kind === "override" && definitions[0] ? phraseOrigin(definitions[0], style).slice(0, 1) : []), ...phraseOrigin(entry, style)];
+  const origin = [
+    step && phraseRelation(step, walk, style),
+    ...(entry.kind === "override" && definitions[0] ? phraseOrigin(definitions[0], style).slice(0, 1) : []),
+    ...phraseOrigin(entry, style),
+  ];
 
-  const labels = steps.map(({ module }) => (module !== entry.owner ? style.name(module.label) : `${strong(style.name(module.label), isMarkdown)} (${entry.kind === "undef" ? "undef" : entry.kind === "removal" ? "removed" : "owner"})`));
+  const labels = steps.map(({ module }) =>
+    module !== entry.owner
+      ? style.name(module.label)
+      : `${strong(style.name(module.label), isMarkdown)} (${entry.kind === "undef" ? "undef" : entry.kind === "removal" ? "removed" : "owner"})`,
+  );
   const path = labels.length > MAX_STEPS ? [...labels.slice(0, 2), `${labels.length - 4} more`, ...labels.slice(-2)] : labels;
   const lookup = [`lookup: ${path.join(" → ")}`, overridden && `overrides ${style.name(methodLabel(overridden.owner, name))}`];
   const verdict = outcome?.cases[walks.indexOf(walk)]?.verdict;
-  const caveat = outcome && !outcome.isClosed ? `, if the receiver is ${style.name(walk.receiver.attached?.label ?? walk.receiver.label)}` : "";
+  const caveat =
+    outcome && !outcome.isClosed
+      ? `, if the receiver is ${style.name(walk.receiver.attached?.label ?? walk.receiver.label)}`
+      : "";
   return [
     `${strong(states, isMarkdown)} ${style.name(methodLabel(entry.owner, name) + parametersOf(project, definitions[0]))}`,
     ...(outcome && verdict ? [`${phraseVerdict(verdict, outcome, style)}${verdict.kind === "refused" ? "" : caveat}.`] : []),
@@ -73,11 +95,19 @@ function listMany(walks: readonly Walk[], { outcome, walks: all, name }: Inspect
     const verdict = outcome?.cases[all.indexOf(walk)]?.verdict;
     const place = entry.visibilitySetAt ?? entry.definedAt;
     const callable = verdict?.kind === "refused" ? "not callable from here" : verdict?.kind === "allowed" && "callable";
-    const parts = [stateOf(entry), entry.owner !== walk.receiver && `from ${style.name(entry.owner.label)}`, place && style.place(place), callable];
+    const parts = [
+      stateOf(entry),
+      entry.owner !== walk.receiver && `from ${style.name(entry.owner.label)}`,
+      place && style.place(place),
+      callable,
+    ];
     return `- ${style.name(methodLabel(walk.receiver, name))}: ${parts.filter(Boolean).join(", ")}`;
   });
   const more = walks.length > MAX_RECEIVERS ? [`- and ${walks.length - MAX_RECEIVERS} more`] : [];
-  return [`${style.name(name)} may be any of these${outcome && !outcome.isClosed ? ", or another" : ""}:`, [...items, ...more].join("\n")];
+  return [
+    `${style.name(name)} may be any of these${outcome && !outcome.isClosed ? ", or another" : ""}:`,
+    [...items, ...more].join("\n"),
+  ];
 }
 
 function parametersOf(project: Project, entry: MethodEntry | undefined): string {
@@ -86,7 +116,14 @@ function parametersOf(project: Project, entry: MethodEntry | undefined): string 
   const drift = project.overlays.get(file.path)?.drift;
   const written = { start: def.nameEnd, end: def.parametersEnd };
   const span = drift ? spanAfter(drift, written) : written;
-  const text = (span && project.linesOf(file.path)?.text.slice(span.start, span.end).trim().replace(/^\(\s*|\s*\)$/g, "")) || "";
+  const text =
+    (span &&
+      project
+        .linesOf(file.path)
+        ?.text.slice(span.start, span.end)
+        .trim()
+        .replace(/^\(\s*|\s*\)$/g, "")) ||
+    "";
   return text && `(${text.length > MAX_SIGNATURE_LENGTH ? `${text.slice(0, MAX_SIGNATURE_LENGTH)}…` : text})`;
 }
 
@@ -97,7 +134,9 @@ function styleOf(workspace: Workspace, { live }: Member, isMarkdown: boolean): S
     place(place: Place) {
       const line = (live.project.locate(place)?.start.line ?? 0) + 1;
       const label = `${live.extent.kind === "buffer" ? "line " : `${basename(place.file.path)}:`}${line}`;
-      const target = workspace.uriOf({ live, path: place.file.path }).replace(/[()<>\s]/g, (character) => `%${character.charCodeAt(0).toString(16).padStart(2, "0")}`);
+      const target = workspace
+        .uriOf({ live, path: place.file.path })
+        .replace(/[()<>\s]/g, (character) => `%${character.charCodeAt(0).toString(16).padStart(2, "0")}`);
       return isMarkdown ? `[${label.replace(/\s/g, " ").replace(/[\\`*_[\]<>&~$!]/g, "\\$&")}](${target}#L${line})` : label;
     },
   };
@@ -119,5 +158,8 @@ function strong(text: string, isMarkdown: boolean): string {
 }
 
 function sentenceOf(parts: readonly (string | undefined)[]): string {
-  return parts.filter(Boolean).join(" · ").replace(/^[a-z]/, (letter) => letter.toUpperCase());
+  return parts
+    .filter(Boolean)
+    .join(" · ")
+    .replace(/^[a-z]/, (letter) => letter.toUpperCase());
 }

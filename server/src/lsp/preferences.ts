@@ -16,6 +16,7 @@ export type Preferences = z.infer<typeof preferencesSchema>;
 
 /** Clients send the section itself, or all settings with the section among them. */
 export function readPreferences(given: unknown): Preferences {
-  const object = (value: unknown): Record<string, unknown> | undefined => (typeof value === "object" && value !== null && !Array.isArray(value) ? (value as Record<string, unknown>) : undefined);
+  const object = (value: unknown): Record<string, unknown> | undefined =>
+    typeof value === "object" && value !== null && !Array.isArray(value) ? (value as Record<string, unknown>) : undefined;
   return preferencesSchema.parse(object(object(given)?.[SECTION]) ?? object(given) ?? {});
 }

@@ -48,7 +48,8 @@ export class Publisher {
   changed(uri?: string): void {
     this.revision++;
     if (this.options.mode === "pull") {
-      if (uri === undefined && this.options.canRefresh) this.later(async () => this.connection.languages.diagnostics.refresh(), 0);
+      if (uri === undefined && this.options.canRefresh)
+        this.later(async () => this.connection.languages.diagnostics.refresh(), 0);
       return;
     }
     if (uri !== undefined) this.edited.add(canonicalUri(uri));
@@ -69,7 +70,10 @@ export class Publisher {
     return { kind: "full", items: member ? diagnosticsOf(this.workspace, member) : [] };
   }
 
-  async pullWorkspace({ previousResultIds }: WorkspaceDiagnosticParams, token: CancellationToken): Promise<WorkspaceDiagnosticReport> {
+  async pullWorkspace(
+    { previousResultIds }: WorkspaceDiagnosticParams,
+    token: CancellationToken,
+  ): Promise<WorkspaceDiagnosticReport> {
     let found: Map<string, Diagnostic[]> | undefined;
     while (!found) {
       await untilDone(Promise.all(this.workspace.all.map(({ settled }) => settled)), token);
@@ -81,7 +85,9 @@ export class Publisher {
       items: uris.map((uri) => {
         const items = found.get(uri) ?? [];
         const resultId = digestOf(JSON.stringify(items));
-        return previous.get(uri) === resultId ? { kind: "unchanged", uri, version: null, resultId } : { kind: "full", uri, version: null, resultId, items };
+        return previous.get(uri) === resultId
+          ? { kind: "unchanged", uri, version: null, resultId }
+          : { kind: "full", uri, version: null, resultId, items };
       }),
     };
   }
@@ -117,7 +123,10 @@ export class Publisher {
     let sliceEnd = performance.now() + SLICE_MS;
     for (const live of workspace.all) {
       const { settingsError } = live;
-      if (settingsError) diagnostics.set(uriOfPath(settingsError.file), [wholeLine(settingsError.line - 1, settingsError.reason, DiagnosticSeverity.Error)]);
+      if (settingsError)
+        diagnostics.set(uriOfPath(settingsError.file), [
+          wholeLine(settingsError.line - 1, settingsError.reason, DiagnosticSeverity.Error),
+        ]);
       for (const member of live.isIndexed && this.options.reportsClosedFiles() ? workspace.closedMembersOf(live) : []) {
         const found = diagnosticsOf(workspace, member);
         if (found.length > 0) diagnostics.set(workspace.uriOf(member), found);
@@ -145,7 +154,9 @@ export class Publisher {
   }
 
   private guarded(work: () => Promise<unknown>): void {
-    work().catch((error) => this.connection.console.error(error instanceof Error ? (error.stack ?? error.message) : String(error)));
+    work().catch((error) =>
+      this.connection.console.error(error instanceof Error ? (error.stack ?? error.message) : String(error)),
+    );
   }
 }
 

@@ -22,14 +22,19 @@ import type { Member } from "./workspace";
 
 export async function startServer(transport: "stdio" | "ipc"): Promise<void> {
   const parser = await loadParser();
-  const [reader, writer] = transport === "ipc" ? [new IPCMessageReader(process), new IPCMessageWriter(process)] : [new StreamMessageReader(process.stdin), new StreamMessageWriter(process.stdout)];
+  const [reader, writer] =
+    transport === "ipc"
+      ? [new IPCMessageReader(process), new IPCMessageWriter(process)]
+      : [new StreamMessageReader(process.stdin), new StreamMessageWriter(process.stdout)];
   const connection = createConnection(new Gate(reader, writer), writer);
   let isShutDown = false;
   const leave = (): never => process.exit(isShutDown ? 0 : 1);
   // Answers that are still on their way get a moment to go out.
   reader.onClose(() => setTimeout(leave, 100));
   process.on("disconnect", leave).stdout.on("error", leave);
-  process.on("unhandledRejection", (error) => connection.console.error(error instanceof Error ? (error.stack ?? error.message) : String(error)));
+  process.on("unhandledRejection", (error) =>
+    connection.console.error(error instanceof Error ? (error.stack ?? error.message) : String(error)),
+  );
 
   connection.onInitialize((params) => {
     const session = new Session(connection, params, parser);
@@ -65,7 +70,10 @@ function followChanges(connection: Connection, session: Session): void {
   connection.onDidChangeWatchedFiles(({ changes }) => disk.notice(changes.map(({ uri }) => uri)));
   connection.onDidChangeConfiguration((params) => void session.refreshPreferences(params?.settings));
   connection.onNotification(DidChangeWorkspaceFoldersNotification.type, ({ event: { added, removed } }) => {
-    session.changeFolders(added.map(({ uri }) => uri), removed.map(({ uri }) => uri));
+    session.changeFolders(
+      added.map(({ uri }) => uri),
+      removed.map(({ uri }) => uri),
+    );
   });
 }
 
@@ -104,9 +112,15 @@ function answerRequests(connection: Connection, session: Session): void {
     disk.flush();
     return publisher.pullWorkspace(params, token);
   });
-  connection.onRequest("rubyVisibility/methodTable", async ({ textDocument, name, position }: { textDocument: TextDocumentIdentifier; name: string; position?: Position }, token) => {
-    await untilDone(settledFor(textDocument), token);
-    const member = workspace.memberAt(textDocument.uri);
-    return member ? methodTableAt(member, name, position) : null;
-  });
+  connection.onRequest(
+    "rubyVisibility/methodTable",
+    async (
+      { textDocument, name, position }: { textDocument: TextDocumentIdentifier; name: string; position?: Position },
+      token,
+    ) => {
+      await untilDone(settledFor(textDocument), token);
+      const member = workspace.memberAt(textDocument.uri);
+      return member ? methodTableAt(member, name, position) : null;
+    },
+  );
 }

@@ -1,4 +1,12 @@
-import { type ClientCapabilities, type Connection, DidChangeConfigurationNotification, type InitializeParams, type InitializeResult, MarkupKind, TextDocumentSyncKind } from "vscode-languageserver/node";
+import {
+  type ClientCapabilities,
+  type Connection,
+  DidChangeConfigurationNotification,
+  type InitializeParams,
+  type InitializeResult,
+  MarkupKind,
+  TextDocumentSyncKind,
+} from "vscode-languageserver/node";
 import type { RubyParser } from "../syntax/parser";
 import { VERSION } from "../workspace/assets";
 import { Cache, defaultCacheFolder } from "../workspace/cache";
@@ -28,14 +36,23 @@ export class Session {
     const { capabilities, initializationOptions, workspaceFolders, rootUri, rootPath } = params;
     this.capabilities = capabilities;
     this.preferences = readPreferences(initializationOptions);
-    const uris = Array.isArray(workspaceFolders) && workspaceFolders.length > 0 ? workspaceFolders.map(({ uri }) => uri) : rootUri ? [rootUri] : [];
+    const uris =
+      Array.isArray(workspaceFolders) && workspaceFolders.length > 0
+        ? workspaceFolders.map(({ uri }) => uri)
+        : rootUri
+          ? [rootUri]
+          : [];
     this.folders = uris.length === 0 && rootPath ? [rootPath] : uris.flatMap((uri) => pathOfUri(uri) ?? []);
 
     const status = new Status(connection, initializationOptions?.wantsStatus === true, () => this.workspace.all);
     this.workspace = new Workspace({
       parser,
       cache: new Cache(defaultCacheFolder()),
-      overrides: () => ({ rubyVersion: this.preferences.rubyVersion || undefined, gemPaths: this.preferences.gemPaths, rules: this.preferences.rules }),
+      overrides: () => ({
+        rubyVersion: this.preferences.rubyVersion || undefined,
+        gemPaths: this.preferences.gemPaths,
+        rules: this.preferences.rules,
+      }),
       log: (line) => connection.console.log(line),
       onIndexing: (live) => status.startIndexing(live),
       onChange: (live) => {
@@ -68,7 +85,9 @@ export class Session {
         definitionProvider: true,
         codeActionProvider: { codeActionKinds: ACTION_KINDS },
         workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
-        ...(this.isPulling && { diagnosticProvider: { identifier: SOURCE, interFileDependencies: true, workspaceDiagnostics: true } }),
+        ...(this.isPulling && {
+          diagnosticProvider: { identifier: SOURCE, interFileDependencies: true, workspaceDiagnostics: true },
+        }),
       },
     };
   }
@@ -77,7 +96,8 @@ export class Session {
     const { workspace } = this.capabilities;
     this.workspace.setFolders(this.folders);
     void this.disk.start(this.connection, workspace?.didChangeWatchedFiles?.dynamicRegistration === true);
-    if (workspace?.didChangeConfiguration?.dynamicRegistration) this.connection.client.register(DidChangeConfigurationNotification.type, { section: SECTION }).catch(() => undefined);
+    if (workspace?.didChangeConfiguration?.dynamicRegistration)
+      this.connection.client.register(DidChangeConfigurationNotification.type, { section: SECTION }).catch(() => undefined);
     void this.refreshPreferences(undefined);
   }
 
@@ -90,7 +110,9 @@ export class Session {
 
   /** `sent` is what a client that cannot be asked sends with its notification. */
   async refreshPreferences(sent: unknown): Promise<void> {
-    const asked: unknown = this.capabilities.workspace?.configuration ? await this.connection.workspace.getConfiguration(SECTION).catch(() => undefined) : undefined;
+    const asked: unknown = this.capabilities.workspace?.configuration
+      ? await this.connection.workspace.getConfiguration(SECTION).catch(() => undefined)
+      : undefined;
     const given = [asked, sent].find((each) => typeof each === "object" && each !== null && Object.keys(each).length > 0);
     const preferences = given === undefined ? this.preferences : readPreferences(given);
     if (JSON.stringify(preferences) === JSON.stringify(this.preferences)) return;

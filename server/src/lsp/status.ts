@@ -25,21 +25,31 @@ export class Status {
     let shown = 0;
     return (done, total) => {
       const percentage = done === undefined || !total ? undefined : Math.floor((100 * done) / total);
-      if (percentage !== undefined && percentage > shown) void reporter.then((each) => each?.report(percentage, `${done} of ${total} files`));
+      if (percentage !== undefined && percentage > shown)
+        void reporter.then((each) => each?.report(percentage, `${done} of ${total} files`));
       shown = percentage ?? shown;
       if (percentage !== undefined) return;
       void reporter.then((each) => each?.done());
       this.indexing.delete(live);
       const { analysis, configuration } = live.project;
-      this.connection.console.info(`indexed ${analysis.paths.length} files of ${live.root} in ${Math.round(performance.now() - started)} ms, for Ruby ${configuration.ruby.version}`);
+      this.connection.console.info(
+        `indexed ${analysis.paths.length} files of ${live.root} in ${Math.round(performance.now() - started)} ms, for Ruby ${configuration.ruby.version}`,
+      );
     };
   }
 
   update(live: LiveProject): void {
     const { missing } = live.project.configuration.bundle;
-    const troubles = [live.settingsError?.message, live.baselineError, missing.length > 0 && live.extent.kind === "folder" && describeMissing(missing)].filter((each) => typeof each === "string");
+    const troubles = [
+      live.settingsError?.message,
+      live.baselineError,
+      missing.length > 0 && live.extent.kind === "folder" && describeMissing(missing),
+    ].filter((each) => typeof each === "string");
     for (const trouble of troubles.filter((each) => !this.told.get(live)?.includes(each))) {
-      void this.connection.sendNotification(ShowMessageNotification.type, { type: MessageType.Warning, message: `ruby-visibility: ${trouble}` });
+      void this.connection.sendNotification(ShowMessageNotification.type, {
+        type: MessageType.Warning,
+        message: `ruby-visibility: ${trouble}`,
+      });
     }
     this.told.set(live, troubles);
     this.send();
@@ -50,7 +60,14 @@ export class Status {
     const projects = this.projects().map((live) => {
       const { ruby, bundle } = live.project.configuration;
       const isIndexing = this.indexing.has(live) || !live.isIndexed;
-      return { root: live.root, isIndexing, rubyVersion: ruby.version, rubySource: ruby.source, gemsFound: bundle.gems.length, gemsMissing: bundle.missing.length };
+      return {
+        root: live.root,
+        isIndexing,
+        rubyVersion: ruby.version,
+        rubySource: ruby.source,
+        gemsFound: bundle.gems.length,
+        gemsMissing: bundle.missing.length,
+      };
     });
     void this.connection.sendNotification("rubyVisibility/status", { projects });
   }

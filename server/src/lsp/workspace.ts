@@ -38,7 +38,9 @@ export class Workspace {
   }
 
   setFolders(folders: readonly string[]): void {
-    this.folderKeys = folders.filter((folder) => existsSync(folder)).map((folder) => this.projectAt(findRoot(folder) ?? folder, { kind: "folder" }).root);
+    this.folderKeys = folders
+      .filter((folder) => existsSync(folder))
+      .map((folder) => this.projectAt(findRoot(folder) ?? folder, { kind: "folder" }).root);
     const documents = this.documents;
     for (const document of documents) this.close(document.uri, false);
     for (const [key, live] of this.projects) if (!this.folderKeys.includes(key)) this.drop(key, live);
@@ -48,7 +50,10 @@ export class Workspace {
   open(document: TextDocument): void {
     this.close(document.uri, false);
     const absolute = pathOfUri(document.uri);
-    const members = absolute === undefined ? [this.memberForBuffer(document)] : this.projectsFor(absolute).map((live) => ({ live, path: live.project.pathOf(absolute) }));
+    const members =
+      absolute === undefined
+        ? [this.memberForBuffer(document)]
+        : this.projectsFor(absolute).map((live) => ({ live, path: live.project.pathOf(absolute) }));
     this.opened.set(canonicalUri(document.uri), { document, members });
     this.update(document);
   }
@@ -77,7 +82,9 @@ export class Workspace {
 
   /** As the client spells it, where it has told us. */
   uriOf({ live, path }: Member): string {
-    const opened = [...this.opened.values()].find(({ members }) => members.some((each) => each.live === live && each.path === path));
+    const opened = [...this.opened.values()].find(({ members }) =>
+      members.some((each) => each.live === live && each.path === path),
+    );
     return opened?.document.uri ?? uriOfPath(live.project.absoluteOf(path));
   }
 
@@ -85,8 +92,12 @@ export class Workspace {
   closedMembersOf(live: LiveProject): Member[] {
     const { project } = live;
     if (live.extent.kind !== "folder") return [];
-    const nested = this.all.filter((other) => other !== live && other.extent.kind === "folder" && isInside(live.root, other.root)).map(({ root }) => `${project.pathOf(root)}/`);
-    const paths = project.analysis.paths.filter((path) => project.analysis.file(path)?.origin === "project" && !project.overlays.has(path));
+    const nested = this.all
+      .filter((other) => other !== live && other.extent.kind === "folder" && isInside(live.root, other.root))
+      .map(({ root }) => `${project.pathOf(root)}/`);
+    const paths = project.analysis.paths.filter(
+      (path) => project.analysis.file(path)?.origin === "project" && !project.overlays.has(path),
+    );
     return paths.filter((path) => !nested.some((prefix) => path.startsWith(prefix))).map((path) => ({ live, path }));
   }
 
@@ -108,7 +119,11 @@ export class Workspace {
     if (root && !isVendored && (!outer || isInside(outer, root))) this.projectAt(root, { kind: "folder" });
     const holders = this.holdersOf(absolute);
     if (holders.some(({ extent }) => extent.kind === "folder")) return holders.filter(({ extent }) => extent.kind === "folder");
-    const own = this.projectAt(existsSync(dirname(absolute)) ? dirname(absolute) : parse(absolute).root, { kind: "file", absolute }, absolute);
+    const own = this.projectAt(
+      existsSync(dirname(absolute)) ? dirname(absolute) : parse(absolute).root,
+      { kind: "file", absolute },
+      absolute,
+    );
     return [own, ...holders.filter((live) => live !== own)];
   }
 

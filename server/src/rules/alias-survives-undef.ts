@@ -15,13 +15,20 @@ export const aliasSurvivesUndef: Rule = {
   },
   checkStep(step, { inference: { graph }, file }) {
     if (step.kind !== "undef") return undefined;
-    const { node, entry: { owner, name }, hidden } = step;
+    const {
+      node,
+      entry: { owner, name },
+      hidden,
+    } = step;
     const view = { ...FINAL_VIEW, file };
     const originals = hidden.map(originalOf).filter(({ body }) => body.kind !== "native");
     if (originals.length === 0 || lookUp(graph, owner, name, view).entries.some(({ kind }) => kind !== "undef")) return undefined;
-    const copies = linksOf(owner).flatMap(({ module }) => (module.origin === "source" ? [...module.methods.values()].flat() : []));
+    const copies = linksOf(owner).flatMap(({ module }) =>
+      module.origin === "source" ? [...module.methods.values()].flat() : [],
+    );
     const survivor = copies.find((copy) => {
-      const isCopy = copy.original !== undefined && copy.name !== name && copy.visibility === "public" && originals.includes(originalOf(copy));
+      const isCopy =
+        copy.original !== undefined && copy.name !== name && copy.visibility === "public" && originals.includes(originalOf(copy));
       return isCopy && lookUp(graph, owner, copy.name, view).entries.includes(copy);
     });
     return (

@@ -9,8 +9,8 @@ export const hiddenByUndef: Rule = {
   explanation: `An undef is an entry in the class's own table, so it stands in front of every included module, later ones too.
 An undef that comes after the \`include\` is taken as meant, and is not reported.`,
   examples: {
-    bad: "module Pretty\n  def inspect = \"pretty\"\nend\n\nclass Node\n  undef_method :inspect\n  include Pretty\nend",
-    good: "module Pretty\n  def inspect = \"pretty\"\nend\n\nclass Node\n  include Pretty\nend",
+    bad: 'module Pretty\n  def inspect = "pretty"\nend\n\nclass Node\n  undef_method :inspect\n  include Pretty\nend',
+    good: 'module Pretty\n  def inspect = "pretty"\nend\n\nclass Node\n  include Pretty\nend',
   },
   checkStep(step, { inference: { graph }, file }) {
     if (step.kind !== "mixin") return undefined;
@@ -19,7 +19,11 @@ An undef that comes after the \`include\` is taken as meant, and is not reported
       if (!graph.erasedNames.has(name) || mixin.methods.get(name)?.at(-1)?.kind !== "definition") continue;
       const { entries } = lookUp(graph, target, name, { ...FINAL_VIEW, file });
       const [entry] = entries;
-      if (!entry?.definedAt || !entries.every(({ kind, owner, stamp }) => kind === "undef" && owner === target && stamp.time < time)) continue;
+      if (
+        !entry?.definedAt ||
+        !entries.every(({ kind, owner, stamp }) => kind === "undef" && owner === target && stamp.time < time)
+      )
+        continue;
       return {
         node,
         message: `\`${mixin.label}#${name}\` is hidden by an undef in ${target.label}`,

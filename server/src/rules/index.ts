@@ -1,19 +1,19 @@
-import { privateCall } from "./private-call";
-import { protectedCall } from "./protected-call";
-import { undefCall } from "./undef-call";
-import { privateConstant } from "./private-constant";
-import { unknownTarget } from "./unknown-target";
+import { aliasSurvivesUndef } from "./alias-survives-undef";
+import { hiddenByUndef } from "./hidden-by-undef";
+import { ineffectiveModifier } from "./ineffective-modifier";
 import { likelyPrivateCall } from "./likely-private-call";
 import { likelyProtectedCall } from "./likely-protected-call";
-import { ineffectiveModifier } from "./ineffective-modifier";
-import { hiddenByUndef } from "./hidden-by-undef";
-import { sendSkipsMethodMissing } from "./send-skips-method-missing";
-import { respondToPrivate } from "./respond-to-private";
 import { needlessSend } from "./needless-send";
-import { sendBypass } from "./send-bypass";
-import { aliasSurvivesUndef } from "./alias-survives-undef";
 import { nestedDef } from "./nested-def";
+import { privateCall } from "./private-call";
+import { privateConstant } from "./private-constant";
+import { protectedCall } from "./protected-call";
+import { respondToPrivate } from "./respond-to-private";
 import type { Rule } from "./rule";
+import { sendBypass } from "./send-bypass";
+import { sendSkipsMethodMissing } from "./send-skips-method-missing";
+import { undefCall } from "./undef-call";
+import { unknownTarget } from "./unknown-target";
 
 export const RULES: readonly Rule[] = [
   privateCall,

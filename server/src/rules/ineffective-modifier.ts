@@ -15,7 +15,9 @@ export const ineffectiveModifier: Rule = {
   checkStep(step, { inference: { graph } }) {
     if (step.kind === "idle-modifier") {
       const { node, verb } = step;
-      const help = verb.endsWith("constant") ? `name the constants: \`${verb} :NAME\`` : `write it in front of each \`def\`, or name the methods: \`${verb} :name\``;
+      const help = verb.endsWith("constant")
+        ? `name the constants: \`${verb} :NAME\``
+        : `write it in front of each \`def\`, or name the methods: \`${verb} :name\``;
       return { node, message: `\`${verb}\` without a name does nothing`, method: verb, owner: "Module", notes: [], help };
     }
     if (step.kind !== "ignored-section" || step.modifier.node.kind !== "call") return undefined;
@@ -29,7 +31,10 @@ export const ineffectiveModifier: Rule = {
       method: entry.name,
       owner: entry.owner.label,
       notes: noteAt(modifier, `the \`${verb}\` section starts`),
-      help: verb === "private" ? "use `private_class_method`, or move it above the section" : "define it under `protected` inside `class << self`, or move it above the section",
+      help:
+        verb === "private"
+          ? "use `private_class_method`, or move it above the section"
+          : "define it under `protected` inside `class << self`, or move it above the section",
     };
   },
 };

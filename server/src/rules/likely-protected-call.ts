@@ -13,6 +13,9 @@ export const likelyProtectedCall: Rule = {
   },
   checkMessage(outcome) {
     const refusal = raisedFor(outcome, "protected", "likely");
-    return refusal && reportRefusal(outcome, refusal, `make it public, or call it from an instance of ${homeOf(protectorOf(refusal.entry))}`);
+    return (
+      refusal &&
+      reportRefusal(outcome, refusal, `make it public, or call it from an instance of ${homeOf(protectorOf(refusal.entry))}`)
+    );
   },
 };

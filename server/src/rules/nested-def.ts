@@ -8,8 +8,8 @@ export const nestedDef: Rule = {
   explanation: `Ruby has no local functions. When the outer method runs, the inner \`def\` adds a public method to the class, or at
 the top level to every object, whatever section the outer one is in.`,
   examples: {
-    bad: "class Report\n  def render\n    def row = \"-\"\n    row * 2\n  end\nend",
-    good: "class Report\n  def render = row * 2\n  private def row = \"-\"\nend",
+    bad: 'class Report\n  def render\n    def row = "-"\n    row * 2\n  end\nend',
+    good: 'class Report\n  def render = row * 2\n  private def row = "-"\nend',
   },
   checkNestedDef(scope, { inference: { graph } }) {
     const { node, parent } = scope;

@@ -17,8 +17,15 @@ private on every object.`,
     if (!refusal) return undefined;
     const { entry } = refusal;
     const isEverywhere = entry.owner.name === "Kernel" || entry.owner.name === "Object";
-    if (isEverywhere) return reportRefusal(outcome, refusal, "call it without a receiver, or give the receiver a public method of that name");
+    if (isEverywhere)
+      return reportRefusal(outcome, refusal, "call it without a receiver, or give the receiver a public method of that name");
     const isOwn = entry.stamp.file?.origin === "project";
-    return reportRefusal(outcome, refusal, isOwn ? `make it public, or call it from inside ${homeOf(refusal.receiver)}` : `use a public method of ${homeOf(refusal.receiver)}`);
+    return reportRefusal(
+      outcome,
+      refusal,
+      isOwn
+        ? `make it public, or call it from inside ${homeOf(refusal.receiver)}`
+        : `use a public method of ${homeOf(refusal.receiver)}`,
+    );
   },
 };

@@ -16,7 +16,9 @@ export const protectedCall: Rule = {
     const refusal = raisedFor(outcome, "protected", "proven");
     if (!refusal) return undefined;
     const isDirect = outcome.message.route === "receiver";
-    const help = isDirect ? `make it public, or call it from an instance of ${homeOf(protectorOf(refusal.entry))}` : "only a direct call from a peer reaches it: write the call out, or make it public";
+    const help = isDirect
+      ? `make it public, or call it from an instance of ${homeOf(protectorOf(refusal.entry))}`
+      : "only a direct call from a peer reaches it: write the call out, or make it public";
     return reportRefusal(outcome, refusal, help);
   },
 };

@@ -13,9 +13,12 @@ export const respondToPrivate: Rule = {
   },
   checkMessage({ message, refusal, cases, attempt }, { inference: { graph }, file }) {
     // Tests ask in order to assert the answer, and code asks about Kernel's names in order to avoid them.
-    if (message.route !== "question" || !refusal || refusal.reason === "undef" || refusal.evidence || !attempt || file.isTest) return undefined;
+    if (message.route !== "question" || !refusal || refusal.reason === "undef" || refusal.evidence || !attempt || file.isTest)
+      return undefined;
     const { entry, receiver, reason } = refusal;
-    const hasOwnAnswer = cases.some((each) => lookUp(graph, each.receiver, "respond_to_missing?", attempt.view).entries.some(({ owner }) => owner.origin !== "core"));
+    const hasOwnAnswer = cases.some((each) =>
+      lookUp(graph, each.receiver, "respond_to_missing?", attempt.view).entries.some(({ owner }) => owner.origin !== "core"),
+    );
     if (!entry.stamp.file || hasOwnAnswer) return undefined;
     return {
       node: message.written,

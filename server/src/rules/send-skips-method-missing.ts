@@ -15,10 +15,26 @@ export const sendSkipsMethodMissing: Rule = {
   checkMessage({ message, cases, isClosed, attempt }, { inference: { graph } }) {
     const [first] = cases;
     const { node } = message.site;
-    if (message.route !== "send" || !isClosed || !first || !attempt || node.kind !== "call" || !node.receiver || node.receiver.kind === "self") return undefined;
+    if (
+      message.route !== "send" ||
+      !isClosed ||
+      !first ||
+      !attempt ||
+      node.kind !== "call" ||
+      !node.receiver ||
+      node.receiver.kind === "self"
+    )
+      return undefined;
     const handlers = cases.map(({ receiver, verdict }) => {
-      const reachesKernel = verdict.kind === "allowed" && verdict.entries.every(({ owner, visibility, name }) => owner.name === "Kernel" && visibility === "private" && !/^initialize|^respond_to/.test(name));
-      return reachesKernel ? lookUp(graph, receiver, "method_missing", attempt.view).entries.find(({ owner }) => owner.origin !== "core") : undefined;
+      const reachesKernel =
+        verdict.kind === "allowed" &&
+        verdict.entries.every(
+          ({ owner, visibility, name }) =>
+            owner.name === "Kernel" && visibility === "private" && !/^initialize|^respond_to/.test(name),
+        );
+      return reachesKernel
+        ? lookUp(graph, receiver, "method_missing", attempt.view).entries.find(({ owner }) => owner.origin !== "core")
+        : undefined;
     });
     const [handler] = handlers;
     if (!handler || handlers.includes(undefined)) return undefined;

@@ -17,7 +17,9 @@ too. A method that was simply never defined is not reported.`,
     if (!refusal) return undefined;
     const { name, route } = outcome.message;
     const { entry, receiver } = refusal;
-    const help = entry.definedAt ? "drop the call, or define the method again" : `Ruby itself undefines \`${name}\` in ${entry.owner.label}`;
+    const help = entry.definedAt
+      ? "drop the call, or define the method again"
+      : `Ruby itself undefines \`${name}\` in ${entry.owner.label}`;
     const lacking = route === "super" ? "super: no superclass method" : "undefined method";
     return { ...reportRefusal(outcome, refusal, help), message: `${lacking} \`${name}\` for ${describeReceiver(receiver)}` };
   },

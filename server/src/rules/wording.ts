@@ -21,12 +21,22 @@ export function notesOnHiding(entry: MethodEntry): Note[] {
 }
 
 /** The refusal of a message that raises, if it is for that reason and as sure as asked. */
-export function raisedFor({ refusal, message }: Outcome, reason: Refusal["reason"], certainty: "proven" | "likely"): Refusal | undefined {
+export function raisedFor(
+  { refusal, message }: Outcome,
+  reason: Refusal["reason"],
+  certainty: "proven" | "likely",
+): Refusal | undefined {
   const raises = message.route !== "question" && message.route !== "method" && message.route !== "instance_method";
-  return raises && refusal?.reason === reason && (refusal.evidence === undefined) === (certainty === "proven") ? refusal : undefined;
+  return raises && refusal?.reason === reason && (refusal.evidence === undefined) === (certainty === "proven")
+    ? refusal
+    : undefined;
 }
 
-export function reportRefusal({ message }: Outcome, { reason, receiver, entry, evidence, readiness }: Refusal, help: string): Report {
+export function reportRefusal(
+  { message }: Outcome,
+  { reason, receiver, entry, evidence, readiness }: Refusal,
+  help: string,
+): Report {
   const called = `${reason} method \`${message.name}\` ${evidence ? "is likely " : ""}called for ${describeReceiver(receiver)}`;
   return {
     node: message.written,

@@ -49,6 +49,8 @@ export const useKey = {
   sentToSelf: (name: string): string => `-${name}`,
   /** A symbol, through which a method may be called in ways that we don't follow. */
   mentioned: (name: string): string => `:${name}`,
+  /** A `send` with arguments of a name that is computed: by its literal start, by `=` for a setter, or by nothing. */
+  computed: (start: string): string => `?${start}`,
   /** `Name.new`, by the constant's last segment. */
   instantiated: (constant: string): string => `+${constant}`,
   /** A constant used as a value, so that its class may be instantiated under another name. */

@@ -131,12 +131,22 @@ class OutlineWalk {
     if (receiver) this.visitNamed(receiver);
     const first = literalName(args[0]);
     if (first !== undefined && SENDERS.has(name)) this.use(useKey.mentioned(first));
+    if (first === undefined && SENDERS.has(name) && args.length > 1) this.noteComputed(call);
     if (!receiver && !this.def) this.noteMacro(call);
     for (const argument of args) {
       if (CLASS_TESTS.has(name)) this.visitNamed(argument);
       else if (argument.kind !== "literal" || !(MODIFIERS.has(name) || name.startsWith("attr_"))) this.visit(argument);
     }
     if (call.block) this.visit(call.block);
+  }
+
+  /** On another object, a name that may be anything would leave no method's callers known, and is passed over. */
+  private noteComputed(call: Call): void {
+    const [written] = call.args;
+    const built = written?.kind === "call" && written.name === "to_sym" ? written.receiver : written;
+    const parts = built?.kind === "interpolation" ? built.parts : [];
+    const start = literalName(parts[0])?.replace(/[^_]*$/, "") || (literalName(parts.at(-1))?.endsWith("=") ? "=" : "");
+    if (start !== "" || isSentToSelf(call)) this.use(useKey.computed(start));
   }
 
   private noteMacro({ name, args }: Call): void {

@@ -32,7 +32,9 @@ export function variableBehind(node: Node | null): string | undefined {
   if (node?.kind === "variable") return node.name;
   if (node?.kind === "sequence" && node.body.length === 1) return variableBehind(node.body[0] as Node);
   if (node?.kind === "logical") return variableBehind(node.left);
-  return node?.kind === "call" && node.form === "named" && node.args.length === 0 && isSentToSelf(node) ? `@${node.name}` : undefined;
+  return node?.kind === "call" && node.form === "named" && node.args.length === 0 && isSentToSelf(node)
+    ? `@${node.name}`
+    : undefined;
 }
 
 export function withoutParentheses(node: Node): Node {

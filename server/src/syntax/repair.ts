@@ -42,7 +42,10 @@ export function parseWithRepairs(parser: RubyParser, text: string, document?: st
 
 /** Generated parsers hold tables of a million numbers, whose tree alone would take 200 MB. */
 function withoutNumberTables(text: string): string {
-  return text.replace(/\[(?=\s*(?:-?\d+|nil),)[-\d\s,nil]{1000}[-\d\s,nil]*\]/g, (table) => `${`[*${UNKNOWN}`.padEnd(table.length - 1)}]`);
+  return text.replace(
+    /\[(?=\s*(?:-?\d+|nil),)[-\d\s,nil]{1000}[-\d\s,nil]*\]/g,
+    (table) => `${`[*${UNKNOWN}`.padEnd(table.length - 1)}]`,
+  );
 }
 
 /** The grammar takes `Élan` for a local variable. */

@@ -18,6 +18,9 @@ export function assetPath(name: string): string {
 let parser: Promise<RubyParser> | undefined;
 
 export function loadParser(): Promise<RubyParser> {
-  parser ??= RubyParser.load({ runtime: readFileSync(assetPath("web-tree-sitter.wasm")), ruby: readFileSync(assetPath("tree-sitter-ruby.wasm")) });
+  parser ??= RubyParser.load({
+    runtime: readFileSync(assetPath("web-tree-sitter.wasm")),
+    ruby: readFileSync(assetPath("tree-sitter-ruby.wasm")),
+  });
   return parser;
 }

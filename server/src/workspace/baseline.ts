@@ -1,15 +1,20 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import writeFileAtomic from "write-file-atomic";
 import * as z from "zod/mini";
 import type { Diagnostic } from "./diagnostics";
-import { causeOf, InputError } from "./errors";
-import { readFileSync } from "node:fs";
 import { decodeText } from "./encoding";
+import { causeOf, InputError } from "./errors";
 
 export const BASELINE_FILE = ".ruby-visibility-baseline.json";
 export const BASELINE_VERSION = 1;
 
-const entrySchema = z.object({ path: z.string(), rule: z.string(), method: z.string(), code: z.string(), count: z.int().check(z.positive()) });
+const entrySchema = z.object({
+  path: z.string(),
+  rule: z.string(),
+  method: z.string(),
+  code: z.string(),
+  count: z.int().check(z.positive()),
+});
 const baselineSchema = z.object({ version: z.literal(BASELINE_VERSION), findings: z.array(entrySchema) });
 
 type Entry = z.infer<typeof entrySchema>;
@@ -39,7 +44,10 @@ export class Baseline {
       throw new InputError(`${file}: the baseline has format version ${version}, which needs a newer ruby-visibility`);
     }
     const result = baselineSchema.safeParse(written);
-    if (!result.success) throw new InputError(`${file}: not a baseline: \`${result.error.issues[0]?.path.join(".") || "version"}\` is missing or wrong`);
+    if (!result.success)
+      throw new InputError(
+        `${file}: not a baseline: \`${result.error.issues[0]?.path.join(".") || "version"}\` is missing or wrong`,
+      );
     return new Baseline(result.data.findings);
   }
 

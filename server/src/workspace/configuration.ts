@@ -25,7 +25,8 @@ export interface Configuration {
   isIncluded(path: string): boolean;
 }
 
-export const CONFIGURATION_FILES = /(?:^|\/)(?:\.ruby-visibility\.yml|\.ruby-version|\.tool-versions|Gemfile|Gemfile\.lock|gems\.locked|\.gitignore|\.bundle\/config)$/;
+export const CONFIGURATION_FILES =
+  /(?:^|\/)(?:\.ruby-visibility\.yml|\.ruby-version|\.tool-versions|Gemfile|Gemfile\.lock|gems\.locked|\.gitignore|\.bundle\/config)$/;
 
 export function configure(root: string, overrides: Overrides, written = loadSettings(join(root, SETTINGS_FILE))): Configuration {
   const settings = { ...written, rules: { ...written.rules, ...overrides.rules } };

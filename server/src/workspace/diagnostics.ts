@@ -36,12 +36,18 @@ export function locationOf(path: string, { start, end }: Span, lines: Lines): Lo
 export function severityOf({ rule, file, node, readiness }: Finding, settings: Settings): Severity | undefined {
   const configured = settings.rules?.[rule.name] ?? rule.severity;
   const { start } = nameSpan(node);
-  const isSuppressed = file.facts.suppressions.some((each) => (each.rule === rule.name || each.rule === "all") && each.start <= start && start <= each.end);
+  const isSuppressed = file.facts.suppressions.some(
+    (each) => (each.rule === rule.name || each.rule === "all") && each.start <= start && start <= each.end,
+  );
   if (configured === "off" || isSuppressed || (rule.isOffInTests && file.isTest)) return undefined;
   return configured === "error" && readiness === "rescued" ? "warning" : configured;
 }
 
-export function diagnosticOf(finding: Finding, severity: Severity, locate: (place: Place) => Location | undefined): Diagnostic | undefined {
+export function diagnosticOf(
+  finding: Finding,
+  severity: Severity,
+  locate: (place: Place) => Location | undefined,
+): Diagnostic | undefined {
   const { rule, method, owner, help, readiness } = finding;
   const location = locate(finding);
   const notes = finding.notes.flatMap(({ place, text }) => {
@@ -53,5 +59,9 @@ export function diagnosticOf(finding: Finding, severity: Severity, locate: (plac
 }
 
 export function byPosition(left: Diagnostic, right: Diagnostic): number {
-  return left.start.line - right.start.line || left.start.character - right.start.character || (left.rule + left.method < right.rule + right.method ? -1 : 1);
+  return (
+    left.start.line - right.start.line ||
+    left.start.character - right.start.character ||
+    (left.rule + left.method < right.rule + right.method ? -1 : 1)
+  );
 }

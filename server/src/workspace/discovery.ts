@@ -71,7 +71,9 @@ export class Discovery {
     } catch (error) {
       return void found.obstacles.set(folder, causeOf(error));
     }
-    const ignores = entries.some(({ name }) => name === ".gitignore") ? this.withIgnoreFile(outer, prefix, join(folder, ".gitignore")) : outer;
+    const ignores = entries.some(({ name }) => name === ".gitignore")
+      ? this.withIgnoreFile(outer, prefix, join(folder, ".gitignore"))
+      : outer;
     for (const entry of entries) {
       const [absolute, path] = [folder + sep + entry.name, prefix + entry.name];
       const kind = entry.isSymbolicLink() ? this.followLink(absolute, path, ignores, linked, found) : entry;
@@ -83,7 +85,13 @@ export class Discovery {
   }
 
   /** What a link inside the project leads to is found under its own name, so only links that leave it are followed. */
-  private followLink(absolute: string, path: string, ignores: readonly IgnoreFile[], linked: Set<string>, found: Discovered): Stats | undefined {
+  private followLink(
+    absolute: string,
+    path: string,
+    ignores: readonly IgnoreFile[],
+    linked: Set<string>,
+    found: Discovered,
+  ): Stats | undefined {
     try {
       const real = realpathSync(absolute);
       if ([...linked].some((each) => isInside(each, real) || isInside(real, each))) return undefined;
@@ -108,12 +116,16 @@ export class Discovery {
 
   private withIgnoreFile(outer: readonly IgnoreFile[], prefix: string, file: string): readonly IgnoreFile[] {
     const text = readTextIfAny(file);
-    return text === undefined ? outer : [...outer, { prefix, patterns: ignore({ ignorecase: false, allowRelativePaths: true }).add(text) }];
+    return text === undefined
+      ? outer
+      : [...outer, { prefix, patterns: ignore({ ignorecase: false, allowRelativePaths: true }).add(text) }];
   }
 
   private isRuby(absolute: string, path: string): boolean {
     const name = basename(path);
-    return RUBY_NAME.test(name) || this.rules.isIncluded(withForwardSlashes(path)) || (!name.includes(".") && hasRubyShebang(absolute));
+    return (
+      RUBY_NAME.test(name) || this.rules.isIncluded(withForwardSlashes(path)) || (!name.includes(".") && hasRubyShebang(absolute))
+    );
   }
 }
 

@@ -24,7 +24,8 @@ export function decodeText(bytes: Buffer): Decoded {
   const encoding = marked ?? unmarkedUtf16(body) ?? declaredEncoding(body) ?? "utf8";
   const text = encoding === "utf8" ? body.toString("utf8") : iconv.decode(body, encoding);
   const nul = text.indexOf("\0");
-  if (nul !== -1 && !/^__END__\r?$/m.test(text.slice(0, nul)) && isMostlyControl(text)) throw new InputError("it is binary, not text");
+  if (nul !== -1 && !/^__END__\r?$/m.test(text.slice(0, nul)) && isMostlyControl(text))
+    throw new InputError("it is binary, not text");
   return { text, encoding, hasMark: marked !== undefined };
 }
 

@@ -22,6 +22,9 @@ export function extractFromText(parser: RubyParser, path: string, textOf: () => 
     return { facts: extractFacts(parser, textOf(), dialectOf(path), document) };
   } catch (error) {
     const isRefused = error instanceof InputError || error instanceof LimitExceeded;
-    return { refusal: isRefused ? error.message : `ruby-visibility failed on it: ${causeOf(error)}`, isLasting: error instanceof InputError };
+    return {
+      refusal: isRefused ? error.message : `ruby-visibility failed on it: ${causeOf(error)}`,
+      isLasting: error instanceof InputError,
+    };
   }
 }

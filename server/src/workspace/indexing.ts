@@ -32,7 +32,13 @@ export async function readAll(files: readonly { absolute: string; pack: string }
       const bytes = readBytes(absolute);
       read.push({ absolute, pack, digest: digestOf(dialectOf(absolute), bytes), bytes, extracted: undefined });
     } catch (error) {
-      read.push({ absolute, pack, digest: causeOf(error), bytes: undefined, extracted: { refusal: causeOf(error), isLasting: false } });
+      read.push({
+        absolute,
+        pack,
+        digest: causeOf(error),
+        bytes: undefined,
+        extracted: { refusal: causeOf(error), isLasting: false },
+      });
     }
     if (read.length % FILES_PER_SLICE === 0) await setImmediate();
   }
@@ -40,9 +46,16 @@ export async function readAll(files: readonly { absolute: string; pack: string }
 }
 
 /** Gives each file its facts, from the cache where it has them. Returns a function that brings the cache up to date. */
-export async function extractRead(files: readonly ReadFile[], { cache, threads, signal, onProgress }: IndexingOptions): Promise<() => void> {
+export async function extractRead(
+  files: readonly ReadFile[],
+  { cache, threads, signal, onProgress }: IndexingOptions,
+): Promise<() => void> {
   const packs = new Map<string, ReadFile[]>();
-  for (const file of files) packs.set(file.pack, packs.get(file.pack) ?? []).get(file.pack)?.push(file);
+  for (const file of files)
+    packs
+      .set(file.pack, packs.get(file.pack) ?? [])
+      .get(file.pack)
+      ?.push(file);
   const pending = new Map<Job, ReadFile>();
   const outdated = new Set<string>();
   for (const [pack, members] of packs) {
@@ -69,7 +82,11 @@ export async function extractRead(files: readonly ReadFile[], { cache, threads, 
   });
   return () => {
     for (const pack of cache && !signal?.aborted ? outdated : []) {
-      const lasting = packs.get(pack)?.flatMap(({ digest, extracted }) => (extracted && ("facts" in extracted || extracted.isLasting) ? [[digest, extracted] as const] : []));
+      const lasting = packs
+        .get(pack)
+        ?.flatMap(({ digest, extracted }) =>
+          extracted && ("facts" in extracted || extracted.isLasting) ? [[digest, extracted] as const] : [],
+        );
       cache?.write(`facts ${pack}`, new Map(lasting));
     }
     if (outdated.size > 0) cache?.trim();

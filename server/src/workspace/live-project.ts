@@ -28,7 +28,16 @@ export interface Surroundings {
 /** `file` is a lone file with those that it requires, and `buffer` a text that is on no disk. */
 export type Extent = { kind: "folder" } | { kind: "file"; absolute: string } | { kind: "buffer" };
 
-const WATCHED_NAMES = [".ruby-visibility.yml", ".ruby-version", ".tool-versions", "Gemfile", "Gemfile.lock", "gems.locked", ".gitignore", ".bundle/config"];
+const WATCHED_NAMES = [
+  ".ruby-visibility.yml",
+  ".ruby-version",
+  ".tool-versions",
+  "Gemfile",
+  "Gemfile.lock",
+  "gems.locked",
+  ".gitignore",
+  ".bundle/config",
+];
 
 /** A project that an editor has open: its buffers outrank the disk, and it follows the disk's changes. */
 export class LiveProject {
@@ -51,7 +60,12 @@ export class LiveProject {
     private readonly around: Surroundings,
   ) {
     const named = extent.kind === "file" ? [extent.absolute] : [];
-    this.project = new Project(root, this.configure(undefined), { expectsEdits: true, named, isLoose: extent.kind !== "folder", log: around.log });
+    this.project = new Project(root, this.configure(undefined), {
+      expectsEdits: true,
+      named,
+      isLoose: extent.kind !== "folder",
+      log: around.log,
+    });
     this.enqueue(() => this.index());
   }
 
@@ -61,12 +75,16 @@ export class LiveProject {
   }
 
   holds(absolute: string): boolean {
-    return this.extent.kind === "folder" ? isInside(this.root, absolute) : this.project.analysis.file(this.project.pathOf(absolute)) !== undefined;
+    return this.extent.kind === "folder"
+      ? isInside(this.root, absolute)
+      : this.project.analysis.file(this.project.pathOf(absolute)) !== undefined;
   }
 
   edit(path: string, text: string): void {
     const { project, around } = this;
-    const lastGood = this.goodTexts.get(path) ?? (project.analysis.file(path)?.facts.garbled === false ? project.linesOf(path)?.text : undefined);
+    const lastGood =
+      this.goodTexts.get(path) ??
+      (project.analysis.file(path)?.facts.garbled === false ? project.linesOf(path)?.text : undefined);
     const extracted = extractFromText(around.parser, path, () => withinLimit(text), join(this.root, path));
     const isHeld = "facts" in extracted && extracted.facts.garbled && lastGood !== undefined;
     project.overlays.set(path, { lines: new Lines(text), drift: isHeld ? changeBetween(lastGood, text) : undefined });
@@ -74,7 +92,8 @@ export class LiveProject {
     else this.goodTexts.delete(path);
     if (!isHeld) project.take(path, extracted);
     const requires = "facts" in extracted ? extracted.facts.requires : [];
-    if (this.extent.kind === "file" && this.isIndexed && requires.some(({ relative }) => relative)) this.enqueue(() => this.addRequired());
+    if (this.extent.kind === "file" && this.isIndexed && requires.some(({ relative }) => relative))
+      this.enqueue(() => this.addRequired());
   }
 
   close(path: string): void {
@@ -90,7 +109,8 @@ export class LiveProject {
     this.enqueue(async () => {
       const before = JSON.stringify([this.project.environment, this.project.configuration.settings.include]);
       this.project.configuration = this.configure(this.project.configuration);
-      if (before === JSON.stringify([this.project.environment, this.project.configuration.settings.include])) await this.readChanges(undefined);
+      if (before === JSON.stringify([this.project.environment, this.project.configuration.settings.include]))
+        await this.readChanges(undefined);
       else await this.index();
       this.around.onChange(this);
     });
@@ -98,7 +118,8 @@ export class LiveProject {
 
   /** Reads again what has changed on disk at or under those paths, or anywhere. */
   rescan(absolutes?: readonly string[]): void {
-    const isConfiguration = (absolute: string): boolean => CONFIGURATION_FILES.test(this.project.pathOf(absolute)) || absolute === this.project.configuration.baselineFile;
+    const isConfiguration = (absolute: string): boolean =>
+      CONFIGURATION_FILES.test(this.project.pathOf(absolute)) || absolute === this.project.configuration.baselineFile;
     if (absolutes ? absolutes.some(isConfiguration) : this.stampOfConfiguration() !== this.configurationStamp) this.reconfigure();
     else this.enqueue(() => this.readChanges(absolutes));
   }
@@ -113,7 +134,9 @@ export class LiveProject {
   }
 
   private enqueue(task: () => Promise<void>): void {
-    this.work = this.work.then(() => (this.stop.signal.aborted ? undefined : task())).catch((error) => this.around.log(`${this.root}: ${error instanceof Error ? error.stack : error}`));
+    this.work = this.work
+      .then(() => (this.stop.signal.aborted ? undefined : task()))
+      .catch((error) => this.around.log(`${this.root}: ${error instanceof Error ? error.stack : error}`));
   }
 
   /** A mistake in the settings leaves the last good ones in force. */
@@ -171,14 +194,30 @@ export class LiveProject {
   private async readChanges(absolutes: readonly string[] | undefined): Promise<void> {
     const { project } = this;
     if (this.extent.kind === "buffer") return;
-    const known = [...project.analysis.paths, ...project.skipped.keys()].filter((path) => (project.isLoose || !isAbsolute(path)) && !(path.startsWith("vendor/") && project.isInGem(path))).map((path) => project.absoluteOf(path));
-    const isCovered = (absolute: string): boolean => !absolutes || absolutes.some((each) => absolute.startsWith(each) && isInside(each, absolute));
-    const found = this.extent.kind === "file" ? known.filter((each) => stampOf(each) !== "") : absolutes ? absolutes.flatMap((each) => project.discover(each)) : project.discover();
+    const known = [...project.analysis.paths, ...project.skipped.keys()]
+      .filter((path) => (project.isLoose || !isAbsolute(path)) && !(path.startsWith("vendor/") && project.isInGem(path)))
+      .map((path) => project.absoluteOf(path));
+    const isCovered = (absolute: string): boolean =>
+      !absolutes || absolutes.some((each) => absolute.startsWith(each) && isInside(each, absolute));
+    const found =
+      this.extent.kind === "file"
+        ? known.filter((each) => stampOf(each) !== "")
+        : absolutes
+          ? absolutes.flatMap((each) => project.discover(each))
+          : project.discover();
     const present = new Set(found.filter((absolute) => this.stamps.has(absolute) || !project.isInGem(project.pathOf(absolute))));
     const isOpen = (absolute: string): boolean => project.overlays.has(project.pathOf(absolute));
-    const gone = known.filter((absolute) => isCovered(absolute) && !present.has(absolute) && !isOpen(absolute) && (this.stamps.has(absolute) || project.analysis.file(project.pathOf(absolute))));
+    const gone = known.filter(
+      (absolute) =>
+        isCovered(absolute) &&
+        !present.has(absolute) &&
+        !isOpen(absolute) &&
+        (this.stamps.has(absolute) || project.analysis.file(project.pathOf(absolute))),
+    );
     // A watcher's word counts even where the clock is too coarse to show the change.
-    const changed = [...present].filter((absolute) => !isOpen(absolute) && (absolutes?.includes(absolute) || this.stamps.get(absolute) !== stampOf(absolute)));
+    const changed = [...present].filter(
+      (absolute) => !isOpen(absolute) && (absolutes?.includes(absolute) || this.stamps.get(absolute) !== stampOf(absolute)),
+    );
     for (const absolute of changed) this.stamps.set(absolute, stampOf(absolute));
     const files = await readAll(changed.map((absolute) => ({ absolute, pack: this.root })));
     await extractRead(files, { signal: this.stop.signal });

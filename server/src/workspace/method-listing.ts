@@ -5,9 +5,11 @@ import type { Place, RubyModule } from "../graph/model";
 export function listMethods(module: RubyModule, rows: readonly TableRow[], show: (place: Place) => string): string[] {
   const width = Math.min(40, Math.max(...rows.map(({ name }) => name.length)));
   const groups = GROUPS.flatMap((group) => {
-    const lines = rows.filter(({ visibility }) => visibility === group).map(({ name, owner, definedAt }) => {
-      return `    ${name.padEnd(width)}  ${[owner !== module && owner.label, definedAt && show(definedAt)].filter(Boolean).join("  ")}`.trimEnd();
-    });
+    const lines = rows
+      .filter(({ visibility }) => visibility === group)
+      .map(({ name, owner, definedAt }) => {
+        return `    ${name.padEnd(width)}  ${[owner !== module && owner.label, definedAt && show(definedAt)].filter(Boolean).join("  ")}`.trimEnd();
+      });
     return lines.length > 0 ? [`  ${group}`, ...lines] : [];
   });
   return [module.label, ...(groups.length > 0 ? groups : ["  no methods"])];

@@ -23,14 +23,17 @@ export function findRoot(folder: string): string | undefined {
   const all = foldersUpFrom(folder);
   const repository = all.findIndex((each) => existsSync(join(each, ".git")));
   const folders = repository === -1 ? all : all.slice(0, repository + 1);
-  const holding = (...names: string[]): string | undefined => folders.find((each) => names.some((name) => existsSync(join(each, name))));
+  const holding = (...names: string[]): string | undefined =>
+    folders.find((each) => names.some((name) => existsSync(join(each, name))));
   return holding(SETTINGS_FILE) ?? holding("Gemfile", "gems.rb") ?? all[repository];
 }
 
 /** The full paths of a folder's entries, in order; none if it can't be read. */
 export function entriesOf(folder: string): string[] {
   try {
-    return readdirSync(folder).sort().map((name) => join(folder, name));
+    return readdirSync(folder)
+      .sort()
+      .map((name) => join(folder, name));
   } catch {
     return [];
   }

@@ -65,7 +65,8 @@ async function runWorkers(queue: Job[][], options: PoolOptions): Promise<void> {
     const { unfinished, cause } = await runWorker(queue, options);
     const [fatal = [], ...waiting] = unfinished;
     const [only] = fatal;
-    if (only && fatal.length === 1) options.onDone(only, { refusal: `the thread that parsed it died: ${cause}`, isLasting: false });
+    if (only && fatal.length === 1)
+      options.onDone(only, { refusal: `the thread that parsed it died: ${cause}`, isLasting: false });
     queue.unshift(...(fatal.length > 1 ? fatal.map((job) => [job]) : []), ...waiting);
   }
 }
@@ -76,12 +77,15 @@ function runWorker(queue: Job[][], options: PoolOptions): Promise<{ unfinished: 
   let cause = "it exited";
   const feed = (): void => {
     // Two large files in one worker's hands would leave the others idle.
-    const isBusy = (): boolean => unfinished.length >= BATCHES_IN_FLIGHT || unfinished.some(([job]) => (job?.bytes.length ?? 0) > 4 * BATCH_BYTES);
+    const isBusy = (): boolean =>
+      unfinished.length >= BATCHES_IN_FLIGHT || unfinished.some(([job]) => (job?.bytes.length ?? 0) > 4 * BATCH_BYTES);
     while (queue.length > 0 && !isBusy() && !options.signal?.aborted) {
       const batch = queue.shift() as Job[];
       unfinished.push(batch);
       // A small Buffer is a view of a shared pool, all of which would be copied.
-      worker.postMessage(batch.map(({ path, bytes }) => ({ path, bytes: bytes.length < bytes.buffer.byteLength ? new Uint8Array(bytes) : bytes })));
+      worker.postMessage(
+        batch.map(({ path, bytes }) => ({ path, bytes: bytes.length < bytes.buffer.byteLength ? new Uint8Array(bytes) : bytes })),
+      );
     }
     if (unfinished.length === 0) void worker.terminate();
   };

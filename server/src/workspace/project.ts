@@ -70,8 +70,17 @@ export class Project {
 
   get environment(): Environment {
     const { ruby, bundle } = this.configuration;
-    const gems = bundle.gems.map(({ name, requirePaths }) => ({ name, requirePaths: requirePaths.map((path) => this.pathOf(path)) }));
-    return { rubyVersion: ruby.version, gems, bundledFeatures: bundle.bundledFeatures, hasMissingGems: bundle.missing.length > 0, hasNativeCode: this.hasNativeCode };
+    const gems = bundle.gems.map(({ name, requirePaths }) => ({
+      name,
+      requirePaths: requirePaths.map((path) => this.pathOf(path)),
+    }));
+    return {
+      rubyVersion: ruby.version,
+      gems,
+      bundledFeatures: bundle.bundledFeatures,
+      hasMissingGems: bundle.missing.length > 0,
+      hasNativeCode: this.hasNativeCode,
+    };
   }
 
   /** The analysis's name for a file: its path from the root, or its full path if it lies outside. */
@@ -106,12 +115,16 @@ export class Project {
 
   isInGem(path: string): boolean {
     const absolute = withForwardSlashes(this.absoluteOf(path));
-    return this.configuration.bundle.gems.some(({ requirePaths }) => requirePaths.some((folder) => absolute.startsWith(folder) && absolute[folder.length] === "/"));
+    return this.configuration.bundle.gems.some(({ requirePaths }) =>
+      requirePaths.some((folder) => absolute.startsWith(folder) && absolute[folder.length] === "/"),
+    );
   }
 
   /** Reads every file of the project and of its gems. */
   read(found = this.discover()): Promise<ReadFile[]> {
-    const inGems = this.configuration.bundle.gems.flatMap(({ requirePaths }) => requirePaths.flatMap((pack) => rubyFilesUnder(resolve(pack)).map((absolute) => ({ absolute, pack }))));
+    const inGems = this.configuration.bundle.gems.flatMap(({ requirePaths }) =>
+      requirePaths.flatMap((pack) => rubyFilesUnder(resolve(pack)).map((absolute) => ({ absolute, pack }))),
+    );
     const gemFiles = new Set(inGems.map(({ absolute }) => absolute));
     const own = found.filter((absolute) => !gemFiles.has(absolute));
     return readAll([...own.map((absolute) => ({ absolute, pack: this.root })), ...inGems]);
@@ -150,7 +163,11 @@ export class Project {
 
   /** Vendored code is read as a gem is, unless the user asks for it. */
   originOf(path: string): Origin {
-    const isVendored = /(?:^|\/)vendor\//.test(path) && !this.options.named?.some((each) => /(?:^|\/)vendor(?:\/|$)/.test(this.pathOf(each)) && isInside(each, this.absoluteOf(path)));
+    const isVendored =
+      /(?:^|\/)vendor\//.test(path) &&
+      !this.options.named?.some(
+        (each) => /(?:^|\/)vendor(?:\/|$)/.test(this.pathOf(each)) && isInside(each, this.absoluteOf(path)),
+      );
     return isVendored || (isAbsolute(path) && !this.isLoose) ? "gem" : (this.analysis.file(path)?.origin ?? "project");
   }
 

@@ -1,4 +1,4 @@
-import { closeSync, fstatSync, constants, openSync, readFileSync } from "node:fs";
+import { closeSync, constants, fstatSync, openSync, readFileSync } from "node:fs";
 import { decodeText } from "./encoding";
 import { InputError } from "./errors";
 
@@ -19,7 +19,8 @@ export function readBytes(path: string): Buffer {
 }
 
 export function checkSize(bytes: number): void {
-  if (bytes > MAX_FILE_BYTES) throw new InputError(`it is ${(bytes / 2 ** 20).toFixed(1)} MB, over the limit of ${MAX_FILE_BYTES / 2 ** 20} MB`);
+  if (bytes > MAX_FILE_BYTES)
+    throw new InputError(`it is ${(bytes / 2 ** 20).toFixed(1)} MB, over the limit of ${MAX_FILE_BYTES / 2 ** 20} MB`);
 }
 
 export function readText(path: string): string {

@@ -27,8 +27,17 @@ export function majorAndMinor(version: string): string {
 /** As version managers do, it looks for their files in the folders above too, as far as the repository's top. */
 export function detectRubyVersion(root: string): RubyVersion {
   const above = foldersUpFrom(root);
-  const folders = above.slice(0, Math.max(above.findIndex((folder) => existsSync(join(folder, ".git"))), 0) + 1);
-  const places = [...folders.flatMap((folder) => PINS.map((pin) => [folder, ...pin] as const)), ...BUNDLED.map((pin) => [root, ...pin] as const)];
+  const folders = above.slice(
+    0,
+    Math.max(
+      above.findIndex((folder) => existsSync(join(folder, ".git"))),
+      0,
+    ) + 1,
+  );
+  const places = [
+    ...folders.flatMap((folder) => PINS.map((pin) => [folder, ...pin] as const)),
+    ...BUNDLED.map((pin) => [root, ...pin] as const),
+  ];
   for (const [folder, source, pattern] of places) {
     const version = pattern.exec(readTextIfAny(join(folder, source)) ?? "")?.[1];
     if (version) return { version, source };

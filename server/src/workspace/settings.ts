@@ -21,19 +21,34 @@ const level = z.enum(LEVELS, `expected ${LEVELS.join(", ")}`);
 
 export const settingsSchema = z.strictObject(
   {
-    version: described("The version of this file's format.", z.literal(SETTINGS_VERSION, `this release reads version ${SETTINGS_VERSION} of the settings`)),
+    version: described(
+      "The version of this file's format.",
+      z.literal(SETTINGS_VERSION, `this release reads version ${SETTINGS_VERSION} of the settings`),
+    ),
     ruby_version: described(
       "The Ruby to check against, such as 3.3. By default it comes from .ruby-version, .tool-versions or the Gemfile.",
-      z.union([z.string().check(z.regex(RUBY_VERSION_PATTERN, "expected a version such as 3.3")), z.number()], "expected a version such as 3.3"),
+      z.union(
+        [z.string().check(z.regex(RUBY_VERSION_PATTERN, "expected a version such as 3.3")), z.number()],
+        "expected a version such as 3.3",
+      ),
     ),
     rules: described(
       "The severity of each rule.",
-      z.strictObject(Object.fromEntries(RULES.map(({ name, summary }) => [name, described(summary, level)])), "expected a rule's name and its severity on each line"),
+      z.strictObject(
+        Object.fromEntries(RULES.map(({ name, summary }) => [name, described(summary, level)])),
+        "expected a rule's name and its severity on each line",
+      ),
     ),
-    include: described("Globs of the files to report on. By default, every Ruby file. A glob with an extension also adds files of that kind.", texts),
+    include: described(
+      "Globs of the files to report on. By default, every Ruby file. A glob with an extension also adds files of that kind.",
+      texts,
+    ),
     exclude: described("Globs of files that are read for their definitions, but not reported on.", texts),
     gem_paths: described("More folders in which gems are installed, as in GEM_PATH.", texts),
-    baseline: described("The file of accepted findings. By default, .ruby-visibility-baseline.json.", z.string("expected a path")),
+    baseline: described(
+      "The file of accepted findings. By default, .ruby-visibility-baseline.json.",
+      z.string("expected a path"),
+    ),
   },
   "expected keys with values",
 );
@@ -70,13 +85,18 @@ export function parseSettings(text: string, file: string): Settings {
 
   const written: unknown = document.toJS() ?? {};
   // A key whose items are all commented out is null.
-  const given = isMap(document.contents) ? Object.fromEntries(Object.entries(written as object).filter(([key, value]) => value !== null || !Object.hasOwn(settingsSchema.shape, key))) : written;
+  const given = isMap(document.contents)
+    ? Object.fromEntries(
+        Object.entries(written as object).filter(([key, value]) => value !== null || !Object.hasOwn(settingsSchema.shape, key)),
+      )
+    : written;
   const result = settingsSchema.safeParse(given);
   if (result.success) {
     // YAML reads 3.10 as the number 3.1, and 3.0 as 3.
     const version = document.get("ruby_version", true);
     if (!isScalar(version) || typeof version.value !== "number") return result.data;
-    if (!RUBY_VERSION_PATTERN.test(version.source ?? "")) fail(version.range?.[0], "ruby_version: expected a version such as 3.3");
+    if (!RUBY_VERSION_PATTERN.test(version.source ?? ""))
+      fail(version.range?.[0], "ruby_version: expected a version such as 3.3");
     return { ...result.data, ruby_version: version.source };
   }
 
@@ -85,9 +105,16 @@ export function parseSettings(text: string, file: string): Settings {
   if (issue.code === "unrecognized_keys") {
     const [key = ""] = issue.keys;
     const pair = isMap(node) ? node.items.find((item) => String(item.key) === key) : undefined;
-    const [kind, valid] = issue.path.length > 0 ? ["rule", RULES.map(({ name }) => name)] : ["key", Object.keys(settingsSchema.shape)];
+    const [kind, valid] =
+      issue.path.length > 0 ? ["rule", RULES.map(({ name }) => name)] : ["key", Object.keys(settingsSchema.shape)];
     return fail(isNode(pair?.key) ? pair.key.range?.[0] : 0, `unknown ${kind} "${key}". Did you mean "${closest(key, valid)}"?`);
   }
-  const suggestion = issue.path[0] === "rules" && isScalar(node) && typeof node.value === "string" && issue.path.length > 1 ? `. Did you mean "${closest(node.value, LEVELS)}"?` : "";
-  return fail(isNode(node) ? node.range?.[0] : 0, `${issue.path.length > 0 ? `${issue.path.join(".")}: ` : ""}${issue.message}${suggestion}`);
+  const suggestion =
+    issue.path[0] === "rules" && isScalar(node) && typeof node.value === "string" && issue.path.length > 1
+      ? `. Did you mean "${closest(node.value, LEVELS)}"?`
+      : "";
+  return fail(
+    isNode(node) ? node.range?.[0] : 0,
+    `${issue.path.length > 0 ? `${issue.path.join(".")}: ` : ""}${issue.message}${suggestion}`,
+  );
 }

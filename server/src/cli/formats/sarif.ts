@@ -18,7 +18,11 @@ export function formatSarif({ diagnostics, skipped }: Results): string {
     level: LEVELS[diagnostic.severity],
     message: messageOf(diagnostic.message),
     locations: [locationOf(diagnostic)],
-    relatedLocations: diagnostic.notes.map((note, id) => ({ id, ...locationOf(note), message: messageOf(`${note.message} here`) })),
+    relatedLocations: diagnostic.notes.map((note, id) => ({
+      id,
+      ...locationOf(note),
+      message: messageOf(`${note.message} here`),
+    })),
   }));
   const toolExecutionNotifications = skipped.map(({ path, reason }) => ({
     level: "warning",
@@ -45,9 +49,17 @@ function messageOf(text: string): { text: string } {
 }
 
 function locationOf({ path, line, column, endLine, endColumn }: PrintableLocation): object {
-  return { physicalLocation: { artifactLocation: { uri: uriOf(path) }, region: { startLine: line, startColumn: column, endLine, endColumn } } };
+  return {
+    physicalLocation: {
+      artifactLocation: { uri: uriOf(path) },
+      region: { startLine: line, startColumn: column, endLine, endColumn },
+    },
+  };
 }
 
 function uriOf(path: string): string {
-  return path.split("/").map((segment) => encodeURIComponent(segment)).join("/");
+  return path
+    .split("/")
+    .map((segment) => encodeURIComponent(segment))
+    .join("/");
 }

@@ -7,11 +7,17 @@ const CONTEXT = 100;
 
 export function formatText(results: Results): string {
   const colours = coloursOfOutput();
-  const lines = [...results.diagnostics.flatMap((diagnostic) => [...linesOf(diagnostic, colours), ""]), colours.bold(summaryOf(results))];
+  const lines = [
+    ...results.diagnostics.flatMap((diagnostic) => [...linesOf(diagnostic, colours), ""]),
+    colours.bold(summaryOf(results)),
+  ];
   return `${lines.map(inertInLogs).join("\n")}\n`;
 }
 
-function linesOf({ path, line, column, endLine, endColumn, rule, severity, message, notes, help, code }: Printable, colours: Colours): string[] {
+function linesOf(
+  { path, line, column, endLine, endColumn, rule, severity, message, notes, help, code }: Printable,
+  colours: Colours,
+): string[] {
   const paint = { error: colours.red, warning: colours.yellow, hint: colours.cyan }[severity];
   const characters = [...inert(code)];
   const from = Math.max(0, column - 1 - CONTEXT);
@@ -34,6 +40,9 @@ export function summaryOf({ files, diagnostics, accepted, skipped }: Results): s
     const count = diagnostics.filter((each) => each.severity === severity).length;
     return count > 0 ? [counted(count, severity)] : [];
   });
-  const asides = [accepted > 0 && `${accepted} in the baseline`, skipped.length > 0 && `${counted(skipped.length, "file")} not checked`].filter(Boolean);
+  const asides = [
+    accepted > 0 && `${accepted} in the baseline`,
+    skipped.length > 0 && `${counted(skipped.length, "file")} not checked`,
+  ].filter(Boolean);
   return `${counts.join(", ") || "No findings"} in ${counted(files, "file")}${asides.length > 0 ? ` (${asides.join(", ")})` : ""}.`;
 }

@@ -36,7 +36,8 @@ export function callBlock(replay: Replay, proc: Proc, args: Value[] | undefined,
   proc.fate = "run";
   replay.record(block, frame, frame.self);
   const [only] = args ?? [];
-  const isSpread = args?.length === 1 && block.parameters.filter(({ role }) => role === "positional" || role === "rest").length > 1;
+  const isSpread =
+    args?.length === 1 && block.parameters.filter(({ role }) => role === "positional" || role === "rest").length > 1;
   const spread = !isSpread ? args : only?.kind === "list" ? only.items : only?.kind === "unknown" ? undefined : args;
   return runBody(replay, block, frame, exit, { args: spread ?? [UNKNOWN], hasUnknownArity: !spread, block: undefined });
 }
@@ -69,19 +70,23 @@ function bindParameters(replay: Replay, parameters: readonly Parameter[], given:
   const args = [...given.args];
   const takesKeywords = parameters.some(({ role }) => role === "keyword" || role === "keyword-rest");
   const last = args.at(-1);
-  const keywords = takesKeywords && last?.kind === "table" ? (args.pop() as typeof last).pairs : given.hasUnknownArity ? undefined : [];
+  const keywords =
+    takesKeywords && last?.kind === "table" ? (args.pop() as typeof last).pairs : given.hasUnknownArity ? undefined : [];
   const positional = parameters.filter(({ role }) => role === "positional");
   let spare = args.length - positional.filter(({ fallback }) => !fallback).length;
   const orFallback = ({ fallback }: Parameter): Value => (fallback ? replay.evaluate(fallback, frame) : NIL);
   const firstUnknown = given.hasUnknownArity ? args.indexOf(UNKNOWN) : args.length + parameters.length;
 
-  const valueOf = (parameter: Parameter, index: number): Value => {
+  const argumentFor = (parameter: Parameter, index: number): Value => {
     switch (parameter.role) {
       case "positional":
         if (index >= firstUnknown) return UNKNOWN;
         return (parameter.fallback && spare-- <= 0 ? undefined : args.shift()) ?? orFallback(parameter);
       case "rest":
-        return list(given.hasUnknownArity || parameter.name === "" ? undefined : args.splice(0, Math.max(spare, 0)), replay.clock.region);
+        return list(
+          given.hasUnknownArity || parameter.name === "" ? undefined : args.splice(0, Math.max(spare, 0)),
+          replay.clock.region,
+        );
       case "keyword":
         return keywords ? (keywords.find(([key]) => nameOf(key) === parameter.name)?.[1] ?? orFallback(parameter)) : UNKNOWN;
       case "keyword-rest": {
@@ -94,5 +99,5 @@ function bindParameters(replay: Replay, parameters: readonly Parameter[], given:
         return NIL;
     }
   };
-  parameters.forEach((parameter, index) => frame.locals.declare(parameter.name, valueOf(parameter, index)));
+  parameters.forEach((parameter, index) => frame.locals.declare(parameter.name, argumentFor(parameter, index)));
 }

@@ -89,8 +89,13 @@ export function callEntry(replay: Replay, entry: MethodEntry, call: Invocation):
   if (!code) return passBlockOn(replay, call);
   const { stack } = replay.run;
   const isOnModule = call.receiver.kind === "module" || call.receiver === replay.graph.main;
-  const isNear = isOnModule ? stack.length < MAX_OBJECT_CALL_DEPTH || !replay.clock.isUnplaced : stack.length < MAX_OBJECT_CALL_DEPTH && !replay.clock.isUnplaced;
-  const isWorthIt = code.defines || (call.block?.kind === "proc" && call.block.block.defines) || (isNear && (replay.barrenRuns.get(code) ?? 0) < MAX_BARREN_RUNS);
+  const isNear = isOnModule
+    ? stack.length < MAX_OBJECT_CALL_DEPTH || !replay.clock.isUnplaced
+    : stack.length < MAX_OBJECT_CALL_DEPTH && !replay.clock.isUnplaced;
+  const isWorthIt =
+    code.defines ||
+    (call.block?.kind === "proc" && call.block.block.defines) ||
+    (isNear && (replay.barrenRuns.get(code) ?? 0) < MAX_BARREN_RUNS);
   const isTooDeep = stack.length >= MAX_CALL_DEPTH || stack.indexOf(code) !== stack.lastIndexOf(code);
   const value = isWorthIt && !isTooDeep ? replay.withFuel(() => runMethod(replay, entry, call)) : undefined;
   if (value) return value;
@@ -107,7 +112,9 @@ function callUnknown(replay: Replay, call: Invocation): Value {
     for (const value of args) {
       const name = value.kind === "text" && value.isSymbol ? nameOf(value) : undefined;
       if (name === undefined || receiver.methods.has(name)) continue;
-      replay.clock.within("condition", () => replay.tables.define(receiver, name, { kind: "generated" }, "public", placeOfName(call, name)));
+      replay.clock.within("condition", () =>
+        replay.tables.define(receiver, name, { kind: "generated" }, "public", placeOfName(call, name)),
+      );
     }
   }
   return passBlockOn(replay, call);

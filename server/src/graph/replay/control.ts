@@ -46,7 +46,9 @@ export function evaluateConditional(replay: Replay, { branches, otherwise }: Con
     return body ? maybe(replay, () => replay.evaluate(body, frame)) : UNKNOWN;
   };
   for (const { condition, body } of branches) {
-    const truth = truthOf(isSure ? replay.evaluate(condition, frame) : replay.clock.within("condition", () => replay.evaluate(condition, frame)));
+    const truth = truthOf(
+      isSure ? replay.evaluate(condition, frame) : replay.clock.within("condition", () => replay.evaluate(condition, frame)),
+    );
     if (truth === true) return take(body);
     if (truth === false) continue;
     isSure = false;
@@ -89,7 +91,8 @@ export function evaluateLoop(replay: Replay, { body }: Loop, frame: Frame): Valu
 export function forgetAssigned(code: Node, { locals }: Frame, forGood: boolean): void {
   if (locals.isEmpty) return;
   forEachDescendant(code, (node) => {
-    const changed = node.kind === "assignment" ? node.target : node.kind === "call" && ADDERS.has(node.name) ? node.receiver : null;
+    const changed =
+      node.kind === "assignment" ? node.target : node.kind === "call" && ADDERS.has(node.name) ? node.receiver : null;
     if (changed?.kind === "local") locals.forget(changed.name, forGood);
   });
 }

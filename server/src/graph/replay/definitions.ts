@@ -35,7 +35,8 @@ export function defineInSection(replay: Replay, target: Target, name: string, bo
   const setAt = frame.obeysSection ? frame.section.setAt : undefined;
   const entry = replay.tables.define(target, name, body, mode === "module_function" ? "private" : mode, at, setAt);
   if (entry) announce(replay, entry, frame);
-  if (mode === "module_function" && target.kind === "module") replay.tables.define(replay.graph.singletonOf(target), name, body, "public", at);
+  if (mode === "module_function" && target.kind === "module")
+    replay.tables.define(replay.graph.singletonOf(target), name, body, "public", at);
 }
 
 /** Calls a `method_added` that was written in Ruby, though not for the methods that it defines itself. */
@@ -48,7 +49,15 @@ export function announce(replay: Replay, { owner, name, definedAt }: MethodEntry
   if (entry?.body.kind !== "def" || !entry.body.def.defines || run.stack.includes(entry.body.def)) return;
   const node = { kind: "super" as const, start: 0, end: 0, args: null, block: null };
   const from: Frame = { ...frame, method: { entry, args: [], block: undefined, origin: definedAt } };
-  callEntry(replay, entry, { frame: from, node, receiver, name: hook, args: [symbol(name)], hasUnknownArity: false, block: undefined });
+  callEntry(replay, entry, {
+    frame: from,
+    node,
+    receiver,
+    name: hook,
+    args: [symbol(name)],
+    hasUnknownArity: false,
+    block: undefined,
+  });
 }
 
 export function evaluateAlias(replay: Replay, node: Alias, frame: Frame): Value {
@@ -76,7 +85,15 @@ export function undefine(replay: Replay, frame: Frame, target: Target, name: str
 }
 
 /** A step under a condition is left alone: the condition may well be a test for the name. */
-export function noteMissing(replay: Replay, frame: Frame, node: Node, verb: string, module: Target, name: string, among: MissingTarget["among"] = "ancestors"): void {
+export function noteMissing(
+  replay: Replay,
+  frame: Frame,
+  node: Node,
+  verb: string,
+  module: Target,
+  name: string,
+  among: MissingTarget["among"] = "ancestors",
+): void {
   if (module.kind !== "module" || hasHole(name) || replay.clock.isConditional) return;
   // The step itself has just left an entry, which is not to count as the method.
   const last = module.methods.get(name)?.at(-1)?.stamp.time;
@@ -98,7 +115,9 @@ export function singletonTargetOf(replay: Replay, value: Value): Target {
 export function targetOf(replay: Replay, receiver: Value): Target {
   if (receiver.kind === "module") return receiver;
   if (receiver === replay.graph.main) return replay.graph.object;
-  return receiver.kind === "unknown" ? { kind: "unnamed", isEveryModule: receiver.isEveryModule, within: receiver.within } : { kind: "unnamed" };
+  return receiver.kind === "unknown"
+    ? { kind: "unnamed", isEveryModule: receiver.isEveryModule, within: receiver.within }
+    : { kind: "unnamed" };
 }
 
 export function valueOfTarget(target: Target): Value {

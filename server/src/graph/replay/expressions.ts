@@ -4,7 +4,16 @@ import { HOLE_MARKS, hasHole, holeIndex } from "../../syntax/vocabulary";
 import { ANY_NAME, FALSE, list, NIL, type Proc, spoil, string, symbol, type Table, TRUE, UNKNOWN, type Value } from "../values";
 import { evaluateYield } from "./bodies";
 import { evaluateCall, evaluateSuper } from "./calls";
-import { evaluateBegin, evaluateConditional, evaluateDefined, evaluateJump, evaluateLogical, evaluateLoop, evaluateMatch, evaluateSequence } from "./control";
+import {
+  evaluateBegin,
+  evaluateConditional,
+  evaluateDefined,
+  evaluateJump,
+  evaluateLogical,
+  evaluateLoop,
+  evaluateMatch,
+  evaluateSequence,
+} from "./control";
 import { evaluateAlias, evaluateDef, evaluateUndef } from "./definitions";
 import type { Frame } from "./frame";
 import { MAX_LIST_LENGTH, MAX_TEXT_LENGTH } from "./limits";
@@ -144,7 +153,10 @@ function literalValue({ type, text }: Literal, frame: Frame): Value {
 
 /** Data, such as a table of HTML entities, rather than a list of names. */
 function isLongTable(items: readonly Node[]): boolean {
-  const isData = (node: Node): boolean => node.kind === "literal" || (node.kind === "pair" && isData(node.key) && isData(node.value)) || (node.kind === "array" && node.elements.every(isData));
+  const isData = (node: Node): boolean =>
+    node.kind === "literal" ||
+    (node.kind === "pair" && isData(node.key) && isData(node.value)) ||
+    (node.kind === "array" && node.elements.every(isData));
   return items.length > MAX_LIST_LENGTH && items.every(isData);
 }
 
@@ -183,7 +195,11 @@ function evaluateAssignment(replay: Replay, node: Assignment, frame: Frame): Val
   }
   spoilIfEmpty(value);
   if (target.kind === "constant") {
-    const owner = target.rooted ? replay.graph.object : target.scope ? replay.evaluate(target.scope, frame) : frame.nesting.module;
+    const owner = target.rooted
+      ? replay.graph.object
+      : target.scope
+        ? replay.evaluate(target.scope, frame)
+        : frame.nesting.module;
     if (owner?.kind === "module") setConstant(replay, owner, filled(target.name, frame), value, { file: frame.file, node });
   }
   return value;

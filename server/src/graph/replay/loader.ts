@@ -106,7 +106,9 @@ export class Loader {
     let required = this.requiredFiles.get(file);
     if (!required) {
       const { loadPath } = this.replay.graph;
-      required = file.facts.requires.flatMap(({ path, relative }) => (relative ? loadPath.relative(file, path) : loadPath.feature(file, path)) ?? []);
+      required = file.facts.requires.flatMap(
+        ({ path, relative }) => (relative ? loadPath.relative(file, path) : loadPath.feature(file, path)) ?? [],
+      );
       this.requiredFiles.set(file, required);
     }
     return required;

@@ -27,7 +27,15 @@ function runInside(replay: Replay, node: ModuleBody | SingletonBody, self: Value
   const module = self.kind === "module" ? self : undefined;
   const nesting = { module, parent: outer.nesting };
   const definee = module ?? (self.kind === "unknown" && self.within ? { singletonOf: standInFor(self.within) } : undefined);
-  const frame: Frame = { ...outer, self, nesting, section: openSection(definee), obeysSection: true, locals: new Locals(), body: node };
+  const frame: Frame = {
+    ...outer,
+    self,
+    nesting,
+    section: openSection(definee),
+    obeysSection: true,
+    locals: new Locals(),
+    body: node,
+  };
   replay.graph.nestings.set(node, nesting);
   replay.record(node, frame, self);
   return replay.evaluate(node.body, frame);
@@ -38,14 +46,22 @@ export function standInFor(module: RubyModule): Value {
   return { kind: "object", class: module, singleton: undefined, allocation: undefined, isStandIn: true };
 }
 
-function open(replay: Replay, node: ModuleBody, frame: Frame, scope: RubyModule, name: string, parent: Value | undefined): RubyModule {
+function open(
+  replay: Replay,
+  node: ModuleBody,
+  frame: Frame,
+  scope: RubyModule,
+  name: string,
+  parent: Value | undefined,
+): RubyModule {
   const { graph, loader, clock } = replay;
   const { file } = frame;
   const qualified = qualify(scope, name);
   const entries = new ConstantFinder(graph, file, loader.autoloadToReopen).entriesOf(scope, name) ?? [];
   const superclass = parent && (parent.kind === "module" && parent.isClass ? parent : graph.standIn("an unknown class", true));
   const fits = (value: Value): value is RubyModule =>
-    value.kind === "module" && (value.origin === "unresolved" || (value.isClass === node.isClass && agrees(value.superclass, superclass)));
+    value.kind === "module" &&
+    (value.origin === "unresolved" || (value.isClass === node.isClass && agrees(value.superclass, superclass)));
   const removedAt = scope.removedConstants?.get(name) ?? -1;
   const fitting = entries.filter(({ value, stamp }) => fits(value) && stamp.time > removedAt);
   const existing = (fitting.findLast(({ stamp }) => stamp.file === file) ?? fitting[0])?.value as RubyModule | undefined;
@@ -56,17 +72,28 @@ function open(replay: Replay, node: ModuleBody, frame: Frame, scope: RubyModule,
     }
     return existing;
   }
-  if (scope.origin === "unresolved" && !superclass && qualified && !isNamedAfter(file, name)) return graph.standIn(qualified, node.isClass);
+  if (scope.origin === "unresolved" && !superclass && qualified && !isNamedAfter(file, name))
+    return graph.standIn(qualified, node.isClass);
 
   const at = { file, node: node.path };
-  const module = node.isClass ? createClass(replay, qualified, superclass ?? graph.object, at) : createModule(replay, qualified, at);
+  const module = node.isClass
+    ? createClass(replay, qualified, superclass ?? graph.object, at)
+    : createModule(replay, qualified, at);
   module.isOriginal = superclass !== undefined;
   // The constant already holds something that we could not follow, and this reopens it.
   if (entries.some(({ value }) => value.kind === "unknown") && !superclass) replay.tables.mixIn(module, undefined, "include", at);
   graph.addConstant(scope, name, { value: module, assignedAt: undefined, stamp: clock.stamp() });
   if (superclass) {
     const call = { kind: "super" as const, start: node.start, end: node.end, args: null, block: null };
-    const from = { frame, node: call, receiver: superclass, name: "inherited", args: [], hasUnknownArity: false, block: undefined };
+    const from = {
+      frame,
+      node: call,
+      receiver: superclass,
+      name: "inherited",
+      args: [],
+      hasUnknownArity: false,
+      block: undefined,
+    };
     replay.send(from, superclass, "inherited", [module]);
   }
   return module;
@@ -74,7 +101,11 @@ function open(replay: Replay, node: ModuleBody, frame: Frame, scope: RubyModule,
 
 /** Ruby refuses to reopen a class with another superclass, so two that differ are never loaded together. */
 function agrees(existing: RubyModule | undefined, written: RubyModule | undefined): boolean {
-  return !written || existing === written || (existing?.origin !== "source" && existing?.name !== "Object" && written.name === undefined);
+  return (
+    !written ||
+    existing === written ||
+    (existing?.origin !== "source" && existing?.name !== "Object" && written.name === undefined)
+  );
 }
 
 export function createClass(replay: Replay, name: string | undefined, superclass: RubyModule, at: Place): RubyModule {
@@ -93,5 +124,9 @@ export function setConstant(replay: Replay, owner: RubyModule, name: string, val
     return;
   }
   if (value.kind === "module" && !value.attached) value.name ??= qualify(owner, name);
-  replay.graph.addConstant(owner, name, { value, assignedAt: value.kind === "module" ? undefined : at, stamp: replay.clock.stamp() });
+  replay.graph.addConstant(owner, name, {
+    value,
+    assignedAt: value.kind === "module" ? undefined : at,
+    stamp: replay.clock.stamp(),
+  });
 }

@@ -71,7 +71,9 @@ export class Replay implements Host {
     } catch (error) {
       if (error !== OUT_OF_FUEL) throw error;
       // Each method on the way led to the long stretch, though the innermost may only have been unlucky.
-      if (run.fuelOfFile === fuelOfFile) for (const body of run.stack.slice(0, Math.max(1, run.stack.length - 2))) this.barrenRuns.set(body, (this.barrenRuns.get(body) ?? 0) + 1);
+      if (run.fuelOfFile === fuelOfFile)
+        for (const body of run.stack.slice(0, Math.max(1, run.stack.length - 2)))
+          this.barrenRuns.set(body, (this.barrenRuns.get(body) ?? 0) + 1);
       for (const body of run.stack.splice(0)) this.abandoned.add(body);
       clock.leaveTo(region);
       run.jump = undefined;

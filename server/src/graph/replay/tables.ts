@@ -5,11 +5,26 @@ import type { Graph } from "../graph";
 import { inForce } from "../history";
 import { append } from "../load-path";
 import { definitionsOf, type Lookup, lookUp } from "../lookup";
-import { isCallable, UNKNOWN_MODULE, type MethodBody, type MethodEntry, NATIVE, type Place, type RubyModule, type Wildcard } from "../model";
+import {
+  isCallable,
+  type MethodBody,
+  type MethodEntry,
+  NATIVE,
+  type Place,
+  type RubyModule,
+  UNKNOWN_MODULE,
+  type Wildcard,
+} from "../model";
 import type { Clock } from "../timeline";
 import { ANY_NAME } from "../values";
 
-export const ALWAYS_PRIVATE = new Set(["initialize", "initialize_copy", "initialize_clone", "initialize_dup", "respond_to_missing?"]);
+export const ALWAYS_PRIVATE = new Set([
+  "initialize",
+  "initialize_copy",
+  "initialize_clone",
+  "initialize_dup",
+  "respond_to_missing?",
+]);
 
 /** A module; or else one that we can't name, whose instances are at least instances of `within`. */
 export type Target = RubyModule | { kind: "unnamed"; within?: RubyModule | undefined; isEveryModule?: boolean | undefined };
@@ -28,12 +43,27 @@ export class Tables {
     return lookUp(this.graph, module, name, this.clock.view);
   }
 
-  define(target: Target, name: string, body: MethodBody, visibility: MethodEntry["visibility"], at: Place, setAt?: Place): MethodEntry | undefined {
+  define(
+    target: Target,
+    name: string,
+    body: MethodBody,
+    visibility: MethodEntry["visibility"],
+    at: Place,
+    setAt?: Place,
+  ): MethodEntry | undefined {
     const owner = this.ownerFor(target, name, visibility === "private" ? undefined : "defines");
     if (!owner) return undefined;
     const isAlwaysPrivate = ALWAYS_PRIVATE.has(name) && !owner.attached;
     const visibilitySetAt = isAlwaysPrivate ? undefined : setAt;
-    return this.add({ kind: "definition", name, owner, body, visibility: isAlwaysPrivate ? "private" : visibility, definedAt: at, visibilitySetAt });
+    return this.add({
+      kind: "definition",
+      name,
+      owner,
+      body,
+      visibility: isAlwaysPrivate ? "private" : visibility,
+      definedAt: at,
+      visibilitySetAt,
+    });
   }
 
   /** Returns false where the name was not found. */
@@ -56,11 +86,21 @@ export class Tables {
     // In a class, Ruby takes a second alias of the same body as no change, and keeps the visibility.
     const [present] = owner.isClass && found.length === 1 ? this.ownEntries(owner, name) : [];
     const [copied] = present ? definitionsOf(this.graph, owner, found, this.clock.view) : [];
-    if (present?.kind === "definition" && present.body === copied?.body && present.body !== NATIVE && !present.stamp.region) return true;
+    if (present?.kind === "definition" && present.body === copied?.body && present.body !== NATIVE && !present.stamp.region)
+      return true;
     const drafts = found.map((entry): Draft => {
       const original = definitionsOf(this.graph, owner, [entry], this.clock.view)[0] ?? entry;
       const visibility = ALWAYS_PRIVATE.has(name) && !owner.attached ? "private" : entry.visibility;
-      return { kind: "definition", name, owner, visibility, body: original.body, original, definedAt: at, visibilitySetAt: entry.visibilitySetAt };
+      return {
+        kind: "definition",
+        name,
+        owner,
+        visibility,
+        body: original.body,
+        original,
+        definedAt: at,
+        visibilitySetAt: entry.visibilitySetAt,
+      };
     });
     this.addAll(drafts.length > 0 ? drafts : [{ kind: "definition", name, owner, visibility: "unknown", definedAt: at }]);
     return drafts.length > 0 || hasHole(originalName);
@@ -68,7 +108,9 @@ export class Tables {
 
   /** `module_function :name`: a public copy on the singleton class, and the original made private. */
   copyToSingleton(owner: RubyModule, name: string, at: Place): boolean {
-    const found = hasHole(name) ? [] : definitionsOf(this.graph, owner, this.lookUpFromModule(owner, name, false).entries, this.clock.view);
+    const found = hasHole(name)
+      ? []
+      : definitionsOf(this.graph, owner, this.lookUpFromModule(owner, name, false).entries, this.clock.view);
     this.define(this.graph.singletonOf(owner), name, found[0]?.body ?? NATIVE, "public", found[0]?.definedAt ?? at);
     return this.setVisibility(owner, name, "private", at);
   }
@@ -103,7 +145,10 @@ export class Tables {
   /** In a module, modifiers and aliases also find the methods of Object. */
   private lookUpFromModule(module: RubyModule, name: string, skipsPrepended: boolean): Lookup {
     const [first] = module.chain;
-    const prepended = skipsPrepended && first?.module !== module ? module.chain[module.chain.findIndex((link) => link.module === module) - 1] : undefined;
+    const prepended =
+      skipsPrepended && first?.module !== module
+        ? module.chain[module.chain.findIndex((link) => link.module === module) - 1]
+        : undefined;
     const lookup = lookUp(this.graph, module, name, this.clock.view, prepended ? { after: prepended.module } : undefined);
     return lookup.entries.some(isCallable) || module.isClass ? lookup : this.lookUp(module.refined ?? this.graph.object, name);
   }

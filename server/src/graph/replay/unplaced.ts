@@ -61,7 +61,8 @@ function namesCalledOutOfSight({ graph, procs, abandoned }: Replay): Set<string>
     if (!code.defines || !graph.firstRuns.has(code)) continue;
     for (const { name } of entries) graph.macroNames.add(name);
   }
-  for (const name of graph.macroNames) for (const key of [useKey.sent, useKey.sentToSelf, useKey.mentioned]) keys.set(key(name), name);
+  for (const name of graph.macroNames)
+    for (const key of [useKey.sent, useKey.sentToSelf, useKey.mentioned]) keys.set(key(name), name);
   const called = new Set<string>();
   const callsAtLoadTime = new Set<SourceFile>();
   for (const file of graph.loaded) {
@@ -99,7 +100,19 @@ function runEntry(replay: Replay, entry: MethodEntry, code: Def | Block): void {
   const { body } = entry;
   const file = body.kind === "def" ? body.file : body.kind === "block" ? body.proc.frame.file : undefined;
   if (!file) return;
-  const node: Call = { ...code, kind: "call", receiver: null, args: [], block: null, name: entry.name, nameStart: code.start, nameEnd: code.start, form: "implied", safe: false, argsEnd: code.start };
+  const node: Call = {
+    ...code,
+    kind: "call",
+    receiver: null,
+    args: [],
+    block: null,
+    name: entry.name,
+    nameStart: code.start,
+    nameEnd: code.start,
+    form: "implied",
+    safe: false,
+    argsEnd: code.start,
+  };
   for (const receiver of receiversOf(entry.owner)) {
     const frame: Frame = {
       file,
@@ -114,7 +127,17 @@ function runEntry(replay: Replay, entry: MethodEntry, code: Def | Block): void {
       returnsFrom: { unsureJumps: 0 },
       leaves: undefined,
     };
-    runUnplacedIn(replay, file, () => runMethod(replay, entry, { frame, node, receiver, name: entry.name, args: [UNKNOWN], hasUnknownArity: true, block: UNKNOWN }));
+    runUnplacedIn(replay, file, () =>
+      runMethod(replay, entry, {
+        frame,
+        node,
+        receiver,
+        name: entry.name,
+        args: [UNKNOWN],
+        hasUnknownArity: true,
+        block: UNKNOWN,
+      }),
+    );
   }
 }
 

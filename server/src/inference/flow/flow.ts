@@ -78,7 +78,7 @@ export interface LocalVariable {
   /** The methods that are called on it. */
   calls: Set<string>;
   additions: Expression<Call>[];
-  /** It is handed to code that may add to it. */
+  /** It is rewritten in place, or handed to code that may add to it. */
   escapes: boolean;
 }
 

@@ -19,7 +19,8 @@ export function classTestOf(node: Node): ClassTest | undefined {
   if (name === "is_a?" || name === "kind_of?" || name === "instance_of?") {
     return { subject: receiver, classes: args, isTwoSided: name !== "instance_of?" };
   }
-  if (name === "===" && (receiver.kind === "constant" || isClassOf(receiver))) return { subject: argument, classes: [receiver], isTwoSided: true };
+  if (name === "===" && (receiver.kind === "constant" || isClassOf(receiver)))
+    return { subject: argument, classes: [receiver], isTwoSided: true };
   if (name !== "==" && name !== "equal?") return undefined;
   const [asked, other] = isClassOf(argument) && argument.receiver?.kind === "local" ? [argument, receiver] : [receiver, argument];
   return isClassOf(asked) && asked.receiver ? { subject: asked.receiver, classes: [other], isTwoSided: false } : undefined;
@@ -45,7 +46,11 @@ export function namesTestedBy(condition: Node): string[] {
   if (condition.name === "respond_to?" && second?.kind === "literal" && second.type === "TrueClass") {
     return literalName(first) === undefined ? [] : [existenceOf(literalName(first) as string)];
   }
-  if (condition.name === "include?" && !(condition.receiver?.kind === "call" && /methods$|^constants$/.test(condition.receiver.name))) return [];
+  if (
+    condition.name === "include?" &&
+    !(condition.receiver?.kind === "call" && /methods$|^constants$/.test(condition.receiver.name))
+  )
+    return [];
   return [literalName(first) ?? ANY_TESTED];
 }
 
@@ -70,7 +75,11 @@ export function expectedOfBlock({ name, args }: Call): Node[] | undefined {
 export function expectedOfReceiver(call: Call): Node[] | undefined {
   if (call.name === "must_raise") return expectedOfBlock(call);
   if (call.name !== "to" && call.name !== "should") return undefined;
-  for (let matcher = call.args[0] && withoutParentheses(call.args[0]); matcher?.kind === "call"; matcher = matcher.receiver ?? undefined) {
+  for (
+    let matcher = call.args[0] && withoutParentheses(call.args[0]);
+    matcher?.kind === "call";
+    matcher = matcher.receiver ?? undefined
+  ) {
     if (ASSERTIONS.test(matcher.name)) return expectedOfBlock(matcher);
   }
   return undefined;

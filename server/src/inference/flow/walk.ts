@@ -3,8 +3,9 @@ import { isSentToSelf, variableBehind, withoutParentheses } from "../../syntax/r
 import { forEachChild } from "../../syntax/shapes";
 import type { SourceFile } from "../../syntax/source-file";
 import { ADDERS, ITERATORS } from "../../syntax/vocabulary";
-import { type Binding, bodyAround, type Flow, type Handler, type LocalVariable, type Merge, type Scope, type Site, UNSET } from "./flow";
+import { type Binding, bodyAround, type Flow, type Handler, type Scope, type Site, UNSET } from "./flow";
 import { mergeOf, State } from "./state";
+import { Attempt, Repetition, type Tracked } from "./stretches";
 import { classTestOf, expectedOfBlock, expectedOfReceiver, namesTestedBy } from "./tests";
 
 export function flowOf(file: SourceFile, def: Def | null): Flow {
@@ -13,13 +14,18 @@ export function flowOf(file: SourceFile, def: Def | null): Flow {
 
 const NEVER_RETURN = new Set(["raise", "fail", "throw", "abort", "exit", "exit!"]);
 
-/** Besides what `LocalVariable` tells others. */
-interface Tracked extends LocalVariable {
-  /** What blocks that may run later see on entry: every later assignment too. */
-  laterViews: Merge[];
-  /** Assignments in such blocks, which may happen after any other. */
-  deferred: Binding[];
-}
+/** After these, a collection may no longer hold what it was given. */
+const REWRITERS = new Set([
+  "clear",
+  "fill",
+  "replace",
+  "map!",
+  "collect!",
+  "flatten!",
+  "transform_values!",
+  "transform_keys!",
+  "update",
+]);
 
 class FlowWalk {
   readonly flow: Flow;
@@ -29,7 +35,15 @@ class FlowWalk {
   private handlers: Handler | undefined;
 
   constructor(file: SourceFile, def: Def | null) {
-    const empty = { scopes: new Map(), sites: [], keywordSites: [], reads: new Map(), narrowings: new Map(), writes: [], additions: new Map() };
+    const empty = {
+      scopes: new Map(),
+      sites: [],
+      keywordSites: [],
+      reads: new Map(),
+      narrowings: new Map(),
+      writes: [],
+      additions: new Map(),
+    };
     this.flow = { file, def, isStale: false, ...empty };
     if (def) this.visitDef(def);
     else this.inBody(file.program, undefined, () => this.visit(file.program));
@@ -126,7 +140,16 @@ class FlowWalk {
   }
 
   private declare(name: string): Tracked {
-    const variable = { name, scope: this.scope, assignments: [], calls: new Set<string>(), additions: [], escapes: false, laterViews: [], deferred: [] };
+    const variable = {
+      name,
+      scope: this.scope,
+      assignments: [],
+      calls: new Set<string>(),
+      additions: [],
+      escapes: false,
+      laterViews: [],
+      deferred: [],
+    };
     this.names.set(name, variable);
     this.scope.locals.push(name);
     return variable;
@@ -165,6 +188,7 @@ class FlowWalk {
     else if (receiver) this.visit(receiver);
     const variable = receiver?.kind === "local" ? this.names.get(receiver.name) : undefined;
     if (variable && !this.isGuarded(name)) variable.calls.add(name);
+    if (variable && REWRITERS.has(name)) variable.escapes = true;
     if (ADDERS.has(name) || name === "concat" || name === "merge!" || name === "replace") this.noteAddition(call, variable);
     for (const argument of call.args) {
       if (argument.kind !== "evaluated") this.visitEscaping(argument);
@@ -173,7 +197,8 @@ class FlowWalk {
         this.inBody(argument, call, () => argument.body && this.visit(argument.body));
       }
     }
-    if (this.isOwnBlock(receiver) && (name === "call" || name === "yield" || name === "[]")) bodyAround(this.scope).blockUses.push(this.siteOf(call));
+    if (this.isOwnBlock(receiver) && (name === "call" || name === "yield" || name === "[]"))
+      bodyAround(this.scope).blockUses.push(this.siteOf(call));
     if (isSentToSelf(call) && call.args.length === 0) this.noteNarrowing(call, `@${name}`);
     this.finishCall(call);
     if (!receiver && NEVER_RETURN.has(name)) this.state.isDead = true;
@@ -226,24 +251,11 @@ class FlowWalk {
     }, !runsAtOnce);
   }
 
-  /** Visits code that runs any number of times, now or, if `mayRunLater`, at any time from now. */
   private repeat(work: () => void, mayRunLater: boolean): void {
-    const after = this.state;
-    const entries = [...this.names.values()].map((variable) => {
-      const merge: Merge = { kind: "merge", sources: [after.bindings.get(variable) ?? UNSET] };
-      return { variable, merge, count: variable.assignments.length };
-    });
-    this.state = new State(new Map(entries.map(({ variable, merge }) => [variable, merge])), after.guards);
+    const repetition = new Repetition(this.state, this.names.values());
+    this.state = repetition.inside;
     work();
-    for (const { variable, merge, count } of entries) {
-      const made = variable.assignments.slice(count);
-      merge.sources.push(...made);
-      if (made.length > 0) after.bindings.set(variable, merge);
-      if (mayRunLater) variable.laterViews.push(merge);
-      if (mayRunLater) variable.deferred.push(...made);
-    }
-    for (const variable of this.names.values()) if (!after.bindings.has(variable)) after.bindings.set(variable, mergeOf([UNSET, ...variable.assignments]));
-    this.state = after;
+    this.state = repetition.end(this.names.values(), mayRunLater);
   }
 
   private visitConditional({ branches, otherwise }: Conditional): void {
@@ -274,7 +286,9 @@ class FlowWalk {
       const [passed, failed] = this.test(node.left);
       this.state = node.operator === "and" ? passed : failed;
       const [bothPassed, bothFailed] = this.test(node.right);
-      return node.operator === "and" ? [bothPassed, State.join([failed, bothFailed])] : [State.join([passed, bothPassed]), bothFailed];
+      return node.operator === "and"
+        ? [bothPassed, State.join([failed, bothFailed])]
+        : [State.join([passed, bothPassed]), bothFailed];
     }
     this.visit(node);
     const [passed, failed] = [this.state, this.state.copy()];
@@ -301,20 +315,13 @@ class FlowWalk {
     const source = state.bindings.get(variable) ?? UNSET;
     state.bindings.set(variable, { kind: "narrowed", source, narrowing });
     // `case reader` tests a temporary that holds the reader's value.
-    if (variable.name.startsWith("%") && variable.assignments[0]?.kind === "value") this.narrow(state, variable.assignments[0].value.node, classes, holds);
+    if (variable.name.startsWith("%") && variable.assignments[0]?.kind === "value")
+      this.narrow(state, variable.assignments[0].value.node, classes, holds);
   }
 
   private visitBegin({ body, rescues, otherwise, ensure }: Begin): void {
-    const before = this.state.copy();
-    const counts = new Map([...this.names.values()].map((variable) => [variable, variable.assignments.length]));
-    const midway = (): State => {
-      const state = before.copy();
-      for (const variable of this.names.values()) {
-        const made = variable.assignments.slice(counts.get(variable) ?? 0);
-        if (made.length > 0) state.bindings.set(variable, mergeOf([before.bindings.get(variable) ?? UNSET, ...made]));
-      }
-      return state;
-    };
+    const attempt = new Attempt(this.state, this.names.values());
+    const midway = (): State => attempt.interrupted(this.names.values());
     const { handlers } = this;
     for (const { classes } of rescues) this.handlers = { classes, isExpectation: false, outer: this.handlers };
     this.visit(body);
@@ -331,13 +338,22 @@ class FlowWalk {
       this.state = midway();
       this.visit(ensure);
     }
-    const isAssigned = ensure && [...this.state.bindings].some(([variable, binding]) => binding.kind === "value" && binding !== after.bindings.get(variable));
+    const isAssigned =
+      ensure &&
+      [...this.state.bindings].some(
+        ([variable, binding]) => binding.kind === "value" && binding !== after.bindings.get(variable),
+      );
     this.state = isAssigned ? State.join([after, this.state]) : after;
   }
 
   private visitJump({ keyword, value }: Jump): void {
     if (value) this.visit(value);
-    const left = keyword === "return" ? bodyAround(this.scope) : keyword === "next" && this.scope.node.kind === "block" ? this.scope : undefined;
+    const left =
+      keyword === "return"
+        ? bodyAround(this.scope)
+        : keyword === "next" && this.scope.node.kind === "block"
+          ? this.scope
+          : undefined;
     if (value) left?.returns.push({ node: value, scope: this.scope });
     if (keyword === "break" && this.scope.node.kind === "block") this.scope.breaks = true;
     this.state.isDead = true;

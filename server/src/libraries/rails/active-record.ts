@@ -15,11 +15,15 @@ const OWNERS = /^Active(?:Record|Model)\b/;
 /** Their symbols name methods of the model, and define none. */
 const INERT_NAMES = ["validate", "validates", "helper_method", "rescue_from", "layout"].concat(
   ["before", "after", "around", "skip_before", "skip_after", "prepend_before"].flatMap((moment) =>
-    ["action", "save", "create", "update", "destroy", "validation", "commit", "initialize", "perform", "enqueue"].map((event) => `${moment}_${event}`),
+    ["action", "save", "create", "update", "destroy", "validation", "commit", "initialize", "perform", "enqueue"].map(
+      (event) => `${moment}_${event}`,
+    ),
   ),
 );
 
-const COLUMN_CLASSES = new Map(Object.entries({ string: "String", text: "String", integer: "Integer", bigint: "Integer", float: "Float" }));
+const COLUMN_CLASSES = new Map(
+  Object.entries({ string: "String", text: "String", integer: "Integer", bigint: "Integer", float: "Float" }),
+);
 
 interface Column {
   name: string;
@@ -62,7 +66,12 @@ export function activeRecord(): Library {
   return {
     macros: {
       ...Object.fromEntries(INERT_NAMES.map((name) => [name, inert])),
-      ...Object.fromEntries([...COLUMN_CLASSES.keys(), ..."boolean decimal date datetime time timestamp binary json jsonb uuid inet citext column".split(" ")].map((name) => [name, column])),
+      ...Object.fromEntries(
+        [
+          ...COLUMN_CLASSES.keys(),
+          ..."boolean decimal date datetime time timestamp binary json jsonb uuid inet citext column".split(" "),
+        ].map((name) => [name, column]),
+      ),
       inherited(host, call) {
         const [model] = call.args;
         if (model?.kind !== "module" || !isModel(model) || generatedModules.has(model)) return undefined;
@@ -101,7 +110,8 @@ export function activeRecord(): Library {
         const columns = tables.get(name) ?? tables.get(namespaced);
         for (const each of columns ?? []) {
           const returned = COLUMN_CLASSES.get(each.type);
-          if (!module.methods.has(each.name)) defineAttribute(host, call, module, each.name, returned ? { module: host.graph.core(returned) } : undefined);
+          if (!module.methods.has(each.name))
+            defineAttribute(host, call, module, each.name, returned ? { module: host.graph.core(returned) } : undefined);
         }
       }
       // A column that we have not seen stands in front of Kernel's private `format` or `open`.
@@ -124,7 +134,8 @@ function associateOne(host: Host, call: Invocation, model: RubyModule, generated
     const module = isPolymorphic ? undefined : associatedClass(host.graph, call, model, name);
     return module && { module };
   };
-  for (const each of [name, `build_${name}`, `create_${name}`, `create_${name}!`, `reload_${name}`]) generate(host, call, generated, each, name, { returns });
+  for (const each of [name, `build_${name}`, `create_${name}`, `create_${name}!`, `reload_${name}`])
+    generate(host, call, generated, each, name, { returns });
   generate(host, call, generated, `${name}=`, name);
 }
 

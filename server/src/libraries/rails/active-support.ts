@@ -1,6 +1,20 @@
 import { type Invocation, placeOf } from "../../graph/replay/frame";
 import type { Host, Macro } from "../../graph/replay/host";
-import { ANY_NAME, FALSE, list, NIL, nameOf, option, patternOf, patternsOf, symbol, TRUE, truthOf, UNKNOWN, type Value } from "../../graph/values";
+import {
+  ANY_NAME,
+  FALSE,
+  list,
+  NIL,
+  nameOf,
+  option,
+  patternOf,
+  patternsOf,
+  symbol,
+  TRUE,
+  truthOf,
+  UNKNOWN,
+  type Value,
+} from "../../graph/values";
 import { only } from "../../inference/types";
 import { generate, isProjectsOwn, type Library } from "../library";
 
@@ -16,7 +30,8 @@ const LOAD_HOOKS = new Map([
 ]);
 
 /** The frameworks' classes raise for a private method, whatever else their `method_missing` answers. */
-const FRAMEWORK_BASES = /^(?:ActiveRecord::(?!Migration|Relation|Delegation|Associations::CollectionProxy)|ActiveModel::|ActionController::|AbstractController::|ActiveJob::|ActionView::Helpers|ActionCable::|ActiveSupport::(?:Callbacks|Configurable|Rescuable|Autoload|Benchmarkable)$)/;
+const FRAMEWORK_BASES =
+  /^(?:ActiveRecord::(?!Migration|Relation|Delegation|Associations::CollectionProxy)|ActiveModel::|ActionController::|AbstractController::|ActiveJob::|ActionView::Helpers|ActionCable::|ActiveSupport::(?:Callbacks|Configurable|Rescuable|Autoload|Benchmarkable)$)/;
 
 export function activeSupport(): Library {
   const attributes = (...kinds: ("reader" | "writer")[]): Macro => onModule((host, call) => defineAttributes(host, call, kinds));
@@ -29,18 +44,24 @@ export function activeSupport(): Library {
     class_attribute: attributes("reader", "writer"),
     alias_attribute: onModule((host, call) => {
       const name = patternOf(call.args[0]);
-      for (const suffix of ["", "=", "?"]) if (call.receiver.kind === "module") generate(host, call, call.receiver, name + suffix, name);
+      for (const suffix of ["", "=", "?"])
+        if (call.receiver.kind === "module") generate(host, call, call.receiver, name + suffix, name);
       return NIL;
     }),
     on_load(host, { receiver, args, block }) {
-      const name = receiver.kind === "module" && receiver.name === "ActiveSupport" ? LOAD_HOOKS.get(nameOf(args[0]) ?? "") : undefined;
+      const name =
+        receiver.kind === "module" && receiver.name === "ActiveSupport" ? LOAD_HOOKS.get(nameOf(args[0]) ?? "") : undefined;
       if (!name || block?.kind !== "proc" || block.frame.file.origin !== "project") return undefined;
       host.clock.within("unplaced", () => host.evaluateIn(host.module(name) ?? host.graph.standIn(name, true), block));
       return UNKNOWN;
     },
   };
   for (const prefix of ["mattr", "cattr", "thread_mattr", "thread_cattr"]) {
-    Object.assign(macros, { [`${prefix}_reader`]: attributes("reader"), [`${prefix}_writer`]: attributes("writer"), [`${prefix}_accessor`]: attributes("reader", "writer") });
+    Object.assign(macros, {
+      [`${prefix}_reader`]: attributes("reader"),
+      [`${prefix}_writer`]: attributes("writer"),
+      [`${prefix}_accessor`]: attributes("reader", "writer"),
+    });
   }
   return {
     macros,
@@ -79,7 +100,10 @@ function defineAttributes(host: Host, call: Invocation, kinds: readonly ("reader
   for (const name of patternsOf(args)) {
     for (const kind of kinds) {
       const names = kind === "writer" ? [`${name}=`] : hasPredicate ? [name, `${name}?`] : [name];
-      const owners = [host.graph.singletonOf(receiver), ...(isOff("instance_accessor") || isOff(`instance_${kind}`) ? [] : [receiver])];
+      const owners = [
+        host.graph.singletonOf(receiver),
+        ...(isOff("instance_accessor") || isOff(`instance_${kind}`) ? [] : [receiver]),
+      ];
       for (const owner of owners) for (const each of names) generate(host, call, owner, each, name);
     }
   }

@@ -52,7 +52,9 @@ export function concerns(): Library {
       class_methods(host, call) {
         const { receiver, block } = call;
         if (!isConcern(receiver) || block?.kind !== "proc") return undefined;
-        const module = classMethodsOf(host, receiver) ?? host.send(call, receiver, "const_set", [symbol("ClassMethods"), host.send(call, host.graph.core("Module"), "new", [])]);
+        const module =
+          classMethodsOf(host, receiver) ??
+          host.send(call, receiver, "const_set", [symbol("ClassMethods"), host.send(call, host.graph.core("Module"), "new", [])]);
         return host.evaluateIn(module, block);
       },
     },
@@ -61,7 +63,12 @@ export function concerns(): Library {
 }
 
 function isConcern(value: Value): value is RubyModule {
-  return value.kind === "module" && value.singleton !== undefined && !value.isClass && inheritsFrom(value.singleton, "ActiveSupport::Concern");
+  return (
+    value.kind === "module" &&
+    value.singleton !== undefined &&
+    !value.isClass &&
+    inheritsFrom(value.singleton, "ActiveSupport::Concern")
+  );
 }
 
 function classMethodsOf(host: Host, concern: RubyModule): RubyModule | undefined {

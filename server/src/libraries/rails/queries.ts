@@ -30,22 +30,28 @@ export function resultOfQuery({ name, args, block }: Call, receiver: Alternative
   const attached = receiver?.module.attached;
   const isOnModel = attached?.kind === "module" && attached.origin === "source" && inheritsFrom(attached, "ActiveRecord::Base");
   const isRelation = receiver?.module.name === RELATION && receiver.elements !== undefined;
-  if (receiver && !attached && (name === "reload" || name === "lock!") && inheritsFrom(receiver.module, "ActiveRecord::Base")) return only(receiver);
+  if (receiver && !attached && (name === "reload" || name === "lock!") && inheritsFrom(receiver.module, "ActiveRecord::Base"))
+    return only(receiver);
   const records = isOnModel ? kindOf(attached) : isRelation ? receiver.elements : undefined;
   if (!records) return undefined;
   const array = only({ module: graph.core("Array"), isExact: true, elements: records });
   const relation = only({ module: graph.standIn(RELATION, true), isExact: false, elements: records });
 
   const [first] = args;
-  if (ONE_RECORD.has(name) || /^find_by_\w+!?$/.test(name) && name !== "find_by_sql") {
-    const isMany = /^(?:first|last|take)$/.test(name) ? first !== undefined : name === "find" ? args.length > 1 || first?.kind === "array" || first?.kind === "splat" : first?.kind === "array";
+  if (ONE_RECORD.has(name) || (/^find_by_\w+!?$/.test(name) && name !== "find_by_sql")) {
+    const isMany = /^(?:first|last|take)$/.test(name)
+      ? first !== undefined
+      : name === "find"
+        ? args.length > 1 || first?.kind === "array" || first?.kind === "splat"
+        : first?.kind === "array";
     if (isMany) return array;
     return /^(?:find_by|first|last|take|second|third)$/.test(name) ? union([records, exactly(graph.core("NilClass"))]) : records;
   }
   if (ANOTHER_RELATION.has(name) || (name === "select" && !block)) return block ? FOREIGN : relation;
   if (!isRelation) return undefined;
   if (RECORDS.has(name) || name === "select") return array;
-  if (name === "detect" || name === "min_by" || name === "max_by" || name === "sample") return args.length === 0 ? records : array;
+  if (name === "detect" || name === "min_by" || name === "max_by" || name === "sample")
+    return args.length === 0 ? records : array;
   // A relation passes the rest on to its model's scopes.
   return flatMap(records, ({ module }) => {
     const [entry] = lookUp(graph, graph.singletonOf(module), name, FINAL_VIEW).entries;

@@ -25,7 +25,8 @@ export function findBundle(root: string, configured: readonly string[], rubyVers
   for (const gem of locked.gems) {
     const requirePaths = requirePathsOf(gem, root, homes);
     // A path gem inside the project is the project's own code.
-    const isOwn = gem.source.kind === "path" && requirePaths?.every((path) => isInside(root, path) && !isInside(join(root, "vendor"), path));
+    const isOwn =
+      gem.source.kind === "path" && requirePaths?.every((path) => isInside(root, path) && !isInside(join(root, "vendor"), path));
     if (requirePaths && !isOwn) bundle.gems.push({ name: gem.name, requirePaths: requirePaths.map(withForwardSlashes) });
     else if (!requirePaths && !isStandardGem(gem.name)) bundle.missing.push(`${gem.name} ${gem.versions[0]}`);
   }
@@ -56,10 +57,17 @@ function requirePathsOf({ name, versions, source }: LockedGem, root: string, hom
     }
     return undefined;
   }
-  const checkouts = source.kind === "path" ? [resolve(root, source.folder)] : homes.map((home) => join(home, "bundler/gems", `${source.repository}-${source.revision.slice(0, 12)}`));
+  const checkouts =
+    source.kind === "path"
+      ? [resolve(root, source.folder)]
+      : homes.map((home) => join(home, "bundler/gems", `${source.repository}-${source.revision.slice(0, 12)}`));
   const checkout = checkouts.find((folder) => existsSync(folder));
   if (!checkout) return undefined;
   // One repository may hold several gems, as Rails's does.
-  const folder = [checkout, ...entriesOf(checkout)].find((each) => existsSync(join(each, `${name}.gemspec`)) || (each !== checkout && basename(each) === name && existsSync(join(each, "lib"))));
+  const folder = [checkout, ...entriesOf(checkout)].find(
+    (each) =>
+      existsSync(join(each, `${name}.gemspec`)) ||
+      (each !== checkout && basename(each) === name && existsSync(join(each, "lib"))),
+  );
   return [join(folder ?? checkout, "lib")];
 }

@@ -5,12 +5,19 @@ import { entriesOf } from "../paths";
 import { readTextIfAny } from "../reading";
 
 /** The folders that may hold a `gems` folder, the project's own first. Nothing is run to find them. */
-export function gemHomesFor(root: string, configured: readonly string[], rubyVersion: string, environment: NodeJS.ProcessEnv): string[] {
+export function gemHomesFor(
+  root: string,
+  configured: readonly string[],
+  rubyVersion: string,
+  environment: NodeJS.ProcessEnv,
+): string[] {
   const home = environment.HOME ?? homedir();
   const expand = (path: string): string => resolve(root, path.replace(/^~(?=$|[/\\])/, home));
   const dataHome = environment.XDG_DATA_HOME ?? join(home, ".local/share");
   const configs = [join(resolve(root, environment.BUNDLE_APP_CONFIG ?? ".bundle"), "config"), join(home, ".bundle/config")];
-  const bundlePaths = [...configured, ...configs.map(bundlePathIn), environment.BUNDLE_PATH, "vendor/bundle", ".bundle"].flatMap((path) => (path ? [expand(path)] : []));
+  const bundlePaths = [...configured, ...configs.map(bundlePathIn), environment.BUNDLE_PATH, "vendor/bundle", ".bundle"].flatMap(
+    (path) => (path ? [expand(path)] : []),
+  );
 
   const rubies = [
     join(environment.RBENV_ROOT ?? join(home, ".rbenv"), "versions"),
@@ -21,7 +28,15 @@ export function gemHomesFor(root: string, configured: readonly string[], rubyVer
     "/opt/rubies",
   ].flatMap(entriesOf);
   const windowsRubies = process.platform === "win32" ? entriesOf("C:\\").filter((path) => /\\Ruby\d/i.test(path)) : [];
-  const prefixes = [...rubies, ...windowsRubies, "/usr/local", "/usr", "/opt/homebrew", "/opt/homebrew/opt/ruby", "/usr/local/opt/ruby"];
+  const prefixes = [
+    ...rubies,
+    ...windowsRubies,
+    "/usr/local",
+    "/usr",
+    "/opt/homebrew",
+    "/opt/homebrew/opt/ruby",
+    "/usr/local/opt/ruby",
+  ];
   const byVersion = [
     ...prefixes.map((prefix) => join(prefix, "lib/ruby/gems")),
     join(environment.rvm_path ?? join(home, ".rvm"), "gems"),
@@ -38,7 +53,9 @@ export function gemHomesFor(root: string, configured: readonly string[], rubyVer
   return [
     ...new Set([
       ...bundlePaths.flatMap((path) => [path, ...entriesOf(join(path, "ruby")).reverse(), ...entriesOf(join(path, "jruby"))]),
-      ...[environment.GEM_HOME, ...(environment.GEM_PATH?.split(delimiter) ?? [])].flatMap((path) => (path ? [expand(path)] : [])),
+      ...[environment.GEM_HOME, ...(environment.GEM_PATH?.split(delimiter) ?? [])].flatMap((path) =>
+        path ? [expand(path)] : [],
+      ),
       ...byVersion.sort((left, right) => isOfTarget(right) - isOfTarget(left)),
       "/usr/local/bundle",
       "/usr/share/gems",

@@ -5,7 +5,8 @@ import type { Invocation } from "../frame";
 import { MAX_LIST_LENGTH } from "../limits";
 import type { Replay } from "../replay";
 
-const MUTATORS = /!$|^(?:<<|\[\]=|push|append|prepend|unshift|insert|concat|pop|shift|delete.*|keep_if|clear|replace|fill|store|update)$/;
+const MUTATORS =
+  /!$|^(?:<<|\[\]=|push|append|prepend|unshift|insert|concat|pop|shift|delete.*|keep_if|clear|replace|fill|store|update)$/;
 
 export function callOnList(replay: Replay, receiver: List, call: Invocation): Value | undefined {
   const value = receiver.items && computeOnList(replay, receiver, receiver.items, call);
@@ -16,7 +17,8 @@ export function callOnList(replay: Replay, receiver: List, call: Invocation): Va
 function computeOnList(replay: Replay, receiver: List, items: Value[], call: Invocation): Value | undefined {
   const { name, args, block } = call;
   const [first] = args;
-  const made = (values: Value[] | undefined): List => list(values && values.length <= MAX_LIST_LENGTH ? values : undefined, replay.clock.region);
+  const made = (values: Value[] | undefined): List =>
+    list(values && values.length <= MAX_LIST_LENGTH ? values : undefined, replay.clock.region);
   const others = first?.kind === "list" ? first.items : undefined;
   const results = (turns = items.map((item) => [item])): Value[] | undefined => iterate(replay, call, turns);
   const isSure = receiver.madeIn === replay.clock.region && !call.hasUnknownArity;
@@ -40,10 +42,27 @@ function computeOnList(replay: Replay, receiver: List, items: Value[], call: Inv
       return block && made(filter(items, results()?.map(truthOf), name !== "reject"));
     case "grep":
     case "grep_v":
-      return first && !block ? made(filter(items, items.map((item) => accepts(replay, first, item)), name === "grep")) : undefined;
+      return first && !block
+        ? made(
+            filter(
+              items,
+              items.map((item) => accepts(replay, first, item)),
+              name === "grep",
+            ),
+          )
+        : undefined;
     case "-":
     case "&":
-      return others && made(filter(items, items.map((item) => isAmong(item, others)), name === "&"));
+      return (
+        others &&
+        made(
+          filter(
+            items,
+            items.map((item) => isAmong(item, others)),
+            name === "&",
+          ),
+        )
+      );
     case "+":
     case "|":
       return others && made([...items, ...others]);
@@ -63,12 +82,16 @@ function computeOnList(replay: Replay, receiver: List, items: Value[], call: Inv
     case "to_set":
     case "uniq":
     case "sort":
-      return block ? undefined : made(items.filter((item, index) => name === "dup" || name === "to_a" || !isAmong(item, items.slice(0, index))));
+      return block
+        ? undefined
+        : made(items.filter((item, index) => name === "dup" || name === "to_a" || !isAmong(item, items.slice(0, index))));
     case "first":
     case "last":
       return first ? undefined : (items.at(name === "first" ? 0 : -1) ?? NIL);
     case "[]":
-      return args.length === 1 && first?.kind === "plain" && typeof first.value === "number" ? (items.at(first.value) ?? NIL) : undefined;
+      return args.length === 1 && first?.kind === "plain" && typeof first.value === "number"
+        ? (items.at(first.value) ?? NIL)
+        : undefined;
     case "size":
     case "length":
       return { kind: "plain", value: items.length };
@@ -77,7 +100,10 @@ function computeOnList(replay: Replay, receiver: List, items: Value[], call: Inv
     case "<<":
     case "push":
     case "concat":
-      receiver.items = isSure && (name !== "concat" || others) ? made([...items, ...(name === "concat" ? (others ?? []) : args)]).items : undefined;
+      receiver.items =
+        isSure && (name !== "concat" || others)
+          ? made([...items, ...(name === "concat" ? (others ?? []) : args)]).items
+          : undefined;
       return receiver;
     case "pop":
     case "shift":
@@ -92,7 +118,13 @@ function computeOnList(replay: Replay, receiver: List, items: Value[], call: Inv
 
 export function callOnNumber(replay: Replay, count: number, call: Invocation): Value | undefined {
   if (call.name !== "times" || count > MAX_LIST_LENGTH) return undefined;
-  return iterate(replay, call, Array.from({ length: count }, (_, value) => [{ kind: "plain", value }])) && call.receiver;
+  return (
+    iterate(
+      replay,
+      call,
+      Array.from({ length: count }, (_, value) => [{ kind: "plain", value }]),
+    ) && call.receiver
+  );
 }
 
 export function callOnTable(replay: Replay, receiver: Table, call: Invocation): Value | undefined {
@@ -108,7 +140,12 @@ function computeOnTable(replay: Replay, receiver: Table, pairs: [Value, Value][]
   const values = pairs.map(([, value]) => value);
   const has = first && isAmong(first, keys);
   const found = first && pairs.findLast(([key]) => areEqual(key, first))?.[1];
-  const over = (items: Value[]): Value[] | undefined => iterate(replay, call, items.map((item) => [item]));
+  const over = (items: Value[]): Value[] | undefined =>
+    iterate(
+      replay,
+      call,
+      items.map((item) => [item]),
+    );
   switch (call.name) {
     case "each":
     case "each_pair":
@@ -133,7 +170,10 @@ function computeOnTable(replay: Replay, receiver: Table, pairs: [Value, Value][]
       return boolean(has);
     case "merge":
       return first?.kind === "table" && first.pairs && !call.block && pairs.length < MAX_LIST_LENGTH
-        ? { kind: "table", pairs: [...pairs.filter(([key]) => !first.pairs?.some(([other]) => areEqual(key, other))), ...first.pairs] }
+        ? {
+            kind: "table",
+            pairs: [...pairs.filter(([key]) => !first.pairs?.some(([other]) => areEqual(key, other))), ...first.pairs],
+          }
         : undefined;
     case "dup":
       return { kind: "table", pairs: [...pairs] };
@@ -175,7 +215,9 @@ function isAmong(value: Value, items: readonly Value[]): boolean | undefined {
 
 /** An item that may or may not be kept becomes unknown. */
 function filter(items: readonly Value[], truths: (boolean | undefined)[] | undefined, keeps: boolean): Value[] | undefined {
-  return truths && items.flatMap((item, index) => (truths[index] === undefined ? [UNKNOWN] : truths[index] === keeps ? [item] : []));
+  return (
+    truths && items.flatMap((item, index) => (truths[index] === undefined ? [UNKNOWN] : truths[index] === keeps ? [item] : []))
+  );
 }
 
 function flatten(items: readonly Value[] | undefined, depth = 0): Value[] | undefined {

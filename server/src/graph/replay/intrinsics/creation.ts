@@ -24,8 +24,10 @@ export const creation: Intrinsics = {
     replay.send(call, created, "initialize", args, block);
     return created;
   },
-  allocate: (_, call) => (call.receiver.kind === "module" && call.receiver.origin === "source" ? allocate(call, call.receiver) : undefined),
-  define: (replay, call) => (call.receiver.kind === "module" && call.receiver.name === "Data" ? makeRecord(replay, call, call.receiver, false) : undefined),
+  allocate: (_, call) =>
+    call.receiver.kind === "module" && call.receiver.origin === "source" ? allocate(call, call.receiver) : undefined,
+  define: (replay, call) =>
+    call.receiver.kind === "module" && call.receiver.name === "Data" ? makeRecord(replay, call, call.receiver, false) : undefined,
   const_set(replay, call) {
     const [name, value = UNKNOWN] = call.args;
     if (call.receiver.kind === "module") setConstant(replay, call.receiver, patternOf(name), value, placeOf(call));

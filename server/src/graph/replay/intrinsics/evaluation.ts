@@ -39,7 +39,8 @@ const instanceEval: Intrinsic = (replay, call) => {
 
 const callProc: Intrinsic = (replay, call) => {
   const { receiver, args } = call;
-  if (receiver.kind === "method" && receiver.receiver) return callEntry(replay, receiver.entry, { ...call, receiver: receiver.receiver, name: receiver.entry.name });
+  if (receiver.kind === "method" && receiver.receiver)
+    return callEntry(replay, receiver.entry, { ...call, receiver: receiver.receiver, name: receiver.entry.name });
   if (receiver.kind !== "proc") return undefined;
   const { stack } = replay.run;
   if (stack.includes(receiver.block)) return UNKNOWN;
@@ -77,8 +78,13 @@ export const evaluation: Intrinsics = {
   instance_exec: instanceEval,
   eval(replay, call) {
     const { frame, args } = call;
-    const isHere = args.length === 1 || call.node.args?.[1]?.kind === "call" && call.node.args[1].name === "binding" && !call.node.args[1].receiver;
-    if (isHere) return evaluateString(replay, call, frame.self.kind === "module" ? frame.self : { kind: "unnamed" }, { section: { ...frame.section } });
+    const isHere =
+      args.length === 1 ||
+      (call.node.args?.[1]?.kind === "call" && call.node.args[1].name === "binding" && !call.node.args[1].receiver);
+    if (isHere)
+      return evaluateString(replay, call, frame.self.kind === "module" ? frame.self : { kind: "unnamed" }, {
+        section: { ...frame.section },
+      });
     return evaluateString(replay, call, { kind: "unnamed" }, { self: UNKNOWN, section: openSection(undefined) });
   },
   call: callProc,
@@ -100,8 +106,14 @@ export const evaluation: Intrinsics = {
 /** `send(visibility, name)` on a class, as wrappers write it to restore what they found. */
 function isUnknownModifier({ receiver, args, node }: Invocation, name: string): boolean {
   const written = node.args?.[0];
-  const isNamedSo = (written?.kind === "local" || written?.kind === "call" || written?.kind === "variable") && /visib|scope|access|level/i.test(written.name);
-  return name === ANY_NAME && receiver.kind === "module" && (isNamedSo || (args.length === 2 && args[1]?.kind === "text" && args[1].isSymbol));
+  const isNamedSo =
+    (written?.kind === "local" || written?.kind === "call" || written?.kind === "variable") &&
+    /visib|scope|access|level/i.test(written.name);
+  return (
+    name === ANY_NAME &&
+    receiver.kind === "module" &&
+    (isNamedSo || (args.length === 2 && args[1]?.kind === "text" && args[1].isSymbol))
+  );
 }
 
 function applyUnknownModifier(replay: Replay, call: Invocation, args: readonly Value[]): Value {

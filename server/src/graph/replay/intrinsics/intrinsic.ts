@@ -10,6 +10,8 @@ export type Intrinsics = Record<string, Intrinsic>;
 export function onModules(intrinsic: Intrinsic): Intrinsic {
   return (replay, call) => {
     const { receiver } = call;
-    return receiver.kind === "module" || receiver.kind === "unknown" || receiver === replay.graph.main ? intrinsic(replay, call) : undefined;
+    return receiver.kind === "module" || receiver.kind === "unknown" || receiver === replay.graph.main
+      ? intrinsic(replay, call)
+      : undefined;
   };
 }

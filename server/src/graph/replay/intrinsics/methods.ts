@@ -65,9 +65,17 @@ function defineOnReceiver(replay: Replay, call: Invocation, name: string, body: 
   const at = placeOfName(call, written);
   const target = targetOf(replay, receiver);
   const isInSection = receiver === frame.self && (receiver === frame.section.definee || receiver.kind === "unknown");
-  const isAttributeOfFunctions = frame.section.mode === "module_function" && body.kind !== "block" && call.name !== "define_method";
+  const isAttributeOfFunctions =
+    frame.section.mode === "module_function" && body.kind !== "block" && call.name !== "define_method";
   if (isInSection && !isAttributeOfFunctions) return defineInSection(replay, target, name, body, at, frame);
-  const entry = replay.tables.define(target, name, body, isInSection && frame.obeysSection ? "private" : "public", at, frame.section.setAt);
+  const entry = replay.tables.define(
+    target,
+    name,
+    body,
+    isInSection && frame.obeysSection ? "private" : "public",
+    at,
+    frame.section.setAt,
+  );
   if (entry) announce(replay, entry, frame);
 }
 

@@ -54,7 +54,8 @@ export const mixins: Intrinsics = {
     const [refined] = call.args;
     if (refiner.kind !== "module" || refined?.kind !== "module" || block?.kind !== "proc") return undefined;
     refiner.refinements ??= new Map();
-    const refinement = refiner.refinements.get(refined) ?? createModule(replay, `#<refinement:${refined.label}@${refiner.label}>`, placeOf(call));
+    const refinement =
+      refiner.refinements.get(refined) ?? createModule(replay, `#<refinement:${refined.label}@${refiner.label}>`, placeOf(call));
     refinement.refined = refined;
     refiner.refinements.set(refined, refinement);
     append(replay.graph.activations, frame.file, { refiner, after: node, within: block.block });
@@ -71,5 +72,6 @@ export const mixins: Intrinsics = {
 function addMixin(replay: Replay, call: Invocation, target: Target, value: Value, verb: MixinVerb): void {
   const mixin: RubyModule | undefined = value.kind === "module" ? value : undefined;
   replay.tables.mixIn(target, mixin, verb, placeOf(call));
-  if (mixin && target.kind === "module") replay.note(call.frame, { kind: "mixin", node: call.node, target, mixin, time: replay.clock.now });
+  if (mixin && target.kind === "module")
+    replay.note(call.frame, { kind: "mixin", node: call.node, target, mixin, time: replay.clock.now });
 }

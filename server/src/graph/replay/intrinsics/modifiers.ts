@@ -35,7 +35,8 @@ const constantModifier =
       if (isMissing) noteMissing(replay, frame, placeOfName(call, pattern).node, call.name, owner, pattern, "own constants");
       const names = !hasHole(pattern) ? [pattern] : isPrivate ? [] : [...owner.constantVisibilities.keys()];
       if (isPrivate) replay.graph.privateConstantNames.add(pattern);
-      for (const name of names) append(owner.constantVisibilities, name, { isPrivate, place: placeOf(call), stamp: replay.clock.stamp() });
+      for (const name of names)
+        append(owner.constantVisibilities, name, { isPrivate, place: placeOf(call), stamp: replay.clock.stamp() });
     }
     return NIL;
   };

@@ -1,7 +1,21 @@
 import { inherits, linksOf, someAncestor } from "../../ancestry";
 import { definitionsOf } from "../../lookup";
 import { isCallable, type MethodEntry, type RubyModule, type Visibility } from "../../model";
-import { ANY_NAME, areEqual, boolean, EVERY_MODULE, FALSE, list, NIL, nameOf, string, symbol, truthOf, UNKNOWN, type Value } from "../../values";
+import {
+  ANY_NAME,
+  areEqual,
+  boolean,
+  EVERY_MODULE,
+  FALSE,
+  list,
+  NIL,
+  nameOf,
+  string,
+  symbol,
+  truthOf,
+  UNKNOWN,
+  type Value,
+} from "../../values";
 import { callBlock } from "../bodies";
 import { classOf } from "../calls";
 import { accepts, maybe } from "../control";
@@ -19,7 +33,8 @@ function moduleAsked(replay: Replay, { receiver }: Invocation, side: Side): Ruby
 
 /** Something that we did not follow may have given it methods. */
 function isIncomplete(replay: Replay, module: RubyModule): boolean {
-  const isOpen = (each: RubyModule): boolean => replay.graph.isPartlyUnread(each) || each.wildcards.length > 0 || each.hasUnknownMacros;
+  const isOpen = (each: RubyModule): boolean =>
+    replay.graph.isPartlyUnread(each) || each.wildcards.length > 0 || each.hasUnknownMacros;
   return someAncestor(module, isOpen);
 }
 
@@ -37,7 +52,9 @@ const listing =
       const entries = isInherited ? replay.tables.lookUp(module, name).entries : replay.tables.ownEntries(module, name);
       return entries.some((entry) => hasOneOf(visibilities, entry) !== false);
     });
-    const hasMore = sources.some((each) => each.origin === "unresolved" || each.wildcards.some(({ effect }) => effect === "defines"));
+    const hasMore = sources.some(
+      (each) => each.origin === "unresolved" || each.wildcards.some(({ effect }) => effect === "defines"),
+    );
     return list([...names, ...(hasMore ? [ANY_NAME] : [])].map(symbol), replay.clock.region);
   };
 
@@ -50,12 +67,14 @@ const test =
     if (!module || name === undefined || (call.args[1] && flag === undefined)) return undefined;
     const wanted: Visibility[] = side === "receiver" && flag ? ["public", "protected", "private"] : visibilities;
     const { entries, mayBeMissing } = replay.tables.lookUp(module, name);
-    if (side === "instances" && flag === false) return entries.every(({ owner }) => owner !== module) && !isIncomplete(replay, module) ? FALSE : undefined;
+    if (side === "instances" && flag === false)
+      return entries.every(({ owner }) => owner !== module) && !isIncomplete(replay, module) ? FALSE : undefined;
     const truths = new Set(entries.map((entry) => hasOneOf(wanted, entry)));
     // Another gem or another version of Ruby may define what we don't see on a class that is not the project's.
     const isOwn = (module.attached?.kind === "module" ? module.attached : module).origin === "source";
     if (mayBeMissing) truths.add(isOwn && !isIncomplete(replay, module) ? false : undefined);
-    if (side === "receiver" && replay.tables.lookUp(module, "respond_to_missing?").entries[0]?.definedAt && truths.has(false)) return undefined;
+    if (side === "receiver" && replay.tables.lookUp(module, "respond_to_missing?").entries[0]?.definedAt && truths.has(false))
+      return undefined;
     return truths.size === 1 ? boolean([...truths][0]) : undefined;
   };
 
@@ -69,7 +88,8 @@ const methodObject =
     return entry && { kind: "method", entry, receiver: side === "receiver" ? call.receiver : undefined };
   };
 
-const kindTest: Intrinsic = (replay, { receiver, args: [module] }) => (module?.kind === "module" ? boolean(isKindOf(replay, receiver, module)) : undefined);
+const kindTest: Intrinsic = (replay, { receiver, args: [module] }) =>
+  module?.kind === "module" ? boolean(isKindOf(replay, receiver, module)) : undefined;
 
 const equality: Intrinsic = (_, { receiver, name, args: [other = UNKNOWN] }) => {
   const truth = areEqual(receiver, other);
@@ -78,7 +98,8 @@ const equality: Intrinsic = (_, { receiver, name, args: [other = UNKNOWN] }) => 
 
 const itself: Intrinsic = (_, { receiver }) => receiver;
 
-const moduleName: Intrinsic = (_, { receiver }) => (receiver.kind === "module" && receiver.name !== undefined ? string(receiver.name) : undefined);
+const moduleName: Intrinsic = (_, { receiver }) =>
+  receiver.kind === "module" && receiver.name !== undefined ? string(receiver.name) : undefined;
 
 const descends: Intrinsic = (_, { receiver, name, args: [other] }) => {
   if (receiver.kind !== "module" || other?.kind !== "module" || !inherits(receiver, other)) return undefined;
@@ -110,8 +131,10 @@ export const reflection: Intrinsics = {
   "equal?": equality,
   "eql?": equality,
   "===": (replay, { receiver, args: [subject = UNKNOWN] }) => boolean(accepts(replay, receiver, subject)),
-  "match?": (replay, { receiver, args: [subject = UNKNOWN] }) => (receiver.kind === "plain" ? boolean(accepts(replay, receiver, subject)) : undefined),
-  "=~": (replay, { receiver, args: [subject = UNKNOWN] }) => (receiver.kind === "plain" ? boolean(accepts(replay, receiver, subject)) : undefined),
+  "match?": (replay, { receiver, args: [subject = UNKNOWN] }) =>
+    receiver.kind === "plain" ? boolean(accepts(replay, receiver, subject)) : undefined,
+  "=~": (replay, { receiver, args: [subject = UNKNOWN] }) =>
+    receiver.kind === "plain" ? boolean(accepts(replay, receiver, subject)) : undefined,
   "<": descends,
   "<=": descends,
   "!"(_, { receiver }) {
@@ -125,18 +148,23 @@ export const reflection: Intrinsics = {
   name: moduleName,
   to_s: moduleName,
   singleton_class: (replay, { receiver }) => valueOfTarget(singletonTargetOf(replay, receiver)),
-  superclass: (_, { receiver }) => (receiver.kind === "module" && receiver.origin !== "unresolved" ? receiver.superclass : undefined),
+  superclass: (_, { receiver }) =>
+    receiver.kind === "module" && receiver.origin !== "unresolved" ? receiver.superclass : undefined,
   class(replay, { receiver }) {
-    if (receiver.kind === "module") return receiver.origin === "unresolved" ? undefined : replay.graph.core(receiver.isClass ? "Class" : "Module");
+    if (receiver.kind === "module")
+      return receiver.origin === "unresolved" ? undefined : replay.graph.core(receiver.isClass ? "Class" : "Module");
     if (receiver.kind !== "object") return undefined;
     return receiver.class.isClass ? receiver.class : { kind: "unknown", within: receiver.class };
   },
-  members: (replay, { receiver }) => (receiver.kind === "module" && receiver.members ? list(receiver.members.map(symbol), replay.clock.region) : undefined),
+  members: (replay, { receiver }) =>
+    receiver.kind === "module" && receiver.members ? list(receiver.members.map(symbol), replay.clock.region) : undefined,
   const_get(replay, { receiver, args, frame }) {
     const path = nameOf(args[0]);
     if (receiver.kind !== "module" || path === undefined) return undefined;
     const nesting = { module: receiver, parent: replay.graph.topLevel };
-    return path.includes("::") ? replay.constants(frame).path(nesting, path) : replay.constants(frame).lexical(nesting, path)?.value;
+    return path.includes("::")
+      ? replay.constants(frame).path(nesting, path)
+      : replay.constants(frame).lexical(nesting, path)?.value;
   },
   constants(replay, { receiver }) {
     if (receiver.kind !== "module" || receiver.origin !== "source") return undefined;
@@ -155,9 +183,12 @@ export const reflection: Intrinsics = {
 const CLASS_OF_KIND: Partial<Record<Value["kind"], string>> = { list: "Array", table: "Hash", proc: "Proc" };
 
 export function isKindOf(replay: Replay, value: Value, module: RubyModule): boolean | undefined {
-  const name = value.kind === "text" ? (value.isSymbol ? "Symbol" : "String") : value === NIL ? "NilClass" : CLASS_OF_KIND[value.kind];
+  const name =
+    value.kind === "text" ? (value.isSymbol ? "Symbol" : "String") : value === NIL ? "NilClass" : CLASS_OF_KIND[value.kind];
   const start = name === undefined ? classOf(replay, value) : replay.graph.core(name);
   if (!start || module.origin === "unresolved" || start.origin === "unresolved") return undefined;
   if (inherits(start, module)) return true;
-  return (value.kind === "object" && value.isStandIn) || someAncestor(start, ({ origin }) => origin === "unresolved") ? undefined : false;
+  return (value.kind === "object" && value.isStandIn) || someAncestor(start, ({ origin }) => origin === "unresolved")
+    ? undefined
+    : false;
 }

@@ -51,7 +51,10 @@ export function callOnText(replay: Replay, receiver: Text, { name, args, block }
     }
     case "sub":
     case "gsub": {
-      const sought = first?.kind === "plain" && first.value instanceof RegExp ? new RegExp(first.value, name === "gsub" ? "g" : "") : nameOf(first);
+      const sought =
+        first?.kind === "plain" && first.value instanceof RegExp
+          ? new RegExp(first.value, name === "gsub" ? "g" : "")
+          : nameOf(first);
       const replacement = nameOf(second);
       if (sought === undefined || replacement === undefined) return undefined;
       const replaced = name === "gsub" ? text.replaceAll(sought, () => replacement) : text.replace(sought, () => replacement);
