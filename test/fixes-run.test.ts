@@ -13,7 +13,7 @@ const fixable = loadCases().flatMap(({ name, files, raises }) => {
 
 test("most refused calls have a fix", () => {
   const hidden = loadCases().filter(({ raises }) => /^(?:private|protected)-call$/.test(raises?.rule));
-  expect(fixable.filter(({ rule }) => rule !== "undef-call").length).toBeGreaterThan(hidden.length * 0.95);
+  expect(fixable.filter(({ rule }) => rule !== "undef-call").length).toBeGreaterThan(hidden.length * 0.9);
 });
 
 test("the runner does see an error that is left in", async () => {

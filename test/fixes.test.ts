@@ -94,6 +94,11 @@ test("fixes come best first, and only those that keep working code working are s
   expect(titles("class A < BasicObject\n  def m = 1\nend\nA.new.__send__(:m)")).toEqual([]);
 });
 
+test("nothing is offered where the arguments would not fit", () => {
+  expect(fixesOf(new Sandbox("class A\n  private def m(one) = 1\nend\nA.new.m"))).toEqual([]);
+  expect(fixesOf(new Sandbox("class A; end\nA.new.format"))).toEqual([]);
+});
+
 test("a receiver is kept as `self` where a local has the method's name", () => {
   expect(fixed("class A\n  def k(m) = itself.m\n  private def m = 1\nend", /literal `self`/)).toContain("def k(m) = self.m");
 });

@@ -2,7 +2,8 @@ import { expect, test } from "vitest";
 import { markedAndFound, Sandbox } from "./support/analyse";
 
 // `tick` is public in Open, so that its name alone proves nothing.
-const CLASSES = "class Shut\n  def peer = self\n  def wind = 1\n  private def tick = 1\nend\nclass Open\n  def tick = 1\nend\n";
+const CLASSES =
+  "class Shut\n  def peer = self\n  def wind = 1\n  private def tick = 1\n  private def stamp = 1\n  private def seal = 1\nend\nclass Open\n  def tick = 1\nend\n";
 
 test.each(
   Object.entries({
@@ -156,6 +157,10 @@ test.each(
       def by_use(a) = [a.wind, a.tick] # warning: likely-private-call
       def by_name(shut) = shut.tick # warning: likely-private-call
       def by_nothing(b) = b.tick`,
+    "a word that is a hash's key elsewhere may be a generated reader": `
+      def one(a) = a.seal # warning: likely-private-call
+      def other(b) = b.stamp
+      publish(stamp: 1)`,
     "Kernel's names are never guessed at": `
       class Shut
         private def format = 1

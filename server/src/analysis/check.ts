@@ -101,7 +101,7 @@ export class Checker {
     const { kind, name } = parseUseKey(key);
     if (kind === "instantiated") return this.unconstructible.has(name) || aliasNames.has(name);
     if (kind === "scoped") return privateConstantNames.has(name);
-    if (kind === "passed" || kind === "written" || kind === "computed") return false;
+    if (kind === "passed" || kind === "written" || kind === "computed" || kind === "keyed") return false;
     if (name === "send" || name === "__send__") return true;
     return this.reach.hiderFor(file, name, kind === "sentToSelf" && isAtLeast(rubyVersion, "2.7")) !== undefined;
   }

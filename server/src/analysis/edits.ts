@@ -18,7 +18,7 @@ export function applyEdit(file: SourceFile, facts: Facts, { graph, units }: Infe
   const after = new Map(facts.useKeys.map((key, index) => [key, String(facts.useUnits[index])]));
   const changed = [...new Set([...old.useKeys, ...facts.useKeys])].filter((key) => before.get(key) !== after.get(key));
   const isInBlock = (key: string): boolean => patch.editedBlocks.length > 0 && (before.get(key) ?? "").split(",").includes("0");
-  const callsMacro = (key: string): boolean => graph.macroNames.has(parseUseKey(key).name);
+  const callsMacro = (key: string): boolean => parseUseKey(key).kind !== "keyed" && graph.macroNames.has(parseUseKey(key).name);
   if (changed.some(callsMacro) || facts.useKeys.some((key) => isInBlock(key) && callsMacro(key) && !key.startsWith("-")))
     return "a call of a macro changed";
   if (facts.constantPaths.some((path) => graph.isYetToLoad(path) && !old.constantPaths.includes(path)))

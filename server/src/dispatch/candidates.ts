@@ -5,6 +5,7 @@ import { isCallable, type RubyModule } from "../graph/model";
 import { FINAL_VIEW } from "../graph/timeline";
 import type { Site } from "../inference/flow/flow";
 import type { Inference } from "../inference/inference";
+import { useKey } from "../syntax/facts";
 import type { Node } from "../syntax/nodes";
 import { variableBehind, withoutParentheses } from "../syntax/reading";
 import type { Message } from "./messages";
@@ -40,19 +41,22 @@ export function candidatesFor(inference: Inference, message: Message, isForeign:
   const hasUnseenRival = graph.isDefinedInUnloadedFile(name) || graph.strays.has(name);
   if (isForeign && (site.scope.flow.file.isTest || message.route !== "receiver")) return undefined;
   const isCommon = isForeign ? !name.includes("_") : graph.hasUnreadCode && COMMON_NAMES.has(name);
+  const mayBeMember = (): boolean =>
+    others.length === 0 &&
+    inference.units.filesUsing(useKey.keyed(name)).some((file) => !owners.some(({ home }) => home === file));
   const written = receiverWritten(message);
   const variable = written && nameOf(written);
   const telling = (names: readonly string[]): string[] =>
     names.filter((other) => other !== name && !answers(graph, graph.object, other));
   const near = telling(written ? callsOnLocal(written, site) : []);
-  const others = written?.kind === "local" || !written ? near : telling(callsInFile(inference, written, site));
+  const others = written && variableBehind(written) ? telling(callsInFile(inference, written, site)) : near;
   const fitting = (names: readonly string[]): RubyModule[] => owners.flatMap((owner) => membersAnswering(graph, owner, names));
   const isPublic = (module: RubyModule): boolean =>
     lookUp(graph, module, name, FINAL_VIEW).entries.some(
       (entry) => isCallable(entry) && entry.visibility !== "private" && entry.visibility !== "protected",
     );
 
-  if (!hasUnseenRival && !isCommon && !graph.builtIns.hasPublicMethod(name) && !owners.some(isPublic)) {
+  if (!hasUnseenRival && !isCommon && !graph.builtIns.hasPublicMethod(name) && !owners.some(isPublic) && !mayBeMember()) {
     const modules = fitting(others);
     // Where no class has all the other methods, the object is something else.
     if (modules.length === 0 && graph.hasUnreadCode && !others.every((other) => graph.owners.has(other))) return undefined;

@@ -1,6 +1,9 @@
 import type { Outcome } from "../dispatch/dispatch";
+import type { Message } from "../dispatch/messages";
+import type { MethodEntry } from "../graph/model";
 import type { Step } from "../graph/steps";
 import type { Inference } from "../inference/inference";
+import { fitsParameters } from "../inference/parameters";
 import type { Node, Span } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
 
@@ -37,9 +40,23 @@ export function outcomeOf({ subject }: Problem): Outcome | undefined {
   return subject && "message" in subject ? subject : undefined;
 }
 
-/** The outcome of a call that is refused for its visibility. */
+/** The outcome of a call that is refused for its visibility, and that would run were it not. */
 export function hiddenCallOf(problem: Problem): Outcome | undefined {
-  return /^(?:likely-)?(?:private|protected)-call$/.test(problem.rule.name) ? outcomeOf(problem) : undefined;
+  const outcome = /^(?:likely-)?(?:private|protected)-call$/.test(problem.rule.name) ? outcomeOf(problem) : undefined;
+  const entries = outcome?.cases.flatMap(({ verdict }) => (verdict.kind === "refused" ? verdict.entries : [])) ?? [];
+  return outcome && entries.every((entry) => takesArgumentsOf(entry, outcome.message)) ? outcome : undefined;
+}
+
+/** Of Kernel's functions, those that take any arguments. With `order.format` or `file.open`, another method was meant. */
+const TOLERANT = /^(?:binding|puts|print|pp?|warn|initialize_\w+|respond_to_missing\?)$/;
+
+function takesArgumentsOf({ body, name, owner }: MethodEntry, { site: { node }, route }: Message): boolean {
+  if (body.kind === "native") return name !== "method_missing" && (owner.name !== "Kernel" || TOLERANT.test(name));
+  return (
+    body.kind !== "def" ||
+    route === "symbol" ||
+    fitsParameters(body.def, route === "public_send" ? (node.args?.slice(1) ?? null) : node.args)
+  );
 }
 
 export function replace(file: SourceFile, { start, end }: Span, text: string): Edit {

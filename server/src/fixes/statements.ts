@@ -4,6 +4,7 @@ import type { Call, Node, Span } from "../syntax/nodes";
 import { forEachChild } from "../syntax/shapes";
 import type { SourceFile } from "../syntax/source-file";
 import { lineEndAt, lineStartAt } from "../syntax/text-change";
+import { ITERATORS } from "../syntax/vocabulary";
 import { type Edit, insert, replace, type Workbench } from "./fix";
 
 /** A statement of a file's, a class's or a block's own body. */
@@ -33,7 +34,9 @@ export function statementAt({ inference, textOf }: Workbench, { file, node }: Pl
   const path = pathTo(file.program, node);
   if (path.slice(0, -1).some(({ kind }) => kind === "def" || kind === "evaluated")) return undefined;
   const { scopes } = inference.units.flowOf(file, null);
-  const index = path.slice(0, -1).findLastIndex((each) => scopes.has(each));
+  // The body of a loop runs once for each of several names, so the statement is the loop.
+  const isLoop = ({ call }: Scope): boolean => call?.kind === "call" && ITERATORS.has(call.name);
+  const index = path.slice(0, -1).findLastIndex((each) => scopes.has(each) && !isLoop(scopes.get(each) as Scope));
   const holder = path[index];
   const body = holder && "body" in holder && !Array.isArray(holder.body) ? holder.body : holder;
   const siblings = body?.kind === "sequence" ? body.body : body ? [body] : [];

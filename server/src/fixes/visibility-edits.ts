@@ -21,18 +21,23 @@ export function changeVisibility(
   const set = entry.visibilitySetAt && statementAt(bench, entry.visibilitySetAt);
   const defined = entry.definedAt && statementAt(bench, entry.definedAt);
   const modifier = entry.visibilitySetAt?.node;
-  const isOwnModifier =
-    set && modifier?.kind === "call" && (!defined || entry.original === undefined || set.node.start > defined.node.start);
-  if (isOwnModifier && modifier.args.length > 0)
-    return (
-      (onlyAppends ? undefined : editModifier(bench, set, modifier, entry, visibility)) ?? append(bench, set, entry, visibility)
-    );
+  if (modifier && !isGivenAtBirth(entry)) {
+    const edited =
+      set && modifier.kind === "call" && !onlyAppends ? editModifier(bench, set, modifier, entry, visibility) : undefined;
+    return edited ?? (set && append(bench, set, entry, visibility));
+  }
   if (!defined) return undefined;
   return (
     (defined.node.kind === "def" && !entry.original && !onlyAppends
       ? editDefinition(bench, defined, entry, visibility)
       : undefined) ?? append(bench, defined, entry, visibility)
   );
+}
+
+/** It has its visibility from a section, or from the original of an alias, and not from a later step. */
+function isGivenAtBirth(entry: MethodEntry): boolean {
+  const history = entry.owner.methods.get(entry.name) ?? [];
+  return entry.kind === "definition" && history[history.indexOf(entry) - 1]?.definedAt !== entry.definedAt;
 }
 
 /** `private def name`, `private :name` or `Safe.send(:private, :name)`. */

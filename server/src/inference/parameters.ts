@@ -20,7 +20,7 @@ export function typeOfParameter(inference: Inference, parameter: Parameter, scop
       def.parameters.length === 1 && (COMPARISONS.has(def.name) || parameter.name === "other") && parameter.role === "positional";
     const { callers, isOpen } =
       scope.flow.file.origin === "gem" || COMPARISONS.has(def.name) ? NO_CALLERS : callersOfBody(inference, scope, left);
-    const fitting = callers.filter(({ args }) => fits(def, args));
+    const fitting = callers.filter(({ args }) => fitsParameters(def, args));
     const fallback = (): Type =>
       parameter.fallback ? inference.typeOf(parameter.fallback, scope, inference.context(left)) : ANYTHING;
     const passed = fromCallers(fitting, isOpen, (caller) => argumentFor(inference, def, parameter, caller, left) ?? fallback());
@@ -59,7 +59,7 @@ function fromCallers(callers: readonly Caller[], isOpen: boolean, typeAt: (calle
   return isClosed ? type : { ...opened(type, "arguments"), isForeign: type.isForeign && type.alternatives.every(isFalsy) };
 }
 
-function fits({ parameters }: Def, args: readonly Node[] | null): boolean {
+export function fitsParameters({ parameters }: Def, args: readonly Node[] | null): boolean {
   if (!args || args.some(({ kind }) => kind === "splat")) return true;
   const positional = parameters.filter(({ role }) => role === "positional");
   const takesKeywords = parameters.some(({ role }) => role === "keyword" || role === "keyword-rest");

@@ -95,7 +95,7 @@ function sourcesOf(inference: Inference, self: Alternative, name: string): Sourc
   const additions = flows.flatMap((flow) => flow.additions.get(name) ?? []).filter(mayBeOwn);
   return writes.length + additions.length > MAX_WRITES
     ? undefined
-    : { writes, writers: writersOf(relatives, name), additions, isOpen };
+    : { writes, writers: writersOf(inference, relatives, name), additions, isOpen };
 }
 
 function writesIn({ writes }: Flow, name: string): Expression[] {
@@ -104,9 +104,10 @@ function writesIn({ writes }: Flow, name: string): Expression[] {
   );
 }
 
-function writersOf(relatives: ReadonlySet<RubyModule>, variable: string): MethodEntry[] {
+function writersOf({ graph }: Inference, relatives: ReadonlySet<RubyModule>, variable: string): MethodEntry[] {
   const name = `${variable.slice(1)}=`;
-  return [...relatives].flatMap(({ methods }) => methods.get(name)?.findLast(({ body }) => body.kind === "writer") ?? []);
+  const owners = graph.owners.get(name)?.filter((owner) => relatives.has(owner)) ?? [];
+  return owners.flatMap(({ methods }) => methods.get(name)?.findLast(({ body }) => body.kind === "writer") ?? []);
 }
 
 /** Through reflection, by a class that we have not read, or by a block that some `instance_eval` runs. */

@@ -49,6 +49,8 @@ export const useKey = {
   sentToSelf: (name: string): string => `-${name}`,
   /** A symbol, through which a method may be called in ways that we don't follow. */
   mentioned: (name: string): string => `:${name}`,
+  /** A one-word key of a hash, from which a Struct or an OpenStruct may get a method. */
+  keyed: (word: string): string => `{${word}`,
   /** A `send` with arguments of a name that is computed: by its literal start, by `=` for a setter, or by nothing. */
   computed: (start: string): string => `?${start}`,
   /** `Name.new`, by the constant's last segment. */

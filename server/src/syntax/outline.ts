@@ -57,6 +57,8 @@ class OutlineWalk {
         return;
       case "pair":
         if (node.key.kind !== "literal") this.visit(node.key);
+        else if (node.key.type === "Symbol" && node.key.text && !node.key.text.includes("_"))
+          this.use(useKey.keyed(node.key.text));
         return this.visit(node.value);
       case "module": {
         const statements = node.body.kind === "sequence" ? node.body.body : [node.body];
