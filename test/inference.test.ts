@@ -43,6 +43,14 @@ test.each(
         def go = @clock.tick # warning: likely-private-call
       end
       Wall.new.instance_variable_set(:@clock, Open.new)`,
+    "a writer that nothing calls": `
+      module Config
+        class << self
+          attr_writer :clock
+          def clock = @clock ||= Shut.new
+        end
+      end
+      def go = Config.clock.tick # error: private-call`,
     "elements added to a collection": `
       class Shop
         def initialize = @stock = []

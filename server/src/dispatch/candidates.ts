@@ -66,7 +66,10 @@ export function candidatesFor(inference: Inference, message: Message, isForeign:
     };
   }
   const byUse = (names: readonly string[]): Candidates | undefined => {
-    const modules = names.length > 0 && !graph.builtIns.someAnswersAll([name, ...names]) ? fitting(names) : [];
+    // One variable may hold a String and then an Array, so two of Ruby's own words make no class of the project.
+    const isTelling =
+      names.length > 1 || (names.length === 1 && ![name, ...names].every((each) => graph.builtIns.hasPublicMethod(each)));
+    const modules = isTelling && !graph.builtIns.someAnswersAll([name, ...names]) ? fitting(names) : [];
     if (
       modules.length === 0 ||
       modules.some(isPublic) ||

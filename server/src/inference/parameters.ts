@@ -1,4 +1,5 @@
 import type { MethodEntry, RubyModule } from "../graph/model";
+import { useKey } from "../syntax/facts";
 import type { Def, Node, Parameter } from "../syntax/nodes";
 import { keywordArgument } from "../syntax/reading";
 import { type Caller, type Callers, callersOf, constructionsOf, NO_CALLERS, receiverElsewhere } from "./callers";
@@ -6,7 +7,7 @@ import { bodyAround, type Scope } from "./flow/flow";
 import { typeOfHints } from "./hints";
 import type { Context, Inference } from "./inference";
 import { entriesOf, selfOf } from "./selves";
-import { ANYTHING, exactly, isFalsy, only, opened, type Type, union, withOpenContents } from "./types";
+import { ANYTHING, exactly, isFalsy, NOTHING, only, opened, type Type, union, withOpenContents } from "./types";
 
 const COMPARISONS = new Set(["==", "<=>", "eql?", "<", ">", "<=", ">=", "!="]);
 
@@ -107,6 +108,9 @@ function argumentFor(
 export function typeWritten(inference: Inference, writer: MethodEntry, depth: number): Type {
   return inference.ask(writer, "written", depth, ANYTHING, (left) => {
     const { callers, isOpen } = callersOf(inference, [writer], left);
+    // Mass assignment reaches the writers of instances without naming them.
+    const mayBeAssigned = !writer.owner.attached && inference.units.filesUsing(useKey.computed("=")).length > 0;
+    if (callers.length === 0 && !isOpen && !mayBeAssigned) return NOTHING;
     const typeAt = ({ scope, args }: Caller): Type =>
       args?.length === 1 ? inference.typeElsewhere({ node: args[0] as Node, scope }, left) : ANYTHING;
     return fromCallers(callers, isOpen, typeAt);
