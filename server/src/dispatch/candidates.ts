@@ -1,4 +1,3 @@
-import { someAncestor } from "../graph/ancestry";
 import type { Graph } from "../graph/graph";
 import { lookUp } from "../graph/lookup";
 import { isCallable, type RubyModule } from "../graph/model";
@@ -30,14 +29,11 @@ const MAX_OWNERS = 80;
 export function candidatesFor(inference: Inference, message: Message, isForeign: boolean): Candidates | undefined {
   const { graph } = inference;
   const { name, site } = message;
-  const owners = (graph.owners.get(name) ?? []).filter((owner) => owner.methods.get(name)?.some(isCallable));
-  if (
-    owners.length === 0 ||
-    owners.length > MAX_OWNERS ||
-    answers(graph, graph.object, name) ||
-    graph.hiddenNames.get(name) !== "in source"
-  )
+  const all = graph.owners.get(name) ?? [];
+  if (all.length > MAX_OWNERS || graph.hiddenNames.get(name) !== "in source" || answers(graph, graph.object, name))
     return undefined;
+  const owners = all.filter((owner) => owner.methods.get(name)?.some(isCallable));
+  if (owners.length === 0) return undefined;
   const hasUnseenRival = graph.isDefinedInUnloadedFile(name) || graph.strays.has(name);
   if (isForeign && (site.scope.flow.file.isTest || message.route !== "receiver")) return undefined;
   const isCommon = isForeign ? !name.includes("_") : graph.hasUnreadCode && COMMON_NAMES.has(name);
@@ -69,7 +65,8 @@ export function candidatesFor(inference: Inference, message: Message, isForeign:
     // One variable may hold a String and then an Array, so two of Ruby's own words make no class of the project.
     const isTelling =
       names.length > 1 || (names.length === 1 && ![name, ...names].every((each) => graph.builtIns.hasPublicMethod(each)));
-    const modules = isTelling && !graph.builtIns.someAnswersAll([name, ...names]) ? fitting(names) : [];
+    const isHidersOwn = (graph.hiders.get(name) ?? []).some((hider) => membersAnswering(graph, hider, names).length > 0);
+    const modules = isTelling && isHidersOwn && !graph.builtIns.someAnswersAll([name, ...names]) ? fitting(names) : [];
     if (
       modules.length === 0 ||
       modules.some(isPublic) ||
@@ -168,9 +165,10 @@ const MAX_SCANNED_METHODS = 300;
 function answers(graph: Graph, module: RubyModule, name: string): boolean {
   const owners = graph.owners.get(name) ?? [];
   const ancestors = graph.ancestorsOf(module);
-  return owners.length < ancestors.size && !graph.builtIns.hasPublicMethod(name)
-    ? owners.some((owner) => ancestors.has(owner))
-    : someAncestor(module, ({ methods }) => methods.has(name));
+  if (owners.length < ancestors.size && !graph.builtIns.hasPublicMethod(name))
+    return owners.some((owner) => ancestors.has(owner));
+  for (const { methods } of ancestors) if (methods.has(name)) return true;
+  return false;
 }
 
 /** The owner, if it has all those methods; or else its descendants that do. */

@@ -56,7 +56,8 @@ export function dispatchInStages(
 ): Outcome {
   if (depth <= FIRST_DEPTH) return dispatch(inference, message, contextAt(depth));
   const first = dispatch(inference, message, contextAt(FIRST_DEPTH), false);
-  const isDecided = first.isClosed || !first.attempt || first.cases.some(({ verdict }) => verdict.kind === "allowed");
+  const isSettled = first.isClosed && !first.cases.some(({ verdict }) => verdict.kind === "unsettled");
+  const isDecided = isSettled || !first.attempt || first.cases.some(({ verdict }) => verdict.kind === "allowed");
   return isDecided || (isGuessable(message) && !mayReachHider(inference, message))
     ? first
     : dispatch(inference, message, contextAt(depth));

@@ -1,4 +1,5 @@
 import { setTimeout as delay } from "node:timers/promises";
+import { setFlagsFromString } from "node:v8";
 import {
   type Connection,
   createConnection,
@@ -21,6 +22,8 @@ import { Session } from "./session";
 import type { Member } from "./workspace";
 
 export async function startServer(transport: "stdio" | "ipc"): Promise<void> {
+  // By default the heap may grow to four times what is alive before it is collected, and a server runs for days.
+  setFlagsFromString("--heap-growing-percent=20");
   const parser = await loadParser();
   const [reader, writer] =
     transport === "ipc"

@@ -64,7 +64,7 @@ class OutlineWalk {
         const statements = node.body.kind === "sequence" ? node.body.body : [node.body];
         const isNamespace = statements.length > 0 && statements.every(({ kind }) => kind === "module");
         const name = this.declare(node.path, node.superclass ? "definition" : isNamespace ? "namespace" : "body");
-        if (node.path.scope) this.visitNamed(node.path.scope);
+        if (node.path.scope) this.visitNamed(node.path);
         if (node.superclass) this.visitNamed(node.superclass);
         const outer = this.nesting;
         this.nesting = [...outer, name];

@@ -117,7 +117,8 @@ function computeOnList(replay: Replay, receiver: List, items: Value[], call: Inv
 }
 
 export function callOnNumber(replay: Replay, count: number, call: Invocation): Value | undefined {
-  if (call.name !== "times" || count > MAX_LIST_LENGTH) return undefined;
+  if (call.name !== "times" || count > MAX_LIST_LENGTH || call.block?.kind !== "proc" || !call.block.block.defines)
+    return undefined;
   return (
     iterate(
       replay,
