@@ -41,6 +41,7 @@ test.each(
     "nested loops": `L = %i[${lines(300, (index) => `n${index}`)}]\nclass A\n  L.each { |a| L.each { |b| L.each { |c| attr_reader "#{a}#{b}#{c}" } } }\nend`,
     "hooks that feed each other":
       'class A\n  def self.inherited(c) = Class.new(c)\n  def self.method_added(n) = define_method(:"#{n}x") {}\n  def m; end\nend\nclass B < A; end',
+    "modifiers and aliases under conditions": `class A\n  def m; end\n${lines(300, () => "private :m if a\nalias n m if b\nalias m n if c")}\nend\nA.new.m`,
     "a chain of locals": `def go\n  v0 = 1\n${lines(20_000, (index) => `v${index + 1} = v${index}`)}\n  v20000.puts\nend`,
     "a chain of subclasses": `class C0; end\n${lines(3000, (index) => `class C${index + 1} < C${index}; end`)}\nC3000.new.foo`,
     "a chain of aliases": `class A\n  def m0; end\n${lines(20_000, (index) => `alias m${index + 1} m${index}`)}\nend\nA.new.m20000`,

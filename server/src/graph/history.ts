@@ -15,6 +15,9 @@ export interface InForce<Item> {
   mayBeNone: boolean;
 }
 
+/** Among more possible changes than this, the rest are kept as possible without a look at what they outdate. */
+const MAX_COMPARED = 16;
+
 export type Presence = "sure" | "maybe" | "absent";
 
 /** Whether a change to `module` has happened when the code of the view runs. */
@@ -45,7 +48,7 @@ export function inForce<Item extends Change>(
     if (presence === "sure") mayBeNone = false;
     if (newer.some((stamp) => supersedes(stamp, change.stamp, module, view, order))) continue;
     changes.push(change);
-    newer.push(change.stamp);
+    if (newer.length < MAX_COMPARED) newer.push(change.stamp);
   }
   return { changes, mayBeNone };
 }

@@ -29,6 +29,8 @@ export const ALWAYS_PRIVATE = new Set([
 /** A module; or else one that we can't name, whose instances are at least instances of `within`. */
 export type Target = RubyModule | { kind: "unnamed"; within?: RubyModule | undefined; isEveryModule?: boolean | undefined };
 
+const MAX_BODIES = 4;
+
 type Draft = Pick<MethodEntry, "kind" | "name" | "owner"> & Partial<MethodEntry>;
 
 /** Makes every change to a method table, stamped with the replay's time. A name may have holes. */
@@ -173,7 +175,11 @@ export class Tables {
   }
 
   /** Adds entries of which one is in force, though we can't tell which. */
-  private addAll([first, ...others]: readonly Draft[]): void {
+  private addAll(drafts: readonly Draft[]): void {
+    // Copying every possible entry would double the history at each conditional step. Any visibility is kept, with some of its bodies.
+    const isAlike = (left: Draft, right: Draft): boolean =>
+      left.visibility === right.visibility && (left.body === right.body || drafts.indexOf(right) >= MAX_BODIES);
+    const [first, ...others] = drafts.filter((draft, index) => drafts.findIndex((other) => isAlike(other, draft)) === index);
     if (first) this.add(first);
     for (const draft of others) this.clock.within("condition", () => this.add(draft));
   }
