@@ -59,6 +59,10 @@ describe("check", () => {
     expect(check(folderWith(), [join(folder, "lib/safe.rb")])).toMatchObject({ status: 0, report: { files: 1 } });
   });
 
+  test("counts an empty file as checked", () => {
+    expect(check(folderWith({ "a.rb": "" })).report.files).toBe(1);
+  });
+
   test("exits by the fail level", () => {
     const folder = folderWith({ "a.rb": "class A\n  private\n  def self.m = 1\nend" });
     expect(["error", "warning", "hint", "none"].map((level) => run(folder, ["check", "--fail-level", level]).status)).toEqual([
@@ -172,7 +176,7 @@ describe("settings", () => {
     ["rules:\n  privat-call: off", '2: unknown rule "privat-call". Did you mean "private-call"?'],
     ["rules:\n  private-call: eror", '2: rules.private-call: expected error, warning, hint, off. Did you mean "error"?'],
     ["exclude: db", "1: exclude: expected a list"],
-    ["version: 2", "1: version: this release reads version 1 of the settings"],
+    ["version: 2", "1: version: expected the number 1, the newest format that this release reads"],
     ["- a", "1: expected keys with values"],
     ["rules: {}\nrules: {}", "2: Map keys must be unique"],
   ])("a mistake is named: %j", (settings, message) => {

@@ -49,7 +49,7 @@ function batchesOf(jobs: readonly Job[]): Job[][] {
   const batches: Job[][] = [];
   let room = 0;
   for (const job of jobs) {
-    if (job.bytes.length > room) {
+    if (job.bytes.length >= room) {
       batches.push([]);
       room = BATCH_BYTES;
     }

@@ -23,7 +23,7 @@ export const settingsSchema = z.strictObject(
   {
     version: described(
       "The version of this file's format.",
-      z.literal(SETTINGS_VERSION, `this release reads version ${SETTINGS_VERSION} of the settings`),
+      z.literal(SETTINGS_VERSION, `expected the number ${SETTINGS_VERSION}, the newest format that this release reads`),
     ),
     ruby_version: described(
       "The Ruby to check against, such as 3.3. By default it comes from .ruby-version, .tool-versions or the Gemfile.",

@@ -1,4 +1,3 @@
-import type { Severity } from "../../rules/rule";
 import type { Diagnostic, Location } from "../../workspace/diagnostics";
 
 /** What `check` prints. Paths are from the current folder; lines and columns count characters from 1. */
@@ -18,15 +17,8 @@ export interface PrintableLocation {
   endColumn: number;
 }
 
-export interface Printable extends PrintableLocation {
-  rule: string;
-  severity: Severity;
-  message: string;
-  method: string;
-  owner: string;
-  help: string;
+export interface Printable extends PrintableLocation, Omit<Diagnostic, "start" | "end" | "notes"> {
   notes: (PrintableLocation & { message: string })[];
-  code: string;
 }
 
 export function printable(diagnostic: Diagnostic, show: (path: string) => string): Printable {
