@@ -214,8 +214,8 @@ describe("the baseline", () => {
       '{\n  "version": 1,\n  "findings": [\n    {"path":"lib/call.rb","rule":"private-call","method":"code","code":"Safe.new.code","count":1}\n  ]\n}\n';
     const folder = folderWith({ ...PROJECT, "first.json": first, "newer.json": '{"version": 2}' });
     expect(check(folder, ["--baseline", "first.json"]).found).toEqual([]);
-    run(folder, ["check", "--baseline", "written.json", "--update-baseline"]);
-    expect(readFileSync(join(folder, "written.json"), "utf8")).toBe(first);
+    run(folder, ["check", "--baseline", "new/written.json", "--update-baseline"]);
+    expect(readFileSync(join(folder, "new/written.json"), "utf8")).toBe(first);
     expect(run(folder, ["check", "--baseline", "newer.json", "--update-baseline"])).toMatchObject({
       status: 2,
       stderr: expect.stringContaining("needs a newer"),

@@ -1,4 +1,5 @@
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync } from "node:fs";
+import { dirname } from "node:path";
 import writeFileAtomic from "write-file-atomic";
 import * as z from "zod/mini";
 import type { Diagnostic } from "./diagnostics";
@@ -70,6 +71,7 @@ export class Baseline {
     // One finding a line keeps diffs and merges small.
     const lines = [...entries.keys()].sort().map((key) => `\n    ${JSON.stringify(entries.get(key))}`);
     try {
+      mkdirSync(dirname(file), { recursive: true });
       writeFileAtomic.sync(file, `{\n  "version": ${BASELINE_VERSION},\n  "findings": [${lines.join(",")}\n  ]\n}\n`);
     } catch (error) {
       throw new InputError(`${file}: cannot write the baseline: ${causeOf(error)}`);
