@@ -11,7 +11,8 @@ const which = (name) => execFileSync("which", [name], { encoding: "utf8" }).trim
 /** A PATH with no Ruby and no compiler. */
 function barePath() {
   const folder = folderWith();
-  for (const name of ["node", "npm", "git", "sh", "env"]) symlinkSync(which(name), join(folder, name));
+  for (const name of ["node", "npm", "git", "sh", "env", "sed", "basename", "dirname", "uname", "grep", "cat"])
+    symlinkSync(which(name), join(folder, name));
   return folder;
 }
 
