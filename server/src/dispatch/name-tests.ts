@@ -1,3 +1,4 @@
+import { someOf } from "../graph/values";
 import type { Call, Node } from "../syntax/nodes";
 import { regexpOf, withoutParentheses } from "../syntax/reading";
 
@@ -74,8 +75,4 @@ function accepts(pattern: Known | undefined, subject: Known | undefined): boolea
 
 function isWord(known: Known | undefined): known is Word {
   return typeof known === "object" && "text" in known;
-}
-
-function someOf(truths: readonly (boolean | undefined)[]): boolean | undefined {
-  return truths.includes(true) || (truths.includes(undefined) ? undefined : false);
 }

@@ -148,3 +148,8 @@ export function spoil(value: Value): void {
   else if (value.kind === "table") value.pairs = undefined;
   else if (value.kind === "text" && !value.isSymbol) value.text = ANY_NAME;
 }
+
+/** Whether any is true, where some may be unknown. */
+export function someOf(truths: readonly (boolean | undefined)[]): boolean | undefined {
+  return truths.includes(true) || (truths.includes(undefined) ? undefined : false);
+}

@@ -1,14 +1,13 @@
 import { inheritsFrom } from "../graph/ancestry";
 import type { MethodEntry } from "../graph/model";
 import { literalName } from "../syntax/reading";
+import { words } from "../syntax/vocabulary";
 import { elementsOf, pairOf } from "./blocks";
 import { mixed } from "./expressions";
 import type { Inference } from "./inference";
 import { instanceOf, type Question, resultOfScope, resultOn } from "./results";
 import { classesOf } from "./selves";
 import { type Alternative, ANYTHING, exactly, FOREIGN, kindOf, NOTHING, only, opened, type Type, truthy, union } from "./types";
-
-const words = (text: string): Set<string> => new Set(text.split(/\s+/));
 
 const RETURN_RECEIVER = words("itself freeze tap dup clone extend");
 const NEVER_RETURN = words("raise fail throw abort exit exit!");

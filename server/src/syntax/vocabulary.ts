@@ -81,3 +81,7 @@ export const ITERATORS = new Set(
    take_while drop_while chunk_while slice_when grep grep_v gsub gsub! sub sub! scan fetch loop catch synchronize
    silence_warnings`.split(/\s+/),
 );
+
+export function words(text: string): Set<string> {
+  return new Set(text.split(/\s+/));
+}

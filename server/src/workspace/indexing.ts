@@ -1,4 +1,5 @@
 import { setImmediate } from "node:timers/promises";
+import { append } from "../graph/load-path";
 import { dialectOf } from "../syntax/extract";
 import { type Cache, digestOf } from "./cache";
 import { causeOf } from "./errors";
@@ -51,11 +52,7 @@ export async function extractRead(
   { cache, threads, signal, onProgress }: IndexingOptions,
 ): Promise<() => void> {
   const packs = new Map<string, ReadFile[]>();
-  for (const file of files)
-    packs
-      .set(file.pack, packs.get(file.pack) ?? [])
-      .get(file.pack)
-      ?.push(file);
+  for (const file of files) append(packs, file.pack, file);
   const pending = new Map<Job, ReadFile>();
   const outdated = new Set<string>();
   for (const [pack, members] of packs) {

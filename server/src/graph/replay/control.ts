@@ -1,7 +1,7 @@
 import type { Begin, Conditional, Defined, Jump, Logical, Loop, Match, Node } from "../../syntax/nodes";
 import { forEachDescendant } from "../../syntax/shapes";
 import { ADDERS } from "../../syntax/vocabulary";
-import { areEqual, boolean, NIL, string, truthOf, UNKNOWN, type Value } from "../values";
+import { areEqual, boolean, NIL, someOf, string, truthOf, UNKNOWN, type Value } from "../values";
 import type { Frame } from "./frame";
 import { isKindOf } from "./intrinsics/reflection";
 import type { Replay } from "./replay";
@@ -72,7 +72,7 @@ export function evaluateLogical(replay: Replay, { left, right, operator }: Logic
 export function evaluateMatch(replay: Replay, node: Match, frame: Frame): Value {
   const subject = replay.evaluate(node.subject, frame);
   const truths = node.patterns.map((each) => accepts(replay, replay.evaluate(each, frame), subject));
-  return boolean(truths.includes(true) || (truths.includes(undefined) ? undefined : false));
+  return boolean(someOf(truths));
 }
 
 /** `pattern === subject`. */

@@ -18,13 +18,7 @@ import {
 import type { Clock } from "../timeline";
 import { ANY_NAME } from "../values";
 
-export const ALWAYS_PRIVATE = new Set([
-  "initialize",
-  "initialize_copy",
-  "initialize_clone",
-  "initialize_dup",
-  "respond_to_missing?",
-]);
+const ALWAYS_PRIVATE = new Set(["initialize", "initialize_copy", "initialize_clone", "initialize_dup", "respond_to_missing?"]);
 
 /** A module; or else one that we can't name, whose instances are at least instances of `within`. */
 export type Target = RubyModule | { kind: "unnamed"; within?: RubyModule | undefined; isEveryModule?: boolean | undefined };
@@ -55,7 +49,7 @@ export class Tables {
   ): MethodEntry | undefined {
     const owner = this.ownerFor(target, name, visibility === "private" ? undefined : "defines");
     if (!owner) return undefined;
-    const isAlwaysPrivate = ALWAYS_PRIVATE.has(name) && !owner.attached;
+    const isAlwaysPrivate = isPrivateByName(owner, name);
     const visibilitySetAt = isAlwaysPrivate ? undefined : setAt;
     return this.add({
       kind: "definition",
@@ -92,7 +86,7 @@ export class Tables {
       return true;
     const drafts = found.map((entry): Draft => {
       const original = definitionsOf(this.graph, owner, [entry], this.clock.view)[0] ?? entry;
-      const visibility = ALWAYS_PRIVATE.has(name) && !owner.attached ? "private" : entry.visibility;
+      const visibility = isPrivateByName(owner, name) ? "private" : entry.visibility;
       return {
         kind: "definition",
         name,
@@ -200,4 +194,8 @@ export class Tables {
     this.onChange();
     return entry;
   }
+}
+
+function isPrivateByName(owner: RubyModule, name: string): boolean {
+  return ALWAYS_PRIVATE.has(name) && !owner.attached;
 }

@@ -5,8 +5,7 @@ import type { Returned, RubyModule } from "../../graph/model";
 import { FINAL_VIEW } from "../../graph/timeline";
 import { type Alternative, exactly, FOREIGN, flatMap, kindOf, only, type Type, union } from "../../inference/types";
 import type { Call } from "../../syntax/nodes";
-
-const words = (text: string): Set<string> => new Set(text.split(/\s+/));
+import { words } from "../../syntax/vocabulary";
 
 const RELATION = "ActiveRecord::Relation";
 

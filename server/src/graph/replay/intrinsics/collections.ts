@@ -1,4 +1,17 @@
-import { areEqual, boolean, type List, list, NIL, nameOf, spoil, type Table, truthOf, UNKNOWN, type Value } from "../../values";
+import {
+  areEqual,
+  boolean,
+  type List,
+  list,
+  NIL,
+  nameOf,
+  someOf,
+  spoil,
+  type Table,
+  truthOf,
+  UNKNOWN,
+  type Value,
+} from "../../values";
 import { callBlock } from "../bodies";
 import { accepts } from "../control";
 import type { Invocation } from "../frame";
@@ -211,7 +224,7 @@ function iterate(replay: Replay, call: Invocation, turns: Value[][]): Value[] | 
 
 function isAmong(value: Value, items: readonly Value[]): boolean | undefined {
   const truths = items.map((item) => areEqual(value, item));
-  return truths.includes(true) || (truths.includes(undefined) ? undefined : false);
+  return someOf(truths);
 }
 
 /** An item that may or may not be kept becomes unknown. */
