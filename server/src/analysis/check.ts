@@ -8,9 +8,9 @@ import type { Site } from "../inference/flow/flow";
 import { type Context, DEPTH, type Inference } from "../inference/inference";
 import { RULES } from "../rules";
 import type { Report, Rule } from "../rules/rule";
-import { parseUseKey, useKey } from "../syntax/facts";
 import type { Call, Constant, Def, Super } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
+import { kindOfUse, nameOfUse, USE, type UseKey, useKey } from "../syntax/uses";
 import { Reach } from "./reach";
 
 export interface Finding extends Report {
@@ -36,10 +36,10 @@ export class Checker {
   }
 
   unitsToCheck(file: SourceFile): (Def | null)[] {
-    const { useKeys, useUnits } = file.facts;
+    const { uses } = file;
     const numbers = new Set<number>(this.graph.steps.has(file) ? [0] : []);
-    useKeys.forEach((key, index) => {
-      if (this.mayLeadToFinding(file, key)) for (const number of useUnits[index] ?? []) numbers.add(number);
+    uses.keys.forEach((key, index) => {
+      if (this.mayLeadToFinding(file, key)) for (const number of uses.unitsOfNth(index)) numbers.add(number);
     });
     file.defs.forEach((def, index) => def.defines && numbers.add(index + 1));
     return [...numbers].sort((left, right) => left - right).map((number) => file.unit(number));
@@ -91,19 +91,22 @@ export class Checker {
     const isOnSelf = route === "self" || route === "super" || route === "method" || route === "instance_method";
     const receiver = site.node.kind === "call" ? site.node.receiver : null;
     if (name === "new" && route === "receiver" && receiver?.kind === "constant")
-      return this.mayLeadToFinding(site.scope.flow.file, useKey.instantiated(receiver.name)) ? DEPTH_FOR_BUILT_IN : undefined;
+      return this.mayLeadToFinding(site.scope.flow.file, useKey(USE.instantiated, receiver.name))
+        ? DEPTH_FOR_BUILT_IN
+        : undefined;
     const hider = this.reach.hiderFor(site.scope.flow.file, name, isOnSelf);
     return hider && (hider === "in source" && name !== "new" ? DEPTH : DEPTH_FOR_BUILT_IN);
   }
 
-  private mayLeadToFinding(file: SourceFile, key: string): boolean {
+  private mayLeadToFinding(file: SourceFile, key: UseKey): boolean {
     const { privateConstantNames, aliasNames, rubyVersion } = this.graph;
-    const { kind, name } = parseUseKey(key);
-    if (kind === "instantiated") return this.unconstructible.has(name) || aliasNames.has(name);
-    if (kind === "scoped") return privateConstantNames.has(name);
-    if (kind === "passed" || kind === "written" || kind === "computed" || kind === "keyed") return false;
+    const kind = kindOfUse(key);
+    const name = nameOfUse(key);
+    if (kind === USE.instantiated) return this.unconstructible.has(name) || aliasNames.has(name);
+    if (kind === USE.scoped) return privateConstantNames.has(name);
+    if (kind === USE.passed || kind === USE.written || kind === USE.computed || kind === USE.keyed) return false;
     if (name === "send" || name === "__send__") return true;
-    return this.reach.hiderFor(file, name, kind === "sentToSelf" && isAtLeast(rubyVersion, "2.7")) !== undefined;
+    return this.reach.hiderFor(file, name, kind === USE.sentToSelf && isAtLeast(rubyVersion, "2.7")) !== undefined;
   }
 }
 

@@ -4,8 +4,9 @@ import { inForce } from "../graph/history";
 import { isCallable, type MethodEntry, type RubyModule } from "../graph/model";
 import { FINAL_VIEW } from "../graph/timeline";
 import type { Units } from "../inference/units";
-import { type Facts, useKey } from "../syntax/facts";
+import type { Facts } from "../syntax/facts";
 import type { SourceFile } from "../syntax/source-file";
+import { kindOfUse, nameOfUse, USE, type UseKey, useKey } from "../syntax/uses";
 
 /** A name that more files than this call is a common word, such as `name`, `each` or `size`. */
 const MAX_FILES_OF_RARE_NAME = 12;
@@ -28,7 +29,7 @@ export type Hider = "in source" | "built in";
  * is followed only in files that name the hiding class's outermost namespace, or are inside it.
  */
 export class Reach {
-  private readonly ranges = new Map<string, Record<Hider, Range> | undefined>();
+  private readonly ranges = new Map<UseKey, Record<Hider, Range> | undefined>();
   private readonly namespacesByFacts = new WeakMap<Facts, Set<string>>();
 
   constructor(
@@ -40,7 +41,7 @@ export class Reach {
   hiderFor(file: SourceFile, name: string, isOnSelf: boolean): Hider | undefined {
     const hidden = this.graph.hiddenNames.get(name);
     if (!hidden || (isOnSelf && !this.graph.erasedNames.has(name))) return undefined;
-    const key = isOnSelf ? useKey.sentToSelf(name) : useKey.sent(name);
+    const key = isOnSelf ? useKey(USE.sentToSelf, name) : useKey(USE.sent, name);
     if (this.units.filesUsing(key).length <= MAX_FILES_OF_RARE_NAME) return hidden;
     if (!this.ranges.has(key)) this.ranges.set(key, this.rangesOf(name, isOnSelf));
     const ranges = this.ranges.get(key);
@@ -97,14 +98,18 @@ export class Reach {
     this.units.readOutline(file);
     let namespaces = this.namespacesByFacts.get(facts);
     if (!namespaces) {
-      // `Complex(1, 2)` names a class too.
-      const conversions = facts.useKeys.filter((key) => /^-[A-Z]/.test(key)).map((key) => key.slice(1));
+      const conversions = file.uses.keys.filter(isConversion).map(nameOfUse);
       const paths = [...facts.constantPaths, ...conversions, ...facts.declarations.map(({ name }) => name)];
       namespaces = new Set(paths.map((path) => /[^:]+/.exec(path)?.[0] ?? ""));
       this.namespacesByFacts.set(facts, namespaces);
     }
     return namespaces;
   }
+}
+
+/** `Complex(1, 2)` names a class too. */
+export function isConversion(key: UseKey): boolean {
+  return kindOfUse(key) === USE.sentToSelf && /^[A-Z]/.test(nameOfUse(key));
 }
 
 function namedModuleOf(module: RubyModule): RubyModule {

@@ -4,9 +4,9 @@ import { isCallable, type RubyModule } from "../graph/model";
 import { FINAL_VIEW } from "../graph/timeline";
 import type { Site } from "../inference/flow/flow";
 import type { Inference } from "../inference/inference";
-import { useKey } from "../syntax/facts";
 import type { Node } from "../syntax/nodes";
 import { variableBehind, withoutParentheses } from "../syntax/reading";
+import { USE, useKey } from "../syntax/uses";
 import type { Message } from "./messages";
 
 /** For a receiver that inference knows nothing of: the classes that its use and its name point at. */
@@ -39,7 +39,7 @@ export function candidatesFor(inference: Inference, message: Message, isForeign:
   const isCommon = isForeign ? !name.includes("_") : graph.hasUnreadCode && COMMON_NAMES.has(name);
   const mayBeMember = (): boolean =>
     others.length === 0 &&
-    inference.units.filesUsing(useKey.keyed(name)).some((file) => !owners.some(({ home }) => home === file));
+    inference.units.filesUsing(useKey(USE.keyed, name)).some((file) => !owners.some(({ home }) => home === file));
   const written = receiverWritten(message);
   const variable = written && nameOf(written);
   const telling = (names: readonly string[]): string[] =>

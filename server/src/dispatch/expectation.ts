@@ -2,10 +2,10 @@ import type { Handler, Scope, Site } from "../inference/flow/flow";
 import { ANY_TESTED, existenceOf } from "../inference/flow/tests";
 import type { Inference } from "../inference/inference";
 import { scopeOfEntry, targetsOfCall } from "../inference/results";
-import { useKey } from "../syntax/facts";
 import type { Node } from "../syntax/nodes";
 import { literalName } from "../syntax/reading";
 import type { SourceFile } from "../syntax/source-file";
+import { USE, useKey } from "../syntax/uses";
 
 /** How ready the code around a call is for its refusal. */
 export type Readiness = "expected" | "rescued" | undefined;
@@ -49,7 +49,7 @@ function readinessOfCallee(inference: Inference, { call, parent }: Scope): Readi
 
 /** A test that stubs a method calls the stub, whose visibility we can't tell. */
 export function isStubbed({ libraries, units }: Inference, file: SourceFile, name: string): boolean {
-  const key = useKey.mentioned(name);
+  const key = useKey(USE.mentioned, name);
   if (!units.filesUsing(key).includes(file)) return false;
   return file.unitsUsing(key).some((def) =>
     units.flowOf(file, def).sites.some(({ node }) => {

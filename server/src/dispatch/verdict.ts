@@ -7,8 +7,8 @@ import { FINAL_VIEW, type View } from "../graph/timeline";
 import { matchesPattern } from "../graph/values";
 import type { Inference } from "../inference/inference";
 import type { Type } from "../inference/types";
-import { useKey } from "../syntax/facts";
 import type { SourceFile } from "../syntax/source-file";
+import { USE, useKey } from "../syntax/uses";
 import type { Route } from "./messages";
 import { interceptionOf } from "./method-missing";
 
@@ -134,7 +134,7 @@ function changeThatMayOpen(
 ): "unsettled" | { doubt: string } | undefined {
   const { graph, units } = inference;
   const isInReach = (file: SourceFile | undefined): boolean => !file?.isTest || view.file.isTest;
-  const isMentioned = (): boolean => units.filesUsing(useKey.mentioned(name.replace(/=$/, ""))).length > 0;
+  const isMentioned = (): boolean => units.filesUsing(useKey(USE.mentioned, name.replace(/=$/, ""))).length > 0;
   const isErased = entries.every(({ kind }) => kind === "undef" || kind === "removal");
   if (graph.unsettledFiles.has(view.file) && !isErased) return "unsettled";
   let doubt = lookup.passedUnseen && `${lookup.passedUnseen.label} may have methods that are not in sight`;
@@ -161,7 +161,7 @@ function changeThatMayOpen(
   }
   const mayBePublished =
     [...graph.unsettledFiles].some((file) => file.origin === "project" && isInReach(file)) &&
-    units.filesUsing(useKey.mentioned(name)).includes(view.file);
+    units.filesUsing(useKey(USE.mentioned, name)).includes(view.file);
   doubt ??= mayBePublished && !isErased ? "the project makes methods public by computed names" : undefined;
   return doubt === undefined ? undefined : { doubt };
 }

@@ -6,8 +6,8 @@ import { type MethodEntry, methodLabel, type Visibility } from "../graph/model";
 import { FINAL_VIEW } from "../graph/timeline";
 import type { Site } from "../inference/flow/flow";
 import type { Inference } from "../inference/inference";
-import { useKey } from "../syntax/facts";
 import type { Call, Def } from "../syntax/nodes";
+import { USE, useKey } from "../syntax/uses";
 import { type Fix, type Fixer, insert, type Workbench } from "./fix";
 import { removeStatement, statementAt } from "./statements";
 import { changeVisibility } from "./visibility-edits";
@@ -69,7 +69,7 @@ export const usePrivateClassMethod: Fixer = ({ subject, file }, bench) => {
 function outsideCallersOf(inference: Inference, entry: MethodEntry): { broken: Record<Visibility, number>; isPartial: boolean } {
   const { graph, units } = inference;
   const { name } = entry;
-  const users = [...units.using(useKey.sent(name)), ...units.using(useKey.mentioned(name))];
+  const users = [...units.using(useKey(USE.sent, name)), ...units.using(useKey(USE.mentioned, name))];
   const isUnique = graph.owners.get(name)?.length === 1 && !graph.builtIns.hasPublicMethod(name);
   const broken = { public: 0, protected: 0, private: 0 };
   for (const flow of new Set(users.slice(0, MAX_UNITS).map(({ file, def }) => units.flowOf(file, def)))) {

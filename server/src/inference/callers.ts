@@ -1,8 +1,8 @@
 import { inherits, someAncestor } from "../graph/ancestry";
 import { type MethodEntry, originalOf, type RubyModule } from "../graph/model";
-import { useKey } from "../syntax/facts";
 import type { Call, Node, Super } from "../syntax/nodes";
 import { isSentToSelf, literalName } from "../syntax/reading";
+import { USE, type UseKey, useKey } from "../syntax/uses";
 import { SENDERS } from "../syntax/vocabulary";
 import { bodyAround, type Expression, type Scope } from "./flow/flow";
 import type { Inference } from "./inference";
@@ -48,7 +48,7 @@ export function callersOf(inference: Inference, entries: readonly MethodEntry[],
     );
     const needsReceivers =
       (!isUnique || inference.graph.builtIns.hasPublicMethod(entry.name)) &&
-      inference.units.filesUsing(useKey.sent(entry.name)).length > 0;
+      inference.units.filesUsing(useKey(USE.sent, entry.name)).length > 0;
     const cost = needsReceivers ? RECEIVER_DEPTH + 1 : 0;
     return inference.ask(
       entry,
@@ -71,11 +71,13 @@ function callsOf(inference: Inference, entries: readonly MethodEntry[], isUnique
   const { name, owner } = entry;
   const relatives =
     isUnique || entries.some((each) => each.owner !== owner) ? undefined : targets.relativesOf(targets.canonical(owner, false));
-  const mentions = units.using(useKey.mentioned(name));
-  const inside = units.using(useKey.sentToSelf(name)).filter((unit) => mayRunOn(inference, unit, relatives));
-  const outside = units.using(useKey.sent(name));
+  const mentions = units.using(useKey(USE.mentioned, name));
+  const inside = units.using(useKey(USE.sentToSelf, name)).filter((unit) => mayRunOn(inference, unit, relatives));
+  const outside = units.using(useKey(USE.sent, name));
   const sent = (mentions.length > MAX_UNITS ? [] : mentions).filter((unit) =>
-    [...SENDERS].some((each) => units.isUsedIn(unit, useKey.sent(each)) || units.isUsedIn(unit, useKey.sentToSelf(each))),
+    [...SENDERS].some(
+      (each) => units.isUsedIn(unit, useKey(USE.sent, each)) || units.isUsedIn(unit, useKey(USE.sentToSelf, each)),
+    ),
   );
   const count = inside.length + outside.length + sent.length;
   // Ruby and frameworks call operators and the methods that their own classes name.
@@ -115,12 +117,12 @@ function callsOf(inference: Inference, entries: readonly MethodEntry[], isUnique
 function mayBeComputed(inference: Inference, { name, owner }: MethodEntry): boolean {
   const { units, targets } = inference;
   const starts = [...name.matchAll(/_/g)].map(({ index }) => name.slice(0, index + 1));
-  if (starts.some((start) => units.filesUsing(useKey.computed(start)).length > 0)) return true;
+  if (starts.some((start) => units.filesUsing(useKey(USE.computed, start)).length > 0)) return true;
   const relatives = targets.relativesOf(targets.canonical(owner, false));
   return (name.endsWith("=") ? ["", "="] : [""]).some((start) => {
     return (
       relatives !== undefined &&
-      unitsOwnedBy(inference, relatives, useKey.computed(start)).some(({ file, def }) => def !== null || file === owner.home)
+      unitsOwnedBy(inference, relatives, useKey(USE.computed, start)).some(({ file, def }) => def !== null || file === owner.home)
     );
   });
 }
@@ -142,14 +144,14 @@ function findConstructions(inference: Inference, owner: RubyModule, entry: Metho
     new Set<RubyModule>();
   const instances = targets.relativesOf(targets.canonical(owner, false)) ?? new Set<RubyModule>();
   const all = [
-    ...names.flatMap((name) => units.using(useKey.instantiated(name))),
-    ...unitsOwnedBy(inference, singletons, useKey.sentToSelf("new")),
-    ...unitsOwnedBy(inference, singletons, useKey.sent("new")),
-    ...unitsOwnedBy(inference, instances, useKey.sent("new")),
-    ...unitsOwnedBy(inference, instances, useKey.sentToSelf("initialize")),
+    ...names.flatMap((name) => units.using(useKey(USE.instantiated, name))),
+    ...unitsOwnedBy(inference, singletons, useKey(USE.sentToSelf, "new")),
+    ...unitsOwnedBy(inference, singletons, useKey(USE.sent, "new")),
+    ...unitsOwnedBy(inference, instances, useKey(USE.sent, "new")),
+    ...unitsOwnedBy(inference, instances, useKey(USE.sentToSelf, "initialize")),
   ];
   const isPassed = names.some(
-    (name) => units.filesUsing(useKey.passed(name)).length > 0 || units.filesUsing(useKey.mentioned(name)).length > 0,
+    (name) => units.filesUsing(useKey(USE.passed, name)).length > 0 || units.filesUsing(useKey(USE.mentioned, name)).length > 0,
   );
   const found: Callers = {
     callers: [],
@@ -195,7 +197,7 @@ function mayRunOn({ graph }: Inference, { def }: Unit, modules: ReadonlySet<Ruby
 }
 
 /** The units that use a key and are methods of those modules, or load-time code in their files. */
-export function unitsOwnedBy({ graph, units, targets }: Inference, modules: ReadonlySet<RubyModule>, key: string): Unit[] {
+export function unitsOwnedBy({ graph, units, targets }: Inference, modules: ReadonlySet<RubyModule>, key: UseKey): Unit[] {
   const users = units.filesUsing(key);
   if (users.length === 0) return [];
   const own = targets.filesOf(modules);

@@ -1,7 +1,7 @@
 import type { MethodEntry, RubyModule } from "../graph/model";
-import { useKey } from "../syntax/facts";
 import type { Def, Node, Parameter } from "../syntax/nodes";
 import { keywordArgument } from "../syntax/reading";
+import { USE, useKey } from "../syntax/uses";
 import { type Caller, type Callers, callersOf, constructionsOf, NO_CALLERS, receiverElsewhere } from "./callers";
 import { bodyAround, type Scope } from "./flow/flow";
 import { typeOfHints } from "./hints";
@@ -109,7 +109,7 @@ export function typeWritten(inference: Inference, writer: MethodEntry, depth: nu
   return inference.ask(writer, "written", depth, ANYTHING, (left) => {
     const { callers, isOpen } = callersOf(inference, [writer], left);
     // Mass assignment reaches the writers of instances without naming them.
-    const mayBeAssigned = !writer.owner.attached && inference.units.filesUsing(useKey.computed("=")).length > 0;
+    const mayBeAssigned = !writer.owner.attached && inference.units.filesUsing(useKey(USE.computed, "=")).length > 0;
     if (callers.length === 0 && !isOpen && !mayBeAssigned) return NOTHING;
     const typeAt = ({ scope, args }: Caller): Type =>
       args?.length === 1 ? inference.typeElsewhere({ node: args[0] as Node, scope }, left) : ANYTHING;

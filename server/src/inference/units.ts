@@ -1,8 +1,10 @@
 import type { Def } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
+import type { UseKey } from "../syntax/uses";
 import type { Cells, Input } from "./cells";
 import type { Flow } from "./flow/flow";
 import { flowOf } from "./flow/walk";
+import { UseIndex } from "./use-index";
 
 export interface Unit {
   file: SourceFile;
@@ -12,14 +14,14 @@ export interface Unit {
 interface Users extends Input {
   files: SourceFile[];
   units: Unit[] | undefined;
-  isRead: boolean;
 }
 
 /** The project's code by unit: the flow of each, and who uses which name. It outlives any one graph. */
 export class Units {
   private readonly flows = new WeakMap<Def | SourceFile, Flow>();
   private readonly outlines = new WeakMap<SourceFile, Input>();
-  private readonly users = new Map<string, Users>();
+  private readonly users = new Map<UseKey, Users>();
+  private readonly index = new UseIndex();
 
   constructor(private readonly cells: Cells) {}
 
@@ -48,47 +50,41 @@ export class Units {
   }
 
   /** In the order of their paths. */
-  using(key: string): readonly Unit[] {
+  using(key: UseKey): readonly Unit[] {
     const users = this.usersOf(key);
     users.units ??= users.files.flatMap((file) => file.unitsUsing(key).map((def) => ({ file, def })));
     return users.units;
   }
 
-  isUsedIn({ file, def }: Unit, key: string): boolean {
+  isUsedIn({ file, def }: Unit, key: UseKey): boolean {
     return this.filesUsing(key).length > 0 && file.unitsUsing(key).includes(def);
   }
 
-  filesUsing(key: string): readonly SourceFile[] {
+  filesUsing(key: UseKey): readonly SourceFile[] {
     return this.usersOf(key).files;
   }
 
-  private usersOf(key: string): Users {
+  private usersOf(key: UseKey): Users {
     let users = this.users.get(key);
     if (!users) {
-      users = { files: [], units: undefined, isStale: false, isRead: true };
+      users = { files: this.index.filesUsing(key), units: undefined, isStale: false };
       this.users.set(key, users);
     }
-    users.isRead = true;
     this.cells.read(users);
     return users;
   }
 
-  add(file: SourceFile, keys: readonly string[] = file.facts.useKeys): void {
+  add(file: SourceFile, keys = file.uses.keys): void {
     for (const key of keys) {
-      const files = this.renewed(key);
-      let at = files.length;
-      while (at > 0 && (files[at - 1] as SourceFile).path > file.path) at--;
-      if (at === files.length) files.push(file);
-      else files.splice(at, 0, file);
+      this.index.add(key, file);
+      this.touch(key);
     }
   }
 
-  remove(file: SourceFile, keys: readonly string[] = file.facts.useKeys): void {
+  remove(file: SourceFile, keys = file.uses.keys): void {
     for (const key of keys) {
-      const files = this.renewed(key);
-      const at = files.indexOf(file);
-      if (at !== -1) files.splice(at, 1);
-      if (files.length === 0) this.forgetKey(key);
+      this.index.remove(key, file);
+      this.touch(key);
     }
   }
 
@@ -106,27 +102,16 @@ export class Units {
   }
 
   /** The units of a file that use the key are others than before. */
-  touch(key: string): void {
-    this.renewed(key);
+  touch(key: UseKey): void {
+    const users = this.users.get(key);
+    if (!users) return;
+    this.cells.invalidate(users);
+    this.users.delete(key);
   }
 
   forgetFlow(file: SourceFile, def: Def | null): void {
     const flow = this.flows.get(def ?? file);
     if (flow) this.cells.invalidate(flow);
     this.flows.delete(def ?? file);
-  }
-
-  private forgetKey(key: string): void {
-    this.cells.invalidate(this.users.get(key) as Users);
-    this.users.delete(key);
-  }
-
-  private renewed(key: string): SourceFile[] {
-    const old = this.users.get(key);
-    if (old && !old.isRead) return old.files;
-    if (old) this.cells.invalidate(old);
-    const files = old?.files ?? [];
-    this.users.set(key, { files, units: undefined, isStale: false, isRead: false });
-    return files;
   }
 }

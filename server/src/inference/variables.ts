@@ -1,7 +1,7 @@
 import { inherits } from "../graph/ancestry";
 import type { MethodEntry, RubyModule } from "../graph/model";
-import { useKey } from "../syntax/facts";
 import type { Call } from "../syntax/nodes";
+import { USE, useKey } from "../syntax/uses";
 import { unitsOwnedBy } from "./callers";
 import type { Expression, Flow, Scope } from "./flow/flow";
 import type { Context, Inference } from "./inference";
@@ -32,7 +32,7 @@ function typeOfClassVariable(inference: Inference, name: string, scope: Scope, d
 /** Where `self` is unknown, as in a DSL's blocks, the file's own assignments are the best evidence. */
 function typeInFile(inference: Inference, name: string, { flow: { file } }: Scope, depth: number): Type {
   return inference.ask(file, name, depth, ANYTHING, (left) => {
-    const key = useKey.written(name);
+    const key = useKey(USE.written, name);
     const units = inference.units.filesUsing(key).includes(file) ? file.unitsUsing(key) : [];
     const writes = units.flatMap((def) => writesIn(inference.units.flowOf(file, def), name));
     return writes.length > MAX_WRITES
@@ -76,7 +76,7 @@ function sourcesOf(inference: Inference, self: Alternative, name: string): Sourc
   const { units, targets } = inference;
   const relatives = targets.relativesOf(self);
   if (!relatives) return undefined;
-  const key = useKey.written(name);
+  const key = useKey(USE.written, name);
   const inGems = [...targets.filesOf(relatives)].flatMap((file) =>
     file.origin === "gem" ? file.unitsUsing(key).map((def) => ({ file, def })) : [],
   );
@@ -85,7 +85,9 @@ function sourcesOf(inference: Inference, self: Alternative, name: string): Sourc
   const flows = found.map(({ file, def }) => units.flowOf(file, def));
 
   let isOpen =
-    inGems.length > 0 || units.filesUsing(useKey.mentioned(name)).length > 0 || isSetElsewhere(inference, self, relatives, name);
+    inGems.length > 0 ||
+    units.filesUsing(useKey(USE.mentioned, name)).length > 0 ||
+    isSetElsewhere(inference, self, relatives, name);
   const mayBeOwn = ({ scope }: Expression): boolean => {
     const writer = selfOf(inference, scope, inference.context(0));
     isOpen ||= writer.alternatives.length === 0;
@@ -115,7 +117,7 @@ function isSetElsewhere(inference: Inference, self: Alternative, relatives: Read
   const { units, graph } = inference;
   if (!self.module.isClass && self.module.includers.length === 0) return true;
   if (inherits(graph.object, self.module)) return true;
-  if (REFLECTORS.some((each) => unitsOwnedBy(inference, relatives, useKey.sentToSelf(each)).length > 0)) return true;
+  if (REFLECTORS.some((each) => unitsOwnedBy(inference, relatives, useKey(USE.sentToSelf, each)).length > 0)) return true;
   if (
     graph.owners
       .get(`${name.slice(1)}=`)
@@ -130,8 +132,8 @@ function isSetElsewhere(inference: Inference, self: Alternative, relatives: Read
     0,
     true,
     () =>
-      units.using(useKey.written(name)).some(({ file, def }) => {
-        const evaluates = REFLECTORS.some((each) => units.isUsedIn({ file, def }, useKey.sent(each)));
+      units.using(useKey(USE.written, name)).some(({ file, def }) => {
+        const evaluates = REFLECTORS.some((each) => units.isUsedIn({ file, def }, useKey(USE.sent, each)));
         return evaluates || (def !== null && !graph.entriesByBody.has(def));
       }),
     0,

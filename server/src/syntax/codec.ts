@@ -1,104 +1,25 @@
-import type { EncodedCode } from "./facts";
+import { ByteReader, type ByteWriter } from "./bytes";
 import type { Def, Node } from "./nodes";
-import { fieldsOf, forEachChild, SHAPES, type Shape, shapeOf } from "./shapes";
+import { byKind, type FieldType, forEachChild, SHAPES } from "./shapes";
 
-// A value is one variable-length integer: a tag in its low bits, and a payload above them.
-const TAG_BITS = 3;
-const TAG = { null: 0, boolean: 1, number: 2, string: 3, list: 4, node: 5 };
+// A node is its kind's number, its start as a distance from its parent's, its length, and its fields in order.
+// Where a value can be null, zero stands for that and all others are one more.
 
-/** Encodes a program. The bodies of its outermost methods go apart, so that each is decoded only when asked for. */
-export function encode(program: Node): EncodedCode {
-  const stringIds = new Map<string, number>();
-  let bytes = new Uint8Array(4096);
-  let length = 0;
-
-  function writeInteger(integer: number): void {
-    if (length + 8 > bytes.length) {
-      const grown = new Uint8Array(bytes.length * 2);
-      grown.set(bytes);
-      bytes = grown;
-    }
-    let rest = integer >>> 0;
-    for (; rest > 0x7f; rest >>>= 7) bytes[length++] = (rest & 0x7f) | 0x80;
-    bytes[length++] = rest;
-  }
-
-  function write(value: unknown): void {
-    if (typeof value === "string") {
-      let id = stringIds.get(value);
-      if (id === undefined) {
-        id = stringIds.size;
-        stringIds.set(value, id);
-      }
-      writeInteger((id << TAG_BITS) | TAG.string);
-    } else if (typeof value === "number") writeInteger((value << TAG_BITS) | TAG.number);
-    else if (typeof value === "boolean") writeInteger((Number(value) << TAG_BITS) | TAG.boolean);
-    else if (value === null) writeInteger(TAG.null);
-    else if (Array.isArray(value)) {
-      writeInteger((value.length << TAG_BITS) | TAG.list);
-      for (const item of value) write(item);
-    } else {
-      const node = value as Node;
-      const shape = shapeOf(node);
-      writeInteger((shape.id << TAG_BITS) | TAG.node);
-      writeInteger(node.start);
-      writeInteger(node.end - node.start);
-      for (const field of shape.children) write(fieldsOf(node)[field]);
-      for (const field of shape.plain) write(fieldsOf(node)[field]);
-    }
-  }
-
+/** Writes a program, and returns where it stands. The bodies of its outermost methods go apart, to be decoded on demand. */
+export function encode(program: Node, bytes: ByteWriter): number {
+  const writer = new NodeWriter(bytes);
   for (const def of outermostDefs(program)) {
-    def.bodyAt = length;
-    write(def.body);
+    def.bodyAt = bytes.length;
+    writer.node(def.body, 0);
     def.body = null;
   }
-  const programAt = length;
-  write(program);
-  return { strings: [...stringIds.keys()], bytes: bytes.slice(0, length), programAt };
+  const programAt = bytes.length;
+  writer.node(program, 0);
+  return programAt;
 }
 
-const NOTHING: readonly never[] = [];
-
-export function decode({ strings, bytes }: EncodedCode, from: number): Node {
-  let at = from;
-
-  function readInteger(): number {
-    let integer = 0;
-    for (let shift = 0; ; shift += 7) {
-      const byte = bytes[at++] as number;
-      integer |= (byte & 0x7f) << shift;
-      if (!(byte & 0x80)) return integer;
-    }
-  }
-
-  function read(): unknown {
-    const head = readInteger();
-    const payload = head >>> TAG_BITS;
-    switch (head & ((1 << TAG_BITS) - 1)) {
-      case TAG.node: {
-        const shape = SHAPES[payload] as Shape;
-        const start = readInteger();
-        return shape.build(start, start + readInteger(), read);
-      }
-      case TAG.list: {
-        if (payload === 0) return NOTHING;
-        const list = new Array<unknown>(payload);
-        for (let index = 0; index < payload; index++) list[index] = read();
-        return list;
-      }
-      case TAG.string:
-        return strings[payload];
-      case TAG.number:
-        return payload;
-      case TAG.boolean:
-        return payload === 1;
-      default:
-        return null;
-    }
-  }
-
-  return read() as Node;
+export function decode(bytes: Uint8Array, strings: readonly string[], at: number): Node {
+  return new NodeReader(bytes, strings, at).node(0) as Node;
 }
 
 /** In the order in which the outline numbers them as units. */
@@ -110,4 +31,106 @@ export function outermostDefs(program: Node): Def[] {
   };
   visit(program);
   return defs;
+}
+
+const writeNode = byKind<(node: Node, writer: NodeWriter, base: number) => void>("node, writer, base", ({ fields }, index) =>
+  [
+    `writer.head(${index + 1}, node.start - base, node.end - node.start)`,
+    ...fields.map(([name, type]) => `writer.${type}(node.${name}, node.start)`),
+  ].join(";"),
+);
+
+class NodeWriter implements Record<FieldType, unknown> {
+  constructor(private readonly bytes: ByteWriter) {}
+
+  head(kind: number, distance: number, length: number): void {
+    this.bytes.integer(kind);
+    this.bytes.signed(distance);
+    this.bytes.signed(length);
+  }
+
+  node(node: Node | null, base: number): void {
+    if (node) writeNode(node, this, base);
+    else this.bytes.integer(0);
+  }
+
+  nodes(nodes: readonly Node[] | null, base: number): void {
+    this.bytes.integer(nodes ? nodes.length + 1 : 0);
+    if (nodes) for (let at = 0; at < nodes.length; at++) writeNode(nodes[at] as Node, this, base);
+  }
+
+  string(text: string): void {
+    this.bytes.string(text);
+  }
+
+  maybeString(text: string | null): void {
+    this.boolean(text !== null);
+    if (text !== null) this.bytes.string(text);
+  }
+
+  stringList(texts: readonly string[]): void {
+    this.bytes.integer(texts.length);
+    for (const text of texts) this.bytes.string(text);
+  }
+
+  offset(offset: number, base: number): void {
+    this.bytes.signed(offset - base);
+  }
+
+  maybeNumber(number: number | null): void {
+    this.bytes.integer(number === null ? 0 : number + 1);
+  }
+
+  boolean(truth: boolean): void {
+    this.bytes.integer(truth ? 1 : 0);
+  }
+}
+
+type Builder = (reader: NodeReader, start: number, end: number) => Node;
+
+/** One object literal for each kind: V8 builds and stores those far more cheaply than objects filled in a loop. */
+const BUILDERS = SHAPES.map(({ kind, fields }) => {
+  const values = fields.map(([name, type]) => `${name}: reader.${type}(start)`);
+  return new Function("reader, start, end", `return { kind: "${kind}", start, end, ${values.join(", ")} };`) as Builder;
+});
+
+const NOTHING: readonly never[] = [];
+
+class NodeReader extends ByteReader implements Record<FieldType, unknown> {
+  node(base: number): Node | null {
+    const kind = this.integer();
+    if (kind === 0) return null;
+    const start = base + this.signed();
+    return (BUILDERS[kind - 1] as Builder)(this, start, start + this.signed());
+  }
+
+  nodes(base: number): readonly Node[] | null {
+    const count = this.integer() - 1;
+    if (count <= 0) return count === 0 ? NOTHING : null;
+    const nodes = new Array<Node>(count);
+    for (let at = 0; at < count; at++) nodes[at] = this.node(base) as Node;
+    return nodes;
+  }
+
+  maybeString(): string | null {
+    return this.boolean() ? this.string() : null;
+  }
+
+  stringList(): readonly string[] {
+    const length = this.integer();
+    return length === 0 ? NOTHING : Array.from({ length }, () => this.string());
+  }
+
+  offset(base: number): number {
+    return base + this.signed();
+  }
+
+  maybeNumber(): number | null {
+    const number = this.integer();
+    return number === 0 ? null : number - 1;
+  }
+
+  boolean(): boolean {
+    return this.integer() === 1;
+  }
 }

@@ -1,3 +1,4 @@
+import { ByteWriter } from "./bytes";
 import { encode } from "./codec";
 import { readSuppressions } from "./directives";
 import { rubyOfTemplate } from "./erb";
@@ -11,6 +12,7 @@ import { Lowering } from "./lower/lowering";
 import { outlineOf } from "./outline";
 import type { RubyParser } from "./parser";
 import { parseWithRepairs } from "./repair";
+import { UseWriter } from "./uses";
 
 const HANDLERS = new Map(
   [literalHandlers, callHandlers, assignmentHandlers, controlHandlers, definitionHandlers].flatMap(Object.entries),
@@ -27,6 +29,11 @@ export function extractFacts(parser: RubyParser, text: string, dialect: Dialect,
   const ruby = dialect === "erb" ? rubyOfTemplate(text) : text;
   const { tree, errorAt, garbled } = parseWithRepairs(parser, ruby, document);
   const program = new Lowering(ruby, tree, parser, HANDLERS).lower(tree.root);
-  const outline = outlineOf(program);
-  return { ...outline, code: encode(program), suppressions: readSuppressions(text, tree.comments), errorAt, garbled };
+  const writer = new ByteWriter();
+  const uses = new UseWriter(writer);
+  const outline = outlineOf(program, uses);
+  const usesAt = uses.write();
+  const programAt = encode(program, writer);
+  const code = { ...writer.finish(), programAt, usesAt };
+  return { ...outline, code, suppressions: readSuppressions(text, tree.comments), errorAt, garbled };
 }

@@ -1,7 +1,8 @@
-import { type Declaration, type Outline, type Require, useKey } from "./facts";
+import type { Declaration, Outline, Require } from "./facts";
 import type { Call, Constant, Def, Node } from "./nodes";
 import { constantPath, isSentToSelf, literalName, variableBehind } from "./reading";
 import { forEachChild } from "./shapes";
+import { USE, type UseKind, type UseWriter } from "./uses";
 import { ADDERS, MODIFIERS, SENDERS } from "./vocabulary";
 
 /** Given a class, these neither keep it nor instantiate it. */
@@ -9,8 +10,8 @@ const CLASS_TESTS = new Set(["is_a?", "kind_of?", "instance_of?", "include", "ex
 
 const WEIGHTS = { namespace: 0, body: 1, definition: 2 };
 
-export function outlineOf(program: Node): Outline {
-  return new OutlineWalk().run(program);
+export function outlineOf(program: Node, uses: UseWriter): Outline {
+  return new OutlineWalk(uses).run(program);
 }
 
 class OutlineWalk {
@@ -18,29 +19,25 @@ class OutlineWalk {
   private readonly declarations: Declaration[] = [];
   private readonly methodNames = new Set<string>();
   private readonly constantPaths = new Set<string>();
-  private readonly uses = new Map<string, number[]>();
   private nesting: string[] = [];
   private def: Def | undefined;
   private unit = 0;
   private units = 0;
 
+  constructor(private readonly uses: UseWriter) {}
+
   run(program: Node): Outline {
     this.visit(program);
-    const useKeys = [...this.uses.keys()].sort();
     return {
       requires: this.requires,
       declarations: this.declarations,
       methodNames: [...this.methodNames],
       constantPaths: [...this.constantPaths],
-      useKeys,
-      useUnits: useKeys.map((key) => this.uses.get(key) as number[]),
     };
   }
 
-  private use(key: string): void {
-    const units = this.uses.get(key);
-    if (!units) this.uses.set(key, [this.unit]);
-    else if (units.at(-1) !== this.unit && (this.unit !== 0 || !units.includes(0))) units.push(this.unit);
+  private use(kind: UseKind, name: string): void {
+    this.uses.add(kind, name, this.unit);
   }
 
   private readonly visit = (node: Node): void => {
@@ -50,15 +47,14 @@ class OutlineWalk {
       case "def":
         return this.visitDef(node);
       case "constant":
-        this.use(useKey.passed(node.name));
+        this.use(USE.passed, node.name);
         return this.visitNamed(node);
       case "literal":
-        if (node.text && (node.type === "Symbol" || node.text.startsWith("@"))) this.use(useKey.mentioned(node.text));
+        if (node.text && (node.type === "Symbol" || node.text.startsWith("@"))) this.use(USE.mentioned, node.text);
         return;
       case "pair":
         if (node.key.kind !== "literal") this.visit(node.key);
-        else if (node.key.type === "Symbol" && node.key.text && !node.key.text.includes("_"))
-          this.use(useKey.keyed(node.key.text));
+        else if (node.key.type === "Symbol" && node.key.text && !node.key.text.includes("_")) this.use(USE.keyed, node.key.text);
         return this.visit(node.value);
       case "module": {
         const statements = node.body.kind === "sequence" ? node.body.body : [node.body];
@@ -74,7 +70,7 @@ class OutlineWalk {
       }
       case "assignment":
         if (node.target.kind === "constant") this.declare(node.target, "definition");
-        if (node.target.kind === "variable") this.use(useKey.written(node.target.name));
+        if (node.target.kind === "variable") this.use(USE.written, node.target.name);
         return this.visit(node.value);
       case "match":
         return [node.subject, ...node.patterns].forEach(this.visitNamed);
@@ -83,7 +79,7 @@ class OutlineWalk {
       case "rescue":
         return [...node.classes, node.body].forEach(this.visitNamed);
       case "super":
-        if (this.def) this.use(useKey.sentToSelf(this.def.name));
+        if (this.def) this.use(USE.sentToSelf, this.def.name);
         break;
       case "alias":
         this.methodNames.add(literalName(node.name) ?? "");
@@ -97,7 +93,7 @@ class OutlineWalk {
     if (node.kind !== "constant") return this.visit(node);
     const path = constantPath(node);
     if (path) this.constantPaths.add(path);
-    if (node.scope || node.rooted) this.use(useKey.scoped(node.name));
+    if (node.scope || node.rooted) this.use(USE.scoped, node.name);
     if (node.scope) this.visitNamed(node.scope);
   };
 
@@ -126,13 +122,13 @@ class OutlineWalk {
 
   private visitCall(call: Call): void {
     const { receiver, name, args } = call;
-    if (name === "new" && receiver?.kind === "constant") this.use(useKey.instantiated(receiver.name));
-    else this.use(isSentToSelf(call) ? useKey.sentToSelf(name) : useKey.sent(name));
+    if (name === "new" && receiver?.kind === "constant") this.use(USE.instantiated, receiver.name);
+    else this.use(isSentToSelf(call) ? USE.sentToSelf : USE.sent, name);
     const collection = ADDERS.has(name) ? variableBehind(receiver) : undefined;
-    if (collection) this.use(useKey.written(collection));
+    if (collection) this.use(USE.written, collection);
     if (receiver) this.visitNamed(receiver);
     const first = literalName(args[0]);
-    if (first !== undefined && SENDERS.has(name)) this.use(useKey.mentioned(first));
+    if (first !== undefined && SENDERS.has(name)) this.use(USE.mentioned, first);
     if (first === undefined && SENDERS.has(name) && args.length > 1) this.noteComputed(call);
     if (!receiver && !this.def) this.noteMacro(call);
     for (const argument of args) {
@@ -148,7 +144,7 @@ class OutlineWalk {
     const built = written?.kind === "call" && written.name === "to_sym" ? written.receiver : written;
     const parts = built?.kind === "interpolation" ? built.parts : [];
     const start = literalName(parts[0])?.replace(/[^_]*$/, "") || (literalName(parts.at(-1))?.endsWith("=") ? "=" : "");
-    if (start !== "" || isSentToSelf(call)) this.use(useKey.computed(start));
+    if (start !== "" || isSentToSelf(call)) this.use(USE.computed, start);
   }
 
   private noteMacro({ name, args }: Call): void {

@@ -1,5 +1,5 @@
 import type { Block, Def, Node } from "./nodes";
-import { fieldsOf, OFFSET_FIELDS, shapeOf, shiftOffsets } from "./shapes";
+import { fieldsOf, shapeOf, shiftOffsets } from "./shapes";
 
 /** What an edit changed, where it left the file's load-time steps as they were. */
 export interface Patch {
@@ -28,11 +28,11 @@ export function patchBetween(old: Node, edited: Node): Patch | undefined {
   }
 
   function alignFields(before: Node, after: Node): boolean {
-    const { children, plain } = shapeOf(before);
+    const { children, values } = shapeOf(before);
     const [left, right] = [fieldsOf(before), fieldsOf(after)];
-    const isCompared = (field: string): boolean => !OFFSET_FIELDS.has(field) && !(before.kind === "def" && OF_BODY.has(field));
+    const isCompared = (field: string): boolean => before.kind !== "def" || !OF_BODY.has(field);
     return (
-      plain.every(
+      values.every(
         (field) => !isCompared(field) || left[field] === right[field] || String(left[field]) === String(right[field]),
       ) && children.every((field) => !isCompared(field) || alignChildren(left[field], right[field]))
     );
@@ -66,5 +66,5 @@ function moveTo(node: Node, edited: Node): void {
   }
   node.start = edited.start;
   node.end = edited.end;
-  for (const field of shapeOf(node).plain) if (OFFSET_FIELDS.has(field)) fieldsOf(node)[field] = fieldsOf(edited)[field];
+  for (const field of shapeOf(node).offsets) fieldsOf(node)[field] = fieldsOf(edited)[field];
 }

@@ -1,79 +1,94 @@
 import type { Node } from "./nodes";
 
-type Fields<Kind> = readonly Exclude<keyof Extract<Node, { kind: Kind }>, "kind" | "start" | "end">[];
+/** `maybe` ones can be null. An `offset` is a place in the text, and so moves with its node. */
+export type FieldType = "node" | "nodes" | "string" | "maybeString" | "stringList" | "offset" | "maybeNumber" | "boolean";
 
-/** Each kind's fields in order of evaluation: those that hold nodes, then the others. */
-const FIELDS: { [Kind in Node["kind"]]: [children: Fields<Kind>, plain: Fields<Kind>] } = {
-  sequence: [["body"], []],
-  self: [[], []],
-  literal: [[], ["type", "text"]],
-  interpolation: [["parts"], ["type"]],
-  array: [["elements"], []],
-  hash: [["entries"], []],
-  pair: [["key", "value"], []],
-  splat: [["value"], []],
-  local: [[], ["name"]],
-  variable: [[], ["name"]],
-  constant: [["scope"], ["rooted", "name"]],
-  assignment: [["value", "target"], []],
-  element: [["of"], ["index"]],
-  cast: [["classes"], []],
-  match: [["subject", "patterns"], []],
-  call: [
-    ["receiver", "args", "block"],
-    ["name", "nameStart", "nameEnd", "form", "safe", "argsEnd"],
-  ],
-  super: [["args", "block"], []],
-  yield: [["args"], []],
-  block: [["parameters", "body"], ["defines"]],
-  parameter: [["fallback"], ["name", "role", "hints"]],
-  def: [
-    ["target", "parameters", "body"],
-    ["name", "nameStart", "nameEnd", "parametersEnd", "returnHints", "bodyAt", "digest", "defines"],
-  ],
-  module: [["path", "superclass", "body"], ["isClass"]],
-  singleton: [["target", "body"], []],
-  alias: [["name", "original"], []],
-  undef: [["names"], []],
-  conditional: [["branches", "otherwise"], []],
-  branch: [["condition", "body"], []],
-  logical: [["left", "right"], ["operator"]],
-  loop: [["body"], []],
-  begin: [["body", "rescues", "otherwise", "ensure"], []],
-  rescue: [["classes", "body"], []],
-  jump: [["value"], ["keyword"]],
-  defined: [["value"], []],
-  evaluated: [["holes", "body"], []],
-  opaque: [["parts"], []],
+type Fields<Kind> = Record<Exclude<keyof Extract<Node, { kind: Kind }>, "kind" | "start" | "end">, FieldType>;
+
+/** Each kind's fields. Those that hold nodes stand in order of evaluation, and can be null. */
+const FIELDS: { [Kind in Node["kind"]]: Fields<Kind> } = {
+  call: {
+    receiver: "node",
+    args: "nodes",
+    block: "node",
+    name: "string",
+    nameStart: "offset",
+    nameEnd: "offset",
+    form: "string",
+    safe: "boolean",
+    argsEnd: "offset",
+  },
+  local: { name: "string" },
+  literal: { type: "string", text: "maybeString" },
+  constant: { scope: "node", rooted: "boolean", name: "string" },
+  variable: { name: "string" },
+  sequence: { body: "nodes" },
+  assignment: { value: "node", target: "node" },
+  parameter: { fallback: "node", name: "string", role: "string", hints: "stringList" },
+  def: {
+    target: "node",
+    parameters: "nodes",
+    body: "node",
+    name: "string",
+    nameStart: "offset",
+    nameEnd: "offset",
+    parametersEnd: "offset",
+    returnHints: "stringList",
+    bodyAt: "maybeNumber",
+    digest: "maybeNumber",
+    defines: "boolean",
+  },
+  pair: { key: "node", value: "node" },
+  conditional: { branches: "nodes", otherwise: "node" },
+  branch: { condition: "node", body: "node" },
+  array: { elements: "nodes" },
+  hash: { entries: "nodes" },
+  block: { parameters: "nodes", body: "node", defines: "boolean" },
+  logical: { left: "node", right: "node", operator: "string" },
+  interpolation: { parts: "nodes", type: "string" },
+  self: {},
+  splat: { value: "node" },
+  element: { of: "node", index: "maybeNumber" },
+  cast: { classes: "nodes" },
+  match: { subject: "node", patterns: "nodes" },
+  super: { args: "nodes", block: "node" },
+  yield: { args: "nodes" },
+  module: { path: "node", superclass: "node", body: "node", isClass: "boolean" },
+  singleton: { target: "node", body: "node" },
+  alias: { name: "node", original: "node" },
+  undef: { names: "nodes" },
+  loop: { body: "node" },
+  begin: { body: "node", rescues: "nodes", otherwise: "node", ensure: "node" },
+  rescue: { classes: "nodes", body: "node" },
+  jump: { value: "node", keyword: "string" },
+  defined: { value: "node" },
+  evaluated: { holes: "nodes", body: "node" },
+  opaque: { parts: "nodes" },
 };
 
 export interface Shape {
-  id: number;
   kind: Node["kind"];
+  fields: readonly (readonly [name: string, type: FieldType])[];
   children: readonly string[];
-  plain: readonly string[];
-  /** Makes a node whose fields, `children` first, are what `next` returns in turn. */
-  build(start: number, end: number, next: () => unknown): Node;
+  /** The fields other than `start` and `end` that hold an offset. */
+  offsets: readonly string[];
+  /** The fields that hold neither nodes nor an offset. */
+  values: readonly string[];
 }
 
-export const SHAPES: Shape[] = Object.entries(FIELDS).map(([kind, [children, plain]], id) => ({
-  id,
-  kind: kind as Node["kind"],
-  children,
-  plain,
-  build: builderOf(kind, [...children, ...plain]),
-}));
-
-/** One object literal for each kind: V8 builds and stores those far more cheaply than objects filled in a loop. */
-function builderOf(kind: string, fields: readonly string[]): Shape["build"] {
-  const literal = `{ kind: "${kind}", start, end, ${fields.map((field) => `${field}: next()`).join(", ")} }`;
-  return new Function("start", "end", "next", `return ${literal};`) as Shape["build"];
-}
+export const SHAPES: readonly Shape[] = Object.entries(FIELDS).map(([kind, types]) => {
+  const fields = Object.entries<FieldType>(types);
+  const named = (test: (type: FieldType) => boolean): string[] => fields.filter(([, type]) => test(type)).map(([name]) => name);
+  return {
+    kind: kind as Node["kind"],
+    fields,
+    children: named((type) => type.startsWith("node")),
+    offsets: named((type) => type === "offset"),
+    values: named((type) => type !== "offset" && !type.startsWith("node")),
+  };
+});
 
 const SHAPE_BY_KIND = new Map(SHAPES.map((shape) => [shape.kind, shape]));
-
-/** Fields other than `start` and `end` that hold an offset into the text. */
-export const OFFSET_FIELDS = new Set(["nameStart", "nameEnd", "argsEnd", "parametersEnd"]);
 
 export function shapeOf(node: Node): Shape {
   return SHAPE_BY_KIND.get(node.kind) as Shape;
@@ -83,13 +98,25 @@ export function fieldsOf(node: Node): Record<string, unknown> {
   return node as unknown as Record<string, unknown>;
 }
 
-export function forEachChild(node: Node, visit: (child: Node) => void): void {
-  for (const field of shapeOf(node).children) {
-    const value = fieldsOf(node)[field] as Node | Node[] | null;
-    if (Array.isArray(value)) for (const child of value) visit(child);
-    else if (value) visit(value);
-  }
+/**
+ * Makes one function with a case for each kind, from the table above alone. Code that names its fields runs several
+ * times as fast as a loop over their names.
+ */
+export function byKind<Made>(parameters: string, caseOf: (shape: Shape, index: number) => string): Made {
+  const cases = SHAPES.map((shape, index) => `case "${shape.kind}": ${caseOf(shape, index)}; return;`);
+  return new Function(parameters, `switch (node.kind) { ${cases.join("\n")} }`) as Made;
 }
+
+export const forEachChild = byKind<(node: Node, visit: (child: Node) => void) => void>("node, visit", ({ fields }) =>
+  fields
+    .map(([name, type]) => {
+      if (type === "node") return `if (node.${name}) visit(node.${name});`;
+      return type === "nodes"
+        ? `if (node.${name}) for (let at = 0; at < node.${name}.length; at++) visit(node.${name}[at]);`
+        : "";
+    })
+    .join(""),
+);
 
 export function forEachDescendant(node: Node, visit: (descendant: Node) => void): void {
   const descend = (child: Node): void => {
@@ -99,11 +126,10 @@ export function forEachDescendant(node: Node, visit: (descendant: Node) => void)
   descend(node);
 }
 
+const shiftOwnOffsets = byKind<(node: Node, distance: number) => void>("node, distance", ({ offsets }) =>
+  ["start", "end", ...offsets].map((name) => `node.${name} += distance`).join(";"),
+);
+
 export function shiftOffsets(root: Node, distance: number): void {
-  forEachDescendant(root, (node) => {
-    node.start += distance;
-    node.end += distance;
-    const fields = fieldsOf(node);
-    for (const field of shapeOf(node).plain) if (OFFSET_FIELDS.has(field)) fields[field] = (fields[field] as number) + distance;
-  });
+  forEachDescendant(root, (node) => shiftOwnOffsets(node, distance));
 }

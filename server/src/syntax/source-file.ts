@@ -1,14 +1,21 @@
+import { stringsOf } from "./bytes";
 import { decode, outermostDefs } from "./codec";
 import type { Facts } from "./facts";
+import { shared } from "./names";
 import type { Def, Node } from "./nodes";
+import { type UseKey, Uses } from "./uses";
 
 export type Origin = "project" | "gem";
 
+const NO_UNITS: readonly (Def | null)[] = [];
+
 /** A file's facts, with its code decoded as far as it has been asked for. */
 export class SourceFile {
+  readonly isTest: boolean;
+  private decodedStrings: string[] | undefined;
+  private decodedUses: Uses | undefined;
   private decodedProgram: Node | undefined;
   private decodedDefs: Def[] | undefined;
-  readonly isTest: boolean;
 
   constructor(
     /** With forward slashes; relative to the project's root for a file of the project. */
@@ -25,7 +32,7 @@ export class SourceFile {
 
   /** The load-time code. The bodies of its methods stay encoded. */
   get program(): Node {
-    this.decodedProgram ??= decode(this.facts.code, this.facts.code.programAt);
+    this.decodedProgram ??= this.decodeAt(this.facts.code.programAt);
     return this.decodedProgram;
   }
 
@@ -35,21 +42,20 @@ export class SourceFile {
     return this.decodedDefs;
   }
 
+  get uses(): Uses {
+    this.decodedUses ??= new Uses(this.facts.code, this.strings);
+    return this.decodedUses;
+  }
+
   bodyOf(def: Def): Node {
-    def.body ??= decode(this.facts.code, def.bodyAt);
+    def.body ??= this.decodeAt(def.bodyAt);
     return def.body;
   }
 
   /** The units that hold a use, each as its method, or null for the load-time code. */
-  unitsUsing(key: string): (Def | null)[] {
-    const { useKeys, useUnits } = this.facts;
-    let [low, high] = [0, useKeys.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if ((useKeys[middle] as string) < key) low = middle + 1;
-      else high = middle;
-    }
-    return useKeys[low] === key ? (useUnits[low] as number[]).map((unit) => this.unit(unit)) : [];
+  unitsUsing(key: UseKey): readonly (Def | null)[] {
+    const units = this.uses.unitsOf(key);
+    return units.length === 0 ? NO_UNITS : units.map((unit) => this.unit(unit));
   }
 
   unit(number: number): Def | null {
@@ -57,7 +63,22 @@ export class SourceFile {
   }
 
   /** Takes the facts of an edited text, whose program the caller has patched this one to match. */
-  adopt(facts: Facts): void {
-    this.currentFacts = facts;
+  adopt(edited: SourceFile): void {
+    this.currentFacts = edited.facts;
+    this.decodedStrings = edited.decodedStrings;
+    this.decodedUses = edited.decodedUses;
   }
+
+  private get strings(): string[] {
+    this.decodedStrings ??= stringsOf(this.facts.code).map(shared);
+    return this.decodedStrings;
+  }
+
+  private decodeAt(at: number): Node {
+    return decode(this.facts.code.bytes, this.strings, at);
+  }
+}
+
+export function byPath(left: SourceFile, right: SourceFile): number {
+  return left.path < right.path ? -1 : 1;
 }

@@ -1,8 +1,8 @@
-import { useKey } from "../../syntax/facts";
 import type { Block, Call, Def } from "../../syntax/nodes";
 import { literalName } from "../../syntax/reading";
 import { forEachDescendant } from "../../syntax/shapes";
 import type { SourceFile } from "../../syntax/source-file";
+import { USE, type UseKey, useKey } from "../../syntax/uses";
 import type { MethodEntry, RubyModule } from "../model";
 import { type Proc, UNKNOWN, type Value } from "../values";
 import { callBlock, runMethod } from "./bodies";
@@ -56,21 +56,21 @@ export function runUnplaced(replay: Replay): void {
 
 /** Of the methods that define, those that some method or block calls which the replay did not run. */
 function namesCalledOutOfSight({ graph, procs, abandoned }: Replay): Set<string> {
-  const keys = new Map<string, string>();
+  const keys = new Map<UseKey, string>();
   for (const [code, entries] of graph.entriesByBody) {
     if (!code.defines || !graph.firstRuns.has(code)) continue;
     for (const { name } of entries) graph.macroNames.add(name);
   }
   for (const name of graph.macroNames)
-    for (const key of [useKey.sent, useKey.sentToSelf, useKey.mentioned]) keys.set(key(name), name);
+    for (const kind of [USE.sent, USE.sentToSelf, USE.mentioned]) keys.set(useKey(kind, name), name);
   const called = new Set<string>();
   const callsAtLoadTime = new Set<SourceFile>();
   for (const file of graph.loaded) {
-    const { useKeys, useUnits } = file.facts;
-    useKeys.forEach((key, index) => {
+    const { uses } = file;
+    uses.keys.forEach((key, index) => {
       const name = keys.get(key);
       if (name === undefined) return;
-      for (const unit of useUnits[index] ?? []) {
+      for (const unit of uses.unitsOfNth(index)) {
         const def = file.unit(unit);
         if (!def) callsAtLoadTime.add(file);
         else if (!HOOKS.has(def.name) && def.name !== name && (!graph.firstRuns.has(def) || abandoned.has(def))) called.add(name);
@@ -82,7 +82,7 @@ function namesCalledOutOfSight({ graph, procs, abandoned }: Replay): Set<string>
     if (fate === "run" || block.defines || !callsAtLoadTime.has(frame.file)) continue;
     forEachDescendant(block, (node) => {
       const name = node.kind === "call" ? node.name : literalName(node);
-      if (name !== undefined && keys.has(useKey.sent(name))) called.add(name);
+      if (name !== undefined && graph.macroNames.has(name)) called.add(name);
     });
   }
   return called;
