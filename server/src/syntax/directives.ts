@@ -8,9 +8,13 @@ export interface Suppression extends Span {
 
 const DIRECTIVE = /#\s*ruby-visibility\s*:\s*(disable|enable|todo)\s+([\w-]+(?:\s*,\s*[\w-]+)*)/;
 
+export function mayHaveDirectives(text: string): boolean {
+  return text.includes("ruby-visibility");
+}
+
 /** As in RuboCop: after code a directive covers its line; on a line of its own it lasts until `enable`. */
 export function readSuppressions(text: string, comments: readonly Span[]): Suppression[] {
-  if (!text.includes("ruby-visibility")) return [];
+  if (!mayHaveDirectives(text)) return [];
   const suppressions: Suppression[] = [];
   let running: Suppression[] = [];
   for (const comment of comments) {

@@ -1,7 +1,9 @@
 import { Edit, Language, Parser, type Point, type Tree } from "web-tree-sitter";
+import { type GrammarTables, readGrammarTables } from "./grammar-tables";
 import { LimitExceeded, PARSE_TIME_LIMIT_MS } from "./limits";
+import { holdsForOriginal, squeeze } from "./squeeze";
 import { changeBetween } from "./text-change";
-import { readTree, type SyntaxTree } from "./tree";
+import { type Gaps, readTree, type SyntaxTree } from "./tree";
 
 export interface GrammarFiles {
   runtime: Uint8Array;
@@ -9,6 +11,8 @@ export interface GrammarFiles {
 }
 
 const WASM_PAGES = { initial: 512, maximum: 32_768 };
+
+const NO_GAPS: Gaps = { at: [], dropped: [] };
 
 let loaded: Promise<{ language: Language; memory: WebAssembly.Memory }> | undefined;
 
@@ -19,6 +23,7 @@ export class RubyParser {
   private constructor(
     private readonly parser: Parser,
     private readonly memory: WebAssembly.Memory,
+    private readonly tables: GrammarTables,
     private readonly timeLimitMs: number,
   ) {}
 
@@ -30,35 +35,51 @@ export class RubyParser {
       return { language: await Language.load(files.ruby), memory };
     })();
     const { language, memory } = await loaded;
-    return new RubyParser(new Parser().setLanguage(language), memory, timeLimitMs);
+    return new RubyParser(new Parser().setLanguage(language), memory, readGrammarTables(language, memory), timeLimitMs);
   }
 
-  /** With a `document` key, the tree is kept, and the next parse under that key reuses its unchanged parts. */
-  parse(text: string, document?: string): SyntaxTree {
-    const previous = document === undefined ? undefined : this.kept.get(document);
+  parse(text: string): SyntaxTree {
+    return this.parseOnce(text, NO_GAPS);
+  }
+
+  /** Gives the same tree sooner, but for its comments, of which those on neighbouring lines come as one. */
+  parseSqueezed(text: string): SyntaxTree {
+    const squeezed = squeeze(text);
+    const tree = this.parseOnce(squeezed.text, squeezed.gaps);
+    return holdsForOriginal(tree, squeezed, text) ? tree : this.parse(text);
+  }
+
+  /** The tree is kept, and the next parse of that document reuses its unchanged parts. */
+  parseDocument(text: string, document: string): SyntaxTree {
+    const previous = this.kept.get(document);
     previous?.tree.edit(editBetween(previous.text, text));
     let tree: Tree;
     try {
       tree = this.parseInTime(text, previous?.tree);
     } finally {
-      if (document !== undefined) this.forget(document);
+      this.forget(document);
     }
     // Error recovery depends on the old tree, and findings must not depend on the edits that led to a text.
     if (previous && tree.rootNode.hasError) {
       tree.delete();
       tree = this.parseInTime(text, undefined);
     }
-    if (document !== undefined) this.kept.set(document, { text, tree });
-    try {
-      return readTree(tree, this.memory);
-    } finally {
-      if (document === undefined) tree.delete();
-    }
+    this.kept.set(document, { text, tree });
+    return readTree(tree, this.memory, this.tables, NO_GAPS);
   }
 
   forget(document: string): void {
     this.kept.get(document)?.tree.delete();
     this.kept.delete(document);
+  }
+
+  private parseOnce(text: string, gaps: Gaps): SyntaxTree {
+    const tree = this.parseInTime(text, undefined);
+    try {
+      return readTree(tree, this.memory, this.tables, gaps);
+    } finally {
+      tree.delete();
+    }
   }
 
   private parseInTime(text: string, old: Tree | undefined): Tree {

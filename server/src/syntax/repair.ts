@@ -1,3 +1,4 @@
+import { mayHaveDirectives } from "./directives";
 import type { Span } from "./nodes";
 import type { RubyParser } from "./parser";
 import { lineEndAt, lineStartAt } from "./text-change";
@@ -23,7 +24,12 @@ const UNKNOWN = "$_";
  */
 export function parseWithRepairs(parser: RubyParser, text: string, document?: string): Parsed {
   const capitalized = withoutNumberTables(withAsciiCapitals(text));
-  const tree = parser.parse(capitalized, document);
+  const tree =
+    document !== undefined
+      ? parser.parseDocument(capitalized, document)
+      : mayHaveDirectives(text)
+        ? parser.parse(capitalized)
+        : parser.parseSqueezed(capitalized);
   if (tree.errors.length === 0) return { tree, errorAt: null, garbled: false };
 
   let mended = withoutEndlessCommands(withJoinedOperators(capitalized, tree.comments));
@@ -44,7 +50,7 @@ export function parseWithRepairs(parser: RubyParser, text: string, document?: st
 function withoutNumberTables(text: string): string {
   return text.replace(
     /\[(?=\s*(?:-?\d+|nil),)[-\d\s,nil]{1000}[-\d\s,nil]*\]/g,
-    (table) => `${`[*${UNKNOWN}`.padEnd(table.length - 1)}]`,
+    (table) => `${`[*${UNKNOWN}${table.includes("\n") ? "\n" : ""}`.padEnd(table.length - 1)}]`,
   );
 }
 
