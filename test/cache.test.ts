@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { Cache } from "../server/src/workspace/cache";
-import { extractAll } from "../server/src/workspace/pool";
+import { Pool } from "../server/src/workspace/pool";
 import { check, folderWith, SAFE, writeFiles } from "./support/folders";
 
 /** Large enough for workers to start. */
@@ -71,7 +71,7 @@ test("a worker that dies costs one file", async () => {
   const workerPath = join(folderWith({ "worker.cjs": worker }), "worker.cjs");
   const results = new Map();
   const jobs = Array.from({ length: 100 }, (_, index) => ({ path: `f${index}`, bytes: new Uint8Array(10_000) }));
-  await extractAll(jobs, { threads: 2, workerPath, onDone: ({ path }, extracted) => results.set(path, extracted) });
+  await new Pool({ threads: 2, workerPath }).extractAll(jobs, ({ path }, extracted) => results.set(path, extracted));
   expect(results.size).toBe(100);
   expect([...results].filter(([, { facts }]) => !facts)).toEqual([
     ["f7", { refusal: "the thread that parsed it died: it exited", isLasting: false }],

@@ -68,12 +68,16 @@ export class Analysis {
 
   setFile(path: string, origin: Origin, facts: Facts): void {
     const known = this.files.get(path);
+    if (known?.facts === facts && known.origin === origin) return;
     const obstacle = known && this.built ? applyEdit(known, facts, this.built.inference) : "it is new";
     if (obstacle === undefined) return;
     this.removeFile(path, `${path}: ${obstacle}`);
     const file = new SourceFile(path, origin, facts);
     this.files.set(path, file);
-    if (origin === "project") this.units.add(file);
+    if (origin === "project") {
+      file.decodeLoadTimeCode();
+      this.units.add(file);
+    }
     this.dropGraph(`${path}: ${obstacle}`);
   }
 

@@ -67,14 +67,15 @@ async function checkProject(target: Target, flags: CheckFlags, baseline: Baselin
   const { project, named } = target;
   const progress = new ProgressLine();
   const options = indexingOptionsOf(flags, progress);
-  const files = await project.read();
+  const indexing = await project.read(options);
+  const { files } = indexing;
   // With nothing changed since the last run, its findings stand. A lone file's requires are not known this early.
   const cache = flags.fix || project.isLoose ? undefined : options.cache;
   const [name, inputs] = [`findings ${project.root} ${named}`, cache ? inputsOf(project, files) : ""];
   const last = cache?.read<{ inputs: string; checked: Checked }>(name);
   if (last?.inputs === inputs) return last.checked;
 
-  const saveCache = await project.index(files, options);
+  await project.index(indexing);
   const isTarget = (path: string): boolean =>
     project.configuration.isReported(path) &&
     named.some((each) => each === project.root || isInside(each, project.absoluteOf(path)));
@@ -84,7 +85,7 @@ async function checkProject(target: Target, flags: CheckFlags, baseline: Baselin
   if (flags.fix) await applySafeFixes(project, paths, baseline);
   const checked = report(project, paths, isTarget, progress);
   progress.clear();
-  saveCache();
+  indexing.updateCache();
   const isRepeatable = files.every(
     ({ extracted, digest }) => !extracted || "facts" in extracted || extracted.isLasting || extracted.refusal === digest,
   );

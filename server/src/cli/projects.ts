@@ -66,8 +66,9 @@ export function indexingOptionsOf({ cache, cacheDir, threads }: ProjectFlags, pr
 export async function openProject(path: string, flags: ProjectFlags): Promise<Project> {
   const { project } = targetsOf([path], flags)[0] as Target;
   const progress = new ProgressLine();
-  const saveCache = await project.index(await project.read(), indexingOptionsOf(flags, progress));
-  saveCache();
+  const indexing = await project.read(indexingOptionsOf(flags, progress));
+  await project.index(indexing);
+  indexing.updateCache();
   progress.clear();
   return project;
 }

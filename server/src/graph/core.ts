@@ -1,6 +1,7 @@
 import { mixIn } from "./ancestry";
 import type { Graph } from "./graph";
-import { addScope, append, type ScopesByName } from "./load-path";
+import { append } from "./lists";
+import { addScope, type ScopesByName } from "./load-path";
 import { type MethodEntry, NATIVE, RubyModule, type Visibility } from "./model";
 import tables from "./ruby-tables.json";
 import { BUILT_IN, MAYBE_BUILT_IN, type Stamp } from "./timeline";

@@ -1,5 +1,6 @@
 import { posix } from "node:path";
 import type { SourceFile } from "../syntax/source-file";
+import { append } from "./lists";
 
 /** A gem that the lock file names and that we found. */
 export interface Gem {
@@ -112,10 +113,4 @@ export function addScope(scopes: ScopesByName, qualified: string): void {
 
 function basenameOf(path: string): string {
   return path.slice(path.lastIndexOf("/") + 1);
-}
-
-export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
-  const list = lists.get(key);
-  if (list) list.push(item);
-  else lists.set(key, [item]);
 }

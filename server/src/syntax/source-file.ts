@@ -47,6 +47,11 @@ export class SourceFile {
     return this.decodedUses;
   }
 
+  /** For a file that is sure to be replayed, while other threads still parse. */
+  decodeLoadTimeCode(): void {
+    this.decodedDefs ??= outermostDefs(this.program);
+  }
+
   bodyOf(def: Def): Node {
     def.body ??= this.decodeAt(def.bodyAt);
     return def.body;

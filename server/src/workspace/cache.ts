@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, utimesSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import { deserialize, serialize } from "node:v8";
 import envPaths from "env-paths";
@@ -28,6 +28,10 @@ export class Cache {
     private readonly folder: string,
     private readonly maxBytes = MAX_CACHE_BYTES,
   ) {}
+
+  has(name: string): boolean {
+    return existsSync(this.pathOf(name));
+  }
 
   read<Value>(name: string): Value | undefined {
     const path = this.pathOf(name);

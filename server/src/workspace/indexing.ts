@@ -1,17 +1,21 @@
 import { setImmediate } from "node:timers/promises";
-import { append } from "../graph/load-path";
+import { append } from "../graph/lists";
 import { dialectOf } from "../syntax/extract";
 import { type Cache, digestOf } from "./cache";
 import { causeOf } from "./errors";
 import type { Extracted, Job } from "./extraction";
-import { extractAll } from "./pool";
+import { Pool } from "./pool";
 import { readBytes } from "./reading";
 
-/** A file as it was read. Its bytes are dropped once it has facts. */
-export interface ReadFile {
+export interface WantedFile {
   absolute: string;
   /** The cache's pack that holds it: a project's root, or a gem's folder, which other projects share. */
   pack: string;
+}
+
+/** A file as it was read. Its bytes are dropped once it has facts. */
+export interface ReadFile extends WantedFile {
+  /** Of its content, where there is a cache; or why it could not be read. */
   digest: string;
   bytes: Uint8Array | undefined;
   extracted: Extracted | undefined;
@@ -26,68 +30,86 @@ export interface IndexingOptions {
 
 const FILES_PER_SLICE = 300;
 
-export async function readAll(files: readonly { absolute: string; pack: string }[]): Promise<ReadFile[]> {
-  const read: ReadFile[] = [];
-  for (const { absolute, pack } of files) {
-    try {
-      const bytes = readBytes(absolute);
-      read.push({ absolute, pack, digest: digestOf(dialectOf(absolute), bytes), bytes, extracted: undefined });
-    } catch (error) {
-      read.push({
-        absolute,
-        pack,
-        digest: causeOf(error),
-        bytes: undefined,
-        extracted: { refusal: causeOf(error), isLasting: false },
-      });
-    }
-    if (read.length % FILES_PER_SLICE === 0) await setImmediate();
-  }
-  return read;
-}
+const NO_BYTES = new Uint8Array();
 
-/** Gives each file its facts, from the cache where it has them. Returns a function that brings the cache up to date. */
-export async function extractRead(
-  files: readonly ReadFile[],
-  { cache, threads, signal, onProgress }: IndexingOptions,
-): Promise<() => void> {
-  const packs = new Map<string, ReadFile[]>();
-  for (const file of files) append(packs, file.pack, file);
-  const pending = new Map<Job, ReadFile>();
-  const outdated = new Set<string>();
-  for (const [pack, members] of packs) {
-    const known = cache?.read<Map<string, Extracted>>(`facts ${pack}`);
-    for (const file of members) {
-      file.extracted ??= known?.get(file.digest);
-      if (!file.extracted && file.bytes) pending.set({ path: file.absolute, bytes: file.bytes }, file);
-      if (!file.extracted) outdated.add(pack);
-      file.bytes = undefined;
-    }
-    await setImmediate();
+/** Takes one set of files from the disk to their facts, by way of the cache and the workers. */
+export class Indexing {
+  readonly files: ReadFile[] = [];
+  private readonly packs = new Map<string, ReadFile[]>();
+  private readonly outdatedPacks = new Set<string>();
+  private readonly pool: Pool;
+
+  private constructor(readonly options: IndexingOptions) {
+    this.pool = new Pool(options);
   }
 
-  const total = pending.size;
-  await extractAll([...pending.keys()], {
-    threads,
-    signal,
-    onDone(job, extracted) {
-      (pending.get(job) as ReadFile).extracted = extracted;
+  static async read(wanted: readonly WantedFile[], options: IndexingOptions): Promise<Indexing> {
+    const indexing = new Indexing(options);
+    const { files, packs, pool } = indexing;
+    const uncached = new Set(
+      [...new Set(wanted.map(({ pack }) => pack))].filter((pack) => !options.cache?.has(nameOfPack(pack))),
+    );
+    for (const each of wanted) {
+      const file = readFile(each, options.cache !== undefined);
+      files.push(file);
+      append(packs, file.pack, file);
+      if (uncached.has(file.pack)) pool.expect(file.bytes?.length ?? 0);
+      if (files.length % FILES_PER_SLICE === 0) await setImmediate();
+    }
+    return indexing;
+  }
+
+  /** Gives each file its facts, from the cache where it has them. `onParsed` is told of each of the others. */
+  async extract(onParsed?: (file: ReadFile) => void): Promise<void> {
+    const { cache, onProgress } = this.options;
+    const pending = new Map<Job, ReadFile>();
+    for (const [pack, members] of this.packs) {
+      const known = cache?.read<Map<string, Extracted>>(nameOfPack(pack));
+      for (const file of members) {
+        file.extracted ??= known?.get(file.digest);
+        if (!file.extracted && file.bytes) pending.set({ path: file.absolute, bytes: file.bytes }, file);
+        if (!file.extracted) this.outdatedPacks.add(pack);
+        file.bytes = undefined;
+      }
+      if (cache) await setImmediate();
+    }
+
+    const total = pending.size;
+    await this.pool.extractAll([...pending.keys()], (job, extracted) => {
+      const file = pending.get(job) as ReadFile;
+      file.extracted = extracted;
       pending.delete(job);
       job.bytes = NO_BYTES;
+      onParsed?.(file);
       onProgress?.(total - pending.size, total);
-    },
-  });
-  return () => {
-    for (const pack of cache && !signal?.aborted ? outdated : []) {
-      const lasting = packs
+    });
+  }
+
+  updateCache(): void {
+    const { cache, signal } = this.options;
+    if (!cache || signal?.aborted || this.outdatedPacks.size === 0) return;
+    for (const pack of this.outdatedPacks) {
+      const lasting = this.packs
         .get(pack)
         ?.flatMap(({ digest, extracted }) =>
           extracted && ("facts" in extracted || extracted.isLasting) ? [[digest, extracted] as const] : [],
         );
-      cache?.write(`facts ${pack}`, new Map(lasting));
+      cache.write(nameOfPack(pack), new Map(lasting));
     }
-    if (outdated.size > 0) cache?.trim();
-  };
+    cache.trim();
+  }
 }
 
-const NO_BYTES = new Uint8Array();
+function nameOfPack(pack: string): string {
+  return `facts ${pack}`;
+}
+
+function readFile({ absolute, pack }: WantedFile, needsDigest: boolean): ReadFile {
+  try {
+    const bytes = readBytes(absolute);
+    return { absolute, pack, digest: needsDigest ? digestOf(dialectOf(absolute), bytes) : "", bytes, extracted: undefined };
+  } catch (error) {
+    const refusal = causeOf(error);
+    return { absolute, pack, digest: refusal, bytes: undefined, extracted: { refusal, isLasting: false } };
+  }
+}

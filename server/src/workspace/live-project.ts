@@ -7,7 +7,7 @@ import type { Cache } from "./cache";
 import { CONFIGURATION_FILES, type Configuration, configure, type Overrides } from "./configuration";
 import { causeOf } from "./errors";
 import { extractFromText } from "./extraction";
-import { extractRead, readAll } from "./indexing";
+import { Indexing } from "./indexing";
 import { Lines } from "./lines";
 import { isInside } from "./paths";
 import { Project, type Reported } from "./project";
@@ -175,9 +175,10 @@ export class LiveProject {
       this.stamps.clear();
       for (const absolute of own) this.stamps.set(absolute, stampOf(absolute));
       const cache = this.extent.kind === "folder" ? around.cache : undefined;
-      const saveCache = await project.index(await project.read(own), { cache, onProgress, signal: this.stop.signal });
+      const indexing = await project.read({ cache, onProgress, signal: this.stop.signal }, own);
+      await project.index(indexing);
       for (const [path, cause] of project.skipped) around.log(`${project.absoluteOf(path)} is not checked: ${cause}`);
-      saveCache();
+      indexing.updateCache();
     } finally {
       this.isIndexed = true;
       onProgress();
@@ -219,14 +220,17 @@ export class LiveProject {
       (absolute) => !isOpen(absolute) && (absolutes?.includes(absolute) || this.stamps.get(absolute) !== stampOf(absolute)),
     );
     for (const absolute of changed) this.stamps.set(absolute, stampOf(absolute));
-    const files = await readAll(changed.map((absolute) => ({ absolute, pack: this.root })));
-    await extractRead(files, { signal: this.stop.signal });
+    const indexing = await Indexing.read(
+      changed.map((absolute) => ({ absolute, pack: this.root })),
+      { signal: this.stop.signal },
+    );
+    await indexing.extract();
     // All at once, so that half a branch switch is never checked.
     for (const absolute of gone.filter((each) => !isOpen(each))) {
       project.remove(project.pathOf(absolute));
       this.stamps.delete(absolute);
     }
-    project.takeAll(files);
+    project.takeAll(indexing.files);
     if (gone.length + changed.length > 0) this.around.onChange(this);
   }
 }

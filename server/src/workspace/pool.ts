@@ -24,24 +24,102 @@ export interface PoolOptions {
   threads?: number | undefined;
   signal?: AbortSignal | undefined;
   workerPath?: string;
-  onDone(job: Job, extracted: Extracted): void;
 }
 
-/** Parses and lowers files, largest first, so that no long one is left for the end. */
-export async function extractAll(jobs: readonly Job[], options: PoolOptions): Promise<void> {
-  const sorted = jobs.toSorted((left, right) => right.bytes.length - left.bytes.length);
-  const total = sorted.reduce((sum, { bytes }) => sum + bytes.length, 0);
-  const count = Math.min(options.threads ?? Math.min(availableParallelism(), MAX_WORKERS), Math.floor(total / BYTES_PER_WORKER));
-  const batches = batchesOf(sorted);
-  if (count >= 2) {
-    await Promise.all(Array.from({ length: count }, () => runWorkers(batches, options)));
-    return;
+type OnDone = (job: Job, extracted: Extracted) => void;
+
+/** A worker, and how it ended once it has. */
+interface Started {
+  worker: Worker;
+  end: Promise<string>;
+}
+
+/** The threads of one indexing. */
+export class Pool {
+  private readonly spares: Started[] = [];
+  private readonly threads: number;
+  private expectedBytes = 0;
+
+  constructor(private readonly options: PoolOptions) {
+    this.threads = options.threads ?? Math.min(availableParallelism(), MAX_WORKERS);
   }
-  for (const batch of batches) {
-    const parser = await loadParser();
-    for (const job of batch) options.onDone(job, extractFromBytes(parser, job));
-    await setImmediate();
-    if (options.signal?.aborted) return;
+
+  /** Says that this much more text will need parsing, so that workers can boot while the rest is read. */
+  expect(bytes: number): void {
+    this.expectedBytes += bytes;
+    while (this.spares.length < this.workersFor(this.expectedBytes)) {
+      const started = this.start();
+      // The text may turn out not to be needed, and then nothing waits for the worker.
+      started.worker.unref();
+      this.spares.push(started);
+    }
+  }
+
+  /** Parses and lowers files, largest first, so that no long one is left for the end. */
+  async extractAll(jobs: readonly Job[], onDone: OnDone): Promise<void> {
+    const batches = batchesOf(jobs.toSorted((left, right) => right.bytes.length - left.bytes.length));
+    const count = this.workersFor(jobs.reduce((sum, { bytes }) => sum + bytes.length, 0));
+    await Promise.all(Array.from({ length: count }, () => this.runWorkers(batches, onDone)));
+    for (const { worker } of this.spares.splice(0)) void worker.terminate();
+    for (const batch of batches) {
+      if (this.options.signal?.aborted) return;
+      const parser = await loadParser();
+      for (const job of batch) onDone(job, extractFromBytes(parser, job));
+      await setImmediate();
+    }
+  }
+
+  private workersFor(bytes: number): number {
+    const count = Math.min(this.threads, Math.floor(bytes / BYTES_PER_WORKER));
+    return count >= 2 ? count : 0;
+  }
+
+  private start(): Started {
+    const worker = new Worker(this.options.workerPath ?? assetPath("worker.js"), { resourceLimits: WORKER_LIMITS });
+    let cause = "it exited";
+    worker.on("error", (error) => {
+      cause = causeOf(error);
+    });
+    return { worker, end: new Promise((resolve) => worker.on("exit", () => resolve(cause))) };
+  }
+
+  /** One worker after another, until the queue is empty. A death costs one file: the rest of its batch is tried singly. */
+  private async runWorkers(queue: Job[][], onDone: OnDone): Promise<void> {
+    while (queue.length > 0 && !this.options.signal?.aborted) {
+      const { worker, end } = this.spares.pop() ?? this.start();
+      const unfinished: Job[][] = [];
+      const cause = await Promise.race([end, this.feed(worker, queue, unfinished, onDone)]);
+      const [fatal = [], ...waiting] = unfinished;
+      const [only] = fatal;
+      if (only && fatal.length === 1) onDone(only, { refusal: `the thread that parsed it died: ${cause}`, isLasting: false });
+      queue.unshift(...(fatal.length > 1 ? fatal.map((job) => [job]) : []), ...waiting);
+    }
+  }
+
+  /** Resolves when the worker has nothing left to do. `unfinished` holds the batches that are in its hands. */
+  private feed(worker: Worker, queue: Job[][], unfinished: Job[][], onDone: OnDone): Promise<void> {
+    // Two large files in one worker's hands would leave the others idle.
+    const isBusy = (): boolean =>
+      unfinished.length >= BATCHES_IN_FLIGHT || unfinished.some(([job]) => (job?.bytes.length ?? 0) > 4 * BATCH_BYTES);
+    const refill = (): void => {
+      while (queue.length > 0 && !isBusy() && !this.options.signal?.aborted) {
+        const batch = queue.shift() as Job[];
+        unfinished.push(batch);
+        worker.postMessage(batch);
+      }
+    };
+    worker.ref();
+    refill();
+    return new Promise((resolve) => {
+      worker.on("message", (results: Extracted[]) => {
+        const batch = unfinished.shift() ?? [];
+        refill();
+        batch.forEach((job, index) => onDone(job, results[index] as Extracted));
+        if (unfinished.length > 0) return;
+        void worker.terminate();
+        resolve();
+      });
+    });
   }
 }
 
@@ -57,46 +135,4 @@ function batchesOf(jobs: readonly Job[]): Job[][] {
     room -= job.bytes.length;
   }
   return batches;
-}
-
-/** One worker after another, until the queue is empty. A death costs one file: the rest of its batch is tried singly. */
-async function runWorkers(queue: Job[][], options: PoolOptions): Promise<void> {
-  while (queue.length > 0 && !options.signal?.aborted) {
-    const { unfinished, cause } = await runWorker(queue, options);
-    const [fatal = [], ...waiting] = unfinished;
-    const [only] = fatal;
-    if (only && fatal.length === 1)
-      options.onDone(only, { refusal: `the thread that parsed it died: ${cause}`, isLasting: false });
-    queue.unshift(...(fatal.length > 1 ? fatal.map((job) => [job]) : []), ...waiting);
-  }
-}
-
-function runWorker(queue: Job[][], options: PoolOptions): Promise<{ unfinished: Job[][]; cause: string }> {
-  const worker = new Worker(options.workerPath ?? assetPath("worker.js"), { resourceLimits: WORKER_LIMITS });
-  const unfinished: Job[][] = [];
-  let cause = "it exited";
-  const feed = (): void => {
-    // Two large files in one worker's hands would leave the others idle.
-    const isBusy = (): boolean =>
-      unfinished.length >= BATCHES_IN_FLIGHT || unfinished.some(([job]) => (job?.bytes.length ?? 0) > 4 * BATCH_BYTES);
-    while (queue.length > 0 && !isBusy() && !options.signal?.aborted) {
-      const batch = queue.shift() as Job[];
-      unfinished.push(batch);
-      // A small Buffer is a view of a shared pool, all of which would be copied.
-      worker.postMessage(
-        batch.map(({ path, bytes }) => ({ path, bytes: bytes.length < bytes.buffer.byteLength ? new Uint8Array(bytes) : bytes })),
-      );
-    }
-    if (unfinished.length === 0) void worker.terminate();
-  };
-  worker.on("message", (results: Extracted[]) => {
-    const batch = unfinished.shift() ?? [];
-    feed();
-    batch.forEach((job, index) => options.onDone(job, results[index] as Extracted));
-  });
-  worker.on("error", (error) => {
-    cause = causeOf(error);
-  });
-  feed();
-  return new Promise((resolve) => worker.on("exit", () => resolve({ unfinished, cause })));
 }

@@ -11,7 +11,7 @@ import { byPosition, type Diagnostic, diagnosticOf, type Location, locationOf, s
 import { Discovery, rubyFilesUnder } from "./discovery";
 import { causeOf } from "./errors";
 import type { Extracted } from "./extraction";
-import { extractRead, type IndexingOptions, type ReadFile, readAll } from "./indexing";
+import { Indexing, type IndexingOptions, type ReadFile } from "./indexing";
 import { Lines } from "./lines";
 import { isInside, withForwardSlashes } from "./paths";
 import { readTextIfAny } from "./reading";
@@ -121,25 +121,26 @@ export class Project {
   }
 
   /** Reads every file of the project and of its gems. */
-  read(found = this.discover()): Promise<ReadFile[]> {
+  read(options: IndexingOptions, found = this.discover()): Promise<Indexing> {
     const inGems = this.configuration.bundle.gems.flatMap(({ requirePaths }) =>
       requirePaths.flatMap((pack) => rubyFilesUnder(resolve(pack)).map((absolute) => ({ absolute, pack }))),
     );
     const gemFiles = new Set(inGems.map(({ absolute }) => absolute));
     const own = found.filter((absolute) => !gemFiles.has(absolute));
-    return readAll([...own.map((absolute) => ({ absolute, pack: this.root })), ...inGems]);
+    return Indexing.read([...own.map((absolute) => ({ absolute, pack: this.root })), ...inGems], options);
   }
 
-  /** Makes these files the analysis's. Returns a function that brings the cache up to date. */
-  async index(files: readonly ReadFile[], options: IndexingOptions): Promise<() => void> {
-    const saveCache = await extractRead(files, options);
-    if (options.signal?.aborted) return saveCache;
+  /** Makes these files the analysis's. */
+  async index(indexing: Indexing): Promise<void> {
+    const { files, options } = indexing;
+    // An editor asks questions meanwhile, and must not see half of the files.
+    await indexing.extract(this.options.expectsEdits ? undefined : (file) => this.takeAll([file]));
+    if (options.signal?.aborted) return;
     this.analysis.setEnvironment(this.environment);
     const present = new Set(files.map(({ absolute }) => this.pathOf(absolute)));
     for (const path of this.analysis.paths) if (!present.has(path) && !this.overlays.has(path)) this.remove(path);
     this.takeAll(files);
     if (this.options.isLoose) await this.addRequired();
-    return saveCache;
   }
 
   takeAll(files: readonly ReadFile[]): void {
@@ -181,9 +182,13 @@ export class Project {
       const fresh = [...new Set(wanted)].filter((absolute) => !tried.has(absolute) && !this.analysis.file(this.pathOf(absolute)));
       if (fresh.length === 0) return;
       for (const absolute of fresh) tried.add(absolute);
-      const files = (await readAll(fresh.map((absolute) => ({ absolute, pack: this.root })))).filter(({ bytes }) => bytes);
-      await extractRead(files, {});
-      this.takeAll(files);
+      const indexing = await Indexing.read(
+        fresh.map((absolute) => ({ absolute, pack: this.root })),
+        {},
+      );
+      const readable = indexing.files.filter(({ bytes }) => bytes);
+      await indexing.extract();
+      this.takeAll(readable);
     }
   }
 

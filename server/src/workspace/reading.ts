@@ -1,4 +1,4 @@
-import { closeSync, constants, fstatSync, openSync, readFileSync } from "node:fs";
+import { closeSync, constants, fstatSync, openSync, readFileSync, readSync } from "node:fs";
 import { decodeText } from "./encoding";
 import { InputError } from "./errors";
 
@@ -12,7 +12,10 @@ export function readBytes(path: string): Buffer {
     const stats = fstatSync(descriptor);
     if (!stats.isFile()) throw new InputError(stats.isDirectory() ? "it is a folder" : "it is not a regular file");
     checkSize(stats.size);
-    return readFileSync(descriptor);
+    // With a byte to spare, one read tells that the file has not grown since.
+    const bytes = Buffer.allocUnsafeSlow(stats.size + 1);
+    const length = readSync(descriptor, bytes, 0, bytes.length, 0);
+    return length === stats.size ? bytes.subarray(0, length) : readFileSync(descriptor);
   } finally {
     closeSync(descriptor);
   }

@@ -3,7 +3,6 @@ import { loadParser } from "./assets";
 import { extractFromBytes, type Job } from "./extraction";
 
 /** The entry point of a worker thread: it answers each batch of files with their facts. */
-parentPort?.on("message", async (jobs: Job[]) => {
-  const parser = await loadParser();
-  parentPort?.postMessage(jobs.map((job) => extractFromBytes(parser, job)));
+void loadParser().then((parser) => {
+  parentPort?.on("message", (jobs: Job[]) => parentPort?.postMessage(jobs.map((job) => extractFromBytes(parser, job))));
 });

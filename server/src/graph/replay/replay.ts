@@ -1,7 +1,8 @@
 import type { Block, Def, Node } from "../../syntax/nodes";
 import { ConstantFinder } from "../constants";
 import type { Graph } from "../graph";
-import { append } from "../load-path";
+import { append } from "../lists";
+
 import type { RubyModule } from "../model";
 import type { Step } from "../steps";
 import { Clock } from "../timeline";

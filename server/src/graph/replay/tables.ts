@@ -3,7 +3,8 @@ import { inherits, type MixinVerb, mixIn } from "../ancestry";
 import { isAtLeast } from "../core";
 import type { Graph } from "../graph";
 import { inForce } from "../history";
-import { append } from "../load-path";
+import { append } from "../lists";
+
 import { definitionsOf, type Lookup, lookUp } from "../lookup";
 import {
   isCallable,

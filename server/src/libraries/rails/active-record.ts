@@ -2,7 +2,8 @@ import pluralize from "pluralize";
 import { inheritsFrom } from "../../graph/ancestry";
 import { ConstantFinder } from "../../graph/constants";
 import type { Graph } from "../../graph/graph";
-import { append } from "../../graph/load-path";
+import { append } from "../../graph/lists";
+
 import type { MethodBody, Returned, RubyModule } from "../../graph/model";
 import { type Invocation, placeOf, placeOfName } from "../../graph/replay/frame";
 import type { Host, Macro } from "../../graph/replay/host";

@@ -1,5 +1,6 @@
 import { inherits, inheritsFrom } from "../../graph/ancestry";
-import { append } from "../../graph/load-path";
+import { append } from "../../graph/lists";
+
 import type { RubyModule } from "../../graph/model";
 import { placeOf } from "../../graph/replay/frame";
 import type { Host, Macro } from "../../graph/replay/host";

@@ -1,5 +1,6 @@
 import type { MixinVerb } from "../../ancestry";
-import { append } from "../../load-path";
+import { append } from "../../lists";
+
 import type { RubyModule } from "../../model";
 import { NIL, type Value } from "../../values";
 import { singletonTargetOf, targetOf } from "../definitions";

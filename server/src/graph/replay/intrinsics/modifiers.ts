@@ -1,5 +1,6 @@
 import { hasHole } from "../../../syntax/vocabulary";
-import { append } from "../../load-path";
+import { append } from "../../lists";
+
 import type { Visibility } from "../../model";
 import { list, NIL, patternsOf, type Value } from "../../values";
 import { noteMissing, singletonTargetOf, targetOf } from "../definitions";
