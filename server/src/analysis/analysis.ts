@@ -1,5 +1,6 @@
 import { buildGraph, type Environment as GraphEnvironment } from "../graph/build";
 import { NEWEST_RUBY } from "../graph/core";
+import { Tracer } from "../graph/traces";
 import { type Cell, Cells } from "../inference/cells";
 import { Inference } from "../inference/inference";
 import { Units } from "../inference/units";
@@ -41,6 +42,7 @@ export class Analysis {
   private readonly files = new Map<string, SourceFile>();
   private readonly cells: Cells;
   private readonly units: Units;
+  private readonly tracer = new Tracer();
   private environment = BARE_ENVIRONMENT;
   private built: Built | undefined;
 
@@ -118,7 +120,7 @@ export class Analysis {
   private build(): Built {
     if (this.built) return this.built;
     const libraries = makeLibraries(this.environment.bundledFeatures);
-    const { graph, faults } = buildGraph(this.files.values(), this.environment, libraries);
+    const { graph, faults } = buildGraph(this.files.values(), this.environment, libraries, this.tracer);
     for (const [file, error] of faults) this.options.onFault(file.path, error);
     const inference = new Inference(graph, this.units, this.cells, libraries);
     this.built = { inference, checker: new Checker(inference), findings: new WeakMap() };

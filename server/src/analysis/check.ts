@@ -80,7 +80,7 @@ export class Checker {
     }
     if (!def) for (const step of graph.steps.get(file) ?? []) ask(step, (rule) => rule.checkStep?.(step, where));
     else
-      for (const scope of flow.scopes.values())
+      for (const scope of flow.scopes)
         if (scope.node.kind === "def" && scope.parent) ask(undefined, (rule) => rule.checkNestedDef?.(scope, where));
     return findings;
   }
@@ -104,7 +104,7 @@ export class Checker {
     const name = nameOfUse(key);
     if (kind === USE.instantiated) return this.unconstructible.has(name) || aliasNames.has(name);
     if (kind === USE.scoped) return privateConstantNames.has(name);
-    if (kind === USE.passed || kind === USE.written || kind === USE.computed || kind === USE.keyed) return false;
+    if (kind !== USE.sent && kind !== USE.sentToSelf && kind !== USE.mentioned) return false;
     if (name === "send" || name === "__send__") return true;
     return this.reach.hiderFor(file, name, kind === USE.sentToSelf && isAtLeast(rubyVersion, "2.7")) !== undefined;
   }

@@ -1,3 +1,4 @@
+import { traceOf } from "../graph/traces";
 import type { Inference } from "../inference/inference";
 import type { Facts } from "../syntax/facts";
 import { patchBetween } from "../syntax/patch";
@@ -14,13 +15,14 @@ export function applyEdit(file: SourceFile, facts: Facts, { graph, units }: Infe
   const loadsAsBefore = JSON.stringify([old.requires, old.declarations]) === JSON.stringify([facts.requires, facts.declarations]);
   if (!patch || !loadsAsBefore) return "its definitions changed";
   const editedDefs = patch.editedDefs.map(([def]) => def);
-  if ([...editedDefs, ...patch.editedBlocks].some((code) => code.defines || graph.replayedBodies.has(code)))
+  if ([...editedDefs, ...patch.editedBlocks].some((code) => code.defines || traceOf(code).isReplayed))
     return "code that runs at load time changed";
 
   const [before, after] = [unitsByKey(file), unitsByKey(edited)];
   const changed = [...new Set([...before.keys(), ...after.keys()])].filter((key) => !areEqual(before.get(key), after.get(key)));
   const isInBlock = (key: UseKey): boolean => patch.editedBlocks.length > 0 && (before.get(key) ?? []).includes(0);
-  const callsMacro = (key: UseKey): boolean => kindOfUse(key) !== USE.keyed && graph.macroNames.has(nameOfUse(key));
+  const callsMacro = (key: UseKey): boolean =>
+    kindOfUse(key) !== USE.keyed && kindOfUse(key) !== USE.receiving && graph.macroNames.has(nameOfUse(key));
   if (
     changed.some(callsMacro) ||
     edited.uses.keys.some((key) => isInBlock(key) && callsMacro(key) && kindOfUse(key) !== USE.sentToSelf)

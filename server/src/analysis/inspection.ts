@@ -4,6 +4,7 @@ import type { Graph } from "../graph/graph";
 import { definitionsOf, type LookupOptions, lookUp } from "../graph/lookup";
 import { isCallable, type MethodEntry, type RubyModule } from "../graph/model";
 import { FINAL_VIEW, MAYBE_BUILT_IN, type View } from "../graph/timeline";
+import { momentOf } from "../graph/traces";
 import type { Flow, Scope, Site } from "../inference/flow/flow";
 import type { Inference } from "../inference/inference";
 import { entriesOf } from "../inference/selves";
@@ -28,9 +29,9 @@ export interface Walk {
   /** Up to the ancestor that ends it. */
   steps: WalkStep[];
   /** What may be found: more than one entry where we can't tell. */
-  entries: MethodEntry[];
+  entries: readonly MethodEntry[];
   /** The bodies behind those. */
-  definitions: MethodEntry[];
+  definitions: readonly MethodEntry[];
   /** The next method behind the one that is found. */
   overridden: MethodEntry | undefined;
 }
@@ -82,8 +83,8 @@ export function inspectAt(inference: Inference, file: SourceFile, offset: number
 }
 
 function inspectDef({ graph }: Inference, { scopes, file }: Flow, offset: number): Inspection | undefined {
-  const scope = [...scopes.values()].find(({ node }) => node.kind === "def" && contains(nameSpan(node), offset));
-  const [first, ...others] = scope ? entriesOf(graph, scope).filter(({ original }) => !original) : [];
+  const scope = scopes.find(({ node }) => node.kind === "def" && contains(nameSpan(node), offset));
+  const [first, ...others] = scope ? entriesOf(scope).filter(({ original }) => !original) : [];
   if (!scope || !first) return undefined;
   const owners = new Set([first, ...others].filter(({ name }) => name === first.name).map(({ owner }) => owner));
   return {
@@ -116,7 +117,7 @@ function inspectNamed({ graph }: Inference, { sites, keywordSites, file }: Flow,
 }
 
 function modulesActedOn(graph: Graph, node: Node, scope: Scope): RubyModule[] {
-  const values = graph.moments.get(node.kind === "call" ? node : scope.node)?.values ?? [];
+  const values = momentOf(node.kind === "call" ? node : scope.node)?.values ?? [];
   return values.flatMap((value) => (value.kind === "module" ? [value] : value === graph.main ? [graph.object] : []));
 }
 

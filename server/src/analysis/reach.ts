@@ -42,7 +42,7 @@ export class Reach {
     const hidden = this.graph.hiddenNames.get(name);
     if (!hidden || (isOnSelf && !this.graph.erasedNames.has(name))) return undefined;
     const key = isOnSelf ? useKey(USE.sentToSelf, name) : useKey(USE.sent, name);
-    if (this.units.filesUsing(key).length <= MAX_FILES_OF_RARE_NAME) return hidden;
+    if (!this.units.isUsed(key, MAX_FILES_OF_RARE_NAME)) return hidden;
     if (!this.ranges.has(key)) this.ranges.set(key, this.rangesOf(name, isOnSelf));
     const ranges = this.ranges.get(key);
     if (!ranges) return hidden;

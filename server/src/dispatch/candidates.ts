@@ -2,10 +2,10 @@ import type { Graph } from "../graph/graph";
 import { lookUp } from "../graph/lookup";
 import { isCallable, type RubyModule } from "../graph/model";
 import { FINAL_VIEW } from "../graph/timeline";
-import type { Site } from "../inference/flow/flow";
+import { readAt, type Site } from "../inference/flow/flow";
 import type { Inference } from "../inference/inference";
 import type { Node } from "../syntax/nodes";
-import { variableBehind, withoutParentheses } from "../syntax/reading";
+import { holderOf, variableBehind, withoutParentheses } from "../syntax/reading";
 import { USE, useKey } from "../syntax/uses";
 import type { Message } from "./messages";
 
@@ -44,7 +44,7 @@ export function candidatesFor(inference: Inference, message: Message, isForeign:
   const variable = written && nameOf(written);
   const telling = (names: readonly string[]): string[] =>
     names.filter((other) => other !== name && !answers(graph, graph.object, other));
-  const near = telling(written ? callsOnLocal(written, site) : []);
+  const near = telling(written ? callsOnLocal(written) : []);
   const others = written && variableBehind(written) ? telling(callsInFile(inference, written, site)) : near;
   const fitting = (names: readonly string[]): RubyModule[] => owners.flatMap((owner) => membersAnswering(graph, owner, names));
   const isPublic = (module: RubyModule): boolean =>
@@ -101,11 +101,9 @@ export function candidatesFor(inference: Inference, message: Message, isForeign:
 
 /** Whether some class that hides the method has the other methods that the same local is sent. */
 export function mayReachHider({ graph }: Inference, message: Message): boolean {
-  const { name, site } = message;
+  const { name } = message;
   const written = receiverWritten(message);
-  const others = (written ? callsOnLocal(written, site) : []).filter(
-    (other) => other !== name && !answers(graph, graph.object, other),
-  );
+  const others = (written ? callsOnLocal(written) : []).filter((other) => other !== name && !answers(graph, graph.object, other));
   if (others.length === 0 || graph.hiddenNames.get(name) !== "in source") return true;
   return (graph.hiders.get(name) ?? []).some(
     (hider) =>
@@ -138,26 +136,26 @@ function classesNamedLike(graph: Graph, variable: string): readonly RubyModule[]
   return [];
 }
 
-function callsOnLocal(written: Node, { scope: { flow } }: Site<Node>): string[] {
-  const variable = written.kind === "local" ? flow.reads.get(written)?.variable : undefined;
-  return variable && variable.assignments.length <= 1 ? [...variable.calls] : [];
+function callsOnLocal(written: Node): readonly string[] {
+  const variable = written.kind === "local" ? readAt(written)?.variable : undefined;
+  return variable && variable.assignmentCount <= 1 ? variable.calls : [];
 }
 
 /** The methods that are sent to a local, an instance variable or a reader of that name anywhere in the file. */
-function callsInFile(inference: Inference, written: Node, { scope: { flow } }: Site<Node>): string[] {
+function callsInFile(inference: Inference, written: Node, { scope: { flow } }: Site<Node>): readonly string[] {
   const { file } = flow;
-  const keyOf = (node: Node | null): string | undefined => (node?.kind === "local" ? node.name : variableBehind(node));
-  const gather = (): Map<string, Set<string>> => {
-    const calls = new Map<string, Set<string>>();
-    for (const def of file.defs.length > MAX_SCANNED_METHODS ? [] : file.defs) {
-      for (const { node, guards } of inference.units.flowOf(file, def).sites) {
-        const key = node.kind === "call" && !guards ? keyOf(node.receiver) : undefined;
-        if (key && node.kind === "call") calls.set(key, (calls.get(key) ?? new Set<string>()).add(node.name));
-      }
+  const holder = holderOf(written);
+  if (holder === undefined || file.defs.length > MAX_SCANNED_METHODS) return [];
+  const key = useKey(USE.receiving, holder);
+  const gather = (): string[] => {
+    const calls = new Set<string>();
+    for (const def of inference.units.usingIn(file, key)) {
+      for (const { node, guards } of inference.units.flowOf(file, def).sites)
+        if (node.kind === "call" && !guards && holderOf(node.receiver) === holder) calls.add(node.name);
     }
-    return calls;
+    return [...calls];
   };
-  return [...(inference.ask(file, "calls", 0, undefined, gather, 0, true)?.get(keyOf(written) ?? "") ?? [])];
+  return inference.ask(file, key, 0, [], gather, 0, true);
 }
 
 const MAX_SCANNED_METHODS = 300;

@@ -19,7 +19,7 @@ export interface ConstantRefusal {
 export function refusalOfConstant(inference: Inference, site: Site<Constant>, context: Context): ConstantRefusal | undefined {
   const { graph } = inference;
   const { node, scope } = site;
-  const view = viewOf(graph, site);
+  const view = viewOf(site);
   const type = node.scope ? inference.typeOf(node.scope, scope, context) : undefined;
   if (!view || type?.isOpen) return undefined;
   const holders = type?.alternatives.flatMap(({ module: { attached }, isExact }) => {

@@ -1,6 +1,6 @@
 import { inherits, someAncestor } from "../graph/ancestry";
 import { lookUp } from "../graph/lookup";
-import { type MethodEntry, originalOf, type RubyModule } from "../graph/model";
+import { bitsOfName, type MethodEntry, originalOf, type RubyModule } from "../graph/model";
 import { FINAL_VIEW } from "../graph/timeline";
 import { bodyAround } from "../inference/flow/flow";
 import type { Context, Inference } from "../inference/inference";
@@ -108,18 +108,18 @@ export function dispatch(inference: Inference, message: Message, context: Contex
 function attemptOf(inference: Inference, { site, name, route }: Message, context: Context): Attempt | undefined {
   const { graph } = inference;
   const { file } = site.scope.flow;
-  const view = viewOf(graph, site);
+  const view = viewOf(site);
   const refinements = refinementsAt(graph, file, site.node);
   if (!view || refinements === "unknown") return undefined;
   const owners =
-    route === "super" ? new Set(entriesOf(graph, bodyAround(site.scope)).map((entry) => originalOf(entry).owner)) : undefined;
+    route === "super" ? new Set(entriesOf(bodyAround(site.scope)).map((entry) => originalOf(entry).owner)) : undefined;
   const [after] = owners ?? [];
   if (owners && (owners.size !== 1 || after?.refined)) return undefined;
   let sender: Type | undefined;
   return {
     name,
     route,
-    view: { ...view, file },
+    view,
     options: after ? { after } : { refinements },
     sender() {
       sender ??= selfOf(inference, site.scope, context);
@@ -177,11 +177,17 @@ function receiversOf(inference: Inference, type: Type, message: Message): { rece
   };
 }
 
+const METHOD_MISSING_BITS = bitsOfName("method_missing");
+
 function familyOf({ graph }: Inference, { module, isExact }: Alternative, name: string): RubyModule[] | undefined {
   if (isExact) return [module];
   const family = inherits(graph.object, module) ? undefined : graph.familyOf(module);
+  const bits = bitsOfName(name);
   const bears = ({ module: each }: { module: RubyModule }): boolean =>
-    each.methods.has(name) || each.methods.has("method_missing") || each.wildcards.length > 0 || each.origin === "unresolved";
+    each.historyOf(name, bits) !== undefined ||
+    each.historyOf("method_missing", METHOD_MISSING_BITS) !== undefined ||
+    each.wildcards.length > 0 ||
+    each.origin === "unresolved";
   return family?.filter(
     (member) =>
       member.isClass &&

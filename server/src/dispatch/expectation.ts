@@ -50,8 +50,7 @@ function readinessOfCallee(inference: Inference, { call, parent }: Scope): Readi
 /** A test that stubs a method calls the stub, whose visibility we can't tell. */
 export function isStubbed({ libraries, units }: Inference, file: SourceFile, name: string): boolean {
   const key = useKey(USE.mentioned, name);
-  if (!units.filesUsing(key).includes(file)) return false;
-  return file.unitsUsing(key).some((def) =>
+  return units.usingIn(file, key).some((def) =>
     units.flowOf(file, def).sites.some(({ node }) => {
       return (
         node.kind === "call" &&

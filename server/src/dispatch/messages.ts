@@ -6,7 +6,7 @@ import { bodyAround, type Site } from "../inference/flow/flow";
 import type { Context, Inference } from "../inference/inference";
 import { instancesOf } from "../inference/locals";
 import { entriesOf, receiverOf, selfOf } from "../inference/selves";
-import { ANYTHING, type Type, union } from "../inference/types";
+import { ANYTHING, alternativeOf, FOREIGN, type Type, union, withAlternatives } from "../inference/types";
 import type { Call, Node, Super } from "../syntax/nodes";
 import { literalName } from "../syntax/reading";
 import { hasHole, ITERATORS } from "../syntax/vocabulary";
@@ -49,7 +49,7 @@ const ROUTES = new Map<string, Route>([
 export function messagesOf(inference: Inference, site: Site<Call | Super>): Message[] {
   const { node } = site;
   if (node.kind === "super") {
-    const [entry] = entriesOf(inference.graph, bodyAround(site.scope));
+    const [entry] = entriesOf(bodyAround(site.scope));
     return entry && site.scope.flow.def ? [{ site, name: originalOf(entry).name, route: "super", written: node }] : [];
   }
   const messages: Message[] = [];
@@ -70,9 +70,9 @@ export function messagesOf(inference: Inference, site: Site<Call | Super>): Mess
   return messages;
 }
 
-function routeOf({ libraries }: Inference, { name, args }: Call): Route | undefined {
+function routeOf({ senders }: Inference, { name, args }: Call): Route | undefined {
   if (name === "respond_to?" && args.length > 1) return undefined;
-  return ROUTES.get(name) ?? (libraries.some(({ publicSenders }) => publicSenders?.includes(name)) ? "public_send" : undefined);
+  return ROUTES.get(name) ?? (senders.get(name) === "public" ? "public_send" : undefined);
 }
 
 /** Before Ruby 2.7, `self` may be written only in an assignment. */
@@ -87,19 +87,22 @@ export function recipientOf(inference: Inference, { site: { node, scope }, route
   if (route === "instance_method") return exactInstancesOf(receiverOf(inference, node, scope, context));
   if (route !== "symbol") return receiverOf(inference, node, scope, context);
   // Before Ruby 3.2, a symbol's block that Ruby code calls may reach a method that is not public.
-  if (!isAtLeast(inference.graph.rubyVersion, "3.2") && !ITERATORS.has(node.name)) return { ...ANYTHING, isForeign: true };
+  if (!isAtLeast(inference.graph.rubyVersion, "3.2") && !ITERATORS.has(node.name)) return FOREIGN;
   if (written === node.block) return union(yieldsOf(inference, node, scope, context).map(([first]) => first ?? ANYTHING));
   const [first] = node.args;
   if (first && first !== written) return inference.typeOf(first, scope, context);
   const collection = receiverOf(inference, node, scope, context);
   // With one element, `inject` calls nothing.
   return collection.alternatives.some(({ items }) => items && items.length < 2)
-    ? { ...ANYTHING, isForeign: true }
+    ? FOREIGN
     : elementsOf(inference, collection, context);
 }
 
 function exactInstancesOf(classes: Type): Type {
   const instances = instancesOf(classes);
   const isExact = classes.alternatives.every((each) => each.isExact);
-  return { ...instances, alternatives: instances.alternatives.map(({ module }) => ({ module, isExact })) };
+  return withAlternatives(
+    instances,
+    instances.alternatives.map(({ module }) => alternativeOf(module, isExact)),
+  );
 }

@@ -16,16 +16,16 @@ export type Reason = "private" | "protected" | "undef";
 
 /** What Ruby does with a message to an instance of one class. */
 export type Verdict =
-  | { kind: "allowed"; entries: MethodEntry[] }
+  | { kind: "allowed"; entries: readonly MethodEntry[] }
   | { kind: "missing" }
-  | { kind: "unsettled"; entries: MethodEntry[] }
-  | { kind: "intercepted"; entries: MethodEntry[]; handler: MethodEntry }
+  | { kind: "unsettled"; entries: readonly MethodEntry[] }
+  | { kind: "intercepted"; entries: readonly MethodEntry[]; handler: MethodEntry }
   | Refused;
 
 export interface Refused {
   kind: "refused";
   reason: Reason;
-  entries: MethodEntry[];
+  entries: readonly MethodEntry[];
   /** What could still let the call through. */
   doubt: string | undefined;
 }
@@ -128,13 +128,13 @@ function isAncestorBy(graph: Graph, module: RubyModule, ancestor: RubyModule, vi
 function changeThatMayOpen(
   inference: Inference,
   receiver: RubyModule,
-  entries: MethodEntry[],
+  entries: readonly MethodEntry[],
   lookup: Lookup,
   { name, view }: Attempt,
 ): "unsettled" | { doubt: string } | undefined {
   const { graph, units } = inference;
   const isInReach = (file: SourceFile | undefined): boolean => !file?.isTest || view.file.isTest;
-  const isMentioned = (): boolean => units.filesUsing(useKey(USE.mentioned, name.replace(/=$/, ""))).length > 0;
+  const isMentioned = (): boolean => units.isUsed(useKey(USE.mentioned, name.replace(/=$/, "")));
   const isErased = entries.every(({ kind }) => kind === "undef" || kind === "removal");
   if (graph.unsettledFiles.has(view.file) && !isErased) return "unsettled";
   let doubt = lookup.passedUnseen && `${lookup.passedUnseen.label} may have methods that are not in sight`;
@@ -161,7 +161,7 @@ function changeThatMayOpen(
   }
   const mayBePublished =
     [...graph.unsettledFiles].some((file) => file.origin === "project" && isInReach(file)) &&
-    units.filesUsing(useKey(USE.mentioned, name)).includes(view.file);
+    units.usingIn(view.file, useKey(USE.mentioned, name)).length > 0;
   doubt ??= mayBePublished && !isErased ? "the project makes methods public by computed names" : undefined;
   return doubt === undefined ? undefined : { doubt };
 }

@@ -1,5 +1,5 @@
 import { isAtLeast } from "../graph/core";
-import type { Scope } from "../inference/flow/flow";
+import { readAt, type Scope } from "../inference/flow/flow";
 import type { Node } from "../syntax/nodes";
 import { isSentToSelf, withoutParentheses } from "../syntax/reading";
 import { type Fixer, hiddenCallOf, replace } from "./fix";
@@ -39,7 +39,7 @@ export const dropReceiver: Fixer = (problem, { inference }) => {
 function isSelfInEffect(written: Node, scope: Scope): boolean {
   const node = withoutParentheses(written);
   if (node.kind === "call") return node.name === "itself" && isSentToSelf(node);
-  const binding = node.kind === "local" ? scope.flow.reads.get(node)?.binding : undefined;
+  const binding = node.kind === "local" ? readAt(node)?.binding : undefined;
   return (
     node.kind === "self" || (binding?.kind === "value" && binding.value.scope === scope && binding.value.node.kind === "self")
   );

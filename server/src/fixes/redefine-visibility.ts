@@ -4,6 +4,7 @@ import { isSentByPeer } from "../dispatch/verdict";
 import { inForce } from "../graph/history";
 import { type MethodEntry, methodLabel, type Visibility } from "../graph/model";
 import { FINAL_VIEW } from "../graph/timeline";
+import { traceOf } from "../graph/traces";
 import type { Site } from "../inference/flow/flow";
 import type { Inference } from "../inference/inference";
 import type { Call, Def } from "../syntax/nodes";
@@ -18,7 +19,7 @@ const MAX_UNITS = 150;
 /** On a `def`: each other visibility, with the number of known callers that it would break. */
 export function visibilityChoices(bench: Workbench, def: Def): Fix[] {
   const { graph } = bench.inference;
-  const [defined] = graph.entriesByBody.get(def) ?? [];
+  const [defined] = traceOf(def).entries;
   const inForceNow = defined
     ? inForce(defined.owner.methods.get(defined.name) ?? [], defined.owner, FINAL_VIEW, graph.order).changes
     : [];
@@ -59,8 +60,7 @@ export const usePrivateClassMethod: Fixer = ({ subject, file }, bench) => {
     statement?.siblings.filter(
       (each): each is Def => each.kind === "def" && each.target?.kind === "self" && each.start > subject.node.start,
     ) ?? [];
-  if (!statement || defs.length === 0 || !defs.every((def) => isUnused(bench.inference.graph.entriesByBody.get(def)?.[0])))
-    return undefined;
+  if (!statement || defs.length === 0 || !defs.every((def) => isUnused(traceOf(def).entries[0]))) return undefined;
   const edits = [removeStatement(statement), ...defs.map((def) => insert(file, def.start, "private_class_method "))];
   return { title: "Write `private_class_method` in front of each class method below", edits, isSafe: false };
 };

@@ -33,7 +33,7 @@ export function statementAt({ inference, textOf }: Workbench, { file, node }: Pl
   if (file.origin !== "project" || file.path.endsWith(".erb")) return undefined;
   const path = pathTo(file.program, node);
   if (path.slice(0, -1).some(({ kind }) => kind === "def" || kind === "evaluated")) return undefined;
-  const { scopes } = inference.units.flowOf(file, null);
+  const scopes = new Map(inference.units.flowOf(file, null).scopes.map((scope) => [scope.node, scope]));
   // The body of a loop runs once for each of several names, so the statement is the loop.
   const isLoop = ({ call }: Scope): boolean => call?.kind === "call" && ITERATORS.has(call.name);
   const index = path.slice(0, -1).findLastIndex((each) => scopes.has(each) && !isLoop(scopes.get(each) as Scope));

@@ -2,6 +2,7 @@ import { inForce } from "../graph/history";
 import { lookUp } from "../graph/lookup";
 import { isCallable, type MethodEntry } from "../graph/model";
 import { FINAL_VIEW } from "../graph/timeline";
+import { momentOf } from "../graph/traces";
 import { literalName, nameSpan } from "../syntax/reading";
 import { SENDERS } from "../syntax/vocabulary";
 import { type Fix, type Fixer, outcomeOf, type Problem, replace, symbolOf, type Workbench } from "./fix";
@@ -38,7 +39,7 @@ export const uncoverMethod: Fixer = (problem, bench) => {
   const removal = `remove_method ${symbolOf(entry.name)}`;
   if (names.length === 1 && verb.kind !== "undef") return fix(title, replace(file, nameSpan(verb), "remove_method"));
   const isOnOwner =
-    bench.inference.graph.moments.get(statement.scope.node)?.values.includes(entry.owner) &&
+    momentOf(statement.scope.node)?.values.includes(entry.owner) &&
     (node.kind === "undef" || (node.kind === "call" && !node.receiver));
   if (!isOnOwner) return undefined;
   return names.length === 1

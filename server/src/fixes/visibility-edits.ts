@@ -1,6 +1,7 @@
 import { lookUp } from "../graph/lookup";
 import type { MethodEntry, RubyModule, Visibility } from "../graph/model";
 import { FINAL_VIEW } from "../graph/timeline";
+import { momentOf } from "../graph/traces";
 import type { Call, Node } from "../syntax/nodes";
 import { literalName, nameSpan } from "../syntax/reading";
 import { SENDERS } from "../syntax/vocabulary";
@@ -117,7 +118,7 @@ function modifierFor(
   owner: RubyModule,
   visibility: Visibility,
 ): string | undefined {
-  const selves = graph.moments.get(scope.node)?.values ?? [];
+  const selves = momentOf(scope.node)?.values ?? [];
   const isInstanceEval = scope.call?.kind === "call" && scope.call.name.startsWith("instance_");
   if (selves.includes(owner) && !isInstanceEval) return visibility;
   if (visibility === "protected") return undefined;

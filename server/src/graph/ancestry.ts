@@ -15,13 +15,17 @@ export function linksOf(module: RubyModule): Link[] {
 
 export function someAncestor(module: RubyModule, test: (ancestor: RubyModule) => boolean): boolean {
   for (let holder: RubyModule | undefined = module; holder; holder = holder.superclass) {
-    for (const link of holder.chain) if (test(link.module)) return true;
+    for (let at = 0; at < holder.chain.length; at++) if (test((holder.chain[at] as Link).module)) return true;
   }
   return false;
 }
 
 export function inherits(module: RubyModule, ancestor: RubyModule): boolean {
-  return someAncestor(module, (each) => each === ancestor);
+  for (let holder: RubyModule | undefined = module; holder; holder = holder.superclass) {
+    // A class stands in no chain but its own.
+    if (holder === ancestor || (!ancestor.isClass && indexIn(holder, ancestor) !== -1)) return true;
+  }
+  return false;
 }
 
 export function inheritsFrom(module: RubyModule, name: string): boolean {
@@ -77,8 +81,9 @@ export function mixIn(target: RubyModule, mixin: RubyModule, verb: MixinVerb, st
   }
 }
 
-function indexIn(holder: RubyModule, module: RubyModule): number {
-  return holder.chain.findIndex((link) => link.module === module);
+function indexIn({ chain }: RubyModule, module: RubyModule): number {
+  for (let at = 0; at < chain.length; at++) if ((chain[at] as Link).module === module) return at;
+  return -1;
 }
 
 /** A link that may be absent is no reason to skip the module, as Ruby would if it were there. */

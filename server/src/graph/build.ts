@@ -1,9 +1,10 @@
-import type { SourceFile } from "../syntax/source-file";
+import { byPath, type SourceFile } from "../syntax/source-file";
 import { Graph } from "./graph";
 import { type Gem, LoadPath } from "./load-path";
 import type { Macros } from "./replay/host";
 import { Replay } from "./replay/replay";
 import { runUnplaced } from "./replay/unplaced";
+import type { Tracer } from "./traces";
 
 /** What the graph needs to know beside the files. */
 export interface Environment {
@@ -19,10 +20,16 @@ export interface Build {
   faults: Map<SourceFile, unknown>;
 }
 
-export function buildGraph(files: Iterable<SourceFile>, environment: Environment, libraries: readonly Macros[]): Build {
-  const sorted = [...files].sort((left, right) => (left.path < right.path ? -1 : 1));
+export function buildGraph(
+  files: Iterable<SourceFile>,
+  environment: Environment,
+  libraries: readonly Macros[],
+  tracer: Tracer,
+): Build {
+  tracer.erase();
+  const sorted = [...files].sort(byPath);
   const own = sorted.filter(({ origin }) => origin === "project");
-  const graph = new Graph(environment.rubyVersion, new LoadPath(sorted, environment.gems));
+  const graph = new Graph(environment.rubyVersion, new LoadPath(sorted, environment.gems), tracer);
   graph.hasUnreadCode = environment.hasMissingGems;
   graph.hasNativeCode = environment.hasNativeCode;
 

@@ -1,4 +1,4 @@
-import type { Block, Def, Node } from "../syntax/nodes";
+import type { Node } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
 import { descendantsOf, inherits, linksOf } from "./ancestry";
 import { BuiltIns } from "./core";
@@ -7,8 +7,9 @@ import { append } from "./lists";
 import { LoadOrder } from "./load-order";
 import { isAtHome, type LoadPath } from "./load-path";
 import { type ConstantEntry, isCallable, type Link, type MethodEntry, type Nesting, RubyModule } from "./model";
-import type { Moment, Step } from "./steps";
+import type { Step } from "./steps";
 import { BUILT_IN, type View } from "./timeline";
+import type { Tracer } from "./traces";
 import type { RubyObject } from "./values";
 
 /** A public method that may have been given to some object or class that we could not name. */
@@ -48,7 +49,6 @@ export class Graph {
   readonly aliasNames = new Set<string>();
   /** Methods that define, and of which the replay followed a call. A new call of one needs a new replay. */
   readonly macroNames = new Set<string>();
-  readonly entriesByBody = new Map<Def | Block, MethodEntry[]>();
   readonly strays = new Map<string, Stray[]>();
   /** Files that publish methods of which we know neither the class nor the name. */
   readonly unsettledFiles = new Set<SourceFile>();
@@ -56,15 +56,6 @@ export class Graph {
   readonly singletonsByAllocation = new Map<Node, RubyModule[]>();
 
   readonly loaded = new Set<SourceFile>();
-  readonly moments = new Map<Node, Moment>();
-  /** Of each `class`, `module` and `def` that the replay reached, the nesting inside. */
-  readonly nestings = new Map<Node, Nesting>();
-  /** The earliest time at which the replay ran a method or a block. */
-  readonly firstRuns = new Map<Def | Block, number>();
-  /** Every method and block that the replay ran, in time or not: an edit of one needs a new replay. */
-  readonly replayedBodies = new Set<Def | Block>();
-  /** Of a block that a library keeps for later, the class of its `self`. */
-  readonly blockSelves = new Map<Block, { module: RubyModule; isExact: boolean }>();
   readonly steps = new Map<SourceFile, Step[]>();
 
   /** The project uses code that we could not read: a missing gem, or a `require` that leads nowhere. */
@@ -82,6 +73,7 @@ export class Graph {
   constructor(
     readonly rubyVersion: string,
     readonly loadPath: LoadPath,
+    readonly tracer: Tracer,
   ) {
     this.builtIns = new BuiltIns(this);
     this.object = this.core("Object");
@@ -121,18 +113,17 @@ export class Graph {
 
   addEntry(entry: MethodEntry): void {
     const { owner, name, body } = entry;
-    const isFirst =
-      owner.origin === "library" ? entry.stamp.file && !this.owners.get(name)?.includes(owner) : !owner.methods.has(name);
+    const isNew = owner.addEntry(entry);
+    const isFirst = owner.origin === "library" ? entry.stamp.file && !this.owners.get(name)?.includes(owner) : isNew;
     if (isFirst) append(this.owners, name, owner);
-    append(owner.methods, name, entry);
     if (!isCallable(entry)) this.erasedNames.add(name);
     if (entry.visibility !== "public" || !isCallable(entry)) {
       if (entry.stamp.file || !this.hiddenNames.has(name))
         this.hiddenNames.set(name, entry.stamp.file ? "in source" : "built in");
       if (this.hiders.get(name)?.at(-1) !== owner) append(this.hiders, name, owner);
     }
-    if (body.kind === "def") append(this.entriesByBody, body.def, entry);
-    else if (body.kind === "block") append(this.entriesByBody, body.proc.block, entry);
+    if (body.kind === "def") this.tracer.addEntry(body.def, entry);
+    else if (body.kind === "block") this.tracer.addEntry(body.proc.block, entry);
   }
 
   addConstant(owner: RubyModule, name: string, entry: ConstantEntry): void {

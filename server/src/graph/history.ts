@@ -1,4 +1,5 @@
 import type { SourceFile } from "../syntax/source-file";
+import { NONE } from "./lists";
 import type { LoadOrder } from "./load-order";
 import type { Place, RubyModule } from "./model";
 import { impliedSince, type Stamp, type View } from "./timeline";
@@ -37,8 +38,17 @@ export function inForce<Item extends Change>(
 ): InForce<Item> {
   if (history.length === 1) {
     const presence = presenceOf((history[0] as Item).stamp, module, view, order);
-    return { changes: presence === "absent" ? [] : history, mayBeNone: presence !== "sure" };
+    return { changes: presence === "absent" ? NONE : history, mayBeNone: presence !== "sure" };
   }
+  return inForceAmong(history, module, view, order);
+}
+
+function inForceAmong<Item extends Change>(
+  history: readonly Item[],
+  module: RubyModule,
+  view: View,
+  order: LoadOrder,
+): InForce<Item> {
   const changes: Item[] = [];
   const newer: Stamp[] = [];
   let mayBeNone = true;

@@ -1,3 +1,14 @@
+/** The one empty list, for the many that stay so. */
+export const NONE: readonly never[] = [];
+
+/** The list with one more item, which may be the same list. A first `push` would reserve room for seventeen. */
+export function extended<Item>(list: readonly Item[], item: Item): Item[] {
+  if (list.length === 0) return [item];
+  if (list.length === 1) return [list[0] as Item, item];
+  (list as Item[]).push(item);
+  return list as Item[];
+}
+
 export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
   const list = lists.get(key);
   if (list) list.push(item);

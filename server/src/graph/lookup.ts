@@ -1,13 +1,14 @@
 import type { Graph } from "./graph";
 import { inForce, presenceOf } from "./history";
-import type { Link, MethodEntry, RubyModule } from "./model";
+import { extended, NONE } from "./lists";
+import { bitsOfName, type Link, type MethodEntry, type RubyModule } from "./model";
 import { MAYBE_BUILT_IN, type View } from "./timeline";
 import { matchesPattern } from "./values";
 
 /** What a search of the ancestors for a name may find. */
 export interface Lookup {
   /** Definitions, overrides and undefs, nearest first. Where there are several, we can't tell which is in force. */
-  entries: MethodEntry[];
+  entries: readonly MethodEntry[];
   mayBeMissing: boolean;
   /** The first removal that the search passed. */
   removal: MethodEntry | undefined;
@@ -25,34 +26,30 @@ export interface LookupOptions {
 }
 
 const NO_OPTIONS: LookupOptions = {};
+const NOTHING_IN_FORCE = { changes: NONE, mayBeNone: true };
 
 export function lookUp(graph: Graph, module: RubyModule, name: string, view: View, options = NO_OPTIONS): Lookup {
-  const lookup: Lookup = { entries: [], mayBeMissing: true, removal: undefined, passedUnseen: undefined };
+  const lookup: Lookup = { entries: NONE, mayBeMissing: true, removal: undefined, passedUnseen: undefined };
   const { refinements, onStep } = options;
+  const bits = bitsOfName(name);
   let skipsTo = options.after;
   for (let holder: RubyModule | undefined = module; holder; holder = holder.superclass) {
     const chain = refinements ? refined(holder, refinements) : holder.chain;
-    for (const link of chain) {
+    for (let at = 0; at < chain.length; at++) {
+      const link = chain[at] as Link;
       const ancestor = link.module;
       if (skipsTo) {
         if (ancestor === skipsTo) skipsTo = undefined;
         continue;
       }
-      const history = ancestor.methods.get(name);
+      const history = ancestor.historyOf(name, bits);
       const isUnseen = view.file !== undefined && lookup.passedUnseen === undefined && mayHaveUnseen(graph, link, name, view);
       if (!history && !isUnseen && !onStep) continue;
       const presence = presenceOf(link.stamp, holder, view, graph.order);
       if (presence === "absent") continue;
-      const { changes, mayBeNone } = history ? inForce(history, ancestor, view, graph.order) : { changes: [], mayBeNone: true };
+      const { changes, mayBeNone } = history ? inForce(history, ancestor, view, graph.order) : NOTHING_IN_FORCE;
       onStep?.(link, holder, changes);
-      let goesOn = mayBeNone || presence === "maybe";
-      for (const entry of changes) {
-        if (entry.kind === "removal") {
-          lookup.removal ??= entry;
-          goesOn = true;
-        } else if (!lookup.entries.includes(entry)) lookup.entries.push(entry);
-      }
-      if (!goesOn) {
+      if (!addFound(lookup, changes) && !mayBeNone && presence === "sure") {
         lookup.mayBeMissing = false;
         return lookup;
       }
@@ -62,6 +59,19 @@ export function lookUp(graph: Graph, module: RubyModule, name: string, view: Vie
     }
   }
   return lookup;
+}
+
+/** Returns whether one of them is a removal, behind which the search goes on. */
+function addFound(lookup: Lookup, changes: readonly MethodEntry[]): boolean {
+  let hasRemoval = false;
+  for (let at = 0; at < changes.length; at++) {
+    const entry = changes[at] as MethodEntry;
+    if (entry.kind === "removal") {
+      lookup.removal ??= entry;
+      hasRemoval = true;
+    } else if (lookup.entries === NONE || !lookup.entries.includes(entry)) lookup.entries = extended(lookup.entries, entry);
+  }
+  return hasRemoval;
 }
 
 function refined(holder: RubyModule, refinements: ReadonlyMap<RubyModule, RubyModule[]>): Link[] {
@@ -75,12 +85,19 @@ function refined(holder: RubyModule, refinements: ReadonlyMap<RubyModule, RubyMo
 function mayHaveUnseen(graph: Graph, link: Link, name: string, view: View): boolean {
   const { module } = link;
   if (graph.isPartlyUnread(module)) return link.stamp !== MAYBE_BUILT_IN && graph.bearsOn(link, view);
-  return module.wildcards.some(({ effect, pattern }) => effect === "defines" && matchesPattern(pattern, name));
+  if (module.wildcards.length === 0) return false;
+  for (const { effect, pattern } of module.wildcards) if (effect === "defines" && matchesPattern(pattern, name)) return true;
+  return false;
 }
 
 /** The entries that have a body, found behind each override. */
-export function definitionsOf(graph: Graph, module: RubyModule, entries: readonly MethodEntry[], view: View): MethodEntry[] {
-  if (entries.every(({ kind }) => kind === "definition")) return entries as MethodEntry[];
+export function definitionsOf(
+  graph: Graph,
+  module: RubyModule,
+  entries: readonly MethodEntry[],
+  view: View,
+): readonly MethodEntry[] {
+  if (entries.every(isDefinition)) return entries;
   const definitions = new Set<MethodEntry>();
   const overrides = new Set(entries);
   for (const entry of overrides) {
@@ -89,4 +106,8 @@ export function definitionsOf(graph: Graph, module: RubyModule, entries: readonl
     for (const behind of lookUp(graph, module, entry.name, view, { after: entry.owner }).entries) overrides.add(behind);
   }
   return [...definitions];
+}
+
+function isDefinition({ kind }: MethodEntry): boolean {
+  return kind === "definition";
 }

@@ -91,12 +91,26 @@ export type ModuleOrigin = "core" | "library" | "source" | "unresolved";
 /** The name of the stand-in for a module that is computed, rather than named by a constant. */
 export const UNKNOWN_MODULE = "a computed module";
 
+const NO_METHODS = new Map<string, MethodEntry[]>();
+
+/** Two of thirty bits, by a name's length and three of its letters. */
+export function bitsOfName(name: string): number {
+  const { length } = name;
+  if (length === 0) return 0;
+  return (
+    (1 << ((length * 7 + name.charCodeAt(0)) % 30)) |
+    (1 << ((name.charCodeAt(length >> 1) * 5 + name.charCodeAt(length - 1)) % 30))
+  );
+}
+
 export class RubyModule {
   readonly kind = "module";
   /** Its own part of the ancestors: the prepended modules, itself, then the included ones. */
   readonly chain: Link[] = [{ module: this, stamp: BUILT_IN, place: undefined }];
   /** Every entry that a name has had, oldest first. */
-  readonly methods = new Map<string, MethodEntry[]>();
+  methods: ReadonlyMap<string, MethodEntry[]> = NO_METHODS;
+  /** The bits of its methods' names. Most ancestors lack a name, and these tell so without a look at the table. */
+  private nameBits = 0;
   constants: Map<string, ConstantEntry[]> | undefined;
   constantVisibilities: Map<string, ConstantVisibility[]> | undefined;
   readonly subclasses: RubyModule[] = [];
@@ -131,6 +145,24 @@ export class RubyModule {
     readonly created: Stamp,
   ) {
     superclass?.subclasses.push(this);
+  }
+
+  /** `bits` are those of the name, for a caller that asks many modules. */
+  historyOf(name: string, bits = bitsOfName(name)): MethodEntry[] | undefined {
+    return (this.nameBits & bits) === bits ? this.methods.get(name) : undefined;
+  }
+
+  /** Returns whether it is the first of its name. */
+  addEntry(entry: MethodEntry): boolean {
+    const history = this.historyOf(entry.name);
+    if (history) history.push(entry);
+    else {
+      this.methods = (this.methods === NO_METHODS ? new Map() : (this.methods as Map<string, MethodEntry[]>)).set(entry.name, [
+        entry,
+      ]);
+      this.nameBits |= bitsOfName(entry.name);
+    }
+    return !history;
   }
 
   /** The file that must have been loaded wherever the module is in use. */

@@ -6,7 +6,7 @@ export interface Region {
   cause: "condition" | "rescue" | "unplaced";
   parent: Region | undefined;
   start: number;
-  /** Infinite while the replay is inside. */
+  /** Later than any other time while the replay is inside. */
   end: number;
 }
 
@@ -37,7 +37,9 @@ export const MAYBE_BUILT_IN: Stamp = {
   isUnplaced: false,
 };
 
-export const AFTER_LOADING = Number.MAX_SAFE_INTEGER;
+/** Small integers both, which the engine stores without a box. */
+export const AFTER_LOADING = 0x3fff_fffe;
+const NOT_YET = AFTER_LOADING + 1;
 export const FINAL_VIEW: View = { file: undefined, from: AFTER_LOADING, to: AFTER_LOADING };
 
 /** From this time on, whatever happened implies that the stamped change happened too. */
@@ -50,18 +52,20 @@ export class Clock {
   file: SourceFile | undefined;
   region: Region | undefined;
   isUnplaced = false;
+  private present = FINAL_VIEW;
 
   stamp(): Stamp {
     return { time: ++this.now, file: this.file, region: this.region, isUnplaced: this.isUnplaced };
   }
 
   get view(): View {
-    return { file: undefined, from: this.now, to: this.now };
+    if (this.present.from !== this.now) this.present = { file: undefined, from: this.now, to: this.now };
+    return this.present;
   }
 
   /** The region lasts until `leaveTo` is given one outside it. */
   enter(cause: Region["cause"]): void {
-    this.region = { cause, parent: this.region, start: ++this.now, end: Number.POSITIVE_INFINITY };
+    this.region = { cause, parent: this.region, start: ++this.now, end: NOT_YET };
   }
 
   leaveTo(outer: Region | undefined): void {
@@ -87,5 +91,5 @@ export class Clock {
 }
 
 export function isOver(region: Region | undefined): boolean {
-  return region !== undefined && region.end !== Number.POSITIVE_INFINITY;
+  return region !== undefined && region.end !== NOT_YET;
 }

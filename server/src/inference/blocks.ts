@@ -7,7 +7,20 @@ import type { Context, Inference } from "./inference";
 import { scopeOfEntry, targetsOn } from "./results";
 import { receiverOf } from "./selves";
 import type { Target } from "./targets";
-import { type Alternative, ANYTHING, exactly, FOREIGN, flatMap, isFalsy, NOTHING, only, opened, type Type, union } from "./types";
+import {
+  type Alternative,
+  ANYTHING,
+  collectionOf,
+  exactly,
+  FOREIGN,
+  flatMap,
+  isFalsy,
+  NOTHING,
+  only,
+  opened,
+  type Type,
+  union,
+} from "./types";
 
 const YIELD_ELEMENTS = new Set(
   `each reverse_each each_entry map map! collect collect! flat_map filter_map select select! filter reject reject! find detect
@@ -120,5 +133,5 @@ export function elementsOf(inference: Inference, type: Type, context: Context): 
 }
 
 export function pairOf(inference: Inference, first: Type, second: Type): Type {
-  return only({ module: inference.core("Array"), isExact: true, elements: union([first, second]), items: [first, second] });
+  return collectionOf(inference.core("Array"), union([first, second]), undefined, [first, second]);
 }

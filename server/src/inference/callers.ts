@@ -1,6 +1,7 @@
 import { inherits, someAncestor } from "../graph/ancestry";
 import { type MethodEntry, originalOf, type RubyModule } from "../graph/model";
-import type { Call, Node, Super } from "../syntax/nodes";
+import { traceOf } from "../graph/traces";
+import type { Call, Def, Node, Super } from "../syntax/nodes";
 import { isSentToSelf, literalName } from "../syntax/reading";
 import { USE, type UseKey, useKey } from "../syntax/uses";
 import { SENDERS } from "../syntax/vocabulary";
@@ -8,7 +9,7 @@ import { bodyAround, type Expression, type Scope } from "./flow/flow";
 import type { Inference } from "./inference";
 import { targetsOn } from "./results";
 import { entriesOf, selfOf } from "./selves";
-import type { Type } from "./types";
+import { alternativeOf, type Type } from "./types";
 import type { Unit } from "./units";
 
 /** Of a name that more units use, only some of the nearest are read, and the answer is open. */
@@ -47,8 +48,7 @@ export function callersOf(inference: Inference, entries: readonly MethodEntry[],
       sameName.some((each) => each.owner === owner),
     );
     const needsReceivers =
-      (!isUnique || inference.graph.builtIns.hasPublicMethod(entry.name)) &&
-      inference.units.filesUsing(useKey(USE.sent, entry.name)).length > 0;
+      (!isUnique || inference.graph.builtIns.hasPublicMethod(entry.name)) && inference.units.isUsed(useKey(USE.sent, entry.name));
     const cost = needsReceivers ? RECEIVER_DEPTH + 1 : 0;
     return inference.ask(
       entry,
@@ -72,7 +72,7 @@ function callsOf(inference: Inference, entries: readonly MethodEntry[], isUnique
   const relatives =
     isUnique || entries.some((each) => each.owner !== owner) ? undefined : targets.relativesOf(targets.canonical(owner, false));
   const mentions = units.using(useKey(USE.mentioned, name));
-  const inside = units.using(useKey(USE.sentToSelf, name)).filter((unit) => mayRunOn(inference, unit, relatives));
+  const inside = units.using(useKey(USE.sentToSelf, name)).filter((unit) => mayRunOn(unit, relatives));
   const outside = units.using(useKey(USE.sent, name));
   const sent = (mentions.length > MAX_UNITS ? [] : mentions).filter((unit) =>
     [...SENDERS].some(
@@ -117,7 +117,7 @@ function callsOf(inference: Inference, entries: readonly MethodEntry[], isUnique
 function mayBeComputed(inference: Inference, { name, owner }: MethodEntry): boolean {
   const { units, targets } = inference;
   const starts = [...name.matchAll(/_/g)].map(({ index }) => name.slice(0, index + 1));
-  if (starts.some((start) => units.filesUsing(useKey(USE.computed, start)).length > 0)) return true;
+  if (starts.some((start) => units.isUsed(useKey(USE.computed, start)))) return true;
   const relatives = targets.relativesOf(targets.canonical(owner, false));
   return (name.endsWith("=") ? ["", "="] : [""]).some((start) => {
     return (
@@ -136,7 +136,7 @@ function findConstructions(inference: Inference, owner: RubyModule, entry: Metho
   const { graph, units, targets } = inference;
   const family = graph.familyOf(owner)?.filter((each) => each.isClass && !each.attached) ?? [];
   const runsIt = (module: RubyModule): boolean =>
-    !entry || (targets.of({ module, isExact: true }, "initialize") ?? []).some((target) => target.entry.body === entry.body);
+    !entry || (targets.of(alternativeOf(module, true), "initialize") ?? []).some((target) => target.entry.body === entry.body);
   const classes = family.filter(runsIt);
   const names = [...new Set(classes.flatMap(({ name }) => name?.slice(name.lastIndexOf(":") + 1) ?? []))];
   const singletons =
@@ -150,9 +150,7 @@ function findConstructions(inference: Inference, owner: RubyModule, entry: Metho
     ...unitsOwnedBy(inference, instances, useKey(USE.sent, "new")),
     ...unitsOwnedBy(inference, instances, useKey(USE.sentToSelf, "initialize")),
   ];
-  const isPassed = names.some(
-    (name) => units.filesUsing(useKey(USE.passed, name)).length > 0 || units.filesUsing(useKey(USE.mentioned, name)).length > 0,
-  );
+  const isPassed = names.some((name) => units.isUsed(useKey(USE.passed, name)) || units.isUsed(useKey(USE.mentioned, name)));
   const found: Callers = {
     callers: [],
     isOpen: !owner.isClass || family.length === 0 || isPassed || all.length > MAX_UNITS || targets.mayAnswerUnseen(owner),
@@ -161,7 +159,7 @@ function findConstructions(inference: Inference, owner: RubyModule, entry: Metho
     if (node.kind === "super") {
       const isInto =
         isSuperInto(inference, scope, "initialize", owner) ||
-        entriesOf(graph, bodyAround(scope)).some((each) => each.name === "new" && singletons.has(each.owner));
+        entriesOf(bodyAround(scope)).some((each) => each.name === "new" && singletons.has(each.owner));
       if (isInto) found.callers.push({ node, scope, args: node.args, isSure: true });
     } else if (node.name === "new") {
       const made = receiverElsewhere(inference, node, scope, 0).alternatives;
@@ -182,7 +180,7 @@ export function receiverElsewhere(inference: Inference, call: Call, scope: Scope
 }
 
 function isSuperInto(inference: Inference, scope: Scope, name: string, owner: RubyModule): boolean {
-  return entriesOf(inference.graph, bodyAround(scope)).some((each) => {
+  return entriesOf(bodyAround(scope)).some((each) => {
     if (originalOf(each).name !== name || each.owner === owner) return false;
     return inference.targets
       .behind(inference.targets.canonical(each.owner, false), each.owner, name)
@@ -191,13 +189,17 @@ function isSuperInto(inference: Inference, scope: Scope, name: string, owner: Ru
 }
 
 /** Whether a unit's `self` may be a receiver of those modules' methods. */
-function mayRunOn({ graph }: Inference, { def }: Unit, modules: ReadonlySet<RubyModule> | undefined): boolean {
-  const entries = def && modules ? graph.entriesByBody.get(def) : undefined;
-  return !entries || entries.some(({ owner }) => modules?.has(owner));
+function mayRunOn({ def }: Unit, modules: ReadonlySet<RubyModule> | undefined): boolean {
+  return !def || !modules || traceOf(def).entries.length === 0 || isMethodOf(def, modules);
+}
+
+function isMethodOf(def: Def, modules: ReadonlySet<RubyModule>): boolean {
+  for (const { owner } of traceOf(def).entries) if (modules.has(owner)) return true;
+  return false;
 }
 
 /** The units that use a key and are methods of those modules, or load-time code in their files. */
-export function unitsOwnedBy({ graph, units, targets }: Inference, modules: ReadonlySet<RubyModule>, key: UseKey): Unit[] {
+export function unitsOwnedBy({ units, targets }: Inference, modules: ReadonlySet<RubyModule>, key: UseKey): Unit[] {
   const users = units.filesUsing(key);
   if (users.length === 0) return [];
   const own = targets.filesOf(modules);
@@ -205,8 +207,7 @@ export function unitsOwnedBy({ graph, units, targets }: Inference, modules: Read
     own.size < users.length ? [...own].filter(({ origin }) => origin === "project") : users.filter((file) => own.has(file));
   const found: Unit[] = [];
   for (const file of files) {
-    for (const def of file.unitsUsing(key))
-      if (!def || graph.entriesByBody.get(def)?.some(({ owner }) => modules.has(owner))) found.push({ file, def });
+    for (const def of file.unitsUsing(key)) if (!def || isMethodOf(def, modules)) found.push({ file, def });
   }
   return found;
 }

@@ -1,3 +1,5 @@
+import { NONE } from "../graph/lists";
+
 /** Something that an edit can change. */
 export interface Input {
   isStale: boolean;
@@ -6,7 +8,7 @@ export interface Input {
 /** A remembered answer, with what it was computed from. */
 export interface Cell<Value> extends Input {
   value: Value;
-  sources: (Input | Cell<unknown>)[] | undefined;
+  sources: readonly (Input | Cell<unknown>)[];
   verifiedAt: number;
 }
 
@@ -19,7 +21,7 @@ export class Cells {
   private reading: Set<Input> | undefined;
 
   /** A single check needs no tracking. */
-  constructor(private readonly tracks: boolean) {}
+  constructor(readonly tracks: boolean) {}
 
   read(input: Input): void {
     this.reading?.add(input);
@@ -31,23 +33,33 @@ export class Cells {
   }
 
   compute<Value>(work: () => Value): Cell<Value> {
-    if (!this.tracks) return { value: work(), sources: undefined, verifiedAt: 0, isStale: false };
+    const cell: Cell<Value | undefined> = { value: undefined, sources: NONE, verifiedAt: 0, isStale: false };
+    this.fill(cell, work, undefined);
+    return cell as Cell<Value>;
+  }
+
+  /** Computes the value of a cell that the caller has made. */
+  fill<Value, Argument>(cell: Cell<Value>, work: (argument: Argument) => Value, argument: Argument): void {
+    if (!this.tracks) {
+      cell.value = work(argument);
+      return;
+    }
     const outer = this.reading;
     const sources = new Set<Input>();
     this.reading = sources;
     try {
-      const value = work();
-      const cell = { value, sources: [...sources], verifiedAt: this.revision, isStale: false };
+      cell.value = work(argument);
+      cell.sources = [...sources];
+      cell.verifiedAt = this.revision;
       outer?.add(cell);
-      return cell;
     } finally {
       this.reading = outer;
     }
   }
 
   /** Whether the cell still holds. If so, it counts as read. */
-  reuse<Value>(cell: Cell<Value> | undefined): cell is Cell<Value> {
-    if (!cell || !this.isFresh(cell)) return false;
+  reuse<Known extends Cell<unknown>>(cell: Known | undefined): cell is Known {
+    if (!cell || (this.tracks && !this.isFresh(cell))) return false;
     this.reading?.add(cell);
     return true;
   }
@@ -55,8 +67,8 @@ export class Cells {
   private isFresh(source: Input | Cell<unknown>): boolean {
     if (source.isStale || !("verifiedAt" in source) || source.verifiedAt === this.revision) return !source.isStale;
     source.verifiedAt = this.revision;
-    if (source.sources?.every((each) => this.isFresh(each))) return true;
-    source.sources = undefined;
+    if (source.sources.every((each) => this.isFresh(each))) return true;
+    source.sources = NONE;
     source.isStale = true;
     return false;
   }

@@ -4,10 +4,26 @@ import { literalName } from "../syntax/reading";
 import { words } from "../syntax/vocabulary";
 import { elementsOf, pairOf } from "./blocks";
 import { mixed } from "./expressions";
+import { scopeIn } from "./flow/flow";
 import type { Inference } from "./inference";
 import { instanceOf, type Question, resultOfScope, resultOn } from "./results";
 import { classesOf } from "./selves";
-import { type Alternative, ANYTHING, exactly, FOREIGN, kindOf, NOTHING, only, opened, type Type, truthy, union } from "./types";
+import {
+  type Alternative,
+  ANYTHING,
+  alternativeOf,
+  asForeign,
+  collectionOf,
+  exactly,
+  FOREIGN,
+  kindOf,
+  NOTHING,
+  only,
+  opened,
+  type Type,
+  truthy,
+  union,
+} from "./types";
 
 const RETURN_RECEIVER = words("itself freeze tap dup clone extend");
 const NEVER_RETURN = words("raise fail throw abort exit exit!");
@@ -90,13 +106,13 @@ export function resultOfCore(
     attached?.kind === "module" &&
     (name === "new" || name === "allocate" || (name === "instance" && inheritsFrom(attached, "Singleton")))
   ) {
-    if (attached.origin === "unresolved") return { ...opened(kindOf(attached)), isForeign: true };
+    if (attached.origin === "unresolved") return asForeign(opened(kindOf(attached)));
     if (attached.name === "Class" || attached.name === "Struct" || inheritsFrom(attached, "Module")) return ANYTHING;
     const isCollection = attached.name === "Array" || attached.name === "Hash" || attached.name === "Set";
     const isEmpty = node.args.length === 0 && !node.block;
     const elements = isEmpty ? NOTHING : ANYTHING;
     return isCollection
-      ? only({ module: attached, isExact: true, elements, keys: attached.name === "Hash" ? elements : undefined })
+      ? collectionOf(attached, elements, attached.name === "Hash" ? elements : undefined)
       : instanceOf(inference, receiver, node);
   }
   // A copy has the class, but `dup` drops the singleton methods.
@@ -140,12 +156,10 @@ function resultOfCollection(inference: Inference, receiver: Alternative, name: s
   if (KEEP_COLLECTION.has(name)) {
     if (node.block) return only(receiver);
     const turns = name === "each_with_index" ? pairOf(inference, elements(), exactly(inference.core("Integer"))) : elements();
-    return /^each(?:_with_index)?$|^reverse_each$/.test(name)
-      ? only({ module: inference.core("Enumerator"), isExact: true, elements: turns })
-      : ANYTHING;
+    return /^each(?:_with_index)?$|^reverse_each$/.test(name) ? collectionOf(inference.core("Enumerator"), turns) : ANYTHING;
   }
   if (name === "map" || name === "collect" || name === "filter_map" || name === "flat_map") {
-    if (!node.block) return only({ module: inference.core("Enumerator"), isExact: true, elements: elements() });
+    if (!node.block) return collectionOf(inference.core("Enumerator"), elements());
     const mapped = resultOfBlock(inference, elements(), question);
     return arrayOf(
       inference,
@@ -158,7 +172,7 @@ function resultOfCollection(inference: Inference, receiver: Alternative, name: s
     if (name === "[]" || name === "delete" || name === "fetch")
       return name === "fetch" && (node.block || node.args.length > 1) ? opened(mixed(values)) : mixed(values);
     return /^(?:merge|select|reject|slice|except|to_h|compact)$/.test(name)
-      ? only({ ...receiver, elements: opened(values), keys: ANYTHING })
+      ? only(alternativeOf(receiver.module, receiver.isExact, opened(values), ANYTHING, receiver.items))
       : undefined;
   }
   if (KEEP_ELEMENTS.has(name))
@@ -168,7 +182,7 @@ function resultOfCollection(inference: Inference, receiver: Alternative, name: s
   if (name === "+" || name === "|" || name === "concat")
     return arrayOf(inference, union([elements(), elementsOf(inference, argument(), context)]));
   if (ADD_ELEMENTS.has(name) && receiver.elements)
-    return only({ ...receiver, items: undefined, elements: union([values, argument()]) });
+    return only(alternativeOf(receiver.module, receiver.isExact, union([values, argument()]), receiver.keys));
   if (name === "flatten") return arrayOf(inference, opened(union([elements(), elementsOf(inference, elements(), context)])));
   if (!ONE_ELEMENT.has(name)) return undefined;
   const isIndexed = name === "[]" || name === "at" || name === "fetch";
@@ -193,10 +207,10 @@ function resultOfBlock(inference: Inference, given: Type, question: Question): T
   const name = literalName(node.block);
   if (name !== undefined)
     return resultOn(inference, given, { ...question, name, node: { ...node, name, args: [], block: null } });
-  const inside = node.block && scope.flow.scopes.get(node.block);
+  const inside = node.block && scopeIn(scope.flow, node.block);
   return inside ? resultOfScope(inference, inside, context) : ANYTHING;
 }
 
 export function arrayOf(inference: Inference, elements: Type): Type {
-  return only({ module: inference.core("Array"), isExact: true, elements });
+  return collectionOf(inference.core("Array"), elements);
 }

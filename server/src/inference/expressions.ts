@@ -9,6 +9,8 @@ import { typeOfCall, typeOfSuper } from "./results";
 import { nestingOf, selfOf } from "./selves";
 import {
   ANYTHING,
+  asForeign,
+  collectionOf,
   exactly,
   FOREIGN,
   flatMap,
@@ -35,11 +37,11 @@ export function typeOfNode(inference: Inference, node: Node, scope: Scope, conte
     case "variable": {
       const type =
         node.kind === "call" ? typeOfCall(inference, node, scope, context) : typeOfVariable(inference, node.name, scope, context);
-      const narrowing = scope.flow.narrowings.get(node);
+      const narrowing = scope.flow.narrowings?.get(node);
       return narrowing ? narrowed(inference, type, narrowing, context) : type;
     }
     case "local":
-      return typeOfLocal(inference, node, scope, context);
+      return typeOfLocal(inference, node, context);
     case "self":
       return selfOf(inference, scope, context);
     case "constant":
@@ -57,12 +59,7 @@ export function typeOfNode(inference: Inference, node: Node, scope: Scope, conte
         .slice(0, MAX_ENTRIES)
         .map((each) => (each.kind === "splat" ? elementsOf(inference, typeOf(each.value), context) : typeOf(each)));
       const elements = union(node.elements.length > MAX_ENTRIES ? [...items, ANYTHING] : items);
-      return only({
-        module: inference.core("Array"),
-        isExact: true,
-        elements,
-        items: isSpread || items.length > MAX_TUPLE ? undefined : items,
-      });
+      return collectionOf(inference.core("Array"), elements, undefined, isSpread || items.length > MAX_TUPLE ? undefined : items);
     }
     case "hash":
       return typeOfHash(inference, node, typeOf);
@@ -102,7 +99,7 @@ function typeOfHash(inference: Inference, { entries }: HashLiteral, typeOf: (nod
   const rest = seen.length < entries.length ? [ANYTHING] : [];
   const keys = union([...seen.map((entry) => (entry.kind === "pair" ? typeOf(entry.key) : ANYTHING)), ...rest]);
   const elements = union([...seen.map((entry) => (entry.kind === "pair" ? typeOf(entry.value) : ANYTHING)), ...rest]);
-  return only({ module: inference.core("Hash"), isExact: true, keys, elements });
+  return collectionOf(inference.core("Hash"), elements, keys);
 }
 
 function typeOfElement(inference: Inference, { index }: Element, whole: Type, context: Context): Type {
@@ -160,7 +157,7 @@ export function typeOfValue({ graph }: Inference, value: Value): Type {
   switch (value.kind) {
     case "module": {
       const type = exactly(graph.singletonOf(value));
-      return value.origin === "unresolved" ? { ...type, isForeign: true } : type;
+      return value.origin === "unresolved" ? asForeign(type) : type;
     }
     case "object":
       return value.isStandIn ? ANYTHING : exactly(value.singleton ?? value.class);

@@ -2,14 +2,14 @@ import { ConstantFinder } from "../graph/constants";
 import type { Scope } from "./flow/flow";
 import type { Inference } from "./inference";
 import { nestingOf } from "./selves";
-import { ANYTHING, kindOf, only, opened, type Type, union } from "./types";
+import { ANYTHING, alternativeOf, kindOf, only, opened, type Type, union } from "./types";
 
 /** Ruby does not check a comment or a `sig` that is not loaded, so what they name is only evidence. */
 export function typeOfHints(inference: Inference, hints: readonly string[], scope: Scope): Type {
   const finder = new ConstantFinder(inference.graph, scope.flow.file);
   const named = (hint: string): Type => {
     if (hint.startsWith("["))
-      return only({ module: inference.core("Array"), isExact: false, elements: opened(named(hint.slice(1, -1)), "annotation") });
+      return only(alternativeOf(inference.core("Array"), false, opened(named(hint.slice(1, -1)), "annotation")));
     const module = finder.path(nestingOf(inference.graph, scope), hint);
     return module && module !== inference.graph.object ? kindOf(module) : ANYTHING;
   };

@@ -1,4 +1,5 @@
 import type { Graph } from "../graph/graph";
+import { NONE } from "../graph/lists";
 import type { RubyModule } from "../graph/model";
 import type { Node } from "../syntax/nodes";
 import type { Cell, Cells } from "./cells";
@@ -24,14 +25,15 @@ export interface Context {
   known: Map<Binding | Node, Type> | undefined;
 }
 
-interface Answer<Value> {
-  value: Value;
-  /** The depth that it took, or infinity if it was cut short. */
+/** One answer of a list that holds those of one question about one subject. */
+interface Answer extends Cell<unknown> {
+  depth: number;
+  /** The depth that it took. An answer that was not cut short holds at any depth from this one up. */
   needed: number;
+  next: Answer | undefined;
 }
 
-/** By depth. The last slot is for an answer that was not cut short, and so holds at any greater depth. */
-type Slots = (Cell<Answer<unknown>> | undefined)[];
+const CUT_SHORT = 1000;
 
 /**
  * Says which classes an expression can be. A cycle simply uses up the depth, so no answer depends on which question
@@ -39,7 +41,9 @@ type Slots = (Cell<Answer<unknown>> | undefined)[];
  */
 export class Inference {
   readonly targets: Targets;
-  private readonly answers = new WeakMap<object, Map<unknown, Slots>>();
+  /** The methods that call the method that their first argument names, besides Ruby's own. */
+  readonly senders: ReadonlyMap<string, "public" | "lenient">;
+  private readonly answers = new Map<unknown, WeakMap<object, Answer>>();
   private needed = 0;
 
   constructor(
@@ -49,6 +53,12 @@ export class Inference {
     readonly libraries: readonly Conventions[],
   ) {
     this.targets = new Targets(graph);
+    this.senders = new Map(
+      libraries.flatMap(({ publicSenders = [], lenientSenders = [] }) => [
+        ...lenientSenders.map((name) => [name, "lenient"] as const),
+        ...publicSenders.map((name) => [name, "public"] as const),
+      ]),
+    );
   }
 
   context(depth = DEPTH, self?: Context["self"]): Context {
@@ -94,39 +104,48 @@ export class Inference {
     isFixed = false,
   ): Value {
     if (depth < cost) {
-      this.needed = Number.POSITIVE_INFINITY;
+      this.needed = CUT_SHORT;
       return fallback;
     }
-    const slots = this.slotsOf(subject, question);
-    const whole = slots[DEPTH + 1];
-    let cell = whole && whole.value.needed <= depth && !whole.isStale ? whole : slots[depth];
-    if (!this.cells.reuse(cell)) {
+    const answers = this.answersTo(question);
+    let answer = answerAt(answers.get(subject), depth);
+    if (!this.cells.reuse(answer)) {
       const outer = this.needed;
       this.needed = 0;
-      cell = this.cells.compute(() => ({ value: compute(depth - cost), needed: isFixed ? cost : this.needed + cost }));
-      slots[cell.value.needed <= depth ? DEPTH + 1 : depth] = cell;
+      answer = { value: undefined, sources: NONE, verifiedAt: 0, isStale: false, depth, needed: 0, next: undefined };
+      this.cells.fill(answer, compute, depth - cost);
+      answer.needed = isFixed ? cost : Math.min(this.needed + cost, CUT_SHORT);
+      answer.next = withoutStale(answers.get(subject));
+      answers.set(subject, answer);
       this.needed = outer;
     }
-    const { value, needed } = cell.value;
-    this.needed = Math.max(this.needed, needed);
-    return value as Value;
+    this.needed = Math.max(this.needed, answer.needed);
+    return answer.value as Value;
   }
 
   core(name: string): RubyModule {
     return this.graph.core(name);
   }
 
-  private slotsOf(subject: object, question: unknown): Slots {
-    let questions = this.answers.get(subject);
-    if (!questions) {
-      questions = new Map();
-      this.answers.set(subject, questions);
+  private answersTo(question: unknown): WeakMap<object, Answer> {
+    let answers = this.answers.get(question);
+    if (!answers) {
+      // Weak maps slow the collector, and only edits leave subjects behind.
+      answers = this.cells.tracks ? new WeakMap() : (new Map() as WeakMap<object, Answer>);
+      this.answers.set(question, answers);
     }
-    let slots = questions.get(question);
-    if (!slots) {
-      slots = new Array(DEPTH + 2);
-      questions.set(question, slots);
-    }
-    return slots;
+    return answers;
   }
+}
+
+function answerAt(first: Answer | undefined, depth: number): Answer | undefined {
+  let answer = first;
+  while (answer && (answer.isStale || (answer.needed > depth && answer.depth !== depth))) answer = answer.next;
+  return answer;
+}
+
+function withoutStale(answer: Answer | undefined): Answer | undefined {
+  if (!answer) return undefined;
+  answer.next = withoutStale(answer.next);
+  return answer.isStale ? answer.next : answer;
 }

@@ -1,12 +1,14 @@
 import { inherits } from "../graph/ancestry";
 import type { Call, Local } from "../syntax/nodes";
 import { elementsOf, typeOfBlockParameter } from "./blocks";
-import type { Binding, Expression, Narrowing, Scope } from "./flow/flow";
+import { type Binding, type Expression, type Narrowing, readAt } from "./flow/flow";
 import type { Context, Inference } from "./inference";
 import { typeOfParameter } from "./parameters";
 import {
   type Alternative,
   ANYTHING,
+  alternativeOf,
+  asForeign,
   exactly,
   flatMap,
   kindOf,
@@ -18,8 +20,8 @@ import {
   withOpenContents,
 } from "./types";
 
-export function typeOfLocal(inference: Inference, node: Local, scope: Scope, context: Context): Type {
-  const read = scope.flow.reads.get(node);
+export function typeOfLocal(inference: Inference, node: Local, context: Context): Type {
+  const read = readAt(node);
   if (!read) return ANYTHING;
   const { variable, binding } = read;
   const type = typeOfBinding(inference, binding, context);
@@ -98,7 +100,7 @@ export function narrowed(inference: Inference, type: Type, { classes, scope, hol
   const patterns = union(classes.map((each) => inference.typeOf(each, scope, context)));
   const isPlainTest = ({ module }: Alternative): boolean =>
     module.attached?.kind === "module" &&
-    (inference.targets.of({ module, isExact: true }, "===") ?? []).every(({ entry }) => entry.body.kind === "native");
+    (inference.targets.of(alternativeOf(module, true), "===") ?? []).every(({ entry }) => entry.body.kind === "native");
   const tested = patterns.alternatives
     .filter(isPlainTest)
     .map(({ module, isExact }) => ({ module: module.attached as Alternative["module"], isExact }));
@@ -110,7 +112,7 @@ export function narrowed(inference: Inference, type: Type, { classes, scope, hol
   if (patterns.isOpen || tested.length < patterns.alternatives.length) return type;
   return union(
     tested.map(({ module }) => {
-      if (module.origin === "unresolved") return { ...kindOf(module), isForeign: true };
+      if (module.origin === "unresolved") return asForeign(kindOf(module));
       const passing = type.alternatives.map((each) => {
         if (inherits(each.module, module)) return only(each);
         const mayDescend = !each.isExact && (inherits(module, each.module) || !module.isClass || !each.module.isClass);

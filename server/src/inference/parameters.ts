@@ -7,7 +7,18 @@ import { bodyAround, type Scope } from "./flow/flow";
 import { typeOfHints } from "./hints";
 import type { Context, Inference } from "./inference";
 import { entriesOf, selfOf } from "./selves";
-import { ANYTHING, exactly, isFalsy, NOTHING, only, opened, type Type, union, withOpenContents } from "./types";
+import {
+  ANYTHING,
+  asForeign,
+  collectionOf,
+  exactly,
+  isFalsy,
+  NOTHING,
+  opened,
+  type Type,
+  union,
+  withOpenContents,
+} from "./types";
 
 const COMPARISONS = new Set(["==", "<=>", "eql?", "<", ">", "<=", ">=", "!="]);
 
@@ -25,10 +36,7 @@ export function typeOfParameter(inference: Inference, parameter: Parameter, scop
     const fallback = (): Type =>
       parameter.fallback ? inference.typeOf(parameter.fallback, scope, inference.context(left)) : ANYTHING;
     const passed = fromCallers(fitting, isOpen, (caller) => argumentFor(inference, def, parameter, caller, left) ?? fallback());
-    const type =
-      parameter.role === "rest"
-        ? only({ module: inference.core("Array"), isExact: true, elements: passed })
-        : withOpenContents(passed);
+    const type = parameter.role === "rest" ? collectionOf(inference.core("Array"), passed) : withOpenContents(passed);
     if (!type.isOpen) return type;
     const hinted = typeOfHints(inference, parameter.hints, scope);
     const known = union([type, hinted, ...(fitting.length === 0 && parameter.fallback ? [fallback()] : [])]);
@@ -39,7 +47,7 @@ export function typeOfParameter(inference: Inference, parameter: Parameter, scop
 }
 
 function callersOfBody(inference: Inference, scope: Scope, depth: number): Callers {
-  return callersOf(inference, entriesOf(inference.graph, scope), depth);
+  return callersOf(inference, entriesOf(scope), depth);
 }
 
 /** The objects that a method is called on, if we see every call. */
@@ -57,7 +65,7 @@ function fromCallers(callers: readonly Caller[], isOpen: boolean, typeAt: (calle
   const sure = callers.filter(({ isSure }) => isSure);
   const type = union((sure.length > 0 ? sure : callers).map(typeAt));
   const isClosed = !isOpen && !type.isOpen && sure.length === callers.length;
-  return isClosed ? type : { ...opened(type, "arguments"), isForeign: type.isForeign && type.alternatives.every(isFalsy) };
+  return isClosed ? type : asForeign(opened(type, "arguments"), type.isForeign && type.alternatives.every(isFalsy));
 }
 
 export function fitsParameters({ parameters }: Def, args: readonly Node[] | null): boolean {
@@ -109,7 +117,7 @@ export function typeWritten(inference: Inference, writer: MethodEntry, depth: nu
   return inference.ask(writer, "written", depth, ANYTHING, (left) => {
     const { callers, isOpen } = callersOf(inference, [writer], left);
     // Mass assignment reaches the writers of instances without naming them.
-    const mayBeAssigned = !writer.owner.attached && inference.units.filesUsing(useKey(USE.computed, "=")).length > 0;
+    const mayBeAssigned = !writer.owner.attached && inference.units.isUsed(useKey(USE.computed, "="));
     if (callers.length === 0 && !isOpen && !mayBeAssigned) return NOTHING;
     const typeAt = ({ scope, args }: Caller): Type =>
       args?.length === 1 ? inference.typeElsewhere({ node: args[0] as Node, scope }, left) : ANYTHING;

@@ -3,13 +3,28 @@ import type { Call, Super } from "../syntax/nodes";
 import { literalName } from "../syntax/reading";
 import { SENDERS } from "../syntax/vocabulary";
 import { resultOfCore, resultOnAnything } from "./core-results";
-import { bodyAround, type Scope } from "./flow/flow";
+import { bodyAround, type Scope, scopeIn } from "./flow/flow";
 import { typeOfHints } from "./hints";
 import type { Context, Inference } from "./inference";
 import { typeOfMember } from "./parameters";
 import { entriesOf, receiverOf, selfOf } from "./selves";
 import type { Target } from "./targets";
-import { type Alternative, ANYTHING, exactly, FOREIGN, flatMap, isFalsy, NOTHING, only, opened, type Type, union } from "./types";
+import {
+  type Alternative,
+  ANYTHING,
+  alternativeOf,
+  asForeign,
+  exactly,
+  FOREIGN,
+  flatMap,
+  isFalsy,
+  kindOf,
+  NOTHING,
+  only,
+  opened,
+  type Type,
+  union,
+} from "./types";
 import { typeOfInstanceVariable } from "./variables";
 
 /** A call that may run more methods than this tells us nothing. */
@@ -34,9 +49,7 @@ export function typeOfCall(inference: Inference, node: Call, scope: Scope, conte
   ) {
     return inference.typeOf(node.args.at(-1) as Call, scope, context);
   }
-  const isSender =
-    SENDERS.has(node.name) ||
-    inference.libraries.some((each) => each.publicSenders?.includes(node.name) || each.lenientSenders?.includes(node.name));
+  const isSender = SENDERS.has(node.name) || inference.senders.has(node.name);
   const sent = isSender ? literalName(node.args[0]) : undefined;
   const asked = sent === undefined ? node : { ...node, name: sent, args: node.args.slice(1) };
   const type = resultOn(inference, receiverOf(inference, node, scope, context), {
@@ -45,7 +58,7 @@ export function typeOfCall(inference: Inference, node: Call, scope: Scope, conte
     scope,
     context,
   });
-  return node.block?.kind === "block" && scope.flow.scopes.get(node.block)?.breaks ? opened(type) : type;
+  return node.block?.kind === "block" && scopeIn(scope.flow, node.block)?.breaks ? opened(type) : type;
 }
 
 export function resultOn(inference: Inference, receiver: Type, question: Question): Type {
@@ -65,7 +78,7 @@ function resultOnOne(inference: Inference, receiver: Alternative, question: Ques
   if (!targets || targets.length > MAX_TARGETS) return ANYTHING;
   if (targets.length > 0) {
     const type = union(targets.map((target) => resultOfTarget(inference, target, receiver, question)));
-    return receiver.module.origin === "unresolved" ? { ...opened(type), isForeign: true } : type;
+    return receiver.module.origin === "unresolved" ? asForeign(opened(type)) : type;
   }
   if (isFalsy(receiver)) return NOTHING;
   return inference.targets.mayAnswerUnseen(receiver.module) ? FOREIGN : ANYTHING;
@@ -108,8 +121,8 @@ export function resultOfTarget(inference: Inference, { entry, self }: Target, re
       return ANYTHING;
     case "generated": {
       const returned = body.returns?.();
-      const elements = returned?.elements && only({ module: returned.elements, isExact: false });
-      if (returned) return only({ module: returned.module, isExact: returned.isExact ?? false, elements });
+      const elements = returned?.elements && kindOf(returned.elements);
+      if (returned) return only(alternativeOf(returned.module, returned.isExact ?? false, elements));
       if (!body.forwards) return body.returns ? FOREIGN : ANYTHING;
       const { to, name } = body.forwards;
       return inference.ask(entry, narrowest, depth, ANYTHING, (left) => {
@@ -152,12 +165,12 @@ export function resultOfScope(inference: Inference, scope: Scope, context: Conte
 }
 
 export function scopeOfEntry({ units }: Inference, { body }: MethodEntry): Scope | undefined {
-  if (body.kind === "def") return units.flowAround(body.file, body.def).scopes.get(body.def);
-  return body.kind === "block" ? units.flowAround(body.proc.frame.file, body.proc.block).scopes.get(body.proc.block) : undefined;
+  if (body.kind === "def") return scopeIn(units.flowAround(body.file, body.def), body.def);
+  return body.kind === "block" ? scopeIn(units.flowAround(body.proc.frame.file, body.proc.block), body.proc.block) : undefined;
 }
 
 export function typeOfSuper(inference: Inference, node: Super, scope: Scope, context: Context): Type {
-  const [entry] = entriesOf(inference.graph, bodyAround(scope));
+  const [entry] = entriesOf(bodyAround(scope));
   if (!entry) return ANYTHING;
   const { name, owner } = originalOf(entry);
   const call: Call = {
@@ -197,7 +210,7 @@ export function targetsOn(inference: Inference, receiver: Type, name: string): {
       const targets = inference.targets.of(each, name);
       const { attached } = each.module;
       if (name !== "new" || attached?.kind !== "module") return targets;
-      const made = inference.targets.of({ module: attached, isExact: each.isExact }, "initialize");
+      const made = inference.targets.of(alternativeOf(attached, each.isExact), "initialize");
       return targets && made && [...targets.filter(({ entry }) => entry.body.kind !== "native"), ...made];
     });
   return {
@@ -210,7 +223,7 @@ export function instanceOf({ graph }: Inference, { module: { attached }, isExact
   if (attached?.kind !== "module" || !attached.isClass) return ANYTHING;
   const singletons = graph.singletonsByAllocation.get(allocation) ?? [];
   return union([
-    only({ module: attached, isExact }),
+    only(alternativeOf(attached, isExact)),
     ...singletons.filter(({ superclass }) => superclass === attached).map(exactly),
   ]);
 }

@@ -1,13 +1,15 @@
 import type { Graph } from "../graph/graph";
 import type { MethodEntry, Nesting } from "../graph/model";
 import { AFTER_LOADING, type View } from "../graph/timeline";
+import { momentOf, traceOf } from "../graph/traces";
 import type { Call, Node } from "../syntax/nodes";
+import type { SourceFile } from "../syntax/source-file";
 import { EVALUATORS, ITERATORS } from "../syntax/vocabulary";
 import { typeOfValue } from "./expressions";
 import { bodyAround, type Expression, type Scope } from "./flow/flow";
 import type { Context, Inference } from "./inference";
 import { scopeOfEntry, targetsOfCall } from "./results";
-import { ANYTHING, exactly, flatMap, kindOf, only, opened, type Type, union } from "./types";
+import { ANYTHING, alternativeOf, exactly, flatMap, kindOf, only, opened, type Type, union } from "./types";
 
 /** They make their block the body of something else. */
 const REBINDERS = /^(?:define_(?:singleton_)?method|refine|define)$/;
@@ -15,27 +17,27 @@ const KEEPERS_OF_SELF = new Set(["tap", "then", "yield_self", "open", "lazy", "e
 
 export function nestingOf(graph: Graph, scope: Scope | undefined): Nesting {
   if (!scope) return graph.topLevel;
-  return (scope.node.kind === "block" ? undefined : graph.nestings.get(scope.node)) ?? nestingOf(graph, scope.parent);
+  return traceOf(scope.node).nesting ?? nestingOf(graph, scope.parent);
 }
 
 /** The entries of the method whose body this scope is. */
-export function entriesOf(graph: Graph, { node }: Scope): readonly MethodEntry[] {
-  return (node.kind === "def" || node.kind === "block" ? graph.entriesByBody.get(node) : undefined) ?? [];
+export function entriesOf({ node }: Scope): readonly MethodEntry[] {
+  return traceOf(node).entries;
 }
 
 export function selfOf(inference: Inference, scope: Scope, context: Context): Type {
   if (context.self?.scope === scope) return only(context.self.alternative);
   const { graph } = inference;
   const { node } = scope;
-  const entries = entriesOf(graph, scope);
+  const entries = entriesOf(scope);
   if (entries.length > 0) return union([...new Set(entries.map(({ owner }) => owner.refined ?? owner))].map(kindOf));
   if (node.kind === "def") return ANYTHING;
-  const kept = node.kind === "block" ? graph.blockSelves.get(node) : undefined;
-  if (kept) return only(kept);
-  const seen = graph.moments.get(node)?.values ?? [];
+  const kept = traceOf(node).keptSelf;
+  if (kept) return only(alternativeOf(kept.module, kept.isExact));
+  const seen = momentOf(node)?.values ?? [];
   if (seen.length > 0) return union(seen.map((value) => typeOfValue(inference, value)));
   if (node.kind === "block" || node.kind === "evaluated") return selfOfBlock(inference, scope, context);
-  const module = graph.nestings.get(node)?.module;
+  const module = traceOf(node).nesting?.module;
   return module ? exactly(graph.singletonOf(module)) : ANYTHING;
 }
 
@@ -53,14 +55,14 @@ function selfOfBlock(inference: Inference, scope: Scope, context: Context): Type
   if (call && (ITERATORS.has(call.name) || KEEPERS_OF_SELF.has(call.name) || onlyYields(inference, call, parent, context)))
     return outer;
   // In a class body such a block is a DSL's, and in a method it is most often a callback.
-  const isInMethod = bodyAround(scope).node.kind === "def" || isKept(inference.graph, parent);
+  const isInMethod = bodyAround(scope).node.kind === "def" || isKept(parent);
   return isInMethod ? opened(outer) : ANYTHING;
 }
 
-function isKept(graph: Graph, scope: Scope | undefined): boolean {
+function isKept(scope: Scope | undefined): boolean {
   return (
     scope?.node.kind === "block" &&
-    (graph.blockSelves.has(scope.node) || entriesOf(graph, scope).length > 0 || isKept(graph, scope.parent))
+    (traceOf(scope.node).keptSelf !== undefined || entriesOf(scope).length > 0 || isKept(scope.parent))
   );
 }
 
@@ -83,18 +85,19 @@ function onlyYields(inference: Inference, call: Call, scope: Scope, context: Con
 }
 
 /** When a piece of code runs, as far as the tables care. Undefined for code that the replay found dead. */
-export function viewOf(graph: Graph, { node, scope }: Expression<Node>): View | undefined {
+export function viewOf({ node, scope }: Expression<Node>): (View & { file: SourceFile }) | undefined {
   const { file } = scope.flow;
-  let moment = graph.moments.get(node);
+  let moment = momentOf(node);
   let isDeferred = false;
   for (let around: Scope | undefined = scope; around; around = around.parent) {
     const code = around.node;
-    if (code.kind === "def" || (code.kind === "block" && (graph.entriesByBody.has(code) || graph.blockSelves.has(code)))) {
-      if (code.kind === "def" && !graph.nestings.has(code)) return undefined;
-      return { file, from: graph.firstRuns.get(code) ?? AFTER_LOADING, to: AFTER_LOADING };
+    const { entries, keptSelf, nesting, firstRun } = traceOf(code);
+    if (code.kind === "def" || entries.length > 0 || keptSelf) {
+      if (code.kind === "def" && !nesting) return undefined;
+      return { file, from: firstRun ?? AFTER_LOADING, to: AFTER_LOADING };
     }
-    if (!moment && code.kind === "block" && !graph.firstRuns.has(code)) {
-      moment = graph.moments.get(code);
+    if (!moment && code.kind === "block" && firstRun === undefined) {
+      moment = momentOf(code);
       isDeferred = true;
     }
   }
@@ -103,7 +106,7 @@ export function viewOf(graph: Graph, { node, scope }: Expression<Node>): View | 
 
 /** The type of a call's receiver. At load time the replay may have seen the very objects. */
 export function receiverOf(inference: Inference, call: Call, scope: Scope, context: Context): Type {
-  const seen = scope.flow.def ? undefined : inference.graph.moments.get(call)?.values;
+  const seen = scope.flow.def ? undefined : momentOf(call)?.values;
   const isTelling =
     seen?.length &&
     seen.every(
@@ -121,7 +124,7 @@ export function classesOf({ graph }: Inference, type: Type): Type {
   return flatMap(type, ({ module, isExact }) => {
     if (module.attached?.kind === "module") return ANYTHING;
     if (module.attached) return exactly(graph.singletonOf(module.attached.class));
-    if (module.isClass) return only({ module: graph.singletonOf(module), isExact });
+    if (module.isClass) return only(alternativeOf(graph.singletonOf(module), isExact));
     const classes = module.includers.filter((each) => each.isClass && !each.attached);
     return opened(union(classes.map((each) => kindOf(graph.singletonOf(each)))));
   });

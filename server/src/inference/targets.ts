@@ -1,10 +1,10 @@
 import { inherits, someAncestor } from "../graph/ancestry";
 import type { Graph } from "../graph/graph";
 import { definitionsOf, lookUp } from "../graph/lookup";
-import type { MethodEntry, RubyModule } from "../graph/model";
+import { bitsOfName, type MethodEntry, type RubyModule } from "../graph/model";
 import { FINAL_VIEW } from "../graph/timeline";
-import type { SourceFile } from "../syntax/source-file";
-import type { Alternative } from "./types";
+import { byPath, type SourceFile } from "../syntax/source-file";
+import { type Alternative, alternativeOf } from "./types";
 
 export interface Target {
   entry: MethodEntry;
@@ -12,44 +12,37 @@ export interface Target {
   self: Alternative;
 }
 
+/** What has been worked out for one kind of receiver. */
+interface Receiver {
+  alternative: Alternative;
+  targets: Map<string, readonly Target[] | null> | undefined;
+  relatives: Set<RubyModule> | null | undefined;
+}
+
 /** The methods that a call may run, once all is loaded. */
 export class Targets {
-  private readonly byReceiver = new Map<RubyModule, Map<string, readonly Target[]>>();
-  private readonly exactReceivers = new Map<RubyModule, Alternative>();
-  private readonly inexactReceivers = new Map<RubyModule, Alternative>();
-  private readonly relatives = new Map<Alternative, Set<RubyModule> | undefined>();
-  private readonly files = new WeakMap<ReadonlySet<RubyModule>, Set<SourceFile>>();
+  private readonly exactReceivers = new Map<RubyModule, Receiver>();
+  private readonly inexactReceivers = new Map<RubyModule, Receiver>();
+  private readonly files = new Map<ReadonlySet<RubyModule>, Set<SourceFile>>();
 
   constructor(private readonly graph: Graph) {}
 
   /** The one object for a receiver of that class, so that it can key an answer. */
   canonical(module: RubyModule, isExact: boolean): Alternative {
-    const receivers = isExact ? this.exactReceivers : this.inexactReceivers;
-    const receiver = receivers.get(module) ?? { module, isExact };
-    receivers.set(module, receiver);
-    return receiver;
+    return this.receiverOf(module, isExact).alternative;
   }
 
   /** Undefined where the receiver is too wide to tell. */
   of({ module, isExact }: Alternative, name: string): readonly Target[] | undefined {
-    const family = isExact ? undefined : this.graph.familyOf(module);
-    if (!isExact && (!family || module === this.graph.object)) {
-      // No descendant has a method of that name, so all find the same.
-      const isShared = this.graph.owners.get(name)?.every((owner) => inherits(module, owner));
-      return isShared
-        ? this.definitions(module, name).map((entry) => ({ entry, self: this.canonical(module, false) }))
-        : undefined;
+    const receiver = this.receiverOf(module, isExact);
+    receiver.targets ??= new Map();
+    let targets = receiver.targets.get(name);
+    if (targets === undefined) {
+      const family = isExact ? [module] : module === this.graph.object ? undefined : this.graph.familyOf(module);
+      targets = family ? this.find(module, family, name) : this.findShared(module, name);
+      receiver.targets.set(name, targets);
     }
-    const isAlone = !family || (family.length === 1 && module.isClass);
-    const key = isAlone ? name : `${name} `;
-    const known = this.byReceiver.get(module) ?? new Map<string, readonly Target[]>();
-    this.byReceiver.set(module, known);
-    let targets = known.get(key);
-    if (!targets) {
-      targets = this.find(module, isAlone ? [module] : family, name);
-      known.set(key, targets);
-    }
-    return targets;
+    return targets ?? undefined;
   }
 
   /** What `super` in a method of `owner` may run. */
@@ -64,23 +57,22 @@ export class Targets {
 
   /** Every module whose methods may run on such a receiver, or undefined if they are too many. */
   relativesOf({ module, isExact }: Alternative): ReadonlySet<RubyModule> | undefined {
-    const key = this.canonical(module, isExact);
-    if (!this.relatives.has(key)) {
+    const receiver = this.receiverOf(module, isExact);
+    if (receiver.relatives === undefined) {
       const family = isExact ? [module] : this.graph.familyOf(module);
-      const holders = new Set(family);
-      for (const { superclass } of holders) if (superclass) holders.add(superclass);
-      this.relatives.set(key, family && new Set([...holders].flatMap(({ chain }) => chain.map((link) => link.module))));
+      receiver.relatives = family ? ancestorsOfAll(family) : null;
     }
-    return this.relatives.get(key);
+    return receiver.relatives ?? undefined;
   }
 
   /** The files that hold the methods of such a set, in the order of their paths. What all objects share is left out. */
   filesOf(modules: ReadonlySet<RubyModule>): ReadonlySet<SourceFile> {
     let files = this.files.get(modules);
     if (!files) {
-      const shared = this.relativesOf({ module: this.graph.core("Class"), isExact: true });
-      const all = new Set([...modules].flatMap((module) => (shared?.has(module) ? [] : [...this.graph.filesDefining(module)])));
-      files = new Set([...all].sort((left, right) => (left.path < right.path ? -1 : 1)));
+      const shared = this.relativesOf(this.canonical(this.graph.core("Class"), true));
+      const all = new Set<SourceFile>();
+      for (const module of modules) if (!shared?.has(module)) for (const file of this.graph.filesDefining(module)) all.add(file);
+      files = new Set([...all].sort(byPath));
       this.files.set(modules, files);
     }
     return files;
@@ -93,15 +85,36 @@ export class Targets {
     );
   }
 
+  private receiverOf(module: RubyModule, isExact: boolean): Receiver {
+    const receivers = isExact ? this.exactReceivers : this.inexactReceivers;
+    let receiver = receivers.get(module);
+    if (!receiver) {
+      receiver = { alternative: alternativeOf(module, isExact), targets: undefined, relatives: undefined };
+      receivers.set(module, receiver);
+    }
+    return receiver;
+  }
+
+  /** For a family that is too wide to walk: where no descendant has a method of that name, all find the same. */
+  private findShared(module: RubyModule, name: string): Target[] | null {
+    const isShared = this.graph.owners.get(name)?.every((owner) => inherits(module, owner));
+    return isShared ? this.definitions(module, name).map((entry) => ({ entry, self: this.canonical(module, false) })) : null;
+  }
+
   private find(module: RubyModule, family: readonly RubyModule[], name: string): Target[] {
     const owners = this.graph.owners.get(name) ?? [];
     const own = this.definitions(module, name);
     const isExact = family.length === 1 && module.isClass;
     const targets = own.map((entry) => ({ entry, self: this.canonical(module, isExact) }));
     if (family.length === 1 || owners.every((owner) => own.some((entry) => entry.owner === owner))) return targets;
+    const bits = bitsOfName(name);
     for (const member of family) {
       // A member that adds nothing of that name finds what its superclass does.
-      if (member === module || !member.isClass || (module.isClass && !member.chain.some((link) => link.module.methods.has(name))))
+      if (
+        member === module ||
+        !member.isClass ||
+        (module.isClass && !member.chain.some((link) => link.module.historyOf(name, bits)))
+      )
         continue;
       for (const entry of this.definitions(member, name)) {
         if (targets.some((target) => target.entry === entry)) continue;
@@ -111,9 +124,19 @@ export class Targets {
     return targets;
   }
 
-  private definitions(module: RubyModule, name: string): MethodEntry[] {
+  private definitions(module: RubyModule, name: string): readonly MethodEntry[] {
     return definitionsOf(this.graph, module, lookUp(this.graph, module, name, FINAL_VIEW).entries, FINAL_VIEW);
   }
 }
 
 const MAX_SUPER_STARTS = 30;
+
+function ancestorsOfAll(modules: readonly RubyModule[]): Set<RubyModule> {
+  const holders = new Set(modules);
+  const ancestors = new Set<RubyModule>();
+  for (const { superclass, chain } of holders) {
+    if (superclass) holders.add(superclass);
+    for (const link of chain) ancestors.add(link.module);
+  }
+  return ancestors;
+}

@@ -1,3 +1,4 @@
+import { extended } from "../graph/lists";
 import type { RubyModule } from "../graph/model";
 
 /** The classes that an expression can be. */
@@ -19,10 +20,10 @@ export interface Alternative {
   /** Otherwise it may be an instance of any descendant. */
   isExact: boolean;
   /** Of an array, a set or an enumerator; the values of a hash. */
-  elements?: Type | undefined;
-  keys?: Type | undefined;
+  elements: Type | undefined;
+  keys: Type | undefined;
   /** Of an array that is used as a tuple. */
-  items?: readonly Type[] | undefined;
+  items: readonly Type[] | undefined;
 }
 
 /** A wider union says nothing that we could use. */
@@ -30,20 +31,39 @@ const MAX_ALTERNATIVES = 24;
 const MAX_NESTING = 3;
 
 export const ANYTHING: Type = { alternatives: [], isOpen: true, isForeign: false, evidence: undefined };
-export const FOREIGN: Type = { ...ANYTHING, isForeign: true };
+export const FOREIGN = asForeign(ANYTHING);
 /** Of an expression that never has a value, such as `raise`. */
-export const NOTHING: Type = { ...ANYTHING, isOpen: false };
+export const NOTHING: Type = { alternatives: [], isOpen: false, isForeign: false, evidence: undefined };
 
 export function only(alternative: Alternative): Type {
   return { alternatives: [alternative], isOpen: false, isForeign: false, evidence: undefined };
 }
 
+/** All alternatives and all types are made in this file, so that the engine sees one layout of each. */
+export function alternativeOf(
+  module: RubyModule,
+  isExact: boolean,
+  elements?: Type,
+  keys?: Type,
+  items?: readonly Type[],
+): Alternative {
+  return { module, isExact, elements, keys, items };
+}
+
+export function collectionOf(module: RubyModule, elements: Type, keys?: Type, items?: readonly Type[]): Type {
+  return only(alternativeOf(module, true, elements, keys, items));
+}
+
+export function asForeign({ alternatives, isOpen, evidence }: Type, isForeign = true): Type {
+  return { alternatives, isOpen, isForeign, evidence };
+}
+
 export function exactly(module: RubyModule): Type {
-  return only({ module, isExact: true });
+  return only(alternativeOf(module, true));
 }
 
 export function kindOf(module: RubyModule): Type {
-  return only({ module, isExact: false });
+  return only(alternativeOf(module, false));
 }
 
 export function opened(type: Type, evidence?: Evidence): Type {
@@ -56,25 +76,36 @@ export function withAlternatives(type: Type, alternatives: readonly Alternative[
 }
 
 export function union(types: readonly Type[], depth = 0): Type {
-  const [first = NOTHING] = types;
-  if (types.every((type) => type === first)) return first;
-  const alternatives: Alternative[] = [];
+  const first = types.length > 0 ? (types[0] as Type) : NOTHING;
+  let same = 1;
+  while (same < types.length && types[same] === first) same++;
+  if (same >= types.length) return first;
+  let alternatives: Alternative[] = [];
   const merged: Type = { alternatives, isOpen: false, isForeign: false, evidence: undefined };
-  for (const type of types) {
+  for (let at = 0; at < types.length; at++) {
+    const type = types[at] as Type;
     merged.isOpen ||= type.isOpen;
     merged.isForeign ||= type.isForeign;
     merged.evidence ??= type.evidence;
-    for (const alternative of type.alternatives) {
-      const index = alternatives.findIndex(({ module }) => module === alternative.module);
-      if (index !== -1) alternatives[index] = joined(alternatives[index] as Alternative, alternative, depth);
-      else if (alternatives.push(alternative) > MAX_ALTERNATIVES) return ANYTHING;
+    for (let next = 0; next < type.alternatives.length; next++) {
+      const alternative = type.alternatives[next] as Alternative;
+      let index = 0;
+      while (index < alternatives.length && (alternatives[index] as Alternative).module !== alternative.module) index++;
+      if (index < alternatives.length) alternatives[index] = joined(alternatives[index] as Alternative, alternative, depth);
+      else if (index === MAX_ALTERNATIVES) return ANYTHING;
+      else alternatives = extended(alternatives, alternative);
     }
   }
+  merged.alternatives = alternatives;
   return merged;
 }
 
 function joined(left: Alternative, right: Alternative, depth: number): Alternative {
   if (left === right || (!left.elements && !right.elements && !left.isExact)) return left;
+  return !left.elements && !right.elements && right.isExact ? left : joinedCollections(left, right, depth);
+}
+
+function joinedCollections(left: Alternative, right: Alternative, depth: number): Alternative {
   const both = (one: Type | undefined, other: Type | undefined): Type | undefined =>
     (one || other) && (depth < MAX_NESTING ? union([one ?? ANYTHING, other ?? ANYTHING], depth + 1) : ANYTHING);
   const items =
@@ -118,7 +149,9 @@ export function withOpenContents(type: Type, added: readonly Type[] = [], addedK
     type,
     type.alternatives.map((each) => {
       const items = added.length === 0 ? each.items?.map((item) => opened(item)) : undefined;
-      return each.elements ? { ...each, elements: widen(each.elements, added), keys: widen(each.keys, addedKeys), items } : each;
+      return each.elements
+        ? alternativeOf(each.module, each.isExact, widen(each.elements, added), widen(each.keys, addedKeys), items)
+        : each;
     }),
   );
 }

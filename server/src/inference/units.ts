@@ -1,8 +1,9 @@
-import type { Def } from "../syntax/nodes";
+import { NONE } from "../graph/lists";
+import type { Def, Span } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
 import type { UseKey } from "../syntax/uses";
 import type { Cells, Input } from "./cells";
-import type { Flow } from "./flow/flow";
+import type { Flow, Scope } from "./flow/flow";
 import { flowOf } from "./flow/walk";
 import { UseIndex } from "./use-index";
 
@@ -12,13 +13,13 @@ export interface Unit {
 }
 
 interface Users extends Input {
-  files: SourceFile[];
+  files: SourceFile[] | undefined;
   units: Unit[] | undefined;
 }
 
 /** The project's code by unit: the flow of each, and who uses which name. It outlives any one graph. */
 export class Units {
-  private readonly flows = new WeakMap<Def | SourceFile, Flow>();
+  private readonly loadTimeFlows = new WeakMap<SourceFile, Flow>();
   private readonly outlines = new WeakMap<SourceFile, Input>();
   private readonly users = new Map<UseKey, Users>();
   private readonly index = new UseIndex();
@@ -26,48 +27,63 @@ export class Units {
   constructor(private readonly cells: Cells) {}
 
   flowOf(file: SourceFile, def: Def | null): Flow {
-    let flow = this.flows.get(def ?? file);
+    let flow = this.knownFlow(file, def);
     if (!flow) {
       flow = flowOf(file, def);
-      this.flows.set(def ?? file, flow);
+      if (!def) this.loadTimeFlows.set(file, flow);
     }
     this.cells.read(flow);
     return flow;
   }
 
   /** The flow that holds a method, which may be nested in another. */
-  flowAround(file: SourceFile, code: { start: number; end: number }): Flow {
+  flowAround(file: SourceFile, code: Span): Flow {
     const { defs } = file;
-    let [low, high] = [0, defs.length];
-    while (low < high) {
+    let low = 0;
+    for (let high = defs.length; low < high; ) {
       const middle = (low + high) >> 1;
       if ((defs[middle] as Def).start <= code.start) low = middle + 1;
       else high = middle;
     }
     // The methods of an evaluated heredoc can stand out of order.
-    const holds = (def: Def | undefined): boolean => def !== undefined && def.start <= code.start && code.end <= def.end;
-    return this.flowOf(file, (holds(defs[low - 1]) ? defs[low - 1] : defs.find(holds)) ?? null);
+    const nearest = low > 0 ? (defs[low - 1] as Def) : undefined;
+    return this.flowOf(file, nearest && code.end <= nearest.end ? nearest : defAround(defs, code));
   }
 
   /** In the order of their paths. */
   using(key: UseKey): readonly Unit[] {
     const users = this.usersOf(key);
-    users.units ??= users.files.flatMap((file) => file.unitsUsing(key).map((def) => ({ file, def })));
+    if (!users.units) {
+      users.units = [];
+      for (const file of this.filesUsing(key)) for (const def of file.unitsUsing(key)) users.units.push({ file, def });
+    }
     return users.units;
   }
 
+  usingIn(file: SourceFile, key: UseKey): readonly (Def | null)[] {
+    return this.isUsed(key) && file.origin === "project" ? file.unitsUsing(key) : NONE;
+  }
+
+  /** In more files than that. */
+  isUsed(key: UseKey, files = 0): boolean {
+    if (this.cells.tracks) this.usersOf(key);
+    return this.index.exceeds(key, files);
+  }
+
   isUsedIn({ file, def }: Unit, key: UseKey): boolean {
-    return this.filesUsing(key).length > 0 && file.unitsUsing(key).includes(def);
+    return this.isUsed(key) && file.unitsUsing(key).includes(def);
   }
 
   filesUsing(key: UseKey): readonly SourceFile[] {
-    return this.usersOf(key).files;
+    const users = this.usersOf(key);
+    users.files ??= this.index.filesUsing(key);
+    return users.files;
   }
 
   private usersOf(key: UseKey): Users {
     let users = this.users.get(key);
     if (!users) {
-      users = { files: this.index.filesUsing(key), units: undefined, isStale: false };
+      users = { files: undefined, units: undefined, isStale: false };
       this.users.set(key, users);
     }
     this.cells.read(users);
@@ -90,6 +106,7 @@ export class Units {
 
   /** Makes the present answer depend on which constants the file names. */
   readOutline(file: SourceFile): void {
+    if (!this.cells.tracks) return;
     const outline = this.outlines.get(file) ?? { isStale: false };
     this.outlines.set(file, outline);
     this.cells.read(outline);
@@ -110,8 +127,17 @@ export class Units {
   }
 
   forgetFlow(file: SourceFile, def: Def | null): void {
-    const flow = this.flows.get(def ?? file);
+    const flow = this.knownFlow(file, def);
     if (flow) this.cells.invalidate(flow);
-    this.flows.delete(def ?? file);
+    if (def) def.flow = undefined;
+    else this.loadTimeFlows.delete(file);
   }
+
+  private knownFlow(file: SourceFile, def: Def | null): Flow | undefined {
+    return def ? (def.flow as Scope | undefined)?.flow : this.loadTimeFlows.get(file);
+  }
+}
+
+function defAround(defs: readonly Def[], { start, end }: Span): Def | null {
+  return defs.find((def) => def.start <= start && end <= def.end) ?? null;
 }

@@ -45,6 +45,13 @@ export class UseIndex {
     return files.sort(byPath);
   }
 
+  /** Whether more files than that use it. */
+  exceeds(key: UseKey, count: number): boolean {
+    let link = this.firstOf(key);
+    for (let passed = 0; passed < count && link !== END; passed++) link = this.after(link);
+    return link !== END;
+  }
+
   private firstOf(key: UseKey): number {
     return key < this.firsts.length ? (this.firsts[key] as number) : END;
   }

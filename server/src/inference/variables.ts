@@ -1,6 +1,8 @@
 import { inherits } from "../graph/ancestry";
 import type { MethodEntry, RubyModule } from "../graph/model";
+import { traceOf } from "../graph/traces";
 import type { Call } from "../syntax/nodes";
+import { variableBehind } from "../syntax/reading";
 import { USE, useKey } from "../syntax/uses";
 import { unitsOwnedBy } from "./callers";
 import type { Expression, Flow, Scope } from "./flow/flow";
@@ -8,7 +10,18 @@ import type { Context, Inference } from "./inference";
 import { typeAdded } from "./locals";
 import { typeWritten } from "./parameters";
 import { selfOf } from "./selves";
-import { type Alternative, ANYTHING, exactly, flatMap, isFalsy, opened, type Type, union, withOpenContents } from "./types";
+import {
+  type Alternative,
+  ANYTHING,
+  exactly,
+  FOREIGN,
+  flatMap,
+  isFalsy,
+  opened,
+  type Type,
+  union,
+  withOpenContents,
+} from "./types";
 
 /** A variable with more assignments than this is taken as unknown. */
 const MAX_WRITES = 40;
@@ -16,7 +29,7 @@ const MAX_WRITES = 40;
 const STREAMS = new Set(["$stdout", "$stderr", "$stdin"]);
 
 export function typeOfVariable(inference: Inference, name: string, scope: Scope, context: Context): Type {
-  if (name.startsWith("$")) return { ...ANYTHING, isForeign: STREAMS.has(name) };
+  if (name.startsWith("$")) return STREAMS.has(name) ? FOREIGN : ANYTHING;
   if (name.startsWith("@@")) return typeOfClassVariable(inference, name, scope, context.depth);
   const self = selfOf(inference, scope, context);
   const type = flatMap(self, ({ module, isExact }) =>
@@ -33,7 +46,7 @@ function typeOfClassVariable(inference: Inference, name: string, scope: Scope, d
 function typeInFile(inference: Inference, name: string, { flow: { file } }: Scope, depth: number): Type {
   return inference.ask(file, name, depth, ANYTHING, (left) => {
     const key = useKey(USE.written, name);
-    const units = inference.units.filesUsing(key).includes(file) ? file.unitsUsing(key) : [];
+    const units = inference.units.usingIn(file, key);
     const writes = units.flatMap((def) => writesIn(inference.units.flowOf(file, def), name));
     return writes.length > MAX_WRITES
       ? ANYTHING
@@ -44,7 +57,7 @@ function typeInFile(inference: Inference, name: string, { flow: { file } }: Scop
 /** `self` must be canonical. */
 export function typeOfInstanceVariable(inference: Inference, self: Alternative, name: string, depth: number): Type {
   return inference.ask(self, name, depth, ANYTHING, (left) => {
-    const sources = inference.ask(self, `sources of ${name}`, 0, undefined, () => sourcesOf(inference, self, name), 0, true);
+    const sources = inference.ask(self, useKey(USE.written, name), 0, undefined, () => sourcesOf(inference, self, name), 0, true);
     if (!sources) return ANYTHING;
     const { writes, writers, additions, isOpen } = sources;
     const types = [
@@ -53,10 +66,7 @@ export function typeOfInstanceVariable(inference: Inference, self: Alternative, 
     ];
     const assigned = union([...types, exactly(inference.core("NilClass"))]);
     if (assigned.alternatives.every(isFalsy))
-      return {
-        ...ANYTHING,
-        isForeign: assigned.isForeign || (types.length === 0 && inference.targets.mayAnswerUnseen(self.module)),
-      };
+      return assigned.isForeign || (types.length === 0 && inference.targets.mayAnswerUnseen(self.module)) ? FOREIGN : ANYTHING;
     const isCollection = assigned.alternatives.some(({ elements }) => elements);
     const added = isCollection ? additions.map((addition) => typeAdded(inference, addition, inference.context(left))) : [];
     const type = withOpenContents(assigned, added, [ANYTHING]);
@@ -84,17 +94,16 @@ function sourcesOf(inference: Inference, self: Alternative, name: string): Sourc
   if (found.length > MAX_WRITES) return undefined;
   const flows = found.map(({ file, def }) => units.flowOf(file, def));
 
-  let isOpen =
-    inGems.length > 0 ||
-    units.filesUsing(useKey(USE.mentioned, name)).length > 0 ||
-    isSetElsewhere(inference, self, relatives, name);
+  let isOpen = inGems.length > 0 || units.isUsed(useKey(USE.mentioned, name)) || isSetElsewhere(inference, self, relatives, name);
   const mayBeOwn = ({ scope }: Expression): boolean => {
     const writer = selfOf(inference, scope, inference.context(0));
     isOpen ||= writer.alternatives.length === 0;
     return writer.alternatives.some(({ module }) => relatives.has(module));
   };
   const writes = flows.flatMap((flow) => writesIn(flow, name)).filter(mayBeOwn);
-  const additions = flows.flatMap((flow) => flow.additions.get(name) ?? []).filter(mayBeOwn);
+  const additions = flows
+    .flatMap((flow) => flow.additions)
+    .filter((each) => variableBehind(each.node.receiver) === name && mayBeOwn(each));
   return writes.length + additions.length > MAX_WRITES
     ? undefined
     : { writes, writers: writersOf(inference, relatives, name), additions, isOpen };
@@ -134,7 +143,7 @@ function isSetElsewhere(inference: Inference, self: Alternative, relatives: Read
     () =>
       units.using(useKey(USE.written, name)).some(({ file, def }) => {
         const evaluates = REFLECTORS.some((each) => units.isUsedIn({ file, def }, useKey(USE.sent, each)));
-        return evaluates || (def !== null && !graph.entriesByBody.has(def));
+        return evaluates || (def !== null && traceOf(def).entries.length === 0);
       }),
     0,
     true,

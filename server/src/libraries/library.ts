@@ -1,6 +1,5 @@
 import type { MethodBody, RubyModule } from "../graph/model";
-import type { Invocation } from "../graph/replay/frame";
-import { placeOfName } from "../graph/replay/frame";
+import { type Invocation, placeOfName } from "../graph/replay/frame";
 import type { Host, Macros } from "../graph/replay/host";
 import type { Conventions } from "../inference/conventions";
 

@@ -57,7 +57,7 @@ export function testingLibraries(): Library {
       return undefined;
     // A hook also runs for the groups inside its own, and a shared example in groups that we can't name.
     const isExact = described.has(call.receiver) && !/before|after|around/.test(call.name);
-    host.graph.blockSelves.set(call.block.block, { module: call.receiver, isExact });
+    host.graph.tracer.open(call.block.block).keptSelf = { module: call.receiver, isExact };
     return NIL;
   };
 

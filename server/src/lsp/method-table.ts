@@ -12,9 +12,7 @@ export function methodTableAt({ live: { project }, path }: Member, name: string,
   const { graph, units } = project.analysis.inference;
   const file = project.analysis.file(path);
   const offset = (position && project.linesOf(path)?.offsetAt(position)) ?? -1;
-  const scope =
-    file &&
-    [...units.flowOf(file, null).scopes.values()].findLast(({ node }) => node.kind === "module" && contains(node, offset));
+  const scope = file && units.flowOf(file, null).scopes.findLast(({ node }) => node.kind === "module" && contains(node, offset));
   const nesting = nestingOf(graph, scope);
   const module = name === "" ? scope && nesting.module : new ConstantFinder(graph, file).path(nesting, name);
   if (!module) return null;

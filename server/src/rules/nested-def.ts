@@ -13,7 +13,7 @@ the top level to every object, whatever section the outer one is in.`,
   },
   checkNestedDef(scope, { inference: { graph } }) {
     const { node, parent } = scope;
-    const [entry] = entriesOf(graph, scope);
+    const [entry] = entriesOf(scope);
     if (node.kind !== "def" || node.target || parent?.node.kind !== "def" || entry?.visibility !== "public") return undefined;
     const holder = entry.owner === graph.object ? "every object" : entry.owner.label;
     return {

@@ -89,8 +89,11 @@ class NodeWriter implements Record<FieldType, unknown> {
 type Builder = (reader: NodeReader, start: number, end: number) => Node;
 
 /** One object literal for each kind: V8 builds and stores those far more cheaply than objects filled in a loop. */
-const BUILDERS = SHAPES.map(({ kind, fields }) => {
-  const values = fields.map(([name, type]) => `${name}: reader.${type}(start)`);
+const BUILDERS = SHAPES.map(({ kind, fields, slots }) => {
+  const values = [
+    ...fields.map(([name, type]) => `${name}: reader.${type}(start)`),
+    ...slots.map((name) => `${name}: undefined`),
+  ];
   return new Function("reader, start, end", `return { kind: "${kind}", start, end, ${values.join(", ")} };`) as Builder;
 });
 

@@ -41,12 +41,21 @@ export interface Span {
   end: number;
 }
 
-export interface Sequence extends Span {
+/** Room for later stages to keep what they know of a node. Only they know its type; `shapes.ts` says which kinds have it. */
+export interface Slots {
+  moment?: unknown;
+  trace?: unknown;
+  flow?: unknown;
+}
+
+interface NodeBase extends Span, Slots {}
+
+export interface Sequence extends NodeBase {
   kind: "sequence";
   body: Node[];
 }
 
-export interface Self extends Span {
+export interface Self extends NodeBase {
   kind: "self";
 }
 
@@ -63,7 +72,7 @@ export type LiteralClass =
   | "Regexp"
   | "Range";
 
-export interface Literal extends Span {
+export interface Literal extends NodeBase {
   kind: "literal";
   type: LiteralClass;
   /** Null where the text is of no use: prose, or a string with escapes. */
@@ -71,46 +80,46 @@ export interface Literal extends Span {
 }
 
 /** A literal that is built from parts at run time. */
-export interface Interpolation extends Span {
+export interface Interpolation extends NodeBase {
   kind: "interpolation";
   type: LiteralClass;
   parts: Node[];
 }
 
-export interface ArrayLiteral extends Span {
+export interface ArrayLiteral extends NodeBase {
   kind: "array";
   elements: Node[];
 }
 
-export interface HashLiteral extends Span {
+export interface HashLiteral extends NodeBase {
   kind: "hash";
   entries: (Pair | Splat)[];
 }
 
-export interface Pair extends Span {
+export interface Pair extends NodeBase {
   kind: "pair";
   key: Node;
   value: Node;
 }
 
-export interface Splat extends Span {
+export interface Splat extends NodeBase {
   kind: "splat";
   value: Node;
 }
 
 /** Names that start with `%` are temporaries of the lowering. */
-export interface Local extends Span {
+export interface Local extends NodeBase {
   kind: "local";
   name: string;
 }
 
 /** An instance, class or global variable, with its sigil. */
-export interface Variable extends Span {
+export interface Variable extends NodeBase {
   kind: "variable";
   name: string;
 }
 
-export interface Constant extends Span {
+export interface Constant extends NodeBase {
   kind: "constant";
   scope: Node | null;
   /** Written `::Name`. */
@@ -118,14 +127,14 @@ export interface Constant extends Span {
   name: string;
 }
 
-export interface Assignment extends Span {
+export interface Assignment extends NodeBase {
   kind: "assignment";
   target: Local | Variable | Constant;
   value: Node;
 }
 
 /** What destructuring takes out of a value. */
-export interface Element extends Span {
+export interface Element extends NodeBase {
   kind: "element";
   of: Node;
   /** Null for any element, as in `for` or after a splat. */
@@ -133,13 +142,13 @@ export interface Element extends Span {
 }
 
 /** A value of which only the class is known, as in `rescue Error => error`. */
-export interface Cast extends Span {
+export interface Cast extends NodeBase {
   kind: "cast";
   classes: Node[];
 }
 
 /** The test of a `when` or an `in`: some pattern's `===` accepts the subject. */
-export interface Match extends Span {
+export interface Match extends NodeBase {
   kind: "match";
   subject: Node;
   patterns: Node[];
@@ -162,7 +171,7 @@ export type CallForm =
   /** The writer of `||=` or `&&=`, which Ruby may never call. */
   | "skippable";
 
-export interface Call extends Span {
+export interface Call extends NodeBase {
   kind: "call";
   receiver: Node | null;
   name: string;
@@ -178,20 +187,20 @@ export interface Call extends Span {
   block: Node | null;
 }
 
-export interface Super extends Span {
+export interface Super extends NodeBase {
   kind: "super";
   /** Null for the bare form, which passes the method's own arguments on. */
   args: Node[] | null;
   block: Node | null;
 }
 
-export interface Yield extends Span {
+export interface Yield extends NodeBase {
   kind: "yield";
   args: Node[];
 }
 
 /** A block; as an expression of its own, a `->` lambda. */
-export interface Block extends Span {
+export interface Block extends NodeBase {
   kind: "block";
   parameters: Parameter[];
   body: Node;
@@ -201,7 +210,7 @@ export interface Block extends Span {
 
 export type ParameterRole = "positional" | "rest" | "keyword" | "keyword-rest" | "block" | "local";
 
-export interface Parameter extends Span {
+export interface Parameter extends NodeBase {
   kind: "parameter";
   name: string;
   role: ParameterRole;
@@ -210,7 +219,7 @@ export interface Parameter extends Span {
   hints: string[];
 }
 
-export interface Def extends Span {
+export interface Def extends NodeBase {
   kind: "def";
   /** The object in `def object.name`. */
   target: Node | null;
@@ -228,7 +237,7 @@ export interface Def extends Span {
   defines: boolean;
 }
 
-export interface ModuleBody extends Span {
+export interface ModuleBody extends NodeBase {
   kind: "module";
   isClass: boolean;
   path: Constant;
@@ -236,49 +245,49 @@ export interface ModuleBody extends Span {
   body: Node;
 }
 
-export interface SingletonBody extends Span {
+export interface SingletonBody extends NodeBase {
   kind: "singleton";
   target: Node;
   body: Node;
 }
 
-export interface Alias extends Span {
+export interface Alias extends NodeBase {
   kind: "alias";
   name: Node;
   original: Node;
 }
 
-export interface Undef extends Span {
+export interface Undef extends NodeBase {
   kind: "undef";
   names: Node[];
 }
 
 /** `if`, `unless`, `case` and the ternary. Branches are a flat list, since generated code has thousands. */
-export interface Conditional extends Span {
+export interface Conditional extends NodeBase {
   kind: "conditional";
   branches: Branch[];
   otherwise: Node | null;
 }
 
-export interface Branch extends Span {
+export interface Branch extends NodeBase {
   kind: "branch";
   condition: Node;
   body: Node | null;
 }
 
-export interface Logical extends Span {
+export interface Logical extends NodeBase {
   kind: "logical";
   operator: "and" | "or";
   left: Node;
   right: Node;
 }
 
-export interface Loop extends Span {
+export interface Loop extends NodeBase {
   kind: "loop";
   body: Node;
 }
 
-export interface Begin extends Span {
+export interface Begin extends NodeBase {
   kind: "begin";
   body: Node;
   rescues: Rescue[];
@@ -286,25 +295,25 @@ export interface Begin extends Span {
   ensure: Node | null;
 }
 
-export interface Rescue extends Span {
+export interface Rescue extends NodeBase {
   kind: "rescue";
   classes: Node[];
   body: Node;
 }
 
-export interface Jump extends Span {
+export interface Jump extends NodeBase {
   kind: "jump";
   keyword: "return" | "next" | "break" | "retry";
   value: Node | null;
 }
 
-export interface Defined extends Span {
+export interface Defined extends NodeBase {
   kind: "defined";
   value: Node;
 }
 
 /** A string given to `class_eval` and its kin. Each `#{…}` stands in the names of `body` as a hole mark. */
-export interface Evaluated extends Span {
+export interface Evaluated extends NodeBase {
   kind: "evaluated";
   holes: Node[];
   /** Null where the string is no Ruby until its holes are filled. */
@@ -312,7 +321,7 @@ export interface Evaluated extends Span {
 }
 
 /** An expression of unknown value, kept for the calls inside it. */
-export interface Opaque extends Span {
+export interface Opaque extends NodeBase {
   kind: "opaque";
   parts: Node[];
 }

@@ -1,6 +1,6 @@
 import type { Declaration, Outline, Require } from "./facts";
 import type { Call, Constant, Def, Node } from "./nodes";
-import { constantPath, isSentToSelf, literalName, variableBehind } from "./reading";
+import { constantPath, holderOf, isSentToSelf, literalName, variableBehind } from "./reading";
 import { forEachChild } from "./shapes";
 import { USE, type UseKind, type UseWriter } from "./uses";
 import { ADDERS, MODIFIERS, SENDERS } from "./vocabulary";
@@ -126,6 +126,8 @@ class OutlineWalk {
     else this.use(isSentToSelf(call) ? USE.sentToSelf : USE.sent, name);
     const collection = ADDERS.has(name) ? variableBehind(receiver) : undefined;
     if (collection) this.use(USE.written, collection);
+    const holder = this.def && holderOf(receiver);
+    if (holder) this.use(USE.receiving, holder);
     if (receiver) this.visitNamed(receiver);
     const first = literalName(args[0]);
     if (first !== undefined && SENDERS.has(name)) this.use(USE.mentioned, first);

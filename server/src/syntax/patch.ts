@@ -50,7 +50,7 @@ export function patchBetween(old: Node, edited: Node): Patch | undefined {
     editedBlocks: blocks.map(([block]) => block),
     apply() {
       for (const [before, after] of pairs) moveTo(before, after);
-      for (const [before, after] of blocks) Object.assign(before, after);
+      for (const [before, { start, end, parameters, body }] of blocks) Object.assign(before, { start, end, parameters, body });
     },
   };
 }

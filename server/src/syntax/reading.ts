@@ -66,3 +66,8 @@ export function regexpOf(source: string | null): RegExp | undefined {
     return undefined;
   }
 }
+
+/** The local or the instance variable that a receiver reads. */
+export function holderOf(node: Node | null): string | undefined {
+  return node?.kind === "local" ? node.name : variableBehind(node);
+}

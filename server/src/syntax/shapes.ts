@@ -1,9 +1,9 @@
-import type { Node } from "./nodes";
+import type { Node, Slots } from "./nodes";
 
 /** `maybe` ones can be null. An `offset` is a place in the text, and so moves with its node. */
 export type FieldType = "node" | "nodes" | "string" | "maybeString" | "stringList" | "offset" | "maybeNumber" | "boolean";
 
-type Fields<Kind> = Record<Exclude<keyof Extract<Node, { kind: Kind }>, "kind" | "start" | "end">, FieldType>;
+type Fields<Kind> = Record<Exclude<keyof Extract<Node, { kind: Kind }>, "kind" | "start" | "end" | keyof Slots>, FieldType>;
 
 /** Each kind's fields. Those that hold nodes stand in order of evaluation, and can be null. */
 const FIELDS: { [Kind in Node["kind"]]: Fields<Kind> } = {
@@ -66,8 +66,21 @@ const FIELDS: { [Kind in Node["kind"]]: Fields<Kind> } = {
   opaque: { parts: "nodes" },
 };
 
+const SLOTS: { [Kind in Node["kind"]]?: (keyof Slots)[] } = {
+  call: ["moment"],
+  constant: ["moment"],
+  sequence: ["moment"],
+  local: ["flow"],
+  def: ["trace", "flow"],
+  block: ["moment", "trace", "flow"],
+  module: ["moment", "trace"],
+  singleton: ["moment", "trace"],
+  evaluated: ["moment", "trace"],
+};
+
 export interface Shape {
   kind: Node["kind"];
+  slots: readonly string[];
   fields: readonly (readonly [name: string, type: FieldType])[];
   children: readonly string[];
   /** The fields other than `start` and `end` that hold an offset. */
@@ -81,6 +94,7 @@ export const SHAPES: readonly Shape[] = Object.entries(FIELDS).map(([kind, types
   const named = (test: (type: FieldType) => boolean): string[] => fields.filter(([, type]) => test(type)).map(([name]) => name);
   return {
     kind: kind as Node["kind"],
+    slots: SLOTS[kind as Node["kind"]] ?? [],
     fields,
     children: named((type) => type.startsWith("node")),
     offsets: named((type) => type === "offset"),

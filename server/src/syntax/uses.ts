@@ -22,6 +22,8 @@ export const USE = {
   scoped: 7,
   /** An assignment to an instance variable, or a call that adds to the collection in it. */
   written: 8,
+  /** In a method, a local or an instance variable as the receiver of a call. */
+  receiving: 9,
 } as const;
 
 export type UseKind = (typeof USE)[keyof typeof USE];

@@ -55,6 +55,7 @@ export const DEFINERS = new Set([
 // Private-use characters are letters to the grammar, and stand in no real name.
 const FIRST_HOLE_MARK = 0xe000;
 export const MAX_HOLES = 0x400;
+const HOLE_MARK = /[\ue000-\ue3ff]/;
 export const HOLE_MARKS = /([\ue000-\ue3ff])\1*/g;
 
 export function holeMark(index: number): string {
@@ -66,7 +67,7 @@ export function holeIndex(mark: string): number {
 }
 
 export function hasHole(name: string): boolean {
-  return /[\ue000-\ue3ff]/.test(name);
+  return HOLE_MARK.test(name);
 }
 
 /** They put their last argument into the receiving collection. */

@@ -2,11 +2,13 @@ import type { Call, Node, Super } from "../../syntax/nodes";
 import { hasHole, ITERATORS } from "../../syntax/vocabulary";
 import { definitionsOf, lookUp } from "../lookup";
 import { type MethodEntry, NATIVE, originalOf, type RubyModule } from "../model";
-import { NIL, nameOf, UNKNOWN, type Value } from "../values";
+import { traceOf } from "../traces";
+import { NIL, nameOf, type Proc, UNKNOWN, type Value } from "../values";
 import { callBlock, runMethod } from "./bodies";
 import { forgetAssigned, maybe } from "./control";
 import { evaluateList, filled, spoilIfEmpty } from "./expressions";
 import { type Frame, type Invocation, placeOfName } from "./frame";
+import type { Macro } from "./host";
 import { callIntrinsic } from "./intrinsics";
 import { MAX_BARREN_RUNS, MAX_CALL_DEPTH, MAX_OBJECT_CALL_DEPTH } from "./limits";
 import type { Replay } from "./replay";
@@ -60,19 +62,31 @@ export function classOf(replay: Replay, value: Value): RubyModule | undefined {
 
 /** `after` is the owner of the method whose `super` this is. */
 export function invoke(replay: Replay, call: Invocation, after?: RubyModule): Value {
-  for (const macro of replay.macros.get(call.name) ?? []) {
-    const value = macro(replay, call);
+  const macros = replay.macros.get(call.name);
+  for (let at = 0; macros && at < macros.length; at++) {
+    const value = (macros[at] as Macro)(replay, call);
     if (value) return value;
   }
-  const start = hasHole(call.name) || call.name === "__FILE__" ? undefined : classOf(replay, call.receiver);
+  const start = isFollowedOn(call) ? classOf(replay, call.receiver) : undefined;
   if (!start) return callIntrinsic(replay, call) ?? callUnknown(replay, call);
+
   const { graph, clock } = replay;
-  const { entries } = lookUp(graph, start, call.name, clock.view, after && { after });
-  const [entry, rival] = definitionsOf(graph, start, entries, clock.view);
-  if (!entry) return callUnknown(replay, call);
-  if (!rival || rival.body === entry.body || (rival.body === NATIVE && entry.stamp.file !== undefined && !entry.stamp.region)) {
+  const { view } = clock;
+  const definitions = definitionsOf(graph, start, lookUp(graph, start, call.name, view, after && { after }).entries, view);
+  if (definitions.length === 0) return callUnknown(replay, call);
+  const entry = definitions[0] as MethodEntry;
+  return definitions.length === 1
+    ? callEntry(replay, entry, call)
+    : callEither(replay, entry, definitions[1] as MethodEntry, call);
+}
+
+function isFollowedOn({ receiver: { kind }, name }: Invocation): boolean {
+  return (kind === "module" || kind === "object") && name !== "__FILE__" && !hasHole(name);
+}
+
+function callEither(replay: Replay, entry: MethodEntry, rival: MethodEntry, call: Invocation): Value {
+  if (rival.body === entry.body || (rival.body === NATIVE && entry.stamp.file !== undefined && !entry.stamp.region))
     return callEntry(replay, entry, call);
-  }
   // A wrapper that may be in place is taken to do what the core method does.
   if (rival.body === NATIVE && entry.stamp.isUnplaced) return callEntry(replay, rival, call);
   maybe(replay, () => callEntry(replay, entry, call));
@@ -95,35 +109,44 @@ export function callEntry(replay: Replay, entry: MethodEntry, call: Invocation):
   const isWorthIt =
     code.defines ||
     (call.block?.kind === "proc" && call.block.block.defines) ||
-    (isNear && (replay.barrenRuns.get(code) ?? 0) < MAX_BARREN_RUNS);
+    (isNear && traceOf(code).barrenRuns < MAX_BARREN_RUNS);
   const isTooDeep = stack.length >= MAX_CALL_DEPTH || stack.indexOf(code) !== stack.lastIndexOf(code);
-  const value = isWorthIt && !isTooDeep ? replay.withFuel(() => runMethod(replay, entry, call)) : undefined;
+  const value = isWorthIt && !isTooDeep ? runOnFuel(replay, entry, call) : undefined;
   if (value) return value;
-  replay.abandoned.add(code);
+  replay.graph.tracer.open(code).isAbandoned = true;
   if (call.receiver.kind === "module") call.receiver.hasUnknownMacros = true;
   return passBlockOn(replay, call);
 }
 
-/** An unknown macro may define a method for each name that it is given, though hardly over one written out. */
+function runOnFuel(replay: Replay, entry: MethodEntry, call: Invocation): Value | undefined {
+  return replay.withFuel(() => runMethod(replay, entry, call));
+}
+
 function callUnknown(replay: Replay, call: Invocation): Value {
-  const { receiver, frame, args } = call;
-  if (receiver.kind === "module" && receiver === frame.self && !frame.method) {
-    receiver.hasUnknownMacros = true;
-    for (const value of args) {
-      const name = value.kind === "text" && value.isSymbol ? nameOf(value) : undefined;
-      if (name === undefined || receiver.methods.has(name)) continue;
-      replay.clock.within("condition", () =>
-        replay.tables.define(receiver, name, { kind: "generated" }, "public", placeOfName(call, name)),
-      );
-    }
-  }
+  const { receiver, frame } = call;
+  if (receiver.kind === "module" && receiver === frame.self && !frame.method) callUnknownMacro(replay, receiver, call);
   return passBlockOn(replay, call);
+}
+
+/** An unknown macro may define a method for each name that it is given, though hardly over one written out. */
+function callUnknownMacro(replay: Replay, receiver: RubyModule, call: Invocation): void {
+  receiver.hasUnknownMacros = true;
+  for (const value of call.args) {
+    const name = value.kind === "text" && value.isSymbol ? nameOf(value) : undefined;
+    if (name === undefined || receiver.methods.has(name)) continue;
+    replay.clock.within("condition", () =>
+      replay.tables.define(receiver, name, { kind: "generated" }, "public", placeOfName(call, name)),
+    );
+  }
 }
 
 /** What a method that we don't follow does with its block: an iterator runs it at once, and any other at any time. */
 function passBlockOn(replay: Replay, { name, args, block, receiver }: Invocation): Value {
   args.forEach(spoilIfEmpty);
-  if (block?.kind !== "proc" || !ITERATORS.has(name)) return UNKNOWN;
+  return block?.kind === "proc" && ITERATORS.has(name) ? iterateUnknown(replay, receiver, block) : UNKNOWN;
+}
+
+function iterateUnknown(replay: Replay, receiver: Value, block: Proc): Value {
   forgetAssigned(block.block, block.frame, false);
   const item = receiver.kind === "unknown" && receiver.isEveryModule ? [receiver] : undefined;
   return maybe(replay, () => callBlock(replay, block, item));

@@ -1,8 +1,8 @@
-import type { Begin, Conditional, Defined, Jump, Logical, Loop, Match, Node } from "../../syntax/nodes";
+import type { Begin, Branch, Conditional, Defined, Jump, Logical, Loop, Match, Node } from "../../syntax/nodes";
 import { forEachDescendant } from "../../syntax/shapes";
 import { ADDERS } from "../../syntax/vocabulary";
 import { areEqual, boolean, NIL, someOf, string, truthOf, UNKNOWN, type Value } from "../values";
-import type { Frame } from "./frame";
+import { type Frame, frameLike, newExit } from "./frame";
 import { isKindOf } from "./intrinsics/reflection";
 import type { Replay } from "./replay";
 
@@ -11,10 +11,10 @@ export function evaluateSequence(replay: Replay, nodes: readonly Node[], frame: 
   const { region } = clock;
   const jumps = unsureJumpsOf(frame);
   let value: Value = NIL;
-  for (const node of nodes) {
+  for (let at = 0; at < nodes.length; at++) {
     // After `return if …`, the rest may not run.
     if (clock.region === region && unsureJumpsOf(frame) > jumps) clock.enter("condition");
-    value = replay.evaluate(node, frame);
+    value = replay.evaluate(nodes[at] as Node, frame);
     if (run.jump) break;
   }
   if (clock.region !== region) holdJump(replay);
@@ -41,20 +41,33 @@ export function maybe(replay: Replay, work: () => unknown, cause: "condition" | 
 
 export function evaluateConditional(replay: Replay, { branches, otherwise }: Conditional, frame: Frame): Value {
   let isSure = true;
-  const take = (body: Node | null): Value => {
-    if (isSure) return body ? replay.evaluate(body, frame) : NIL;
-    return body ? maybe(replay, () => replay.evaluate(body, frame)) : UNKNOWN;
-  };
-  for (const { condition, body } of branches) {
-    const truth = truthOf(
-      isSure ? replay.evaluate(condition, frame) : replay.clock.within("condition", () => replay.evaluate(condition, frame)),
-    );
-    if (truth === true) return take(body);
+  for (let at = 0; at < branches.length; at++) {
+    const { condition, body } = branches[at] as Branch;
+    const truth = truthOf(isSure ? replay.evaluate(condition, frame) : evaluateUnsurely(replay, condition, frame));
+    if (truth === true) return takeBranch(replay, body, frame, isSure);
     if (truth === false) continue;
     isSure = false;
-    take(body);
+    takeBranch(replay, body, frame, false);
   }
-  return take(otherwise);
+  return takeBranch(replay, otherwise, frame, isSure);
+}
+
+function takeBranch(replay: Replay, body: Node | null, frame: Frame, isSure: boolean): Value {
+  if (isSure) return body ? replay.evaluate(body, frame) : NIL;
+  if (!body) return UNKNOWN;
+  evaluateUnsurely(replay, body, frame);
+  holdJump(replay);
+  return UNKNOWN;
+}
+
+/** If the fuel runs out on the way, whoever gave it leaves the region. */
+function evaluateUnsurely(replay: Replay, node: Node, frame: Frame): Value {
+  const { clock } = replay;
+  const { region } = clock;
+  clock.enter("condition");
+  const value = replay.evaluate(node, frame);
+  clock.leaveTo(region);
+  return value;
 }
 
 export function evaluateLogical(replay: Replay, { left, right, operator }: Logical, frame: Frame): Value {
@@ -62,10 +75,8 @@ export function evaluateLogical(replay: Replay, { left, right, operator }: Logic
   const truth = truthOf(value);
   const decisive = operator === "or";
   if (truth !== undefined) return truth === decisive ? value : replay.evaluate(right, frame);
-  let other: Value = UNKNOWN;
-  maybe(replay, () => {
-    other = replay.evaluate(right, frame);
-  });
+  const other = evaluateUnsurely(replay, right, frame);
+  holdJump(replay);
   return !decisive && truthOf(other) === false ? NIL : UNKNOWN;
 }
 
@@ -84,7 +95,7 @@ export function accepts(replay: Replay, pattern: Value, subject: Value): boolean
 
 export function evaluateLoop(replay: Replay, { body }: Loop, frame: Frame): Value {
   forgetAssigned(body, frame, false);
-  return maybe(replay, () => replay.evaluate(body, { ...frame, leaves: { unsureJumps: 0 } }));
+  return maybe(replay, () => replay.evaluate(body, frameLike(frame, { leaves: newExit() })));
 }
 
 /** Forgets the locals that code may change when it runs again, or at a time that we don't know. */

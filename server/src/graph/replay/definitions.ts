@@ -5,7 +5,7 @@ import type { MissingTarget } from "../steps";
 import { NIL, patternOf, symbol, type Value } from "../values";
 import { callEntry } from "./calls";
 import { filled } from "./expressions";
-import { type Frame, modeOf } from "./frame";
+import { type Frame, frameLike, modeOf } from "./frame";
 import type { Replay } from "./replay";
 import type { Target } from "./tables";
 
@@ -14,7 +14,7 @@ export function evaluateDef(replay: Replay, def: Def, frame: Frame): Value {
   const name = filled(def.name, frame);
   const body: MethodBody = { kind: "def", def, file, nesting, section, holes };
   const at = holes.length > 0 && frame.method ? frame.method.origin : { file, node: def };
-  replay.graph.nestings.set(def, nesting);
+  replay.graph.tracer.open(def).nesting = nesting;
   if (!def.target) {
     defineInSection(replay, defineeOf(replay, frame), name, body, at, frame);
     return symbol(name);
@@ -48,7 +48,7 @@ export function announce(replay: Replay, { owner, name, definedAt }: MethodEntry
   const [entry] = tables.lookUp(graph.singletonOf(receiver), hook).entries;
   if (entry?.body.kind !== "def" || !entry.body.def.defines || run.stack.includes(entry.body.def)) return;
   const node = { kind: "super" as const, start: 0, end: 0, args: null, block: null };
-  const from: Frame = { ...frame, method: { entry, args: [], block: undefined, origin: definedAt } };
+  const from = frameLike(frame, { method: { entry, args: [], block: undefined, origin: definedAt } });
   callEntry(replay, entry, {
     frame: from,
     node,

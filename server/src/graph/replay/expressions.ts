@@ -1,6 +1,7 @@
-import type { Assignment, Block, Constant, HashLiteral, Literal, Node } from "../../syntax/nodes";
+import type { Assignment, Block, Constant, HashLiteral, Interpolation, Literal, Node } from "../../syntax/nodes";
 import { constantPath, regexpOf } from "../../syntax/reading";
 import { HOLE_MARKS, hasHole, holeIndex } from "../../syntax/vocabulary";
+import { extended } from "../lists";
 import { ANY_NAME, FALSE, list, NIL, type Proc, spoil, string, symbol, type Table, TRUE, UNKNOWN, type Value } from "../values";
 import { evaluateYield } from "./bodies";
 import { evaluateCall, evaluateSuper } from "./calls";
@@ -49,11 +50,8 @@ export function evaluateNode(replay: Replay, node: Node, frame: Frame): Value {
     }
     case "hash":
       return evaluateHash(replay, node, frame);
-    case "interpolation": {
-      const text = node.parts.map((part) => textOf(replay.evaluate(part, frame))).join("");
-      if (node.type !== "String" && node.type !== "Symbol") return UNKNOWN;
-      return { kind: "text", isSymbol: node.type === "Symbol", text: text.length > MAX_TEXT_LENGTH ? ANY_NAME : text };
-    }
+    case "interpolation":
+      return evaluateInterpolation(replay, node, frame);
     case "element": {
       const whole = replay.evaluate(node.of, frame);
       return whole.kind === "list" && whole.items && node.index !== null ? (whole.items[node.index] ?? NIL) : UNKNOWN;
@@ -95,18 +93,27 @@ export function evaluateNode(replay: Replay, node: Node, frame: Frame): Value {
 
 /** `isOpen` says that a splat of unknown length stands among the values, as one unknown. */
 export function evaluateList(replay: Replay, nodes: readonly Node[], frame: Frame): { values: Value[]; isOpen: boolean } {
-  const values: Value[] = [];
+  let values: Value[] = [];
   let isOpen = false;
-  for (const node of nodes) {
-    const value = replay.evaluate(node.kind === "splat" ? node.value : node, frame);
-    if (node.kind !== "splat" || value.kind === "text" || value.kind === "module") values.push(value);
+  for (let at = 0; at < nodes.length; at++) {
+    const node = nodes[at] as Node;
+    const isSplat = node.kind === "splat";
+    const value = replay.evaluate(isSplat ? node.value : node, frame);
+    if (!isSplat || value.kind === "text" || value.kind === "module") values = extended(values, value);
     else if (value.kind === "list" && value.items) values.push(...value.items);
     else if (value !== NIL) {
-      values.push(UNKNOWN);
+      values = extended(values, UNKNOWN);
       isOpen = true;
     }
   }
   return { values, isOpen };
+}
+
+function evaluateInterpolation(replay: Replay, { parts, type }: Interpolation, frame: Frame): Value {
+  let text = "";
+  for (const part of parts) text += textOf(replay.evaluate(part, frame));
+  if (type !== "String" && type !== "Symbol") return UNKNOWN;
+  return { kind: "text", isSymbol: type === "Symbol", text: text.length > MAX_TEXT_LENGTH ? ANY_NAME : text };
 }
 
 export function makeProc(replay: Replay, block: Block, frame: Frame): Proc {
@@ -125,7 +132,11 @@ export function textOf(value: Value): string {
 
 /** A name from an evaluated string, with its `#{…}` filled in. */
 export function filled(name: string, { holes }: Frame): string {
-  return holes.length === 0 ? name : name.replace(HOLE_MARKS, (mark) => holes[holeIndex(mark)] ?? ANY_NAME);
+  return holes.length === 0 ? name : withHolesFilled(name, holes);
+}
+
+function withHolesFilled(name: string, holes: readonly string[]): string {
+  return name.replace(HOLE_MARKS, (mark) => holes[holeIndex(mark)] ?? ANY_NAME);
 }
 
 function literalValue({ type, text }: Literal, frame: Frame): Value {
@@ -153,11 +164,12 @@ function literalValue({ type, text }: Literal, frame: Frame): Value {
 
 /** Data, such as a table of HTML entities, rather than a list of names. */
 function isLongTable(items: readonly Node[]): boolean {
-  const isData = (node: Node): boolean =>
-    node.kind === "literal" ||
-    (node.kind === "pair" && isData(node.key) && isData(node.value)) ||
-    (node.kind === "array" && node.elements.every(isData));
   return items.length > MAX_LIST_LENGTH && items.every(isData);
+}
+
+function isData(node: Node): boolean {
+  if (node.kind === "pair") return isData(node.key) && isData(node.value);
+  return node.kind === "literal" || (node.kind === "array" && node.elements.every(isData));
 }
 
 function evaluateHash(replay: Replay, { entries }: HashLiteral, frame: Frame): Table {

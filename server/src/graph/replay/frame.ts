@@ -35,7 +35,7 @@ export interface Exit {
   /** How many jumps, each of which may not have been taken, have left through it. */
   unsureJumps: number;
   /** The block that it ends, if it is a block's. */
-  proc?: Proc;
+  proc: Proc | undefined;
 }
 
 /** One call, as an intrinsic or a library's macro sees it. */
@@ -51,19 +51,21 @@ export interface Invocation {
 }
 
 interface Binding {
+  name: string;
   value: Value;
   setIn: Region | undefined;
   /** A block that may run at any time assigns to it. */
   isVolatile: boolean;
+  earlier: Binding | undefined;
 }
 
 export class Locals {
-  private bindings: Map<string, Binding> | undefined;
+  private latest: Binding | undefined;
 
   constructor(private readonly parent?: Locals) {}
 
   get isEmpty(): boolean {
-    return !this.bindings && (this.parent?.isEmpty ?? true);
+    return !this.latest && (this.parent?.isEmpty ?? true);
   }
 
   read(name: string): Value {
@@ -71,24 +73,39 @@ export class Locals {
     return !binding || binding.isVolatile || isOver(binding.setIn) ? UNKNOWN : binding.value;
   }
 
-  declare(name: string, value: Value): void {
-    this.bindings ??= new Map();
-    this.bindings.set(name, { value, setIn: undefined, isVolatile: false });
+  declare(name: string, value: Value, setIn?: Region): void {
+    this.latest = { name, value, setIn, isVolatile: false, earlier: this.latest };
   }
 
   write(name: string, value: Value, setIn: Region | undefined): void {
-    if (!this.find(name)) this.declare(name, value);
-    Object.assign(this.find(name) as Binding, { value, setIn });
+    const binding = this.find(name);
+    if (!binding) return this.declare(name, value, setIn);
+    binding.value = value;
+    binding.setIn = setIn;
   }
 
   forget(name: string, forGood: boolean): void {
     const binding = this.find(name);
-    if (binding) Object.assign(binding, { value: UNKNOWN, isVolatile: binding.isVolatile || forGood });
+    if (!binding) return;
+    binding.value = UNKNOWN;
+    binding.isVolatile ||= forGood;
   }
 
   private find(name: string): Binding | undefined {
-    return this.bindings?.get(name) ?? this.parent?.find(name);
+    for (let binding = this.latest; binding; binding = binding.earlier) if (binding.name === name) return binding;
+    return this.parent?.find(name);
   }
+}
+
+/** Field by field, since a spread gives frames of several layouts, and the walker slows down for each. */
+export function frameLike(frame: Frame, changes?: Partial<Frame>): Frame {
+  const { file, self, nesting, section, obeysSection, locals, method, body, holes, returnsFrom, leaves } = frame;
+  const copy = { file, self, nesting, section, obeysSection, locals, method, body, holes, returnsFrom, leaves };
+  return changes ? Object.assign(copy, changes) : copy;
+}
+
+export function newExit(proc?: Proc): Exit {
+  return { unsureJumps: 0, proc };
 }
 
 export function openSection(definee: Section["definee"], mode: Section["mode"] = "public"): Section {
@@ -110,8 +127,16 @@ export function placeOf({ frame, node }: Invocation, argument?: number): Place {
 
 /** The place of the argument that spells a name, or else of the whole call. */
 export function placeOfName({ frame, node }: Invocation, name: string): Place {
-  const { file, node: call } = frame.method?.origin ?? { file: frame.file, node };
-  const args = call.kind === "call" || call.kind === "super" ? (call.args ?? []) : [];
-  const written = args.flatMap((each) => (each.kind === "array" ? each.elements : [each]));
-  return { file, node: written.find((each) => each.kind === "literal" && each.text === name) ?? call };
+  const origin = frame.method?.origin ?? { file: frame.file, node };
+  const args = origin.node.kind === "call" || origin.node.kind === "super" ? origin.node.args : null;
+  const written = args && spelling(args, name, true);
+  return written ? { file: origin.file, node: written } : origin;
+}
+
+function spelling(nodes: readonly Node[], name: string, looksInArrays: boolean): Node | undefined {
+  for (const node of nodes) {
+    const found = node.kind === "array" && looksInArrays ? spelling(node.elements, name, false) : node;
+    if (found?.kind === "literal" && found.text === name) return found;
+  }
+  return undefined;
 }

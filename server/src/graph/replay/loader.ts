@@ -1,7 +1,7 @@
 import type { SourceFile } from "../../syntax/source-file";
 import { hasHole } from "../../syntax/vocabulary";
 import { isStandardFeature } from "../core";
-import { type Frame, Locals, openSection } from "./frame";
+import { type Frame, Locals, newExit, openSection } from "./frame";
 import { MAX_HEIGHT, OUT_OF_FUEL } from "./limits";
 import { newRun, type Replay } from "./replay";
 
@@ -88,7 +88,7 @@ export class Loader {
       method: undefined,
       body: file.program,
       holes: [],
-      returnsFrom: { unsureJumps: 0 },
+      returnsFrom: newExit(),
       leaves: undefined,
     };
     this.replay.record(file.program, frame, frame.self);

@@ -6,7 +6,7 @@ import { type Place, RubyModule } from "../model";
 import { UNKNOWN, type Value } from "../values";
 import { singletonTargetOf, valueOfTarget } from "./definitions";
 import { filled } from "./expressions";
-import { type Frame, Locals, openSection } from "./frame";
+import { type Frame, frameLike, Locals, openSection } from "./frame";
 import type { Replay } from "./replay";
 
 export function evaluateModule(replay: Replay, node: ModuleBody, frame: Frame): Value {
@@ -27,16 +27,15 @@ function runInside(replay: Replay, node: ModuleBody | SingletonBody, self: Value
   const module = self.kind === "module" ? self : undefined;
   const nesting = { module, parent: outer.nesting };
   const definee = module ?? (self.kind === "unknown" && self.within ? { singletonOf: standInFor(self.within) } : undefined);
-  const frame: Frame = {
-    ...outer,
+  const frame = frameLike(outer, {
     self,
     nesting,
     section: openSection(definee),
     obeysSection: true,
     locals: new Locals(),
     body: node,
-  };
-  replay.graph.nestings.set(node, nesting);
+  });
+  replay.graph.tracer.open(node).nesting = nesting;
   replay.record(node, frame, self);
   return replay.evaluate(node.body, frame);
 }

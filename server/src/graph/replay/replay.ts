@@ -2,10 +2,10 @@ import type { Block, Def, Node } from "../../syntax/nodes";
 import { ConstantFinder } from "../constants";
 import type { Graph } from "../graph";
 import { append } from "../lists";
-
 import type { RubyModule } from "../model";
 import type { Step } from "../steps";
 import { Clock } from "../timeline";
+import { momentOf } from "../traces";
 import { type Proc, UNKNOWN, type Value } from "../values";
 import { callBlock } from "./bodies";
 import { invoke } from "./calls";
@@ -27,8 +27,11 @@ export interface Run {
   fuelOfFile: number;
 }
 
+/** The fuel of a file's own steps, which are not counted. */
+const UNLIMITED = 0x3fff_ffff;
+
 export function newRun(): Run {
-  return { jump: undefined, stack: [], fuel: Number.POSITIVE_INFINITY, fuelOfFile: FUEL_PER_FILE };
+  return { jump: undefined, stack: [], fuel: UNLIMITED, fuelOfFile: FUEL_PER_FILE };
 }
 
 /** An abstract interpreter for the steps that build method tables. It runs facts, never Ruby. */
@@ -38,9 +41,7 @@ export class Replay implements Host {
   readonly loader = new Loader(this);
   readonly macros = new Map<string, Macro[]>();
   readonly procs: Proc[] = [];
-  /** Methods of which some call was not followed to its end. */
-  readonly abandoned = new Set<Def | Block>();
-  readonly barrenRuns = new Map<Def | Block, number>();
+
   run = newRun();
   height = 0;
 
@@ -53,7 +54,8 @@ export class Replay implements Host {
   }
 
   evaluate(node: Node, frame: Frame): Value {
-    if (--this.run.fuel < 0 || this.height > MAX_HEIGHT) throw OUT_OF_FUEL;
+    const { run } = this;
+    if ((run.fuel !== UNLIMITED && --run.fuel < 0) || this.height > MAX_HEIGHT) throw OUT_OF_FUEL;
     this.height++;
     const value = evaluateNode(this, node, frame);
     this.height--;
@@ -63,7 +65,7 @@ export class Replay implements Host {
   /** Gives work a budget, unless it already runs on one. Returns undefined where the budget did not last. */
   withFuel(work: () => Value): Value | undefined {
     const { run, height, clock } = this;
-    if (run.fuel !== Number.POSITIVE_INFINITY) return work();
+    if (run.fuel !== UNLIMITED) return work();
     const { region } = clock;
     const { fuelOfFile } = run;
     run.fuel = FUEL.start;
@@ -73,21 +75,20 @@ export class Replay implements Host {
       if (error !== OUT_OF_FUEL) throw error;
       // Each method on the way led to the long stretch, though the innermost may only have been unlucky.
       if (run.fuelOfFile === fuelOfFile)
-        for (const body of run.stack.slice(0, Math.max(1, run.stack.length - 2)))
-          this.barrenRuns.set(body, (this.barrenRuns.get(body) ?? 0) + 1);
-      for (const body of run.stack.splice(0)) this.abandoned.add(body);
+        for (const body of run.stack.slice(0, Math.max(1, run.stack.length - 2))) this.graph.tracer.open(body).barrenRuns++;
+      for (const body of run.stack.splice(0)) this.graph.tracer.open(body).isAbandoned = true;
       clock.leaveTo(region);
       run.jump = undefined;
       this.height = height;
       return undefined;
     } finally {
-      run.fuel = Number.POSITIVE_INFINITY;
+      run.fuel = UNLIMITED;
     }
   }
 
   readonly earnFuel = (characters = 0): void => {
     const { run } = this;
-    if (run.fuel === Number.POSITIVE_INFINITY || run.fuelOfFile <= 0) return;
+    if (run.fuel === UNLIMITED || run.fuelOfFile <= 0) return;
     const earned = characters > 0 ? Math.ceil(characters / FUEL.charactersPerStep) : FUEL.earned;
     run.fuelOfFile -= earned;
     run.fuel += earned;
@@ -105,8 +106,8 @@ export class Replay implements Host {
   record(node: Node, frame: Frame, value?: Value): void {
     if (!this.isLoadTime(frame)) return;
     const { now } = this.clock;
-    const moment = this.graph.moments.get(node);
-    if (!moment) return void this.graph.moments.set(node, { from: now, to: now, values: value ? [value] : [] });
+    const moment = momentOf(node);
+    if (!moment) return void this.graph.tracer.addMoment(node, { from: now, to: now, values: value ? [value] : [] });
     moment.to = now;
     if (!value || moment.values.includes(value)) return;
     if (moment.values.length < MAX_RECORDED_VALUES) moment.values.push(value);

@@ -1,12 +1,14 @@
-import type { Block, Call, Def } from "../../syntax/nodes";
+import { call } from "../../syntax/lower/lowering";
+import type { Block, Def } from "../../syntax/nodes";
 import { literalName } from "../../syntax/reading";
 import { forEachDescendant } from "../../syntax/shapes";
 import type { SourceFile } from "../../syntax/source-file";
 import { USE, type UseKey, useKey } from "../../syntax/uses";
 import type { MethodEntry, RubyModule } from "../model";
+import { traceOf } from "../traces";
 import { type Proc, UNKNOWN, type Value } from "../values";
 import { callBlock, runMethod } from "./bodies";
-import { type Frame, Locals, openSection } from "./frame";
+import { type Frame, Locals, newExit, openSection } from "./frame";
 import { standInFor } from "./modules";
 import { newRun, type Replay } from "./replay";
 
@@ -43,11 +45,12 @@ export function runUnplaced(replay: Replay): void {
       seen.add(proc.block);
       runBlock(replay, proc);
     }
-    for (const [code, entries] of graph.entriesByBody) {
-      if (!code.defines || seen.has(code)) continue;
+    for (const code of graph.tracer.definers) {
+      if (seen.has(code)) continue;
       seen.add(code);
-      const isFollowed = ({ name }: MethodEntry): boolean => HOOKS.has(name) || (graph.firstRuns.has(code) && !called.has(name));
-      if (entries.every(isFollowed) && !replay.abandoned.has(code)) continue;
+      const { entries, firstRun, isAbandoned } = traceOf(code);
+      const isFollowed = ({ name }: MethodEntry): boolean => HOOKS.has(name) || (firstRun !== undefined && !called.has(name));
+      if (entries.every(isFollowed) && !isAbandoned) continue;
       hasRun = true;
       for (const entry of new Map(entries.map((each) => [each.owner, each])).values()) runEntry(replay, entry, code);
     }
@@ -55,12 +58,10 @@ export function runUnplaced(replay: Replay): void {
 }
 
 /** Of the methods that define, those that some method or block calls which the replay did not run. */
-function namesCalledOutOfSight({ graph, procs, abandoned }: Replay): Set<string> {
+function namesCalledOutOfSight({ graph, procs }: Replay): Set<string> {
   const keys = new Map<UseKey, string>();
-  for (const [code, entries] of graph.entriesByBody) {
-    if (!code.defines || !graph.firstRuns.has(code)) continue;
-    for (const { name } of entries) graph.macroNames.add(name);
-  }
+  for (const { entries, firstRun } of graph.tracer.definers.map(traceOf))
+    if (firstRun !== undefined) for (const { name } of entries) graph.macroNames.add(name);
   for (const name of graph.macroNames)
     for (const kind of [USE.sent, USE.sentToSelf, USE.mentioned]) keys.set(useKey(kind, name), name);
   const called = new Set<string>();
@@ -73,7 +74,8 @@ function namesCalledOutOfSight({ graph, procs, abandoned }: Replay): Set<string>
       for (const unit of uses.unitsOfNth(index)) {
         const def = file.unit(unit);
         if (!def) callsAtLoadTime.add(file);
-        else if (!HOOKS.has(def.name) && def.name !== name && (!graph.firstRuns.has(def) || abandoned.has(def))) called.add(name);
+        else if (!HOOKS.has(def.name) && def.name !== name && (traceOf(def).firstRun === undefined || traceOf(def).isAbandoned))
+          called.add(name);
       }
     });
   }
@@ -91,7 +93,7 @@ function namesCalledOutOfSight({ graph, procs, abandoned }: Replay): Set<string>
 function runBlock(replay: Replay, proc: Proc): void {
   const { self } = proc.frame;
   if (self.kind === "module") self.hasUnknownMacros = true;
-  const kept = replay.graph.blockSelves.get(proc.block)?.module;
+  const kept = traceOf(proc.block).keptSelf?.module;
   const given = { self: kept ? standInFor(kept) : UNKNOWN, section: openSection(kept) };
   runUnplacedIn(replay, proc.frame.file, () => callBlock(replay, proc, undefined, given));
 }
@@ -100,19 +102,7 @@ function runEntry(replay: Replay, entry: MethodEntry, code: Def | Block): void {
   const { body } = entry;
   const file = body.kind === "def" ? body.file : body.kind === "block" ? body.proc.frame.file : undefined;
   if (!file) return;
-  const node: Call = {
-    ...code,
-    kind: "call",
-    receiver: null,
-    args: [],
-    block: null,
-    name: entry.name,
-    nameStart: code.start,
-    nameEnd: code.start,
-    form: "implied",
-    safe: false,
-    argsEnd: code.start,
-  };
+  const node = call(code, null, entry.name, { start: code.start, end: code.start }, "implied", []);
   for (const receiver of receiversOf(entry.owner)) {
     const frame: Frame = {
       file,
@@ -124,7 +114,7 @@ function runEntry(replay: Replay, entry: MethodEntry, code: Def | Block): void {
       method: { entry, args: [], block: undefined, origin: { file, node: code } },
       body: code,
       holes: [],
-      returnsFrom: { unsureJumps: 0 },
+      returnsFrom: newExit(),
       leaves: undefined,
     };
     runUnplacedIn(replay, file, () =>

@@ -7,17 +7,16 @@ export interface Flow extends Input {
   file: SourceFile;
   /** The unit's method, or null for the load-time code. */
   def: Def | null;
-  scopes: Map<Node, Scope>;
-  sites: Site[];
+  scopes: readonly Scope[];
+  sites: readonly Site[];
   /** The `alias` and `undef` keywords. */
-  keywordSites: Site<Node>[];
-  reads: Map<Local, Read>;
+  keywordSites: readonly Site<Node>[];
   /** Tests of class that an instance variable or a reader has passed, by the node that reads it. */
-  narrowings: Map<Node, Narrowing>;
+  narrowings: Map<Node, Narrowing> | undefined;
   /** Assignments to instance variables and to constants. */
-  writes: Expression<Assignment>[];
-  /** Calls that add to the collection in an instance variable, by its name. */
-  additions: Map<string, Expression<Call>[]>;
+  writes: readonly Expression<Assignment>[];
+  /** Calls that add to the collection in an instance variable. */
+  additions: readonly Expression<Call>[];
 }
 
 /** A file, a `class`, a `def`, a block or an evaluated string. */
@@ -28,13 +27,13 @@ export interface Scope {
   /** The call that a block or an evaluated string is given to. */
   call: Call | Super | undefined;
   /** The names of the locals that it declares. */
-  locals: string[];
+  locals: readonly string[];
   /** The values of its `return`s, or of a block's `next`s. */
-  returns: Expression[];
+  returns: readonly Expression[];
   /** A block that holds a `break`, which gives the call that it is passed to another value. */
   breaks: boolean;
   /** Of a method: its `yield`s, and the calls that call its block or pass it on. */
-  blockUses: Site<Yield | Call | Super>[];
+  blockUses: readonly Site<Yield | Call | Super>[];
 }
 
 export interface Expression<Kind extends Node = Node> {
@@ -72,12 +71,10 @@ export interface Narrowing {
 }
 
 export interface LocalVariable {
-  name: string;
-  scope: Scope;
-  assignments: Binding[];
+  assignmentCount: number;
   /** The methods that are called on it. */
-  calls: Set<string>;
-  additions: Expression<Call>[];
+  calls: readonly string[];
+  additions: readonly Expression<Call>[];
   /** It is rewritten in place, or handed to code that may add to it. */
   escapes: boolean;
 }
@@ -104,4 +101,14 @@ export const UNSET: Binding = { kind: "nil" };
 /** The nearest `def`, `class` or file around a scope. */
 export function bodyAround(scope: Scope): Scope {
   return scope.node.kind === "block" && scope.parent ? bodyAround(scope.parent) : scope;
+}
+
+/** Undefined for a local that is only written. Ask only of a node whose unit's flow has been made. */
+export function readAt(node: Local): Read | undefined {
+  return node.flow as Read | undefined;
+}
+
+export function scopeIn(flow: Flow, code: Node): Scope | undefined {
+  const scope = code.kind === "def" || code.kind === "block" ? (code.flow as Scope | undefined) : undefined;
+  return scope?.flow === flow ? scope : undefined;
 }

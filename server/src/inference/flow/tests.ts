@@ -1,3 +1,4 @@
+import { NONE } from "../../graph/lists";
 import type { Call, Node } from "../../syntax/nodes";
 import { literalName, withoutParentheses } from "../../syntax/reading";
 import { forEachDescendant } from "../../syntax/shapes";
@@ -13,9 +14,9 @@ export interface ClassTest {
 
 export function classTestOf(node: Node): ClassTest | undefined {
   if (node.kind === "match") return { subject: node.subject, classes: node.patterns, isTwoSided: true };
-  const [argument] = node.kind === "call" ? node.args : [];
-  if (node.kind !== "call" || !node.receiver || !argument) return undefined;
+  if (node.kind !== "call" || !node.receiver || node.args.length === 0) return undefined;
   const { receiver, name, args } = node;
+  const argument = args[0] as Node;
   if (name === "is_a?" || name === "kind_of?" || name === "instance_of?") {
     return { subject: receiver, classes: args, isTwoSided: name !== "instance_of?" };
   }
@@ -31,16 +32,9 @@ function isClassOf(node: Node): node is Call {
 }
 
 /** The methods and constants whose presence a condition asks about. */
-export function namesTestedBy(condition: Node): string[] {
-  if (condition.kind === "defined") {
-    const names: string[] = [];
-    forEachDescendant(condition.value, (node) => {
-      if (node.kind === "call" || node.kind === "constant") names.push(node.name);
-      if (node.kind === "super") names.push("super");
-    });
-    return names;
-  }
-  if (condition.kind !== "call" || !/^(?:respond_to|\w*method_defined|const_defined|include)\?$/.test(condition.name)) return [];
+export function namesTestedBy(condition: Node): readonly string[] {
+  if (condition.kind === "defined") return namesIn(condition.value);
+  if (condition.kind !== "call" || !PRESENCE_TESTS.test(condition.name)) return NONE;
   const [first, second] = condition.args;
   // `respond_to?(:name, true)` is true of a private method too.
   if (condition.name === "respond_to?" && second?.kind === "literal" && second.type === "TrueClass") {
@@ -52,6 +46,17 @@ export function namesTestedBy(condition: Node): string[] {
   )
     return [];
   return [literalName(first) ?? ANY_TESTED];
+}
+
+const PRESENCE_TESTS = /^(?:respond_to|\w*method_defined|const_defined|include)\?$/;
+
+function namesIn(expression: Node): string[] {
+  const names: string[] = [];
+  forEachDescendant(expression, (node) => {
+    if (node.kind === "call" || node.kind === "constant") names.push(node.name);
+    if (node.kind === "super") names.push("super");
+  });
+  return names;
 }
 
 /** Stands for a name that is computed. */

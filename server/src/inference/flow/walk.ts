@@ -1,9 +1,23 @@
-import type { Assignment, Begin, Block, Call, Conditional, Def, Jump, Local, Node, Parameter, Super } from "../../syntax/nodes";
+import { extended, NONE } from "../../graph/lists";
+import type {
+  Assignment,
+  Begin,
+  Block,
+  Call,
+  Conditional,
+  Def,
+  Jump,
+  Local,
+  Node,
+  Parameter,
+  Super,
+  Yield,
+} from "../../syntax/nodes";
 import { isSentToSelf, variableBehind, withoutParentheses } from "../../syntax/reading";
 import { forEachChild } from "../../syntax/shapes";
 import type { SourceFile } from "../../syntax/source-file";
 import { ADDERS, ITERATORS } from "../../syntax/vocabulary";
-import { type Binding, bodyAround, type Flow, type Handler, type Scope, type Site, UNSET } from "./flow";
+import { type Binding, bodyAround, type Flow, type Handler, type LocalVariable, readAt, type Scope, type Site } from "./flow";
 import { mergeOf, State } from "./state";
 import { Attempt, Repetition, type Tracked } from "./stretches";
 import { classTestOf, expectedOfBlock, expectedOfReceiver, namesTestedBy } from "./tests";
@@ -30,23 +44,27 @@ const REWRITERS = new Set([
 class FlowWalk {
   readonly flow: Flow;
   private scope!: Scope;
-  private names = new Map<string, Tracked>();
-  private state = new State();
+  private visible: Tracked[] = [];
+  private state = new State([], undefined);
   private handlers: Handler | undefined;
+  private readonly sites: Site[] = [];
 
   constructor(file: SourceFile, def: Def | null) {
-    const empty = {
-      scopes: new Map(),
-      sites: [],
-      keywordSites: [],
-      reads: new Map(),
-      narrowings: new Map(),
-      writes: [],
-      additions: new Map(),
+    this.flow = {
+      file,
+      def,
+      isStale: false,
+      scopes: NONE,
+      sites: NONE,
+      keywordSites: NONE,
+      narrowings: undefined,
+      writes: NONE,
+      additions: NONE,
     };
-    this.flow = { file, def, isStale: false, ...empty };
     if (def) this.visitDef(def);
-    else this.inBody(file.program, undefined, () => this.visit(file.program));
+    else this.visitBody(file.program, undefined, file.program);
+    // A copy has no spare room.
+    this.flow.sites = this.sites.slice();
   }
 
   private readonly visit = (node: Node): void => {
@@ -62,17 +80,16 @@ class FlowWalk {
         return this.noteNarrowing(node, node.name);
       case "constant":
         if (node.scope) this.visit(node.scope);
-        if (node.scope || node.rooted) this.flow.sites.push(this.siteOf(node));
+        if (node.scope || node.rooted) this.sites.push(this.siteOf(node));
         return;
       case "assignment":
         return this.visitAssignment(node);
       case "conditional":
         return this.visitConditional(node);
       case "logical":
-        this.state = State.join(this.test(node));
-        return;
+        return this.visitLogical(node);
       case "loop":
-        return this.repeat(() => this.visit(node.body), false);
+        return this.visitLoop(node.body);
       case "begin":
         return this.visitBegin(node);
       case "jump":
@@ -84,7 +101,7 @@ class FlowWalk {
         return this.finishCall(node);
       case "yield":
         node.args.forEach(this.visit);
-        return void bodyAround(this.scope).blockUses.push(this.siteOf(node));
+        return this.noteBlockUse(this.siteOf(node));
       case "def":
         if (node.target) this.visit(node.target);
         // An outermost method is a unit of its own.
@@ -92,15 +109,16 @@ class FlowWalk {
       case "module":
         if (node.path.scope) this.visit(node.path);
         if (node.superclass) this.visit(node.superclass);
-        return this.inBody(node, undefined, () => this.visit(node.body));
+        return this.visitBody(node, undefined, node.body);
       case "singleton":
         this.visit(node.target);
-        return this.inBody(node, undefined, () => this.visit(node.body));
+        return this.visitBody(node, undefined, node.body);
       case "alias":
       case "undef":
-        return void this.flow.keywordSites.push(this.siteOf(node));
+        this.flow.keywordSites = extended(this.flow.keywordSites, this.siteOf(node));
+        return;
       case "defined":
-        return this.handled([], true, () => this.visit(node.value));
+        return this.visitExpecting([], node.value);
       default:
         forEachChild(node, this.visit);
     }
@@ -111,54 +129,62 @@ class FlowWalk {
   }
 
   private enter(node: Node, call: Call | Super | undefined): void {
-    this.scope = { node, parent: this.scope, flow: this.flow, call, locals: [], returns: [], breaks: false, blockUses: [] };
-    this.flow.scopes.set(node, this.scope);
+    const { flow } = this;
+    this.scope = { node, parent: this.scope, flow, call, locals: NONE, returns: NONE, breaks: false, blockUses: NONE };
+    flow.scopes = extended(flow.scopes, this.scope);
+    if (node.kind === "def" || node.kind === "block") node.flow = this.scope;
   }
 
-  private inBody(node: Node, call: Call | undefined, work: () => void): void {
-    const { scope, names, state, handlers } = this;
+  /** Code that sees none of the locals around it. */
+  private visitBody(node: Node, call: Call | undefined, body: Node | null): void {
+    const { scope, visible, state, handlers } = this;
     this.enter(node, call);
-    this.names = new Map();
-    this.state = new State(undefined, node.kind === "def" ? undefined : state.guards);
-    if (node.kind === "def") this.handlers = undefined;
-    work();
-    Object.assign(this, { scope, names, state, handlers });
+    this.visible = [];
+    this.state = new State([], node.kind === "def" ? undefined : state.guards);
+    if (node.kind === "def") {
+      this.handlers = undefined;
+      this.declareParameters(node.parameters);
+    }
+    if (body) this.visit(body);
+    this.scope = scope;
+    this.visible = visible;
+    this.state = state;
+    this.handlers = handlers;
   }
 
   private visitDef(def: Def): void {
-    this.inBody(def, undefined, () => {
-      this.declareParameters(def.parameters);
-      this.visit(this.flow.file.bodyOf(def));
-    });
+    this.visitBody(def, undefined, this.flow.file.bodyOf(def));
   }
 
   private declareParameters(parameters: readonly Parameter[]): void {
     for (const parameter of parameters) {
       if (parameter.fallback) this.visit(parameter.fallback);
-      this.state.bindings.set(this.declare(parameter.name), { kind: "parameter", parameter, scope: this.scope });
+      this.state.bind(this.declare(parameter.name).index, { kind: "parameter", parameter, scope: this.scope });
     }
   }
 
+  /** It takes the place of a namesake that it hides. */
   private declare(name: string): Tracked {
-    const variable = {
-      name,
-      scope: this.scope,
-      assignments: [],
-      calls: new Set<string>(),
-      additions: [],
-      escapes: false,
-      laterViews: [],
-      deferred: [],
-    };
-    this.names.set(name, variable);
-    this.scope.locals.push(name);
-    return variable;
+    const index = this.find(name)?.index ?? this.visible.length;
+    const variable = { assignmentCount: 0, calls: NONE, additions: NONE, escapes: false };
+    const tracked = { name, variable, index, assignments: NONE, laterViews: NONE, deferred: NONE, read: undefined };
+    this.visible[index] = tracked;
+    this.scope.locals = extended(this.scope.locals, name);
+    return tracked;
   }
 
-  private read(node: Local): Tracked {
-    const variable = this.names.get(node.name) ?? this.declare(node.name);
-    this.flow.reads.set(node, { variable, binding: this.state.bindings.get(variable) ?? UNSET });
-    return variable;
+  private find(name: string): Tracked | undefined {
+    const { visible } = this;
+    for (let at = visible.length - 1; at >= 0; at--) if ((visible[at] as Tracked).name === name) return visible[at];
+    return undefined;
+  }
+
+  private read(node: Local): LocalVariable {
+    const tracked = this.find(node.name) ?? this.declare(node.name);
+    const binding = this.state.bindingAt(tracked.index);
+    if (tracked.read?.binding !== binding) tracked.read = { variable: tracked.variable, binding };
+    node.flow = tracked.read;
+    return tracked.variable;
   }
 
   private visitAssignment(node: Assignment): void {
@@ -166,14 +192,15 @@ class FlowWalk {
     this.visitEscaping(value, target.kind !== "local" || !target.name.startsWith("%"));
     if (target.kind !== "local") {
       if (target.kind === "variable" && this.state.guards) this.state.guard(target.name);
-      this.flow.writes.push({ node, scope: this.scope });
+      this.flow.writes = extended(this.flow.writes, { node, scope: this.scope });
       return;
     }
-    const variable = this.names.get(target.name) ?? this.declare(target.name);
+    const tracked = this.find(target.name) ?? this.declare(target.name);
     const binding: Binding = { kind: "value", value: { node: value, scope: this.scope } };
-    variable.assignments.push(binding);
-    for (const view of variable.laterViews) view.sources.push(binding);
-    this.state.bindings.set(variable, mergeOf([binding, ...variable.deferred]));
+    tracked.assignments = extended(tracked.assignments, binding);
+    tracked.variable.assignmentCount++;
+    for (const view of tracked.laterViews) view.sources.push(binding);
+    this.state.bind(tracked.index, tracked.deferred.length === 0 ? binding : mergeOf([binding, ...tracked.deferred]));
   }
 
   private visitEscaping(node: Node, escapes = true): void {
@@ -184,48 +211,54 @@ class FlowWalk {
   private visitCall(call: Call): void {
     const { receiver, name } = call;
     const expected = receiver && expectedOfReceiver(call);
-    if (expected) this.handled(expected, true, () => this.visit(receiver));
+    if (expected) this.visitExpecting(expected, receiver);
     else if (receiver) this.visit(receiver);
-    const variable = receiver?.kind === "local" ? this.names.get(receiver.name) : undefined;
-    if (variable && !this.isGuarded(name)) variable.calls.add(name);
+    const variable = receiver?.kind === "local" ? readAt(receiver)?.variable : undefined;
+    if (variable && !variable.calls.includes(name) && !this.isGuarded(name)) variable.calls = extended(variable.calls, name);
     if (variable && REWRITERS.has(name)) variable.escapes = true;
     if (ADDERS.has(name) || name === "concat" || name === "merge!" || name === "replace") this.noteAddition(call, variable);
-    for (const argument of call.args) {
+    for (let at = 0; at < call.args.length; at++) {
+      const argument = call.args[at] as Node;
       if (argument.kind !== "evaluated") this.visitEscaping(argument);
       else {
         argument.holes.forEach(this.visit);
-        this.inBody(argument, call, () => argument.body && this.visit(argument.body));
+        this.visitBody(argument, call, argument.body);
       }
     }
-    if (this.isOwnBlock(receiver) && (name === "call" || name === "yield" || name === "[]"))
-      bodyAround(this.scope).blockUses.push(this.siteOf(call));
-    if (isSentToSelf(call) && call.args.length === 0) this.noteNarrowing(call, `@${name}`);
+    if (this.isOwnBlock(receiver) && (name === "call" || name === "yield" || name === "[]")) this.noteBlockUse(this.siteOf(call));
+    if (this.state.guards && isSentToSelf(call) && call.args.length === 0) this.noteNarrowing(call, `@${name}`);
     this.finishCall(call);
     if (!receiver && NEVER_RETURN.has(name)) this.state.isDead = true;
   }
 
   private finishCall(call: Call | Super): void {
     const site = this.siteOf(call);
-    this.flow.sites.push(site);
+    this.sites.push(site);
     const { block } = call;
-    if (this.isOwnBlock(block) || (call.kind === "super" && !block)) bodyAround(this.scope).blockUses.push(site);
+    if (this.isOwnBlock(block) || (call.kind === "super" && !block)) this.noteBlockUse(site);
     if (block?.kind !== "block") return block ? this.visit(block) : undefined;
     const expected = call.kind === "call" ? expectedOfBlock(call) : undefined;
-    if (expected) this.handled(expected, true, () => this.visitBlock(block, call));
-    else this.visitBlock(block, call);
+    const { handlers } = this;
+    if (expected) this.handlers = { classes: expected, isExpectation: true, outer: handlers };
+    this.visitBlock(block, call);
+    this.handlers = handlers;
+  }
+
+  private noteBlockUse(site: Site<Yield | Call | Super>): void {
+    const body = bodyAround(this.scope);
+    body.blockUses = extended(body.blockUses, site);
   }
 
   private isOwnBlock(node: Node | null): boolean {
+    if (node?.kind !== "local" && node?.kind !== "opaque") return false;
     const body = bodyAround(this.scope).node;
-    const parameter = node && body.kind === "def" ? body.parameters.at(-1) : undefined;
-    return parameter?.role === "block" && (node?.kind === "local" ? node.name === parameter.name : node?.kind === "opaque");
+    const parameter = body.kind === "def" ? body.parameters.at(-1) : undefined;
+    return parameter?.role === "block" && (node.kind === "opaque" || node.name === parameter.name);
   }
 
-  private noteAddition(call: Call, variable: Tracked | undefined): void {
-    const addition = { node: call, scope: this.scope };
-    const name = variableBehind(call.receiver);
-    if (variable) variable.additions.push(addition);
-    else if (name) this.flow.additions.set(name, [...(this.flow.additions.get(name) ?? []), addition]);
+  private noteAddition(call: Call, variable: LocalVariable | undefined): void {
+    const holder = variable ?? (variableBehind(call.receiver) ? this.flow : undefined);
+    if (holder) holder.additions = extended(holder.additions, { node: call, scope: this.scope });
   }
 
   private isGuarded(name: string): boolean {
@@ -236,92 +269,99 @@ class FlowWalk {
   private noteNarrowing(node: Node, name: string): void {
     let guard = this.state.guards;
     while (guard && guard.name !== name) guard = guard.outer;
-    if (guard?.narrowing) this.flow.narrowings.set(node, guard.narrowing);
+    if (guard?.narrowing) this.flow.narrowings = (this.flow.narrowings ?? new Map()).set(node, guard.narrowing);
   }
 
   private visitBlock(block: Block, call: Call | Super | undefined): void {
     const runsAtOnce = call?.kind === "call" && (ITERATORS.has(call.name) || call.name === "tap" || call.name === "then");
-    this.repeat(() => {
-      const { scope, names } = this;
-      this.enter(block, call);
-      this.names = new Map(names);
-      this.declareParameters(block.parameters);
-      this.visit(block.body);
-      Object.assign(this, { scope, names });
-    }, !runsAtOnce);
+    const { scope, visible } = this;
+    const repetition = new Repetition(this.state, visible);
+    this.state = repetition.inside;
+    this.enter(block, call);
+    this.visible = visible.slice();
+    this.declareParameters(block.parameters);
+    this.visit(block.body);
+    this.scope = scope;
+    this.visible = visible;
+    this.state = repetition.end(visible, !runsAtOnce);
   }
 
-  private repeat(work: () => void, mayRunLater: boolean): void {
-    const repetition = new Repetition(this.state, this.names.values());
+  private visitLoop(body: Node): void {
+    const repetition = new Repetition(this.state, this.visible);
     this.state = repetition.inside;
-    work();
-    this.state = repetition.end(this.names.values(), mayRunLater);
+    this.visit(body);
+    this.state = repetition.end(this.visible, false);
   }
 
   private visitConditional({ branches, otherwise }: Conditional): void {
     const ends: State[] = [];
     for (const { condition, body } of branches) {
-      const [passed, failed] = this.test(condition);
+      const { passed, failed } = this.test(condition);
       this.state = passed;
       if (body) this.visit(body);
       ends.push(this.state);
       this.state = failed;
     }
     if (otherwise) this.visit(otherwise);
-    this.state = State.join([...ends, this.state]);
+    ends.push(this.state);
+    this.state = State.join(ends);
   }
 
   /** Visits a condition, and returns what holds where it is true and where it is false. */
-  private test(node: Node): [passed: State, failed: State] {
+  private test(node: Node): { passed: State; failed: State } {
     if (node.kind === "sequence" && node.body.length > 0) {
       node.body.slice(0, -1).forEach(this.visit);
       return this.test(node.body.at(-1) as Node);
     }
     if (node.kind === "call" && node.name === "!" && node.receiver) {
-      const [passed, failed] = this.test(node.receiver);
-      this.flow.sites.push(this.siteOf(node));
-      return [failed, passed];
+      const { passed, failed } = this.test(node.receiver);
+      this.sites.push(this.siteOf(node));
+      return { passed: failed, failed: passed };
     }
     if (node.kind === "logical") {
-      const [passed, failed] = this.test(node.left);
-      this.state = node.operator === "and" ? passed : failed;
-      const [bothPassed, bothFailed] = this.test(node.right);
+      const left = this.test(node.left);
+      this.state = node.operator === "and" ? left.passed : left.failed;
+      const { passed, failed } = this.test(node.right);
       return node.operator === "and"
-        ? [bothPassed, State.join([failed, bothFailed])]
-        : [State.join([passed, bothPassed]), bothFailed];
+        ? { passed, failed: State.join([left.failed, failed]) }
+        : { passed: State.join([left.passed, passed]), failed };
     }
     this.visit(node);
-    const [passed, failed] = [this.state, this.state.copy()];
-    const remembered = node.kind === "local" ? this.flow.reads.get(node)?.binding : undefined;
+    const outcomes = { passed: this.state, failed: this.state.copy() };
+    const remembered = node.kind === "local" ? readAt(node)?.binding : undefined;
     for (const name of namesTestedBy(remembered?.kind === "value" ? remembered.value.node : node)) {
-      passed.guard(name);
-      if (node.kind === "call" && /^(?:private|protected)_/.test(node.name)) failed.guard(name);
+      outcomes.passed.guard(name);
+      if (node.kind === "call" && /^(?:private|protected)_/.test(node.name)) outcomes.failed.guard(name);
     }
     const classTest = classTestOf(node);
-    if (classTest) this.narrow(passed, classTest.subject, classTest.classes, true);
-    if (classTest?.isTwoSided) this.narrow(failed, classTest.subject, classTest.classes, false);
-    return [passed, failed];
+    if (classTest) this.narrow(outcomes.passed, classTest.subject, classTest.classes, true);
+    if (classTest?.isTwoSided) this.narrow(outcomes.failed, classTest.subject, classTest.classes, false);
+    return outcomes;
+  }
+
+  private visitLogical(node: Node): void {
+    const { passed, failed } = this.test(node);
+    this.state = State.join([passed, failed]);
   }
 
   private narrow(state: State, written: Node, classes: Node[], holds: boolean): void {
     const subject = withoutParentheses(written);
     const narrowing = { classes, scope: this.scope, holds };
     const named = subject.kind === "assignment" ? subject.target : subject;
-    const variable = named.kind === "local" ? this.names.get(named.name) : undefined;
+    const variable = named.kind === "local" ? this.find(named.name) : undefined;
     if (!variable) {
       const name = variableBehind(named);
       return name ? state.guard(name, narrowing) : undefined;
     }
-    const source = state.bindings.get(variable) ?? UNSET;
-    state.bindings.set(variable, { kind: "narrowed", source, narrowing });
+    state.bind(variable.index, { kind: "narrowed", source: state.bindingAt(variable.index), narrowing });
     // `case reader` tests a temporary that holds the reader's value.
     if (variable.name.startsWith("%") && variable.assignments[0]?.kind === "value")
       this.narrow(state, variable.assignments[0].value.node, classes, holds);
   }
 
   private visitBegin({ body, rescues, otherwise, ensure }: Begin): void {
-    const attempt = new Attempt(this.state, this.names.values());
-    const midway = (): State => attempt.interrupted(this.names.values());
+    const attempt = new Attempt(this.state, this.visible);
+    const midway = (): State => attempt.interrupted(this.visible);
     const { handlers } = this;
     for (const { classes } of rescues) this.handlers = { classes, isExpectation: false, outer: this.handlers };
     this.visit(body);
@@ -339,10 +379,7 @@ class FlowWalk {
       this.visit(ensure);
     }
     const isAssigned =
-      ensure &&
-      [...this.state.bindings].some(
-        ([variable, binding]) => binding.kind === "value" && binding !== after.bindings.get(variable),
-      );
+      ensure && this.state.bindings.some((binding, index) => binding?.kind === "value" && binding !== after.bindingAt(index));
     this.state = isAssigned ? State.join([after, this.state]) : after;
   }
 
@@ -354,15 +391,15 @@ class FlowWalk {
         : keyword === "next" && this.scope.node.kind === "block"
           ? this.scope
           : undefined;
-    if (value) left?.returns.push({ node: value, scope: this.scope });
+    if (value && left) left.returns = extended(left.returns, { node: value, scope: this.scope });
     if (keyword === "break" && this.scope.node.kind === "block") this.scope.breaks = true;
     this.state.isDead = true;
   }
 
-  private handled(classes: Node[], isExpectation: boolean, work: () => void): void {
+  private visitExpecting(classes: Node[], node: Node): void {
     const outer = this.handlers;
-    this.handlers = { classes, isExpectation, outer };
-    work();
+    this.handlers = { classes, isExpectation: true, outer };
+    this.visit(node);
     this.handlers = outer;
   }
 }

@@ -3,7 +3,18 @@ import type { Graph } from "../../graph/graph";
 import { lookUp } from "../../graph/lookup";
 import type { Returned, RubyModule } from "../../graph/model";
 import { FINAL_VIEW } from "../../graph/timeline";
-import { type Alternative, exactly, FOREIGN, flatMap, kindOf, only, type Type, union } from "../../inference/types";
+import {
+  type Alternative,
+  alternativeOf,
+  collectionOf,
+  exactly,
+  FOREIGN,
+  flatMap,
+  kindOf,
+  only,
+  type Type,
+  union,
+} from "../../inference/types";
 import type { Call } from "../../syntax/nodes";
 import { words } from "../../syntax/vocabulary";
 
@@ -33,8 +44,8 @@ export function resultOfQuery({ name, args, block }: Call, receiver: Alternative
     return only(receiver);
   const records = isOnModel ? kindOf(attached) : isRelation ? receiver.elements : undefined;
   if (!records) return undefined;
-  const array = only({ module: graph.core("Array"), isExact: true, elements: records });
-  const relation = only({ module: graph.standIn(RELATION, true), isExact: false, elements: records });
+  const array = collectionOf(graph.core("Array"), records);
+  const relation = only(alternativeOf(graph.standIn(RELATION, true), false, records));
 
   const [first] = args;
   if (ONE_RECORD.has(name) || (/^find_by_\w+!?$/.test(name) && name !== "find_by_sql")) {

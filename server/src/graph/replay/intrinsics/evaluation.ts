@@ -6,7 +6,7 @@ import { callBlock } from "../bodies";
 import { callEntry, invoke } from "../calls";
 import { singletonTargetOf, targetOf } from "../definitions";
 import { textOf } from "../expressions";
-import { type Frame, type Invocation, Locals, openSection, placeOf } from "../frame";
+import { type Frame, frameLike, type Invocation, Locals, newExit, openSection, placeOf } from "../frame";
 import { standInFor } from "../modules";
 import type { Replay } from "../replay";
 import type { Target } from "../tables";
@@ -47,7 +47,7 @@ const callProc: Intrinsic = (replay, call) => {
   const run = (): Value => {
     stack.push(receiver.block);
     // A lambda's `return` leaves only itself.
-    const value = callBlock(replay, receiver, call.hasUnknownArity ? undefined : args, { returnsFrom: { unsureJumps: 0 } });
+    const value = callBlock(replay, receiver, call.hasUnknownArity ? undefined : args, { returnsFrom: newExit() });
     stack.pop();
     const { jump } = replay.run;
     replay.run.jump = undefined;
@@ -133,8 +133,8 @@ function evaluateString(replay: Replay, call: Invocation, target: Target, given:
   const holes = code?.holes.map((hole) => textOf(replay.evaluate(hole, frame))) ?? [];
   if (!code?.body || hasStatementHole(code, holes)) replay.tables.define(target, ANY_NAME, NATIVE, "public", placeOf(call));
   if (!code?.body) return UNKNOWN;
-  const inside: Frame = { ...frame, ...given, obeysSection: true, locals: new Locals(), holes };
-  replay.graph.nestings.set(code, inside.nesting);
+  const inside = frameLike(frame, { ...given, obeysSection: true, locals: new Locals(), holes });
+  replay.graph.tracer.open(code).nesting = inside.nesting;
   replay.record(code, frame, inside.self);
   return replay.evaluate(code.body, inside);
 }

@@ -1,0 +1,80 @@
+import type { Block, Def, Node } from "../syntax/nodes";
+import { extended, NONE } from "./lists";
+import type { MethodEntry, Nesting, RubyModule } from "./model";
+import type { Moment } from "./steps";
+
+/** What the replay did with a `class`, a `module`, a `def`, a block or an evaluated string. */
+export interface Trace {
+  /** The nesting inside, if the replay reached it. A block has none. */
+  nesting: Nesting | undefined;
+  /** The entries whose body it is. */
+  entries: readonly MethodEntry[];
+  /** The earliest time at which it ran. */
+  firstRun: number | undefined;
+  /** It ran, in time or not, so that an edit of it needs a new replay. */
+  isReplayed: boolean;
+  /** Some call of it was not followed to its end. */
+  isAbandoned: boolean;
+  /** How often it used up its fuel, and defined nothing. */
+  barrenRuns: number;
+  /** Of a block that a library keeps for later, the class of its `self`. */
+  keptSelf: { module: RubyModule; isExact: boolean } | undefined;
+}
+
+function newTrace(): Trace {
+  return {
+    nesting: undefined,
+    entries: NONE,
+    firstRun: undefined,
+    isReplayed: false,
+    isAbandoned: false,
+    barrenRuns: 0,
+    keptSelf: undefined,
+  };
+}
+
+const NO_TRACE = newTrace();
+
+export function traceOf(node: Node): Readonly<Trace> {
+  return (node.trace as Trace | undefined) ?? NO_TRACE;
+}
+
+export function momentOf(node: Node): Moment | undefined {
+  return node.moment as Moment | undefined;
+}
+
+/**
+ * Writes the replay's records onto the nodes, where they are found several times as fast as in a map. So a set of
+ * files has one graph at a time, and the next replay begins by erasing them.
+ */
+export class Tracer {
+  /** The bodies that have an entry and that may themselves define, in the order of their first entries. */
+  definers: (Def | Block)[] = [];
+  private traced: Node[] = [];
+  private timed: Node[] = [];
+
+  open(node: Node): Trace {
+    if (node.trace === undefined) {
+      node.trace = newTrace();
+      this.traced.push(node);
+    }
+    return node.trace as Trace;
+  }
+
+  addEntry(code: Def | Block, entry: MethodEntry): void {
+    const trace = this.open(code);
+    if (code.defines && trace.entries.length === 0) this.definers.push(code);
+    trace.entries = extended(trace.entries, entry);
+  }
+
+  addMoment(node: Node, moment: Moment): void {
+    node.moment = moment;
+    this.timed.push(node);
+  }
+
+  erase(): void {
+    for (const node of this.traced) node.trace = undefined;
+    for (const node of this.timed) node.moment = undefined;
+    [this.definers, this.traced, this.timed] = [[], [], []];
+  }
+}
