@@ -78,9 +78,11 @@ class TreeReader {
     return this.gapsPassed === 0 ? offset : offset + (dropped[this.gapsPassed - 1] as number);
   }
 
-  private read(parent: number, from: number, inherited: string | null, depth: number): void {
+  private read(outermost: number, from: number, outerField: string | null, depth: number): void {
     const { words, tables } = this;
-    const production = (words[parent + PRODUCTION] as number) >>> 16;
+    let parent = outermost;
+    let inherited = outerField;
+    let production = (words[parent + PRODUCTION] as number) >>> 16;
     let cell = production * tables.width;
     let position = from;
     for (let slot = parent - 2 * (words[parent + CHILD_COUNT] as number); slot < parent; slot += 2) {
@@ -104,7 +106,15 @@ class TreeReader {
       if (isError || (flags & (isInline ? INLINE_MISSING : HEAP_MISSING)) !== 0) this.errors.push({ start, end: position });
       const isParent = !isInline && (words[data + CHILD_COUNT] as number) > 0;
       const type = isError ? "ERROR" : symbol < tables.types.length ? tables.types[symbol] : undefined;
-      if (type === undefined) {
+      if (type === undefined && isParent && slot + 2 === parent) {
+        // Each expression is wrapped in several hidden nodes, and a call for each would use up the stack.
+        parent = data;
+        inherited = field;
+        production = (words[parent + PRODUCTION] as number) >>> 16;
+        cell = production * tables.width;
+        position = padded;
+        slot = parent - 2 * (words[parent + CHILD_COUNT] as number) - 2;
+      } else if (type === undefined) {
         if (isParent) this.read(data, padded, field, depth);
       } else if (field !== null || isError || tables.isNamed[symbol]) {
         const node: SyntaxNode = { type, field, start: this.inOriginal(start), end: 0, children: NO_CHILDREN };
