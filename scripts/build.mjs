@@ -4,7 +4,7 @@ import { chmodSync, copyFileSync, existsSync, mkdirSync, readdirSync, readFileSy
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { bundle, licencesOf } from "./bundling.mjs";
+import { bundleServer, licencesOf } from "./bundling.mjs";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const require = createRequire(import.meta.url);
@@ -22,12 +22,7 @@ function digestOfSources() {
 }
 
 mkdirSync(dist, { recursive: true });
-const server = await bundle({
-  entryPoints: { "ruby-visibility": "server/src/main.ts", worker: "server/src/workspace/worker.ts" },
-  outdir: dist,
-  banner: { js: "#!/usr/bin/env node" },
-  define: { BUILD: JSON.stringify({ version, id: digestOfSources() }) },
-});
+const server = await bundleServer({ outdir: dist, define: { BUILD: JSON.stringify({ version, id: digestOfSources() }) } });
 chmodSync(join(dist, "ruby-visibility.js"), 0o755);
 
 const grammar = join(root, "grammars/tree-sitter-ruby.wasm");

@@ -29,9 +29,8 @@ const COMMON = {
   bundle: true,
   platform: "node",
   target: "node20",
-  // An ESM bundle fails on the dynamic `require`s of its dependencies, and web-tree-sitter's ESM build on `import.meta`.
+  // An ESM bundle fails on the dynamic `require`s of its dependencies.
   format: "cjs",
-  alias: { "web-tree-sitter": require.resolve("web-tree-sitter") },
   minifyWhitespace: true,
   minifySyntax: true,
   lineLimit: 200,
@@ -41,4 +40,34 @@ const COMMON = {
 
 export async function bundle(options) {
   return (await build({ ...COMMON, ...options })).metafile;
+}
+
+/** Large packages that not every run needs. Inside the main bundle, each would be scanned at every start. */
+const KEPT_APART = ["iconv-lite", "string-width", "vscode-languageserver/node", "web-tree-sitter", "yaml"];
+
+/** The command, its worker, and the packages that they load on demand. Returns one metafile for all. */
+export async function bundleServer({ outdir, plugins = [], ...options }) {
+  const fileOf = (name) => `lib/${name.split("/")[0]}`;
+  const keepApart = {
+    name: "keep-apart",
+    setup: (builder) =>
+      builder.onResolve({ filter: new RegExp(`^(?:${KEPT_APART.join("|")})$`) }, ({ path }) => ({
+        path: `./${fileOf(path)}.js`,
+        external: true,
+      })),
+  };
+  const metafiles = await Promise.all([
+    bundle({
+      entryPoints: { "ruby-visibility": "server/src/main.ts", worker: "server/src/workspace/worker.ts" },
+      outdir,
+      banner: { js: "#!/usr/bin/env node" },
+      // JSON is parsed faster as itself than as code.
+      loader: { ".json": "copy" },
+      assetNames: "lib/[name]",
+      plugins: [keepApart, ...plugins],
+      ...options,
+    }),
+    bundle({ entryPoints: Object.fromEntries(KEPT_APART.map((name) => [fileOf(name), require.resolve(name)])), outdir }),
+  ]);
+  return { outputs: Object.assign({}, ...metafiles.map(({ outputs }) => outputs)) };
 }

@@ -3,8 +3,7 @@ import type { Inference } from "../inference/inference";
 import type { Facts } from "../syntax/facts";
 import { patchBetween } from "../syntax/patch";
 import { SourceFile } from "../syntax/source-file";
-import { kindOfUse, nameOfUse, USE, type UseKey } from "../syntax/uses";
-import { isConversion } from "./reach";
+import { isConversion, kindOfUse, nameOfUse, USE, type UseKey } from "../syntax/uses";
 
 /** Brings a file up to date in place, if the graph holds for its new facts. Otherwise says what stands in the way. */
 export function applyEdit(file: SourceFile, facts: Facts, { graph, units }: Inference): string | undefined {
@@ -49,7 +48,7 @@ export function applyEdit(file: SourceFile, facts: Facts, { graph, units }: Infe
 }
 
 function unitsByKey({ uses }: SourceFile): Map<UseKey, readonly number[]> {
-  return new Map(uses.keys.map((key, index) => [key, uses.unitsOfNth(index)]));
+  return new Map(Array.from(uses.keys, (key, index) => [key, uses.unitsOfNth(index)]));
 }
 
 function areEqual(left: readonly number[] | undefined, right: readonly number[] | undefined): boolean {

@@ -6,7 +6,7 @@ import { FINAL_VIEW } from "../graph/timeline";
 import type { Units } from "../inference/units";
 import type { Facts } from "../syntax/facts";
 import type { SourceFile } from "../syntax/source-file";
-import { kindOfUse, nameOfUse, USE, type UseKey, useKey } from "../syntax/uses";
+import { isConversion, nameOfUse, USE, type UseKey, useKey } from "../syntax/uses";
 
 /** A name that more files than this call is a common word, such as `name`, `each` or `size`. */
 const MAX_FILES_OF_RARE_NAME = 12;
@@ -98,18 +98,13 @@ export class Reach {
     this.units.readOutline(file);
     let namespaces = this.namespacesByFacts.get(facts);
     if (!namespaces) {
-      const conversions = file.uses.keys.filter(isConversion).map(nameOfUse);
+      const conversions = Array.from(file.uses.keys.filter(isConversion), nameOfUse);
       const paths = [...facts.constantPaths, ...conversions, ...facts.declarations.map(({ name }) => name)];
       namespaces = new Set(paths.map((path) => /[^:]+/.exec(path)?.[0] ?? ""));
       this.namespacesByFacts.set(facts, namespaces);
     }
     return namespaces;
   }
-}
-
-/** `Complex(1, 2)` names a class too. */
-export function isConversion(key: UseKey): boolean {
-  return kindOfUse(key) === USE.sentToSelf && /^[A-Z]/.test(nameOfUse(key));
 }
 
 function namedModuleOf(module: RubyModule): RubyModule {

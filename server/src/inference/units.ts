@@ -12,6 +12,8 @@ export interface Unit {
   def: Def | null;
 }
 
+type Keys = Int32Array | readonly UseKey[];
+
 interface Users extends Input {
   files: SourceFile[] | undefined;
   units: Unit[] | undefined;
@@ -67,7 +69,7 @@ export class Units {
   /** In more files than that. */
   isUsed(key: UseKey, files = 0): boolean {
     if (this.cells.tracks) this.usersOf(key);
-    return this.index.exceeds(key, files);
+    return this.index.countOf(key) > files;
   }
 
   isUsedIn({ file, def }: Unit, key: UseKey): boolean {
@@ -90,18 +92,14 @@ export class Units {
     return users;
   }
 
-  add(file: SourceFile, keys = file.uses.keys): void {
-    for (const key of keys) {
-      this.index.add(key, file);
-      this.touch(key);
-    }
+  add(file: SourceFile, keys: Keys = file.uses.keys): void {
+    this.index.add(file, keys);
+    if (this.users.size > 0) for (const key of keys) this.touch(key);
   }
 
-  remove(file: SourceFile, keys = file.uses.keys): void {
-    for (const key of keys) {
-      this.index.remove(key, file);
-      this.touch(key);
-    }
+  remove(file: SourceFile, keys: Keys = file.uses.keys): void {
+    this.index.remove(file, keys);
+    for (const key of keys) this.touch(key);
   }
 
   /** Makes the present answer depend on which constants the file names. */

@@ -8,55 +8,77 @@ const END = 0;
  * collector nothing.
  */
 export class UseIndex {
-  private firsts = new Int32Array(1024);
-  private readonly nexts: number[] = [END];
-  private readonly files: (SourceFile | undefined)[] = [undefined];
-  private free = END;
+  /** For each key, its first link and the length of its chain. */
+  private heads: Int32Array = new Int32Array(1024);
+  /** For each link, the next one and its file's number. */
+  private links: Int32Array = new Int32Array(1024);
+  private linkCount = 1;
+  private freeLink = END;
+  private readonly files: (SourceFile | undefined)[] = [];
+  private readonly members = new Map<SourceFile, { number: number; keyCount: number }>();
+  private readonly freeNumbers: number[] = [];
 
-  add(key: UseKey, file: SourceFile): void {
-    if (key >= this.firsts.length) {
-      const grown = new Int32Array(key * 2);
-      grown.set(this.firsts);
-      this.firsts = grown;
+  add(file: SourceFile, keys: ArrayLike<UseKey>): void {
+    const member = this.members.get(file) ?? { number: this.freeNumbers.pop() ?? this.files.length, keyCount: 0 };
+    this.members.set(file, member);
+    this.files[member.number] = file;
+    member.keyCount += keys.length;
+    this.links = withRoom(this.links, 2 * (this.linkCount + keys.length));
+    for (let at = 0; at < keys.length; at++) {
+      const head = 2 * (keys[at] as UseKey);
+      if (head >= this.heads.length) this.heads = withRoom(this.heads, head + 2);
+      const { heads, links } = this;
+      const link = this.freeLink === END ? 2 * this.linkCount++ : this.freeLink;
+      if (this.freeLink !== END) this.freeLink = links[link] as number;
+      links[link] = heads[head] as number;
+      links[link + 1] = member.number;
+      heads[head] = link;
+      heads[head + 1] = (heads[head + 1] as number) + 1;
     }
-    const link = this.free === END ? this.nexts.length : this.free;
-    this.free = this.free === END ? END : this.after(link);
-    this.nexts[link] = this.firstOf(key);
-    this.files[link] = file;
-    this.firsts[key] = link;
   }
 
-  remove(key: UseKey, file: SourceFile): void {
-    let previous = END;
-    let link = this.firstOf(key);
-    for (; link !== END && this.files[link] !== file; link = this.after(link)) previous = link;
-    if (link === END) return;
-    if (previous === END) this.firsts[key] = this.after(link);
-    else this.nexts[previous] = this.after(link);
-    this.files[link] = undefined;
-    this.nexts[link] = this.free;
-    this.free = link;
+  /** The file must have been added with those keys. */
+  remove(file: SourceFile, keys: ArrayLike<UseKey>): void {
+    const member = this.members.get(file);
+    if (!member) return;
+    for (let at = 0; at < keys.length; at++) this.unlink(keys[at] as UseKey, member.number);
+    member.keyCount -= keys.length;
+    if (member.keyCount > 0) return;
+    this.members.delete(file);
+    this.files[member.number] = undefined;
+    this.freeNumbers.push(member.number);
   }
 
   /** In the order of their paths. */
   filesUsing(key: UseKey): SourceFile[] {
-    const files: SourceFile[] = [];
-    for (let link = this.firstOf(key); link !== END; link = this.after(link)) files.push(this.files[link] as SourceFile);
+    const { links } = this;
+    const files = new Array<SourceFile>(this.countOf(key));
+    for (let at = 0, link = this.heads[2 * key] as number; at < files.length; at++, link = links[link] as number)
+      files[at] = this.files[links[link + 1] as number] as SourceFile;
     return files.sort(byPath);
   }
 
-  /** Whether more files than that use it. */
-  exceeds(key: UseKey, count: number): boolean {
-    let link = this.firstOf(key);
-    for (let passed = 0; passed < count && link !== END; passed++) link = this.after(link);
-    return link !== END;
+  countOf(key: UseKey): number {
+    return 2 * key < this.heads.length ? (this.heads[2 * key + 1] as number) : 0;
   }
 
-  private firstOf(key: UseKey): number {
-    return key < this.firsts.length ? (this.firsts[key] as number) : END;
+  private unlink(key: UseKey, fileNumber: number): void {
+    const { heads, links } = this;
+    let previous = END;
+    let link = heads[2 * key] ?? END;
+    for (; link !== END && links[link + 1] !== fileNumber; link = links[link] as number) previous = link;
+    if (link === END) return;
+    if (previous === END) heads[2 * key] = links[link] as number;
+    else links[previous] = links[link] as number;
+    heads[2 * key + 1] = this.countOf(key) - 1;
+    links[link] = this.freeLink;
+    this.freeLink = link;
   }
+}
 
-  private after(link: number): number {
-    return this.nexts[link] as number;
-  }
+function withRoom(numbers: Int32Array, length: number): Int32Array {
+  if (length <= numbers.length) return numbers;
+  const grown = new Int32Array(length * 2);
+  grown.set(numbers);
+  return grown;
 }

@@ -1,5 +1,4 @@
 import { setTimeout as delay } from "node:timers/promises";
-import { setFlagsFromString } from "node:v8";
 import {
   type Connection,
   createConnection,
@@ -13,6 +12,7 @@ import {
 } from "vscode-languageserver/node";
 import { TextDocument } from "vscode-languageserver-textdocument";
 import { loadParser } from "../workspace/assets";
+import { tuneEngine } from "../workspace/engine";
 import { codeActionsAt } from "./code-actions";
 import { Gate } from "./gate";
 import { definitionsAt, hoverAt } from "./hover";
@@ -22,8 +22,7 @@ import { Session } from "./session";
 import type { Member } from "./workspace";
 
 export async function startServer(transport: "stdio" | "ipc"): Promise<void> {
-  // By default the heap may grow to four times what is alive before it is collected, and a server runs for days.
-  setFlagsFromString("--heap-growing-percent=20");
+  tuneEngine("server");
   const parser = await loadParser();
   const [reader, writer] =
     transport === "ipc"

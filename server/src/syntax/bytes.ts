@@ -1,6 +1,7 @@
 import type { EncodedCode } from "./facts";
+import { idOfName, idOfSlice, nameWithId } from "./names";
 
-const SEPARATOR = "\0";
+const TERMINATOR = "\0";
 
 /** Writes small integers in few bytes, and each string as its place in a table. */
 export class ByteWriter {
@@ -38,22 +39,49 @@ export class ByteWriter {
   }
 
   /** The table is one string, since each object costs when it is copied between threads or read from the cache. */
-  finish(): Pick<EncodedCode, "strings" | "bytes"> {
-    const strings = Array.from(this.stringIds.keys(), (text) =>
-      text.includes(SEPARATOR) ? text.replaceAll(SEPARATOR, "\ufffd") : text,
-    );
-    return { strings: strings.join(SEPARATOR), bytes: this.bytes.slice(0, this.length) };
+  finish(): Pick<EncodedCode, "strings" | "stringCount" | "bytes"> {
+    const strings: string[] = [];
+    for (const text of this.stringIds.keys())
+      strings.push(text.includes(TERMINATOR) ? text.replaceAll(TERMINATOR, "\ufffd") : text);
+    strings.push("");
+    return { strings: strings.join(TERMINATOR), stringCount: strings.length - 1, bytes: this.bytes.slice(0, this.length) };
   }
 }
 
-export function stringsOf({ strings }: EncodedCode): string[] {
-  return strings.split(SEPARATOR);
+/** Longer strings are seldom names, and each one that an editor types would stay for good. */
+const MAX_SHARED_LENGTH = 40;
+
+/** The strings of one file's code, by their places in its table. */
+export class StringTable {
+  /** A name's id. For a longer string, the complement of where it starts. */
+  private readonly entries: Int32Array;
+  private readonly joined: string;
+
+  constructor({ strings, stringCount }: EncodedCode) {
+    this.joined = strings;
+    this.entries = new Int32Array(stringCount);
+    for (let place = 0, start = 0; place < stringCount; place++) {
+      const end = strings.indexOf(TERMINATOR, start);
+      this.entries[place] = end - start > MAX_SHARED_LENGTH ? ~start : idOfSlice(strings, start, end);
+      start = end + 1;
+    }
+  }
+
+  stringAt(place: number): string {
+    const entry = this.entries[place] as number;
+    return entry >= 0 ? nameWithId(entry) : this.joined.slice(~entry, this.joined.indexOf(TERMINATOR, ~entry));
+  }
+
+  idAt(place: number): number {
+    const entry = this.entries[place] as number;
+    return entry >= 0 ? entry : idOfName(this.stringAt(place));
+  }
 }
 
 export class ByteReader {
   constructor(
     private readonly bytes: Uint8Array,
-    private readonly strings: readonly string[],
+    private readonly strings: StringTable,
     public at: number,
   ) {}
 
@@ -74,6 +102,6 @@ export class ByteReader {
   }
 
   string(): string {
-    return this.strings[this.integer()] as string;
+    return this.strings.stringAt(this.integer());
   }
 }

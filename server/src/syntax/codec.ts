@@ -1,4 +1,4 @@
-import { ByteReader, type ByteWriter } from "./bytes";
+import { ByteReader, type ByteWriter, type StringTable } from "./bytes";
 import type { Def, Node } from "./nodes";
 import { byKind, type FieldType, forEachChild, SHAPES } from "./shapes";
 
@@ -18,7 +18,7 @@ export function encode(program: Node, bytes: ByteWriter): number {
   return programAt;
 }
 
-export function decode(bytes: Uint8Array, strings: readonly string[], at: number): Node {
+export function decode(bytes: Uint8Array, strings: StringTable, at: number): Node {
   return new NodeReader(bytes, strings, at).node(0) as Node;
 }
 

@@ -34,6 +34,7 @@ export interface Declaration {
 
 export interface EncodedCode {
   strings: string;
+  stringCount: number;
   bytes: Uint8Array;
   programAt: number;
   usesAt: number;

@@ -1,7 +1,6 @@
-import { stringsOf } from "./bytes";
+import { StringTable } from "./bytes";
 import { decode, outermostDefs } from "./codec";
 import type { Facts } from "./facts";
-import { shared } from "./names";
 import type { Def, Node } from "./nodes";
 import { type UseKey, Uses } from "./uses";
 
@@ -12,7 +11,7 @@ const NO_UNITS: readonly (Def | null)[] = [];
 /** A file's facts, with its code decoded as far as it has been asked for. */
 export class SourceFile {
   readonly isTest: boolean;
-  private decodedStrings: string[] | undefined;
+  private decodedStrings: StringTable | undefined;
   private decodedUses: Uses | undefined;
   private decodedProgram: Node | undefined;
   private decodedDefs: Def[] | undefined;
@@ -74,8 +73,8 @@ export class SourceFile {
     this.decodedUses = edited.decodedUses;
   }
 
-  private get strings(): string[] {
-    this.decodedStrings ??= stringsOf(this.facts.code).map(shared);
+  private get strings(): StringTable {
+    this.decodedStrings ??= new StringTable(this.facts.code);
     return this.decodedStrings;
   }
 

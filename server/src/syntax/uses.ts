@@ -1,6 +1,6 @@
-import { ByteReader, type ByteWriter } from "./bytes";
+import { ByteReader, type ByteWriter, type StringTable } from "./bytes";
 import type { EncodedCode } from "./facts";
-import { idOfName, nameWithId } from "./names";
+import { firstLetterOf, idOfName, nameWithId } from "./names";
 
 /** The ways in which code can use a name. */
 export const USE = {
@@ -45,6 +45,12 @@ export function nameOfUse(key: UseKey): string {
   return nameWithId((key / KINDS) | 0);
 }
 
+/** `Complex(1, 2)` names a class too. */
+export function isConversion(key: UseKey): boolean {
+  const letter = kindOfUse(key) === USE.sentToSelf ? firstLetterOf((key / KINDS) | 0) : 0;
+  return letter >= 0x41 && letter <= 0x5a;
+}
+
 /** Gathers the uses of one file. A unit is its load-time code, numbered 0, or one of its outermost methods, from 1. */
 export class UseWriter {
   private readonly unitsByKey = new Map<number, number[]>();
@@ -76,18 +82,18 @@ const NO_UNITS: readonly number[] = [];
 
 /** What one file uses, and in which of its units. */
 export class Uses {
-  readonly keys: readonly UseKey[];
-  private readonly unitsAt: readonly number[];
+  readonly keys: Int32Array;
+  private readonly unitsAt: Int32Array;
   private readonly reader: ByteReader;
 
-  constructor({ bytes, usesAt }: EncodedCode, strings: readonly string[]) {
+  constructor({ bytes, usesAt }: EncodedCode, strings: StringTable) {
     const reader = new ByteReader(bytes, strings, usesAt);
     const count = reader.integer();
-    const keys = new Array<UseKey>(count);
-    const unitsAt = new Array<number>(count);
+    const keys = new Int32Array(count);
+    const unitsAt = new Int32Array(count);
     for (let index = 0; index < count; index++) {
       const written = reader.integer();
-      keys[index] = useKey(kindOfUse(written), strings[(written / KINDS) | 0] as string);
+      keys[index] = strings.idAt((written / KINDS) | 0) * KINDS + kindOfUse(written);
       unitsAt[index] = reader.at;
       for (let left = reader.integer(); left > 0; left--) reader.integer();
     }
@@ -97,8 +103,9 @@ export class Uses {
   }
 
   unitsOf(key: UseKey): readonly number[] {
-    const index = this.keys.indexOf(key);
-    return index === -1 ? NO_UNITS : this.unitsOfNth(index);
+    const { keys } = this;
+    for (let index = 0; index < keys.length; index++) if (keys[index] === key) return this.unitsOfNth(index);
+    return NO_UNITS;
   }
 
   /** Those of `keys[index]`. */

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { RubyParser } from "../syntax/parser";
+import type { RubyParser } from "../syntax/parser";
 
 /** Set by the build. */
 declare const BUILD: { version: string; id: string };
@@ -18,9 +18,11 @@ export function assetPath(name: string): string {
 let parser: Promise<RubyParser> | undefined;
 
 export function loadParser(): Promise<RubyParser> {
-  parser ??= RubyParser.load({
-    runtime: readFileSync(assetPath("web-tree-sitter.wasm")),
-    ruby: readFileSync(assetPath("tree-sitter-ruby.wasm")),
-  });
+  parser ??= import("../syntax/parser").then(({ RubyParser }) =>
+    RubyParser.load({
+      runtime: readFileSync(assetPath("web-tree-sitter.wasm")),
+      ruby: readFileSync(assetPath("tree-sitter-ruby.wasm")),
+    }),
+  );
   return parser;
 }

@@ -1,5 +1,5 @@
-import iconv from "iconv-lite";
 import { InputError } from "./errors";
+import { loadIconv } from "./on-demand";
 
 /** A file's text without its byte-order mark, and how to write it back. */
 export interface Decoded {
@@ -22,7 +22,7 @@ export function decodeText(bytes: Buffer): Decoded {
   const [marked, mark = []] = MARKS.find(([, each]) => each.every((byte, index) => bytes[index] === byte)) ?? [];
   const body = bytes.subarray(mark.length);
   const encoding = marked ?? unmarkedUtf16(body) ?? declaredEncoding(body) ?? "utf8";
-  const text = encoding === "utf8" ? body.toString("utf8") : iconv.decode(body, encoding);
+  const text = encoding === "utf8" ? body.toString("utf8") : loadIconv().decode(body, encoding);
   const nul = text.indexOf("\0");
   if (nul !== -1 && !/^__END__\r?$/m.test(text.slice(0, nul)) && isMostlyControl(text))
     throw new InputError("it is binary, not text");
@@ -30,7 +30,7 @@ export function decodeText(bytes: Buffer): Decoded {
 }
 
 export function encodeText({ text, encoding, hasMark }: Decoded): Buffer {
-  return iconv.encode(text, encoding, { addBOM: hasMark });
+  return loadIconv().encode(text, encoding, { addBOM: hasMark });
 }
 
 /** Source code begins with ASCII, of which every other byte is zero in UTF-16. */
@@ -45,7 +45,7 @@ function declaredEncoding(bytes: Buffer): string | undefined {
   if (bytes[0] !== 0x23 && bytes[0] !== 0x20 && bytes[0] !== 0x3c) return undefined;
   const name = MAGIC_COMMENT.exec(bytes.toString("latin1", 0, 400))?.[1]?.replace(/-(?:unix|dos|mac)$/i, "");
   // Editors show the ASCII family as UTF-8, and columns are to match what they show.
-  return name && !/^(?:utf-?(?:8|16|32)|(?:us-)?ascii|binary)/i.test(name) && iconv.encodingExists(name) ? name : undefined;
+  return name && !/^(?:utf-?(?:8|16|32)|(?:us-)?ascii|binary)/i.test(name) && loadIconv().encodingExists(name) ? name : undefined;
 }
 
 /** One stray zero byte in a comment does not make a file binary. */

@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { closest } from "fastest-levenshtein";
-import { isMap, isNode, isScalar, LineCounter, parseDocument } from "yaml";
 import * as z from "zod/mini";
 import { RULES } from "../rules";
 import { causeOf, InputError } from "./errors";
+import { loadYaml } from "./on-demand";
 import { readText } from "./reading";
 
 export const SETTINGS_VERSION = 1;
@@ -75,6 +75,7 @@ export function loadSettings(file: string): Settings {
 }
 
 export function parseSettings(text: string, file: string): Settings {
+  const { isMap, isNode, isScalar, LineCounter, parseDocument } = loadYaml();
   const lineCounter = new LineCounter();
   const document = parseDocument(text.replace(/\r(?!\n)/g, "\n"), { lineCounter, prettyErrors: false });
   const fail = (offset: number | undefined, reason: string): never => {

@@ -1,4 +1,4 @@
-import stringWidth from "string-width";
+import { loadStringWidth } from "../../workspace/on-demand";
 import { type Colours, coloursOfOutput, counted, inert, inertInLogs } from "../terminal";
 import type { Printable, Results } from "./results";
 
@@ -25,6 +25,7 @@ function linesOf(
   const end = Math.min(endLine === line ? endColumn - 1 : characters.length, column - 1 + CONTEXT);
   const name = characters.slice(column - 1, end).join("");
   const after = characters.slice(end, end + CONTEXT).join("") + (characters.length > end + CONTEXT ? "…" : "");
+  const stringWidth = loadStringWidth();
   const gutter = String(line).padStart(5);
   return [
     `${colours.bold(`${inert(path)}:${line}:${column}:`)} ${paint(`${severity}[${rule}]:`)} ${inert(message)}`,

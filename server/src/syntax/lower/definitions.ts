@@ -1,4 +1,5 @@
 import { addHints } from "../hints";
+import { hashOf } from "../names";
 import type { Block, Def, Node, Parameter, ParameterRole, Span } from "../nodes";
 import { childAt, type SyntaxNode } from "../tree";
 import { assignTo } from "./assignments";
@@ -82,7 +83,7 @@ function lowerDef(node: SyntaxNode, lowering: Lowering): Node {
     parametersEnd: (list ?? name).end,
     returnHints: [],
     bodyAt: 0,
-    digest: digestOf(lowering.text, node.start, Math.max(node.end, lowering.heredocsEnd)),
+    digest: hashOf(lowering.text, node.start, Math.max(node.end, lowering.heredocsEnd)),
     defines: lowering.definers > definers,
   };
   lowering.definers++;
@@ -135,11 +136,4 @@ function lowerCallable(
 
 function parameter({ start, end }: Span, name: string, role: ParameterRole, fallback: Node | null): Parameter {
   return { kind: "parameter", start, end, fallback, name, role, hints: [] };
-}
-
-/** FNV-1a, cut to fit a small integer. */
-function digestOf(text: string, start: number, end: number): number {
-  let digest = 0x811c9dc5;
-  for (let at = start; at < end; at++) digest = Math.imul(digest ^ text.charCodeAt(at), 0x01000193);
-  return digest >>> 3;
 }

@@ -1,6 +1,6 @@
 import { homedir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
-import { parse } from "yaml";
+import { loadYaml } from "../on-demand";
 import { entriesOf } from "../paths";
 import { readTextIfAny } from "../reading";
 
@@ -66,7 +66,8 @@ export function gemHomesFor(
 
 function bundlePathIn(config: string): string | undefined {
   try {
-    const path: unknown = parse(readTextIfAny(config) ?? "", { logLevel: "silent" })?.BUNDLE_PATH;
+    const text = readTextIfAny(config);
+    const path: unknown = text && loadYaml().parse(text, { logLevel: "silent" })?.BUNDLE_PATH;
     return typeof path === "string" ? path : undefined;
   } catch {
     return undefined;

@@ -1,0 +1,30 @@
+import { setFlagsFromString } from "node:v8";
+
+/** A check runs much code a little, so that V8's optimizer, by its defaults, costs more than it saves. */
+const SPARING_OPTIMIZER = [
+  "--max-inlined-bytecode-size=60",
+  "--max-inlined-bytecode-size-cumulative=120",
+  // Each change of mind about where to allocate throws compiled code away.
+  "--no-allocation-site-pretenuring",
+];
+
+/** V8 complains of a flag that it does not know, so a version that we have not tried keeps its defaults. */
+const FLAGS_BY_VERSION: Record<string, readonly string[]> = {
+  11: [...SPARING_OPTIMIZER, "--interrupt-budget=300000"],
+  12: [...SPARING_OPTIMIZER, "--invocation-count-for-turbofan=12000"],
+  13: [...SPARING_OPTIMIZER, "--invocation-count-for-turbofan=12000"],
+};
+
+/** By how much the heap may grow before it is collected in full. */
+const HEAP_GROWTH_PERCENT = {
+  /** Nearly all that outlives the nursery lives to the end, and marking it again frees nothing. */
+  command: 3000,
+  /** The default is 300, and a server runs for days. */
+  server: 20,
+};
+
+/** Call it late: after any flag has changed, Node's own modules and new workers load without their compiled code. */
+export function tuneEngine(role: keyof typeof HEAP_GROWTH_PERCENT): void {
+  for (const flag of FLAGS_BY_VERSION[Number.parseInt(process.versions.v8, 10)] ?? []) setFlagsFromString(flag);
+  setFlagsFromString(`--heap-growing-percent=${HEAP_GROWTH_PERCENT[role]}`);
+}
