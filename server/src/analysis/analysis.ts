@@ -1,4 +1,4 @@
-import { buildGraph, type Environment as GraphEnvironment } from "../graph/build";
+import { type Build, buildGraph, type Environment as GraphEnvironment } from "../graph/build";
 import { NEWEST_RUBY } from "../graph/core";
 import { Tracer } from "../graph/traces";
 import { type Cell, Cells } from "../inference/cells";
@@ -32,6 +32,7 @@ export interface AnalysisOptions {
 }
 
 interface Built {
+  build: Build;
   inference: Inference;
   checker: Checker;
   findings: WeakMap<Def | SourceFile | Facts, Cell<Finding[]>>;
@@ -71,7 +72,7 @@ export class Analysis {
   setFile(path: string, origin: Origin, facts: Facts): void {
     const known = this.files.get(path);
     if (known?.facts === facts && known.origin === origin) return;
-    const obstacle = known && this.built ? applyEdit(known, facts, this.built.inference) : "it is new";
+    const obstacle = known && this.built ? this.edit(known, facts, this.built) : "it is new";
     if (obstacle === undefined) return;
     this.removeFile(path, `${path}: ${obstacle}`);
     const file = new SourceFile(path, origin, facts);
@@ -112,6 +113,18 @@ export class Analysis {
     }
   }
 
+  /** Returns what stands in the way of keeping the graph. */
+  private edit(file: SourceFile, facts: Facts, { build, inference }: Built): string | undefined {
+    const restatements = applyEdit(file, facts, inference);
+    if (typeof restatements === "string") return restatements;
+    for (const restatement of restatements) {
+      const obstacle = build.restate(restatement);
+      if (obstacle !== undefined) return obstacle;
+    }
+    if (restatements.length > 0) this.startAfresh(build, inference.libraries);
+    return undefined;
+  }
+
   private dropGraph(reason: string): void {
     if (this.built) this.options.onRebuild?.(reason);
     this.built = undefined;
@@ -120,10 +133,15 @@ export class Analysis {
   private build(): Built {
     if (this.built) return this.built;
     const libraries = makeLibraries(this.environment.bundledFeatures);
-    const { graph, faults } = buildGraph(this.files.values(), this.environment, libraries, this.tracer);
-    for (const [file, error] of faults) this.options.onFault(file.path, error);
-    const inference = new Inference(graph, this.units, this.cells, libraries);
-    this.built = { inference, checker: new Checker(inference), findings: new WeakMap() };
+    const build = buildGraph(this.files.values(), this.environment, libraries, this.tracer, this.options.expectsEdits);
+    for (const [file, error] of build.faults) this.options.onFault(file.path, error);
+    return this.startAfresh(build, libraries);
+  }
+
+  /** Keeps the graph, and nothing that was concluded from it. */
+  private startAfresh(build: Build, libraries: Inference["libraries"]): Built {
+    const inference = new Inference(build.graph, this.units, this.cells, libraries);
+    this.built = { build, inference, checker: new Checker(inference), findings: new WeakMap() };
     return this.built;
   }
 }

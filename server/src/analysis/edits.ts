@@ -1,29 +1,36 @@
 import { traceOf } from "../graph/traces";
 import type { Inference } from "../inference/inference";
 import type { Facts } from "../syntax/facts";
-import { patchBetween } from "../syntax/patch";
+import { patchBetween, type Restatement } from "../syntax/patch";
 import { SourceFile } from "../syntax/source-file";
 import { isConversion, kindOfUse, nameOfUse, USE, type UseKey } from "../syntax/uses";
 
-/** Brings a file up to date in place, if the graph holds for its new facts. Otherwise says what stands in the way. */
-export function applyEdit(file: SourceFile, facts: Facts, { graph, units }: Inference): string | undefined {
+/**
+ * Brings a file up to date in place, and returns the statements of its class bodies that the graph has yet to follow.
+ * Where the graph cannot hold for the new facts, it changes nothing and says what stands in the way.
+ */
+export function applyEdit(file: SourceFile, facts: Facts, { graph, units }: Inference): Restatement[] | string {
   const old = file.facts;
   if (file.origin !== "project" || old.garbled !== facts.garbled) return "it has stopped or started parsing";
   const edited = new SourceFile(file.path, file.origin, facts);
   const patch = patchBetween(file.program, edited.program);
   const loadsAsBefore = JSON.stringify([old.requires, old.declarations]) === JSON.stringify([facts.requires, facts.declarations]);
   if (!patch || !loadsAsBefore) return "its definitions changed";
-  const editedDefs = patch.editedDefs.map(([def]) => def);
-  if ([...editedDefs, ...patch.editedBlocks].some((code) => code.defines || traceOf(code).isReplayed))
+  const { editedDefs, editedBlocks, restatements } = patch;
+  if ([...editedDefs, ...editedBlocks].some((code) => code.defines || traceOf(code).isReplayed))
     return "code that runs at load time changed";
 
+  const isRestated = restatements.length > 0;
   const [before, after] = [unitsByKey(file), unitsByKey(edited)];
-  const changed = [...new Set([...before.keys(), ...after.keys()])].filter((key) => !areEqual(before.get(key), after.get(key)));
-  const isInBlock = (key: UseKey): boolean => patch.editedBlocks.length > 0 && (before.get(key) ?? []).includes(0);
+  const keys = [...new Set([...before.keys(), ...after.keys()])];
+  const changed = isRestated ? keys : keys.filter((key) => !areEqual(before.get(key), after.get(key)));
+  const isInBlock = (key: UseKey): boolean => editedBlocks.length > 0 && (before.get(key) ?? []).includes(0);
   const callsMacro = (key: UseKey): boolean =>
     kindOfUse(key) !== USE.keyed && kindOfUse(key) !== USE.receiving && graph.macroNames.has(nameOfUse(key));
+  // Where methods have come or gone, the others have new numbers.
+  const hasOtherCallers = (key: UseKey): boolean => !isRestated || callersIn(file, key) !== callersIn(edited, key);
   if (
-    changed.some(callsMacro) ||
+    changed.some((key) => callsMacro(key) && hasOtherCallers(key)) ||
     edited.uses.keys.some((key) => isInBlock(key) && callsMacro(key) && kindOfUse(key) !== USE.sentToSelf)
   )
     return "a call of a macro changed";
@@ -34,7 +41,7 @@ export function applyEdit(file: SourceFile, facts: Facts, { graph, units }: Infe
   patch.apply();
   file.adopt(edited);
   for (const def of editedDefs) units.forgetFlow(file, def);
-  if (patch.editedBlocks.length > 0) units.forgetFlow(file, null);
+  if (editedBlocks.length > 0 || isRestated) units.forgetFlow(file, null);
   units.add(
     file,
     changed.filter((key) => !before.has(key)),
@@ -44,7 +51,11 @@ export function applyEdit(file: SourceFile, facts: Facts, { graph, units }: Infe
     changed.filter((key) => !after.has(key)),
   );
   for (const key of changed) if (before.has(key) && after.has(key)) units.touch(key);
-  return undefined;
+  return restatements;
+}
+
+function callersIn(file: SourceFile, key: UseKey): string {
+  return JSON.stringify(file.unitsUsing(key).map((def) => def && [def.name, def.target?.kind]));
 }
 
 function unitsByKey({ uses }: SourceFile): Map<UseKey, readonly number[]> {

@@ -1,8 +1,11 @@
+import type { Restatement } from "../syntax/patch";
 import { byPath, type SourceFile } from "../syntax/source-file";
 import { Graph } from "./graph";
 import { type Gem, LoadPath } from "./load-path";
+import { Readings } from "./readings";
 import type { Macros } from "./replay/host";
 import { Replay } from "./replay/replay";
+import { restate } from "./replay/restate";
 import { runUnplaced } from "./replay/unplaced";
 import type { Tracer } from "./traces";
 
@@ -16,6 +19,8 @@ export interface Environment {
 
 export interface Build {
   graph: Graph;
+  /** Changes the graph in place, or says why it takes a new one. */
+  restate(restatement: Restatement): string | undefined;
   /** Files that the replay could not finish. */
   faults: Map<SourceFile, unknown>;
 }
@@ -25,6 +30,7 @@ export function buildGraph(
   environment: Environment,
   libraries: readonly Macros[],
   tracer: Tracer,
+  expectsEdits: boolean,
 ): Build {
   tracer.erase();
   const sorted = [...files].sort(byPath);
@@ -33,12 +39,13 @@ export function buildGraph(
   graph.hasUnreadCode = environment.hasMissingGems;
   graph.hasNativeCode = environment.hasNativeCode;
 
-  const replay = new Replay(graph, libraries);
+  const replay = new Replay(graph, libraries, expectsEdits ? new Readings() : undefined);
   replay.loader.loadAll(own);
   // A library whose constants only methods name is loaded by the time that they run.
   for (const { facts } of own) for (const path of facts.constantPaths) if (graph.isYetToLoad(path)) replay.module(path);
   for (const library of libraries) library.finish?.(replay);
   runUnplaced(replay);
   graph.order.isComplete = true;
-  return { graph, faults: replay.loader.faults };
+  replay.procs.length = 0;
+  return { graph, restate: (restatement) => restate(replay, restatement), faults: replay.loader.faults };
 }

@@ -3,13 +3,13 @@ import type { SourceFile } from "../syntax/source-file";
 import { descendantsOf, inherits, linksOf } from "./ancestry";
 import { BuiltIns } from "./core";
 import { presenceOf } from "./history";
-import { append } from "./lists";
+import { append, replaceList } from "./lists";
 import { LoadOrder } from "./load-order";
 import { isAtHome, type LoadPath } from "./load-path";
-import { type ConstantEntry, isCallable, type Link, type MethodEntry, type Nesting, RubyModule } from "./model";
+import { type ConstantEntry, codeOf, isCallable, type Link, type MethodEntry, type Nesting, RubyModule } from "./model";
 import type { Step } from "./steps";
 import { BUILT_IN, type View } from "./timeline";
-import type { Tracer } from "./traces";
+import { type Tracer, traceOf } from "./traces";
 import type { RubyObject } from "./values";
 
 /** A public method that may have been given to some object or class that we could not name. */
@@ -117,13 +117,43 @@ export class Graph {
     const isFirst = owner.origin === "library" ? entry.stamp.file && !this.owners.get(name)?.includes(owner) : isNew;
     if (isFirst) append(this.owners, name, owner);
     if (!isCallable(entry)) this.erasedNames.add(name);
-    if (entry.visibility !== "public" || !isCallable(entry)) {
+    if (isHiding(entry)) {
       if (entry.stamp.file || !this.hiddenNames.has(name))
         this.hiddenNames.set(name, entry.stamp.file ? "in source" : "built in");
       if (this.hiders.get(name)?.at(-1) !== owner) append(this.hiders, name, owner);
     }
-    if (body.kind === "def") this.tracer.addEntry(body.def, entry);
-    else if (body.kind === "block") this.tracer.addEntry(body.proc.block, entry);
+    const code = codeOf(body);
+    if (code) this.tracer.addEntry(code, entry);
+  }
+
+  /** Call `reindex` afterwards. */
+  dropEntry(entry: MethodEntry): void {
+    entry.owner.dropEntry(entry);
+    const code = codeOf(entry.body);
+    if (code) this.tracer.open(code).entries = traceOf(code).entries.filter((each) => each !== entry);
+  }
+
+  /** Brings the indexes to what a fresh replay would leave, after an edit has changed that history out of turn. */
+  reindex(owner: RubyModule, name: string): void {
+    const historyIn = (module: RubyModule): readonly MethodEntry[] => module.methods.get(name) ?? [];
+    const firstIn = (module: RubyModule): MethodEntry | undefined =>
+      historyIn(module).find(({ stamp }) => stamp.file || module.origin !== "library");
+    const timeOf = (module: RubyModule): number => {
+      const stamp = firstIn(module)?.stamp;
+      return stamp?.file ? stamp.time : 0;
+    };
+    const owners = [...new Set(this.owners.get(name))].filter((each) => each !== owner || firstIn(each));
+    const hiders = [...new Set(this.hiders.get(name))].filter((each) => historyIn(each).some(isHiding));
+    replaceList(
+      this.owners,
+      name,
+      owners.sort((left, right) => timeOf(left) - timeOf(right)),
+    );
+    replaceList(this.hiders, name, hiders);
+    const isInSource = hiders.some((each) => historyIn(each).some((entry) => isHiding(entry) && entry.stamp.file));
+    if (hiders.length > 0) this.hiddenNames.set(name, isInSource ? "in source" : "built in");
+    else this.hiddenNames.delete(name);
+    this.definingFiles.clear();
   }
 
   addConstant(owner: RubyModule, name: string, entry: ConstantEntry): void {
@@ -206,4 +236,8 @@ export class Graph {
     named.looksReopened ??= home !== undefined && name !== undefined && !named.isOriginal && !isAtHome(home, name);
     return named.looksReopened;
   }
+}
+
+function isHiding(entry: MethodEntry): boolean {
+  return entry.visibility !== "public" || !isCallable(entry);
 }

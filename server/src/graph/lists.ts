@@ -14,3 +14,8 @@ export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item)
   if (list) list.push(item);
   else lists.set(key, [item]);
 }
+
+export function replaceList<Key, Item>(lists: Map<Key, Item[]>, key: Key, list: Item[]): void {
+  if (list.length > 0) lists.set(key, list);
+  else lists.delete(key);
+}

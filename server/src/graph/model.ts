@@ -1,5 +1,6 @@
-import type { Def, Node } from "../syntax/nodes";
+import type { Block, Def, Node } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
+import { replaceList } from "./lists";
 import { BUILT_IN, type Region, type Stamp } from "./timeline";
 import type { Proc, RubyObject, Value } from "./values";
 
@@ -55,6 +56,8 @@ export interface Section {
   mode: Visibility | "module_function" | "unknown";
   setAt: Place | undefined;
   setIn: Region | undefined;
+  /** How often the mode has been read or set. */
+  uses: number;
 }
 
 /** One step of an ancestor chain. */
@@ -126,8 +129,8 @@ export class RubyModule {
   /** Written with a superclass or made by `Class.new`, so surely no reopening of a class that we have not read. */
   isOriginal = false;
   looksReopened: boolean | undefined;
-  /** Something that we could not follow was called on it, and may have defined methods. */
-  hasUnknownMacros = false;
+  /** How often something that we could not follow was called on it, and may have defined methods. */
+  unknownMacros = 0;
   /** For a class made by `Struct.new` or `Data.define`. */
   members: string[] | undefined;
   /** When each constant was last removed. */
@@ -165,6 +168,11 @@ export class RubyModule {
     return !history;
   }
 
+  dropEntry(entry: MethodEntry): void {
+    const kept = this.methods.get(entry.name)?.filter((each) => each !== entry) ?? [];
+    replaceList(this.methods as Map<string, MethodEntry[]>, entry.name, kept);
+  }
+
   /** The file that must have been loaded wherever the module is in use. */
   get home(): SourceFile | undefined {
     return this.attached?.kind === "module" ? this.attached.home : (this.namedFile ?? this.created.file);
@@ -188,6 +196,10 @@ export function methodLabel(owner: RubyModule, name: string): string {
 /** Follows aliases back to the entry that has the body. */
 export function originalOf(entry: MethodEntry): MethodEntry {
   return entry.original ? originalOf(entry.original) : entry;
+}
+
+export function codeOf(body: MethodBody): Def | Block | undefined {
+  return body.kind === "def" ? body.def : body.kind === "block" ? body.proc.block : undefined;
 }
 
 export function isCallable(entry: MethodEntry): boolean {

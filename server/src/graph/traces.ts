@@ -1,6 +1,7 @@
 import type { Block, Def, Node } from "../syntax/nodes";
 import { extended, NONE } from "./lists";
 import type { MethodEntry, Nesting, RubyModule } from "./model";
+import type { BodyRun } from "./replay/turns";
 import type { Moment } from "./steps";
 
 /** What the replay did with a `class`, a `module`, a `def`, a block or an evaluated string. */
@@ -19,6 +20,7 @@ export interface Trace {
   barrenRuns: number;
   /** Of a block that a library keeps for later, the class of its `self`. */
   keptSelf: { module: RubyModule; isExact: boolean } | undefined;
+  bodyRun: BodyRun | undefined;
 }
 
 function newTrace(): Trace {
@@ -30,6 +32,7 @@ function newTrace(): Trace {
     isAbandoned: false,
     barrenRuns: 0,
     keptSelf: undefined,
+    bodyRun: undefined,
   };
 }
 
@@ -52,6 +55,8 @@ export class Tracer {
   definers: (Def | Block)[] = [];
   private traced: Node[] = [];
   private timed: Node[] = [];
+  /** Since the lists were last swept, which takes too long for every edit. */
+  private forgotten = 0;
 
   open(node: Node): Trace {
     if (node.trace === undefined) {
@@ -70,6 +75,19 @@ export class Tracer {
   addMoment(node: Node, moment: Moment): void {
     node.moment = moment;
     this.timed.push(node);
+  }
+
+  /** For statements that an edit has taken back. */
+  forget(nodes: ReadonlySet<Node>): void {
+    for (const node of nodes) {
+      if (node.trace !== undefined) node.trace = undefined;
+      if (node.moment !== undefined) node.moment = undefined;
+    }
+    this.forgotten += nodes.size;
+    if (this.forgotten < this.traced.length) return;
+    this.traced = [...new Set(this.traced)].filter(({ trace }) => trace);
+    this.timed = [...new Set(this.timed)].filter(({ moment }) => moment);
+    this.forgotten = 0;
   }
 
   erase(): void {

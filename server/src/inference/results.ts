@@ -1,4 +1,4 @@
-import { type MethodEntry, originalOf } from "../graph/model";
+import { codeOf, type MethodEntry, originalOf } from "../graph/model";
 import type { Call, Super } from "../syntax/nodes";
 import { literalName } from "../syntax/reading";
 import { SENDERS } from "../syntax/vocabulary";
@@ -141,7 +141,7 @@ export function resultOfTarget(inference: Inference, { entry, self }: Target, re
 
 function resultOfBody(inference: Inference, entry: MethodEntry, self: Alternative, depth: number): Type {
   const { body } = entry;
-  const code = body.kind === "def" ? body.def : body.kind === "block" ? body.proc.block : undefined;
+  const code = codeOf(body);
   if (!code || (body.kind === "def" && body.holes.length > 0)) return ANYTHING;
   return inference.ask(code, self, depth, ANYTHING, (left) => {
     const scope = scopeOfEntry(inference, entry);

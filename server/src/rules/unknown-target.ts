@@ -74,8 +74,8 @@ function isSurelyMissing(graph: Graph, { module, name, among }: MissingTarget, v
 function mayHaveMore(graph: Graph, ancestor: RubyModule, module: RubyModule): boolean {
   const named = ancestor.attached?.kind === "module" ? ancestor.attached : ancestor;
   if (
-    named.hasUnknownMacros ||
-    ancestor.hasUnknownMacros ||
+    named.unknownMacros > 0 ||
+    ancestor.unknownMacros > 0 ||
     graph.isPartlyUnread(ancestor) ||
     ancestor.wildcards.some(({ effect }) => effect === "defines")
   )

@@ -1,6 +1,6 @@
 import type { Declaration, Outline, Require } from "./facts";
 import type { Call, Constant, Def, Node } from "./nodes";
-import { constantPath, holderOf, isSentToSelf, literalName, variableBehind } from "./reading";
+import { constantPath, holderOf, isSentToSelf, literalName, statementsOf, variableBehind } from "./reading";
 import { forEachChild } from "./shapes";
 import { USE, type UseKind, type UseWriter } from "./uses";
 import { ADDERS, MODIFIERS, SENDERS } from "./vocabulary";
@@ -57,7 +57,7 @@ class OutlineWalk {
         else if (node.key.type === "Symbol" && node.key.text && !node.key.text.includes("_")) this.use(USE.keyed, node.key.text);
         return this.visit(node.value);
       case "module": {
-        const statements = node.body.kind === "sequence" ? node.body.body : [node.body];
+        const statements = statementsOf(node.body);
         const isNamespace = statements.length > 0 && statements.every(({ kind }) => kind === "module");
         const name = this.declare(node.path, node.superclass ? "definition" : isNamespace ? "namespace" : "body");
         if (node.path.scope) this.visitNamed(node.path);

@@ -71,3 +71,7 @@ export function regexpOf(source: string | null): RegExp | undefined {
 export function holderOf(node: Node | null): string | undefined {
   return node?.kind === "local" ? node.name : variableBehind(node);
 }
+
+export function statementsOf(body: Node): readonly Node[] {
+  return body.kind === "sequence" ? body.body : [body];
+}

@@ -71,6 +71,7 @@ export class SourceFile {
     this.currentFacts = edited.facts;
     this.decodedStrings = edited.decodedStrings;
     this.decodedUses = edited.decodedUses;
+    this.decodedDefs = undefined;
   }
 
   private get strings(): StringTable {

@@ -1,7 +1,7 @@
 import type { Call, Node, Super } from "../../syntax/nodes";
 import { hasHole, ITERATORS } from "../../syntax/vocabulary";
-import { definitionsOf, lookUp } from "../lookup";
-import { type MethodEntry, NATIVE, originalOf, type RubyModule } from "../model";
+import { definitionsOf } from "../lookup";
+import { codeOf, type MethodEntry, NATIVE, originalOf, type RubyModule } from "../model";
 import { traceOf } from "../traces";
 import { NIL, nameOf, type Proc, UNKNOWN, type Value } from "../values";
 import { callBlock, runMethod } from "./bodies";
@@ -70,9 +70,8 @@ export function invoke(replay: Replay, call: Invocation, after?: RubyModule): Va
   const start = isFollowedOn(call) ? classOf(replay, call.receiver) : undefined;
   if (!start) return callIntrinsic(replay, call) ?? callUnknown(replay, call);
 
-  const { graph, clock } = replay;
-  const { view } = clock;
-  const definitions = definitionsOf(graph, start, lookUp(graph, start, call.name, view, after && { after }).entries, view);
+  const { graph, clock, tables } = replay;
+  const definitions = definitionsOf(graph, start, tables.lookUp(start, call.name, after).entries, clock.view);
   if (definitions.length === 0) return callUnknown(replay, call);
   const entry = definitions[0] as MethodEntry;
   return definitions.length === 1
@@ -99,7 +98,7 @@ export function callEntry(replay: Replay, entry: MethodEntry, call: Invocation):
     const { name } = originalOf(entry);
     return callIntrinsic(replay, name === call.name ? call : { ...call, name }) ?? passBlockOn(replay, call);
   }
-  const code = body.kind === "def" ? body.def : body.kind === "block" ? body.proc.block : undefined;
+  const code = codeOf(body);
   if (!code) return passBlockOn(replay, call);
   const { stack } = replay.run;
   const isOnModule = call.receiver.kind === "module" || call.receiver === replay.graph.main;
@@ -114,7 +113,7 @@ export function callEntry(replay: Replay, entry: MethodEntry, call: Invocation):
   const value = isWorthIt && !isTooDeep ? runOnFuel(replay, entry, call) : undefined;
   if (value) return value;
   replay.graph.tracer.open(code).isAbandoned = true;
-  if (call.receiver.kind === "module") call.receiver.hasUnknownMacros = true;
+  if (call.receiver.kind === "module") call.receiver.unknownMacros++;
   return passBlockOn(replay, call);
 }
 
@@ -130,10 +129,10 @@ function callUnknown(replay: Replay, call: Invocation): Value {
 
 /** An unknown macro may define a method for each name that it is given, though hardly over one written out. */
 function callUnknownMacro(replay: Replay, receiver: RubyModule, call: Invocation): void {
-  receiver.hasUnknownMacros = true;
+  receiver.unknownMacros++;
   for (const value of call.args) {
     const name = value.kind === "text" && value.isSymbol ? nameOf(value) : undefined;
-    if (name === undefined || receiver.methods.has(name)) continue;
+    if (name === undefined || replay.tables.hasOwn(receiver, name)) continue;
     replay.clock.within("condition", () =>
       replay.tables.define(receiver, name, { kind: "generated" }, "public", placeOfName(call, name)),
     );

@@ -6,7 +6,7 @@ import { type Frame, frameLike, newExit } from "./frame";
 import { isKindOf } from "./intrinsics/reflection";
 import type { Replay } from "./replay";
 
-export function evaluateSequence(replay: Replay, nodes: readonly Node[], frame: Frame): Value {
+export function evaluateSequence(replay: Replay, nodes: readonly Node[], frame: Frame, beforeEach?: () => void): Value {
   const { clock, run } = replay;
   const { region } = clock;
   const jumps = unsureJumpsOf(frame);
@@ -14,6 +14,7 @@ export function evaluateSequence(replay: Replay, nodes: readonly Node[], frame: 
   for (let at = 0; at < nodes.length; at++) {
     // After `return if …`, the rest may not run.
     if (clock.region === region && unsureJumpsOf(frame) > jumps) clock.enter("condition");
+    beforeEach?.();
     value = replay.evaluate(nodes[at] as Node, frame);
     if (run.jump) break;
   }

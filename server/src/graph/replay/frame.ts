@@ -109,12 +109,13 @@ export function newExit(proc?: Proc): Exit {
 }
 
 export function openSection(definee: Section["definee"], mode: Section["mode"] = "public"): Section {
-  return { definee, mode, setAt: undefined, setIn: undefined };
+  return { definee, mode, setAt: undefined, setIn: undefined, uses: 0 };
 }
 
 /** The mode that a definition made in this frame gets. */
 export function modeOf({ section, obeysSection }: Frame): Section["mode"] {
   if (!obeysSection) return "public";
+  section.uses++;
   return isOver(section.setIn) ? "unknown" : section.mode;
 }
 

@@ -8,6 +8,7 @@ import { singletonTargetOf, valueOfTarget } from "./definitions";
 import { filled } from "./expressions";
 import { type Frame, frameLike, Locals, openSection } from "./frame";
 import type { Replay } from "./replay";
+import { evaluateBody } from "./turns";
 
 export function evaluateModule(replay: Replay, node: ModuleBody, frame: Frame): Value {
   const { path } = node;
@@ -37,7 +38,7 @@ function runInside(replay: Replay, node: ModuleBody | SingletonBody, self: Value
   });
   replay.graph.tracer.open(node).nesting = nesting;
   replay.record(node, frame, self);
-  return replay.evaluate(node.body, frame);
+  return evaluateBody(replay, node, frame);
 }
 
 /** Any instance of a module. */
@@ -119,7 +120,7 @@ export function createModule(replay: Replay, name: string | undefined, at: Place
 
 export function setConstant(replay: Replay, owner: RubyModule, name: string, value: Value, at: Place): void {
   if (hasHole(name)) {
-    owner.hasUnknownMacros = true;
+    owner.unknownMacros++;
     return;
   }
   if (value.kind === "module" && !value.attached) value.name ??= qualify(owner, name);

@@ -3,6 +3,7 @@ import { ConstantFinder } from "../constants";
 import type { Graph } from "../graph";
 import { append } from "../lists";
 import type { RubyModule } from "../model";
+import type { Readings } from "../readings";
 import type { Step } from "../steps";
 import { Clock } from "../timeline";
 import { momentOf } from "../traces";
@@ -48,8 +49,9 @@ export class Replay implements Host {
   constructor(
     readonly graph: Graph,
     libraries: readonly Macros[],
+    readings: Readings | undefined,
   ) {
-    this.tables = new Tables(graph, this.clock, this.earnFuel);
+    this.tables = new Tables(graph, this.clock, this.earnFuel, readings);
     for (const { macros } of libraries) for (const [name, macro] of Object.entries(macros)) append(this.macros, name, macro);
   }
 
@@ -60,6 +62,10 @@ export class Replay implements Host {
     const value = evaluateNode(this, node, frame);
     this.height--;
     return value;
+  }
+
+  get isOnFuel(): boolean {
+    return this.run.fuel !== UNLIMITED;
   }
 
   /** Gives work a budget, unless it already runs on one. Returns undefined where the budget did not last. */

@@ -4,7 +4,6 @@ import { isAtLeast } from "../core";
 import type { Graph } from "../graph";
 import { inForce } from "../history";
 import { append } from "../lists";
-
 import { definitionsOf, type Lookup, lookUp } from "../lookup";
 import {
   isCallable,
@@ -16,6 +15,7 @@ import {
   UNKNOWN_MODULE,
   type Wildcard,
 } from "../model";
+import type { Readings } from "../readings";
 import type { Clock } from "../timeline";
 import { ANY_NAME } from "../values";
 
@@ -34,10 +34,24 @@ export class Tables {
     private readonly graph: Graph,
     private readonly clock: Clock,
     private readonly onChange: () => void,
+    /** Kept where edits are expected. Every read of a table during the replay must leave a note or an entry. */
+    readonly readings: Readings | undefined,
   ) {}
 
-  lookUp(module: RubyModule, name: string): Lookup {
-    return lookUp(this.graph, module, name, this.clock.view);
+  lookUp(module: RubyModule, name: string, after?: RubyModule): Lookup {
+    this.readings?.note(module, name);
+    return lookUp(this.graph, module, name, this.clock.view, after && { after });
+  }
+
+  hasOwn(module: RubyModule, name: string): boolean {
+    this.readings?.note(module, name);
+    return module.methods.has(name);
+  }
+
+  /** The histories of all its own methods. */
+  listOwn(module: RubyModule): RubyModule["methods"] {
+    this.readings?.noteListing(module);
+    return module.methods;
   }
 
   define(
@@ -81,7 +95,7 @@ export class Tables {
     if (!owner) return true;
     const found = hasHole(originalName) ? [] : this.lookUpFromModule(owner, originalName, false).entries.filter(isCallable);
     // In a class, Ruby takes a second alias of the same body as no change, and keeps the visibility.
-    const [present] = owner.isClass && found.length === 1 ? this.ownEntries(owner, name) : [];
+    const [present] = owner.isClass && found.length === 1 && this.hasOwn(owner, name) ? this.ownEntries(owner, name) : [];
     const [copied] = present ? definitionsOf(this.graph, owner, found, this.clock.view) : [];
     if (present?.kind === "definition" && present.body === copied?.body && present.body !== NATIVE && !present.stamp.region)
       return true;
@@ -128,7 +142,7 @@ export class Tables {
       return;
     }
     for (const { module } of mixin?.chain ?? []) {
-      for (const [name, history] of module.methods) {
+      for (const [name, history] of this.listOwn(module)) {
         if (history.at(-1)?.visibility !== "private") this.ownerFor(target, name, "defines");
       }
     }
@@ -146,7 +160,7 @@ export class Tables {
       skipsPrepended && first?.module !== module
         ? module.chain[module.chain.findIndex((link) => link.module === module) - 1]
         : undefined;
-    const lookup = lookUp(this.graph, module, name, this.clock.view, prepended ? { after: prepended.module } : undefined);
+    const lookup = this.lookUp(module, name, prepended?.module);
     return lookup.entries.some(isCallable) || module.isClass ? lookup : this.lookUp(module.refined ?? this.graph.object, name);
   }
 

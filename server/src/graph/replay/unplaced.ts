@@ -92,7 +92,7 @@ function namesCalledOutOfSight({ graph, procs }: Replay): Set<string> {
 
 function runBlock(replay: Replay, proc: Proc): void {
   const { self } = proc.frame;
-  if (self.kind === "module") self.hasUnknownMacros = true;
+  if (self.kind === "module") self.unknownMacros++;
   const kept = traceOf(proc.block).keptSelf?.module;
   const given = { self: kept ? standInFor(kept) : UNKNOWN, section: openSection(kept) };
   runUnplacedIn(replay, proc.frame.file, () => callBlock(replay, proc, undefined, given));

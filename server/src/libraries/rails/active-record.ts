@@ -80,7 +80,7 @@ export function activeRecord(): Library {
         if (module.kind !== "module") return undefined;
         module.name = `${model.label}::GeneratedAttributeMethods`;
         host.tables.mixIn(model, module, "include", placeOf(call));
-        model.hasUnknownMacros = true;
+        model.unknownMacros++;
         generatedModules.set(model, { module, call });
         return undefined;
       },
@@ -111,7 +111,7 @@ export function activeRecord(): Library {
         const columns = tables.get(name) ?? tables.get(namespaced);
         for (const each of columns ?? []) {
           const returned = COLUMN_CLASSES.get(each.type);
-          if (!module.methods.has(each.name))
+          if (!host.tables.hasOwn(module, each.name))
             defineAttribute(host, call, module, each.name, returned ? { module: host.graph.core(returned) } : undefined);
         }
       }

@@ -16,7 +16,7 @@ const send: Intrinsic = (replay, call) => {
   const [first, ...args] = call.args;
   const name = patternOf(first);
   if (!hasHole(name)) return invoke(replay, { ...call, name, args });
-  if (call.receiver.kind === "module") call.receiver.hasUnknownMacros = true;
+  if (call.receiver.kind === "module") call.receiver.unknownMacros++;
   return isUnknownModifier(call, name) ? applyUnknownModifier(replay, call, args) : undefined;
 };
 
@@ -118,7 +118,10 @@ function isUnknownModifier({ receiver, args, node }: Invocation, name: string): 
 
 function applyUnknownModifier(replay: Replay, call: Invocation, args: readonly Value[]): Value {
   const { receiver, frame } = call;
-  if (args.length === 0 && receiver === frame.self && !frame.method) frame.section.mode = "unknown";
+  if (args.length === 0 && receiver === frame.self && !frame.method) {
+    frame.section.mode = "unknown";
+    frame.section.uses++;
+  }
   for (const name of args.map(patternOf)) {
     if (receiver.kind === "module" && (hasHole(name) || replay.tables.lookUp(receiver, name).entries.length > 0)) {
       replay.tables.setVisibility(receiver, name, "unknown", placeOf(call));

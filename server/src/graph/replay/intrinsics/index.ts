@@ -14,10 +14,14 @@ import { callOnText } from "./text";
 
 let byName: Map<string, Intrinsic> | undefined;
 
-export function callIntrinsic(replay: Replay, call: Invocation): Value | undefined {
+export function intrinsicNamed(name: string): Intrinsic | undefined {
   // Made on first use, since these modules and the walker import each other.
   byName ??= new Map([modifiers, methods, mixins, creation, evaluation, reflection, loading].flatMap(Object.entries));
-  return callOnValue(replay, call) ?? byName.get(call.name)?.(replay, call);
+  return byName.get(name);
+}
+
+export function callIntrinsic(replay: Replay, call: Invocation): Value | undefined {
+  return callOnValue(replay, call) ?? intrinsicNamed(call.name)?.(replay, call);
 }
 
 function callOnValue(replay: Replay, call: Invocation): Value | undefined {

@@ -65,6 +65,7 @@ function defineOnReceiver(replay: Replay, call: Invocation, name: string, body: 
   const at = placeOfName(call, written);
   const target = targetOf(replay, receiver);
   const isInSection = receiver === frame.self && (receiver === frame.section.definee || receiver.kind === "unknown");
+  frame.section.uses++;
   const isAttributeOfFunctions =
     frame.section.mode === "module_function" && body.kind !== "block" && call.name !== "define_method";
   if (isInSection && !isAttributeOfFunctions) return defineInSection(replay, target, name, body, at, frame);

@@ -23,7 +23,7 @@ const mixer =
       } else if (base.kind !== "unknown" && (mixin.kind === "unknown" || mixin.kind === "object" || mixin.kind === "module")) {
         addMixin(replay, call, isExtend ? singletonTargetOf(replay, base) : targetOf(replay, base), mixin, verb);
         // An unread module's hook commonly gives its includer class methods too.
-        if (!isExtend && base.kind === "module") base.hasUnknownMacros = true;
+        if (!isExtend && base.kind === "module") base.unknownMacros++;
       }
     }
     return call.receiver;

@@ -64,6 +64,7 @@ function startSection(replay: Replay, call: Invocation, mode: Visibility | "modu
   if (receiver !== frame.self) return undefined;
   // Inside a method the section is that of the class body, which is usually over.
   Object.assign(frame.section, { mode, setAt: { file: frame.file, node }, setIn: replay.clock.region });
+  frame.section.uses++;
   return NIL;
 }
 

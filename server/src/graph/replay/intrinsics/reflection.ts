@@ -1,6 +1,7 @@
 import { inherits, linksOf, someAncestor } from "../../ancestry";
 import { definitionsOf } from "../../lookup";
 import { isCallable, type MethodEntry, type RubyModule, type Visibility } from "../../model";
+import { UNKNOWN_MACROS } from "../../readings";
 import {
   ANY_NAME,
   areEqual,
@@ -34,7 +35,8 @@ function moduleAsked(replay: Replay, { receiver }: Invocation, side: Side): Ruby
 /** Something that we did not follow may have given it methods. */
 function isIncomplete(replay: Replay, module: RubyModule): boolean {
   const isOpen = (each: RubyModule): boolean =>
-    replay.graph.isPartlyUnread(each) || each.wildcards.length > 0 || each.hasUnknownMacros;
+    replay.graph.isPartlyUnread(each) || each.wildcards.length > 0 || each.unknownMacros > 0;
+  replay.tables.readings?.note(module, UNKNOWN_MACROS);
   return someAncestor(module, isOpen);
 }
 
@@ -48,7 +50,7 @@ const listing =
     const isInherited = call.name === "singleton_methods" ? false : truthOf(call.args[0] ?? string(""));
     if (!module || isInherited === undefined) return undefined;
     const sources = isInherited ? linksOf(module).map((link) => link.module) : [module];
-    const names = [...new Set(sources.flatMap(({ methods }) => [...methods.keys()]))].filter((name) => {
+    const names = [...new Set(sources.flatMap((each) => [...replay.tables.listOwn(each).keys()]))].filter((name) => {
       const entries = isInherited ? replay.tables.lookUp(module, name).entries : replay.tables.ownEntries(module, name);
       return entries.some((entry) => hasOneOf(visibilities, entry) !== false);
     });
