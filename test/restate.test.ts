@@ -125,3 +125,15 @@ test.each([
   sandbox.write("safe.rb", safe("private def code = 1", reader));
   expect(sandbox.rebuilds).toEqual([`safe.rb: ${reason}`]);
 });
+
+test.each([
+  ["a hook that acts on each new method", "def self.method_added(name) = private(name)", "def code = 1"],
+  ["a method that defines in the section later on", "def self.late = attr_reader(:code)", "private"],
+])("in a class with %s, an edit takes a new graph", (_, present, added) => {
+  const files = (...more) => ({ "safe.rb": safe(present, "LATER = 1", ...more), "call.rb": "def go = Safe.new.code\n" });
+  const sandbox = new Sandbox(files());
+  sandbox.findings();
+  sandbox.write("safe.rb", files(added)["safe.rb"]);
+  expect(sandbox.rebuilds).toHaveLength(1);
+  expect(dumpOf(sandbox.analysis)).toEqual(dumpOf(new Sandbox(files(added)).analysis));
+});

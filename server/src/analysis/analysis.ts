@@ -104,9 +104,10 @@ export class Analysis {
       return cell.value;
     };
     try {
-      return remembered(file.facts, () =>
-        checker.unitsToCheck(file).flatMap((def) => remembered(def ?? file, () => checker.check(file, def))),
-      );
+      return remembered(file.facts, () => [
+        ...checker.unitsToCheck(file).flatMap((def) => remembered(def ?? file, () => checker.check(file, def))),
+        ...checker.checkSteps(file),
+      ]);
     } catch (error) {
       this.options.onFault(path, error);
       return [];

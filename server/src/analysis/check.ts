@@ -10,7 +10,7 @@ import { RULES } from "../rules";
 import type { Report, Rule } from "../rules/rule";
 import type { Call, Constant, Def, Super } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
-import { kindOfUse, nameOfUse, USE, type UseKey, useKey } from "../syntax/uses";
+import { kindOfUse, nameOfUse, USE, type UseKey, type UseKind, useKey } from "../syntax/uses";
 import { Reach } from "./reach";
 
 export interface Finding extends Report {
@@ -27,61 +27,64 @@ const DEPTH_FOR_BUILT_IN = 2;
 export class Checker {
   private readonly graph: Graph;
   private readonly reach: Reach;
-  private readonly unconstructible: Set<string>;
+  /** From Ruby 2.7 on, a private method may be called on a literal `self`. */
+  private readonly allowsSelf: boolean;
+  private readonly suspicions: ReturnType<typeof suspicionsOf>;
 
   constructor(private readonly inference: Inference) {
     this.graph = inference.graph;
     this.reach = new Reach(inference.graph, inference.units);
-    this.unconstructible = namesOfClassesHiding(this.graph, "new");
+    this.allowsSelf = isAtLeast(this.graph.rubyVersion, "2.7");
+    this.suspicions = suspicionsOf(this.graph, this.allowsSelf);
   }
 
+  /** Those that may hold a call, a constant or a nested `def` to report on. */
   unitsToCheck(file: SourceFile): (Def | null)[] {
     const { uses } = file;
-    const numbers = new Set<number>(this.graph.steps.has(file) ? [0] : []);
-    uses.keys.forEach((key, index) => {
-      if (this.mayLeadToFinding(file, key)) for (const number of uses.unitsOfNth(index)) numbers.add(number);
-    });
+    const numbers = new Set<number>();
+    for (let index = 0; index < uses.keys.length; index++) {
+      if (this.mayLeadToFinding(file, uses.keys[index] as UseKey))
+        for (const number of uses.unitsOfNth(index)) numbers.add(number);
+    }
     file.defs.forEach((def, index) => def.defines && numbers.add(index + 1));
     return [...numbers].sort((left, right) => left - right).map((number) => file.unit(number));
+  }
+
+  checkSteps(file: SourceFile): Finding[] {
+    const findings: Finding[] = [];
+    const where = { inference: this.inference, file };
+    for (const step of this.graph.steps.get(file) ?? []) askRules(findings, file, step, (rule) => rule.checkStep?.(step, where));
+    return findings;
   }
 
   check(file: SourceFile, def: Def | null): Finding[] {
     const { inference, graph } = this;
     const where = { inference, file };
     const findings: Finding[] = [];
-    const ask = (subject: Finding["subject"], check: (rule: Rule) => Report | undefined): void => {
-      for (const rule of RULES) {
-        const report = check(rule);
-        const isNew =
-          report && !findings.some((each) => each.node === report.node && each.rule === rule && each.method === report.method);
-        if (isNew && report.readiness !== "expected") findings.push({ ...report, rule, file, subject });
-      }
-    };
+    const ask = (subject: Finding["subject"], question: Question): void => askRules(findings, file, subject, question);
     const flow = inference.units.flowOf(file, def);
     const contexts: Context[] = [];
     const contextAt = (depth: number): Context => {
       contexts[depth] ??= inference.context(depth);
       return contexts[depth];
     };
-    for (const site of flow.sites) {
-      if (site.node.kind === "constant") {
-        const refusal =
-          graph.privateConstantNames.has(site.node.name) &&
-          refusalOfConstant(inference, site as Site<Constant>, contextAt(DEPTH));
-        if (refusal) ask(undefined, (rule) => rule.checkConstant?.(refusal));
-        continue;
-      }
-      for (const message of messagesOf(inference, site as Site<Call | Super>)) {
-        const depth = this.depthFor(message);
-        if (depth === undefined) continue;
-        const outcome = dispatchInStages(inference, message, contextAt, depth);
-        if (outcome.refusal || message.route === "send") ask(outcome, (rule) => rule.checkMessage?.(outcome, where));
-      }
+    const checkConstant = (site: Site<Constant>): void => {
+      const refusal = refusalOfConstant(inference, site, contextAt(DEPTH));
+      if (refusal) ask(undefined, (rule) => rule.checkConstant?.(refusal));
+    };
+    const checkMessage = (message: Message): void => {
+      const depth = this.depthFor(message);
+      if (depth === undefined) return;
+      const outcome = dispatchInStages(inference, message, contextAt, depth);
+      if (outcome.refusal || message.route === "send") ask(outcome, (rule) => rule.checkMessage?.(outcome, where));
+    };
+    for (let at = 0; at < flow.sites.length; at++) {
+      const site = flow.sites[at] as Site;
+      if (site.node.kind !== "constant") messagesOf(inference, site as Site<Call | Super>).forEach(checkMessage);
+      else if (graph.privateConstantNames.has(site.node.name)) checkConstant(site as Site<Constant>);
     }
-    if (!def) for (const step of graph.steps.get(file) ?? []) ask(step, (rule) => rule.checkStep?.(step, where));
-    else
-      for (const scope of flow.scopes)
-        if (scope.node.kind === "def" && scope.parent) ask(undefined, (rule) => rule.checkNestedDef?.(scope, where));
+    for (const scope of def ? flow.scopes : [])
+      if (scope.node.kind === "def" && scope.parent) ask(undefined, (rule) => rule.checkNestedDef?.(scope, where));
     return findings;
   }
 
@@ -99,15 +102,35 @@ export class Checker {
   }
 
   private mayLeadToFinding(file: SourceFile, key: UseKey): boolean {
-    const { privateConstantNames, aliasNames, rubyVersion } = this.graph;
-    const kind = kindOfUse(key);
-    const name = nameOfUse(key);
-    if (kind === USE.instantiated) return this.unconstructible.has(name) || aliasNames.has(name);
-    if (kind === USE.scoped) return privateConstantNames.has(name);
-    if (kind !== USE.sent && kind !== USE.sentToSelf && kind !== USE.mentioned) return false;
-    if (name === "send" || name === "__send__") return true;
-    return this.reach.hiderFor(file, name, kind === USE.sentToSelf && isAtLeast(rubyVersion, "2.7")) !== undefined;
+    const suspicion = this.suspicions.get(key);
+    if (suspicion !== "hidden") return suspicion === "always";
+    return this.reach.hiderFor(file, nameOfUse(key), kindOfUse(key) === USE.sentToSelf && this.allowsSelf) !== undefined;
   }
+}
+
+type Question = (rule: Rule) => Report | undefined;
+
+function askRules(findings: Finding[], file: SourceFile, subject: Finding["subject"], question: Question): void {
+  for (const rule of RULES) {
+    const report = question(rule);
+    if (!report || report.readiness === "expected") continue;
+    if (!findings.some((each) => each.node === report.node && each.rule === rule && each.method === report.method))
+      findings.push({ ...report, rule, file, subject });
+  }
+}
+
+/** The uses that are worth a look: wherever they stand, or within reach of a class that hides the name. */
+function suspicionsOf(graph: Graph, allowsSelf: boolean): Map<UseKey, "always" | "hidden"> {
+  const suspicions = new Map<UseKey, "always" | "hidden">();
+  const mark = (kinds: UseKind[], names: Iterable<string>, suspicion: "always" | "hidden"): void => {
+    for (const name of names) for (const kind of kinds) suspicions.set(useKey(kind, name), suspicion);
+  };
+  mark([USE.sent, USE.mentioned], graph.hiddenNames.keys(), "hidden");
+  mark([USE.sentToSelf], allowsSelf ? graph.erasedNames : graph.hiddenNames.keys(), "hidden");
+  mark([USE.sent, USE.sentToSelf, USE.mentioned], ["send", "__send__"], "always");
+  mark([USE.instantiated], [...namesOfClassesHiding(graph, "new"), ...graph.aliasNames], "always");
+  mark([USE.scoped], graph.privateConstantNames, "always");
+  return suspicions;
 }
 
 /** The last part of the name of each class on which that class method may be refused. */

@@ -3,7 +3,7 @@ import type { Inference } from "../inference/inference";
 import type { Facts } from "../syntax/facts";
 import { patchBetween, type Restatement } from "../syntax/patch";
 import { SourceFile } from "../syntax/source-file";
-import { isConversion, kindOfUse, nameOfUse, USE, type UseKey } from "../syntax/uses";
+import { kindOfUse, nameOfUse, USE, type UseKey } from "../syntax/uses";
 
 /**
  * Brings a file up to date in place, and returns the statements of its class bodies that the graph has yet to follow.
@@ -37,7 +37,7 @@ export function applyEdit(file: SourceFile, facts: Facts, { graph, units }: Infe
   if (facts.constantPaths.some((path) => graph.isYetToLoad(path) && !old.constantPaths.includes(path)))
     return "it names another library";
 
-  if (String(old.constantPaths) !== String(facts.constantPaths) || changed.some(isConversion)) units.touchOutline(file);
+  if (String(old.namespaces) !== String(facts.namespaces)) units.touchOutline(file);
   patch.apply();
   file.adopt(edited);
   for (const def of editedDefs) units.forgetFlow(file, def);

@@ -6,7 +6,7 @@ import { FINAL_VIEW } from "../graph/timeline";
 import type { Units } from "../inference/units";
 import type { Facts } from "../syntax/facts";
 import type { SourceFile } from "../syntax/source-file";
-import { isConversion, nameOfUse, USE, type UseKey, useKey } from "../syntax/uses";
+import { USE, type UseKey, useKey } from "../syntax/uses";
 
 /** A name that more files than this call is a common word, such as `name`, `each` or `size`. */
 const MAX_FILES_OF_RARE_NAME = 12;
@@ -55,7 +55,9 @@ export class Reach {
 
   private isWithin(file: SourceFile, { isEverywhere, namespaces, components }: Range): boolean {
     if (isEverywhere || namespaces.size === 0) return isEverywhere;
-    for (const namespace of this.namespacesOf(file)) if (namespaces.has(namespace)) return true;
+    const named = this.namespacesOf(file);
+    const [fewer, more] = named.size < namespaces.size ? [named, namespaces] : [namespaces, named];
+    for (const namespace of fewer) if (more.has(namespace)) return true;
     return components.size > 0 && components.has(componentOf(file));
   }
 
@@ -98,9 +100,7 @@ export class Reach {
     this.units.readOutline(file);
     let namespaces = this.namespacesByFacts.get(facts);
     if (!namespaces) {
-      const conversions = Array.from(file.uses.keys.filter(isConversion), nameOfUse);
-      const paths = [...facts.constantPaths, ...conversions, ...facts.declarations.map(({ name }) => name)];
-      namespaces = new Set(paths.map((path) => /[^:]+/.exec(path)?.[0] ?? ""));
+      namespaces = new Set(facts.namespaces);
       this.namespacesByFacts.set(facts, namespaces);
     }
     return namespaces;

@@ -1,4 +1,5 @@
 import { inherits, someAncestor } from "../graph/ancestry";
+import { NONE } from "../graph/lists";
 import { lookUp } from "../graph/lookup";
 import { bitsOfName, type MethodEntry, originalOf, type RubyModule } from "../graph/model";
 import { FINAL_VIEW } from "../graph/timeline";
@@ -6,7 +7,8 @@ import { bodyAround } from "../inference/flow/flow";
 import type { Context, Inference } from "../inference/inference";
 import { receiversOfMethod } from "../inference/parameters";
 import { entriesOf, selfOf, viewOf } from "../inference/selves";
-import { type Alternative, ANYTHING, type Evidence, isFalsy, type Type } from "../inference/types";
+import { ANYTHING, type Evidence, isFalsy, type Type } from "../inference/types";
+import { USE, useKey } from "../syntax/uses";
 import { candidatesFor, mayReachHider } from "./candidates";
 import { isStubbed, type Readiness, readinessAt } from "./expectation";
 import { type Message, recipientOf } from "./messages";
@@ -68,20 +70,16 @@ export function dispatch(inference: Inference, message: Message, context: Contex
   const outcome: Outcome = { message, attempt, cases: [], isClosed: false, refusal: undefined };
   if (!attempt || !isCarriedByCore(inference, message, context)) return outcome;
 
-  const judge = (type: Type): Type => {
-    const { receivers, isClosed } = receiversOf(inference, type, message);
-    Object.assign(outcome, {
-      isClosed,
-      cases: receivers.map((receiver) => ({ receiver, verdict: verdictOn(inference, receiver, attempt) })),
-    });
-    return type;
-  };
-  let type = judge(recipientOf(inference, message, context));
+  let type = recipientOf(inference, message, context);
+  judge(inference, outcome, attempt, type);
   // Where subclasses differ, the calls of the method that this one stands in may tell which `self` can be.
   const isSplit =
     message.route === "self" && outcome.cases.some(({ verdict }) => verdict.kind !== outcome.cases[0]?.verdict.kind);
   const actual = isSplit ? attempt.actualSender() : ANYTHING;
-  if (!actual.isOpen) type = judge(actual);
+  if (!actual.isOpen) {
+    type = actual;
+    judge(inference, outcome, attempt, type);
+  }
   const { isClosed } = outcome;
   let evidence = isClosed ? undefined : type.evidence ? EVIDENCE[type.evidence] : "the receiver can be one";
   const isInDark = outcome.cases.every(({ verdict }) => verdict.kind === "missing") && !isClosed;
@@ -93,6 +91,7 @@ export function dispatch(inference: Inference, message: Message, context: Contex
     }));
     evidence = candidates.evidence;
   }
+  if (!outcome.cases.every(isFailure) || !outcome.cases.some(({ verdict }) => verdict.kind === "refused")) return outcome;
   // An uninitialized variable answers `to_a` and its kin, and so may make the call work.
   const isNilAllowed = type.alternatives.some(
     (each) => isFalsy(each) && !isSkippedForNil(message) && verdictOn(inference, each.module, attempt).kind === "allowed",
@@ -105,6 +104,12 @@ export function dispatch(inference: Inference, message: Message, context: Contex
   return outcome;
 }
 
+function judge(inference: Inference, outcome: Outcome, attempt: Attempt, type: Type): void {
+  const { receivers, isClosed } = receiversOf(inference, type, outcome.message);
+  outcome.isClosed = isClosed;
+  outcome.cases = receivers.map((receiver) => ({ receiver, verdict: verdictOn(inference, receiver, attempt) }));
+}
+
 function attemptOf(inference: Inference, { site, name, route }: Message, context: Context): Attempt | undefined {
   const { graph } = inference;
   const { file } = site.scope.flow;
@@ -113,7 +118,7 @@ function attemptOf(inference: Inference, { site, name, route }: Message, context
   if (!view || refinements === "unknown") return undefined;
   const owners =
     route === "super" ? new Set(entriesOf(bodyAround(site.scope)).map((entry) => originalOf(entry).owner)) : undefined;
-  const [after] = owners ?? [];
+  const after = owners?.values().next().value;
   if (owners && (owners.size !== 1 || after?.refined)) return undefined;
   let sender: Type | undefined;
   return {
@@ -149,6 +154,10 @@ function isCarriedByCore(inference: Inference, { site, route, written }: Message
   });
 }
 
+function isFailure({ verdict }: Case): boolean {
+  return verdict.kind === "refused" || verdict.kind === "missing";
+}
+
 function isSkippedForNil({ site: { node }, route }: Message): boolean {
   return node.kind === "call" && node.safe && route !== "symbol";
 }
@@ -162,25 +171,25 @@ function receiversOf(inference: Inference, type: Type, message: Message): { rece
   const { node } = message.site;
   // A nil that may flow in is a fault of another kind, or is ruled out by a test that we don't follow.
   const isNilMeant = node.kind === "call" && node.receiver?.kind === "literal" && !isSkippedForNil(message);
-  const alternatives = type.alternatives.filter((each) => isNilMeant || !isFalsy(each));
-  const families = alternatives.map((each) => familyOf(inference, each, message.name));
-  const isClosed = !type.isOpen && families.every((family) => family?.length);
-  return {
-    receivers: [
-      ...new Set(
-        families.flatMap((family, index) =>
-          family?.length ? family : family ? [(alternatives[index] as Alternative).module] : [],
-        ),
-      ),
-    ],
-    isClosed,
-  };
+  const receivers = new Set<RubyModule>();
+  let isClosed = !type.isOpen;
+  for (const alternative of type.alternatives) {
+    if (!isNilMeant && isFalsy(alternative)) continue;
+    const family = alternative.isExact ? [alternative.module] : familyOf(inference, alternative.module, message.name);
+    isClosed &&= family !== undefined && family.length > 0;
+    if (family?.length === 0) receivers.add(alternative.module);
+    for (const member of family ?? NONE) receivers.add(member);
+  }
+  return { receivers: [...receivers], isClosed };
 }
 
 const METHOD_MISSING_BITS = bitsOfName("method_missing");
 
-function familyOf({ graph }: Inference, { module, isExact }: Alternative, name: string): RubyModule[] | undefined {
-  if (isExact) return [module];
+function familyOf(inference: Inference, module: RubyModule, name: string): RubyModule[] | undefined {
+  return inference.ask(module, useKey(USE.sent, name), 0, undefined, () => membersDiffering(inference, module, name), 0, true);
+}
+
+function membersDiffering({ graph }: Inference, module: RubyModule, name: string): RubyModule[] | undefined {
   const family = inherits(graph.object, module) ? undefined : graph.familyOf(module);
   const bits = bitsOfName(name);
   const bears = ({ module: each }: { module: RubyModule }): boolean =>
@@ -205,7 +214,7 @@ function refusalOf(
   const [first] = refused.toSorted(
     (left, right) => Number(left.verdict.reason === "undef") - Number(right.verdict.reason === "undef"),
   );
-  if (!first || cases.some(({ verdict }) => verdict.kind !== "refused" && verdict.kind !== "missing")) return undefined;
+  if (!first) return undefined;
   const { receiver, verdict } = first;
   const entry = verdict.entries[0] as MethodEntry;
   const unsure = cases.find((each) => each.verdict.kind === "missing" && mayAnswer(inference, each.receiver, name));

@@ -1,5 +1,6 @@
 import { isAtLeast } from "../graph/core";
 import type { Graph } from "../graph/graph";
+import { extended, NONE } from "../graph/lists";
 import { originalOf } from "../graph/model";
 import { elementsOf, yieldsOf } from "../inference/blocks";
 import { bodyAround, type Site } from "../inference/flow/flow";
@@ -46,28 +47,37 @@ const ROUTES = new Map<string, Route>([
   ["respond_to?", "question"],
 ]);
 
-export function messagesOf(inference: Inference, site: Site<Call | Super>): Message[] {
+export function messagesOf(inference: Inference, site: Site<Call | Super>): readonly Message[] {
   const { node } = site;
   if (node.kind === "super") {
     const [entry] = entriesOf(bodyAround(site.scope));
     return entry && site.scope.flow.def ? [{ site, name: originalOf(entry).name, route: "super", written: node }] : [];
   }
-  const messages: Message[] = [];
-  const add = (written: Node | null | undefined, name: string | undefined, route: Route | undefined): void => {
-    if (written && route && name !== undefined && !hasHole(name)) messages.push({ site, name, route, written });
-  };
   // The writer of `||=` may never be called.
-  if (node.form !== "skippable") add(node, node.name, isOnSelf(inference.graph, node) ? "self" : "receiver");
-  const [first] = node.args;
-  if (first?.kind === "literal") add(first, literalName(first), routeOf(inference, node));
-  if (node.block?.kind === "literal" && node.block.type === "Symbol") add(node.block, literalName(node.block), "symbol");
-  const folded = (node.name === "inject" || node.name === "reduce") && !node.block ? node.args.at(-1) : undefined;
-  const converted =
-    node.name === "call" && node.receiver?.kind === "call" && node.receiver.name === "to_proc"
-      ? node.receiver.receiver
-      : undefined;
-  add(folded ?? converted, literalName(folded ?? converted), "symbol");
-  return messages;
+  const route = node.form === "skippable" ? undefined : isOnSelf(inference.graph, node) ? "self" : "receiver";
+  let messages = withMessage(NONE, site, node, node.name, route);
+  const first = node.args.length > 0 ? node.args[0] : undefined;
+  if (first?.kind === "literal") messages = withMessage(messages, site, first, literalName(first), routeOf(inference, node));
+  if (node.block?.kind === "literal" && node.block.type === "Symbol")
+    messages = withMessage(messages, site, node.block, literalName(node.block), "symbol");
+  const symbol = symbolCalledBy(node);
+  return symbol ? withMessage(messages, site, symbol, literalName(symbol), "symbol") : messages;
+}
+
+function withMessage(
+  messages: readonly Message[],
+  site: Message["site"],
+  written: Node,
+  name: string | undefined,
+  route: Route | undefined,
+): readonly Message[] {
+  return route && name !== undefined && !hasHole(name) ? extended(messages, { site, name, route, written }) : messages;
+}
+
+/** In `inject(:name)` and in `:name.to_proc.call`. */
+function symbolCalledBy({ name, receiver, args, block }: Call): Node | null | undefined {
+  if (name === "inject" || name === "reduce") return block ? undefined : args.at(-1);
+  return name === "call" && receiver?.kind === "call" && receiver.name === "to_proc" ? receiver.receiver : undefined;
 }
 
 function routeOf({ senders }: Inference, { name, args }: Call): Route | undefined {

@@ -2,7 +2,7 @@ import { inherits, linksOf } from "../graph/ancestry";
 import type { Graph } from "../graph/graph";
 import { presenceOf } from "../graph/history";
 import { definitionsOf, type Lookup, type LookupOptions, lookUp } from "../graph/lookup";
-import { type MethodEntry, originalOf, type RubyModule } from "../graph/model";
+import { type Link, type MethodEntry, originalOf, type RubyModule } from "../graph/model";
 import { FINAL_VIEW, type View } from "../graph/timeline";
 import { matchesPattern } from "../graph/values";
 import type { Inference } from "../inference/inference";
@@ -43,12 +43,29 @@ export interface Attempt {
 }
 
 export function verdictOn(inference: Inference, receiver: RubyModule, attempt: Attempt): Verdict {
+  const lookup = lookUp(inference.graph, receiver, attempt.name, attempt.view, attempt.options);
+  const entries = lookup.entries.length === 0 && lookup.removal ? [lookup.removal] : lookup.entries;
+  if (entries.length === 0) return MISSING;
+  return entries.every(isPublicDefinition)
+    ? { kind: "allowed", entries }
+    : verdictOnEntries(inference, receiver, attempt, lookup, entries);
+}
+
+const MISSING: Verdict = { kind: "missing" };
+
+function isPublicDefinition({ kind, visibility }: MethodEntry): boolean {
+  return kind === "definition" && visibility === "public";
+}
+
+function verdictOnEntries(
+  inference: Inference,
+  receiver: RubyModule,
+  attempt: Attempt,
+  lookup: Lookup,
+  entries: readonly MethodEntry[],
+): Verdict {
   const { graph } = inference;
   const { name, route, view } = attempt;
-  const lookup = lookUp(graph, receiver, name, view, attempt.options);
-  const entries = lookup.entries.length === 0 && lookup.removal ? [lookup.removal] : lookup.entries;
-  if (entries.length === 0) return { kind: "missing" };
-
   const reasons = entries.map((entry) => reasonAgainst(inference, receiver, entry, attempt));
   if (reasons.every((reason) => reason === undefined)) return { kind: "allowed", entries };
   const [reason] = reasons;
@@ -124,6 +141,10 @@ function isAncestorBy(graph: Graph, module: RubyModule, ancestor: RubyModule, vi
   );
 }
 
+function hasWildcards({ module }: Link): boolean {
+  return module.wildcards.length > 0;
+}
+
 /** A change that we could not follow to its class or to its name. */
 function changeThatMayOpen(
   inference: Inference,
@@ -139,7 +160,7 @@ function changeThatMayOpen(
   if (graph.unsettledFiles.has(view.file) && !isErased) return "unsettled";
   let doubt = lookup.passedUnseen && `${lookup.passedUnseen.label} may have methods that are not in sight`;
 
-  for (const { module } of linksOf(receiver)) {
+  for (const { module } of linksOf(receiver).filter(hasWildcards)) {
     for (const { effect, pattern, stamp } of module.wildcards) {
       if (effect === "hides" || !isInReach(stamp.file) || !matchesPattern(pattern, name)) continue;
       if (presenceOf(stamp, module, view, graph.order) === "absent") continue;

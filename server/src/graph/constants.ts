@@ -1,6 +1,7 @@
 import type { SourceFile } from "../syntax/source-file";
+import { builtInScopes } from "./core";
 import type { Graph } from "./graph";
-import type { ConstantEntry, Nesting, RubyModule } from "./model";
+import type { ConstantEntry, Link, Nesting, RubyModule } from "./model";
 import { BUILT_IN, isOver } from "./timeline";
 import { UNKNOWN } from "./values";
 
@@ -17,6 +18,10 @@ export function qualify(scope: RubyModule, name: string): string | undefined {
 
 /** Constant lookup, for code of one file. */
 export class ConstantFinder {
+  private lastName = "";
+  private declaringScopes: ReadonlySet<string> | undefined;
+  private builtInScopes: ReadonlySet<string> | undefined;
+
   constructor(
     private readonly graph: Graph,
     private readonly file: SourceFile | undefined,
@@ -61,20 +66,29 @@ export class ConstantFinder {
   entriesOf(owner: RubyModule, name: string): ConstantEntry[] | undefined {
     const known = owner.constants?.get(name);
     if (known || owner.name === undefined) return known;
-    const isDeclared = this.graph.loadPath.declares(owner.name, name);
-    const builtIn = this.graph.builtIns.constant(owner.name, name, isDeclared);
+    if (name !== this.lastName) this.lookFor(name);
+    const isDeclared = this.declaringScopes?.has(owner.name) === true;
+    const builtIn = this.builtInScopes?.has(owner.name) ? this.graph.builtIns.constant(owner.name, name, isDeclared) : undefined;
     if (!isDeclared && !builtIn) return undefined;
     if (builtIn) this.graph.addConstant(owner, name, { value: builtIn, assignedAt: undefined, stamp: BUILT_IN });
     if (isDeclared && (builtIn?.kind !== "module" || builtIn.origin !== "core")) this.autoload?.(qualify(owner, name) as string);
     return owner.constants?.get(name);
   }
 
+  /** Each ancestor is asked for the same name, and most have never heard of it. */
+  private lookFor(name: string): void {
+    this.lastName = name;
+    this.declaringScopes = this.graph.loadPath.scopesDeclaring(name);
+    this.builtInScopes = builtInScopes().get(name);
+  }
+
   private inherited(module: RubyModule, name: string): FoundConstant | undefined {
     for (let holder: RubyModule | undefined = module; holder; holder = holder.superclass) {
       const own = this.own(holder, name);
       if (own) return own;
-      for (const link of holder.chain) {
-        const found = link.module !== holder && this.own(link.module, name);
+      for (let at = 0; at < holder.chain.length; at++) {
+        const ancestor = (holder.chain[at] as Link).module;
+        const found = ancestor !== holder && this.own(ancestor, name);
         if (found) return found;
       }
     }

@@ -29,7 +29,7 @@ export function isStandardFeature(path: string): boolean {
 
 let scopes: ScopesByName | undefined;
 
-function builtInScopes(): ScopesByName {
+export function builtInScopes(): ScopesByName {
   if (scopes) return scopes;
   scopes = new Map();
   for (const [module, facts] of TABLES) {
@@ -165,8 +165,8 @@ export class BuiltIns {
     return module;
   }
 
+  /** The scope must be among the built-in scopes of the name. */
   constant(scope: string, name: string, isReopened: boolean): Value | undefined {
-    if (!builtInScopes().get(name)?.has(scope)) return undefined;
     const nested = scope === "Object" ? name : `${scope}::${name}`;
     const description = this.tables.describe(scope);
     if (!description) return this.module(nested, isReopened);

@@ -61,8 +61,8 @@ export class LoadPath {
     return 2 + (from.path.startsWith(project) ? project.length + 1 : 0);
   }
 
-  declares(scope: string, name: string): boolean {
-    return this.scopesByName.get(name)?.has(scope) ?? false;
+  scopesDeclaring(name: string): ReadonlySet<string> | undefined {
+    return this.scopesByName.get(name);
   }
 
   /** The file that most looks like the constant's own. A gem's code does not depend on the project's. */

@@ -105,14 +105,18 @@ export function nameOf(value: Value | undefined): string | undefined {
 
 /** The names among a macro's arguments, where arrays stand for their items. */
 export function patternsOf(values: readonly Value[]): string[] {
-  return values.flatMap((value) => {
-    if (value.kind === "list") return value.items ? patternsOf(value.items) : [ANY_NAME];
-    return value.kind === "text" || value.kind === "unknown" ? [patternOf(value)] : [];
-  });
+  const patterns: string[] = [];
+  for (const value of values) {
+    if (value.kind === "list") patterns.push(...(value.items ? patternsOf(value.items) : [ANY_NAME]));
+    else if (value.kind === "text" || value.kind === "unknown") patterns.push(patternOf(value));
+  }
+  return patterns;
 }
 
 export function matchesPattern(pattern: string, name: string): boolean {
   if (pattern === ANY_NAME) return true;
+  const last = pattern.length - 1;
+  if (differsAt(pattern, 0, name, 0) || differsAt(pattern, last, name, name.length - 1)) return false;
   const parts = pattern.replace(HOLE_MARKS, ANY_NAME).split(ANY_NAME);
   let at = 0;
   for (const part of parts) {
@@ -121,6 +125,10 @@ export function matchesPattern(pattern: string, name: string): boolean {
     at += part.length;
   }
   return name.startsWith(parts[0] ?? "") && name.endsWith(parts.at(-1) ?? "");
+}
+
+function differsAt(pattern: string, at: number, name: string, atInName: number): boolean {
+  return at >= 0 && pattern[at] !== name[atInName] && !hasHole(pattern.charAt(at));
 }
 
 /** The value of `key:` among the arguments: nil where it is surely absent. */
@@ -138,8 +146,11 @@ export function areEqual(left: Value, right: Value): boolean | undefined {
   }
   if (left.kind === "plain" && right.kind === "plain")
     return left.value instanceof RegExp ? undefined : left.value === right.value;
-  const isComparable = ({ kind }: Value): boolean => kind === "module" || kind === "text" || kind === "plain";
   return isComparable(left) && isComparable(right) ? left === right : undefined;
+}
+
+function isComparable({ kind }: Value): boolean {
+  return kind === "module" || kind === "text" || kind === "plain";
 }
 
 /** Forgets the contents of a value that code we don't follow may change. */

@@ -116,8 +116,8 @@ function callsOf(inference: Inference, entries: readonly MethodEntry[], isUnique
 /** `send("visit_#{kind}", node)` may be a call of any `visit_` method. */
 function mayBeComputed(inference: Inference, { name, owner }: MethodEntry): boolean {
   const { units, targets } = inference;
-  const starts = [...name.matchAll(/_/g)].map(({ index }) => name.slice(0, index + 1));
-  if (starts.some((start) => units.isUsed(useKey(USE.computed, start)))) return true;
+  for (let end = name.indexOf("_") + 1; end > 0; end = name.indexOf("_", end) + 1)
+    if (units.isUsed(useKey(USE.computed, name.slice(0, end)))) return true;
   const relatives = targets.relativesOf(targets.canonical(owner, false));
   return (name.endsWith("=") ? ["", "="] : [""]).some((start) => {
     return (

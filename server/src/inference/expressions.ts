@@ -30,8 +30,6 @@ const MAX_ENTRIES = 40;
 const MAX_TUPLE = 6;
 
 export function typeOfNode(inference: Inference, node: Node, scope: Scope, context: Context): Type {
-  const typeOf = (each: Node | null | undefined): Type =>
-    each ? inference.typeOf(each, scope, context) : exactly(inference.core("NilClass"));
   switch (node.kind) {
     case "call":
     case "variable": {
@@ -49,6 +47,15 @@ export function typeOfNode(inference: Inference, node: Node, scope: Scope, conte
     case "literal":
     case "interpolation":
       return exactly(inference.core(node.type));
+    default:
+      return typeOfCompound(inference, node, scope, context);
+  }
+}
+
+function typeOfCompound(inference: Inference, node: Node, scope: Scope, context: Context): Type {
+  const typeOf = (each: Node | null | undefined): Type =>
+    each ? inference.typeOf(each, scope, context) : exactly(inference.core("NilClass"));
+  switch (node.kind) {
     case "sequence":
       return typeOf(node.body.at(-1));
     case "assignment":

@@ -57,12 +57,13 @@ function once(context: Context, key: Binding | Call, compute: () => Type): Type 
 
 function typeOfBinding(inference: Inference, start: Binding, context: Context): Type {
   return once(context, start, () => {
+    if (start.kind !== "merge") return typeOfSource(inference, start, context);
     // Merges are flattened, since a long method chains thousands of them.
-    const bindings = new Set([start]);
+    const bindings = new Set<Binding>([start]);
     const types: Type[] = [];
     for (const binding of bindings) {
       if (binding.kind === "merge") for (const source of binding.sources) bindings.add(source);
-      else types.push(binding === start ? typeOfSource(inference, binding, context) : typeOfBinding(inference, binding, context));
+      else types.push(typeOfBinding(inference, binding, context));
       if (bindings.size > MAX_SOURCES) return ANYTHING;
     }
     return union(types);

@@ -30,6 +30,7 @@ export function selfOf(inference: Inference, scope: Scope, context: Context): Ty
   const { graph } = inference;
   const { node } = scope;
   const entries = entriesOf(scope);
+  if (entries.length === 1) return kindOf((entries[0] as MethodEntry).owner.refined ?? (entries[0] as MethodEntry).owner);
   if (entries.length > 0) return union([...new Set(entries.map(({ owner }) => owner.refined ?? owner))].map(kindOf));
   if (node.kind === "def") return ANYTHING;
   const kept = traceOf(node).keptSelf;

@@ -18,6 +18,8 @@ export interface Outline {
   methodNames: string[];
   /** Constant paths that it mentions, as written. */
   constantPaths: string[];
+  /** The outermost part of each constant that it mentions or declares. */
+  namespaces: string[];
 }
 
 export interface Require {

@@ -34,10 +34,6 @@ export function nameWithId(id: number): string {
   return strings[id] ?? spell(id);
 }
 
-export function firstLetterOf(id: number): number {
-  return starts[id] === starts[id + 1] ? 0 : (letters[starts[id] as number] as number);
-}
-
 /** The one string object that spells the same. */
 export function shared(name: string): string {
   return nameWithId(idOfName(name));

@@ -19,6 +19,7 @@ class OutlineWalk {
   private readonly declarations: Declaration[] = [];
   private readonly methodNames = new Set<string>();
   private readonly constantPaths = new Set<string>();
+  private readonly namespaces = new Set<string>();
   private nesting: string[] = [];
   private def: Def | undefined;
   private unit = 0;
@@ -33,6 +34,7 @@ class OutlineWalk {
       declarations: this.declarations,
       methodNames: [...this.methodNames],
       constantPaths: [...this.constantPaths],
+      namespaces: [...this.namespaces],
     };
   }
 
@@ -95,6 +97,7 @@ class OutlineWalk {
     if (path) this.constantPaths.add(path);
     if (node.scope || node.rooted) this.use(USE.scoped, node.name);
     if (node.scope) this.visitNamed(node.scope);
+    else this.namespaces.add(node.name);
   };
 
   private declare(constant: Constant, role: keyof typeof WEIGHTS): string {
@@ -103,8 +106,12 @@ class OutlineWalk {
     const name = path.startsWith("::") ? path.slice(2) : outer ? `${outer}::${path}` : path;
     if (this.def) return name;
     this.declarations.push({ name, weight: WEIGHTS[role] });
+    this.namespaces.add(outermostOf(name));
     // In `class A::B`, the `A` may be found anywhere outside.
-    if (outer && constant.scope) this.declarations.push({ name: path, weight: WEIGHTS.namespace });
+    if (outer && constant.scope) {
+      this.declarations.push({ name: path, weight: WEIGHTS.namespace });
+      this.namespaces.add(outermostOf(path));
+    }
     return name;
   }
 
@@ -124,6 +131,8 @@ class OutlineWalk {
     const { receiver, name, args } = call;
     if (name === "new" && receiver?.kind === "constant") this.use(USE.instantiated, receiver.name);
     else this.use(isSentToSelf(call) ? USE.sentToSelf : USE.sent, name);
+    // `Complex(1, 2)` names a class too.
+    if (isSentToSelf(call) && isCapital(name.charCodeAt(0))) this.namespaces.add(name);
     const collection = ADDERS.has(name) ? variableBehind(receiver) : undefined;
     if (collection) this.use(USE.written, collection);
     const holder = this.def && holderOf(receiver);
@@ -161,4 +170,12 @@ class OutlineWalk {
       }
     }
   }
+}
+
+function outermostOf(path: string): string {
+  return /[^:]+/.exec(path)?.[0] ?? "";
+}
+
+function isCapital(letter: number): boolean {
+  return letter >= 0x41 && letter <= 0x5a;
 }

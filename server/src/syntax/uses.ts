@@ -1,6 +1,6 @@
 import { ByteReader, type ByteWriter, type StringTable } from "./bytes";
 import type { EncodedCode } from "./facts";
-import { firstLetterOf, idOfName, nameWithId } from "./names";
+import { idOfName, nameWithId } from "./names";
 
 /** The ways in which code can use a name. */
 export const USE = {
@@ -43,12 +43,6 @@ export function kindOfUse(key: UseKey): UseKind {
 
 export function nameOfUse(key: UseKey): string {
   return nameWithId((key / KINDS) | 0);
-}
-
-/** `Complex(1, 2)` names a class too. */
-export function isConversion(key: UseKey): boolean {
-  const letter = kindOfUse(key) === USE.sentToSelf ? firstLetterOf((key / KINDS) | 0) : 0;
-  return letter >= 0x41 && letter <= 0x5a;
 }
 
 /** Gathers the uses of one file. A unit is its load-time code, numbered 0, or one of its outermost methods, from 1. */

@@ -1,17 +1,4 @@
-import {
-  areEqual,
-  boolean,
-  type List,
-  list,
-  NIL,
-  nameOf,
-  someOf,
-  spoil,
-  type Table,
-  truthOf,
-  UNKNOWN,
-  type Value,
-} from "../../values";
+import { areEqual, boolean, type List, list, NIL, nameOf, spoil, type Table, truthOf, UNKNOWN, type Value } from "../../values";
 import { callBlock } from "../bodies";
 import { accepts } from "../control";
 import type { Invocation } from "../frame";
@@ -150,10 +137,10 @@ export function callOnTable(replay: Replay, receiver: Table, call: Invocation): 
 function computeOnTable(replay: Replay, receiver: Table, pairs: [Value, Value][], call: Invocation): Value | undefined {
   const [first, second] = call.args;
   const { region } = replay.clock;
-  const keys = pairs.map(([key]) => key);
-  const values = pairs.map(([, value]) => value);
-  const has = first && isAmong(first, keys);
-  const found = first && pairs.findLast(([key]) => areEqual(key, first))?.[1];
+  const keys = (): Value[] => pairs.map((pair) => pair[0]);
+  const values = (): Value[] => pairs.map((pair) => pair[1]);
+  const has = (): boolean | undefined => first && isAmong(first, keys());
+  const found = (): Value | undefined => first && pairs.findLast((pair) => areEqual(pair[0], first))?.[1];
   const over = (items: Value[]): Value[] | undefined =>
     iterate(
       replay,
@@ -167,21 +154,21 @@ function computeOnTable(replay: Replay, receiver: Table, pairs: [Value, Value][]
     case "map":
       return call.block && list(over(pairs.map((pair) => list([...pair]))), region);
     case "each_key":
-      return over(keys) && receiver;
+      return over(keys()) && receiver;
     case "each_value":
-      return over(values) && receiver;
+      return over(values()) && receiver;
     case "keys":
-      return list(keys, region);
+      return list(keys(), region);
     case "values":
-      return list(values, region);
+      return list(values(), region);
     case "[]":
-      return has === false ? NIL : found;
+      return has() === false ? NIL : found();
     case "fetch":
-      return has === false ? second : found;
+      return has() === false ? second : found();
     case "key?":
     case "has_key?":
     case "include?":
-      return boolean(has);
+      return boolean(has());
     case "merge":
       return first?.kind === "table" && first.pairs && !call.block && pairs.length < MAX_LIST_LENGTH
         ? {
@@ -223,8 +210,13 @@ function iterate(replay: Replay, call: Invocation, turns: Value[][]): Value[] | 
 }
 
 function isAmong(value: Value, items: readonly Value[]): boolean | undefined {
-  const truths = items.map((item) => areEqual(value, item));
-  return someOf(truths);
+  let answer: false | undefined = false;
+  for (const item of items) {
+    const truth = areEqual(value, item);
+    if (truth) return true;
+    if (truth === undefined) answer = undefined;
+  }
+  return answer;
 }
 
 /** An item that may or may not be kept becomes unknown. */
