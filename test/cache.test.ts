@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { Cache } from "../server/src/workspace/cache";
 import { Pool } from "../server/src/workspace/pool";
-import { check, folderWith, SAFE, writeFiles } from "./support/folders";
+import { check, folderWith, run, SAFE, writeFiles } from "./support/folders";
 
 /** Large enough for workers to start. */
 function largeProject() {
@@ -76,4 +76,11 @@ test("a worker that dies costs one file", async () => {
   expect([...results].filter(([, { facts }]) => !facts)).toEqual([
     ["f7", { refusal: "the thread that parsed it died: it exited", isLasting: false }],
   ]);
+});
+
+test("a large project starts workers, a small one none, and neither says a word of it in a pipe", () => {
+  const watcher = join(folderWith({ "watch.cjs": 'process.on("worker", () => console.error("a worker"));' }), "watch.cjs");
+  const stderrOf = (folder) =>
+    run(folder, ["check", "--no-cache", "--threads", "2"], { nodeOptions: ["--require", watcher] }).stderr;
+  expect([stderrOf(folderWith({ "safe.rb": SAFE })), stderrOf(largeProject())]).toEqual(["", "a worker\na worker\n"]);
 });

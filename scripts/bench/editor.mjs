@@ -52,6 +52,7 @@ export async function openInServer(command, folder, path, env) {
   return {
     editBody: (marker, count) => toggle(lineOf(marker) + 1, (turn) => `header.note_${turn}(body); `, count),
     editDefinition: (marker, count) => toggle(lineOf(marker), () => "private ", count),
+    editAncestors: (marker, count) => toggle(lineOf(marker), () => "include Enumerable; ", count),
     megabytes: () => Number(/VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${server.pid}/status`, "utf8"))[1]) / 1024,
     close: () => server.kill(),
   };

@@ -27,7 +27,7 @@ const corpus = makeCorpus(work);
 const cache = join(work, "cache");
 const check = (folder, ...flags) => timed([process.execPath, command, "check", "--format", "json", ...flags], folder);
 const row = (measure, figure, ratio) =>
-  console.log(`| ${measure} | ${figure} | ${ratio === undefined ? "" : `${ratio.toFixed(2)}×`} |`);
+  console.log(`| ${measure} | ${figure} | ${ratio === undefined ? "" : `${ratio.toFixed(ratio < 0.05 ? 3 : 2)}×`} |`);
 const secondsOf = (runs) => median(runs.map(({ seconds }) => seconds));
 const repeated = (run) => Array.from({ length: RUNS }, run);
 
@@ -101,6 +101,8 @@ if (values.only.includes("edits")) {
   );
   const definitionMs = await server.editDefinition(EDITED.method, 20);
   row("edit of a definition, against the yardstick", `${definitionMs.toFixed(0)} ms`, definitionMs / 1000 / floor);
+  const ancestorsMs = await server.editAncestors(EDITED.method, 20);
+  row("edit that needs a new graph, against the yardstick", `${ancestorsMs.toFixed(0)} ms`, ancestorsMs / 1000 / floor);
   server.close();
 }
 
