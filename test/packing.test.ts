@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { UseIndex } from "../server/src/inference/use-index";
 import { ByteReader, ByteWriter, StringTable } from "../server/src/syntax/bytes";
 import { idOfName, nameWithId } from "../server/src/syntax/names";
@@ -6,6 +6,8 @@ import { squeeze } from "../server/src/syntax/squeeze";
 import { parser } from "./support/analyse";
 import { loadCases } from "./support/cases";
 import { Random } from "./support/random";
+
+const TEXTS = loadCases().flatMap(({ files }) => Object.values(files));
 
 const withoutComments = ({ root, heredocBodies, errors }) => ({ root, heredocBodies, errors });
 
@@ -41,8 +43,29 @@ test("a squeezed parse gives the tree of a plain one", () => {
   const random = new Random(1);
   const line = () => random.pick(["", "", " ", "    ", "\t\t"]) + random.pick(TRICKY_LINES) + random.pick(["\n", "\n", "\r\n"]);
   const tricky = Array.from({ length: 4000 }, () => Array.from({ length: 2 + random.below(5) }, line).join(""));
-  for (const text of [...loadCases().flatMap(({ files }) => Object.values(files)), ...tricky])
+  for (const text of [...TEXTS, ...tricky])
     expect(withoutComments(parser.parseSqueezed(text)), JSON.stringify(text)).toEqual(withoutComments(parser.parse(text)));
+});
+
+test("the shortcuts accept no text that the grammar refuses, and build the same trees", () => {
+  const random = new Random(3);
+  const words = TEXTS.join(" ").match(/\w+|\S/g);
+  for (let turn = 0; turn < 4000; turn++) {
+    const pieces = random.pick(TEXTS).split(/(\w+|\S)/);
+    pieces.splice(random.below(pieces.length), random.below(3), random.pick(["", " "]) + random.pick(words));
+    const text = pieces.join("");
+    expect(JSON.stringify(withoutComments(parser.parseSqueezed(text))), text).toBe(
+      JSON.stringify(withoutComments(parser.parse(text))),
+    );
+  }
+});
+
+test("sound code is parsed only once", () => {
+  const sound = TEXTS.filter((text) => parser.parse(text).errors.length === 0);
+  const again = vi.spyOn(parser, "parse");
+  onTestFinished(() => again.mockRestore());
+  for (const text of [...sound, "x = ]"]) parser.parseSqueezed(text);
+  expect(again.mock.calls).toEqual([["x = ]"]]);
 });
 
 test("squeezing drops indentation and comment lines", () => {

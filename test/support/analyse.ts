@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { gunzipSync } from "node:zlib";
 import { Analysis, BARE_ENVIRONMENT } from "../../server/src/analysis/analysis";
 import { dialectOf, extractFacts } from "../../server/src/syntax/extract";
 import { RubyParser } from "../../server/src/syntax/parser";
@@ -12,6 +13,7 @@ export const grammarFiles = {
 };
 
 export const parser = await RubyParser.load(grammarFiles);
+parser.addShortcuts(() => gunzipSync(readFileSync("dist/shortcuts.gz")));
 
 /** A project held in memory. A path that starts with `/` is a gem's file. */
 export class Sandbox {

@@ -14,20 +14,30 @@ export interface GrammarTables {
 }
 
 // Byte offsets into tree-sitter's `TSLanguage` on wasm32.
-const LANGUAGE = {
+export const LANGUAGE = {
   symbols: 4,
   aliases: 8,
+  states: 20,
+  largeStates: 24,
   productions: 28,
   width: 36,
+  table: 40,
+  actions: 52,
   fieldSlices: 64,
   fields: 68,
   metadata: 72,
   aliasRows: 84,
+  lexModes: 88,
+  end: 164,
 };
+
+export function addressOf(language: Language): number {
+  return (language as unknown as [number])[0];
+}
 
 export function readGrammarTables(language: Language, memory: WebAssembly.Memory): GrammarTables {
   const view = new DataView(memory.buffer);
-  const address = (language as unknown as [number])[0];
+  const address = addressOf(language);
   const member = (offset: number): number => view.getUint32(address + offset, true);
   const half = (at: number): number => view.getUint16(at, true);
   const symbols = Array.from({ length: member(LANGUAGE.symbols) + member(LANGUAGE.aliases) }, (_, symbol) => symbol);

@@ -1,6 +1,7 @@
 import { Edit, Language, Parser, type Point, type Tree } from "web-tree-sitter";
 import { type GrammarTables, readGrammarTables } from "./grammar-tables";
 import { LimitExceeded, PARSE_TIME_LIMIT_MS } from "./limits";
+import { type Heap, withShortcuts } from "./shortcuts";
 import { holdsForOriginal, squeeze } from "./squeeze";
 import { changeBetween } from "./text-change";
 import { type Gaps, readTree, type SyntaxTree } from "./tree";
@@ -14,38 +15,51 @@ const WASM_PAGES = { initial: 512, maximum: 32_768 };
 
 const NO_GAPS: Gaps = { at: [], dropped: [] };
 
-let loaded: Promise<{ language: Language; memory: WebAssembly.Memory }> | undefined;
+let loaded: Promise<{ language: Language; heap: Heap }> | undefined;
 
 export class RubyParser {
   /** The last tree of each open document, for incremental parsing. */
   private readonly kept = new Map<string, { text: string; tree: Tree }>();
+  private readonly tables: GrammarTables;
+  private readonly plain: Parser;
+  /** For texts without errors, from which it may recover in another way. */
+  private quick: Parser;
 
   private constructor(
-    private readonly parser: Parser,
-    private readonly memory: WebAssembly.Memory,
-    private readonly tables: GrammarTables,
+    private readonly language: Language,
+    private readonly heap: Heap,
     private readonly timeLimitMs: number,
-  ) {}
+  ) {
+    this.tables = readGrammarTables(language, heap.wasmMemory);
+    this.plain = new Parser().setLanguage(language);
+    this.quick = this.plain;
+  }
 
   static async load(files: GrammarFiles, timeLimitMs = PARSE_TIME_LIMIT_MS): Promise<RubyParser> {
     // web-tree-sitter has one wasm instance for each thread.
     loaded ??= (async () => {
-      const memory = new WebAssembly.Memory(WASM_PAGES);
-      await Parser.init({ wasmBinary: files.runtime, wasmMemory: memory });
-      return { language: await Language.load(files.ruby), memory };
+      const runtime = { wasmBinary: files.runtime, wasmMemory: new WebAssembly.Memory(WASM_PAGES) };
+      // Emscripten adds the module's exports to its options.
+      await Parser.init(runtime);
+      return { language: await Language.load(files.ruby), heap: runtime as typeof runtime & Heap };
     })();
-    const { language, memory } = await loaded;
-    return new RubyParser(new Parser().setLanguage(language), memory, readGrammarTables(language, memory), timeLimitMs);
+    const { language, heap } = await loaded;
+    return new RubyParser(language, heap, timeLimitMs);
+  }
+
+  /** Speeds up `parseSqueezed` by a third, for 12 MB. */
+  addShortcuts(read: () => Uint8Array): void {
+    if (this.quick === this.plain) this.quick = new Parser().setLanguage(withShortcuts(this.language, this.heap, read()));
   }
 
   parse(text: string): SyntaxTree {
-    return this.parseOnce(text, NO_GAPS);
+    return this.parseOnce(this.plain, text, NO_GAPS);
   }
 
   /** Gives the same tree sooner, but for its comments, of which those on neighbouring lines come as one. */
   parseSqueezed(text: string): SyntaxTree {
     const squeezed = squeeze(text);
-    const tree = this.parseOnce(squeezed.text, squeezed.gaps);
+    const tree = this.parseOnce(this.quick, squeezed.text, squeezed.gaps);
     return holdsForOriginal(tree, squeezed, text) ? tree : this.parse(text);
   }
 
@@ -55,17 +69,17 @@ export class RubyParser {
     previous?.tree.edit(editBetween(previous.text, text));
     let tree: Tree;
     try {
-      tree = this.parseInTime(text, previous?.tree);
+      tree = this.parseInTime(this.plain, text, previous?.tree);
     } finally {
       this.forget(document);
     }
     // Error recovery depends on the old tree, and findings must not depend on the edits that led to a text.
     if (previous && tree.rootNode.hasError) {
       tree.delete();
-      tree = this.parseInTime(text, undefined);
+      tree = this.parseInTime(this.plain, text, undefined);
     }
     this.kept.set(document, { text, tree });
-    return readTree(tree, this.memory, this.tables, NO_GAPS);
+    return readTree(tree, this.heap.wasmMemory, this.tables, NO_GAPS);
   }
 
   forget(document: string): void {
@@ -73,20 +87,20 @@ export class RubyParser {
     this.kept.delete(document);
   }
 
-  private parseOnce(text: string, gaps: Gaps): SyntaxTree {
-    const tree = this.parseInTime(text, undefined);
+  private parseOnce(parser: Parser, text: string, gaps: Gaps): SyntaxTree {
+    const tree = this.parseInTime(parser, text, undefined);
     try {
-      return readTree(tree, this.memory, this.tables, gaps);
+      return readTree(tree, this.heap.wasmMemory, this.tables, gaps);
     } finally {
       tree.delete();
     }
   }
 
-  private parseInTime(text: string, old: Tree | undefined): Tree {
+  private parseInTime(parser: Parser, text: string, old: Tree | undefined): Tree {
     const deadline = performance.now() + this.timeLimitMs;
-    const tree = this.parser.parse(text, old, { progressCallback: () => performance.now() > deadline });
+    const tree = parser.parse(text, old, { progressCallback: () => performance.now() > deadline });
     if (tree) return tree;
-    this.parser.reset();
+    parser.reset();
     throw new LimitExceeded(`parsing it took more than ${this.timeLimitMs / 1000} s`);
   }
 }

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { gunzipSync } from "node:zlib";
 import type { RubyParser } from "../syntax/parser";
 
 /** Set by the build. */
@@ -25,4 +26,15 @@ export function loadParser(): Promise<RubyParser> {
     }),
   );
   return parser;
+}
+
+/** Loading the shortcuts takes as long as they save on about 400 KB of text. */
+export async function loadBulkParser(): Promise<RubyParser> {
+  const loaded = await loadParser();
+  loaded.addShortcuts(() => {
+    const packed = readFileSync(assetPath("shortcuts.gz"));
+    // A gzip file ends with its unpacked size.
+    return gunzipSync(packed, { chunkSize: packed.readUInt32LE(packed.length - 4) + 1 });
+  });
+  return loaded;
 }

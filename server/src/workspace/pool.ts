@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
 import { setImmediate } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
-import { assetPath, loadParser } from "./assets";
+import { assetPath, loadBulkParser, loadParser } from "./assets";
 import { causeOf } from "./errors";
 import { type Extracted, extractFromBytes, type Job } from "./extraction";
 
@@ -58,12 +58,12 @@ export class Pool {
   /** Parses and lowers files, largest first, so that no long one is left for the end. */
   async extractAll(jobs: readonly Job[], onDone: OnDone): Promise<void> {
     const batches = batchesOf(jobs.toSorted((left, right) => right.bytes.length - left.bytes.length));
-    const count = this.workersFor(jobs.reduce((sum, { bytes }) => sum + bytes.length, 0));
-    await Promise.all(Array.from({ length: count }, () => this.runWorkers(batches, onDone)));
+    const size = jobs.reduce((sum, { bytes }) => sum + bytes.length, 0);
+    await Promise.all(Array.from({ length: this.workersFor(size) }, () => this.runWorkers(batches, onDone)));
     for (const { worker } of this.spares.splice(0)) void worker.terminate();
     for (const batch of batches) {
       if (this.options.signal?.aborted) return;
-      const parser = await loadParser();
+      const parser = await (size > BYTES_PER_WORKER ? loadBulkParser() : loadParser());
       for (const job of batch) onDone(job, extractFromBytes(parser, job));
       await setImmediate();
     }

@@ -1,8 +1,8 @@
 import { parentPort } from "node:worker_threads";
-import { loadParser } from "./assets";
+import { loadBulkParser } from "./assets";
 import { extractFromBytes, type Job } from "./extraction";
 
 /** The entry point of a worker thread: it answers each batch of files with their facts. */
-void loadParser().then((parser) => {
+void loadBulkParser().then((parser) => {
   parentPort?.on("message", (jobs: Job[]) => parentPort?.postMessage(jobs.map((job) => extractFromBytes(parser, job))));
 });
