@@ -2,7 +2,6 @@ import { existsSync } from "node:fs";
 import { Baseline } from "../workspace/baseline";
 import { digestOf } from "../workspace/cache";
 import type { Diagnostic } from "../workspace/diagnostics";
-import { tuneEngine } from "../workspace/engine";
 import { InputError } from "../workspace/errors";
 import { describeMissing } from "../workspace/gems/bundle";
 import type { ReadFile } from "../workspace/indexing";
@@ -76,7 +75,6 @@ async function checkProject(target: Target, flags: CheckFlags, baseline: Baselin
   const last = cache?.read<{ inputs: string; checked: Checked }>(name);
   if (last?.inputs === inputs) return last.checked;
 
-  tuneEngine("command");
   await project.index(indexing);
   const isTarget = (path: string): boolean =>
     project.configuration.isReported(path) &&

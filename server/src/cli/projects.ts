@@ -2,7 +2,6 @@ import { statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { Cache, defaultCacheFolder } from "../workspace/cache";
 import { configure } from "../workspace/configuration";
-import { tuneEngine } from "../workspace/engine";
 import { causeOf, InputError } from "../workspace/errors";
 import type { IndexingOptions } from "../workspace/indexing";
 import { findRoot, isInside } from "../workspace/paths";
@@ -68,7 +67,6 @@ export async function openProject(path: string, flags: ProjectFlags): Promise<Pr
   const { project } = targetsOf([path], flags)[0] as Target;
   const progress = new ProgressLine();
   const indexing = await project.read(indexingOptionsOf(flags, progress));
-  tuneEngine("command");
   await project.index(indexing);
   indexing.updateCache();
   progress.clear();

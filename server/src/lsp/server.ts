@@ -12,7 +12,6 @@ import {
 } from "vscode-languageserver/node";
 import { TextDocument } from "vscode-languageserver-textdocument";
 import { loadParser } from "../workspace/assets";
-import { tuneEngine } from "../workspace/engine";
 import { codeActionsAt } from "./code-actions";
 import { Gate } from "./gate";
 import { definitionsAt, hoverAt } from "./hover";
@@ -22,7 +21,6 @@ import { Session } from "./session";
 import type { Member } from "./workspace";
 
 export async function startServer(transport: "stdio" | "ipc"): Promise<void> {
-  tuneEngine("server");
   const parser = await loadParser();
   const [reader, writer] =
     transport === "ipc"

@@ -2,8 +2,7 @@ import { setFlagsFromString } from "node:v8";
 
 /** A check runs much code a little, so that V8's optimizer, by its defaults, costs more than it saves. */
 const SPARING_OPTIMIZER = [
-  "--max-inlined-bytecode-size=60",
-  "--max-inlined-bytecode-size-cumulative=120",
+  "--max-inlined-bytecode-size-cumulative=80",
   // Each change of mind about where to allocate throws compiled code away.
   "--no-allocation-site-pretenuring",
 ];
@@ -23,7 +22,7 @@ const HEAP_GROWTH_PERCENT = {
   server: 20,
 };
 
-/** Call it late: after any flag has changed, Node's own modules and new workers load without their compiled code. */
+/** Call it before any work: V8 can abort the process if a flag changes while it compiles in the background. */
 export function tuneEngine(role: keyof typeof HEAP_GROWTH_PERCENT): void {
   for (const flag of FLAGS_BY_VERSION[Number.parseInt(process.versions.v8, 10)] ?? []) setFlagsFromString(flag);
   setFlagsFromString(`--heap-growing-percent=${HEAP_GROWTH_PERCENT[role]}`);
