@@ -11,7 +11,7 @@ import type { Report, Rule } from "../rules/rule";
 import type { Call, Constant, Def, Super } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
 import { kindOfUse, nameOfUse, USE, type UseKey, type UseKind, useKey } from "../syntax/uses";
-import { Reach } from "./reach";
+import { Reach, type Suspect } from "./reach";
 
 export interface Finding extends Report {
   rule: Rule;
@@ -22,6 +22,9 @@ export interface Finding extends Report {
 
 /** For Kernel's names, which are public on so many classes that a long search would rarely pay. */
 const DEPTH_FOR_BUILT_IN = 2;
+
+/** The last two steps for common words cost a tenth of all inference, and find almost nothing. */
+const DEPTHS: Record<Suspect, number> = { "in source": DEPTH, nearby: DEPTH - 2, "built in": DEPTH_FOR_BUILT_IN };
 
 /** Shows the rules what there is to see in a unit. Few calls need inference: only those whose name is hidden somewhere. */
 export class Checker {
@@ -98,7 +101,7 @@ export class Checker {
         ? DEPTH_FOR_BUILT_IN
         : undefined;
     const hider = this.reach.hiderFor(site.scope.flow.file, name, isOnSelf);
-    return hider && (hider === "in source" && name !== "new" ? DEPTH : DEPTH_FOR_BUILT_IN);
+    return hider && (name === "new" ? DEPTH_FOR_BUILT_IN : DEPTHS[hider]);
   }
 
   private mayLeadToFinding(file: SourceFile, key: UseKey): boolean {

@@ -21,7 +21,10 @@ interface Range {
 }
 
 /** Who may refuse a call: code that we have read, or only Ruby's own classes. */
-export type Hider = "in source" | "built in";
+type Hider = "in source" | "built in";
+
+/** A common word that code in reach hides is `nearby`. */
+export type Suspect = Hider | "nearby";
 
 /**
  * Decides which calls are worth inference. Nearly every common word is private in some class, and following each
@@ -38,7 +41,7 @@ export class Reach {
   ) {}
 
   /** `isOnSelf` says that only an undef or a removal could refuse the call. */
-  hiderFor(file: SourceFile, name: string, isOnSelf: boolean): Hider | undefined {
+  hiderFor(file: SourceFile, name: string, isOnSelf: boolean): Suspect | undefined {
     const hidden = this.graph.hiddenNames.get(name);
     if (!hidden || (isOnSelf && !this.graph.erasedNames.has(name))) return undefined;
     const key = isOnSelf ? useKey(USE.sentToSelf, name) : useKey(USE.sent, name);
@@ -46,11 +49,7 @@ export class Reach {
     if (!this.ranges.has(key)) this.ranges.set(key, this.rangesOf(name, isOnSelf));
     const ranges = this.ranges.get(key);
     if (!ranges) return hidden;
-    return this.isWithin(file, ranges["in source"])
-      ? "in source"
-      : this.isWithin(file, ranges["built in"])
-        ? "built in"
-        : undefined;
+    return this.isWithin(file, ranges["in source"]) ? "nearby" : this.isWithin(file, ranges["built in"]) ? "built in" : undefined;
   }
 
   private isWithin(file: SourceFile, { isEverywhere, namespaces, components }: Range): boolean {
