@@ -13,7 +13,7 @@ const { openInServer } = await import("./editor.mjs");
 const { median, timed } = await import("./measure.mjs");
 const { measurePeers } = await import("./peers.mjs");
 
-const RUNS = 3;
+const RUNS = 7;
 const EDITED = { path: "mail/lib/mail/message.rb", method: "    def has_content_type?" };
 
 const { values } = parseArgs({
