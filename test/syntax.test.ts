@@ -29,6 +29,7 @@ test("an incremental parse gives the facts of a fresh one", () => {
 
 test.each([
   ["an endless def of a command", 'def greet = puts "hi"'],
+  ["an endless def of a command in another script", "def greet = 表示 挨拶"],
   ["a line that starts with an operator", "x = a\n    || b # why\n    && c"],
   ["a constant with a non-ASCII capital", "class Élan; end\n  Ω = 1"],
 ])("the grammar's gap on %s costs no other statement", (_, gap) => {

@@ -74,7 +74,8 @@ function withJoinedOperators(text: string, comments: readonly Span[]): string {
 
 /** `def greet = puts "hi"` keeps its definition and loses its body. */
 function withoutEndlessCommands(text: string): string {
-  const endlessCommand = /(\bdef [^\s(]+(?:\([^\n]*?\))? += +)([\w.:@]+[?!]? +[\w"':@$[][^\r\n]*(?:,\r?\n[^\r\n]*)*)/g;
+  const endlessCommand =
+    /(\bdef [^\s(]+(?:\([^\n]*?\))? += +)([\w.:@\u0080-\uffff]+[?!]? +[\w"':@$[\u0080-\uffff][^\r\n]*(?:,\r?\n[^\r\n]*)*)/g;
   return text.replace(endlessCommand, (_, head: string, body: string) => head + UNKNOWN.padEnd(body.length));
 }
 
