@@ -6,7 +6,7 @@ import { fixesFor, refactoringsAt } from "../server/src/fixes";
 import { extractFacts } from "../server/src/syntax/extract";
 import { RubyParser } from "../server/src/syntax/parser";
 import { grammarFiles, Sandbox } from "./support/analyse";
-import { loadCases } from "./support/cases";
+import { caseTexts } from "./support/cases";
 import { benchOf } from "./support/fixes";
 import { check, folderWith } from "./support/folders";
 import { Random } from "./support/random";
@@ -92,7 +92,7 @@ test("none of the project's code is run", () => {
 
 test("mutated and truncated cases never throw", () => {
   const random = new Random(Number(process.env.SEED ?? 1));
-  const texts = loadCases().flatMap(({ files }) => Object.values(files));
+  const texts = caseTexts();
   let findings = 0;
   for (const text of [...texts, ...texts]) {
     const [at, other] = [random.below(text.length), random.pick(texts)];

@@ -4,10 +4,10 @@ import { ByteReader, ByteWriter, StringTable } from "../server/src/syntax/bytes"
 import { idOfName, nameWithId } from "../server/src/syntax/names";
 import { squeeze } from "../server/src/syntax/squeeze";
 import { parser } from "./support/analyse";
-import { loadCases } from "./support/cases";
+import { caseTexts } from "./support/cases";
 import { Random } from "./support/random";
 
-const TEXTS = loadCases().flatMap(({ files }) => Object.values(files));
+const TEXTS = caseTexts();
 
 const withoutComments = ({ root, heredocBodies, errors }) => ({ root, heredocBodies, errors });
 

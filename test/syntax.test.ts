@@ -3,9 +3,9 @@ import { Language, Parser } from "web-tree-sitter";
 import { canonicalUri, pathOfUri } from "../server/src/lsp/uris";
 import { extractFacts } from "../server/src/syntax/extract";
 import { grammarFiles, markedAndFound, parser } from "./support/analyse";
-import { loadCases } from "./support/cases";
+import { caseTexts } from "./support/cases";
 
-const TEXTS = loadCases().flatMap(({ files }) => Object.values(files));
+const TEXTS = caseTexts();
 
 test("the tree read from wasm memory is the one that the public API gives", async () => {
   const plain = new Parser().setLanguage(await Language.load(grammarFiles.ruby));

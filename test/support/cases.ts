@@ -21,6 +21,10 @@ export function loadCases(folder = ROOT) {
   });
 }
 
+export function caseTexts() {
+  return loadCases().flatMap(({ files }) => Object.values(files));
+}
+
 function caseOf(place, paths) {
   const files = {};
   let raises: object;

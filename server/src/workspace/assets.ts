@@ -1,6 +1,5 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { gunzipSync } from "node:zlib";
 import type { RubyParser } from "../syntax/parser";
 
 /** Set by the build. */
@@ -28,9 +27,9 @@ export function loadParser(): Promise<RubyParser> {
   return parser;
 }
 
-/** Loading the shortcuts takes as long as they save on about 400 KB of text. */
+/** Loading the shortcuts takes some 50 ms, which a small project would not win back. */
 export async function loadBulkParser(): Promise<RubyParser> {
-  const loaded = await loadParser();
+  const [loaded, { gunzipSync }] = await Promise.all([loadParser(), import("node:zlib")]);
   loaded.addShortcuts(() => {
     const packed = readFileSync(assetPath("shortcuts.gz"));
     // A gzip file ends with its unpacked size.

@@ -1,4 +1,17 @@
-import { areEqual, boolean, type List, list, NIL, nameOf, spoil, type Table, truthOf, UNKNOWN, type Value } from "../../values";
+import {
+  areEqual,
+  boolean,
+  type List,
+  list,
+  NIL,
+  nameOf,
+  someOf,
+  spoil,
+  type Table,
+  truthOf,
+  UNKNOWN,
+  type Value,
+} from "../../values";
 import { callBlock } from "../bodies";
 import { accepts } from "../control";
 import type { Invocation } from "../frame";
@@ -210,13 +223,7 @@ function iterate(replay: Replay, call: Invocation, turns: Value[][]): Value[] | 
 }
 
 function isAmong(value: Value, items: readonly Value[]): boolean | undefined {
-  let answer: false | undefined = false;
-  for (const item of items) {
-    const truth = areEqual(value, item);
-    if (truth) return true;
-    if (truth === undefined) answer = undefined;
-  }
-  return answer;
+  return someOf(items.map((item) => areEqual(value, item)));
 }
 
 /** An item that may or may not be kept becomes unknown. */
