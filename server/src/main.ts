@@ -14,11 +14,8 @@ async function main(args: readonly string[]): Promise<void> {
   }
   tuneEngine("command");
   const { runCommandLine } = await import("./cli/main");
-  // A reader that has seen enough, such as `head`, is no failure.
-  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-    if (error.code !== "EPIPE") throw error;
-  });
-  process.exitCode = await runCommandLine(args);
+  const status = await runCommandLine(args);
+  process.exitCode ||= status;
 }
 
 void main(process.argv.slice(2));

@@ -11,7 +11,7 @@ import { applySafeFixes } from "./fix";
 import { FORMATS, type Results } from "./formats";
 import { printable } from "./formats/results";
 import { indexingOptionsOf, type ProjectFlags, type Target, targetsOf } from "./projects";
-import { complain, counted, ProgressLine, shown } from "./terminal";
+import { COULD_NOT_RUN, complain, counted, ProgressLine, print, shown } from "./terminal";
 
 export const FAIL_LEVELS = ["error", "warning", "hint", "none"];
 
@@ -29,6 +29,7 @@ interface Checked {
   skipped: [path: string, cause: string][];
   /** Files that were checked around a syntax error, with its line. */
   mended: [path: string, line: number][];
+  hasFailedWrite: boolean;
 }
 
 export async function check(paths: readonly string[], flags: CheckFlags): Promise<number> {
@@ -36,6 +37,7 @@ export async function check(paths: readonly string[], flags: CheckFlags): Promis
   if (targets.length > 1 && flags.baseline && flags.updateBaseline)
     throw new InputError("one baseline cannot be written for several projects");
   const results: Results = { files: 0, diagnostics: [], skipped: [], accepted: 0 };
+  let hasFailedWrite = false;
   for (const target of targets) {
     const { project } = target;
     const { baselineFile, settings, bundle } = project.configuration;
@@ -43,6 +45,7 @@ export async function check(paths: readonly string[], flags: CheckFlags): Promis
     const checked = await checkProject(target, flags, baseline);
     const show = (path: string): string => shown(project.absoluteOf(path));
 
+    hasFailedWrite ||= checked.hasFailedWrite;
     if (bundle.missing.length > 0) complain(describeMissing(bundle.missing));
     for (const [path, line] of checked.mended) complain(`${show(path)}:${line}: this line does not parse, and is not checked`);
     for (const [path, cause] of checked.skipped) complain(`${show(path)} is not checked: ${cause}`);
@@ -57,7 +60,8 @@ export async function check(paths: readonly string[], flags: CheckFlags): Promis
     for (const diagnostic of fresh) results.diagnostics.push(printable(diagnostic, show));
     for (const [path, reason] of checked.skipped) results.skipped.push({ path: show(path), reason });
   }
-  process.stdout.write(FORMATS[flags.format](results));
+  print(FORMATS[flags.format](results));
+  if (hasFailedWrite) return COULD_NOT_RUN;
   const fails = ({ severity }: { severity: string }): boolean =>
     flags.failLevel !== "none" && FAIL_LEVELS.indexOf(severity) <= FAIL_LEVELS.indexOf(flags.failLevel);
   return results.diagnostics.some(fails) ? 1 : 0;
@@ -82,8 +86,8 @@ async function checkProject(target: Target, flags: CheckFlags, baseline: Baselin
   const paths = project.analysis.paths
     .filter((path) => project.analysis.file(path)?.origin === "project" && isTarget(path))
     .sort();
-  if (flags.fix) await applySafeFixes(project, paths, baseline);
-  const checked = report(project, paths, isTarget, progress);
+  const hasFailedWrite = flags.fix === true && !(await applySafeFixes(project, paths, baseline));
+  const checked = { ...report(project, paths, isTarget, progress), hasFailedWrite };
   progress.clear();
   indexing.updateCache();
   const isRepeatable = files.every(
@@ -107,7 +111,7 @@ function report(
   isTarget: (path: string) => boolean,
   progress: ProgressLine,
 ): Checked {
-  const checked: Checked = { paths: [], diagnostics: [], skipped: [], mended: [] };
+  const checked: Checked = { paths: [], diagnostics: [], skipped: [], mended: [], hasFailedWrite: false };
   for (const [done, path] of paths.entries()) {
     progress.show("Checking", done, paths.length);
     const { errorAt = null, garbled } = project.analysis.file(path)?.facts ?? {};

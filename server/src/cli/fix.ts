@@ -1,5 +1,4 @@
 import { accessSync, constants } from "node:fs";
-import writeFileAtomic from "write-file-atomic";
 import { safeEditsFor } from "../fixes";
 import { applyEdits } from "../fixes/fix";
 import { loadParser } from "../workspace/assets";
@@ -9,10 +8,11 @@ import { causeOf, InputError } from "../workspace/errors";
 import { extractFromText } from "../workspace/extraction";
 import type { Project } from "../workspace/project";
 import { readBytes } from "../workspace/reading";
+import { replaceFile } from "../workspace/writing";
 import { complain, counted, shown } from "./terminal";
 
-/** Rewrites files in place, and brings the project up to date with them. */
-export async function applySafeFixes(project: Project, paths: readonly string[], baseline: Baseline): Promise<void> {
+/** Rewrites files in place, and brings the project up to date with them. Returns whether every write succeeded. */
+export async function applySafeFixes(project: Project, paths: readonly string[], baseline: Baseline): Promise<boolean> {
   // All are worked out before any is applied, from one state of the project.
   const plans = paths.flatMap((path) => {
     const problems = baseline.withoutAccepted(project.report(path)).map(({ finding }) => finding);
@@ -22,6 +22,7 @@ export async function applySafeFixes(project: Project, paths: readonly string[],
   });
   const parser = await loadParser();
   let [fixes, files] = [0, 0];
+  let isWritten = true;
   for (const { path, text, fixed, count } of plans) {
     const absolute = project.absoluteOf(path);
     try {
@@ -34,9 +35,12 @@ export async function applySafeFixes(project: Project, paths: readonly string[],
       [fixes, files] = [fixes + count, files + 1];
     } catch (error) {
       complain(`${shown(absolute)} is not fixed: ${causeOf(error)}`);
+      // A file that we chose to leave alone is no failure.
+      isWritten &&= error instanceof InputError;
     }
   }
   complain(`applied ${counted(fixes, "fix")} in ${counted(files, "file")}`);
+  return isWritten;
 }
 
 function rewrite(absolute: string, text: string, fixed: string): void {
@@ -47,5 +51,5 @@ function rewrite(absolute: string, text: string, fixed: string): void {
   if (decoded.text !== text) throw new InputError("it changed while it was being checked");
   if (!encodeText(decoded).equals(bytes))
     throw new InputError("it holds bytes that are not valid in its encoding, which writing it would change");
-  writeFileAtomic.sync(absolute, encodeText({ ...decoded, text: fixed }));
+  replaceFile(absolute, encodeText({ ...decoded, text: fixed }));
 }

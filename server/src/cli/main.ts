@@ -6,9 +6,7 @@ import { check, FAIL_LEVELS } from "./check";
 import { explain } from "./explain";
 import { FORMATS } from "./formats";
 import { methods } from "./methods";
-import { complain } from "./terminal";
-
-const COULD_NOT_RUN = 2;
+import { COULD_NOT_RUN, complain, print, watchOutput } from "./terminal";
 
 function withProjectOptions(command: Command): Command {
   return command
@@ -30,12 +28,14 @@ function positiveInteger(text: string): number {
 
 export async function runCommandLine(args: readonly string[]): Promise<number> {
   let status = 0;
+  watchOutput();
   const program = new Command("ruby-visibility")
     .description("Finds the calls that Ruby will refuse: private, protected and undef'd methods.")
     .version(VERSION)
     .option("--stdio", "run the language server on standard input and output")
     .showSuggestionAfterError()
     .configureOutput({
+      writeOut: print,
       outputError: (text) =>
         complain(
           text

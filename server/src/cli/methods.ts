@@ -5,7 +5,7 @@ import { listMethods } from "../workspace/method-listing";
 import type { Project } from "../workspace/project";
 import { toJson } from "./formats/results";
 import { openProject, type ProjectFlags } from "./projects";
-import { printLines, shown } from "./terminal";
+import { print, printLines, shown } from "./terminal";
 
 interface MethodsFlags extends ProjectFlags {
   singleton?: boolean;
@@ -26,7 +26,7 @@ export async function methods(name: string, flags: MethodsFlags): Promise<void> 
     owner: owner.label,
     ...(definedAt ? placeOf(project, definedAt) : { path: null, line: null }),
   }));
-  process.stdout.write(toJson({ version: 1, class: named.label, singleton: flags.singleton === true, methods: listed }));
+  print(toJson({ version: 1, class: named.label, singleton: flags.singleton === true, methods: listed }));
 }
 
 export function requireModule(project: Project, name: string): RubyModule {

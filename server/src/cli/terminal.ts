@@ -1,6 +1,10 @@
+import { fstatSync, writeFileSync } from "node:fs";
 import { isAbsolute, relative } from "node:path";
 import { createColors } from "picocolors";
+import { causeOf } from "../workspace/errors";
 import { withForwardSlashes } from "../workspace/paths";
+
+export const COULD_NOT_RUN = 2;
 
 export type Colours = ReturnType<typeof createColors>;
 
@@ -54,6 +58,28 @@ export class ProgressLine {
   }
 }
 
+/** Node's own stream takes a short write to a file for a whole one. */
+export function print(text: string): void {
+  if (!fstatSync(process.stdout.fd).isFile()) return void process.stdout.write(text);
+  try {
+    writeFileSync(process.stdout.fd, text);
+  } catch (error) {
+    failToPrint(error);
+  }
+}
+
+export function watchOutput(): void {
+  // A reader that has seen enough, such as `head`, is no failure.
+  process.stdout.on("error", (error: NodeJS.ErrnoException) => error.code === "EPIPE" || failToPrint(error));
+  // There is nowhere left to tell of this one.
+  process.stderr.on("error", () => undefined);
+}
+
+function failToPrint(error: unknown): void {
+  complain(`cannot write the report: ${causeOf(error)}`);
+  process.exitCode = COULD_NOT_RUN;
+}
+
 export function printLines(lines: readonly string[]): void {
-  process.stdout.write(lines.map((line) => `${inertInLogs(inert(line))}\n`).join(""));
+  print(lines.map((line) => `${inertInLogs(inert(line))}\n`).join(""));
 }

@@ -1,10 +1,10 @@
 import { existsSync, mkdirSync, readFileSync } from "node:fs";
 import { dirname } from "node:path";
-import writeFileAtomic from "write-file-atomic";
 import * as z from "zod/mini";
 import type { Diagnostic } from "./diagnostics";
 import { decodeText } from "./encoding";
 import { causeOf, InputError } from "./errors";
+import { replaceFile } from "./writing";
 
 export const BASELINE_FILE = ".ruby-visibility-baseline.json";
 export const BASELINE_VERSION = 1;
@@ -72,7 +72,7 @@ export class Baseline {
     const lines = [...entries.keys()].sort().map((key) => `\n    ${JSON.stringify(entries.get(key))}`);
     try {
       mkdirSync(dirname(file), { recursive: true });
-      writeFileAtomic.sync(file, `{\n  "version": ${BASELINE_VERSION},\n  "findings": [${lines.join(",")}\n  ]\n}\n`);
+      replaceFile(file, `{\n  "version": ${BASELINE_VERSION},\n  "findings": [${lines.join(",")}\n  ]\n}\n`);
     } catch (error) {
       throw new InputError(`${file}: cannot write the baseline: ${causeOf(error)}`);
     }

@@ -3,14 +3,14 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, uti
 import { join } from "node:path";
 import { deserialize, serialize } from "node:v8";
 import envPaths from "env-paths";
-import writeFileAtomic from "write-file-atomic";
 import { BUILD_ID } from "./assets";
+import { replaceFile } from "./writing";
 
 /** Room for some twenty monoliths with their gems. */
 export const MAX_CACHE_BYTES = 512 * 1024 * 1024;
 
 const CHECKSUM_BYTES = 20;
-const OUR_FILES = /^[0-9a-f]{40}\.pack(?:\.\d+)?$/;
+const OUR_FILES = /^[0-9a-f]{40}\.pack(?:\.[\w-]+)?$/;
 
 export function digestOf(...parts: (string | Uint8Array)[]): string {
   const hash = createHash("sha1");
@@ -51,7 +51,7 @@ export class Cache {
     try {
       const payload = serialize(value);
       mkdirSync(this.folder, { recursive: true });
-      writeFileAtomic.sync(path, Buffer.concat([checksumOf(path, payload), payload]), { fsync: false });
+      replaceFile(path, Buffer.concat([checksumOf(path, payload), payload]), { isDurable: false });
     } catch {
       // The next run does the work again.
     }

@@ -9,6 +9,9 @@ const CAUSES: Record<string, string> = {
   ENOTDIR: "a part of its path is not a folder",
   ELOOP: "its links form a loop",
   EROFS: "the file system is read-only",
+  ENOSPC: "the disk is full",
+  EDQUOT: "the disk quota is used up",
+  EFBIG: "it would be over the limit on a file's size",
 };
 
 export function causeOf(error: unknown): string {
