@@ -1,4 +1,4 @@
-// Rewrites server/src/graph/ruby-tables.json by reflection on real Rubies.
+// Rewrites server/src/graph/built-ins/ruby-tables.json by reflection on real Rubies.
 // usage: node scripts/generate-tables.mjs [FOLDER]   (needs Ruby 3.1 on PATH; the wasm Rubies are installed into FOLDER)
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
@@ -94,5 +94,5 @@ for (const version of WASM_VERSIONS) {
   for (const feature of reflected.features) features.add(feature);
 }
 const head = `"versions":${JSON.stringify(VERSIONS)},\n"features":${JSON.stringify([...features].sort())}`;
-const target = new URL("../server/src/graph/ruby-tables.json", import.meta.url);
+const target = new URL("../server/src/graph/built-ins/ruby-tables.json", import.meta.url);
 writeFileSync(target, `{${head},\n"modules":{\n${merge(tablesByVersion).join(",\n")}\n}}\n`);

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join, relative, sep } from "node:path";
 import { expect, test } from "vitest";
 
@@ -20,11 +20,14 @@ const LAYERS = [
 const imports = readdirSync(ROOT, { recursive: true })
   .filter((path) => path.endsWith(".ts"))
   .flatMap((path) =>
-    [...readFileSync(join(ROOT, path), "utf8").matchAll(/(?:from |import\()"([^"]+)"/g)].map(([, target]) => ({
-      path,
-      layer: path.split(sep)[0],
-      target,
-    })),
+    [...readFileSync(join(ROOT, path), "utf8").matchAll(/(?:(import type [^;]*)?from |import\()"([^"]+)"/g)].map(
+      ([, types, target]) => ({
+        isOfTypes: types !== undefined,
+        path,
+        layer: path.split(sep)[0],
+        target,
+      }),
+    ),
   );
 const rankOf = (layer) => LAYERS.findIndex((row) => row.includes(layer));
 const offending = (test) => imports.filter(test).map(({ path, target }) => `${path} imports ${target}`);
@@ -37,6 +40,22 @@ test("imports point up the layers only", () => {
       return rankOf(layer) === -1 || (other !== layer && rankOf(other) >= rankOf(layer));
     }),
   ).toEqual([]);
+});
+
+test("no file imports itself by way of others, but for types", () => {
+  const sources = new Map();
+  for (const { path, target, isOfTypes } of imports) {
+    const base = join(dirname(path), target);
+    const file = [`${base}.ts`, join(base, "index.ts")].find((each) => existsSync(join(ROOT, each)));
+    if (file && !isOfTypes) sources.set(path, [...(sources.get(path) ?? []), file]);
+  }
+  const isInCircle = (path) => {
+    const reached = new Set(sources.get(path));
+    for (const each of reached) for (const next of sources.get(each) ?? []) reached.add(next);
+    return reached.has(path);
+  };
+  expect(sources.size).toBeGreaterThan(100);
+  expect([...sources.keys()].filter(isInCircle)).toEqual([]);
 });
 
 test("only the shells and the workspace do I/O, and nothing opens a connection or starts a program", () => {

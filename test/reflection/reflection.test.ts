@@ -4,8 +4,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { moduleNamed } from "../../server/src/analysis/method-table";
-import { definitionsOf, lookUp } from "../../server/src/graph/lookup";
-import { FINAL_VIEW } from "../../server/src/graph/timeline";
+import { definitionsOf, lookUp } from "../../server/src/graph/lookup/methods";
+import { FINAL_VIEW } from "../../server/src/graph/model/timeline";
 import { Sandbox } from "../support/analyse";
 
 // `npm run test:reflection` needs Debian and its Ruby 3.1. `SHOW=1` lists each disagreement.

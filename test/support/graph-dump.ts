@@ -1,4 +1,4 @@
-import { momentOf, traceOf } from "../../server/src/graph/traces";
+import { momentOf, traceOf } from "../../server/src/graph/records/traces";
 import { forEachDescendant } from "../../server/src/syntax/shapes";
 
 /** All that a graph says of the project's methods, as lines, with times given as far as their order can matter. */

@@ -1,6 +1,6 @@
 import { type Build, buildGraph, type Environment as GraphEnvironment } from "../graph/build";
-import { NEWEST_RUBY } from "../graph/core";
-import { Tracer } from "../graph/traces";
+import { NEWEST_RUBY } from "../graph/built-ins/built-ins";
+import { Tracer } from "../graph/records/traces";
 import { type Cell, Cells } from "../inference/cells";
 import { Inference } from "../inference/inference";
 import { Units } from "../inference/units";

@@ -1,9 +1,9 @@
 import { refusalOfConstant } from "../dispatch/constants";
 import { dispatchInStages, type Outcome } from "../dispatch/dispatch";
 import { type Message, messagesOf } from "../dispatch/messages";
-import { isAtLeast } from "../graph/core";
+import { isAtLeast } from "../graph/built-ins/built-ins";
 import type { Graph } from "../graph/graph";
-import type { Step } from "../graph/steps";
+import type { Step } from "../graph/records/steps";
 import type { Site } from "../inference/flow/flow";
 import { type Context, DEPTH, type Inference } from "../inference/inference";
 import { RULES } from "../rules";

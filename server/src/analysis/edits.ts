@@ -1,4 +1,4 @@
-import { traceOf } from "../graph/traces";
+import { traceOf } from "../graph/records/traces";
 import type { Inference } from "../inference/inference";
 import type { Facts } from "../syntax/facts";
 import { patchBetween, type Restatement } from "../syntax/patch";

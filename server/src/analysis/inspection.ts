@@ -1,13 +1,13 @@
 import { dispatch, type Outcome } from "../dispatch/dispatch";
 import { messagesOf } from "../dispatch/messages";
 import type { Graph } from "../graph/graph";
-import { definitionsOf, type LookupOptions, lookUp } from "../graph/lookup";
-import { isCallable, type MethodEntry, type RubyModule } from "../graph/model";
-import { FINAL_VIEW, MAYBE_BUILT_IN, type View } from "../graph/timeline";
-import { momentOf } from "../graph/traces";
+import { definitionsOf, type LookupOptions, lookUp } from "../graph/lookup/methods";
+import { isCallable, type MethodEntry, type RubyModule } from "../graph/model/modules";
+import { FINAL_VIEW, MAYBE_BUILT_IN, type View } from "../graph/model/timeline";
+import { momentOf } from "../graph/records/traces";
 import type { Flow, Scope, Site } from "../inference/flow/flow";
 import type { Inference } from "../inference/inference";
-import { entriesOf } from "../inference/selves";
+import { entriesOf } from "../inference/scopes";
 import type { Call, Node, Span } from "../syntax/nodes";
 import { contains, literalName, nameSpan } from "../syntax/reading";
 import type { SourceFile } from "../syntax/source-file";

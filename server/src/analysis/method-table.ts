@@ -1,10 +1,10 @@
-import { linksOf } from "../graph/ancestry";
-import { ConstantFinder } from "../graph/constants";
 import type { Graph } from "../graph/graph";
-import { inForce } from "../graph/history";
-import { definitionsOf, lookUp } from "../graph/lookup";
-import type { MethodEntry, Place, RubyModule } from "../graph/model";
-import { FINAL_VIEW, MAYBE_BUILT_IN } from "../graph/timeline";
+import { linksOf } from "../graph/lookup/ancestry";
+import { ConstantFinder } from "../graph/lookup/constants";
+import { inForce } from "../graph/lookup/history";
+import { definitionsOf, lookUp } from "../graph/lookup/methods";
+import type { MethodEntry, Place, RubyModule } from "../graph/model/modules";
+import { FINAL_VIEW, MAYBE_BUILT_IN } from "../graph/model/timeline";
 
 export const GROUPS = ["public", "protected", "private", "undefined", "unsettled"] as const;
 

@@ -1,6 +1,6 @@
 import type { Outcome } from "../dispatch/dispatch";
 import type { Verdict } from "../dispatch/verdict";
-import { type MethodEntry, methodLabel, originalOf, type Place } from "../graph/model";
+import { type MethodEntry, methodLabel, originalOf, type Place } from "../graph/model/modules";
 import type { Walk, WalkStep } from "./inspection";
 
 /** How a shell shows the parts of a phrase that are not ours. */

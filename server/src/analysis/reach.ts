@@ -1,8 +1,8 @@
-import { inherits, someAncestor } from "../graph/ancestry";
 import type { Graph } from "../graph/graph";
-import { inForce } from "../graph/history";
-import { isCallable, type MethodEntry, type RubyModule } from "../graph/model";
-import { FINAL_VIEW } from "../graph/timeline";
+import { inherits, someAncestor } from "../graph/lookup/ancestry";
+import { inForce } from "../graph/lookup/history";
+import { isCallable, type MethodEntry, type RubyModule } from "../graph/model/modules";
+import { FINAL_VIEW } from "../graph/model/timeline";
 import type { Units } from "../inference/units";
 import type { Facts } from "../syntax/facts";
 import type { SourceFile } from "../syntax/source-file";

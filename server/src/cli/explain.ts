@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { inspectAt, type Walk, walkOf } from "../analysis/inspection";
 import { phraseOrigin, phraseRelation, phraseVerdict, type Style, stateOf } from "../analysis/phrases";
-import { isCallable, methodLabel } from "../graph/model";
+import { isCallable, methodLabel } from "../graph/model/modules";
 import { InputError } from "../workspace/errors";
 import type { Project } from "../workspace/project";
 import { requireModule, showPlace } from "./methods";

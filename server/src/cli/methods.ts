@@ -1,5 +1,5 @@
 import { methodTableOf, moduleNamed } from "../analysis/method-table";
-import type { Place, RubyModule } from "../graph/model";
+import type { Place, RubyModule } from "../graph/model/modules";
 import { InputError } from "../workspace/errors";
 import { listMethods } from "../workspace/method-listing";
 import type { Project } from "../workspace/project";

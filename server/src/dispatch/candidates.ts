@@ -1,7 +1,7 @@
 import type { Graph } from "../graph/graph";
-import { lookUp } from "../graph/lookup";
-import { isCallable, type RubyModule } from "../graph/model";
-import { FINAL_VIEW } from "../graph/timeline";
+import { lookUp } from "../graph/lookup/methods";
+import { isCallable, type RubyModule } from "../graph/model/modules";
+import { FINAL_VIEW } from "../graph/model/timeline";
 import { readAt, type Site } from "../inference/flow/flow";
 import type { Inference } from "../inference/inference";
 import type { Node } from "../syntax/nodes";

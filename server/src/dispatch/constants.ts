@@ -1,10 +1,10 @@
-import { ConstantFinder } from "../graph/constants";
-import { inForce } from "../graph/history";
-import { lookUp } from "../graph/lookup";
-import type { Place, RubyModule } from "../graph/model";
+import { ConstantFinder } from "../graph/lookup/constants";
+import { inForce } from "../graph/lookup/history";
+import { lookUp } from "../graph/lookup/methods";
+import type { Place, RubyModule } from "../graph/model/modules";
 import type { Site } from "../inference/flow/flow";
 import type { Context, Inference } from "../inference/inference";
-import { viewOf } from "../inference/selves";
+import { viewOf } from "../inference/scopes";
 import type { Constant } from "../syntax/nodes";
 import { type Readiness, readinessAt } from "./expectation";
 

@@ -1,7 +1,8 @@
 import type { Handler, Scope, Site } from "../inference/flow/flow";
 import { ANY_TESTED, existenceOf } from "../inference/flow/tests";
 import type { Inference } from "../inference/inference";
-import { scopeOfEntry, targetsOfCall } from "../inference/results";
+import { scopeOfEntry } from "../inference/scopes";
+import { targetsOfCall } from "../inference/selves";
 import type { Node } from "../syntax/nodes";
 import { literalName } from "../syntax/reading";
 import type { SourceFile } from "../syntax/source-file";

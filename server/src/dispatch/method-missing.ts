@@ -1,9 +1,9 @@
-import { linksOf } from "../graph/ancestry";
-import { definitionsOf, lookUp } from "../graph/lookup";
-import { type MethodEntry, type RubyModule, UNKNOWN_MODULE } from "../graph/model";
-import type { View } from "../graph/timeline";
+import { linksOf } from "../graph/lookup/ancestry";
+import { definitionsOf, lookUp } from "../graph/lookup/methods";
+import { type MethodEntry, type RubyModule, UNKNOWN_MODULE } from "../graph/model/modules";
+import type { View } from "../graph/model/timeline";
 import type { Inference } from "../inference/inference";
-import { scopeOfEntry } from "../inference/results";
+import { scopeOfEntry } from "../inference/scopes";
 import type { Node } from "../syntax/nodes";
 import { forEachDescendant } from "../syntax/shapes";
 import { constantOf, type Known } from "./name-tests";

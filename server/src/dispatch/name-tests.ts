@@ -1,4 +1,4 @@
-import { someOf } from "../graph/values";
+import { someOf } from "../graph/model/values";
 import type { Call, Node } from "../syntax/nodes";
 import { regexpOf, withoutParentheses } from "../syntax/reading";
 

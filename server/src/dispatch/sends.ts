@@ -1,6 +1,6 @@
-import { someAncestor } from "../graph/ancestry";
-import { isAtLeast } from "../graph/core";
-import type { MethodEntry } from "../graph/model";
+import { isAtLeast } from "../graph/built-ins/built-ins";
+import { someAncestor } from "../graph/lookup/ancestry";
+import type { MethodEntry } from "../graph/model/modules";
 import type { Inference } from "../inference/inference";
 import type { Outcome } from "./dispatch";
 import { verdictOn } from "./verdict";

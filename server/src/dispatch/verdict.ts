@@ -1,10 +1,10 @@
-import { inherits, linksOf } from "../graph/ancestry";
 import type { Graph } from "../graph/graph";
-import { presenceOf } from "../graph/history";
-import { definitionsOf, type Lookup, type LookupOptions, lookUp } from "../graph/lookup";
-import { type Link, type MethodEntry, originalOf, type RubyModule } from "../graph/model";
-import { FINAL_VIEW, type View } from "../graph/timeline";
-import { matchesPattern } from "../graph/values";
+import { inherits, linksOf } from "../graph/lookup/ancestry";
+import { presenceOf } from "../graph/lookup/history";
+import { definitionsOf, type Lookup, type LookupOptions, lookUp } from "../graph/lookup/methods";
+import { type Link, type MethodEntry, originalOf, type RubyModule } from "../graph/model/modules";
+import { FINAL_VIEW, type View } from "../graph/model/timeline";
+import { matchesPattern } from "../graph/model/values";
 import type { Inference } from "../inference/inference";
 import type { Type } from "../inference/types";
 import type { SourceFile } from "../syntax/source-file";

@@ -1,7 +1,7 @@
 import type { Outcome } from "../dispatch/dispatch";
 import type { Message } from "../dispatch/messages";
-import { lookUp } from "../graph/lookup";
-import { originalOf } from "../graph/model";
+import { lookUp } from "../graph/lookup/methods";
+import { originalOf } from "../graph/model/modules";
 import { yieldsOf } from "../inference/blocks";
 import type { Call, Node } from "../syntax/nodes";
 import { nameSpan } from "../syntax/reading";

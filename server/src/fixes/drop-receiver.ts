@@ -1,4 +1,4 @@
-import { isAtLeast } from "../graph/core";
+import { isAtLeast } from "../graph/built-ins/built-ins";
 import { readAt, type Scope } from "../inference/flow/flow";
 import type { Node } from "../syntax/nodes";
 import { isSentToSelf, withoutParentheses } from "../syntax/reading";

@@ -1,7 +1,7 @@
 import type { Outcome } from "../dispatch/dispatch";
 import type { Message } from "../dispatch/messages";
-import type { MethodEntry } from "../graph/model";
-import type { Step } from "../graph/steps";
+import type { MethodEntry } from "../graph/model/modules";
+import type { Step } from "../graph/records/steps";
 import type { Inference } from "../inference/inference";
 import { fitsParameters } from "../inference/parameters";
 import type { Node, Span } from "../syntax/nodes";

@@ -1,7 +1,7 @@
 import type { Outcome } from "../dispatch/dispatch";
 import { isSentByPeer } from "../dispatch/verdict";
-import { lookUp } from "../graph/lookup";
-import { isCallable, type MethodEntry, methodLabel, type Visibility } from "../graph/model";
+import { lookUp } from "../graph/lookup/methods";
+import { isCallable, type MethodEntry, methodLabel, type Visibility } from "../graph/model/modules";
 import { combined, type Edit, type Fixer, hiddenCallOf, type Workbench } from "./fix";
 import { changeVisibility } from "./visibility-edits";
 

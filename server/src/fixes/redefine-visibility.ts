@@ -1,10 +1,10 @@
 import { dispatch } from "../dispatch/dispatch";
 import { messagesOf } from "../dispatch/messages";
 import { isSentByPeer } from "../dispatch/verdict";
-import { inForce } from "../graph/history";
-import { type MethodEntry, methodLabel, type Visibility } from "../graph/model";
-import { FINAL_VIEW } from "../graph/timeline";
-import { traceOf } from "../graph/traces";
+import { inForce } from "../graph/lookup/history";
+import { type MethodEntry, methodLabel, type Visibility } from "../graph/model/modules";
+import { FINAL_VIEW } from "../graph/model/timeline";
+import { traceOf } from "../graph/records/traces";
 import type { Site } from "../inference/flow/flow";
 import type { Inference } from "../inference/inference";
 import type { Call, Def } from "../syntax/nodes";

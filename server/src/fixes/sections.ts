@@ -1,4 +1,4 @@
-import type { Visibility } from "../graph/model";
+import type { Visibility } from "../graph/model/modules";
 import type { Call, Node, Span } from "../syntax/nodes";
 import { lineStartAt } from "../syntax/text-change";
 import { type Edit, insert, replace } from "./fix";

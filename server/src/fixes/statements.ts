@@ -1,4 +1,4 @@
-import type { Place } from "../graph/model";
+import type { Place } from "../graph/model/modules";
 import type { Scope } from "../inference/flow/flow";
 import type { Call, Node, Span } from "../syntax/nodes";
 import { forEachChild } from "../syntax/shapes";

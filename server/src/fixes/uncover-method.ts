@@ -1,8 +1,8 @@
-import { inForce } from "../graph/history";
-import { lookUp } from "../graph/lookup";
-import { isCallable, type MethodEntry } from "../graph/model";
-import { FINAL_VIEW } from "../graph/timeline";
-import { momentOf } from "../graph/traces";
+import { inForce } from "../graph/lookup/history";
+import { lookUp } from "../graph/lookup/methods";
+import { isCallable, type MethodEntry } from "../graph/model/modules";
+import { FINAL_VIEW } from "../graph/model/timeline";
+import { momentOf } from "../graph/records/traces";
 import { literalName, nameSpan } from "../syntax/reading";
 import { SENDERS } from "../syntax/vocabulary";
 import { type Fix, type Fixer, outcomeOf, type Problem, replace, symbolOf, type Workbench } from "./fix";

@@ -1,7 +1,7 @@
-import { lookUp } from "../graph/lookup";
-import type { MethodEntry, RubyModule, Visibility } from "../graph/model";
-import { FINAL_VIEW } from "../graph/timeline";
-import { momentOf } from "../graph/traces";
+import { lookUp } from "../graph/lookup/methods";
+import type { MethodEntry, RubyModule, Visibility } from "../graph/model/modules";
+import { FINAL_VIEW } from "../graph/model/timeline";
+import { momentOf } from "../graph/records/traces";
 import type { Call, Node } from "../syntax/nodes";
 import { literalName, nameSpan } from "../syntax/reading";
 import { SENDERS } from "../syntax/vocabulary";

@@ -1,13 +1,13 @@
 import type { Restatement } from "../syntax/patch";
 import { byPath, type SourceFile } from "../syntax/source-file";
 import { Graph } from "./graph";
-import { type Gem, LoadPath } from "./load-path";
-import { Readings } from "./readings";
+import { type Gem, LoadPath } from "./loading/load-path";
+import { Readings } from "./records/readings";
+import type { Tracer } from "./records/traces";
+import { restate } from "./replay/edits/rerun";
 import type { Macros } from "./replay/host";
 import { Replay } from "./replay/replay";
-import { restate } from "./replay/restate";
 import { runUnplaced } from "./replay/unplaced";
-import type { Tracer } from "./traces";
 
 /** What the graph needs to know beside the files. */
 export interface Environment {

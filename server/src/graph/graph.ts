@@ -1,16 +1,16 @@
 import type { Node } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
-import { descendantsOf, inherits, linksOf } from "./ancestry";
-import { BuiltIns } from "./core";
-import { presenceOf } from "./history";
-import { append, replaceList } from "./lists";
-import { LoadOrder } from "./load-order";
-import { isAtHome, type LoadPath } from "./load-path";
-import { type ConstantEntry, codeOf, isCallable, type Link, type MethodEntry, type Nesting, RubyModule } from "./model";
-import type { Step } from "./steps";
-import { BUILT_IN, type View } from "./timeline";
-import { type Tracer, traceOf } from "./traces";
-import type { RubyObject } from "./values";
+import { BuiltIns } from "./built-ins/built-ins";
+import { LoadOrder } from "./loading/load-order";
+import { isAtHome, type LoadPath } from "./loading/load-path";
+import { descendantsOf, inherits, linksOf } from "./lookup/ancestry";
+import { presenceOf } from "./lookup/history";
+import { append, replaceList } from "./model/lists";
+import { type ConstantEntry, codeOf, isCallable, type Link, type MethodEntry, type Nesting, RubyModule } from "./model/modules";
+import { BUILT_IN, type View } from "./model/timeline";
+import type { RubyObject } from "./model/values";
+import type { Step } from "./records/steps";
+import { type Tracer, traceOf } from "./records/traces";
 
 /** A public method that may have been given to some object or class that we could not name. */
 export interface Stray {

@@ -1,26 +1,14 @@
-import { inheritsFrom } from "../graph/ancestry";
-import { originalOf } from "../graph/model";
+import { inheritsFrom } from "../graph/lookup/ancestry";
+import { originalOf } from "../graph/model/modules";
 import type { Call, Parameter } from "../syntax/nodes";
-import { itemOf } from "./expressions";
-import type { Scope } from "./flow/flow";
+import type { Expression, Scope } from "./flow/flow";
 import type { Context, Inference } from "./inference";
-import { scopeOfEntry, targetsOn } from "./results";
+import { scopeOfEntry } from "./scopes";
 import { receiverOf } from "./selves";
 import type { Target } from "./targets";
-import {
-  type Alternative,
-  ANYTHING,
-  collectionOf,
-  exactly,
-  FOREIGN,
-  flatMap,
-  isFalsy,
-  NOTHING,
-  only,
-  opened,
-  type Type,
-  union,
-} from "./types";
+import { targetsOn } from "./targets";
+import { type Alternative, ANYTHING, exactly, FOREIGN, flatMap, isFalsy, NOTHING, only, opened, type Type, union } from "./types";
+import { itemOf, pairOf } from "./values";
 
 const YIELD_ELEMENTS = new Set(
   `each reverse_each each_entry map map! collect collect! flat_map filter_map select select! filter reject reject! find detect
@@ -132,6 +120,13 @@ export function elementsOf(inference: Inference, type: Type, context: Context): 
   });
 }
 
-export function pairOf(inference: Inference, first: Type, second: Type): Type {
-  return collectionOf(inference.core("Array"), union([first, second]), undefined, [first, second]);
+/** What a call such as `items << item` puts into its receiver. */
+export function typeAdded(inference: Inference, { node, scope }: Expression<Call>, context: Context): Type {
+  const last = node.args.at(-1);
+  if (!last || last.kind === "splat") return ANYTHING;
+  const type = inference.typeOf(last, scope, context);
+  if (node.name === "concat" || node.name === "replace") return elementsOf(inference, type, context);
+  return node.name === "merge!" || (node.args.length > 1 && /^(?:push|append|unshift|prepend)$/.test(node.name))
+    ? ANYTHING
+    : type;
 }

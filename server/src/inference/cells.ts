@@ -1,4 +1,4 @@
-import { NONE } from "../graph/lists";
+import { NONE } from "../graph/model/lists";
 
 /** Something that an edit can change. */
 export interface Input {

@@ -1,5 +1,5 @@
 import type { Graph } from "../graph/graph";
-import type { RubyModule } from "../graph/model";
+import type { RubyModule } from "../graph/model/modules";
 import type { Call } from "../syntax/nodes";
 import type { Alternative, Type } from "./types";
 

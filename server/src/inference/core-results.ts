@@ -1,12 +1,12 @@
-import { inheritsFrom } from "../graph/ancestry";
-import type { MethodEntry } from "../graph/model";
+import { inheritsFrom } from "../graph/lookup/ancestry";
+import type { MethodEntry } from "../graph/model/modules";
+import type { Call } from "../syntax/nodes";
 import { literalName } from "../syntax/reading";
 import { words } from "../syntax/vocabulary";
-import { elementsOf, pairOf } from "./blocks";
-import { mixed } from "./expressions";
+import { elementsOf } from "./blocks";
 import { scopeIn } from "./flow/flow";
-import type { Inference } from "./inference";
-import { instanceOf, type Question, resultOfScope, resultOn } from "./results";
+import type { Inference, Question } from "./inference";
+import { resultOfScope } from "./scopes";
 import { classesOf } from "./selves";
 import {
   type Alternative,
@@ -24,6 +24,7 @@ import {
   truthy,
   union,
 } from "./types";
+import { arrayOf, mixed, pairOf } from "./values";
 
 const RETURN_RECEIVER = words("itself freeze tap dup clone extend");
 const NEVER_RETURN = words("raise fail throw abort exit exit!");
@@ -205,12 +206,16 @@ function resultOfCollection(inference: Inference, receiver: Alternative, name: s
 function resultOfBlock(inference: Inference, given: Type, question: Question): Type {
   const { node, scope, context } = question;
   const name = literalName(node.block);
-  if (name !== undefined)
-    return resultOn(inference, given, { ...question, name, node: { ...node, name, args: [], block: null } });
+  if (name !== undefined) return inference.resultOn(given, { ...question, name, node: { ...node, name, args: [], block: null } });
   const inside = node.block && scopeIn(scope.flow, node.block);
   return inside ? resultOfScope(inference, inside, context) : ANYTHING;
 }
 
-export function arrayOf(inference: Inference, elements: Type): Type {
-  return collectionOf(inference.core("Array"), elements);
+export function instanceOf({ graph }: Inference, { module: { attached }, isExact }: Alternative, allocation: Call): Type {
+  if (attached?.kind !== "module" || !attached.isClass) return ANYTHING;
+  const singletons = graph.singletonsByAllocation.get(allocation) ?? [];
+  return union([
+    only(alternativeOf(attached, isExact)),
+    ...singletons.filter(({ superclass }) => superclass === attached).map(exactly),
+  ]);
 }

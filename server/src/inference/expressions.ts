@@ -1,28 +1,27 @@
-import { ConstantFinder } from "../graph/constants";
-import type { Value } from "../graph/values";
+import { ConstantFinder } from "../graph/lookup/constants";
 import type { Constant, Element, HashLiteral, Node } from "../syntax/nodes";
 import { elementsOf } from "./blocks";
 import type { Scope } from "./flow/flow";
 import type { Context, Inference } from "./inference";
-import { instancesOf, narrowed, typeOfLocal } from "./locals";
+import { narrowed, typeOfLocal } from "./locals";
 import { typeOfCall, typeOfSuper } from "./results";
-import { nestingOf, selfOf } from "./selves";
+import { nestingOf } from "./scopes";
+import { selfOf } from "./selves";
 import {
   ANYTHING,
-  asForeign,
   collectionOf,
   exactly,
   FOREIGN,
   flatMap,
   isFalsy,
   NOTHING,
-  only,
   type Type,
   truthy,
   union,
   withAlternatives,
   withOpenContents,
 } from "./types";
+import { instancesOf, itemOf, typeOfValue } from "./values";
 import { typeOfVariable } from "./variables";
 
 /** Of a longer literal, only so many entries are looked at. */
@@ -113,23 +112,6 @@ function typeOfElement(inference: Inference, { index }: Element, whole: Type, co
   return index === null ? elementsOf(inference, whole, context) : itemOf(inference, whole, index);
 }
 
-/** What destructuring puts in the variable at `index`. Anything but an array goes whole into the first. */
-export function itemOf(inference: Inference, whole: Type, index: number): Type {
-  return flatMap(whole, (each) => {
-    if (each.module.name === "Array")
-      return each.items?.[index] ?? (each.items || !each.elements ? ANYTHING : mixed(each.elements));
-    if (inference.targets.of(each, "to_ary")?.length !== 0) return ANYTHING;
-    return index === 0 ? only(each) : exactly(inference.core("NilClass"));
-  });
-}
-
-/** One place of a collection that holds several classes is none of them in particular. */
-export function mixed(elements: Type): Type {
-  return truthy(elements).alternatives.some(({ module }) => module.origin === "core") && truthy(elements).alternatives.length > 1
-    ? ANYTHING
-    : elements;
-}
-
 function typeOfConstant(inference: Inference, node: Constant, scope: Scope, context: Context): Type {
   const { graph } = inference;
   const { file } = scope.flow;
@@ -157,20 +139,4 @@ function typeOfConstant(inference: Inference, node: Constant, scope: Scope, cont
     const path = isExact ? `${attached.label}::${node.name}` : undefined;
     return holders.length === 0 ? ANYTHING : union(holders.map((holder) => typeOfFound(finder.scoped(holder, node.name), path)));
   });
-}
-
-/** The type of something that the replay has seen. */
-export function typeOfValue({ graph }: Inference, value: Value): Type {
-  switch (value.kind) {
-    case "module": {
-      const type = exactly(graph.singletonOf(value));
-      return value.origin === "unresolved" ? asForeign(type) : type;
-    }
-    case "object":
-      return value.isStandIn ? ANYTHING : exactly(value.singleton ?? value.class);
-    case "text":
-      return exactly(graph.core(value.isSymbol ? "Symbol" : "String"));
-    default:
-      return ANYTHING;
-  }
 }

@@ -1,7 +1,7 @@
-import { ConstantFinder } from "../graph/constants";
+import { ConstantFinder } from "../graph/lookup/constants";
 import type { Scope } from "./flow/flow";
 import type { Inference } from "./inference";
-import { nestingOf } from "./selves";
+import { nestingOf } from "./scopes";
 import { ANYTHING, alternativeOf, kindOf, only, opened, type Type, union } from "./types";
 
 /** Ruby does not check a comment or a `sig` that is not loaded, so what they name is only evidence. */

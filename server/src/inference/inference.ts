@@ -1,11 +1,12 @@
 import type { Graph } from "../graph/graph";
-import { NONE } from "../graph/lists";
-import type { RubyModule } from "../graph/model";
-import type { Node } from "../syntax/nodes";
+import { NONE } from "../graph/model/lists";
+import type { RubyModule } from "../graph/model/modules";
+import type { Call, Node } from "../syntax/nodes";
 import type { Cell, Cells } from "./cells";
 import type { Conventions } from "./conventions";
 import { typeOfNode } from "./expressions";
 import type { Binding, Expression, Scope } from "./flow/flow";
+import { resultOn } from "./results";
 import { Targets } from "./targets";
 import { type Alternative, ANYTHING, type Type } from "./types";
 import type { Units } from "./units";
@@ -71,6 +72,11 @@ export class Inference {
     const type = typeOfNode(this, node, scope, context);
     context.height--;
     return type;
+  }
+
+  /** What a call gives on a receiver of that type. */
+  resultOn(receiver: Type, question: Question): Type {
+    return resultOn(this, receiver, question);
   }
 
   /** The type of an expression in another body, whatever the receiver there. */
@@ -148,4 +154,12 @@ function withoutStale(answer: Answer | undefined): Answer | undefined {
   if (!answer) return undefined;
   answer.next = withoutStale(answer.next);
   return answer.isStale ? answer.next : answer;
+}
+
+/** A call as its result depends on it. `send(:name, …)` and `super` are brought to this form. */
+export interface Question {
+  node: Call;
+  name: string;
+  scope: Scope;
+  context: Context;
 }

@@ -1,7 +1,7 @@
-import { inherits } from "../graph/ancestry";
+import { inherits } from "../graph/lookup/ancestry";
 import type { Call, Local } from "../syntax/nodes";
-import { elementsOf, typeOfBlockParameter } from "./blocks";
-import { type Binding, type Expression, type Narrowing, readAt } from "./flow/flow";
+import { typeAdded, typeOfBlockParameter } from "./blocks";
+import { type Binding, type Narrowing, readAt } from "./flow/flow";
 import type { Context, Inference } from "./inference";
 import { typeOfParameter } from "./parameters";
 import {
@@ -10,7 +10,6 @@ import {
   alternativeOf,
   asForeign,
   exactly,
-  flatMap,
   kindOf,
   NOTHING,
   only,
@@ -31,17 +30,6 @@ export function typeOfLocal(inference: Inference, node: Local, context: Context)
   );
   const keys = variable.additions.length > 0 ? [ANYTHING] : [];
   return withOpenContents(type, additions, keys, variable.escapes);
-}
-
-/** What a call such as `items << item` puts into its receiver. */
-export function typeAdded(inference: Inference, { node, scope }: Expression<Call>, context: Context): Type {
-  const last = node.args.at(-1);
-  if (!last || last.kind === "splat") return ANYTHING;
-  const type = inference.typeOf(last, scope, context);
-  if (node.name === "concat" || node.name === "replace") return elementsOf(inference, type, context);
-  return node.name === "merge!" || (node.args.length > 1 && /^(?:push|append|unshift|prepend)$/.test(node.name))
-    ? ANYTHING
-    : type;
 }
 
 /** Computes a thing once in a context. Where it depends on itself, as in a loop, that part is unknown. */
@@ -90,11 +78,6 @@ function typeOfSource(inference: Inference, binding: Exclude<Binding, { kind: "m
       return narrowed(inference, source, binding.narrowing, context);
     }
   }
-}
-
-/** The instances of the classes that an expression can be. */
-export function instancesOf(classes: Type): Type {
-  return flatMap(classes, ({ module: { attached } }) => (attached?.kind === "module" ? kindOf(attached) : ANYTHING));
 }
 
 export function narrowed(inference: Inference, type: Type, { classes, scope, holds }: Narrowing, context: Context): Type {

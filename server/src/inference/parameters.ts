@@ -1,12 +1,13 @@
-import type { MethodEntry, RubyModule } from "../graph/model";
+import type { MethodEntry, RubyModule } from "../graph/model/modules";
 import type { Def, Node, Parameter } from "../syntax/nodes";
 import { keywordArgument } from "../syntax/reading";
 import { USE, useKey } from "../syntax/uses";
-import { type Caller, type Callers, callersOf, constructionsOf, NO_CALLERS, receiverElsewhere } from "./callers";
 import { bodyAround, type Scope } from "./flow/flow";
 import { typeOfHints } from "./hints";
 import type { Context, Inference } from "./inference";
-import { entriesOf, selfOf } from "./selves";
+import { type Caller, type Callers, callersOf, constructionsOf, NO_CALLERS, receiverElsewhere } from "./references";
+import { entriesOf } from "./scopes";
+import { selfOf } from "./selves";
 import {
   ANYTHING,
   asForeign,

@@ -1,20 +1,20 @@
-import { codeOf, type MethodEntry, originalOf } from "../graph/model";
+import { codeOf, type MethodEntry, originalOf } from "../graph/model/modules";
 import type { Call, Super } from "../syntax/nodes";
 import { literalName } from "../syntax/reading";
 import { SENDERS } from "../syntax/vocabulary";
 import { resultOfCore, resultOnAnything } from "./core-results";
 import { bodyAround, type Scope, scopeIn } from "./flow/flow";
 import { typeOfHints } from "./hints";
-import type { Context, Inference } from "./inference";
+import type { Context, Inference, Question } from "./inference";
 import { typeOfMember } from "./parameters";
-import { entriesOf, receiverOf, selfOf } from "./selves";
+import { entriesOf, resultOfScope, scopeOfEntry } from "./scopes";
+import { receiverOf, selfOf } from "./selves";
 import type { Target } from "./targets";
 import {
   type Alternative,
   ANYTHING,
   alternativeOf,
   asForeign,
-  exactly,
   FOREIGN,
   flatMap,
   isFalsy,
@@ -32,14 +32,6 @@ const MAX_TARGETS = 12;
 
 /** On an unknown receiver, a name with no more definitions than this is taken to mean one of them. */
 const MAX_NAMESAKES = 3;
-
-/** A call as its result depends on it. `send(:name, …)` and `super` are brought to this form. */
-export interface Question {
-  node: Call;
-  name: string;
-  scope: Scope;
-  context: Context;
-}
 
 export function typeOfCall(inference: Inference, node: Call, scope: Scope, context: Context): Type {
   if (
@@ -154,21 +146,6 @@ function resultOfBody(inference: Inference, entry: MethodEntry, self: Alternativ
   });
 }
 
-/** The value of a method's or a block's body, with its `return`s or `next`s. */
-export function resultOfScope(inference: Inference, scope: Scope, context: Context): Type {
-  const { node, returns, flow } = scope;
-  const body = node.kind === "def" ? flow.file.bodyOf(node) : node.kind === "block" ? node.body : node;
-  return union([
-    inference.typeOf(body, scope, context),
-    ...returns.map((each) => inference.typeOf(each.node, each.scope, context)),
-  ]);
-}
-
-export function scopeOfEntry({ units }: Inference, { body }: MethodEntry): Scope | undefined {
-  if (body.kind === "def") return scopeIn(units.flowAround(body.file, body.def), body.def);
-  return body.kind === "block" ? scopeIn(units.flowAround(body.proc.frame.file, body.proc.block), body.proc.block) : undefined;
-}
-
 export function typeOfSuper(inference: Inference, node: Super, scope: Scope, context: Context): Type {
   const [entry] = entriesOf(bodyAround(scope));
   if (!entry) return ANYTHING;
@@ -191,39 +168,4 @@ export function typeOfSuper(inference: Inference, node: Super, scope: Scope, con
       ? ANYTHING
       : union(targets.map((target) => resultOfTarget(inference, target, self, { node: call, name, scope, context })));
   });
-}
-
-/** The methods that a call may run. `isOpen` says that it may run others too. */
-export function targetsOfCall(
-  inference: Inference,
-  call: Call,
-  scope: Scope,
-  context: Context,
-): { targets: Target[]; isOpen: boolean } {
-  return targetsOn(inference, receiverOf(inference, call, scope, context), call.name);
-}
-
-export function targetsOn(inference: Inference, receiver: Type, name: string): { targets: Target[]; isOpen: boolean } {
-  const found = receiver.alternatives
-    .filter((each) => !isFalsy(each))
-    .map((each) => {
-      const targets = inference.targets.of(each, name);
-      const { attached } = each.module;
-      if (name !== "new" || attached?.kind !== "module") return targets;
-      const made = inference.targets.of(alternativeOf(attached, each.isExact), "initialize");
-      return targets && made && [...targets.filter(({ entry }) => entry.body.kind !== "native"), ...made];
-    });
-  return {
-    targets: found.flatMap((targets) => targets ?? []),
-    isOpen: receiver.isOpen || found.some((targets) => !targets?.length),
-  };
-}
-
-export function instanceOf({ graph }: Inference, { module: { attached }, isExact }: Alternative, allocation: Call): Type {
-  if (attached?.kind !== "module" || !attached.isClass) return ANYTHING;
-  const singletons = graph.singletonsByAllocation.get(allocation) ?? [];
-  return union([
-    only(alternativeOf(attached, isExact)),
-    ...singletons.filter(({ superclass }) => superclass === attached).map(exactly),
-  ]);
 }

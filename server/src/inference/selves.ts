@@ -1,29 +1,18 @@
-import type { Graph } from "../graph/graph";
-import type { MethodEntry, Nesting } from "../graph/model";
-import { AFTER_LOADING, type View } from "../graph/timeline";
-import { momentOf, traceOf } from "../graph/traces";
-import type { Call, Node } from "../syntax/nodes";
-import type { SourceFile } from "../syntax/source-file";
+import type { MethodEntry } from "../graph/model/modules";
+import { momentOf, traceOf } from "../graph/records/traces";
+import type { Call } from "../syntax/nodes";
 import { EVALUATORS, ITERATORS } from "../syntax/vocabulary";
-import { typeOfValue } from "./expressions";
-import { bodyAround, type Expression, type Scope } from "./flow/flow";
+import { bodyAround, type Scope } from "./flow/flow";
 import type { Context, Inference } from "./inference";
-import { scopeOfEntry, targetsOfCall } from "./results";
+import { entriesOf, scopeOfEntry } from "./scopes";
+import type { Target } from "./targets";
+import { targetsOn } from "./targets";
 import { ANYTHING, alternativeOf, exactly, flatMap, kindOf, only, opened, type Type, union } from "./types";
+import { typeOfValue } from "./values";
 
 /** They make their block the body of something else. */
 const REBINDERS = /^(?:define_(?:singleton_)?method|refine|define)$/;
 const KEEPERS_OF_SELF = new Set(["tap", "then", "yield_self", "open", "lazy", "each_object"]);
-
-export function nestingOf(graph: Graph, scope: Scope | undefined): Nesting {
-  if (!scope) return graph.topLevel;
-  return traceOf(scope.node).nesting ?? nestingOf(graph, scope.parent);
-}
-
-/** The entries of the method whose body this scope is. */
-export function entriesOf({ node }: Scope): readonly MethodEntry[] {
-  return traceOf(node).entries;
-}
 
 export function selfOf(inference: Inference, scope: Scope, context: Context): Type {
   if (context.self?.scope === scope) return only(context.self.alternative);
@@ -85,26 +74,6 @@ function onlyYields(inference: Inference, call: Call, scope: Scope, context: Con
   });
 }
 
-/** When a piece of code runs, as far as the tables care. Undefined for code that the replay found dead. */
-export function viewOf({ node, scope }: Expression<Node>): (View & { file: SourceFile }) | undefined {
-  const { file } = scope.flow;
-  let moment = momentOf(node);
-  let isDeferred = false;
-  for (let around: Scope | undefined = scope; around; around = around.parent) {
-    const code = around.node;
-    const { entries, keptSelf, nesting, firstRun } = traceOf(code);
-    if (code.kind === "def" || entries.length > 0 || keptSelf) {
-      if (code.kind === "def" && !nesting) return undefined;
-      return { file, from: firstRun ?? AFTER_LOADING, to: AFTER_LOADING };
-    }
-    if (!moment && code.kind === "block" && firstRun === undefined) {
-      moment = momentOf(code);
-      isDeferred = true;
-    }
-  }
-  return moment && { file, from: moment.from, to: isDeferred ? AFTER_LOADING : moment.to };
-}
-
 /** The type of a call's receiver. At load time the replay may have seen the very objects. */
 export function receiverOf(inference: Inference, call: Call, scope: Scope, context: Context): Type {
   const seen = scope.flow.def ? undefined : momentOf(call)?.values;
@@ -129,4 +98,14 @@ export function classesOf({ graph }: Inference, type: Type): Type {
     const classes = module.includers.filter((each) => each.isClass && !each.attached);
     return opened(union(classes.map((each) => kindOf(graph.singletonOf(each)))));
   });
+}
+
+/** The methods that a call may run. `isOpen` says that it may run others too. */
+export function targetsOfCall(
+  inference: Inference,
+  call: Call,
+  scope: Scope,
+  context: Context,
+): { targets: Target[]; isOpen: boolean } {
+  return targetsOn(inference, receiverOf(inference, call, scope, context), call.name);
 }

@@ -1,10 +1,12 @@
-import { inherits, someAncestor } from "../graph/ancestry";
 import type { Graph } from "../graph/graph";
-import { definitionsOf, lookUp } from "../graph/lookup";
-import { bitsOfName, type MethodEntry, type RubyModule } from "../graph/model";
-import { FINAL_VIEW } from "../graph/timeline";
+import { inherits, someAncestor } from "../graph/lookup/ancestry";
+import { definitionsOf, lookUp } from "../graph/lookup/methods";
+import { bitsOfName, type MethodEntry, type RubyModule } from "../graph/model/modules";
+import { FINAL_VIEW } from "../graph/model/timeline";
 import { byPath, type SourceFile } from "../syntax/source-file";
-import { type Alternative, alternativeOf } from "./types";
+import type { Inference } from "./inference";
+import type { Type } from "./types";
+import { type Alternative, alternativeOf, isFalsy } from "./types";
 
 export interface Target {
   entry: MethodEntry;
@@ -139,4 +141,20 @@ function ancestorsOfAll(modules: readonly RubyModule[]): Set<RubyModule> {
     for (const link of chain) ancestors.add(link.module);
   }
   return ancestors;
+}
+
+export function targetsOn(inference: Inference, receiver: Type, name: string): { targets: Target[]; isOpen: boolean } {
+  const found = receiver.alternatives
+    .filter((each) => !isFalsy(each))
+    .map((each) => {
+      const targets = inference.targets.of(each, name);
+      const { attached } = each.module;
+      if (name !== "new" || attached?.kind !== "module") return targets;
+      const made = inference.targets.of(alternativeOf(attached, each.isExact), "initialize");
+      return targets && made && [...targets.filter(({ entry }) => entry.body.kind !== "native"), ...made];
+    });
+  return {
+    targets: found.flatMap((targets) => targets ?? []),
+    isOpen: receiver.isOpen || found.some((targets) => !targets?.length),
+  };
 }

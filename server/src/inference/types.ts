@@ -1,5 +1,5 @@
-import { extended } from "../graph/lists";
-import type { RubyModule } from "../graph/model";
+import { extended } from "../graph/model/lists";
+import type { RubyModule } from "../graph/model/modules";
 
 /** The classes that an expression can be. */
 export interface Type {

@@ -1,4 +1,4 @@
-import { NONE } from "../graph/lists";
+import { NONE } from "../graph/model/lists";
 import type { Def, Span } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
 import type { UseKey } from "../syntax/uses";

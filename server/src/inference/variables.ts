@@ -1,14 +1,14 @@
-import { inherits } from "../graph/ancestry";
-import type { MethodEntry, RubyModule } from "../graph/model";
-import { traceOf } from "../graph/traces";
+import { inherits } from "../graph/lookup/ancestry";
+import type { MethodEntry, RubyModule } from "../graph/model/modules";
+import { traceOf } from "../graph/records/traces";
 import type { Call } from "../syntax/nodes";
 import { variableBehind } from "../syntax/reading";
 import { USE, useKey } from "../syntax/uses";
-import { unitsOwnedBy } from "./callers";
+import { typeAdded } from "./blocks";
 import type { Expression, Flow, Scope } from "./flow/flow";
 import type { Context, Inference } from "./inference";
-import { typeAdded } from "./locals";
 import { typeWritten } from "./parameters";
+import { unitsOwnedBy } from "./references";
 import { selfOf } from "./selves";
 import {
   type Alternative,

@@ -1,4 +1,4 @@
-import { NIL } from "../graph/values";
+import { NIL } from "../graph/model/values";
 import type { Library } from "./library";
 
 /** `Bundler.require` loads the gems of the Gemfile, and with them their patches to other classes. */

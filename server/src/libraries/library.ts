@@ -1,4 +1,4 @@
-import type { MethodBody, RubyModule } from "../graph/model";
+import type { MethodBody, RubyModule } from "../graph/model/modules";
 import { type Invocation, placeOfName } from "../graph/replay/frame";
 import type { Host, Macros } from "../graph/replay/host";
 import type { Conventions } from "../inference/conventions";

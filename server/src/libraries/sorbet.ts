@@ -1,4 +1,4 @@
-import { NIL } from "../graph/values";
+import { NIL } from "../graph/model/values";
 import type { Library } from "./library";
 
 /** Sorbet's runtime wraps each method that has a `sig`, and keeps its visibility. */

@@ -1,8 +1,8 @@
-import { inheritsFrom } from "../graph/ancestry";
-import { isCallable, NATIVE, type RubyModule } from "../graph/model";
+import { inheritsFrom } from "../graph/lookup/ancestry";
+import { isCallable, NATIVE, type RubyModule } from "../graph/model/modules";
+import { NIL, patternOf, patternsOf, symbol, type Value } from "../graph/model/values";
 import { type Invocation, placeOf } from "../graph/replay/frame";
 import type { Host, Macro } from "../graph/replay/host";
-import { NIL, patternOf, patternsOf, symbol, type Value } from "../graph/values";
 import { generate, isProjectsOwn, type Library } from "./library";
 
 /** Singleton, Forwardable and the delegators, which build their methods from strings and hooks. */

@@ -1,8 +1,8 @@
-import { inheritsFrom, someAncestor } from "../graph/ancestry";
-import type { RubyModule } from "../graph/model";
+import { inheritsFrom, someAncestor } from "../graph/lookup/ancestry";
+import type { RubyModule } from "../graph/model/modules";
+import { NIL, nameOf, type Proc, UNKNOWN, type Value } from "../graph/model/values";
 import { type Invocation, placeOf, placeOfName } from "../graph/replay/frame";
 import type { Host, Macro } from "../graph/replay/host";
-import { NIL, nameOf, type Proc, UNKNOWN, type Value } from "../graph/values";
 import { exactly, FOREIGN } from "../inference/types";
 import { generate, isProjectsOwn, type Library } from "./library";
 

@@ -2,7 +2,7 @@ import { basename } from "node:path";
 import { type Hover, type Location, MarkupKind, type Position } from "vscode-languageserver/node";
 import { type Inspection, inspectAt, type Walk } from "../analysis/inspection";
 import { phraseOrigin, phraseRelation, phraseVerdict, type Style, stateOf } from "../analysis/phrases";
-import { type MethodEntry, methodLabel, type Place } from "../graph/model";
+import { type MethodEntry, methodLabel, type Place } from "../graph/model/modules";
 import { spanAfter } from "../syntax/text-change";
 import type { Project } from "../workspace/project";
 import type { Member, Workspace } from "./workspace";

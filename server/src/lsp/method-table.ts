@@ -1,7 +1,7 @@
 import { methodTableOf } from "../analysis/method-table";
-import { ConstantFinder } from "../graph/constants";
-import type { Place } from "../graph/model";
-import { nestingOf } from "../inference/selves";
+import { ConstantFinder } from "../graph/lookup/constants";
+import type { Place } from "../graph/model/modules";
+import { nestingOf } from "../inference/scopes";
 import { contains } from "../syntax/reading";
 import type { Position } from "../workspace/lines";
 import { listMethods } from "../workspace/method-listing";

@@ -1,7 +1,7 @@
-import { linksOf } from "../graph/ancestry";
-import { lookUp } from "../graph/lookup";
-import { originalOf } from "../graph/model";
-import { FINAL_VIEW } from "../graph/timeline";
+import { linksOf } from "../graph/lookup/ancestry";
+import { lookUp } from "../graph/lookup/methods";
+import { originalOf } from "../graph/model/modules";
+import { FINAL_VIEW } from "../graph/model/timeline";
 import { noteAt, type Rule } from "./rule";
 
 export const aliasSurvivesUndef: Rule = {

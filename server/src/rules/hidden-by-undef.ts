@@ -1,5 +1,5 @@
-import { lookUp } from "../graph/lookup";
-import { FINAL_VIEW } from "../graph/timeline";
+import { lookUp } from "../graph/lookup/methods";
+import { FINAL_VIEW } from "../graph/model/timeline";
 import { noteAt, type Rule } from "./rule";
 
 export const hiddenByUndef: Rule = {

@@ -1,5 +1,5 @@
-import { inForce } from "../graph/history";
-import { FINAL_VIEW } from "../graph/timeline";
+import { inForce } from "../graph/lookup/history";
+import { FINAL_VIEW } from "../graph/model/timeline";
 import { noteAt, type Rule } from "./rule";
 
 export const ineffectiveModifier: Rule = {

@@ -1,4 +1,4 @@
-import { entriesOf } from "../inference/selves";
+import { entriesOf } from "../inference/scopes";
 import type { Rule } from "./rule";
 
 export const nestedDef: Rule = {

@@ -1,4 +1,4 @@
-import { lookUp } from "../graph/lookup";
+import { lookUp } from "../graph/lookup/methods";
 import type { Rule } from "./rule";
 import { describeReceiver, notesOnHiding } from "./wording";
 

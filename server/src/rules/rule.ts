@@ -1,8 +1,8 @@
 import type { ConstantRefusal } from "../dispatch/constants";
 import type { Outcome } from "../dispatch/dispatch";
 import type { Readiness } from "../dispatch/expectation";
-import type { Place } from "../graph/model";
-import type { Step } from "../graph/steps";
+import type { Place } from "../graph/model/modules";
+import type { Step } from "../graph/records/steps";
 import type { Scope } from "../inference/flow/flow";
 import type { Inference } from "../inference/inference";
 import type { Node } from "../syntax/nodes";

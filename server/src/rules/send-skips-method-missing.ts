@@ -1,4 +1,4 @@
-import { lookUp } from "../graph/lookup";
+import { lookUp } from "../graph/lookup/methods";
 import { noteAt, type Rule } from "./rule";
 import { describeReceiver } from "./wording";
 

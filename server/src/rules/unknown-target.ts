@@ -1,12 +1,12 @@
 import { closest } from "fastest-levenshtein";
 import { readinessAround } from "../dispatch/expectation";
-import { linksOf } from "../graph/ancestry";
 import type { Graph } from "../graph/graph";
-import { inForce } from "../graph/history";
-import { lookUp } from "../graph/lookup";
-import { isCallable, type RubyModule } from "../graph/model";
-import type { MissingTarget } from "../graph/steps";
-import { MAYBE_BUILT_IN, type View } from "../graph/timeline";
+import { linksOf } from "../graph/lookup/ancestry";
+import { inForce } from "../graph/lookup/history";
+import { lookUp } from "../graph/lookup/methods";
+import { isCallable, type RubyModule } from "../graph/model/modules";
+import { MAYBE_BUILT_IN, type View } from "../graph/model/timeline";
+import type { MissingTarget } from "../graph/records/steps";
 import type { Rule } from "./rule";
 import { notesOnHiding } from "./wording";
 

@@ -1,5 +1,5 @@
 import type { Outcome, Refusal } from "../dispatch/dispatch";
-import type { MethodEntry, RubyModule } from "../graph/model";
+import type { MethodEntry, RubyModule } from "../graph/model/modules";
 import { type Note, noteAt, type Report } from "./rule";
 
 /** A receiver as Ruby's own messages name it. */

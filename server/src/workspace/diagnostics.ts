@@ -1,5 +1,5 @@
 import type { Finding } from "../analysis/check";
-import type { Place } from "../graph/model";
+import type { Place } from "../graph/model/modules";
 import type { Severity } from "../rules/rule";
 import type { Span } from "../syntax/nodes";
 import { nameSpan } from "../syntax/reading";

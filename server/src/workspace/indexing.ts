@@ -1,5 +1,5 @@
 import { setImmediate } from "node:timers/promises";
-import { append } from "../graph/lists";
+import { append } from "../graph/model/lists";
 import { dialectOf } from "../syntax/extract";
 import { type Cache, digestOf } from "./cache";
 import { causeOf } from "./errors";

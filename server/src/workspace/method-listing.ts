@@ -1,5 +1,5 @@
 import { GROUPS, type TableRow } from "../analysis/method-table";
-import type { Place, RubyModule } from "../graph/model";
+import type { Place, RubyModule } from "../graph/model/modules";
 
 /** A method table as text, for the `methods` command and the editor's. */
 export function listMethods(module: RubyModule, rows: readonly TableRow[], show: (place: Place) => string): string[] {

@@ -2,7 +2,7 @@ import { dirname, isAbsolute, join, relative, resolve } from "node:path";
 import { Analysis, type Environment } from "../analysis/analysis";
 import type { Finding } from "../analysis/check";
 import type { Workbench } from "../fixes/fix";
-import type { Place } from "../graph/model";
+import type { Place } from "../graph/model/modules";
 import { nameSpan } from "../syntax/reading";
 import type { Origin } from "../syntax/source-file";
 import { spanAfter, type TextChange } from "../syntax/text-change";

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { NEWEST_RUBY } from "../graph/core";
+import { NEWEST_RUBY } from "../graph/built-ins/built-ins";
 import { foldersUpFrom } from "./paths";
 import { readTextIfAny } from "./reading";
 

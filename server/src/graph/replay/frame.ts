@@ -1,8 +1,8 @@
 import type { Call, Node, Super } from "../../syntax/nodes";
 import type { SourceFile } from "../../syntax/source-file";
-import type { MethodEntry, Nesting, Place, Section } from "../model";
-import { isOver, type Region } from "../timeline";
-import { type Proc, UNKNOWN, type Value } from "../values";
+import type { MethodEntry, Nesting, Place, Section } from "../model/modules";
+import { isOver, type Region } from "../model/timeline";
+import { type Proc, UNKNOWN, type Value } from "../model/values";
 
 /** What a piece of code runs with. */
 export interface Frame {

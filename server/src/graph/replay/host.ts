@@ -1,7 +1,7 @@
 import type { Graph } from "../graph";
-import type { RubyModule } from "../model";
-import type { Clock } from "../timeline";
-import type { Proc, Value } from "../values";
+import type { RubyModule } from "../model/modules";
+import type { Clock } from "../model/timeline";
+import type { Proc, Value } from "../model/values";
 import type { Invocation } from "./frame";
 import type { Tables } from "./tables";
 

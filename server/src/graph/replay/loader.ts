@@ -1,9 +1,10 @@
 import type { SourceFile } from "../../syntax/source-file";
 import { hasHole } from "../../syntax/vocabulary";
-import { isStandardFeature } from "../core";
+import { isStandardFeature } from "../built-ins/built-ins";
 import { type Frame, Locals, newExit, openSection } from "./frame";
 import { MAX_HEIGHT, OUT_OF_FUEL } from "./limits";
-import { newRun, type Replay } from "./replay";
+import type { Replay } from "./replay";
+import { newRun } from "./run";
 
 /** Loads files as `require` and an autoloader would: each once, in the middle of the code that asks for it. */
 export class Loader {

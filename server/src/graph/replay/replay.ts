@@ -1,39 +1,24 @@
-import type { Block, Def, Node } from "../../syntax/nodes";
-import { ConstantFinder } from "../constants";
+import type { Node } from "../../syntax/nodes";
 import type { Graph } from "../graph";
-import { append } from "../lists";
-import type { RubyModule } from "../model";
-import type { Readings } from "../readings";
-import type { Step } from "../steps";
-import { Clock } from "../timeline";
-import { momentOf } from "../traces";
-import { type Proc, UNKNOWN, type Value } from "../values";
-import { callBlock } from "./bodies";
-import { invoke } from "./calls";
-import { evaluateNode } from "./expressions";
-import { type Exit, type Frame, type Invocation, openSection } from "./frame";
+import { ConstantFinder } from "../lookup/constants";
+import { append } from "../model/lists";
+import type { RubyModule } from "../model/modules";
+import { Clock } from "../model/timeline";
+import { type Proc, UNKNOWN, type Value } from "../model/values";
+import type { Readings } from "../records/readings";
+import type { Step } from "../records/steps";
+import { momentOf } from "../records/traces";
+import { type Frame, type Invocation, openSection } from "./frame";
 import type { Host, Macro, Macros } from "./host";
-import { FUEL, FUEL_PER_FILE, MAX_HEIGHT, MAX_RECORDED_VALUES, OUT_OF_FUEL } from "./limits";
+import { callIntrinsic } from "./intrinsics";
+import { FUEL, MAX_HEIGHT, MAX_RECORDED_VALUES, OUT_OF_FUEL } from "./limits";
 import { Loader } from "./loader";
-import { createClass } from "./modules";
+import { newRun, UNLIMITED } from "./run";
 import { Tables } from "./tables";
-
-/** The state of the walk, which each file's loading begins afresh. */
-export interface Run {
-  /** A `return`, `next` or `break` on its way out. */
-  jump: { exit: Exit; value: Value } | undefined;
-  /** The methods that are running, outermost first. */
-  stack: (Def | Block)[];
-  fuel: number;
-  fuelOfFile: number;
-}
-
-/** The fuel of a file's own steps, which are not counted. */
-const UNLIMITED = 0x3fff_ffff;
-
-export function newRun(): Run {
-  return { jump: undefined, stack: [], fuel: UNLIMITED, fuelOfFile: FUEL_PER_FILE };
-}
+import { callBlock } from "./walk/bodies";
+import { invoke } from "./walk/calls";
+import { evaluateNode } from "./walk/expressions";
+import { createClass } from "./walk/modules";
 
 /** An abstract interpreter for the steps that build method tables. It runs facts, never Ruby. */
 export class Replay implements Host {
@@ -122,6 +107,11 @@ export class Replay implements Host {
 
   note(frame: Frame, step: Step): void {
     if (this.isLoadTime(frame)) append(this.graph.steps, frame.file, step);
+  }
+
+  /** The intrinsics run blocks and make calls in their turn, so the walk reaches them through the replay. */
+  callIntrinsic(call: Invocation): Value | undefined {
+    return callIntrinsic(this, call);
   }
 
   send(from: Invocation, receiver: Value, name: string, args: Value[], block?: Value): Value {

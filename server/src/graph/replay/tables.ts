@@ -1,10 +1,10 @@
 import { hasHole } from "../../syntax/vocabulary";
-import { inherits, type MixinVerb, mixIn } from "../ancestry";
-import { isAtLeast } from "../core";
+import { isAtLeast } from "../built-ins/built-ins";
 import type { Graph } from "../graph";
-import { inForce } from "../history";
-import { append } from "../lists";
-import { definitionsOf, type Lookup, lookUp } from "../lookup";
+import { inherits, type MixinVerb, mixIn } from "../lookup/ancestry";
+import { inForce } from "../lookup/history";
+import { definitionsOf, type Lookup, lookUp } from "../lookup/methods";
+import { append } from "../model/lists";
 import {
   isCallable,
   type MethodBody,
@@ -14,10 +14,10 @@ import {
   type RubyModule,
   UNKNOWN_MODULE,
   type Wildcard,
-} from "../model";
-import type { Readings } from "../readings";
-import type { Clock } from "../timeline";
-import { ANY_NAME } from "../values";
+} from "../model/modules";
+import type { Clock } from "../model/timeline";
+import { ANY_NAME } from "../model/values";
+import type { Readings } from "../records/readings";
 
 const ALWAYS_PRIVATE = new Set(["initialize", "initialize_copy", "initialize_clone", "initialize_dup", "respond_to_missing?"]);
 

@@ -4,13 +4,14 @@ import { literalName } from "../../syntax/reading";
 import { forEachDescendant } from "../../syntax/shapes";
 import type { SourceFile } from "../../syntax/source-file";
 import { USE, type UseKey, useKey } from "../../syntax/uses";
-import type { MethodEntry, RubyModule } from "../model";
-import { traceOf } from "../traces";
-import { type Proc, UNKNOWN, type Value } from "../values";
-import { callBlock, runMethod } from "./bodies";
+import type { MethodEntry, RubyModule } from "../model/modules";
+import { type Proc, UNKNOWN, type Value } from "../model/values";
+import { traceOf } from "../records/traces";
 import { type Frame, Locals, newExit, openSection } from "./frame";
-import { standInFor } from "./modules";
-import { newRun, type Replay } from "./replay";
+import type { Replay } from "./replay";
+import { newRun } from "./run";
+import { callBlock, runMethod } from "./walk/bodies";
+import { standInFor } from "./walk/modules";
 
 /** Ruby calls these itself, at steps that the replay has seen. */
 const HOOKS = new Set([

@@ -1,4 +1,4 @@
-import { extended } from "../../graph/lists";
+import { extended } from "../../graph/model/lists";
 import { type Binding, type LocalVariable, type Merge, type Read, UNSET } from "./flow";
 import { mergeOf, State } from "./state";
 

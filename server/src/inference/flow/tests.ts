@@ -1,4 +1,4 @@
-import { NONE } from "../../graph/lists";
+import { NONE } from "../../graph/model/lists";
 import type { Call, Node } from "../../syntax/nodes";
 import { literalName, withoutParentheses } from "../../syntax/reading";
 import { forEachDescendant } from "../../syntax/shapes";

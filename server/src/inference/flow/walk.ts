@@ -1,4 +1,4 @@
-import { extended, NONE } from "../../graph/lists";
+import { extended, NONE } from "../../graph/model/lists";
 import type {
   Assignment,
   Begin,

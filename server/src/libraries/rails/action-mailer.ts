@@ -1,4 +1,4 @@
-import { inheritsFrom } from "../../graph/ancestry";
+import { inheritsFrom } from "../../graph/lookup/ancestry";
 import { FOREIGN } from "../../inference/types";
 import type { Library } from "../library";
 

@@ -1,13 +1,24 @@
 import pluralize from "pluralize";
-import { inheritsFrom } from "../../graph/ancestry";
-import { ConstantFinder } from "../../graph/constants";
 import type { Graph } from "../../graph/graph";
-import { append } from "../../graph/lists";
+import { inheritsFrom } from "../../graph/lookup/ancestry";
+import { ConstantFinder } from "../../graph/lookup/constants";
+import { append } from "../../graph/model/lists";
 
-import type { MethodBody, Returned, RubyModule } from "../../graph/model";
+import type { MethodBody, Returned, RubyModule } from "../../graph/model/modules";
+import {
+  ANY_NAME,
+  NIL,
+  nameOf,
+  option,
+  patternOf,
+  patternsOf,
+  TRUE,
+  truthOf,
+  UNKNOWN,
+  type Value,
+} from "../../graph/model/values";
 import { type Invocation, placeOf, placeOfName } from "../../graph/replay/frame";
 import type { Host, Macro } from "../../graph/replay/host";
-import { ANY_NAME, NIL, nameOf, option, patternOf, patternsOf, TRUE, truthOf, UNKNOWN, type Value } from "../../graph/values";
 import { generate, isProjectsOwn, type Library } from "../library";
 import { relationOf, resultOfQuery } from "./queries";
 

@@ -1,5 +1,3 @@
-import { type Invocation, placeOf } from "../../graph/replay/frame";
-import type { Host, Macro } from "../../graph/replay/host";
 import {
   ANY_NAME,
   FALSE,
@@ -14,7 +12,9 @@ import {
   truthOf,
   UNKNOWN,
   type Value,
-} from "../../graph/values";
+} from "../../graph/model/values";
+import { type Invocation, placeOf } from "../../graph/replay/frame";
+import type { Host, Macro } from "../../graph/replay/host";
 import { only } from "../../inference/types";
 import { generate, isProjectsOwn, type Library } from "../library";
 

@@ -1,10 +1,10 @@
-import { inherits, inheritsFrom } from "../../graph/ancestry";
-import { append } from "../../graph/lists";
+import { inherits, inheritsFrom } from "../../graph/lookup/ancestry";
+import { append } from "../../graph/model/lists";
 
-import type { RubyModule } from "../../graph/model";
+import type { RubyModule } from "../../graph/model/modules";
+import { FALSE, NIL, type Proc, symbol, TRUE, type Value } from "../../graph/model/values";
 import { placeOf } from "../../graph/replay/frame";
 import type { Host, Macro } from "../../graph/replay/host";
-import { FALSE, NIL, type Proc, symbol, TRUE, type Value } from "../../graph/values";
 import type { Library } from "../library";
 
 /** ActiveSupport::Concern, whose own code keeps its blocks in instance variables, where the replay does not look. */

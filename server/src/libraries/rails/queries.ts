@@ -1,8 +1,8 @@
-import { inheritsFrom } from "../../graph/ancestry";
 import type { Graph } from "../../graph/graph";
-import { lookUp } from "../../graph/lookup";
-import type { Returned, RubyModule } from "../../graph/model";
-import { FINAL_VIEW } from "../../graph/timeline";
+import { inheritsFrom } from "../../graph/lookup/ancestry";
+import { lookUp } from "../../graph/lookup/methods";
+import type { Returned, RubyModule } from "../../graph/model/modules";
+import { FINAL_VIEW } from "../../graph/model/timeline";
 import {
   type Alternative,
   alternativeOf,

@@ -3,8 +3,8 @@ import { literalName } from "../reading";
 import { childAt, type SyntaxNode } from "../tree";
 import { DEFINERS, EVALUATORS, SENDERS } from "../vocabulary";
 import { lowerEvaluated } from "./evaluated";
-import { lowerList } from "./literals";
-import { call, type Handler, type Handlers, type Lowering, local, opaque } from "./lowering";
+import { lowerList, lowerName } from "./literals";
+import { call, type Handler, type Handlers, type Lowering, opaque } from "./lowering";
 
 const UNARY_NAMES: Record<string, string> = { "-": "-@", "+": "+@", not: "!" };
 const LOGICAL: Record<string, "and" | "or"> = { "&&": "and", and: "and", "||": "or", or: "or" };
@@ -54,18 +54,6 @@ export const callHandlers: Handlers = {
     return call(node, operand, UNARY_NAMES[operator] ?? operator, at, "unary", []);
   },
 };
-
-/** A lone name: a local variable where one is in scope, else a call. */
-export function lowerName(node: SyntaxNode, lowering: Lowering): Node {
-  const name = lowering.textOf(node);
-  if (lowering.isLocal(name)) return local(node, name);
-  if (lowering.implicitParameters && /^(?:it|_[1-9])$/.test(name)) {
-    lowering.implicitParameters.add(name);
-    return local(node, name);
-  }
-  if (DEFINERS.has(name)) lowering.definers++;
-  return call(node, null, name, node, "named", []);
-}
 
 function lowerCall(node: SyntaxNode, lowering: Lowering): Node {
   const method = childAt(node, "method");

@@ -1,7 +1,7 @@
 import type { HashLiteral, LiteralClass, Node, Pair, Span, Splat } from "../nodes";
 import { childAt, type SyntaxNode } from "../tree";
-import { lowerName } from "./calls";
-import { type Handler, type Handlers, type Lowering, literal, opaque } from "./lowering";
+import { DEFINERS } from "../vocabulary";
+import { call, type Handler, type Handlers, type Lowering, literal, local, opaque } from "./lowering";
 
 /** Longer strings are prose or data, never names. */
 const MAX_NAME_LENGTH = 160;
@@ -107,4 +107,16 @@ function lowerPair(node: SyntaxNode, lowering: Lowering): Pair | Splat {
   const key = lowering.lower(written);
   // `name:` alone stands for `name: name`.
   return { kind: "pair", start, end, key, value: lowering.optional(node, "value") ?? lowerName(written, lowering) };
+}
+
+/** A lone name: a local variable where one is in scope, else a call. */
+export function lowerName(node: SyntaxNode, lowering: Lowering): Node {
+  const name = lowering.textOf(node);
+  if (lowering.isLocal(name)) return local(node, name);
+  if (lowering.implicitParameters && /^(?:it|_[1-9])$/.test(name)) {
+    lowering.implicitParameters.add(name);
+    return local(node, name);
+  }
+  if (DEFINERS.has(name)) lowering.definers++;
+  return call(node, null, name, node, "named", []);
 }

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
-import { isStandardGem } from "../../graph/core";
-import type { Gem } from "../../graph/load-path";
+import { isStandardGem } from "../../graph/built-ins/built-ins";
+import type { Gem } from "../../graph/loading/load-path";
 import { entriesOf, isInside, withForwardSlashes } from "../paths";
 import { readTextIfAny } from "../reading";
 import { gemHomesFor } from "./homes";

@@ -11,12 +11,12 @@ import {
   truthOf,
   UNKNOWN,
   type Value,
-} from "../../values";
-import { callBlock } from "../bodies";
-import { accepts } from "../control";
+} from "../../model/values";
 import type { Invocation } from "../frame";
 import { MAX_LIST_LENGTH } from "../limits";
 import type { Replay } from "../replay";
+import { callBlock } from "../walk/bodies";
+import { accepts } from "../walk/kinds";
 
 const MUTATORS =
   /!$|^(?:<<|\[\]=|push|append|prepend|unshift|insert|concat|pop|shift|delete.*|keep_if|clear|replace|fill|store|update)$/;

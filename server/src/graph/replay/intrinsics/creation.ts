@@ -1,9 +1,9 @@
-import { inheritsFrom } from "../../ancestry";
-import { NATIVE, RubyModule } from "../../model";
-import { nameOf, patternOf, patternsOf, type RubyObject, UNKNOWN, type Value } from "../../values";
+import { inheritsFrom } from "../../lookup/ancestry";
+import { NATIVE, RubyModule } from "../../model/modules";
+import { nameOf, patternOf, patternsOf, type RubyObject, UNKNOWN, type Value } from "../../model/values";
 import { type Invocation, placeOf, placeOfName } from "../frame";
-import { createModule, setConstant } from "../modules";
 import type { Replay } from "../replay";
+import { createModule, setConstant } from "../walk/modules";
 import type { Intrinsics } from "./intrinsic";
 
 /** Their instances are values of their own kind here, or are not worth following. */

@@ -1,15 +1,15 @@
 import type { Evaluated } from "../../../syntax/nodes";
 import { hasHole, holeIndex } from "../../../syntax/vocabulary";
-import { NATIVE } from "../../model";
-import { ANY_NAME, patternOf, UNKNOWN, type Value } from "../../values";
-import { callBlock } from "../bodies";
-import { callEntry, invoke } from "../calls";
-import { singletonTargetOf, targetOf } from "../definitions";
-import { textOf } from "../expressions";
+import { NATIVE } from "../../model/modules";
+import { ANY_NAME, patternOf, UNKNOWN, type Value } from "../../model/values";
 import { type Frame, frameLike, type Invocation, Locals, newExit, openSection, placeOf } from "../frame";
-import { standInFor } from "../modules";
 import type { Replay } from "../replay";
 import type { Target } from "../tables";
+import { callBlock } from "../walk/bodies";
+import { callEntry, invoke } from "../walk/calls";
+import { singletonTargetOf, targetOf } from "../walk/definitions";
+import { standInFor } from "../walk/modules";
+import { textOf } from "../walk/operands";
 import { type Intrinsic, type Intrinsics, onModules } from "./intrinsic";
 
 const send: Intrinsic = (replay, call) => {

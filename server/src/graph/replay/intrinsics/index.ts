@@ -1,4 +1,4 @@
-import type { Value } from "../../values";
+import type { Value } from "../../model/values";
 import type { Invocation } from "../frame";
 import type { Replay } from "../replay";
 import { callOnList, callOnNumber, callOnTable } from "./collections";
@@ -12,12 +12,12 @@ import { modifiers } from "./modifiers";
 import { reflection } from "./reflection";
 import { callOnText } from "./text";
 
-let byName: Map<string, Intrinsic> | undefined;
+const BY_NAME = new Map<string, Intrinsic>(
+  [modifiers, methods, mixins, creation, evaluation, reflection, loading].flatMap(Object.entries),
+);
 
 export function intrinsicNamed(name: string): Intrinsic | undefined {
-  // Made on first use, since these modules and the walker import each other.
-  byName ??= new Map([modifiers, methods, mixins, creation, evaluation, reflection, loading].flatMap(Object.entries));
-  return byName.get(name);
+  return BY_NAME.get(name);
 }
 
 export function callIntrinsic(replay: Replay, call: Invocation): Value | undefined {

@@ -1,4 +1,4 @@
-import type { Value } from "../../values";
+import type { Value } from "../../model/values";
 import type { Invocation } from "../frame";
 import type { Replay } from "../replay";
 

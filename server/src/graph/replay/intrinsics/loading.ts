@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { nameOf, patternOf, string, UNKNOWN, type Value } from "../../values";
+import { nameOf, patternOf, string, UNKNOWN, type Value } from "../../model/values";
 import type { Invocation } from "../frame";
 import type { Intrinsic, Intrinsics } from "./intrinsic";
 

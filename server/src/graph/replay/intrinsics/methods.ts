@@ -1,9 +1,9 @@
 import { hasHole } from "../../../syntax/vocabulary";
-import { type MethodBody, NATIVE } from "../../model";
-import { list, patternOf, patternsOf, symbol, TRUE, type Value } from "../../values";
-import { announce, defineInSection, noteMissing, singletonTargetOf, targetOf, undefine } from "../definitions";
+import { type MethodBody, NATIVE } from "../../model/modules";
+import { list, patternOf, patternsOf, symbol, TRUE, type Value } from "../../model/values";
 import { type Invocation, placeOfName } from "../frame";
 import type { Replay } from "../replay";
+import { announce, defineInSection, noteMissing, singletonTargetOf, targetOf, undefine } from "../walk/definitions";
 import { type Intrinsic, type Intrinsics, onModules } from "./intrinsic";
 
 const attribute = (...roles: ("reader" | "writer")[]): Intrinsic =>

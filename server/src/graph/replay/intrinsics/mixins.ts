@@ -1,13 +1,13 @@
-import type { MixinVerb } from "../../ancestry";
-import { append } from "../../lists";
+import type { MixinVerb } from "../../lookup/ancestry";
+import { append } from "../../model/lists";
 
-import type { RubyModule } from "../../model";
-import { NIL, type Value } from "../../values";
-import { singletonTargetOf, targetOf } from "../definitions";
+import type { RubyModule } from "../../model/modules";
+import { NIL, type Value } from "../../model/values";
 import { type Invocation, placeOf } from "../frame";
-import { createModule } from "../modules";
 import type { Replay } from "../replay";
 import type { Target } from "../tables";
+import { singletonTargetOf, targetOf } from "../walk/definitions";
+import { createModule } from "../walk/modules";
 import { type Intrinsic, type Intrinsics, onModules } from "./intrinsic";
 
 /** Ruby asks the module to add itself, then tells it so. A module may override either step. */

@@ -1,12 +1,12 @@
 import { hasHole } from "../../../syntax/vocabulary";
-import { append } from "../../lists";
+import { append } from "../../model/lists";
 
-import type { Visibility } from "../../model";
-import { list, NIL, patternsOf, type Value } from "../../values";
-import { noteMissing, singletonTargetOf, targetOf } from "../definitions";
+import type { Visibility } from "../../model/modules";
+import { list, NIL, patternsOf, type Value } from "../../model/values";
 import { type Invocation, placeOf, placeOfName } from "../frame";
 import type { Replay } from "../replay";
 import type { Target } from "../tables";
+import { noteMissing, singletonTargetOf, targetOf } from "../walk/definitions";
 import { type Intrinsic, type Intrinsics, onModules } from "./intrinsic";
 
 const modifier = (visibility: Visibility): Intrinsic =>

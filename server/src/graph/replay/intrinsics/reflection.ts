@@ -1,7 +1,6 @@
-import { inherits, linksOf, someAncestor } from "../../ancestry";
-import { definitionsOf } from "../../lookup";
-import { isCallable, type MethodEntry, type RubyModule, type Visibility } from "../../model";
-import { UNKNOWN_MACROS } from "../../readings";
+import { inherits, linksOf, someAncestor } from "../../lookup/ancestry";
+import { definitionsOf } from "../../lookup/methods";
+import { isCallable, type MethodEntry, type RubyModule, type Visibility } from "../../model/modules";
 import {
   ANY_NAME,
   areEqual,
@@ -15,14 +14,14 @@ import {
   symbol,
   truthOf,
   UNKNOWN,
-  type Value,
-} from "../../values";
-import { callBlock } from "../bodies";
-import { classOf } from "../calls";
-import { accepts, maybe } from "../control";
-import { singletonTargetOf, valueOfTarget } from "../definitions";
+} from "../../model/values";
+import { UNKNOWN_MACROS } from "../../records/readings";
 import type { Invocation } from "../frame";
 import type { Replay } from "../replay";
+import { callBlock } from "../walk/bodies";
+import { maybe } from "../walk/control";
+import { singletonTargetOf, valueOfTarget } from "../walk/definitions";
+import { accepts, classOf, isKindOf } from "../walk/kinds";
 import type { Intrinsic, Intrinsics } from "./intrinsic";
 
 type Side = "instances" | "receiver";
@@ -181,16 +180,3 @@ export const reflection: Intrinsics = {
     return value?.kind === "list" ? value : undefined;
   },
 };
-
-const CLASS_OF_KIND: Partial<Record<Value["kind"], string>> = { list: "Array", table: "Hash", proc: "Proc" };
-
-export function isKindOf(replay: Replay, value: Value, module: RubyModule): boolean | undefined {
-  const name =
-    value.kind === "text" ? (value.isSymbol ? "Symbol" : "String") : value === NIL ? "NilClass" : CLASS_OF_KIND[value.kind];
-  const start = name === undefined ? classOf(replay, value) : replay.graph.core(name);
-  if (!start || module.origin === "unresolved" || start.origin === "unresolved") return undefined;
-  if (inherits(start, module)) return true;
-  return (value.kind === "object" && value.isStandIn) || someAncestor(start, ({ origin }) => origin === "unresolved")
-    ? undefined
-    : false;
-}

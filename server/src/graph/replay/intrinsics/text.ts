@@ -1,9 +1,9 @@
 import { hasHole } from "../../../syntax/vocabulary";
-import { ANY_NAME, boolean, list, nameOf, patternOf, spoil, string, symbol, type Text, type Value } from "../../values";
-import { accepts } from "../control";
+import { ANY_NAME, boolean, list, nameOf, patternOf, spoil, string, symbol, type Text, type Value } from "../../model/values";
 import type { Invocation } from "../frame";
 import { MAX_TEXT_LENGTH } from "../limits";
 import type { Replay } from "../replay";
+import { accepts } from "../walk/kinds";
 
 export function callOnText(replay: Replay, receiver: Text, { name, args, block }: Invocation): Value | undefined {
   const { text } = receiver;

@@ -1,7 +1,7 @@
-import type { Block, Def, Node } from "../syntax/nodes";
-import { extended, NONE } from "./lists";
-import type { MethodEntry, Nesting, RubyModule } from "./model";
-import type { BodyRun } from "./replay/turns";
+import type { Block, Def, Node } from "../../syntax/nodes";
+import { extended, NONE } from "../model/lists";
+import type { MethodEntry, Nesting, RubyModule } from "../model/modules";
+import type { BodyRun } from "../replay/edits/checkpoints";
 import type { Moment } from "./steps";
 
 /** What the replay did with a `class`, a `module`, a `def`, a block or an evaluated string. */

@@ -1,9 +1,9 @@
-import type { Graph } from "./graph";
+import type { Graph } from "../graph";
+import { extended, NONE } from "../model/lists";
+import { bitsOfName, type Link, type MethodEntry, type RubyModule } from "../model/modules";
+import { MAYBE_BUILT_IN, type View } from "../model/timeline";
+import { matchesPattern } from "../model/values";
 import { inForce, presenceOf } from "./history";
-import { extended, NONE } from "./lists";
-import { bitsOfName, type Link, type MethodEntry, type RubyModule } from "./model";
-import { MAYBE_BUILT_IN, type View } from "./timeline";
-import { matchesPattern } from "./values";
 
 /** What a search of the ancestors for a name may find. */
 export interface Lookup {

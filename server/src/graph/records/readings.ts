@@ -1,5 +1,5 @@
-import { inherits } from "./ancestry";
-import type { RubyModule } from "./model";
+import { inherits } from "../lookup/ancestry";
+import type { RubyModule } from "../model/modules";
 
 /** In place of a name: the replay asked whether unknown macros were called. */
 export const UNKNOWN_MACROS = " macros";

@@ -1,8 +1,8 @@
-import type { SourceFile } from "../syntax/source-file";
-import { NONE } from "./lists";
-import type { LoadOrder } from "./load-order";
-import type { Place, RubyModule } from "./model";
-import { impliedSince, type Stamp, type View } from "./timeline";
+import type { SourceFile } from "../../syntax/source-file";
+import type { LoadOrder } from "../loading/load-order";
+import { NONE } from "../model/lists";
+import type { Place, RubyModule } from "../model/modules";
+import { impliedSince, type Stamp, type View } from "../model/timeline";
 
 export interface Change {
   stamp: Stamp;

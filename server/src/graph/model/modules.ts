@@ -1,5 +1,5 @@
-import type { Block, Def, Node } from "../syntax/nodes";
-import type { SourceFile } from "../syntax/source-file";
+import type { Block, Def, Node } from "../../syntax/nodes";
+import type { SourceFile } from "../../syntax/source-file";
 import { replaceList } from "./lists";
 import { BUILT_IN, type Region, type Stamp } from "./timeline";
 import type { Proc, RubyObject, Value } from "./values";

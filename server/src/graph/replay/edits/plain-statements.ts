@@ -1,10 +1,10 @@
-import type { Call, Def, Node } from "../../syntax/nodes";
-import { literalName } from "../../syntax/reading";
-import { hasHole, MODIFIERS } from "../../syntax/vocabulary";
-import { someAncestor } from "../ancestry";
-import type { MethodEntry, RubyModule } from "../model";
-import { intrinsicNamed } from "./intrinsics";
-import type { Replay } from "./replay";
+import type { Call, Def, Node } from "../../../syntax/nodes";
+import { literalName } from "../../../syntax/reading";
+import { hasHole, MODIFIERS } from "../../../syntax/vocabulary";
+import { someAncestor } from "../../lookup/ancestry";
+import type { MethodEntry, RubyModule } from "../../model/modules";
+import { intrinsicNamed } from "../intrinsics";
+import type { Replay } from "../replay";
 
 /** A name in one module's table. */
 export interface Slot {

@@ -1,9 +1,9 @@
-import type { SourceFile } from "../syntax/source-file";
-import { builtInScopes } from "./core";
-import type { Graph } from "./graph";
-import type { ConstantEntry, Link, Nesting, RubyModule } from "./model";
-import { BUILT_IN, isOver } from "./timeline";
-import { UNKNOWN } from "./values";
+import type { SourceFile } from "../../syntax/source-file";
+import { builtInScopes } from "../built-ins/built-ins";
+import type { Graph } from "../graph";
+import type { ConstantEntry, Link, Nesting, RubyModule } from "../model/modules";
+import { BUILT_IN, isOver } from "../model/timeline";
+import { UNKNOWN } from "../model/values";
 
 export interface FoundConstant extends ConstantEntry {
   owner: RubyModule;

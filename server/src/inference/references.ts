@@ -1,14 +1,15 @@
-import { inherits, someAncestor } from "../graph/ancestry";
-import { type MethodEntry, originalOf, type RubyModule } from "../graph/model";
-import { traceOf } from "../graph/traces";
+import { inherits, someAncestor } from "../graph/lookup/ancestry";
+import { type MethodEntry, originalOf, type RubyModule } from "../graph/model/modules";
+import { traceOf } from "../graph/records/traces";
 import type { Call, Def, Node, Super } from "../syntax/nodes";
 import { isSentToSelf, literalName } from "../syntax/reading";
 import { USE, type UseKey, useKey } from "../syntax/uses";
 import { SENDERS } from "../syntax/vocabulary";
 import { bodyAround, type Expression, type Scope } from "./flow/flow";
 import type { Inference } from "./inference";
-import { targetsOn } from "./results";
-import { entriesOf, selfOf } from "./selves";
+import { entriesOf } from "./scopes";
+import { selfOf } from "./selves";
+import { targetsOn } from "./targets";
 import { alternativeOf, type Type } from "./types";
 import type { Unit } from "./units";
 

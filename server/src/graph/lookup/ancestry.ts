@@ -1,5 +1,5 @@
-import type { Link, Place, RubyModule } from "./model";
-import type { Stamp } from "./timeline";
+import type { Link, Place, RubyModule } from "../model/modules";
+import type { Stamp } from "../model/timeline";
 
 export type MixinVerb = "include" | "prepend";
 

@@ -1,5 +1,5 @@
-import type { SourceFile } from "../syntax/source-file";
-import { append } from "./lists";
+import type { SourceFile } from "../../syntax/source-file";
+import { append } from "../model/lists";
 
 /** What the requires that surely run say about which files are loaded together. */
 export class LoadOrder {

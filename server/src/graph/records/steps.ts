@@ -1,6 +1,6 @@
-import type { Node } from "../syntax/nodes";
-import type { MethodEntry, Place, RubyModule } from "./model";
-import type { Value } from "./values";
+import type { Node } from "../../syntax/nodes";
+import type { MethodEntry, Place, RubyModule } from "../model/modules";
+import type { Value } from "../model/values";
 
 /** When the replay ran a piece of load-time code, and with what. */
 export interface Moment {

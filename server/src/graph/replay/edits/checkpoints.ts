@@ -1,10 +1,10 @@
-import type { ModuleBody, SingletonBody } from "../../syntax/nodes";
-import { statementsOf } from "../../syntax/reading";
-import type { Section } from "../model";
-import type { Value } from "../values";
-import { evaluateSequence } from "./control";
-import type { Frame } from "./frame";
-import type { Replay } from "./replay";
+import type { ModuleBody, SingletonBody } from "../../../syntax/nodes";
+import { statementsOf } from "../../../syntax/reading";
+import type { Section } from "../../model/modules";
+import type { Value } from "../../model/values";
+import type { Frame } from "../frame";
+import type { Replay } from "../replay";
+import { evaluateSequence } from "../walk/control";
 
 /** Ticks left free before each statement of a class body, for those that an edit may put there. */
 const SPARE_TICKS = 64;

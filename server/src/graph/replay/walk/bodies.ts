@@ -1,10 +1,10 @@
-import type { Block, Def, Parameter, Yield } from "../../syntax/nodes";
-import { NONE } from "../lists";
-import type { MethodEntry } from "../model";
-import { list, NIL, nameOf, type Proc, UNKNOWN, type Value } from "../values";
-import { evaluateList } from "./expressions";
-import { type Exit, type Frame, frameLike, type Invocation, Locals, newExit, placeOf } from "./frame";
-import type { Replay } from "./replay";
+import type { Block, Def, Parameter, Yield } from "../../../syntax/nodes";
+import { NONE } from "../../model/lists";
+import type { MethodEntry } from "../../model/modules";
+import { list, NIL, nameOf, type Proc, UNKNOWN, type Value } from "../../model/values";
+import { type Exit, type Frame, frameLike, type Invocation, Locals, newExit, placeOf } from "../frame";
+import type { Replay } from "../replay";
+import { evaluateList } from "./operands";
 
 interface Arguments {
   args: Value[];

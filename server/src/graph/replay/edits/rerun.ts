@@ -1,14 +1,15 @@
-import type { Node } from "../../syntax/nodes";
-import type { Restatement } from "../../syntax/patch";
-import { statementsOf } from "../../syntax/reading";
-import { forEachDescendant } from "../../syntax/shapes";
-import { replaceList } from "../lists";
-import type { RubyModule } from "../model";
-import { UNKNOWN_MACROS } from "../readings";
-import { traceOf } from "../traces";
+import type { Node } from "../../../syntax/nodes";
+import type { Restatement } from "../../../syntax/patch";
+import { statementsOf } from "../../../syntax/reading";
+import { forEachDescendant } from "../../../syntax/shapes";
+import { replaceList } from "../../model/lists";
+import type { RubyModule } from "../../model/modules";
+import { UNKNOWN_MACROS } from "../../records/readings";
+import { traceOf } from "../../records/traces";
+import type { Replay } from "../replay";
+import { newRun } from "../run";
+import { type BodyRun, type Turn, turnAt } from "./checkpoints";
 import { type Effect, effectOf, type Slot } from "./plain-statements";
-import { newRun, type Replay } from "./replay";
-import { type BodyRun, type Turn, turnAt } from "./turns";
 
 /** Statements that take the place of others, whose turns begin at `first`. */
 interface Exchange {

@@ -1,17 +1,17 @@
-import type { Call, Node, Super } from "../../syntax/nodes";
-import { hasHole, ITERATORS } from "../../syntax/vocabulary";
-import { definitionsOf } from "../lookup";
-import { codeOf, type MethodEntry, NATIVE, originalOf, type RubyModule } from "../model";
-import { traceOf } from "../traces";
-import { NIL, nameOf, type Proc, UNKNOWN, type Value } from "../values";
+import type { Call, Node, Super } from "../../../syntax/nodes";
+import { hasHole, ITERATORS } from "../../../syntax/vocabulary";
+import { definitionsOf } from "../../lookup/methods";
+import { codeOf, type MethodEntry, NATIVE, originalOf, type RubyModule } from "../../model/modules";
+import { NIL, nameOf, type Proc, UNKNOWN, type Value } from "../../model/values";
+import { traceOf } from "../../records/traces";
+import { type Frame, type Invocation, placeOfName } from "../frame";
+import type { Macro } from "../host";
+import { MAX_BARREN_RUNS, MAX_CALL_DEPTH, MAX_OBJECT_CALL_DEPTH } from "../limits";
+import type { Replay } from "../replay";
 import { callBlock, runMethod } from "./bodies";
 import { forgetAssigned, maybe } from "./control";
-import { evaluateList, filled, spoilIfEmpty } from "./expressions";
-import { type Frame, type Invocation, placeOfName } from "./frame";
-import type { Macro } from "./host";
-import { callIntrinsic } from "./intrinsics";
-import { MAX_BARREN_RUNS, MAX_CALL_DEPTH, MAX_OBJECT_CALL_DEPTH } from "./limits";
-import type { Replay } from "./replay";
+import { classOf } from "./kinds";
+import { evaluateList, filled, spoilIfEmpty } from "./operands";
 
 export function evaluateCall(replay: Replay, node: Call, frame: Frame): Value {
   const receiver = node.receiver ? replay.evaluate(node.receiver, frame) : frame.self;
@@ -54,12 +54,6 @@ function settleBlock({ block, node }: Invocation, frame: Frame): void {
   if (block?.kind === "proc" && block.block === node.block && block.fate !== "run") forgetAssigned(block.block, frame, true);
 }
 
-/** The class in which the search for a value's methods starts, where the graph may have a say. */
-export function classOf(replay: Replay, value: Value): RubyModule | undefined {
-  if (value.kind === "module") return replay.graph.singletonOf(value);
-  return value.kind === "object" ? (value.singleton ?? value.class) : undefined;
-}
-
 /** `after` is the owner of the method whose `super` this is. */
 export function invoke(replay: Replay, call: Invocation, after?: RubyModule): Value {
   const macros = replay.macros.get(call.name);
@@ -68,7 +62,7 @@ export function invoke(replay: Replay, call: Invocation, after?: RubyModule): Va
     if (value) return value;
   }
   const start = isFollowedOn(call) ? classOf(replay, call.receiver) : undefined;
-  if (!start) return callIntrinsic(replay, call) ?? callUnknown(replay, call);
+  if (!start) return replay.callIntrinsic(call) ?? callUnknown(replay, call);
 
   const { graph, clock, tables } = replay;
   const definitions = definitionsOf(graph, start, tables.lookUp(start, call.name, after).entries, clock.view);
@@ -96,7 +90,7 @@ export function callEntry(replay: Replay, entry: MethodEntry, call: Invocation):
   const { body } = entry;
   if (body.kind === "native") {
     const { name } = originalOf(entry);
-    return callIntrinsic(replay, name === call.name ? call : { ...call, name }) ?? passBlockOn(replay, call);
+    return replay.callIntrinsic(name === call.name ? call : { ...call, name }) ?? passBlockOn(replay, call);
   }
   const code = codeOf(body);
   if (!code) return passBlockOn(replay, call);

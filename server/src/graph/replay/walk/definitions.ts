@@ -1,13 +1,13 @@
-import type { Alias, Def, Node, Undef } from "../../syntax/nodes";
-import { hasHole } from "../../syntax/vocabulary";
-import { isCallable, type MethodBody, type MethodEntry, type Place } from "../model";
-import type { MissingTarget } from "../steps";
-import { NIL, patternOf, symbol, type Value } from "../values";
+import type { Alias, Def, Node, Undef } from "../../../syntax/nodes";
+import { hasHole } from "../../../syntax/vocabulary";
+import { isCallable, type MethodBody, type MethodEntry, type Place } from "../../model/modules";
+import { NIL, patternOf, symbol, type Value } from "../../model/values";
+import type { MissingTarget } from "../../records/steps";
+import { type Frame, frameLike, modeOf } from "../frame";
+import type { Replay } from "../replay";
+import type { Target } from "../tables";
 import { callEntry } from "./calls";
-import { filled } from "./expressions";
-import { type Frame, frameLike, modeOf } from "./frame";
-import type { Replay } from "./replay";
-import type { Target } from "./tables";
+import { filled } from "./operands";
 
 export function evaluateDef(replay: Replay, def: Def, frame: Frame): Value {
   const { file, nesting, section, holes } = frame;

@@ -1,11 +1,11 @@
-import { mixIn } from "./ancestry";
-import type { Graph } from "./graph";
-import { append } from "./lists";
-import { addScope, type ScopesByName } from "./load-path";
-import { type MethodEntry, NATIVE, RubyModule, type Visibility } from "./model";
+import type { Graph } from "../graph";
+import { addScope, type ScopesByName } from "../loading/load-path";
+import { mixIn } from "../lookup/ancestry";
+import { append } from "../model/lists";
+import { type MethodEntry, NATIVE, RubyModule, type Visibility } from "../model/modules";
+import { BUILT_IN, MAYBE_BUILT_IN, type Stamp } from "../model/timeline";
+import { UNKNOWN, type Value } from "../model/values";
 import tables from "./ruby-tables.json";
-import { BUILT_IN, MAYBE_BUILT_IN, type Stamp } from "./timeline";
-import { UNKNOWN, type Value } from "./values";
 
 export const NEWEST_RUBY = tables.versions.at(-1) as string;
 

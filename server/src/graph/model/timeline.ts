@@ -1,4 +1,4 @@
-import type { SourceFile } from "../syntax/source-file";
+import type { SourceFile } from "../../syntax/source-file";
 
 /** A stretch of the replay that may not run at all. */
 export interface Region {

@@ -1,8 +1,10 @@
-import type { Assignment, Block, Constant, HashLiteral, Interpolation, Literal, Node } from "../../syntax/nodes";
-import { constantPath, regexpOf } from "../../syntax/reading";
-import { HOLE_MARKS, hasHole, holeIndex } from "../../syntax/vocabulary";
-import { extended } from "../lists";
-import { ANY_NAME, FALSE, list, NIL, type Proc, spoil, string, symbol, type Table, TRUE, UNKNOWN, type Value } from "../values";
+import type { Assignment, Block, Constant, HashLiteral, Interpolation, Literal, Node } from "../../../syntax/nodes";
+import { constantPath, regexpOf } from "../../../syntax/reading";
+import { hasHole } from "../../../syntax/vocabulary";
+import { ANY_NAME, FALSE, list, NIL, type Proc, string, symbol, type Table, TRUE, UNKNOWN, type Value } from "../../model/values";
+import type { Frame } from "../frame";
+import { MAX_LIST_LENGTH, MAX_TEXT_LENGTH } from "../limits";
+import type { Replay } from "../replay";
 import { evaluateYield } from "./bodies";
 import { evaluateCall, evaluateSuper } from "./calls";
 import {
@@ -16,10 +18,8 @@ import {
   evaluateSequence,
 } from "./control";
 import { evaluateAlias, evaluateDef, evaluateUndef } from "./definitions";
-import type { Frame } from "./frame";
-import { MAX_LIST_LENGTH, MAX_TEXT_LENGTH } from "./limits";
 import { evaluateModule, evaluateSingleton, setConstant } from "./modules";
-import type { Replay } from "./replay";
+import { evaluateList, filled, spoilIfEmpty, textOf } from "./operands";
 
 export function evaluateNode(replay: Replay, node: Node, frame: Frame): Value {
   switch (node.kind) {
@@ -91,24 +91,6 @@ export function evaluateNode(replay: Replay, node: Node, frame: Frame): Value {
   }
 }
 
-/** `isOpen` says that a splat of unknown length stands among the values, as one unknown. */
-export function evaluateList(replay: Replay, nodes: readonly Node[], frame: Frame): { values: Value[]; isOpen: boolean } {
-  let values: Value[] = [];
-  let isOpen = false;
-  for (let at = 0; at < nodes.length; at++) {
-    const node = nodes[at] as Node;
-    const isSplat = node.kind === "splat";
-    const value = replay.evaluate(isSplat ? node.value : node, frame);
-    if (!isSplat || value.kind === "text" || value.kind === "module") values = extended(values, value);
-    else if (value.kind === "list" && value.items) values.push(...value.items);
-    else if (value !== NIL) {
-      values = extended(values, UNKNOWN);
-      isOpen = true;
-    }
-  }
-  return { values, isOpen };
-}
-
 function evaluateInterpolation(replay: Replay, { parts, type }: Interpolation, frame: Frame): Value {
   let text = "";
   for (const part of parts) text += textOf(replay.evaluate(part, frame));
@@ -121,22 +103,6 @@ export function makeProc(replay: Replay, block: Block, frame: Frame): Proc {
   replay.procs.push(proc);
   replay.record(block, frame);
   return proc;
-}
-
-/** What `#{value}` gives. */
-export function textOf(value: Value): string {
-  if (value.kind === "text") return value.text;
-  if (value.kind === "module") return value.name ?? ANY_NAME;
-  return value.kind === "plain" && !(value.value instanceof RegExp) ? String(value.value ?? "") : ANY_NAME;
-}
-
-/** A name from an evaluated string, with its `#{…}` filled in. */
-export function filled(name: string, { holes }: Frame): string {
-  return holes.length === 0 ? name : withHolesFilled(name, holes);
-}
-
-function withHolesFilled(name: string, holes: readonly string[]): string {
-  return name.replace(HOLE_MARKS, (mark) => holes[holeIndex(mark)] ?? ANY_NAME);
 }
 
 function literalValue({ type, text }: Literal, frame: Frame): Value {
@@ -215,9 +181,4 @@ function evaluateAssignment(replay: Replay, node: Assignment, frame: Frame): Val
     if (owner?.kind === "module") setConstant(replay, owner, filled(target.name, frame), value, { file: frame.file, node });
   }
   return value;
-}
-
-/** An empty collection that leaves our sight is there to be filled. */
-export function spoilIfEmpty(value: Value): void {
-  if ((value.kind === "list" && value.items?.length === 0) || (value.kind === "table" && value.pairs?.length === 0)) spoil(value);
 }

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
-import type { SourceFile } from "../syntax/source-file";
-import { append } from "./lists";
+import type { SourceFile } from "../../syntax/source-file";
+import { append } from "../model/lists";
 
 /** A gem that the lock file names and that we found. */
 export interface Gem {

@@ -1,10 +1,10 @@
-import type { Begin, Branch, Conditional, Defined, Jump, Logical, Loop, Match, Node } from "../../syntax/nodes";
-import { forEachDescendant } from "../../syntax/shapes";
-import { ADDERS } from "../../syntax/vocabulary";
-import { areEqual, boolean, NIL, someOf, string, truthOf, UNKNOWN, type Value } from "../values";
-import { type Frame, frameLike, newExit } from "./frame";
-import { isKindOf } from "./intrinsics/reflection";
-import type { Replay } from "./replay";
+import type { Begin, Branch, Conditional, Defined, Jump, Logical, Loop, Match, Node } from "../../../syntax/nodes";
+import { forEachDescendant } from "../../../syntax/shapes";
+import { ADDERS } from "../../../syntax/vocabulary";
+import { boolean, NIL, someOf, string, truthOf, UNKNOWN, type Value } from "../../model/values";
+import { type Frame, frameLike, newExit } from "../frame";
+import type { Replay } from "../replay";
+import { accepts } from "./kinds";
 
 export function evaluateSequence(replay: Replay, nodes: readonly Node[], frame: Frame, beforeEach?: () => void): Value {
   const { clock, run } = replay;
@@ -85,13 +85,6 @@ export function evaluateMatch(replay: Replay, node: Match, frame: Frame): Value 
   const subject = replay.evaluate(node.subject, frame);
   const truths = node.patterns.map((each) => accepts(replay, replay.evaluate(each, frame), subject));
   return boolean(someOf(truths));
-}
-
-/** `pattern === subject`. */
-export function accepts(replay: Replay, pattern: Value, subject: Value): boolean | undefined {
-  if (pattern.kind === "module") return isKindOf(replay, subject, pattern);
-  if (pattern.kind !== "plain" || !(pattern.value instanceof RegExp)) return areEqual(pattern, subject);
-  return subject.kind === "text" && areEqual(subject, subject) ? pattern.value.test(subject.text) : undefined;
 }
 
 export function evaluateLoop(replay: Replay, { body }: Loop, frame: Frame): Value {

@@ -1,14 +1,14 @@
-import type { ModuleBody, SingletonBody } from "../../syntax/nodes";
-import { hasHole } from "../../syntax/vocabulary";
-import { ConstantFinder, qualify } from "../constants";
-import { isNamedAfter } from "../load-path";
-import { type Place, RubyModule } from "../model";
-import { UNKNOWN, type Value } from "../values";
+import type { ModuleBody, SingletonBody } from "../../../syntax/nodes";
+import { hasHole } from "../../../syntax/vocabulary";
+import { isNamedAfter } from "../../loading/load-path";
+import { ConstantFinder, qualify } from "../../lookup/constants";
+import { type Place, RubyModule } from "../../model/modules";
+import { UNKNOWN, type Value } from "../../model/values";
+import { evaluateBody } from "../edits/checkpoints";
+import { type Frame, frameLike, Locals, openSection } from "../frame";
+import type { Replay } from "../replay";
 import { singletonTargetOf, valueOfTarget } from "./definitions";
-import { filled } from "./expressions";
-import { type Frame, frameLike, Locals, openSection } from "./frame";
-import type { Replay } from "./replay";
-import { evaluateBody } from "./turns";
+import { filled } from "./operands";
 
 export function evaluateModule(replay: Replay, node: ModuleBody, frame: Frame): Value {
   const { path } = node;

@@ -1,7 +1,7 @@
-import type { Block, Node } from "../syntax/nodes";
-import { HOLE_MARKS, hasHole, holeMark } from "../syntax/vocabulary";
-import type { MethodEntry, RubyModule } from "./model";
-import type { Frame } from "./replay/frame";
+import type { Block, Node } from "../../syntax/nodes";
+import { HOLE_MARKS, hasHole, holeMark } from "../../syntax/vocabulary";
+import type { Frame } from "../replay/frame";
+import type { MethodEntry, RubyModule } from "./modules";
 import type { Region } from "./timeline";
 
 /** What the replay knows of an object. */

@@ -1,0 +1,50 @@
+import type { Value } from "../graph/model/values";
+import type { Inference } from "./inference";
+import type { Type } from "./types";
+import { ANYTHING, asForeign, collectionOf, exactly, flatMap, kindOf, only, truthy, union } from "./types";
+
+/** The type of something that the replay has seen. */
+export function typeOfValue({ graph }: Inference, value: Value): Type {
+  switch (value.kind) {
+    case "module": {
+      const type = exactly(graph.singletonOf(value));
+      return value.origin === "unresolved" ? asForeign(type) : type;
+    }
+    case "object":
+      return value.isStandIn ? ANYTHING : exactly(value.singleton ?? value.class);
+    case "text":
+      return exactly(graph.core(value.isSymbol ? "Symbol" : "String"));
+    default:
+      return ANYTHING;
+  }
+}
+
+/** What destructuring puts in the variable at `index`. Anything but an array goes whole into the first. */
+export function itemOf(inference: Inference, whole: Type, index: number): Type {
+  return flatMap(whole, (each) => {
+    if (each.module.name === "Array")
+      return each.items?.[index] ?? (each.items || !each.elements ? ANYTHING : mixed(each.elements));
+    if (inference.targets.of(each, "to_ary")?.length !== 0) return ANYTHING;
+    return index === 0 ? only(each) : exactly(inference.core("NilClass"));
+  });
+}
+
+/** One place of a collection that holds several classes is none of them in particular. */
+export function mixed(elements: Type): Type {
+  return truthy(elements).alternatives.some(({ module }) => module.origin === "core") && truthy(elements).alternatives.length > 1
+    ? ANYTHING
+    : elements;
+}
+
+export function pairOf(inference: Inference, first: Type, second: Type): Type {
+  return collectionOf(inference.core("Array"), union([first, second]), undefined, [first, second]);
+}
+
+export function arrayOf(inference: Inference, elements: Type): Type {
+  return collectionOf(inference.core("Array"), elements);
+}
+
+/** The instances of the classes that an expression can be. */
+export function instancesOf(classes: Type): Type {
+  return flatMap(classes, ({ module: { attached } }) => (attached?.kind === "module" ? kindOf(attached) : ANYTHING));
+}
