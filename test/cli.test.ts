@@ -1,4 +1,4 @@
-import { chmodSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { chmodSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import Ajv from "ajv";
 import addFormats from "ajv-formats";
@@ -18,6 +18,7 @@ describe("check", () => {
       version: 1,
       files: 2,
       skipped: [],
+      unparsed: [],
       diagnostics: [
         {
           ...place("lib/call.rb", 1, 10, 14),
@@ -165,7 +166,7 @@ describe("settings", () => {
       "lib/old/a.rb": "1.puts",
       "other.rb": "1.puts",
       "a.thor": "1.puts",
-      "lib/send.rb": "1.send(:abs)",
+      "lib/send.rb": "Safe.new.send(:open)",
       ".ruby-visibility.yml": settings,
     });
     expect(check(folder)).toMatchObject({ status: 0, found: ["a.thor:1:3 private-call", ...FOUND] });
@@ -207,6 +208,41 @@ describe("the baseline", () => {
     expect(check(folder).found).toEqual(["lib/call.rb:2:10 private-call"]);
     run(folder, ["check", "lib", "--update-baseline"]);
     expect(check(folder).found).toEqual([]);
+  });
+
+  test("covers a finding whose proof got better or worse, as a comment does", () => {
+    const likely = "def go(safe) = safe.code\ndef other(safe) = safe.code # ruby-visibility:disable likely-private-call\n";
+    const folder = folderWith({
+      ...PROJECT,
+      "lib/call.rb": `${likely}def a(x) = [go(x), go(Safe.new), other(x), other(Safe.new)]`,
+    });
+    expect(check(folder).found).toEqual(["lib/call.rb:1:21 likely-private-call"]);
+    run(folder, ["check", "--update-baseline"]);
+    writeFiles(folder, { "lib/call.rb": `${likely}def a = [go(Safe.new), other(Safe.new)]` });
+    expect(check(folder)).toMatchObject({ status: 0, found: [], stderr: "" });
+  });
+
+  test("follows a renamed file, but not a copy", () => {
+    const folder = folderWith(PROJECT);
+    run(folder, ["check", "--update-baseline"]);
+    writeFiles(folder, { "lib/moved.rb": PROJECT["lib/call.rb"] });
+    expect(check(folder).found).toEqual(["lib/moved.rb:1:10 private-call"]);
+    rmSync(join(folder, "lib/call.rb"));
+    expect(check(folder)).toMatchObject({ status: 0, found: [], stderr: "" });
+  });
+
+  test("tells of a stale entry, a misspelt rule and an unused comment, and still passes", () => {
+    const folder = folderWith(PROJECT);
+    run(folder, ["check", "--update-baseline"]);
+    writeFiles(folder, { "lib/call.rb": "1 # ruby-visibility:disable privat-call\n2 # ruby-visibility:disable undef-call\n" });
+    const { status, stderr } = run(folder, ["check", "--fail-level", "hint"]);
+    expect([status, ...stderr.replaceAll("ruby-visibility: ", "").trim().split("\n")]).toEqual([
+      0,
+      'lib/call.rb:1: unknown rule "privat-call" in this comment. Did you mean "private-call"?',
+      "lib/call.rb:2: unused comment: it disables undef-call, which reports nothing here",
+      ".ruby-visibility-baseline.json: stale entry: private-call of `code` in lib/call.rb is no longer found",
+      "Run `check --update-baseline` to drop stale entries from the baseline.",
+    ]);
   });
 
   test("of format version 1 opens, and one that can't be read is left as it is", () => {
@@ -256,7 +292,9 @@ describe("files as people save them", () => {
     "--fix keeps %s, the line ends and the mode, and applies only safe fixes",
     (encoding) => {
       const saved = (sender) =>
-        iconv.encode(`# coding: ${encoding}\r\n"é".${sender}(:size)\r\n1.puts\r\n`, encoding, { addBOM: encoding !== "latin1" });
+        iconv.encode(`# coding: ${encoding}\r\nclass A; def é = 1; end; A.new.${sender}(:é)\r\n1.puts\r\n`, encoding, {
+          addBOM: encoding !== "latin1",
+        });
       const file = join(folderWith({ "a.rb": saved("send") }), "a.rb");
       chmodSync(file, 0o755);
       expect(check(join(file, ".."), ["--fix"])).toMatchObject({
@@ -269,7 +307,7 @@ describe("files as people save them", () => {
   );
 
   test("--fix leaves alone a file whose bytes it could not write back", () => {
-    const bytes = Buffer.from("# \xff\n1.send(:abs)\n", "latin1");
+    const bytes = Buffer.from("# \xff\nclass A; def m = 1; end; A.new.send(:m)\n", "latin1");
     const folder = folderWith();
     writeFileSync(join(folder, "a.rb"), bytes);
     expect(run(folder, ["check", "--fix"]).stderr).toContain("a.rb is not fixed: it holds bytes that are not valid");
@@ -289,7 +327,7 @@ describe("explain and methods", () => {
       "Lookup of Safe#code:\n   Safe\n-> Locks (included in Safe)\n     private, defined at a.rb:2, made private at a.rb:3\nIts owner is Locks, and it is private.\n";
     expect(run(folder, ["explain", "Safe#code"]).stdout).toBe(walk);
     expect(run(folder, ["explain", "a.rb:11:10"]).stdout).toBe(
-      `${walk}Not callable from here: a private method takes no receiver but self.\n`,
+      `${walk}Not callable from here: a private method takes no receiver but self.\nCertainty: proven, so \`check\` reports it.\n`,
     );
     expect(run(folder, ["explain", "Safe#hash"]).stdout).toContain("The undef in Safe stops the lookup.");
     expect(run(folder, ["explain", "Integer.new"]).stdout).toContain("undefined by Ruby itself");

@@ -1,7 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { disableRule } from "../server/src/fixes/disable-rule";
 import { Sandbox } from "./support/analyse";
-import { applied, benchOf, fixesOf, refactoringsOf } from "./support/fixes";
+import { applied, fixContextOf, fixesOf, refactoringsOf } from "./support/fixes";
+import { runProgram } from "./support/ruby";
 
 function fixed(source: string, title: RegExp) {
   return fixesOf(new Sandbox(source)).find((fix) => title.test(fix.title))?.files["main.rb"];
@@ -152,12 +153,31 @@ test.each([
   ["a.erb", "<b><%= 1.puts %></b>\n", "<b><%= 1.puts %><%# ruby-visibility:disable private-call %></b>\n"],
 ])("the comment that disables a rule, in %s", (path, before, after) => {
   const sandbox = new Sandbox({ [path]: before });
-  const [{ files }] = applied(sandbox, [disableRule(sandbox.findings()[0].finding, benchOf(sandbox))]);
+  const [{ files }] = applied(sandbox, [disableRule(sandbox.findings()[0].finding, fixContextOf(sandbox))]);
   expect(files[path]).toBe(after);
   expect(new Sandbox(files).findings()).toEqual([]);
 });
 
 test("no comment is put into a heredoc", () => {
   const sandbox = new Sandbox("x = <<~T\n  #{1.puts}\nT\n");
-  expect(disableRule(sandbox.findings()[0].finding, benchOf(sandbox))).toBeUndefined();
+  expect(disableRule(sandbox.findings()[0].finding, fixContextOf(sandbox))).toBeUndefined();
+});
+
+test("making an override public keeps the entry that a later remove_method needs", async () => {
+  const program = "class A\n  def m = 1\nend\nclass B < A\n  private :m\nend\nB.new.m\nclass B\n  remove_method :m\nend\n";
+  const fixes = fixesOf(new Sandbox(program));
+  expect(fixes.map(({ title }) => title)).toContain("Make `B#m` public");
+  for (const { files } of fixes) expect(await runProgram(files)).toBe("clean");
+});
+
+test("a class method under private that others call is not told to hide", () => {
+  const adviceOn = (caller) => {
+    const sandbox = new Sandbox(`class A\n  private\n  def self.m = 1\nend\n${caller}`);
+    return [sandbox.findings()[0].finding.help.includes("private_class_method"), fixesOf(sandbox).length];
+  };
+  expect(["", "A.m", "def go(kind) = kind.m"].map(adviceOn)).toEqual([
+    [true, 1],
+    [false, 0],
+    [false, 0],
+  ]);
 });

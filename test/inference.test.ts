@@ -55,7 +55,7 @@ test.each(
       class Shop
         def initialize = @stock = []
         def fill = @stock << Shut.new
-        def go = @stock.each { |item| item.tick } # warning: likely-private-call
+        def go = @stock.each { |item| item.tick } # error: private-call
       end
       def local
         list = []
@@ -240,8 +240,10 @@ test("a script's own class outranks another script's, and definitions in unknown
   expect(found).toEqual(marked);
 });
 
-test("a common word is still followed where its hider's namespace is in sight", () => {
-  const callers = Object.fromEntries(Array.from({ length: 20 }, (_, index) => [`lib/f${index}.rb`, `def f${index}(a) = a.size`]));
+test("a common word is followed in a large project where the file names the hiding class's namespace", () => {
+  const callers = Object.fromEntries(
+    Array.from({ length: 401 }, (_, index) => [`lib/f${index}.rb`, `def f${index}(a) = a.size`]),
+  );
   const { marked, found } = markedAndFound({
     ...callers,
     "lib/bag.rb": "module Shop\n  class Bag\n    private def size = 1\n  end\nend",

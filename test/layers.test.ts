@@ -42,6 +42,12 @@ test("imports point up the layers only", () => {
   ).toEqual([]);
 });
 
+test("the shells know only the analysis and the workspace", () => {
+  const isBehindDoor = (target) => /(?:^|\/)\.\.\/(?:syntax|graph|inference|dispatch|libraries|rules|fixes)\b/.test(target);
+  expect(offending(({ layer, target }) => (layer === "lsp" || layer === "cli") && isBehindDoor(target))).toEqual([]);
+  expect(offending(({ layer, target }) => layer === "analysis" && isBehindDoor(target)).length).toBeGreaterThan(0);
+});
+
 test("no file imports itself by way of others, but for types", () => {
   const sources = new Map();
   for (const { path, target, isOfTypes } of imports) {

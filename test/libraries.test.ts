@@ -125,7 +125,7 @@ test.each(
     },
   }),
 )("without Rails installed: %s", (_, files) => {
-  const { marked, found } = markedAndFound({ ...RAILS, ...files }, { hasMissingGems: true });
+  const { marked, found } = markedAndFound({ ...RAILS, ...files }, { missingGems: ["rails 7.2.4"] });
   expect(found).toEqual(marked);
 });
 

@@ -7,7 +7,7 @@ import { extractFacts } from "../server/src/syntax/extract";
 import { RubyParser } from "../server/src/syntax/parser";
 import { grammarFiles, Sandbox } from "./support/analyse";
 import { caseTexts } from "./support/cases";
-import { benchOf } from "./support/fixes";
+import { fixContextOf } from "./support/fixes";
 import { check, folderWith } from "./support/folders";
 import { Random } from "./support/random";
 
@@ -109,11 +109,11 @@ test("mutated and truncated cases never throw", () => {
       const sandbox = new Sandbox(text);
       sandbox.findings();
       sandbox.write("main.rb", mutated);
-      for (const { finding } of sandbox.findings()) findings += Math.sign(fixesFor(finding, benchOf(sandbox)).length);
+      for (const { finding } of sandbox.findings()) findings += Math.sign(fixesFor(finding, fixContextOf(sandbox)).length);
       for (let count = 0; count < 5; count++) {
         const [file, offset] = [sandbox.analysis.file("main.rb"), random.below(mutated.length + 1)];
-        inspectAt(sandbox.analysis.inference, file, offset);
-        refactoringsAt(file, offset, benchOf(sandbox));
+        inspectAt(sandbox.analysis, file.path, offset);
+        refactoringsAt(file, offset, fixContextOf(sandbox));
       }
     }, mutated).not.toThrow();
   }

@@ -2,7 +2,6 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { UseIndex } from "../server/src/inference/use-index";
 import { ByteReader, ByteWriter, StringTable } from "../server/src/syntax/bytes";
 import { idOfName, nameWithId } from "../server/src/syntax/names";
-import { squeeze } from "../server/src/syntax/squeeze";
 import { parser } from "./support/analyse";
 import { caseTexts } from "./support/cases";
 import { Random } from "./support/random";
@@ -39,7 +38,7 @@ const TRICKY_LINES = [
   "",
 ];
 
-test("a squeezed parse gives the tree of a plain one", () => {
+test("a stripped parse gives the tree of a plain one", () => {
   const random = new Random(1);
   const line = () => random.pick(["", "", " ", "    ", "\t\t"]) + random.pick(TRICKY_LINES) + random.pick(["\n", "\n", "\r\n"]);
   const tricky = Array.from({ length: 4000 }, () => Array.from({ length: 2 + random.below(5) }, line).join(""));
@@ -69,7 +68,7 @@ test("sound code is parsed only once", () => {
 });
 
 test("squeezing drops indentation and comment lines", () => {
-  expect(squeeze("class A\n    # one\n    # two\n    x = 1 # three\nend\n").text).toBe("class A\n #\n x = 1 # three\nend\n");
+  expect(stripLayout("class A\n    # one\n    # two\n    x = 1 # three\nend\n").text).toBe("class A\n #\n x = 1 # three\nend\n");
 });
 
 test("integers and strings come back as they were written", () => {

@@ -195,7 +195,7 @@ describe("hover and definition", () => {
     ]);
   });
 
-  test("work on a def, an alias and a symbol; list several receivers; say nothing of none", async () => {
+  test("work on a def, an alias and a symbol; list several receivers; say what stopped them", async () => {
     const client = await started({});
     client.open(
       "a.rb",
@@ -207,7 +207,9 @@ describe("hover and definition", () => {
     expect(await hover(client, "a.rb", 13, 28)).toMatch(
       /- `Safe#code`: private, from `Locks`.*not callable from here\n- `Box#code`: public.*callable$/,
     );
-    expect(await hover(client, "a.rb", 14, 24)).toBeUndefined();
+    expect(await hover(client, "a.rb", 14, 24)).toMatch(
+      /^The owner of `anything` is unknown: no call of `go` was found \(.*a.rb:15.*\)\.$/,
+    );
     expect(await hover(client, "a.rb", 16, 9)).toContain("**`Box`** (undef)");
   });
 

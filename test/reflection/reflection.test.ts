@@ -22,10 +22,10 @@ const FEATURES = {
   rspec: ["rspec/core", "rspec/expectations", "rspec/mocks"],
 };
 
-function causeOfDisagreement(graph, row) {
-  const named = moduleNamed(graph, row.module);
-  if (!named) return "the module is not in the graph";
-  const module = row.singleton ? graph.singletonOf(named) : named;
+function causeOfDisagreement(analysis, row) {
+  const { graph } = analysis.inference;
+  const module = moduleNamed(analysis, row.module, row.singleton)?.module;
+  if (!module) return "the module is not in the graph";
   const { entries } = lookUp(graph, module, row.name, FINAL_VIEW);
   if (entries.length === 0) return "the method is not found";
   const agreements = entries.map((entry) => {
@@ -58,11 +58,11 @@ test("the graph has the owners and visibilities that Ruby has, once the seven ge
       }),
     );
     const paths = readdirSync(project, { recursive: true }).filter((path) => path.endsWith(".rb"));
-    const { graph } = new Sandbox(Object.fromEntries(paths.map((path) => [path, readFileSync(join(project, path), "utf8")])), {
+    const { analysis } = new Sandbox(Object.fromEntries(paths.map((path) => [path, readFileSync(join(project, path), "utf8")])), {
       rubyVersion: "3.1",
-    }).analysis.inference;
+    });
     for (const row of rows) {
-      const cause = causeOfDisagreement(graph, row);
+      const cause = causeOfDisagreement(analysis, row);
       for (const tally of row.owner === (row.singleton ? `#<Class:${row.module}>` : row.module) ? [all, own] : [all]) {
         tally.total++;
         if (!cause) tally.agreed++;

@@ -2,7 +2,7 @@ import { fixesFor, refactoringsAt } from "../../server/src/fixes";
 import { applyEdits } from "../../server/src/fixes/fix";
 import type { Sandbox } from "./analyse";
 
-export function benchOf(sandbox: Sandbox) {
+export function fixContextOf(sandbox: Sandbox) {
   return { inference: sandbox.analysis.inference, textOf: ({ path }) => sandbox.texts.get(path) };
 }
 
@@ -23,10 +23,10 @@ export function applied(sandbox: Sandbox, fixes) {
 }
 
 export function fixesOf(sandbox: Sandbox, found = sandbox.findings()[0]) {
-  return applied(sandbox, fixesFor(found.finding, benchOf(sandbox)));
+  return applied(sandbox, fixesFor(found.finding, fixContextOf(sandbox)));
 }
 
 export function refactoringsOf(sandbox: Sandbox, word: string) {
   const offset = sandbox.texts.get("main.rb").indexOf(word);
-  return applied(sandbox, refactoringsAt(sandbox.analysis.file("main.rb"), offset, benchOf(sandbox)));
+  return applied(sandbox, refactoringsAt(sandbox.analysis.file("main.rb"), offset, fixContextOf(sandbox)));
 }

@@ -10,9 +10,11 @@ export function dumpOf(analysis) {
   for (const [name, owners] of graph.owners) {
     const entries = owners.flatMap((owner) => owner.methods.get(name)).filter(({ stamp }) => stamp.file);
     if (entries.length === 0) continue;
-    const hiders = [...new Set(graph.hiders.get(name))].filter(({ origin }) => origin === "source");
+    const modulesHiding = [...new Set(graph.modulesHiding.get(name))].filter(({ origin }) => origin === "source");
     const hidden = graph.hiddenNames.get(name) === "in source";
-    lines.push(`${name} in ${owners.map(({ label }) => label)}, hidden ${hidden} by ${hiders.map(({ label }) => label).sort()}`);
+    lines.push(
+      `${name} in ${owners.map(({ label }) => label)}, hidden ${hidden} by ${modulesHiding.map(({ label }) => label).sort()}`,
+    );
     entries
       .sort((left, right) => left.stamp.time - right.stamp.time)
       .forEach(({ kind, owner, visibility, body, definedAt, visibilitySetAt, stamp }, rank) => {
@@ -22,7 +24,7 @@ export function dumpOf(analysis) {
         lines.push(`${owner.label} ${name} ${rank} ${facts} ${stamp.region?.cause}`);
       });
   }
-  for (const module of modules) if (module.unknownMacros > 0) lines.push(`${module.label} has unknown macros`);
+  for (const module of modules) if (module.macroGaps.length > 0) lines.push(`${module.label} has unknown macros`);
   for (const [file, steps] of graph.steps) for (const { kind, node } of steps) lines.push(`${kind} ${placeOf({ file, node })}`);
   for (const file of graph.loaded) {
     forEachDescendant(file.program, (node) => {

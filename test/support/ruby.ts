@@ -24,9 +24,12 @@ const LOADER = `
     RubyVM::InstructionSequence.compile(FILES.fetch(path), path, path).eval
     true
   end
+  def File.read(path) = FILES.fetch(path.delete_prefix("./"))
   module Kernel
+    alias require_installed require
+    private def require(name) = FILES.key?("_absent/#{name}.rb") ? LOADER.run("_absent/#{name}.rb") : require_installed(name)
     private def require_relative(name)
-      LOADER.run(File.join(File.dirname(caller_locations(1, 1)[0].path), "#{name}.rb").delete_prefix("./"))
+      LOADER.run(File.expand_path("#{name}.rb", "/#{File.dirname(caller_locations(1, 1)[0].path)}").delete_prefix("/"))
     end
   end`;
 

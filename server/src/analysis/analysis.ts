@@ -1,3 +1,5 @@
+import type { Message } from "../dispatch/messages";
+import type { Outcome } from "../dispatch/outcome";
 import { type Build, buildGraph, type Environment as GraphEnvironment } from "../graph/build";
 import { NEWEST_RUBY } from "../graph/built-ins/built-ins";
 import { Tracer } from "../graph/records/traces";
@@ -14,13 +16,16 @@ import { applyEdit } from "./edits";
 export interface Environment extends GraphEnvironment {
   /** What `Bundler.require` loads. */
   bundledFeatures: readonly string[];
+  /** There is a lock file. Without one, no gem is looked for. */
+  isLocked: boolean;
 }
 
 export const BARE_ENVIRONMENT: Environment = {
   rubyVersion: NEWEST_RUBY,
   gems: [],
   bundledFeatures: [],
-  hasMissingGems: false,
+  missingGems: [],
+  isLocked: false,
   hasNativeCode: false,
 };
 
@@ -95,7 +100,7 @@ export class Analysis {
   /** In no particular order. Only the units that an edit can have reached are checked again. */
   findings(path: string): Finding[] {
     const file = this.files.get(path);
-    if (file?.origin !== "project" || file.facts.garbled) return [];
+    if (file?.origin !== "project" || file.facts.isUnparsable) return [];
     const { checker, findings } = this.build();
     const remembered = (key: Def | SourceFile | Facts, compute: () => Finding[]): Finding[] => {
       const known = findings.get(key);
@@ -114,15 +119,28 @@ export class Analysis {
     }
   }
 
+  /** Every call of the file that something could refuse, with its certainty and its doubts. */
+  judgedCalls(path: string): Outcome[] {
+    const file = this.files.get(path);
+    if (file?.origin !== "project" || file.facts.isUnparsable) return [];
+    const { checker } = this.build();
+    return checker.unitsToCheck(file, true).flatMap((def) => checker.judge(file, def));
+  }
+
+  /** What `check` makes of one message. Undefined if nothing could refuse it. */
+  judge(message: Message): Outcome | undefined {
+    return this.build().checker.judgeMessage(message);
+  }
+
   /** Returns what stands in the way of keeping the graph. */
   private edit(file: SourceFile, facts: Facts, { build, inference }: Built): string | undefined {
-    const restatements = applyEdit(file, facts, inference);
-    if (typeof restatements === "string") return restatements;
-    for (const restatement of restatements) {
-      const obstacle = build.restate(restatement);
+    const statementEdits = applyEdit(file, facts, inference);
+    if (typeof statementEdits === "string") return statementEdits;
+    for (const statementEdit of statementEdits) {
+      const obstacle = build.rerun(statementEdit);
       if (obstacle !== undefined) return obstacle;
     }
-    if (restatements.length > 0) this.startAfresh(build, inference.libraries);
+    if (statementEdits.length > 0) this.startAfresh(build, inference.libraries);
     return undefined;
   }
 
@@ -133,7 +151,7 @@ export class Analysis {
 
   private build(): Built {
     if (this.built) return this.built;
-    const libraries = makeLibraries(this.environment.bundledFeatures);
+    const libraries = makeLibraries(this.environment);
     const build = buildGraph(this.files.values(), this.environment, libraries, this.tracer, this.options.expectsEdits);
     for (const [file, error] of build.faults) this.options.onFault(file.path, error);
     return this.startAfresh(build, libraries);

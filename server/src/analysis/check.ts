@@ -1,9 +1,12 @@
 import { refusalOfConstant } from "../dispatch/constants";
-import { dispatchInStages, type Outcome } from "../dispatch/dispatch";
+import { dispatchInStages } from "../dispatch/dispatch";
 import { type Message, messagesOf } from "../dispatch/messages";
+import type { Outcome } from "../dispatch/outcome";
+import { unjudged } from "../dispatch/outcome";
 import { isAtLeast } from "../graph/built-ins/built-ins";
 import type { Graph } from "../graph/graph";
 import type { Step } from "../graph/records/steps";
+import { doubtOf } from "../inference/doubts";
 import type { Site } from "../inference/flow/flow";
 import { type Context, DEPTH, type Inference } from "../inference/inference";
 import { RULES } from "../rules";
@@ -11,7 +14,8 @@ import type { Report, Rule } from "../rules/rule";
 import type { Call, Constant, Def, Super } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
 import { kindOfUse, nameOfUse, USE, type UseKey, type UseKind, useKey } from "../syntax/uses";
-import { Reach, type Suspect } from "./reach";
+import type { Distance } from "./search-range";
+import { SearchRange } from "./search-range";
 
 export interface Finding extends Report {
   rule: Rule;
@@ -24,29 +28,33 @@ export interface Finding extends Report {
 const DEPTH_FOR_BUILT_IN = 2;
 
 /** The last two steps for common words cost a tenth of all inference, and find almost nothing. */
-const DEPTHS: Record<Suspect, number> = { "in source": DEPTH, nearby: DEPTH - 2, "built in": DEPTH_FOR_BUILT_IN };
+const DEPTHS: Record<Exclude<Distance, "far">, number> = {
+  "in source": DEPTH,
+  nearby: DEPTH - 2,
+  "built in": DEPTH_FOR_BUILT_IN,
+};
 
 /** Shows the rules what there is to see in a unit. Few calls need inference: only those whose name is hidden somewhere. */
 export class Checker {
   private readonly graph: Graph;
-  private readonly reach: Reach;
+  private readonly range: SearchRange;
   /** From Ruby 2.7 on, a private method may be called on a literal `self`. */
   private readonly allowsSelf: boolean;
-  private readonly suspicions: ReturnType<typeof suspicionsOf>;
+  private readonly worthChecking: ReturnType<typeof usesWorthChecking>;
 
   constructor(private readonly inference: Inference) {
     this.graph = inference.graph;
-    this.reach = new Reach(inference.graph, inference.units);
+    this.range = new SearchRange(inference.graph, inference.units);
     this.allowsSelf = isAtLeast(this.graph.rubyVersion, "2.7");
-    this.suspicions = suspicionsOf(this.graph, this.allowsSelf);
+    this.worthChecking = usesWorthChecking(this.graph, this.allowsSelf);
   }
 
   /** Those that may hold a call, a constant or a nested `def` to report on. */
-  unitsToCheck(file: SourceFile): (Def | null)[] {
+  unitsToCheck(file: SourceFile, includesFar = false): (Def | null)[] {
     const { uses } = file;
     const numbers = new Set<number>();
     for (let index = 0; index < uses.keys.length; index++) {
-      if (this.mayLeadToFinding(file, uses.keys[index] as UseKey))
+      if (this.mayLeadToFinding(file, uses.keys[index] as UseKey, includesFar))
         for (const number of uses.unitsOfNth(index)) numbers.add(number);
     }
     file.defs.forEach((def, index) => def.defines && numbers.add(index + 1));
@@ -66,20 +74,16 @@ export class Checker {
     const findings: Finding[] = [];
     const ask = (subject: Finding["subject"], question: Question): void => askRules(findings, file, subject, question);
     const flow = inference.units.flowOf(file, def);
-    const contexts: Context[] = [];
-    const contextAt = (depth: number): Context => {
-      contexts[depth] ??= inference.context(depth);
-      return contexts[depth];
-    };
+    const contextAt = this.freshContexts();
     const checkConstant = (site: Site<Constant>): void => {
       const refusal = refusalOfConstant(inference, site, contextAt(DEPTH));
       if (refusal) ask(undefined, (rule) => rule.checkConstant?.(refusal));
     };
     const checkMessage = (message: Message): void => {
       const depth = this.depthFor(message);
-      if (depth === undefined) return;
+      if (typeof depth !== "number") return;
       const outcome = dispatchInStages(inference, message, contextAt, depth);
-      if (outcome.refusal || message.route === "send") ask(outcome, (rule) => rule.checkMessage?.(outcome, where));
+      if (outcome.certainty !== "none" || message.route === "send") ask(outcome, (rule) => rule.checkMessage?.(outcome, where));
     };
     for (let at = 0; at < flow.sites.length; at++) {
       const site = flow.sites[at] as Site;
@@ -91,23 +95,48 @@ export class Checker {
     return findings;
   }
 
+  /** What `check` makes of each message of a unit that something could refuse, reported or not. */
+  judge(file: SourceFile, def: Def | null): Outcome[] {
+    const { inference } = this;
+    const sites = inference.units
+      .flowOf(file, def)
+      .sites.filter((site): site is Site<Call | Super> => site.node.kind !== "constant");
+    return sites.flatMap((site) => messagesOf(inference, site)).flatMap((message) => this.judgeMessage(message) ?? []);
+  }
+
+  judgeMessage(message: Message): Outcome | undefined {
+    const depth = this.depthFor(message);
+    if (depth !== "far")
+      return depth === undefined ? undefined : dispatchInStages(this.inference, message, this.freshContexts(), depth);
+    const why = `\`${message.name}\` is a common word, and this file does not name the namespace of a class that hides it`;
+    return unjudged(message, [doubtOf("limit", why, { file: message.site.scope.flow.file, node: message.written })]);
+  }
+
+  private freshContexts(): (depth: number) => Context {
+    const contexts: Context[] = [];
+    return (depth) => {
+      contexts[depth] ??= this.inference.context(depth);
+      return contexts[depth];
+    };
+  }
+
   /** Undefined for a message that nothing could refuse. */
-  private depthFor({ name, route, site }: Message): number | undefined {
+  private depthFor({ name, route, site }: Message): number | "far" | undefined {
     if (route === "send") return DEPTH_FOR_BUILT_IN;
+    const { file } = site.scope.flow;
     const isOnSelf = route === "self" || route === "super" || route === "method" || route === "instance_method";
     const receiver = site.node.kind === "call" ? site.node.receiver : null;
     if (name === "new" && route === "receiver" && receiver?.kind === "constant")
-      return this.mayLeadToFinding(site.scope.flow.file, useKey(USE.instantiated, receiver.name))
-        ? DEPTH_FOR_BUILT_IN
-        : undefined;
-    const hider = this.reach.hiderFor(site.scope.flow.file, name, isOnSelf);
-    return hider && (name === "new" ? DEPTH_FOR_BUILT_IN : DEPTHS[hider]);
+      return this.mayLeadToFinding(file, useKey(USE.instantiated, receiver.name), false) ? DEPTH_FOR_BUILT_IN : undefined;
+    const distance = this.range.distanceTo(file, name, isOnSelf);
+    return !distance || distance === "far" ? distance : name === "new" ? DEPTH_FOR_BUILT_IN : DEPTHS[distance];
   }
 
-  private mayLeadToFinding(file: SourceFile, key: UseKey): boolean {
-    const suspicion = this.suspicions.get(key);
-    if (suspicion !== "hidden") return suspicion === "always";
-    return this.reach.hiderFor(file, nameOfUse(key), kindOfUse(key) === USE.sentToSelf && this.allowsSelf) !== undefined;
+  private mayLeadToFinding(file: SourceFile, key: UseKey, includesFar: boolean): boolean {
+    const when = this.worthChecking.get(key);
+    if (when !== "hidden") return when === "always";
+    const distance = this.range.distanceTo(file, nameOfUse(key), kindOfUse(key) === USE.sentToSelf && this.allowsSelf);
+    return distance === "far" ? includesFar : distance !== undefined;
   }
 }
 
@@ -116,28 +145,28 @@ type Question = (rule: Rule) => Report | undefined;
 function askRules(findings: Finding[], file: SourceFile, subject: Finding["subject"], question: Question): void {
   for (const rule of RULES) {
     const report = question(rule);
-    if (!report || report.readiness === "expected") continue;
+    if (!report || report.handling === "expected") continue;
     if (!findings.some((each) => each.node === report.node && each.rule === rule && each.method === report.method))
       findings.push({ ...report, rule, file, subject });
   }
 }
 
 /** The uses that are worth a look: wherever they stand, or within reach of a class that hides the name. */
-function suspicionsOf(graph: Graph, allowsSelf: boolean): Map<UseKey, "always" | "hidden"> {
-  const suspicions = new Map<UseKey, "always" | "hidden">();
-  const mark = (kinds: UseKind[], names: Iterable<string>, suspicion: "always" | "hidden"): void => {
-    for (const name of names) for (const kind of kinds) suspicions.set(useKey(kind, name), suspicion);
+function usesWorthChecking(graph: Graph, allowsSelf: boolean): Map<UseKey, "always" | "hidden"> {
+  const worthChecking = new Map<UseKey, "always" | "hidden">();
+  const mark = (kinds: UseKind[], names: Iterable<string>, when: "always" | "hidden"): void => {
+    for (const name of names) for (const kind of kinds) worthChecking.set(useKey(kind, name), when);
   };
   mark([USE.sent, USE.mentioned], graph.hiddenNames.keys(), "hidden");
   mark([USE.sentToSelf], allowsSelf ? graph.erasedNames : graph.hiddenNames.keys(), "hidden");
   mark([USE.sent, USE.sentToSelf, USE.mentioned], ["send", "__send__"], "always");
   mark([USE.instantiated], [...namesOfClassesHiding(graph, "new"), ...graph.aliasNames], "always");
   mark([USE.scoped], graph.privateConstantNames, "always");
-  return suspicions;
+  return worthChecking;
 }
 
 /** The last part of the name of each class on which that class method may be refused. */
 function namesOfClassesHiding(graph: Graph, name: string): Set<string> {
-  const singletons = (graph.hiders.get(name) ?? []).flatMap((hider) => graph.familyOf(hider) ?? [hider]);
+  const singletons = (graph.modulesHiding.get(name) ?? []).flatMap((module) => graph.familyOf(module) ?? [module]);
   return new Set(singletons.flatMap(({ attached }) => attached?.label?.replace(/.*:/, "") ?? []));
 }

@@ -1,7 +1,7 @@
 import { traceOf } from "../graph/records/traces";
 import type { Inference } from "../inference/inference";
 import type { Facts } from "../syntax/facts";
-import { patchBetween, type Restatement } from "../syntax/patch";
+import { patchBetween, type StatementEdit } from "../syntax/patch";
 import { SourceFile } from "../syntax/source-file";
 import { kindOfUse, nameOfUse, USE, type UseKey } from "../syntax/uses";
 
@@ -9,26 +9,26 @@ import { kindOfUse, nameOfUse, USE, type UseKey } from "../syntax/uses";
  * Brings a file up to date in place, and returns the statements of its class bodies that the graph has yet to follow.
  * Where the graph cannot hold for the new facts, it changes nothing and says what stands in the way.
  */
-export function applyEdit(file: SourceFile, facts: Facts, { graph, units }: Inference): Restatement[] | string {
+export function applyEdit(file: SourceFile, facts: Facts, { graph, units }: Inference): StatementEdit[] | string {
   const old = file.facts;
-  if (file.origin !== "project" || old.garbled !== facts.garbled) return "it has stopped or started parsing";
+  if (file.origin !== "project" || old.isUnparsable !== facts.isUnparsable) return "it has stopped or started parsing";
   const edited = new SourceFile(file.path, file.origin, facts);
   const patch = patchBetween(file.program, edited.program);
   const loadsAsBefore = JSON.stringify([old.requires, old.declarations]) === JSON.stringify([facts.requires, facts.declarations]);
   if (!patch || !loadsAsBefore) return "its definitions changed";
-  const { editedDefs, editedBlocks, restatements } = patch;
+  const { editedDefs, editedBlocks, statementEdits } = patch;
   if ([...editedDefs, ...editedBlocks].some((code) => code.defines || traceOf(code).isReplayed))
     return "code that runs at load time changed";
 
-  const isRestated = restatements.length > 0;
+  const hasStatementEdits = statementEdits.length > 0;
   const [before, after] = [unitsByKey(file), unitsByKey(edited)];
   const keys = [...new Set([...before.keys(), ...after.keys()])];
-  const changed = isRestated ? keys : keys.filter((key) => !areEqual(before.get(key), after.get(key)));
+  const changed = hasStatementEdits ? keys : keys.filter((key) => !areEqual(before.get(key), after.get(key)));
   const isInBlock = (key: UseKey): boolean => editedBlocks.length > 0 && (before.get(key) ?? []).includes(0);
   const callsMacro = (key: UseKey): boolean =>
     kindOfUse(key) !== USE.keyed && kindOfUse(key) !== USE.receiving && graph.macroNames.has(nameOfUse(key));
   // Where methods have come or gone, the others have new numbers.
-  const hasOtherCallers = (key: UseKey): boolean => !isRestated || callersIn(file, key) !== callersIn(edited, key);
+  const hasOtherCallers = (key: UseKey): boolean => !hasStatementEdits || callersIn(file, key) !== callersIn(edited, key);
   if (
     changed.some((key) => callsMacro(key) && hasOtherCallers(key)) ||
     edited.uses.keys.some((key) => isInBlock(key) && callsMacro(key) && kindOfUse(key) !== USE.sentToSelf)
@@ -41,7 +41,7 @@ export function applyEdit(file: SourceFile, facts: Facts, { graph, units }: Infe
   patch.apply();
   file.adopt(edited);
   for (const def of editedDefs) units.forgetFlow(file, def);
-  if (editedBlocks.length > 0 || isRestated) units.forgetFlow(file, null);
+  if (editedBlocks.length > 0 || hasStatementEdits) units.forgetFlow(file, null);
   units.add(
     file,
     changed.filter((key) => !before.has(key)),
@@ -51,7 +51,7 @@ export function applyEdit(file: SourceFile, facts: Facts, { graph, units }: Infe
     changed.filter((key) => !after.has(key)),
   );
   for (const key of changed) if (before.has(key) && after.has(key)) units.touch(key);
-  return restatements;
+  return statementEdits;
 }
 
 function callersIn(file: SourceFile, key: UseKey): string {

@@ -1,17 +1,23 @@
-import { dispatch, type Outcome } from "../dispatch/dispatch";
+import type { Certainty } from "../dispatch/certainty";
+import { dispatch } from "../dispatch/dispatch";
+import type { Message } from "../dispatch/messages";
 import { messagesOf } from "../dispatch/messages";
+import type { Outcome } from "../dispatch/outcome";
 import type { Graph } from "../graph/graph";
 import { definitionsOf, type LookupOptions, lookUp } from "../graph/lookup/methods";
+import { NONE } from "../graph/model/lists";
 import { isCallable, type MethodEntry, type RubyModule } from "../graph/model/modules";
 import { FINAL_VIEW, MAYBE_BUILT_IN, type View } from "../graph/model/timeline";
 import { momentOf } from "../graph/records/traces";
+import type { Doubt } from "../inference/doubts";
+import { doubtOf, mergeDoubts, placedAt } from "../inference/doubts";
 import type { Flow, Scope, Site } from "../inference/flow/flow";
 import type { Inference } from "../inference/inference";
 import { entriesOf } from "../inference/scopes";
 import type { Call, Node, Span } from "../syntax/nodes";
 import { contains, literalName, nameSpan } from "../syntax/reading";
-import type { SourceFile } from "../syntax/source-file";
 import { DEFINERS } from "../syntax/vocabulary";
+import type { Analysis } from "./analysis";
 
 /** What there is to say of the method that is named at some place. Hover, go to definition and `explain` all show this. */
 export interface Inspection {
@@ -20,6 +26,19 @@ export interface Inspection {
   walks: Walk[];
   /** Where the place is a call. */
   outcome: Outcome | undefined;
+  /** That Ruby raises there, exactly as `check` has it. */
+  certainty: Certainty;
+  doubts: readonly Doubt[];
+}
+
+type Named = Pick<Inspection, "name" | "span" | "walks">;
+
+function withoutCall(named: Named, certainty: Certainty = "none"): Inspection {
+  return { ...named, outcome: undefined, certainty, doubts: NONE };
+}
+
+export function inspectMethod({ inference: { graph } }: Analysis, receiver: RubyModule, name: string): Inspection {
+  return withoutCall({ name, span: { start: 0, end: 0 }, walks: [walkOf(graph, receiver, name)] });
 }
 
 /** One lookup, as Ruby walks it. */
@@ -77,12 +96,27 @@ function relationOf(module: RubyModule, holder: RubyModule, receiver: RubyModule
   return indexOf(module) < indexOf(holder) ? "prepended" : holder.attached ? "extended" : "included";
 }
 
-export function inspectAt(inference: Inference, file: SourceFile, offset: number): Inspection | undefined {
+export function inspectAt(analysis: Analysis, path: string, offset: number): Inspection | undefined {
+  const file = analysis.file(path);
+  if (!file) return undefined;
+  const { inference } = analysis;
   const flow = inference.units.flowAround(file, { start: offset, end: offset });
-  return inspectDef(inference, flow, offset) ?? inspectNamed(inference, flow, offset) ?? inspectCall(inference, flow, offset);
+  const named = inspectDef(inference, flow, offset) ?? inspectNamed(inference, flow, offset);
+  const call = named ? undefined : inspectCall(analysis, flow, offset);
+  if (call && call.certainty !== "none") return call;
+  // A modifier's name or a constant may raise too.
+  const fault = analysis
+    .findings(path)
+    .find(
+      ({ rule, node, subject }) =>
+        rule.severity === "error" && !(subject && "message" in subject) && contains(nameSpan(node), offset),
+    );
+  if (call && !fault) return call;
+  const subject = named ?? call ?? (fault && { name: fault.method, span: nameSpan(fault.node), walks: [] });
+  return subject && withoutCall(subject, fault ? "proven" : "none");
 }
 
-function inspectDef({ graph }: Inference, { scopes, file }: Flow, offset: number): Inspection | undefined {
+function inspectDef({ graph }: Inference, { scopes, file }: Flow, offset: number): Named | undefined {
   const scope = scopes.find(({ node }) => node.kind === "def" && contains(nameSpan(node), offset));
   const [first, ...others] = scope ? entriesOf(scope).filter(({ original }) => !original) : [];
   if (!scope || !first) return undefined;
@@ -91,12 +125,11 @@ function inspectDef({ graph }: Inference, { scopes, file }: Flow, offset: number
     name: first.name,
     span: nameSpan(scope.node),
     walks: [...owners].map((owner) => walkOf(graph, owner, first.name, { ...FINAL_VIEW, file })),
-    outcome: undefined,
   };
 }
 
 /** A name given to `private`, `alias`, `undef`, `attr_reader` and their kin. */
-function inspectNamed({ graph }: Inference, { sites, keywordSites, file }: Flow, offset: number): Inspection | undefined {
+function inspectNamed({ graph }: Inference, { sites, keywordSites, file }: Flow, offset: number): Named | undefined {
   for (const { node, scope } of [...keywordSites, ...sites]) {
     const isDefiner = node.kind === "call" && DEFINERS.has(node.name) && !node.name.includes("const");
     const names: readonly Node[] =
@@ -111,7 +144,7 @@ function inspectNamed({ graph }: Inference, { sites, keywordSites, file }: Flow,
     );
     const defined = node.kind === "call" && node.name === "attr_writer" ? `${name}=` : name;
     const walks = modules.map((module) => walkOf(graph, module, defined, { ...FINAL_VIEW, file }));
-    return walks.length > 0 ? { name: defined, span: nameSpan(written), walks, outcome: undefined } : undefined;
+    return walks.length > 0 ? { name: defined, span: nameSpan(written), walks } : undefined;
   }
   return undefined;
 }
@@ -121,7 +154,8 @@ function modulesActedOn(graph: Graph, node: Node, scope: Scope): RubyModule[] {
   return values.flatMap((value) => (value.kind === "module" ? [value] : value === graph.main ? [graph.object] : []));
 }
 
-function inspectCall(inference: Inference, { sites }: Flow, offset: number): Inspection | undefined {
+function inspectCall(analysis: Analysis, { sites }: Flow, offset: number): Inspection | undefined {
+  const { inference } = analysis;
   const near = sites.filter(({ node }) => node.kind !== "constant" && contains(node, offset));
   const messages = near
     .flatMap((site) => messagesOf(inference, site as Site<Call>))
@@ -133,10 +167,42 @@ function inspectCall(inference: Inference, { sites }: Flow, offset: number): Ins
   const outcomes = messages
     .filter((each) => !isInsideBrackets(each))
     .sort((left, right) => widthOf(left) - widthOf(right))
-    .map((message) => dispatch(inference, message, inference.context()));
-  const outcome = outcomes.find(({ refusal }) => refusal) ?? outcomes[0];
-  if (!outcome?.attempt) return undefined;
-  const { name, view, options } = outcome.attempt;
-  const walks = outcome.cases.map(({ receiver }) => walkOf(inference.graph, receiver, name, view, options));
-  return walks.length > 0 ? { name, span: nameSpan(outcome.message.written), walks, outcome } : undefined;
+    .map((message) => asChecked(analysis, message));
+  const outcome =
+    outcomes.find(({ certainty }) => certainty !== "none") ?? outcomes.find(({ refusal }) => refusal) ?? outcomes[0];
+  if (!outcome) return undefined;
+  const { message, attempt, cases } = outcome;
+  const walks = attempt
+    ? cases.map(({ receiver }) => walkOf(inference.graph, receiver, attempt.name, attempt.view, attempt.options))
+    : [];
+  const here = { file: message.site.scope.flow.file, node: message.written };
+  const lacking = cases.every(({ verdict }) => verdict.kind === "missing") ? cases.slice(0, 1) : [];
+  const unfound = lacking.map(
+    ({ receiver }) =>
+      inference.targets.unseenMethodsOf(receiver) ??
+      doubtOf("undefined-method", `no \`${message.name}\` was found for ${receiver.label}`),
+  );
+  const doubts =
+    cases.length + outcome.doubts.length === 0
+      ? [doubtOf("untraced-value", "no object is known to come here")]
+      : mergeDoubts(outcome.doubts, unfound);
+  // `respond_to?` raises nothing.
+  const certainty = message.route === "question" ? "none" : outcome.certainty;
+  return { name: message.name, span: nameSpan(message.written), walks, outcome, certainty, doubts: placedAt(doubts, here) };
+}
+
+/** Looks as deep as it can for the owner, but claims no more than `check` does within its limits. */
+function asChecked(analysis: Analysis, message: Message): Outcome {
+  const { inference } = analysis;
+  const { file } = message.site.scope.flow;
+  const isChecked = file.origin === "project" && !file.facts.isUnparsable;
+  const checked = isChecked ? analysis.judge(message) : undefined;
+  if (checked && checked.certainty !== "none") return checked;
+  const deepest = dispatch(inference, message, inference.context());
+  if (deepest.certainty === "none" || file.origin === "gem") return deepest;
+  const limit = isChecked
+    ? (checked?.doubts.find(({ cause }) => cause === "limit") ??
+      doubtOf("limit", `\`check\` does not follow \`${message.name}\` this far`))
+    : doubtOf("unread-file", "the file has a syntax error, and is not checked");
+  return { ...deepest, certainty: "none", doubts: [limit, ...deepest.doubts] };
 }

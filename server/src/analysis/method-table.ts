@@ -1,10 +1,12 @@
-import type { Graph } from "../graph/graph";
 import { linksOf } from "../graph/lookup/ancestry";
 import { ConstantFinder } from "../graph/lookup/constants";
 import { inForce } from "../graph/lookup/history";
 import { definitionsOf, lookUp } from "../graph/lookup/methods";
 import type { MethodEntry, Place, RubyModule } from "../graph/model/modules";
 import { FINAL_VIEW, MAYBE_BUILT_IN } from "../graph/model/timeline";
+import { nestingOf } from "../inference/scopes";
+import { contains } from "../syntax/reading";
+import type { Analysis } from "./analysis";
 
 export const GROUPS = ["public", "protected", "private", "undefined", "unsettled"] as const;
 
@@ -17,12 +19,33 @@ export interface TableRow {
   entry: MethodEntry;
 }
 
-export function moduleNamed(graph: Graph, name: string): RubyModule | undefined {
-  return new ConstantFinder(graph, undefined).path(graph.topLevel, name);
+export interface NamedModule {
+  label: string;
+  /** The module, or its singleton class. */
+  module: RubyModule;
+}
+
+export function moduleNamed({ inference: { graph } }: Analysis, name: string, isSingleton: boolean): NamedModule | undefined {
+  const named = new ConstantFinder(graph, undefined).path(graph.topLevel, name);
+  return named && { label: named.label, module: isSingleton ? graph.singletonOf(named) : named };
+}
+
+export function similarModuleName({ inference: { graph } }: Analysis, name: string): string | undefined {
+  return graph.modulesCalled(name.replace(/.*:|_/g, "").toLowerCase())[0]?.label;
+}
+
+/** The class that `name` means at that offset, or with no name the class around it; and its singleton class. */
+export function modulesAt(analysis: Analysis, path: string, offset: number, name: string): RubyModule[] {
+  const { graph, units } = analysis.inference;
+  const file = analysis.file(path);
+  const scope = file && units.flowOf(file, null).scopes.findLast(({ node }) => node.kind === "module" && contains(node, offset));
+  const nesting = nestingOf(graph, scope);
+  const module = name === "" ? scope && nesting.module : new ConstantFinder(graph, file).path(nesting, name);
+  return module ? [module, graph.singletonOf(module)] : [];
 }
 
 /** A module's methods once all is loaded, by name. */
-export function methodTableOf(graph: Graph, module: RubyModule, isInherited: boolean): TableRow[] {
+export function methodTableOf({ inference: { graph } }: Analysis, module: RubyModule, isInherited: boolean): TableRow[] {
   const sources = isInherited ? linksOf(module).flatMap((link) => (link.stamp === MAYBE_BUILT_IN ? [] : link.module)) : [module];
   const names = [...new Set(sources.flatMap(({ methods }) => [...methods.keys()]))].sort();
   return names.flatMap((name) => {

@@ -1,4 +1,4 @@
-import type { Outcome } from "../dispatch/dispatch";
+import type { Outcome } from "../dispatch/outcome";
 import type { Verdict } from "../dispatch/verdict";
 import { type MethodEntry, methodLabel, originalOf, type Place } from "../graph/model/modules";
 import type { Walk, WalkStep } from "./inspection";
@@ -52,14 +52,14 @@ export function stateOf({ kind, visibility }: MethodEntry): string {
 }
 
 /** Whether the message gets through to an instance of that class. */
-export function phraseVerdict(verdict: Verdict, { message, refusal }: Outcome, style: Style): string {
+export function phraseVerdict(verdict: Verdict, { message, certainty }: Outcome, style: Style): string {
   switch (verdict.kind) {
     case "allowed":
       return message.route === "send" && verdict.entries.some(({ visibility }) => visibility !== "public")
         ? `Callable from here, through ${style.name("send")}`
         : "Callable from here";
     case "missing":
-      return "No such method is in sight";
+      return "No such method was found";
     case "unsettled":
       return "Whether it can be called from here depends on something that only running would show";
     case "intercepted":
@@ -74,7 +74,7 @@ export function phraseVerdict(verdict: Verdict, { message, refusal }: Outcome, s
             : verdict.reason === "private"
               ? `a private method takes no receiver but ${style.name("self")}`
               : `${style.name("self")} is not an instance of its owner`;
-      return `${verdict.doubt || !refusal || refusal.evidence ? "Probably not" : "Not"} callable from here: ${why}`;
+      return `${{ proven: "Not", likely: "Probably not", none: "Perhaps not" }[certainty]} callable from here: ${why}`;
     }
   }
 }

@@ -1,6 +1,7 @@
-import { existsSync } from "node:fs";
+import type { Entry } from "../workspace/baseline";
 import { Baseline } from "../workspace/baseline";
 import { digestOf } from "../workspace/cache";
+import type { Notice } from "../workspace/comments";
 import type { Diagnostic } from "../workspace/diagnostics";
 import { InputError } from "../workspace/errors";
 import { describeMissing } from "../workspace/gems/bundle";
@@ -11,6 +12,8 @@ import { applySafeFixes } from "./fix";
 import { FORMATS, type Results } from "./formats";
 import { printable } from "./formats/results";
 import { indexingOptionsOf, type ProjectFlags, type Target, targetsOf } from "./projects";
+import type { PrintableStats } from "./stats";
+import { statsOf, sumOfStats } from "./stats";
 import { COULD_NOT_RUN, complain, counted, ProgressLine, print, shown } from "./terminal";
 
 export const FAIL_LEVELS = ["error", "warning", "hint", "none"];
@@ -20,6 +23,7 @@ interface CheckFlags extends ProjectFlags {
   failLevel: string;
   updateBaseline?: boolean;
   fix?: boolean;
+  stats?: boolean;
 }
 
 /** What checking one project gave, as plain data for the cache. */
@@ -28,43 +32,70 @@ interface Checked {
   diagnostics: Diagnostic[];
   skipped: [path: string, cause: string][];
   /** Files that were checked around a syntax error, with its line. */
-  mended: [path: string, line: number][];
+  unparsed: [path: string, line: number][];
+  notices: [path: string, notice: Notice][];
   hasFailedWrite: boolean;
+  stats?: PrintableStats;
 }
 
 export async function check(paths: readonly string[], flags: CheckFlags): Promise<number> {
   const targets = targetsOf(paths, flags);
   if (targets.length > 1 && flags.baseline && flags.updateBaseline)
     throw new InputError("one baseline cannot be written for several projects");
-  const results: Results = { files: 0, diagnostics: [], skipped: [], accepted: 0 };
+  const results: Results = { files: 0, diagnostics: [], skipped: [], unparsed: [], accepted: 0 };
+  const stats: PrintableStats[] = [];
   let hasFailedWrite = false;
   for (const target of targets) {
     const { project } = target;
     const { baselineFile, settings, bundle } = project.configuration;
-    const baseline = Baseline.load(baselineFile, !flags.updateBaseline && (flags.baseline ?? settings.baseline) !== undefined);
+    const baseline = Baseline.load(
+      baselineFile,
+      !flags.updateBaseline && (flags.baseline ?? settings.baseline) !== undefined,
+      project.root,
+    );
     const checked = await checkProject(target, flags, baseline);
     const show = (path: string): string => shown(project.absoluteOf(path));
 
     hasFailedWrite ||= checked.hasFailedWrite;
     if (bundle.missing.length > 0) complain(describeMissing(bundle.missing));
-    for (const [path, line] of checked.mended) complain(`${show(path)}:${line}: this line does not parse, and is not checked`);
+    for (const [path, line] of checked.unparsed) complain(`${show(path)}:${line}: this line does not parse, and is not checked`);
     for (const [path, cause] of checked.skipped) complain(`${show(path)} is not checked: ${cause}`);
+    for (const [path, { line, message }] of checked.notices) complain(`${show(path)}:${line + 1}: ${message}`);
+    if (checked.stats) stats.push(checked.stats);
+    const covered = new Set(checked.paths);
     if (flags.updateBaseline) {
-      const covered = new Set(checked.paths);
-      baseline.save(baselineFile, checked.diagnostics, (path) => !covered.has(path) && existsSync(project.absoluteOf(path)));
+      baseline.save(baselineFile, checked.diagnostics, (path) => !covered.has(path) && !baseline.isGone(path));
       complain(`wrote ${counted(checked.diagnostics.length, "finding")} to ${shown(baselineFile)}`);
     }
-    const fresh = flags.updateBaseline ? [] : baseline.withoutAccepted(checked.diagnostics);
+    const { fresh, unused } = flags.updateBaseline ? { fresh: [], unused: [] } : baseline.match(checked.diagnostics);
+    // The file that is gone may live on, renamed, in a part that was not checked.
+    const isWhole = target.named.includes(project.root);
+    complainOfStale(
+      unused.filter(({ path }) => covered.has(path) || (isWhole && baseline.isGone(path))),
+      baselineFile,
+      show,
+    );
+    for (const [path, line] of checked.unparsed) results.unparsed.push({ path: show(path), line });
     results.files += checked.paths.length;
     results.accepted += checked.diagnostics.length - fresh.length;
     for (const diagnostic of fresh) results.diagnostics.push(printable(diagnostic, show));
     for (const [path, reason] of checked.skipped) results.skipped.push({ path: show(path), reason });
   }
+  if (flags.stats) results.stats = sumOfStats(stats);
   print(FORMATS[flags.format](results));
   if (hasFailedWrite) return COULD_NOT_RUN;
   const fails = ({ severity }: { severity: string }): boolean =>
     flags.failLevel !== "none" && FAIL_LEVELS.indexOf(severity) <= FAIL_LEVELS.indexOf(flags.failLevel);
   return results.diagnostics.some(fails) ? 1 : 0;
+}
+
+const MAX_STALE_SHOWN = 10;
+
+function complainOfStale(entries: readonly Entry[], file: string, show: (path: string) => string): void {
+  for (const { path, rule, method } of entries.slice(0, MAX_STALE_SHOWN))
+    complain(`${shown(file)}: stale entry: ${rule} of \`${method}\` in ${show(path)} is no longer found`);
+  const more = entries.length > MAX_STALE_SHOWN ? `${entries.length - MAX_STALE_SHOWN} more are stale. ` : "";
+  if (entries.length > 0) complain(`${more}Run \`check --update-baseline\` to drop stale entries from the baseline.`);
 }
 
 async function checkProject(target: Target, flags: CheckFlags, baseline: Baseline): Promise<Checked> {
@@ -74,7 +105,7 @@ async function checkProject(target: Target, flags: CheckFlags, baseline: Baselin
   const indexing = await project.read(options);
   const { files } = indexing;
   // With nothing changed since the last run, its findings stand. A lone file's requires are not known this early.
-  const cache = flags.fix || project.isLoose ? undefined : options.cache;
+  const cache = flags.fix || flags.stats || project.isLoose ? undefined : options.cache;
   const [name, inputs] = [`findings ${project.root} ${named}`, cache ? inputsOf(project, files) : ""];
   const last = cache?.read<{ inputs: string; checked: Checked }>(name);
   if (last?.inputs === inputs) return last.checked;
@@ -88,6 +119,7 @@ async function checkProject(target: Target, flags: CheckFlags, baseline: Baselin
     .sort();
   const hasFailedWrite = flags.fix === true && !(await applySafeFixes(project, paths, baseline));
   const checked = { ...report(project, paths, isTarget, progress), hasFailedWrite };
+  if (flags.stats) checked.stats = statsOf(project, paths);
   progress.clear();
   indexing.updateCache();
   const isRepeatable = files.every(
@@ -111,14 +143,15 @@ function report(
   isTarget: (path: string) => boolean,
   progress: ProgressLine,
 ): Checked {
-  const checked: Checked = { paths: [], diagnostics: [], skipped: [], mended: [], hasFailedWrite: false };
+  const checked: Checked = { paths: [], diagnostics: [], skipped: [], unparsed: [], notices: [], hasFailedWrite: false };
   for (const [done, path] of paths.entries()) {
     progress.show("Checking", done, paths.length);
-    const { errorAt = null, garbled } = project.analysis.file(path)?.facts ?? {};
+    const { errorAt = null, isUnparsable } = project.analysis.file(path)?.facts ?? {};
     const line = errorAt === null ? undefined : (project.linesOf(path)?.positionAt(errorAt).line ?? 0) + 1;
-    if (garbled) project.skipped.set(path, `it has a syntax error at or after line ${line}`);
-    else if (line) checked.mended.push([path, line]);
+    if (isUnparsable) project.skipped.set(path, `it has a syntax error at or after line ${line}`);
+    else if (line) checked.unparsed.push([path, line]);
     for (const { finding: _, ...diagnostic } of project.report(path)) checked.diagnostics.push(diagnostic);
+    for (const notice of project.notices(path)) checked.notices.push([path, notice]);
     if (!project.skipped.has(path)) checked.paths.push(path);
   }
   checked.skipped = [...project.skipped].filter(([path]) => isTarget(path)).sort();

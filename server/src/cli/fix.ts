@@ -1,6 +1,5 @@
 import { accessSync, constants } from "node:fs";
-import { safeEditsFor } from "../fixes";
-import { applyEdits } from "../fixes/fix";
+import { applyEdits, safeEditsFor } from "../analysis";
 import { loadParser } from "../workspace/assets";
 import type { Baseline } from "../workspace/baseline";
 import { decodeText, encodeText } from "../workspace/encoding";
@@ -16,7 +15,7 @@ export async function applySafeFixes(project: Project, paths: readonly string[],
   // All are worked out before any is applied, from one state of the project.
   const plans = paths.flatMap((path) => {
     const problems = baseline.withoutAccepted(project.report(path)).map(({ finding }) => finding);
-    const { edits, count } = safeEditsFor(problems, project.workbench);
+    const { edits, count } = safeEditsFor(problems, project.fixContext);
     const text = count > 0 ? project.linesOf(path)?.text : undefined;
     return text === undefined ? [] : [{ path, text, fixed: applyEdits(text, edits), count }];
   });

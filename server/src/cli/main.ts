@@ -16,6 +16,10 @@ function withProjectOptions(command: Command): Command {
     .option("--threads <count>", "how many threads parse (default: one for each core, up to 6)", positiveInteger);
 }
 
+function textOrJson(): Option {
+  return new Option("--format <format>", "how to print it").choices(["text", "json"]).default("text");
+}
+
 function rubyVersion(text: string): string {
   if (!RUBY_VERSION_PATTERN.test(text)) throw new InvalidArgumentError("Expected a version such as 3.3.");
   return text;
@@ -56,6 +60,7 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
     )
     .option("--baseline <file>", "the file of accepted findings (default: .ruby-visibility-baseline.json, if any)")
     .option("--update-baseline", "accept all present findings, and write them to the baseline")
+    .option("--stats", "count the calls by certainty and the doubts by cause, and name the lines that cost the most proofs")
     .option("--fix", "apply the fixes that keep working code working");
   withProjectOptions(checking).action(async (paths, options) => {
     status = await check(paths, options);
@@ -63,8 +68,9 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
 
   const explaining = program
     .command("explain")
-    .description("show a method's lookup as Ruby walks it")
-    .argument("<target>", "FILE:LINE:COLUMN, 'Class#method' or Class.method");
+    .description("show a method's lookup as Ruby walks it, and why a call is reported or not")
+    .argument("<target>", "FILE:LINE:COLUMN, 'Class#method' or Class.method")
+    .addOption(textOrJson());
   withProjectOptions(explaining).action(explain);
 
   const listing = program
@@ -73,7 +79,7 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
     .argument("<class>", "a class or module, by its full name")
     .option("--singleton", "list its class methods")
     .option("--inherited", "list the methods of its ancestors too")
-    .addOption(new Option("--format <format>", "how to print them").choices(["text", "json"]).default("text"));
+    .addOption(textOrJson());
   withProjectOptions(listing).action(methods);
 
   try {

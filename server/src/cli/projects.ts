@@ -1,5 +1,6 @@
 import { statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
+import type { Place } from "../analysis";
 import { Cache, defaultCacheFolder } from "../workspace/cache";
 import { configure } from "../workspace/configuration";
 import { causeOf, InputError } from "../workspace/errors";
@@ -71,4 +72,13 @@ export async function openProject(path: string, flags: ProjectFlags): Promise<Pr
   indexing.updateCache();
   progress.clear();
   return project;
+}
+
+export function lineOf(project: Project, place: Place): { path: string; line: number } {
+  return { path: shown(project.absoluteOf(place.file.path)), line: (project.locate(place)?.start.line ?? 0) + 1 };
+}
+
+export function showPlace(project: Project, place: Place): string {
+  const { path, line } = lineOf(project, place);
+  return `${path}:${line}`;
 }

@@ -5,14 +5,15 @@ import type { Place, RubyModule } from "../graph/model/modules";
 import type { Site } from "../inference/flow/flow";
 import type { Context, Inference } from "../inference/inference";
 import { viewOf } from "../inference/scopes";
+import { isOpen } from "../inference/types";
 import type { Constant } from "../syntax/nodes";
-import { type Readiness, readinessAt } from "./expectation";
+import { type Handling, handlingAt } from "./expectation";
 
 export interface ConstantRefusal {
   node: Constant;
   owner: RubyModule;
   hiddenAt: Place;
-  readiness: Readiness;
+  handling: Handling;
 }
 
 /** Whether `Scope::Name` names a private constant, for every module that the scope can be. */
@@ -21,7 +22,7 @@ export function refusalOfConstant(inference: Inference, site: Site<Constant>, co
   const { node, scope } = site;
   const view = viewOf(site);
   const type = node.scope ? inference.typeOf(node.scope, scope, context) : undefined;
-  if (!view || type?.isOpen) return undefined;
+  if (!view || (type && isOpen(type))) return undefined;
   const holders = type?.alternatives.flatMap(({ module: { attached }, isExact }) => {
     return attached?.kind === "module" ? (isExact ? [attached] : (graph.familyOf(attached) ?? [undefined])) : [undefined];
   }) ?? [graph.object];
@@ -43,6 +44,6 @@ export function refusalOfConstant(inference: Inference, site: Site<Constant>, co
   });
   const [first] = refusals;
   return first && !refusals.includes(undefined)
-    ? { node, ...first, readiness: readinessAt(inference, site, node.name, false) }
+    ? { node, ...first, handling: handlingAt(inference, site, node.name, false) }
     : undefined;
 }

@@ -3,11 +3,12 @@ import type { Graph } from "../graph/graph";
 import { extended, NONE } from "../graph/model/lists";
 import { originalOf } from "../graph/model/modules";
 import { elementsOf, yieldsOf } from "../inference/blocks";
+import { doubtOf } from "../inference/doubts";
 import { bodyAround, type Site } from "../inference/flow/flow";
 import type { Context, Inference } from "../inference/inference";
 import { entriesOf } from "../inference/scopes";
 import { receiverOf, selfOf } from "../inference/selves";
-import { ANYTHING, alternativeOf, FOREIGN, type Type, union, withAlternatives } from "../inference/types";
+import { alternativeOf, NOTHING, type Type, UNTRACED, union, unknownFor, withAlternatives } from "../inference/types";
 import { instancesOf } from "../inference/values";
 import type { Call, Node, Super } from "../syntax/nodes";
 import { literalName } from "../syntax/reading";
@@ -98,14 +99,15 @@ export function recipientOf(inference: Inference, { site: { node, scope }, route
   if (route === "instance_method") return exactInstancesOf(receiverOf(inference, node, scope, context));
   if (route !== "symbol") return receiverOf(inference, node, scope, context);
   // Before Ruby 3.2, a symbol's block that Ruby code calls may reach a method that is not public.
-  if (!isAtLeast(inference.graph.rubyVersion, "3.2") && !ITERATORS.has(node.name)) return FOREIGN;
-  if (written === node.block) return union(yieldsOf(inference, node, scope, context).map(([first]) => first ?? ANYTHING));
+  if (!isAtLeast(inference.graph.rubyVersion, "3.2") && !ITERATORS.has(node.name))
+    return unknownFor(doubtOf("built-in-result", "before Ruby 3.2, this block may reach a method that is not public"));
+  if (written === node.block) return union(yieldsOf(inference, node, scope, context).map(([first]) => first ?? UNTRACED));
   const [first] = node.args;
   if (first && first !== written) return inference.typeOf(first, scope, context);
   const collection = receiverOf(inference, node, scope, context);
   // With one element, `inject` calls nothing.
   return collection.alternatives.some(({ items }) => items && items.length < 2)
-    ? FOREIGN
+    ? NOTHING
     : elementsOf(inference, collection, context);
 }
 

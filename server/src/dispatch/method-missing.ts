@@ -1,26 +1,45 @@
+import { unresolvedAncestorsOf } from "../graph/gaps/reach";
 import { linksOf } from "../graph/lookup/ancestry";
 import { definitionsOf, lookUp } from "../graph/lookup/methods";
+import { NONE } from "../graph/model/lists";
 import { type MethodEntry, type RubyModule, UNKNOWN_MODULE } from "../graph/model/modules";
 import type { View } from "../graph/model/timeline";
+import type { Doubt } from "../inference/doubts";
+import { doubtOf } from "../inference/doubts";
 import type { Inference } from "../inference/inference";
 import { scopeOfEntry } from "../inference/scopes";
 import type { Node } from "../syntax/nodes";
 import { forEachDescendant } from "../syntax/shapes";
 import { constantOf, type Known } from "./name-tests";
 
-export type Interception = { isSure: true; handler: MethodEntry } | { isSure: false; doubt: string };
+export interface Interception {
+  /** The `method_missing` that surely takes the call. */
+  handler: MethodEntry | undefined;
+  /** Those that may. */
+  doubts: readonly Doubt[];
+}
+
+export const NO_INTERCEPTION: Interception = { handler: undefined, doubts: NONE };
 
 /** Ruby hands a refused call to `method_missing`, whose default raises the error. */
-export function interceptionOf(inference: Inference, receiver: RubyModule, name: string, view: View): Interception | undefined {
+export function interceptionOf(
+  inference: Inference,
+  receiver: RubyModule,
+  { name, owner }: MethodEntry,
+  view: View,
+): Interception {
   const { graph, libraries } = inference;
   const passesOn = (module: RubyModule): boolean => libraries.some((library) => library.passesRefusalsOn?.(module));
-  let doubt: string | undefined;
+  const doubts: Doubt[] = [];
   const pending = new Set(definitionsOf(graph, receiver, lookUp(graph, receiver, "method_missing", view).entries, view));
   for (const handler of pending) {
     if (handler.body.kind === "native" && handler.owner.origin === "core" && !handler.definedAt) continue;
     const paths = passesOn(handler.owner) ? "all" : pathsToSuper(inference, handler, name);
-    if (paths === "none") return { isSure: true, handler };
-    if (paths === "some") doubt ??= `the \`method_missing\` of ${handler.owner.label} may take the call`;
+    if (paths === "none") return { handler, doubts: NONE };
+    if (paths === "some")
+      doubts.push(
+        doubtOf("method-missing", `the \`method_missing\` of ${handler.owner.label} may take the call`, handler.definedAt),
+      );
     const behind = lookUp(graph, receiver, "method_missing", view, { after: handler.owner });
     for (const next of definitionsOf(graph, receiver, behind.entries, view)) pending.add(next);
   }
@@ -28,12 +47,20 @@ export function interceptionOf(inference: Inference, receiver: RubyModule, name:
   // A framework builds modules for its classes' generated methods.
   const isFrameworks = (module: RubyModule): boolean =>
     module.name === UNKNOWN_MODULE && links.some((link) => link.module.home?.origin === "gem" && passesOn(link.module));
-  const unread = links.find(
-    (link) =>
-      link.module.origin === "unresolved" && graph.bearsOn(link, view) && !passesOn(link.module) && !isFrameworks(link.module),
-  );
-  doubt ??= unread && `${unread.module.label} is not in sight, and may have a \`method_missing\``;
-  return doubt === undefined ? undefined : { isSure: false, doubt };
+  const unread = unresolvedAncestorsOf(graph, receiver, view).filter(([module]) => !passesOn(module) && !isFrameworks(module));
+  for (const [module, { cause, place }] of unread) {
+    const missing = `the ancestor ${(module.attached ?? module).label} was not found`;
+    // Ruby skips a mixin that the superclass already has, and then the superclass's own methods come first.
+    if (module.isClass && !owner.isClass && owner.origin === "source")
+      doubts.push({
+        cause,
+        place,
+        effect: "publishes",
+        message: `${missing}, and may include ${owner.label} and override \`${name}\``,
+      });
+    else doubts.push(doubtOf(cause, `${missing}, and may have a \`method_missing\``, place));
+  }
+  return { handler: undefined, doubts };
 }
 
 type Paths = "all" | "some" | "none";

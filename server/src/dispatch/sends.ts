@@ -2,7 +2,7 @@ import { isAtLeast } from "../graph/built-ins/built-ins";
 import { someAncestor } from "../graph/lookup/ancestry";
 import type { MethodEntry } from "../graph/model/modules";
 import type { Inference } from "../inference/inference";
-import type { Outcome } from "./dispatch";
+import type { Outcome } from "./outcome";
 import { verdictOn } from "./verdict";
 
 /** The methods that a `send` reaches, where it surely reaches one for every receiver. */
@@ -22,7 +22,7 @@ export function isPubliclyCallable(inference: Inference, { cases, attempt }: Out
     return (
       verdict.kind === "allowed" &&
       !verdict.entries.some(isOfUnknownAge) &&
-      !someAncestor(receiver, ({ wildcards }) => wildcards.some(({ effect }) => effect === "hides"))
+      !someAncestor(receiver, ({ gaps }) => gaps.some(({ effect }) => effect === "hides"))
     );
   });
 }

@@ -1,16 +1,22 @@
+import type { Viewpoint } from "../graph/gaps/reach";
+import { gapsAffecting } from "../graph/gaps/reach";
 import type { Graph } from "../graph/graph";
 import { inherits, linksOf } from "../graph/lookup/ancestry";
 import { presenceOf } from "../graph/lookup/history";
 import { definitionsOf, type Lookup, type LookupOptions, lookUp } from "../graph/lookup/methods";
-import { type Link, type MethodEntry, originalOf, type RubyModule } from "../graph/model/modules";
+import { NONE } from "../graph/model/lists";
+import { isCallable, type MethodEntry, originalOf, type RubyModule } from "../graph/model/modules";
 import { FINAL_VIEW, type View } from "../graph/model/timeline";
-import { matchesPattern } from "../graph/model/values";
+import type { Doubt } from "../inference/doubts";
+import { doubtOf } from "../inference/doubts";
 import type { Inference } from "../inference/inference";
 import type { Type } from "../inference/types";
+import type { Def } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
+import type { UseKind } from "../syntax/uses";
 import { USE, useKey } from "../syntax/uses";
 import type { Route } from "./messages";
-import { interceptionOf } from "./method-missing";
+import { interceptionOf, NO_INTERCEPTION } from "./method-missing";
 
 export type Reason = "private" | "protected" | "undef";
 
@@ -18,7 +24,7 @@ export type Reason = "private" | "protected" | "undef";
 export type Verdict =
   | { kind: "allowed"; entries: readonly MethodEntry[] }
   | { kind: "missing" }
-  | { kind: "unsettled"; entries: readonly MethodEntry[] }
+  | { kind: "unsettled"; entries: readonly MethodEntry[]; doubt: Doubt }
   | { kind: "intercepted"; entries: readonly MethodEntry[]; handler: MethodEntry }
   | Refused;
 
@@ -27,7 +33,7 @@ export interface Refused {
   reason: Reason;
   entries: readonly MethodEntry[];
   /** What could still let the call through. */
-  doubt: string | undefined;
+  doubts: readonly Doubt[];
 }
 
 /** A message, as far as it is the same for each class of its receiver. */
@@ -35,10 +41,11 @@ export interface Attempt {
   name: string;
   route: Route;
   view: View & { file: SourceFile };
+  viewpoint(): Viewpoint;
   options: LookupOptions;
   /** The `self` that sends it. */
   sender(): Type;
-  /** The same, from the calls of its method, where all of those are in sight. */
+  /** The same, from the calls of its method, where all of those are known. */
   actualSender(): Type;
 }
 
@@ -69,22 +76,56 @@ function verdictOnEntries(
   const reasons = entries.map((entry) => reasonAgainst(inference, receiver, entry, attempt));
   if (reasons.every((reason) => reason === undefined)) return { kind: "allowed", entries };
   const [reason] = reasons;
-  if (!reason || reason === "unknown" || reasons.some((each) => !each || each === "unknown"))
-    return { kind: "unsettled", entries };
+  const unsettled = (message: string, entry = entries[0]): Verdict => ({
+    kind: "unsettled",
+    entries,
+    doubt: doubtOf("load-order", message, entry?.visibilitySetAt ?? entry?.definedAt),
+  });
+  const open = reasons.findIndex((each) => !each || each === "unknown");
+  if (!reason || reason === "unknown" || open !== -1) {
+    const isOfSender = entries[open]?.visibility === "protected";
+    return isOfSender
+      ? {
+          kind: "unsettled",
+          entries,
+          doubt: doubtOf("unknown-self", "`self` may or may not be a peer of the protected method's owner"),
+        }
+      : unsettled(`whether \`${name}\` is hidden here depends on a condition, or on the order in which code runs`, entries[open]);
+  }
+  // `after { undef_method :boil }` cleans up after a definition that we did not see.
+  const mayBeYetToRun = (entry: MethodEntry): boolean =>
+    !isCallable(entry) &&
+    entry.stamp.file !== undefined &&
+    entry.stamp.region !== undefined &&
+    presenceOf(entry.stamp, entry.owner, view, graph.order) !== "sure";
+  if (entries.every(mayBeYetToRun) && lookup.mayBeMissing)
+    return unsettled(`the code that takes \`${name}\` away may not have run`);
   // What some script adds to Ruby's own classes says nothing of a call that an unread gem may answer.
   const isPatch = ({ owner, stamp: { file }, visibilitySetAt }: MethodEntry): boolean =>
-    (file ? graph.order.isScript(file) || !visibilitySetAt || file.origin === "gem" : graph.hasUnreadCode) &&
+    (file ? graph.order.isScript(file) || !visibilitySetAt || file.origin === "gem" : graph.gaps.absentCode.length > 0) &&
     (receiver.origin !== "source" || inherits(graph.core("Class"), owner));
-  if (lookup.mayBeMissing && !lookup.removal && entries.every(isPatch)) return { kind: "unsettled", entries };
-  const change = changeThatMayOpen(inference, receiver, entries, lookup, attempt);
-  if (change === "unsettled") return { kind: "unsettled", entries };
+  if (lookup.mayBeMissing && !lookup.removal && entries.every(isPatch))
+    return unsettled(`the file that defines this \`${name}\` may not be loaded`);
 
   const interception =
-    route === "method" || route === "instance_method" ? undefined : interceptionOf(inference, receiver, name, view);
-  if (interception?.isSure) return { kind: "intercepted", entries, handler: interception.handler };
-  const isShaky = reason === "protected" && route === "receiver" && attempt.sender().isOpen;
-  const doubt = change?.doubt ?? interception?.doubt ?? (isShaky ? "the block may be run with another `self`" : undefined);
-  return { kind: "refused", reason, entries, doubt };
+    route === "method" || route === "instance_method"
+      ? NO_INTERCEPTION
+      : interceptionOf(inference, receiver, entries[0] as MethodEntry, view);
+  if (interception.handler) return { kind: "intercepted", entries, handler: interception.handler };
+  const gaps = gapsAffecting(graph, receiver, name, entries, attempt.viewpoint());
+  const selfDoubts = reason === "protected" && route === "receiver" ? attempt.sender().doubts : NONE;
+  return { kind: "refused", reason, entries, doubts: [...gaps, ...interception.doubts, ...selfDoubts] };
+}
+
+export function viewpointOf({ units }: Inference, view: Viewpoint["view"], def: Def | null, isNewObject = false): Viewpoint {
+  const uses = (kind: UseKind, name: string): boolean => units.usingIn(view.file, useKey(kind, name)).length > 0;
+  return {
+    view,
+    isNewObject,
+    calls: (name) => uses(USE.sent, name) || uses(USE.sentToSelf, name),
+    isInSameMethodAs: (node) => units.flowAround(view.file, node).def === def,
+    mentions: (name) => uses(USE.mentioned, name),
+  };
 }
 
 function reasonAgainst(
@@ -109,7 +150,10 @@ function reasonAgainst(
   if (entry.kind !== "override" || definitionsOf(graph, receiver, [entry], view).length > 0) return undefined;
   // The method that it opened has since gone.
   const behind = lookUp(graph, receiver, entry.name, view, { after: entry.owner });
-  return (behind.entries.length > 0 || behind.removal) && !behind.passedUnseen ? "undef" : undefined;
+  const isGone = behind.entries.length > 0 || behind.removal !== undefined;
+  return isGone && gapsAffecting(graph, receiver, entry.name, behind.entries, attempt.viewpoint()).length === 0
+    ? "undef"
+    : undefined;
 }
 
 /** The module of which the sender must be an instance. An alias keeps that of the class it copied from. */
@@ -139,50 +183,4 @@ function isAncestorBy(graph: Graph, module: RubyModule, ancestor: RubyModule, vi
   return linksOf(module).some(
     (link) => link.module === ancestor && presenceOf(link.stamp, module, view, graph.order) !== "absent",
   );
-}
-
-function hasWildcards({ module }: Link): boolean {
-  return module.wildcards.length > 0;
-}
-
-/** A change that we could not follow to its class or to its name. */
-function changeThatMayOpen(
-  inference: Inference,
-  receiver: RubyModule,
-  entries: readonly MethodEntry[],
-  lookup: Lookup,
-  { name, view }: Attempt,
-): "unsettled" | { doubt: string } | undefined {
-  const { graph, units } = inference;
-  const isInReach = (file: SourceFile | undefined): boolean => !file?.isTest || view.file.isTest;
-  const isMentioned = (): boolean => units.isUsed(useKey(USE.mentioned, name.replace(/=$/, "")));
-  const isErased = entries.every(({ kind }) => kind === "undef" || kind === "removal");
-  if (graph.unsettledFiles.has(view.file) && !isErased) return "unsettled";
-  let doubt = lookup.passedUnseen && `${lookup.passedUnseen.label} may have methods that are not in sight`;
-
-  for (const { module } of linksOf(receiver).filter(hasWildcards)) {
-    for (const { effect, pattern, stamp } of module.wildcards) {
-      if (effect === "hides" || !isInReach(stamp.file) || !matchesPattern(pattern, name)) continue;
-      if (presenceOf(stamp, module, view, graph.order) === "absent") continue;
-      const isOutdated =
-        !stamp.isUnplaced && entries.every((entry) => entry.stamp.time > stamp.time && inherits(entry.owner, module));
-      if (isOutdated) continue;
-      if (effect === "publishes" && !isErased) return "unsettled";
-      const mayReplace =
-        effect === "defines" &&
-        entries.some(({ owner }) => owner === module) &&
-        (/\w/.test(pattern) || !stamp.isUnplaced || isMentioned());
-      if (mayReplace) doubt ??= `${module.label} defines methods with computed names`;
-    }
-  }
-  for (const { file, within, isPublished } of graph.strays.get(name) ?? []) {
-    if (!isInReach(file) || (within && !inherits(receiver, within) && !inherits(within, receiver))) continue;
-    if (file === view.file || (isPublished && file.origin === "project")) return "unsettled";
-    doubt ??= `${file.path} gives some object a \`${name}\` of its own`;
-  }
-  const mayBePublished =
-    [...graph.unsettledFiles].some((file) => file.origin === "project" && isInReach(file)) &&
-    units.usingIn(view.file, useKey(USE.mentioned, name)).length > 0;
-  doubt ??= mayBePublished && !isErased ? "the project makes methods public by computed names" : undefined;
-  return doubt === undefined ? undefined : { doubt };
 }

@@ -1,16 +1,16 @@
-import type { Outcome } from "../dispatch/dispatch";
 import type { Message } from "../dispatch/messages";
+import type { Outcome } from "../dispatch/outcome";
 import { lookUp } from "../graph/lookup/methods";
 import { originalOf } from "../graph/model/modules";
 import { yieldsOf } from "../inference/blocks";
 import type { Call, Node } from "../syntax/nodes";
 import { nameSpan } from "../syntax/reading";
 import type { SourceFile } from "../syntax/source-file";
-import { type Edit, insert, replace, symbolOf, type Workbench } from "./fix";
+import { type Edit, type FixContext, insert, replace, symbolOf } from "./fix";
 import { pathTo } from "./statements";
 
 /** Whether every class of the receiver has Ruby's own public method of that name. */
-export function hasCoreMethod({ inference: { graph } }: Workbench, { cases, attempt }: Outcome, name: string): boolean {
+export function hasCoreMethod({ inference: { graph } }: FixContext, { cases, attempt }: Outcome, name: string): boolean {
   return cases.every(({ receiver }) => {
     const { entries, mayBeMissing } = lookUp(
       graph,
@@ -28,15 +28,15 @@ export function hasCoreMethod({ inference: { graph } }: Workbench, { cases, atte
 }
 
 /** Edits that make a message go through `send` or its kin, with its arguments and its block. */
-export function routeThrough(bench: Workbench, message: Message, sender: string): Edit[] | undefined {
+export function routeThrough(context: FixContext, message: Message, sender: string): Edit[] | undefined {
   const { node: call, scope } = message.site;
   if (call.kind !== "call") return undefined;
   const { file } = scope.flow;
   if (message.route === "symbol")
-    return symbolToBlock(bench, message, (args) => `${sender}(${[symbolOf(message.name), ...args].join(", ")})`);
+    return symbolToBlock(context, message, (args) => `${sender}(${[symbolOf(message.name), ...args].join(", ")})`);
   if (message.written !== call)
     return call.name.endsWith("send") || call.name === "__send__" ? [replace(file, nameSpan(call), sender)] : undefined;
-  const text = bench.textOf(file);
+  const text = context.textOf(file);
   const { receiver, nameStart, nameEnd, args } = call;
   const [value, symbol] = [args.at(-1), symbolOf(call.name)];
   if (!receiver) return undefined;
@@ -111,7 +111,7 @@ function operatorAssignment(file: SourceFile, text: string, { site }: Message, s
 
 /** `list.each(&:name)` as `list.each { |item| item.name }`. `send` writes the call, given its arguments. */
 export function symbolToBlock(
-  { inference, textOf }: Workbench,
+  { inference, textOf }: FixContext,
   { site: { node: call, scope }, written }: Message,
   send: (args: string[]) => string,
 ): Edit[] | undefined {

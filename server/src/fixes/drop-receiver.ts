@@ -1,5 +1,6 @@
 import { isAtLeast } from "../graph/built-ins/built-ins";
 import { readAt, type Scope } from "../inference/flow/flow";
+import { isOpen } from "../inference/types";
 import type { Node } from "../syntax/nodes";
 import { isSentToSelf, withoutParentheses } from "../syntax/reading";
 import { type Fixer, hiddenCallOf, replace } from "./fix";
@@ -17,7 +18,7 @@ export const dropReceiver: Fixer = (problem, { inference }) => {
   const sender = outcome.attempt.sender();
   const isOwnName =
     call.receiver.kind === "constant" &&
-    !sender.isOpen &&
+    !isOpen(sender) &&
     sender.alternatives.every(({ module }) => module.attached && outcome.cases.every(({ receiver }) => receiver === module));
   if (!isSelf && !isOwnName) return undefined;
 

@@ -1,5 +1,5 @@
-import type { Outcome } from "../dispatch/dispatch";
 import type { Message } from "../dispatch/messages";
+import type { Outcome } from "../dispatch/outcome";
 import type { MethodEntry } from "../graph/model/modules";
 import type { Step } from "../graph/records/steps";
 import type { Inference } from "../inference/inference";
@@ -19,7 +19,7 @@ export interface Edit extends Span {
   text: string;
 }
 
-export interface Workbench {
+export interface FixContext {
   inference: Inference;
   /** The text from which the file's facts were made. */
   textOf(file: SourceFile): string;
@@ -34,7 +34,7 @@ export interface Problem {
 }
 
 /** Offers what it can for a problem, and only where the result runs. */
-export type Fixer = (problem: Problem, bench: Workbench) => Fix | undefined;
+export type Fixer = (problem: Problem, context: FixContext) => Fix | undefined;
 
 export function outcomeOf({ subject }: Problem): Outcome | undefined {
   return subject && "message" in subject ? subject : undefined;

@@ -3,7 +3,7 @@ import type { Call } from "../syntax/nodes";
 import { contains, nameSpan } from "../syntax/reading";
 import type { SourceFile } from "../syntax/source-file";
 import { dropReceiver } from "./drop-receiver";
-import { type Edit, type Fix, type Fixer, overlap, type Problem, type Workbench } from "./fix";
+import { type Edit, type Fix, type FixContext, type Fixer, overlap, type Problem } from "./fix";
 import { makeProtected, makePublic } from "./open-method";
 import { usePrivateClassMethod, visibilityChoices } from "./redefine-visibility";
 import { uncoverMethod } from "./uncover-method";
@@ -27,16 +27,16 @@ const FIXERS: Fixer[] = [
 /** Those whose fix can be safe. */
 const CAUTIOUS_FIXERS: Fixer[] = [dropReceiver, writeBlock, usePublicSend];
 
-export function fixesFor(problem: Problem, bench: Workbench): Fix[] {
-  return FIXERS.flatMap((fixer) => fixer(problem, bench) ?? []);
+export function fixesFor(problem: Problem, context: FixContext): Fix[] {
+  return FIXERS.flatMap((fixer) => fixer(problem, context) ?? []);
 }
 
 /** The edits of every safe fix, less those that collide with an earlier one. */
-export function safeEditsFor(problems: readonly Problem[], bench: Workbench): { edits: Edit[]; count: number } {
+export function safeEditsFor(problems: readonly Problem[], context: FixContext): { edits: Edit[]; count: number } {
   const edits: Edit[] = [];
   let count = 0;
   for (const problem of problems) {
-    const fix = CAUTIOUS_FIXERS.map((fixer) => fixer(problem, bench)).find((each) => each?.isSafe);
+    const fix = CAUTIOUS_FIXERS.map((fixer) => fixer(problem, context)).find((each) => each?.isSafe);
     if (!fix || fix.edits.some((edit) => edits.some((other) => overlap(edit, other)))) continue;
     edits.push(...fix.edits);
     count++;
@@ -45,10 +45,10 @@ export function safeEditsFor(problems: readonly Problem[], bench: Workbench): { 
 }
 
 /** What can be offered at a place that has no finding. */
-export function refactoringsAt(file: SourceFile, offset: number, bench: Workbench): Fix[] {
+export function refactoringsAt(file: SourceFile, offset: number, context: FixContext): Fix[] {
   if (file.origin !== "project") return [];
-  const { sites, def } = bench.inference.units.flowAround(file, { start: offset, end: offset });
-  if (def && contains({ start: def.start, end: def.nameEnd }, offset)) return visibilityChoices(bench, def);
+  const { sites, def } = context.inference.units.flowAround(file, { start: offset, end: offset });
+  if (def && contains({ start: def.start, end: def.nameEnd }, offset)) return visibilityChoices(context, def);
   const site = sites.find(({ node }) => node.kind === "call" && /send/.test(node.name) && contains(nameSpan(node), offset));
-  return [(site && publicSendForComputedName(bench, site as Site<Call>)) ?? []].flat();
+  return [(site && publicSendForComputedName(context, site as Site<Call>)) ?? []].flat();
 }

@@ -1,43 +1,44 @@
-import type { Outcome } from "../dispatch/dispatch";
+import type { Outcome } from "../dispatch/outcome";
 import { isSentByPeer } from "../dispatch/verdict";
 import { lookUp } from "../graph/lookup/methods";
 import { isCallable, type MethodEntry, methodLabel, type Visibility } from "../graph/model/modules";
-import { combined, type Edit, type Fixer, hiddenCallOf, type Workbench } from "./fix";
+import { isOpen } from "../inference/types";
+import { combined, type Edit, type FixContext, type Fixer, hiddenCallOf } from "./fix";
 import { changeVisibility } from "./visibility-edits";
 
-export const makeProtected: Fixer = (problem, bench) => {
+export const makeProtected: Fixer = (problem, context) => {
   const outcome = hiddenCallOf(problem);
   const sender = outcome?.attempt?.sender();
-  if (!outcome || !sender || sender.isOpen || outcome.message.route !== "receiver" || outcome.refusal?.reason !== "private")
+  if (!outcome || !sender || isOpen(sender) || outcome.message.route !== "receiver" || outcome.refusal?.reason !== "private")
     return undefined;
-  if (!entriesInTheWay(bench, outcome).every((entry) => isSentByPeer(bench.inference, entry, sender))) return undefined;
-  const edits = openTo(bench, outcome, "protected");
+  if (!entriesInTheWay(context, outcome).every((entry) => isSentByPeer(context.inference, entry, sender))) return undefined;
+  const edits = openTo(context, outcome, "protected");
   return edits && { title: `Make \`${labelOf(outcome)}\` protected`, edits, isSafe: false };
 };
 
-export const makePublic: Fixer = (problem, bench) => {
+export const makePublic: Fixer = (problem, context) => {
   const outcome =
     problem.rule.name === "respond-to-private" && problem.subject && "message" in problem.subject
       ? problem.subject
       : hiddenCallOf(problem);
-  const edits = outcome && openTo(bench, outcome, "public");
+  const edits = outcome && openTo(context, outcome, "public");
   return edits && { title: `Make \`${labelOf(outcome)}\` public`, edits, isSafe: false };
 };
 
 /** Edits that give that visibility to each method in the call's way. None is made inside a gem. */
-export function openTo(bench: Workbench, outcome: Outcome, visibility: Visibility): Edit[] | undefined {
-  const entries = entriesInTheWay(bench, outcome).filter((entry) => entry.visibility !== visibility);
+export function openTo(context: FixContext, outcome: Outcome, visibility: Visibility): Edit[] | undefined {
+  const entries = entriesInTheWay(context, outcome).filter((entry) => entry.visibility !== visibility);
   const isUnknown = outcome.cases.some(({ verdict }) => verdict.kind === "refused" && verdict.reason === "undef");
   if (entries.length === 0 || isUnknown) return undefined;
   // Two names of one list can't both be taken out of it by separate edits, but can both be set again after it.
   return (
-    combined(entries.map((entry) => changeVisibility(bench, entry, visibility))) ??
-    combined(entries.map((entry) => changeVisibility(bench, entry, visibility, true)))
+    combined(entries.map((entry) => changeVisibility(context, entry, visibility))) ??
+    combined(entries.map((entry) => changeVisibility(context, entry, visibility, true)))
   );
 }
 
 /** With `order.total += 1`, the reader and the writer both. */
-function entriesInTheWay({ inference: { graph } }: Workbench, { cases, message, attempt }: Outcome): MethodEntry[] {
+function entriesInTheWay({ inference: { graph } }: FixContext, { cases, message, attempt }: Outcome): MethodEntry[] {
   const { node, scope } = message.site;
   const partners = scope.flow.sites.flatMap((site) =>
     site.node.kind === "call" && node === message.written && node.kind === "call" && site.node.nameStart === node.nameStart

@@ -5,13 +5,13 @@ import { FINAL_VIEW } from "../graph/model/timeline";
 import { momentOf } from "../graph/records/traces";
 import { literalName, nameSpan } from "../syntax/reading";
 import { SENDERS } from "../syntax/vocabulary";
-import { type Fix, type Fixer, outcomeOf, type Problem, replace, symbolOf, type Workbench } from "./fix";
+import { type Fix, type FixContext, type Fixer, outcomeOf, type Problem, replace, symbolOf } from "./fix";
 import { addAfter, removeItem, removeStatement, statementAt } from "./statements";
 
 /** Where an undef hides an inherited method that a call wants: `remove_method`, or no step at all. */
-export const uncoverMethod: Fixer = (problem, bench) => {
-  const entry = undefInTheWay(problem, bench);
-  const statement = entry?.definedAt && statementAt(bench, entry.definedAt);
+export const uncoverMethod: Fixer = (problem, context) => {
+  const entry = undefInTheWay(problem, context);
+  const statement = entry?.definedAt && statementAt(context, entry.definedAt);
   if (!entry || !statement) return undefined;
   const { file, node } = statement;
   const [verb, ...names] =
@@ -27,7 +27,7 @@ export const uncoverMethod: Fixer = (problem, bench) => {
     return undefined;
 
   const history = entry.owner.methods.get(entry.name) ?? [];
-  const before = inForce(history.slice(0, history.indexOf(entry)), entry.owner, FINAL_VIEW, bench.inference.graph.order);
+  const before = inForce(history.slice(0, history.indexOf(entry)), entry.owner, FINAL_VIEW, context.inference.graph.order);
   const fix = (title: string, ...edits: Fix["edits"]): Fix => ({ title, edits, isSafe: false });
   if (before.changes.length === 0)
     return fix(
@@ -47,7 +47,7 @@ export const uncoverMethod: Fixer = (problem, bench) => {
     : fix(title, removeItem(file, names, item), addAfter(statement, removal));
 };
 
-function undefInTheWay(problem: Problem, { inference: { graph } }: Workbench): MethodEntry | undefined {
+function undefInTheWay(problem: Problem, { inference: { graph } }: FixContext): MethodEntry | undefined {
   const { subject, rule } = problem;
   if (rule.name === "hidden-by-undef" && subject && "mixin" in subject) {
     return [...subject.mixin.methods.keys()]

@@ -5,7 +5,7 @@ import { momentOf } from "../graph/records/traces";
 import type { Call, Node } from "../syntax/nodes";
 import { literalName, nameSpan } from "../syntax/reading";
 import { SENDERS } from "../syntax/vocabulary";
-import { type Edit, insert, replace, symbolOf, type Workbench } from "./fix";
+import { type Edit, type FixContext, insert, replace, symbolOf } from "./fix";
 import { moveToSection, sectionOf } from "./sections";
 import { addAfter, isBareCall, removeItem, removeStatement, type Statement, statementAt } from "./statements";
 
@@ -14,24 +14,29 @@ const CLASS_MODIFIERS = ["public_class_method", "private_class_method"];
 
 /** Edits that give a method another visibility, in the style in which its file gives it the present one. */
 export function changeVisibility(
-  bench: Workbench,
+  context: FixContext,
   entry: MethodEntry,
   visibility: Visibility,
   onlyAppends = false,
 ): Edit[] | undefined {
-  const set = entry.visibilitySetAt && statementAt(bench, entry.visibilitySetAt);
-  const defined = entry.definedAt && statementAt(bench, entry.definedAt);
+  const set = entry.visibilitySetAt && statementAt(context, entry.visibilitySetAt);
+  const defined = entry.definedAt && statementAt(context, entry.definedAt);
   const modifier = entry.visibilitySetAt?.node;
   if (modifier && !isGivenAtBirth(entry)) {
+    // Without `private :inherited` the class has no entry of its own, and a later `remove_method` raises.
+    const isRemovedLater =
+      entry.kind === "override" && entry.owner.methods.get(entry.name)?.some(({ kind }) => kind === "removal");
     const edited =
-      set && modifier.kind === "call" && !onlyAppends ? editModifier(bench, set, modifier, entry, visibility) : undefined;
-    return edited ?? (set && append(bench, set, entry, visibility));
+      set && modifier.kind === "call" && !onlyAppends && !isRemovedLater
+        ? editModifier(context, set, modifier, entry, visibility)
+        : undefined;
+    return edited ?? (set && append(context, set, entry, visibility));
   }
   if (!defined) return undefined;
   return (
     (defined.node.kind === "def" && !entry.original && !onlyAppends
-      ? editDefinition(bench, defined, entry, visibility)
-      : undefined) ?? append(bench, defined, entry, visibility)
+      ? editDefinition(context, defined, entry, visibility)
+      : undefined) ?? append(context, defined, entry, visibility)
   );
 }
 
@@ -43,7 +48,7 @@ function isGivenAtBirth(entry: MethodEntry): boolean {
 
 /** `private def name`, `private :name` or `Safe.send(:private, :name)`. */
 function editModifier(
-  bench: Workbench,
+  context: FixContext,
   statement: Statement,
   call: Call,
   entry: MethodEntry,
@@ -59,7 +64,7 @@ function editModifier(
   const reworded = [replace(file, nameSpan(verb), word)];
   const [first] = names;
   const isWhole = statement.node === call && verb === call && !call.receiver;
-  const isRedundant = isWhole && visibilityWithout(bench, entry) === visibility;
+  const isRedundant = isWhole && visibilityWithout(context, entry) === visibility;
 
   if (names.length === 1 && first?.kind === "def")
     return isRedundant
@@ -73,7 +78,7 @@ function editModifier(
 }
 
 /** What the method would be, were it not for the modifier that made this entry. */
-function visibilityWithout({ inference: { graph } }: Workbench, entry: MethodEntry): MethodEntry["visibility"] | undefined {
+function visibilityWithout({ inference: { graph } }: FixContext, entry: MethodEntry): MethodEntry["visibility"] | undefined {
   const history = entry.owner.methods.get(entry.name) ?? [];
   const previous = history[history.indexOf(entry) - 1];
   if (previous)
@@ -83,9 +88,14 @@ function visibilityWithout({ inference: { graph } }: Workbench, entry: MethodEnt
 }
 
 /** A `def` that has no modifier of its own. */
-function editDefinition(bench: Workbench, statement: Statement, entry: MethodEntry, visibility: Visibility): Edit[] | undefined {
+function editDefinition(
+  context: FixContext,
+  statement: Statement,
+  entry: MethodEntry,
+  visibility: Visibility,
+): Edit[] | undefined {
   const { file, node, siblings } = statement;
-  const word = modifierFor(bench, statement, entry.owner, visibility);
+  const word = modifierFor(context, statement, entry.owner, visibility);
   const section = sectionOf(statement);
   const isBySection =
     entry.visibility === (section?.name ?? "public") &&
@@ -100,8 +110,8 @@ function editDefinition(bench: Workbench, statement: Statement, entry: MethodEnt
   return prefersLists ? undefined : [insert(file, node.start, `${word} `)];
 }
 
-function append(bench: Workbench, statement: Statement, entry: MethodEntry, visibility: Visibility): Edit[] | undefined {
-  const word = modifierFor(bench, statement, entry.owner, visibility);
+function append(context: FixContext, statement: Statement, entry: MethodEntry, visibility: Visibility): Edit[] | undefined {
+  const word = modifierFor(context, statement, entry.owner, visibility);
   if (word) return [addAfter(statement, `${word} ${symbolOf(entry.name)}`)];
   const { owner } = entry;
   const named = owner.attached?.kind === "module" ? owner.attached : owner;
@@ -113,7 +123,7 @@ function append(bench: Workbench, statement: Statement, entry: MethodEntry, visi
 
 /** The modifier that, written beside the statement, acts on that module's table. */
 function modifierFor(
-  { inference: { graph } }: Workbench,
+  { inference: { graph } }: FixContext,
   { scope }: Statement,
   owner: RubyModule,
   visibility: Visibility,

@@ -1,26 +1,28 @@
-import type { Restatement } from "../syntax/patch";
+import type { StatementEdit } from "../syntax/patch";
 import { byPath, type SourceFile } from "../syntax/source-file";
+import { gapOf } from "./gaps/gap";
 import { Graph } from "./graph";
 import { type Gem, LoadPath } from "./loading/load-path";
-import { Readings } from "./records/readings";
+import { TableReads } from "./records/table-reads";
 import type { Tracer } from "./records/traces";
-import { restate } from "./replay/edits/rerun";
+import { rerun } from "./replay/edits/rerun";
 import type { Macros } from "./replay/host";
 import { Replay } from "./replay/replay";
-import { runUnplaced } from "./replay/unplaced";
+import { runUncalledCode } from "./replay/uncalled-code";
 
 /** What the graph needs to know beside the files. */
 export interface Environment {
   rubyVersion: string;
   gems: readonly Gem[];
-  hasMissingGems: boolean;
+  /** Those of the lock file that were not found. */
+  missingGems: readonly string[];
   hasNativeCode: boolean;
 }
 
 export interface Build {
   graph: Graph;
   /** Changes the graph in place, or says why it takes a new one. */
-  restate(restatement: Restatement): string | undefined;
+  rerun(statementEdit: StatementEdit): string | undefined;
   /** Files that the replay could not finish. */
   faults: Map<SourceFile, unknown>;
 }
@@ -36,16 +38,19 @@ export function buildGraph(
   const sorted = [...files].sort(byPath);
   const own = sorted.filter(({ origin }) => origin === "project");
   const graph = new Graph(environment.rubyVersion, new LoadPath(sorted, environment.gems), tracer);
-  graph.hasUnreadCode = environment.hasMissingGems;
-  graph.hasNativeCode = environment.hasNativeCode;
+  const [missing, ...others] = environment.missingGems;
+  const subject = others.length > 0 ? `${missing} and ${others.length} more gems were` : `the gem ${missing} was`;
+  if (missing) graph.gaps.addAbsentCode(gapOf("missing-gem", `${subject} not found`, undefined));
+  if (environment.hasNativeCode)
+    graph.gaps.addNativeCode(gapOf("native-extension", "the project's extension in C may define methods", undefined));
 
-  const replay = new Replay(graph, libraries, expectsEdits ? new Readings() : undefined);
+  const replay = new Replay(graph, libraries, expectsEdits ? new TableReads() : undefined);
   replay.loader.loadAll(own);
   // A library whose constants only methods name is loaded by the time that they run.
   for (const { facts } of own) for (const path of facts.constantPaths) if (graph.isYetToLoad(path)) replay.module(path);
   for (const library of libraries) library.finish?.(replay);
-  runUnplaced(replay);
+  runUncalledCode(replay);
   graph.order.isComplete = true;
   replay.procs.length = 0;
-  return { graph, restate: (restatement) => restate(replay, restatement), faults: replay.loader.faults };
+  return { graph, rerun: (statementEdit) => rerun(replay, statementEdit), faults: replay.loader.faults };
 }

@@ -1,25 +1,16 @@
 import type { Node } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
 import { BuiltIns } from "./built-ins/built-ins";
+import { Gaps } from "./gaps/gaps";
 import { LoadOrder } from "./loading/load-order";
-import { isAtHome, type LoadPath } from "./loading/load-path";
-import { descendantsOf, inherits, linksOf } from "./lookup/ancestry";
-import { presenceOf } from "./lookup/history";
+import type { LoadPath } from "./loading/load-path";
+import { descendantsOf, linksOf } from "./lookup/ancestry";
 import { append, replaceList } from "./model/lists";
-import { type ConstantEntry, codeOf, isCallable, type Link, type MethodEntry, type Nesting, RubyModule } from "./model/modules";
-import { BUILT_IN, type View } from "./model/timeline";
+import { type ConstantEntry, codeOf, isCallable, type MethodEntry, type Nesting, RubyModule } from "./model/modules";
+import { BUILT_IN } from "./model/timeline";
 import type { RubyObject } from "./model/values";
 import type { Step } from "./records/steps";
 import { type Tracer, traceOf } from "./records/traces";
-
-/** A public method that may have been given to some object or class that we could not name. */
-export interface Stray {
-  file: SourceFile;
-  /** The object is an instance of this. */
-  within: RubyModule | undefined;
-  /** An existing method was made public, as opposed to a new one being defined. */
-  isPublished: boolean;
-}
 
 /** A `using`, or the inside of a `refine`. `refiner` is undefined for a module that we have not read. */
 export interface Activation {
@@ -31,6 +22,7 @@ export interface Activation {
 /** The modules, ancestor chains and method tables that the replay leaves, with its records of what ran when. */
 export class Graph {
   readonly order = new LoadOrder();
+  readonly gaps = new Gaps(this);
   readonly builtIns: BuiltIns;
   readonly object: RubyModule;
   readonly main: RubyObject;
@@ -41,7 +33,7 @@ export class Graph {
   /** Names that some module has a non-public entry, an undef or a removal for, and whether only Ruby's own do. */
   readonly hiddenNames = new Map<string, "built in" | "in source">();
   /** The modules that have such an entry. */
-  readonly hiders = new Map<string, RubyModule[]>();
+  readonly modulesHiding = new Map<string, RubyModule[]>();
   /** Of those, the names that a call on `self` can fail for. */
   readonly erasedNames = new Set<string>();
   readonly privateConstantNames = new Set<string>();
@@ -49,21 +41,14 @@ export class Graph {
   readonly aliasNames = new Set<string>();
   /** Methods that define, and of which the replay followed a call. A new call of one needs a new replay. */
   readonly macroNames = new Set<string>();
-  readonly strays = new Map<string, Stray[]>();
-  /** Files that publish methods of which we know neither the class nor the name. */
-  readonly unsettledFiles = new Set<SourceFile>();
+
   readonly activations = new Map<SourceFile, Activation[]>();
   readonly singletonsByAllocation = new Map<Node, RubyModule[]>();
 
   readonly loaded = new Set<SourceFile>();
   readonly steps = new Map<SourceFile, Step[]>();
 
-  /** The project uses code that we could not read: a missing gem, or a `require` that leads nowhere. */
-  hasUnreadCode = false;
-  /** The project has an extension in C, which may define methods on any of its classes. */
-  hasNativeCode = false;
-
-  private readonly standIns = new Map<string, RubyModule>();
+  private readonly unresolvedModules = new Map<string, RubyModule>();
   private readonly definingFiles = new Map<RubyModule, Set<SourceFile>>();
   private readonly modulesByWord = new Map<string, RubyModule[]>();
   private unloadedNames: Set<string> | undefined;
@@ -83,15 +68,15 @@ export class Graph {
   }
 
   core(name: string): RubyModule {
-    return this.builtIns.module(name) ?? this.standIn(name, true);
+    return this.builtIns.module(name) ?? this.unresolvedModule(name, true);
   }
 
   /** The one stand-in for a constant that nothing defines. It is made a class or a module as its use demands. */
-  standIn(name: string, isClass: boolean): RubyModule {
+  unresolvedModule(name: string, isClass: boolean): RubyModule {
     const key = `${isClass} ${name}`;
     const module =
-      this.standIns.get(key) ?? new RubyModule(name, isClass, isClass ? this.object : undefined, "unresolved", BUILT_IN);
-    this.standIns.set(key, module);
+      this.unresolvedModules.get(key) ?? new RubyModule(name, isClass, isClass ? this.object : undefined, "unresolved", BUILT_IN);
+    this.unresolvedModules.set(key, module);
     return module;
   }
 
@@ -120,7 +105,7 @@ export class Graph {
     if (isHiding(entry)) {
       if (entry.stamp.file || !this.hiddenNames.has(name))
         this.hiddenNames.set(name, entry.stamp.file ? "in source" : "built in");
-      if (this.hiders.get(name)?.at(-1) !== owner) append(this.hiders, name, owner);
+      if (this.modulesHiding.get(name)?.at(-1) !== owner) append(this.modulesHiding, name, owner);
     }
     const code = codeOf(body);
     if (code) this.tracer.addEntry(code, entry);
@@ -143,15 +128,15 @@ export class Graph {
       return stamp?.file ? stamp.time : 0;
     };
     const owners = [...new Set(this.owners.get(name))].filter((each) => each !== owner || firstIn(each));
-    const hiders = [...new Set(this.hiders.get(name))].filter((each) => historyIn(each).some(isHiding));
+    const modulesHiding = [...new Set(this.modulesHiding.get(name))].filter((each) => historyIn(each).some(isHiding));
     replaceList(
       this.owners,
       name,
       owners.sort((left, right) => timeOf(left) - timeOf(right)),
     );
-    replaceList(this.hiders, name, hiders);
-    const isInSource = hiders.some((each) => historyIn(each).some((entry) => isHiding(entry) && entry.stamp.file));
-    if (hiders.length > 0) this.hiddenNames.set(name, isInSource ? "in source" : "built in");
+    replaceList(this.modulesHiding, name, modulesHiding);
+    const isInSource = modulesHiding.some((each) => historyIn(each).some((entry) => isHiding(entry) && entry.stamp.file));
+    if (modulesHiding.length > 0) this.hiddenNames.set(name, isInSource ? "in source" : "built in");
     else this.hiddenNames.delete(name);
     this.definingFiles.clear();
   }
@@ -213,28 +198,6 @@ export class Graph {
       this.definingFiles.set(module, files);
     }
     return files;
-  }
-
-  /** An unread module that some script includes at the top level would otherwise put every object in doubt. */
-  bearsOn(link: Link, view: View): boolean {
-    return (
-      link.module.origin !== "unresolved" ||
-      !this.object.chain.includes(link) ||
-      presenceOf(link.stamp, this.object, view, this.order) === "sure"
-    );
-  }
-
-  /** Code that we have not read may define methods on it. */
-  isPartlyUnread(module: RubyModule): boolean {
-    if (module.origin === "unresolved") return true;
-    if (!this.hasUnreadCode && !this.hasNativeCode) return false;
-    const named = module.attached?.kind === "module" ? module.attached : module;
-    const { home, name } = named;
-    if (home && this.hasNativeCode && !home.isTest) return true;
-    // What every object or class has is left out, or nothing would be sure.
-    if (named.origin !== "source") named.looksReopened ??= !inherits(this.core("Class"), named);
-    named.looksReopened ??= home !== undefined && name !== undefined && !named.isOriginal && !isAtHome(home, name);
-    return named.looksReopened;
   }
 }
 

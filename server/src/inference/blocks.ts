@@ -1,13 +1,35 @@
 import { inheritsFrom } from "../graph/lookup/ancestry";
-import { originalOf } from "../graph/model/modules";
+import { NONE } from "../graph/model/lists";
+import { codeOf, originalOf } from "../graph/model/modules";
 import type { Call, Parameter } from "../syntax/nodes";
+import { comesFromOutside } from "./doubts";
 import type { Expression, Scope } from "./flow/flow";
-import type { Context, Inference } from "./inference";
+import type { Context, Inference, Question } from "./inference";
 import { scopeOfEntry } from "./scopes";
 import { receiverOf } from "./selves";
 import type { Target } from "./targets";
 import { targetsOn } from "./targets";
-import { type Alternative, ANYTHING, exactly, FOREIGN, flatMap, isFalsy, NOTHING, only, opened, type Type, union } from "./types";
+import type { Basis } from "./types";
+import {
+  type Alternative,
+  BUILT_IN_RESULT,
+  basedOn,
+  doubted,
+  exactly,
+  flatMap,
+  inPart,
+  isFalsy,
+  isOpen,
+  NOTHING,
+  only,
+  TOO_DEEP,
+  TOO_WIDE,
+  type Type,
+  UNTRACED,
+  union,
+  withAlternatives,
+  withDoubts,
+} from "./types";
 import { itemOf, pairOf } from "./values";
 
 const YIELD_ELEMENTS = new Set(
@@ -21,65 +43,76 @@ const YIELD_RECEIVER = new Set(["tap", "then", "yield_self", "instance_eval"]);
 export function typeOfBlockParameter(inference: Inference, parameter: Parameter, scope: Scope, context: Context): Type {
   const { node, call, parent } = scope;
   if (parameter.role === "rest") return exactly(inference.core("Array"));
-  if (node.kind !== "block" || call?.kind !== "call" || !parent || parameter.role !== "positional") return ANYTHING;
+  if (node.kind !== "block" || call?.kind !== "call" || !parent || parameter.role !== "positional") return UNTRACED;
   const index = node.parameters.indexOf(parameter);
-  if (node.parameters.slice(0, index).some(({ role }) => role === "rest")) return ANYTHING;
+  if (node.parameters.slice(0, index).some(({ role }) => role === "rest")) return UNTRACED;
   const turns = yieldsOf(inference, call, parent, context);
   const isSpread = node.parameters.filter(({ role }) => role === "positional" || role === "rest").length > 1;
   const types = turns.map((turn) =>
-    turn.length === 1 && isSpread ? itemOf(inference, turn[0] as Type, index) : (turn[index] ?? ANYTHING),
+    turn.length === 1 && isSpread
+      ? itemOf(inference, turn[0] as Type, index)
+      : (turn[index] ?? withDoubts(UNTRACED, turn[0]?.doubts ?? NONE)),
   );
-  return types.length === 0 ? ANYTHING : union(types);
+  return types.length === 0 ? UNTRACED : union(types);
 }
 
 /** The arguments of each way in which a call may run its block. */
 export function yieldsOf(inference: Inference, call: Call, scope: Scope, context: Context): Type[][] {
   const receiver = receiverOf(inference, call, scope, context);
+  const turnsOn = (each: Alternative, basis: Basis): Type[][] =>
+    yieldsOn(inference, each, call, scope, context).map((turn) =>
+      turn.map((type) => withDoubts(basedOn(type, basis), receiver.doubts)),
+    );
   const turns = receiver.alternatives.flatMap((each) =>
-    isFalsy(each) && !YIELD_RECEIVER.has(call.name) ? [] : yieldsOn(inference, each, call, scope, context),
+    isFalsy(each) && !YIELD_RECEIVER.has(call.name) ? [] : turnsOn(each, each.basis),
   );
-  if (!receiver.isOpen) return turns;
-  if (turns.length > 0) return turns.map((turn) => turn.map((type) => opened(type, receiver.evidence)));
+  if (!isOpen(receiver) || turns.length > 0) return turns;
   const owners = inference.graph.owners.get(call.name) ?? [];
-  if (receiver.isForeign || owners.length !== 1 || inference.graph.builtIns.hasPublicMethod(call.name))
-    return [[receiver.isForeign ? FOREIGN : ANYTHING]];
-  const namesake = inference.targets.canonical(owners[0] as Alternative["module"], false);
-  return yieldsOn(inference, namesake, call, scope, context).map((turn) => turn.map((type) => opened(type, "name")));
+  if (receiver.doubts.some(comesFromOutside) || owners.length !== 1 || inference.graph.builtIns.hasPublicMethod(call.name))
+    return [[withAlternatives(receiver, NONE)]];
+  return turnsOn(inference.targets.canonical(owners[0] as Alternative["module"], false), "namesake");
 }
 
 function yieldsOn(inference: Inference, receiver: Alternative, call: Call, scope: Scope, context: Context): Type[][] {
   const { targets } = targetsOn(inference, only(receiver), call.name);
   const isModelled = receiver.elements !== undefined && !targets.some(({ entry }) => entry.definedAt?.file.origin === "project");
   if (isModelled) return [yieldsOfCore(inference, receiver, call.name, call, scope, context)];
-  if (targets.length === 0) return [[inference.targets.mayAnswerUnseen(receiver.module) ? FOREIGN : ANYTHING]];
+  if (targets.length === 0) return [[doubted(UNTRACED, inference.targets.unseenMethodsOf(receiver.module))]];
   return targets.flatMap((target) =>
     target.entry.body.kind === "native"
       ? [yieldsOfCore(inference, receiver, originalOf(target.entry).name, call, scope, context)]
-      : yieldsOfMethod(inference, target, context.depth),
+      : yieldsOfMethod(inference, target, context.depth, { node: call, name: call.name, scope, context }),
   );
 }
 
-function yieldsOfMethod(inference: Inference, { entry, self }: Target, depth: number): Type[][] {
-  return inference.ask(entry, self.module, depth, [[ANYTHING]], (left) => {
-    const scope = scopeOfEntry(inference, entry);
-    if (!scope || scope.blockUses.length === 0) return [[ANYTHING]];
-    const context = inference.context(left, { scope, alternative: inference.targets.canonical(self.module, false) });
-    const keepsBlock = scope.node.kind === "def" && scope.node.parameters.some(({ role }) => role === "block");
-    const turns = scope.blockUses.flatMap(({ node, scope: inner }): Type[][] => {
-      if (node.kind === "super") return [[ANYTHING]];
-      if (node.kind === "call" && node.block) return yieldsOf(inference, node, inner, context);
-      return [
-        node.args.map((argument) =>
-          node.args.some(({ kind }) => kind === "splat") ? ANYTHING : inference.typeOf(argument, inner, context),
-        ),
-      ];
-    });
-    return keepsBlock
-      ? turns.slice(0, MAX_TURNS).map((turn) => turn.map((type) => opened(type)))
-      : turns.length > MAX_TURNS
-        ? [[ANYTHING]]
-        : turns;
-  });
+function yieldsOfMethod(inference: Inference, { entry, self }: Target, depth: number, call?: Question): Type[][] {
+  if (!codeOf(entry.body)) return [[UNTRACED]];
+  const receiver = inference.targets.canonical(self.module, false);
+  return inference.askOfBody(
+    entry,
+    receiver,
+    () => scopeOfEntry(inference, entry),
+    { depth, call },
+    [[TOO_DEEP]],
+    (scope, context) => {
+      if (scope.blockUses.length === 0) return [[UNTRACED]];
+      const keepsBlock = scope.node.kind === "def" && scope.node.parameters.some(({ role }) => role === "block");
+      const turns = scope.blockUses.flatMap(({ node, scope: inner }): Type[][] => {
+        if (node.kind === "super") return [[UNTRACED]];
+        if (node.kind === "call" && node.block) return yieldsOf(inference, node, inner, context);
+        return [
+          node.args.map((argument) =>
+            node.args.some(({ kind }) => kind === "splat") ? UNTRACED : inference.typeOf(argument, inner, context),
+          ),
+        ];
+      });
+      return keepsBlock
+        ? turns.slice(0, MAX_TURNS).map((turn) => turn.map(inPart))
+        : turns.length > MAX_TURNS
+          ? [[TOO_WIDE]]
+          : turns;
+    },
+  );
 }
 
 const MAX_TURNS = 12;
@@ -96,15 +129,15 @@ function yieldsOfCore(
   if (YIELD_RECEIVER.has(name)) return [only(receiver)];
   if (receiver.module.name === "Integer") return [integer];
   const element = (): Type => elementsOf(inference, only(receiver), context);
-  const memo = (): Type => opened(call.args[0] ? inference.typeOf(call.args[0], scope, context) : ANYTHING);
+  const memo = (): Type => inPart(call.args[0] ? inference.typeOf(call.args[0], scope, context) : UNTRACED);
   if (YIELD_ELEMENTS.has(name)) return [element()];
   if (YIELD_TWO_ELEMENTS.has(name)) return [element(), element()];
   if (name === "each_with_index" || name === "with_index") return [element(), integer];
   if (name === "each_with_object" || name === "with_object") return [element(), memo()];
   if (name === "inject" || name === "reduce") return [memo(), element()];
-  if (name === "each_value" || name === "transform_values") return [receiver.elements ?? ANYTHING];
-  if (name === "each_key") return [receiver.keys ?? ANYTHING];
-  return [receiver.module.origin === "source" || receiver.elements ? ANYTHING : FOREIGN];
+  if (name === "each_value" || name === "transform_values") return [receiver.elements ?? UNTRACED];
+  if (name === "each_key") return [receiver.keys ?? UNTRACED];
+  return [receiver.module.origin === "source" || receiver.elements ? UNTRACED : BUILT_IN_RESULT];
 }
 
 /** What `each` yields, which for a hash is a pair. */
@@ -112,21 +145,23 @@ export function elementsOf(inference: Inference, type: Type, context: Context): 
   return flatMap(type, (each) => {
     if (isFalsy(each)) return NOTHING;
     if (each.keys || inheritsFrom(each.module, "Hash"))
-      return pairOf(inference, each.keys ?? ANYTHING, each.elements ?? ANYTHING);
+      return pairOf(inference, each.keys ?? UNTRACED, each.elements ?? UNTRACED);
     if (each.elements) return each.elements;
     const targets = inference.targets.of(each, "each")?.filter(({ entry }) => entry.body.kind !== "native") ?? [];
     const turns = targets.flatMap((target) => yieldsOfMethod(inference, target, context.depth));
-    return turns.length === 0 ? ANYTHING : union(turns.map((turn) => (turn.length === 1 ? (turn[0] as Type) : ANYTHING)));
+    return turns.length === 0
+      ? doubted(UNTRACED, inference.targets.unseenMethodsOf(each.module))
+      : union(turns.map((turn) => (turn.length === 1 ? (turn[0] as Type) : UNTRACED)));
   });
 }
 
 /** What a call such as `items << item` puts into its receiver. */
 export function typeAdded(inference: Inference, { node, scope }: Expression<Call>, context: Context): Type {
   const last = node.args.at(-1);
-  if (!last || last.kind === "splat") return ANYTHING;
+  if (!last || last.kind === "splat") return UNTRACED;
   const type = inference.typeOf(last, scope, context);
   if (node.name === "concat" || node.name === "replace") return elementsOf(inference, type, context);
   return node.name === "merge!" || (node.args.length > 1 && /^(?:push|append|unshift|prepend)$/.test(node.name))
-    ? ANYTHING
+    ? UNTRACED
     : type;
 }

@@ -1,4 +1,5 @@
 import { inheritsFrom } from "../graph/lookup/ancestry";
+import { NONE } from "../graph/model/lists";
 import type { MethodEntry } from "../graph/model/modules";
 import type { Call } from "../syntax/nodes";
 import { literalName } from "../syntax/reading";
@@ -10,21 +11,23 @@ import { resultOfScope } from "./scopes";
 import { classesOf } from "./selves";
 import {
   type Alternative,
-  ANYTHING,
   alternativeOf,
-  asForeign,
+  BUILT_IN_RESULT,
   collectionOf,
+  doubted,
   exactly,
-  FOREIGN,
+  inPart,
   kindOf,
   NOTHING,
   only,
-  opened,
   type Type,
   truthy,
+  UNTRACED,
   union,
+  withAlternatives,
+  withOpenContents,
 } from "./types";
-import { arrayOf, mixed, pairOf } from "./values";
+import { arrayOf, mixed, pairOf, unresolved } from "./values";
 
 const RETURN_RECEIVER = words("itself freeze tap dup clone extend");
 const NEVER_RETURN = words("raise fail throw abort exit exit!");
@@ -88,9 +91,9 @@ export function resultOnAnything(inference: Inference, receiver: Type, question:
   if (RETURN_RECEIVER.has(name)) return receiver;
   if (!node.receiver && NEVER_RETURN.has(name)) return NOTHING;
   if ((name === "map" || name === "collect") && node.block)
-    return opened(arrayOf(inference, resultOfBlock(inference, ANYTHING, question)));
+    return arrayOf(inference, resultOfBlock(inference, withAlternatives(receiver, NONE), question));
   const converted = Object.hasOwn(CONVERSIONS, name) ? CONVERSIONS[name] : undefined;
-  return converted === undefined ? undefined : opened(kindOf(inference.core(converted)));
+  return converted === undefined ? undefined : kindOf(inference.core(converted));
 }
 
 export function resultOfCore(
@@ -107,42 +110,41 @@ export function resultOfCore(
     attached?.kind === "module" &&
     (name === "new" || name === "allocate" || (name === "instance" && inheritsFrom(attached, "Singleton")))
   ) {
-    if (attached.origin === "unresolved") return asForeign(opened(kindOf(attached)));
-    if (attached.name === "Class" || attached.name === "Struct" || inheritsFrom(attached, "Module")) return ANYTHING;
+    if (attached.origin === "unresolved") return doubted(kindOf(attached), unresolved(attached));
+    if (attached.name === "Class" || attached.name === "Struct" || inheritsFrom(attached, "Module")) return UNTRACED;
     const isCollection = attached.name === "Array" || attached.name === "Hash" || attached.name === "Set";
     const isEmpty = node.args.length === 0 && !node.block;
-    const elements = isEmpty ? NOTHING : ANYTHING;
+    const elements = isEmpty ? NOTHING : UNTRACED;
     return isCollection
       ? collectionOf(attached, elements, attached.name === "Hash" ? elements : undefined)
       : instanceOf(inference, receiver, node);
   }
   // A copy has the class, but `dup` drops the singleton methods.
-  if (name === "dup" && attached) return attached.kind === "object" ? exactly(attached.class) : ANYTHING;
+  if (name === "dup" && attached) return attached.kind === "object" ? exactly(attached.class) : UNTRACED;
   if (name === "extend" && !attached) return extended(inference, receiver, question);
   if (RETURN_RECEIVER.has(name)) return only(receiver);
   if (name === "class") return classesOf(inference, only(receiver));
-  if (name === "singleton_class") return attached ? exactly(graph.singletonOf(receiver.module)) : ANYTHING;
+  if (name === "singleton_class") return attached ? exactly(graph.singletonOf(receiver.module)) : UNTRACED;
   if (name === "superclass" && attached?.kind === "module" && attached.superclass && receiver.isExact)
     return exactly(graph.singletonOf(attached.superclass));
   if (name === "then" || name === "yield_self" || name === "instance_eval" || name === "instance_exec")
     return resultOfBlock(inference, only(receiver), question);
   if (name === "Array" && node.args[0])
-    return arrayOf(inference, opened(elementsOf(inference, inference.typeOf(node.args[0], scope, context), context)));
+    return arrayOf(inference, inPart(elementsOf(inference, inference.typeOf(node.args[0], scope, context), context)));
   const collection = resultOfCollection(inference, receiver, name, question);
   if (collection) return collection;
   for (const [returned, names] of Object.entries(RETURNS[owner.label] ?? {}))
     if (names.has(name)) return exactly(inference.core(returned));
   if (owner.name === "String" && /^(?:split|lines|chars)$/.test(name))
     return arrayOf(inference, exactly(inference.core("String")));
-  const givesBack =
-    owner.origin === "core" &&
-    !/^(?:String|Symbol|Integer|Float|Regexp|MatchData|IO|File|Time|Dir)$/.test(owner.name ?? attached?.label ?? "");
-  return givesBack ? ANYTHING : FOREIGN;
+  // A collection or a block gives back what the project put in.
+  const givesBack = /^(?:Kernel|BasicObject|Module|Class|Array|Hash|Set|Enumerable|Enumerator|Struct|Proc|Method|Comparable)$/;
+  return givesBack.test(owner.name ?? "") ? UNTRACED : BUILT_IN_RESULT;
 }
 
 function extended(inference: Inference, receiver: Alternative, { node }: Question): Type {
   const made = node.receiver?.kind === "call" ? inference.graph.singletonsByAllocation.get(node.receiver) : undefined;
-  return made ? union(made.map(exactly)) : opened(only(receiver));
+  return made ? union(made.map(exactly)) : inPart(only(receiver));
 }
 
 function resultOfCollection(inference: Inference, receiver: Alternative, name: string, question: Question): Type | undefined {
@@ -152,45 +154,45 @@ function resultOfCollection(inference: Inference, receiver: Alternative, name: s
   const hasArguments = node.args.length > 0;
   const [first] = node.args;
   const elements = (): Type => elementsOf(inference, only(receiver), context);
-  const argument = (): Type => (first ? inference.typeOf(first, scope, context) : ANYTHING);
-  const values = receiver.elements ?? ANYTHING;
+  const argument = (): Type => (first ? inference.typeOf(first, scope, context) : UNTRACED);
+  const values = receiver.elements ?? UNTRACED;
   if (KEEP_COLLECTION.has(name)) {
     if (node.block) return only(receiver);
     const turns = name === "each_with_index" ? pairOf(inference, elements(), exactly(inference.core("Integer"))) : elements();
-    return /^each(?:_with_index)?$|^reverse_each$/.test(name) ? collectionOf(inference.core("Enumerator"), turns) : ANYTHING;
+    return /^each(?:_with_index)?$|^reverse_each$/.test(name) ? collectionOf(inference.core("Enumerator"), turns) : UNTRACED;
   }
   if (name === "map" || name === "collect" || name === "filter_map" || name === "flat_map") {
     if (!node.block) return collectionOf(inference.core("Enumerator"), elements());
     const mapped = resultOfBlock(inference, elements(), question);
     return arrayOf(
       inference,
-      name === "flat_map" ? opened(elementsOf(inference, mapped, context)) : name === "filter_map" ? truthy(mapped) : mapped,
+      name === "flat_map" ? inPart(elementsOf(inference, mapped, context)) : name === "filter_map" ? truthy(mapped) : mapped,
     );
   }
-  if (name === "each_with_object") return opened(argument());
+  if (name === "each_with_object") return withOpenContents(argument());
   if (isHash) {
-    if (name === "values" || name === "keys") return arrayOf(inference, name === "keys" ? (receiver.keys ?? ANYTHING) : values);
+    if (name === "values" || name === "keys") return arrayOf(inference, name === "keys" ? (receiver.keys ?? UNTRACED) : values);
     if (name === "[]" || name === "delete" || name === "fetch")
-      return name === "fetch" && (node.block || node.args.length > 1) ? opened(mixed(values)) : mixed(values);
+      return name === "fetch" && (node.block || node.args.length > 1) ? inPart(mixed(values)) : mixed(values);
     return /^(?:merge|select|reject|slice|except|to_h|compact)$/.test(name)
-      ? only(alternativeOf(receiver.module, receiver.isExact, opened(values), ANYTHING, receiver.items))
+      ? only(alternativeOf(receiver.module, receiver.isExact, inPart(values), UNTRACED, receiver.items))
       : undefined;
   }
   if (KEEP_ELEMENTS.has(name))
     return receiver.module.name === "Set" && name !== "to_a"
-      ? ANYTHING
-      : arrayOf(inference, name === "compact" ? truthy(elements()) : name === "grep" ? opened(elements()) : elements());
+      ? UNTRACED
+      : arrayOf(inference, name === "compact" ? truthy(elements()) : name === "grep" ? inPart(elements()) : elements());
   if (name === "+" || name === "|" || name === "concat")
     return arrayOf(inference, union([elements(), elementsOf(inference, argument(), context)]));
   if (ADD_ELEMENTS.has(name) && receiver.elements)
     return only(alternativeOf(receiver.module, receiver.isExact, union([values, argument()]), receiver.keys));
-  if (name === "flatten") return arrayOf(inference, opened(union([elements(), elementsOf(inference, elements(), context)])));
+  if (name === "flatten") return arrayOf(inference, inPart(union([elements(), elementsOf(inference, elements(), context)])));
   if (!ONE_ELEMENT.has(name)) return undefined;
   const isIndexed = name === "[]" || name === "at" || name === "fetch";
   const isSlice = isIndexed
     ? node.args.length > 1 || (first?.kind === "interpolation" && first.type === "Range")
     : hasArguments && !name.startsWith("delete");
-  if (isSlice) return name === "fetch" ? ANYTHING : arrayOf(inference, elements());
+  if (isSlice) return name === "fetch" ? UNTRACED : arrayOf(inference, elements());
   const index = isIndexed
     ? first?.kind === "literal"
       ? Number(first.text ?? Number.NaN)
@@ -206,13 +208,19 @@ function resultOfCollection(inference: Inference, receiver: Alternative, name: s
 function resultOfBlock(inference: Inference, given: Type, question: Question): Type {
   const { node, scope, context } = question;
   const name = literalName(node.block);
-  if (name !== undefined) return inference.resultOn(given, { ...question, name, node: { ...node, name, args: [], block: null } });
+  if (name !== undefined)
+    return inference.resultOn(given, {
+      ...question,
+      name,
+      hasOtherArguments: true,
+      node: { ...node, name, args: [], block: null },
+    });
   const inside = node.block && scopeIn(scope.flow, node.block);
-  return inside ? resultOfScope(inference, inside, context) : ANYTHING;
+  return inside ? resultOfScope(inference, inside, context) : UNTRACED;
 }
 
 export function instanceOf({ graph }: Inference, { module: { attached }, isExact }: Alternative, allocation: Call): Type {
-  if (attached?.kind !== "module" || !attached.isClass) return ANYTHING;
+  if (attached?.kind !== "module" || !attached.isClass) return UNTRACED;
   const singletons = graph.singletonsByAllocation.get(allocation) ?? [];
   return union([
     only(alternativeOf(attached, isExact)),

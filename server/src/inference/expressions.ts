@@ -1,23 +1,29 @@
-import { ConstantFinder } from "../graph/lookup/constants";
+import { ConstantFinder, gapInFrontOf } from "../graph/lookup/constants";
 import type { Constant, Element, HashLiteral, Node } from "../syntax/nodes";
 import { elementsOf } from "./blocks";
+import { doubtOf } from "./doubts";
 import type { Scope } from "./flow/flow";
+import { bodyAround, scopeIn } from "./flow/flow";
 import type { Context, Inference } from "./inference";
 import { narrowed, typeOfLocal } from "./locals";
 import { typeOfCall, typeOfSuper } from "./results";
-import { nestingOf } from "./scopes";
+import { nestingOf, once, resultOfScope } from "./scopes";
 import { selfOf } from "./selves";
 import {
-  ANYTHING,
   collectionOf,
+  doubted,
   exactly,
-  FOREIGN,
   flatMap,
   isFalsy,
+  isOpen,
   NOTHING,
+  TOO_DEEP,
+  TOO_WIDE,
   type Type,
   truthy,
+  UNTRACED,
   union,
+  unknownFor,
   withAlternatives,
   withOpenContents,
 } from "./types";
@@ -42,7 +48,7 @@ export function typeOfNode(inference: Inference, node: Node, scope: Scope, conte
     case "self":
       return selfOf(inference, scope, context);
     case "constant":
-      return typeOfConstant(inference, node, scope, context);
+      return doubted(typeOfConstant(inference, node, scope, context), inference.stubs.ofConstant(scope.flow.file, node));
     case "literal":
     case "interpolation":
       return exactly(inference.core(node.type));
@@ -64,7 +70,7 @@ function typeOfCompound(inference: Inference, node: Node, scope: Scope, context:
       const items = node.elements
         .slice(0, MAX_ENTRIES)
         .map((each) => (each.kind === "splat" ? elementsOf(inference, typeOf(each.value), context) : typeOf(each)));
-      const elements = union(node.elements.length > MAX_ENTRIES ? [...items, ANYTHING] : items);
+      const elements = union(node.elements.length > MAX_ENTRIES ? [...items, TOO_WIDE] : items);
       return collectionOf(inference.core("Array"), elements, undefined, isSpread || items.length > MAX_TUPLE ? undefined : items);
     }
     case "hash":
@@ -75,13 +81,13 @@ function typeOfCompound(inference: Inference, node: Node, scope: Scope, context:
       return union(node.classes.map((each) => instancesOf(typeOf(each))));
     case "conditional":
       return node.branches.length > MAX_ENTRIES
-        ? ANYTHING
+        ? TOO_WIDE
         : union([...node.branches.map(({ body }) => typeOf(body)), typeOf(node.otherwise)]);
     case "logical": {
       const left = typeOf(node.left);
       if (node.operator === "or") return union([truthy(left), typeOf(node.right)]);
       return union([
-        withAlternatives(NOTHING, left.isOpen ? typeOf(null).alternatives : left.alternatives.filter(isFalsy)),
+        withAlternatives(NOTHING, isOpen(left) ? typeOf(null).alternatives : left.alternatives.filter(isFalsy)),
         typeOf(node.right),
       ]);
     }
@@ -91,20 +97,31 @@ function typeOfCompound(inference: Inference, node: Node, scope: Scope, context:
       return NOTHING;
     case "super":
       return typeOfSuper(inference, node, scope, context);
+    case "yield":
+      return typeOfYield(inference, scope, context);
     case "block":
       return exactly(inference.core("Proc"));
     case "def":
       return exactly(inference.core("Symbol"));
     default:
-      return ANYTHING;
+      return UNTRACED;
   }
+}
+
+/** What the block of the one call that is asked about gives. */
+function typeOfYield(inference: Inference, scope: Scope, context: Context): Type {
+  if (context.call === undefined || context.self?.scope !== bodyAround(scope)) return UNTRACED;
+  context.readsArguments = true;
+  const { call } = context;
+  const block = call?.node.block && scopeIn(call.scope.flow, call.node.block);
+  return call && block ? once(call.context, block.node, () => resultOfScope(inference, block, call.context)) : UNTRACED;
 }
 
 function typeOfHash(inference: Inference, { entries }: HashLiteral, typeOf: (node: Node) => Type): Type {
   const seen = entries.slice(0, MAX_ENTRIES);
-  const rest = seen.length < entries.length ? [ANYTHING] : [];
-  const keys = union([...seen.map((entry) => (entry.kind === "pair" ? typeOf(entry.key) : ANYTHING)), ...rest]);
-  const elements = union([...seen.map((entry) => (entry.kind === "pair" ? typeOf(entry.value) : ANYTHING)), ...rest]);
+  const rest = seen.length < entries.length ? [TOO_WIDE] : [];
+  const keys = union([...seen.map((entry) => (entry.kind === "pair" ? typeOf(entry.key) : UNTRACED)), ...rest]);
+  const elements = union([...seen.map((entry) => (entry.kind === "pair" ? typeOf(entry.value) : UNTRACED)), ...rest]);
   return collectionOf(inference.core("Hash"), elements, keys);
 }
 
@@ -117,26 +134,31 @@ function typeOfConstant(inference: Inference, node: Constant, scope: Scope, cont
   const { file } = scope.flow;
   const finder = new ConstantFinder(graph, file);
   const typeOfFound = (found: ReturnType<ConstantFinder["own"]>, path: string | undefined): Type => {
-    if (!found) return path === undefined ? FOREIGN : typeOfValue(inference, graph.standIn(path, true));
+    if (!found && path !== undefined) return typeOfValue(inference, graph.unresolvedModule(path, true));
+    if (!found) return unknownFor(doubtOf("unresolved-constant", `${node.name} was not found`));
     const { value, assignedAt } = found;
     if (value.kind === "module" || (value.kind === "object" && value.singleton) || assignedAt?.node.kind !== "assignment")
       return typeOfValue(inference, value);
     const assignment = assignedAt.node;
     const isFrozen = assignment.value.kind === "call" && assignment.value.name === "freeze";
-    const type = inference.ask(assignment, "constant", context.depth, ANYTHING, (left) => {
+    const type = inference.ask(assignment, "constant", context.depth, TOO_DEEP, (left) => {
       const write = inference.units.flowAround(assignedAt.file, assignment).writes.find((each) => each.node === assignment);
-      return write ? inference.typeOf(assignment.value, write.scope, inference.context(left)) : ANYTHING;
+      return write ? inference.typeOf(assignment.value, write.scope, inference.context(left)) : UNTRACED;
     });
     return isFrozen ? type : withOpenContents(type);
   };
   if (node.rooted) return typeOfFound(finder.scoped(graph.object, node.name), node.name);
-  if (!node.scope) return typeOfFound(finder.lexical(nestingOf(graph, scope), node.name), node.name);
+  if (!node.scope) {
+    const nesting = nestingOf(graph, scope);
+    const found = finder.lexical(nesting, node.name);
+    return doubted(typeOfFound(found, node.name), found && gapInFrontOf(found, nesting, node.name));
+  }
   return flatMap(inference.typeOf(node.scope, scope, context), ({ module: { attached }, isExact }) => {
-    if (attached?.kind !== "module") return ANYTHING;
+    if (attached?.kind !== "module") return UNTRACED;
     const holders = isExact
       ? [attached]
       : (graph.familyOf(attached) ?? []).filter((each) => each === attached || each.constants?.has(node.name));
     const path = isExact ? `${attached.label}::${node.name}` : undefined;
-    return holders.length === 0 ? ANYTHING : union(holders.map((holder) => typeOfFound(finder.scoped(holder, node.name), path)));
+    return holders.length === 0 ? UNTRACED : union(holders.map((holder) => typeOfFound(finder.scoped(holder, node.name), path)));
   });
 }

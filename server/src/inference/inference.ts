@@ -7,8 +7,10 @@ import type { Conventions } from "./conventions";
 import { typeOfNode } from "./expressions";
 import type { Binding, Expression, Scope } from "./flow/flow";
 import { resultOn } from "./results";
+import { Stubs } from "./stubs";
 import { Targets } from "./targets";
-import { type Alternative, ANYTHING, type Type } from "./types";
+import type { Alternative, Type } from "./types";
+import { locatedAt, TOO_DEEP } from "./types";
 import type { Units } from "./units";
 
 /** How many methods, parameters and variables a question may pass through. */
@@ -21,6 +23,9 @@ const MAX_HEIGHT = 120;
 export interface Context {
   /** The receiver that the body's method was called on, where the question is about one call of it. */
   self: { scope: Scope; alternative: Alternative } | undefined;
+  /** That one call, which gives the method its arguments and its block; or null, to learn whether they matter. */
+  call: Question | null | undefined;
+  readsArguments: boolean;
   depth: number;
   height: number;
   known: Map<Binding | Node, Type> | undefined;
@@ -36,12 +41,16 @@ interface Answer extends Cell<unknown> {
 
 const CUT_SHORT = 1000;
 
+/** A method's answer to one call is not remembered, so only this many of those may stand on each other. */
+const MAX_NESTED_CALLS = 2;
+
 /**
  * Says which classes an expression can be. A cycle simply uses up the depth, so no answer depends on which question
  * was asked first.
  */
 export class Inference {
   readonly targets: Targets;
+  readonly stubs: Stubs;
   /** The methods that call the method that their first argument names, besides Ruby's own. */
   readonly senders: ReadonlyMap<string, "public" | "lenient">;
   private readonly answers = new Map<unknown, WeakMap<object, Answer>>();
@@ -54,6 +63,7 @@ export class Inference {
     readonly libraries: readonly Conventions[],
   ) {
     this.targets = new Targets(graph);
+    this.stubs = new Stubs(this);
     this.senders = new Map(
       libraries.flatMap(({ publicSenders = [], lenientSenders = [] }) => [
         ...lenientSenders.map((name) => [name, "lenient"] as const),
@@ -62,16 +72,16 @@ export class Inference {
     );
   }
 
-  context(depth = DEPTH, self?: Context["self"]): Context {
-    return { self, depth, height: 0, known: undefined };
+  context(depth = DEPTH, self?: Context["self"], call?: Context["call"]): Context {
+    return { self, call, readsArguments: false, depth, height: 0, known: undefined };
   }
 
   typeOf(node: Node, scope: Scope, context: Context): Type {
-    if (context.height >= MAX_HEIGHT) return ANYTHING;
+    if (context.height >= MAX_HEIGHT) return locatedAt(TOO_DEEP, scope.flow.file, node);
     context.height++;
     const type = typeOfNode(this, node, scope, context);
     context.height--;
-    return type;
+    return locatedAt(type, scope.flow.file, node);
   }
 
   /** What a call gives on a receiver of that type. */
@@ -87,7 +97,7 @@ export class Inference {
       node,
       "type",
       depth,
-      ANYTHING,
+      TOO_DEEP,
       (left) => {
         this.cells.read(scope.flow);
         return this.typeOf(node, scope, this.context(left));
@@ -109,10 +119,7 @@ export class Inference {
     cost = 1,
     isFixed = false,
   ): Value {
-    if (depth < cost) {
-      this.needed = CUT_SHORT;
-      return fallback;
-    }
+    if (depth < cost) return this.cutShort(fallback);
     const answers = this.answersTo(question);
     let answer = answerAt(answers.get(subject), depth);
     if (!this.cells.reuse(answer)) {
@@ -129,6 +136,39 @@ export class Inference {
     return answer.value as Value;
   }
 
+  /**
+   * Answers a question about a method's body, for one call of it. Most answers do not depend on the arguments, and are
+   * remembered. The others are worked out for each call, so that `T.let(value)` does not mix its callers' values.
+   */
+  askOfBody<Value>(
+    subject: object,
+    self: NonNullable<Context["self"]>["alternative"],
+    scope: () => Scope | undefined,
+    { depth, call }: { depth: number; call: Question | undefined },
+    fallback: Value,
+    compute: (scope: Scope, context: Context) => Value,
+  ): Value {
+    const run = (left: number, given: Question | null): { value: Value; readsArguments: boolean } => {
+      const body = scope();
+      const context = body && this.context(left, { scope: body, alternative: self }, given);
+      const value = context ? compute(body, context) : fallback;
+      return { value, readsArguments: context?.readsArguments === true };
+    };
+    const general = this.ask(subject, self, depth, undefined, (left) => run(left, null));
+    if (!general?.readsArguments || !call || nestingOfCall(call) >= MAX_NESTED_CALLS) return general?.value ?? fallback;
+    const outer = this.needed;
+    this.needed = 0;
+    const { value } = run(depth - 1, call);
+    this.needed = Math.max(outer, Math.min(this.needed + 1, CUT_SHORT));
+    return value;
+  }
+
+  /** For an answer that more depth may change. */
+  cutShort<Value>(value: Value): Value {
+    this.needed = CUT_SHORT;
+    return value;
+  }
+
   core(name: string): RubyModule {
     return this.graph.core(name);
   }
@@ -142,6 +182,10 @@ export class Inference {
     }
     return answers;
   }
+}
+
+function nestingOfCall({ context }: Question): number {
+  return context.call ? 1 + nestingOfCall(context.call) : 0;
 }
 
 function answerAt(first: Answer | undefined, depth: number): Answer | undefined {
@@ -160,6 +204,8 @@ function withoutStale(answer: Answer | undefined): Answer | undefined {
 export interface Question {
   node: Call;
   name: string;
+  /** The node's arguments are not those of the call, as with `&:name` or a bare `super`. */
+  hasOtherArguments?: boolean;
   scope: Scope;
   context: Context;
 }

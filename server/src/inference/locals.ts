@@ -1,46 +1,40 @@
 import { inherits } from "../graph/lookup/ancestry";
-import type { Call, Local } from "../syntax/nodes";
+import type { Local } from "../syntax/nodes";
 import { typeAdded, typeOfBlockParameter } from "./blocks";
 import { type Binding, type Narrowing, readAt } from "./flow/flow";
 import type { Context, Inference } from "./inference";
 import { typeOfParameter } from "./parameters";
+import { once } from "./scopes";
 import {
   type Alternative,
-  ANYTHING,
   alternativeOf,
-  asForeign,
+  doubted,
   exactly,
+  isOpen,
   kindOf,
   NOTHING,
   only,
+  TOO_DEEP,
+  TOO_WIDE,
   type Type,
+  UNTRACED,
   union,
   withAlternatives,
   withOpenContents,
 } from "./types";
+import { unresolved } from "./values";
 
 export function typeOfLocal(inference: Inference, node: Local, context: Context): Type {
   const read = readAt(node);
-  if (!read) return ANYTHING;
+  if (!read) return UNTRACED;
   const { variable, binding } = read;
   const type = typeOfBinding(inference, binding, context);
   if (!type.alternatives.some(({ elements }) => elements) || (variable.additions.length === 0 && !variable.escapes)) return type;
   const additions = variable.additions.map((addition) =>
     once(context, addition.node, () => typeAdded(inference, addition, context)),
   );
-  const keys = variable.additions.length > 0 ? [ANYTHING] : [];
+  const keys = variable.additions.length > 0 ? [UNTRACED] : [];
   return withOpenContents(type, additions, keys, variable.escapes);
-}
-
-/** Computes a thing once in a context. Where it depends on itself, as in a loop, that part is unknown. */
-function once(context: Context, key: Binding | Call, compute: () => Type): Type {
-  context.known ??= new Map();
-  const known = context.known.get(key);
-  if (known) return known;
-  context.known.set(key, ANYTHING);
-  const type = compute();
-  context.known.set(key, type);
-  return type;
 }
 
 function typeOfBinding(inference: Inference, start: Binding, context: Context): Type {
@@ -52,7 +46,7 @@ function typeOfBinding(inference: Inference, start: Binding, context: Context): 
     for (const binding of bindings) {
       if (binding.kind === "merge") for (const source of binding.sources) bindings.add(source);
       else types.push(typeOfBinding(inference, binding, context));
-      if (bindings.size > MAX_SOURCES) return ANYTHING;
+      if (bindings.size > MAX_SOURCES) return TOO_WIDE;
     }
     return union(types);
   });
@@ -73,7 +67,7 @@ function typeOfSource(inference: Inference, binding: Exclude<Binding, { kind: "m
         : typeOfParameter(inference, binding.parameter, binding.scope, context);
     case "narrowed": {
       context.height++;
-      const source = context.height > MAX_NARROWINGS ? ANYTHING : typeOfBinding(inference, binding.source, context);
+      const source = context.height > MAX_NARROWINGS ? TOO_DEEP : typeOfBinding(inference, binding.source, context);
       context.height--;
       return narrowed(inference, source, binding.narrowing, context);
     }
@@ -93,10 +87,10 @@ export function narrowed(inference: Inference, type: Type, { classes, scope, hol
       type,
       type.alternatives.filter((each) => !tested.some(({ module, isExact }) => isExact && inherits(each.module, module))),
     );
-  if (patterns.isOpen || tested.length < patterns.alternatives.length) return type;
+  if (isOpen(patterns) || tested.length < patterns.alternatives.length) return type;
   return union(
     tested.map(({ module }) => {
-      if (module.origin === "unresolved") return asForeign(kindOf(module));
+      if (module.origin === "unresolved") return doubted(kindOf(module), unresolved(module));
       const passing = type.alternatives.map((each) => {
         if (inherits(each.module, module)) return only(each);
         const mayDescend = !each.isExact && (inherits(module, each.module) || !module.isClass || !each.module.isClass);
@@ -104,7 +98,7 @@ export function narrowed(inference: Inference, type: Type, { classes, scope, hol
       });
       const known = union(passing);
       // Where we knew of no such value, the test itself is the better witness.
-      return type.isOpen || known.alternatives.length === 0 ? union([known, kindOf(module)]) : known;
+      return isOpen(type) || known.alternatives.length === 0 ? union([known, kindOf(module)]) : known;
     }),
   );
 }

@@ -1,72 +1,178 @@
+import { NONE } from "../graph/model/lists";
 import type { MethodEntry, RubyModule } from "../graph/model/modules";
-import type { Def, Node, Parameter } from "../syntax/nodes";
-import { keywordArgument } from "../syntax/reading";
+import type { Call, Def, Node, Parameter, Super } from "../syntax/nodes";
+import { constantPath, isSentToSelf, keywordArgument } from "../syntax/reading";
 import { USE, useKey } from "../syntax/uses";
-import { bodyAround, type Scope } from "./flow/flow";
+import { doubtOf, placedAt } from "./doubts";
+import type { Scope } from "./flow/flow";
+import { bodyAround, lastAssignedValueOf, readAt } from "./flow/flow";
 import { typeOfHints } from "./hints";
 import type { Context, Inference } from "./inference";
-import { type Caller, type Callers, callersOf, constructionsOf, NO_CALLERS, receiverElsewhere } from "./references";
-import { entriesOf } from "./scopes";
+import type { Caller, References } from "./references";
+import { constructionsOf, incomplete, receiverElsewhere, referencesTo } from "./references";
+import { entriesOf, once } from "./scopes";
 import { selfOf } from "./selves";
+import type { Basis, Type } from "./types";
 import {
-  ANYTHING,
-  asForeign,
+  basedOn,
   collectionOf,
+  doubted,
   exactly,
   isFalsy,
+  isOpen,
+  locatedAt,
   NOTHING,
-  opened,
-  type Type,
+  TOO_DEEP,
+  TOO_WIDE,
+  UNTRACED,
   union,
+  unknownFor,
+  withAlternatives,
+  withDoubts,
   withOpenContents,
 } from "./types";
 
 const COMPARISONS = new Set(["==", "<=>", "eql?", "<", ">", "<=", ">=", "!="]);
 
-export function typeOfParameter(inference: Inference, parameter: Parameter, scope: Scope, { depth }: Context): Type {
-  const def = scope.node as Def;
+/** A value that is handed from parameter to parameter is followed through this many of them, at no cost in depth. */
+const MAX_HANDOVERS = 12;
+
+const ANY_ARGUMENT = unknownFor(doubtOf("limit", "the result depends on an argument, which is not followed this far"));
+
+export function typeOfParameter(inference: Inference, parameter: Parameter, scope: Scope, context: Context): Type {
   if (parameter.role === "block") return union([exactly(inference.core("Proc")), exactly(inference.core("NilClass"))]);
   if (parameter.role === "keyword-rest") return exactly(inference.core("Hash"));
-  return inference.ask(parameter, "parameter", depth, ANYTHING, (left) => {
-    inference.cells.read(scope.flow);
+  const self = context.self?.scope === scope ? context.self.alternative : undefined;
+  if (self && context.call !== undefined)
+    return withHints(inference, typeInOneCall(inference, parameter, scope, context), parameter, scope);
+
+  const def = scope.node as Def;
+  const constructed = def.name === "initialize" ? self?.module : undefined;
+  return inference.ask(parameter, constructed ?? "parameter", context.depth, TOO_DEEP, (left) => {
+    const passed = typePassedByAll(inference, { parameter, scope }, constructed, left);
+    const known = withHints(inference, passed, parameter, scope);
     const isPeer =
-      def.parameters.length === 1 && (COMPARISONS.has(def.name) || parameter.name === "other") && parameter.role === "positional";
-    const { callers, isOpen } =
-      scope.flow.file.origin === "gem" || COMPARISONS.has(def.name) ? NO_CALLERS : callersOfBody(inference, scope, left);
-    const fitting = callers.filter(({ args }) => fitsParameters(def, args));
-    const fallback = (): Type =>
-      parameter.fallback ? inference.typeOf(parameter.fallback, scope, inference.context(left)) : ANYTHING;
-    const passed = fromCallers(fitting, isOpen, (caller) => argumentFor(inference, def, parameter, caller, left) ?? fallback());
-    const type = parameter.role === "rest" ? collectionOf(inference.core("Array"), passed) : withOpenContents(passed);
-    if (!type.isOpen) return type;
-    const hinted = typeOfHints(inference, parameter.hints, scope);
-    const known = union([type, hinted, ...(fitting.length === 0 && parameter.fallback ? [fallback()] : [])]);
-    return isPeer && def.name !== "===" && known.alternatives.every(isFalsy)
-      ? opened(selfOf(inference, scope, inference.context(0)), "peer")
+      def.parameters.length === 1 && parameter.role === "positional" && (COMPARISONS.has(def.name) || parameter.name === "other");
+    return isPeer && def.name !== "===" && isOpen(known) && known.alternatives.every(isFalsy)
+      ? withDoubts(basedOn(selfOf(inference, scope, inference.context(0)), "peer"), known.doubts)
       : known;
   });
 }
 
-function callersOfBody(inference: Inference, scope: Scope, depth: number): Callers {
-  return callersOf(inference, entriesOf(scope), depth);
+function withHints(inference: Inference, passed: Type, parameter: Parameter, scope: Scope): Type {
+  const type = parameter.role === "rest" ? collectionOf(inference.core("Array"), passed) : withOpenContents(passed);
+  return isOpen(type) ? union([type, typeOfHints(inference, parameter.hints, scope)]) : type;
+}
+
+function typeInOneCall(inference: Inference, parameter: Parameter, scope: Scope, context: Context): Type {
+  context.readsArguments = true;
+  const { call } = context;
+  if (!call || call.hasOtherArguments) return ANY_ARGUMENT;
+  const nodes = argumentsFor(scope.node as Def, parameter, call.node.args);
+  if (nodes === "default") return parameter.fallback ? inference.typeOf(parameter.fallback, scope, context) : UNTRACED;
+  return nodes
+    ? union(nodes.map((node) => once(call.context, node, () => inference.typeOf(node, call.scope, call.context))))
+    : UNTRACED;
+}
+
+interface Declared {
+  parameter: Parameter;
+  scope: Scope;
+}
+
+/** What every caller passes. A caller that hands its own parameter on adds its callers, so that recursion ends. */
+function typePassedByAll(inference: Inference, start: Declared, constructed: RubyModule | undefined, depth: number): Type {
+  const pending = new Map([[start.parameter, { ...start, basis: "argument" as Basis }]]);
+  const types: Type[] = [];
+  for (const { parameter, scope, basis: reachedBy } of pending.values()) {
+    inference.cells.read(scope.flow);
+    const def = scope.node as Def;
+    const { callers, doubts } = callersOfBody(inference, scope, parameter === start.parameter ? constructed : undefined, depth);
+    const fitting = callers.filter(({ args }) => fitsParameters(def, args));
+    const here = { file: scope.flow.file, node: parameter };
+    const fallback = (): Type =>
+      parameter.fallback ? inference.typeElsewhere({ node: parameter.fallback, scope }, depth) : UNTRACED;
+    const unseen =
+      fitting.length > 0 || doubts.length > 0 ? doubts : [doubtOf("unknown-callers", `no call of \`${def.name}\` was found`)];
+    if (unseen.length > 0) {
+      const hinted = parameter === start.parameter ? NOTHING : typeOfHints(inference, parameter.hints, scope);
+      const usual = parameter.fallback && fitting.length === 0 ? fallback() : NOTHING;
+      types.push(withDoubts(basedOn(union([hinted, usual]), reachedBy), placedAt(unseen, here)));
+    }
+    for (const caller of fitting) {
+      const basis = caller.doubt ? "namesake" : reachedBy;
+      const add = (type: Type): number => types.push(passedBy(caller, basedOn(type, basis)));
+      const follow = (handed: Declared): void => {
+        if (pending.has(handed.parameter)) add(NOTHING);
+        else if (pending.size >= MAX_HANDOVERS) add(TOO_WIDE);
+        else add(pending.set(handed.parameter, { ...handed, basis }) && NOTHING);
+      };
+      if (!caller.args) {
+        const handed = parameterPassedBySuper(def, parameter, bodyAround(caller.scope));
+        if (handed) follow(handed);
+        else add(UNTRACED);
+        continue;
+      }
+      const nodes = argumentsFor(def, parameter, caller.args);
+      if (!nodes || nodes === "default") add(nodes ? fallback() : UNTRACED);
+      for (const node of Array.isArray(nodes) ? nodes : NONE) {
+        const handed = parameterReadBy(node);
+        if (handed) follow(handed);
+        else add(inference.typeElsewhere({ node, scope: caller.scope }, depth));
+      }
+    }
+  }
+  const type = union(types);
+  return type.alternatives.length === 0 && !isOpen(type)
+    ? unknownFor(doubtOf("unknown-callers", "only the method itself calls it"))
+    : type;
+}
+
+/** The method's parameter that a node reads, where nothing has changed it or may have. */
+function parameterReadBy(node: Node): Declared | undefined {
+  const read = node.kind === "local" ? readAt(node) : undefined;
+  let binding = read?.binding;
+  // Inside a block or a loop, a variable that is never assigned has the one source.
+  while (binding?.kind === "merge" && binding.sources.length === 1) [binding] = binding.sources;
+  if (binding?.kind !== "parameter" || binding.scope.node.kind !== "def" || read?.variable.additions.length) return undefined;
+  return binding.parameter.role === "positional" || binding.parameter.role === "keyword" ? binding : undefined;
+}
+
+function parameterPassedBySuper(def: Def, parameter: Parameter, scope: Scope): Declared | undefined {
+  const index = def.parameters.indexOf(parameter);
+  const own = scope.node.kind === "def" ? scope.node.parameters : [];
+  const passed = parameter.role === "keyword" ? own.find(({ name }) => name === parameter.name) : own[index];
+  const isPlain =
+    passed?.role === parameter.role && passed.role !== "rest" && !own.slice(0, index).some(({ role }) => role === "rest");
+  return isPlain ? { parameter: passed, scope } : undefined;
+}
+
+function callersOfBody(inference: Inference, scope: Scope, constructed: RubyModule | undefined, depth: number): References {
+  const entries = entriesOf(scope);
+  const { name } = scope.node as Def;
+  if (scope.flow.file.origin === "gem") return incomplete(doubtOf("limit", "the callers of a gem's methods are not followed"));
+  if (COMPARISONS.has(name)) return incomplete(doubtOf("unknown-callers", `Ruby itself may call \`${name}\``));
+  return constructed ? constructionsOf(inference, constructed, entries[0]) : referencesTo(inference, entries, depth);
 }
 
 /** The objects that a method is called on, if we see every call. */
 export function receiversOfMethod(inference: Inference, scope: Scope, depth: number): Type {
-  const { callers, isOpen } = callersOfBody(inference, scope, depth);
-  const type = fromCallers(callers, isOpen, ({ node, scope: where }) =>
-    node.kind === "call" && node.name !== "new" ? receiverElsewhere(inference, node, where, depth) : ANYTHING,
+  const type = fromCallers(callersOfBody(inference, scope, undefined, depth), ({ node, scope: where }) =>
+    node.kind === "call" && node.name !== "new" ? receiverElsewhere(inference, node, where, depth) : UNTRACED,
   );
-  return type.isOpen ? ANYTHING : type;
+  return isOpen(type) ? withAlternatives(type, NONE) : type;
 }
 
-/** Calls that may run a namesake count only where no call is sure, and otherwise leave the answer open. */
-function fromCallers(callers: readonly Caller[], isOpen: boolean, typeAt: (caller: Caller) => Type): Type {
-  if (callers.length === 0) return ANYTHING;
-  const sure = callers.filter(({ isSure }) => isSure);
-  const type = union((sure.length > 0 ? sure : callers).map(typeAt));
-  const isClosed = !isOpen && !type.isOpen && sure.length === callers.length;
-  return isClosed ? type : asForeign(opened(type, "arguments"), type.isForeign && type.alternatives.every(isFalsy));
+function fromCallers({ callers, doubts }: References, typeAt: (caller: Caller) => Type): Type {
+  if (callers.length === 0 && doubts.length === 0)
+    return unknownFor(doubtOf("unknown-callers", "no call of the method was found"));
+  const types = callers.map((caller) => passedBy(caller, basedOn(typeAt(caller), caller.doubt ? "namesake" : "argument")));
+  return withDoubts(union(types), doubts);
+}
+
+/** What is unknown of an argument matters less than that the call may not be of this method at all. */
+function passedBy({ doubt }: Caller, type: Type): Type {
+  return doubt ? withAlternatives(unknownFor(doubt), type.alternatives) : type;
 }
 
 export function fitsParameters({ parameters }: Def, args: readonly Node[] | null): boolean {
@@ -78,62 +184,58 @@ export function fitsParameters({ parameters }: Def, args: readonly Node[] | null
   return isEnough && (count <= positional.length || parameters.some(({ role }) => role === "rest"));
 }
 
-/** Undefined where the caller leaves the parameter to its default. */
-function argumentFor(
-  inference: Inference,
-  def: Def,
-  parameter: Parameter,
-  { scope, args }: Caller,
-  depth: number,
-): Type | undefined {
+/** The arguments that a parameter takes: several for `*rest`. Undefined where we can't tell which. */
+function argumentsFor(def: Def, parameter: Parameter, args: readonly Node[]): Node[] | "default" | undefined {
   const index = def.parameters.indexOf(parameter);
-  const typeOf = (node: Node | undefined): Type | undefined => node && inference.typeElsewhere({ node, scope }, depth);
-  if (!args) {
-    const body = bodyAround(scope);
-    const own = body.node.kind === "def" ? body.node.parameters : [];
-    const passed = parameter.role === "keyword" ? own.find(({ name }) => name === parameter.name) : own[index];
-    const isPlain =
-      passed?.role === parameter.role && passed.role !== "rest" && !own.slice(0, index).some(({ role }) => role === "rest");
-    return isPlain ? typeOfParameter(inference, passed, body, inference.context(depth)) : ANYTHING;
-  }
   const last = args.at(-1);
   if (parameter.role === "keyword") {
     const mayHold = last?.kind === "splat" || (last?.kind === "hash" && last.entries.some(({ kind }) => kind === "splat"));
-    return typeOf(keywordArgument(args, parameter.name)) ?? (mayHold ? ANYTHING : undefined);
+    const written = keywordArgument(args, parameter.name);
+    return written ? [written] : mayHold ? undefined : "default";
   }
   const takesKeywords = def.parameters.some(({ role }) => role === "keyword" || role === "keyword-rest");
   const positional = takesKeywords && last?.kind === "hash" ? args.slice(0, -1) : args;
-  if (parameter.role === "rest")
-    return union(positional.slice(index).map((each) => (each.kind === "splat" ? ANYTHING : (typeOf(each) as Type))));
+  if (parameter.role === "rest") return positional.some(({ kind }) => kind === "splat") ? undefined : positional.slice(index);
   const before = def.parameters.slice(0, index);
   const isShifted = before.some(({ role, fallback }) => role === "rest" || (fallback && !parameter.fallback));
   const hasRequiredAfter =
     parameter.fallback && def.parameters.slice(index).some(({ role, fallback }) => role === "positional" && !fallback);
-  if (isShifted || hasRequiredAfter || positional.slice(0, index + 1).some(({ kind }) => kind === "splat")) return ANYTHING;
-  return typeOf(positional[index]);
+  if (isShifted || hasRequiredAfter || positional.slice(0, index + 1).some(({ kind }) => kind === "splat")) return undefined;
+  const written = positional[index];
+  return written ? [written] : "default";
 }
 
 /** What the callers of an `attr_writer` pass. */
 export function typeWritten(inference: Inference, writer: MethodEntry, depth: number): Type {
-  return inference.ask(writer, "written", depth, ANYTHING, (left) => {
-    const { callers, isOpen } = callersOf(inference, [writer], left);
+  return inference.ask(writer, "written", depth, TOO_DEEP, (left) => {
+    const references = referencesTo(inference, [writer], left);
     // Mass assignment reaches the writers of instances without naming them.
     const mayBeAssigned = !writer.owner.attached && inference.units.isUsed(useKey(USE.computed, "="));
-    if (callers.length === 0 && !isOpen && !mayBeAssigned) return NOTHING;
-    const typeAt = ({ scope, args }: Caller): Type =>
-      args?.length === 1 ? inference.typeElsewhere({ node: args[0] as Node, scope }, left) : ANYTHING;
-    return fromCallers(callers, isOpen, typeAt);
+    if (references.callers.length === 0 && references.doubts.length === 0 && !mayBeAssigned) return NOTHING;
+    const type = fromCallers(references, ({ node, scope, args }) => {
+      const value = args?.length === 1 ? args[0] : undefined;
+      return !value ? UNTRACED : isPutBack(node, value) ? NOTHING : inference.typeElsewhere({ node: value, scope }, left);
+    });
+    return writer.definedAt ? locatedAt(type, writer.definedAt.file, writer.definedAt.node) : type;
   });
+}
+
+/** `saved = Shop.clock; …; Shop.clock = saved` gives the attribute nothing new. */
+function isPutBack(write: Call | Super, value: Node): boolean {
+  const read = lastAssignedValueOf(value);
+  if (write.kind !== "call" || read?.kind !== "call" || `${read.name}=` !== write.name) return false;
+  const holder = constantPath(write.receiver);
+  return holder === undefined ? isSentToSelf(read) && isSentToSelf(write) : holder === constantPath(read.receiver);
 }
 
 /** What a member of a Struct or a Data is built with. A Struct's member can be set in many other ways. */
 export function typeOfMember(inference: Inference, record: RubyModule, name: string, depth: number): Type {
-  return inference.ask(record, name, depth, ANYTHING, (left) => {
+  return inference.ask(record, name, depth, TOO_DEEP, (left) => {
     const index = record.members?.indexOf(name) ?? -1;
-    const { callers } = constructionsOf(inference, record, undefined);
-    return fromCallers(callers, true, ({ scope, args }) => {
+    const type = fromCallers(constructionsOf(inference, record, undefined), ({ scope, args }) => {
       const node = args && (keywordArgument(args, name) ?? args[index]);
-      return node && node.kind !== "splat" && node.kind !== "hash" ? inference.typeElsewhere({ node, scope }, left) : ANYTHING;
+      return node && node.kind !== "splat" && node.kind !== "hash" ? inference.typeElsewhere({ node, scope }, left) : UNTRACED;
     });
+    return doubted(type, doubtOf("unknown-assignments", `the member \`${name}\` may be set in other ways`));
   });
 }

@@ -1,17 +1,21 @@
-import { inherits, someAncestor } from "../graph/lookup/ancestry";
+import { inherits } from "../graph/lookup/ancestry";
+import { NONE } from "../graph/model/lists";
 import { type MethodEntry, originalOf, type RubyModule } from "../graph/model/modules";
-import { traceOf } from "../graph/records/traces";
-import type { Call, Def, Node, Super } from "../syntax/nodes";
+import type { Call, Node, Super } from "../syntax/nodes";
 import { isSentToSelf, literalName } from "../syntax/reading";
-import { USE, type UseKey, useKey } from "../syntax/uses";
+import { USE, useKey } from "../syntax/uses";
 import { SENDERS } from "../syntax/vocabulary";
+import type { Doubt } from "./doubts";
+import { DEPTH_LIMIT, doubtOf, mergeDoubts } from "./doubts";
 import { bodyAround, type Expression, type Scope } from "./flow/flow";
 import type { Inference } from "./inference";
+import { mayRunOn, unitsOwnedBy } from "./owned-units";
 import { entriesOf } from "./scopes";
 import { selfOf } from "./selves";
 import { targetsOn } from "./targets";
-import { alternativeOf, type Type } from "./types";
+import { alternativeOf, isOpen, type Type } from "./types";
 import type { Unit } from "./units";
+import { computedConstructionsOf, unseenCallerOf, unseenConstructionOf } from "./unseen-callers";
 
 /** Of a name that more units use, only some of the nearest are read, and the answer is open. */
 const MAX_UNITS = 24;
@@ -21,27 +25,31 @@ const MAX_UNITS_OF_SHARED_NAME = 120;
 /** The receivers of a method's namesakes are inferred this deep, and so only for a question with more depth left. */
 const RECEIVER_DEPTH = 2;
 
-/** Operators, and the methods that Ruby's own classes call on what they are given. */
-const PROTOCOL =
-  /^(?:\W+|call|each|coerce|write|read|succ|to_\w+|encode_with|init_with|marshal_\w+|pretty_print\w*|deconstruct\w*|dig)$/;
+/** With less depth left, only a few callers are read, and only receivers that show at once are known. */
+const MAX_FILES_WHEN_SHALLOW = 4;
 
 export interface Caller extends Expression<Call | Super> {
   /** Null for a bare `super`, which passes its method's parameters on. */
   args: readonly Node[] | null;
-  /** Otherwise the receiver is unknown, and the call may as well run a namesake. */
-  isSure: boolean;
+  /** Why the call may as well run another method of that name. */
+  doubt: Doubt | undefined;
 }
 
-export interface Callers {
-  callers: Caller[];
-  /** There may be calls that we don't see. */
-  isOpen: boolean;
+export interface References {
+  callers: readonly Caller[];
+  /** Why there may be other calls. With none, the list is complete. */
+  doubts: readonly Doubt[];
 }
 
-export const NO_CALLERS: Callers = { callers: [], isOpen: true };
+export function incomplete(doubt: Doubt): References {
+  return { callers: NONE, doubts: [doubt] };
+}
+
+const CUT_SHORT = incomplete(DEPTH_LIMIT);
 
 /** The calls in the project that may run one of these entries, which share a body. */
-export function callersOf(inference: Inference, entries: readonly MethodEntry[], depth: number): Callers {
+export function referencesTo(inference: Inference, entries: readonly MethodEntry[], depth: number): References {
+  if (entries.length === 0) return incomplete(doubtOf("unknown-callers", "the class of the method is unknown"));
   const found = [...new Map(entries.map((each) => [each.name, each])).values()].map((entry) => {
     if (entry.name === "initialize") return constructionsOf(inference, entry.owner, entry);
     const sameName = entries.filter(({ name }) => name === entry.name);
@@ -50,23 +58,28 @@ export function callersOf(inference: Inference, entries: readonly MethodEntry[],
     );
     const needsReceivers =
       (!isUnique || inference.graph.builtIns.hasPublicMethod(entry.name)) && inference.units.isUsed(useKey(USE.sent, entry.name));
-    const cost = needsReceivers ? RECEIVER_DEPTH + 1 : 0;
-    return inference.ask(
+    const isShallow = needsReceivers && depth <= RECEIVER_DEPTH;
+    if (isShallow && inference.units.isUsed(useKey(USE.sent, entry.name), MAX_FILES_WHEN_SHALLOW))
+      return inference.cutShort(CUT_SHORT);
+    const receiverDepth = needsReceivers && !isShallow ? RECEIVER_DEPTH : 0;
+    const find = (): References => callsOf(inference, sameName, isUnique && !needsReceivers, receiverDepth);
+    const references = inference.ask(
       entry,
-      "callers",
+      isShallow ? "near callers" : "callers",
       depth,
-      NO_CALLERS,
-      () => callsOf(inference, sameName, isUnique && !needsReceivers, needsReceivers ? RECEIVER_DEPTH : 0),
-      cost,
+      CUT_SHORT,
+      find,
+      needsReceivers ? receiverDepth + 1 : 0,
       true,
     );
+    return isShallow ? inference.cutShort(references) : references;
   });
   return found.length === 1
-    ? (found[0] as Callers)
-    : { callers: found.flatMap(({ callers }) => callers), isOpen: found.length === 0 || found.some(({ isOpen }) => isOpen) };
+    ? (found[0] as References)
+    : { callers: found.flatMap(({ callers }) => callers), doubts: found.map(({ doubts }) => doubts).reduce(mergeDoubts) };
 }
 
-function callsOf(inference: Inference, entries: readonly MethodEntry[], isUnique: boolean, depth: number): Callers {
+function callsOf(inference: Inference, entries: readonly MethodEntry[], isUnique: boolean, depth: number): References {
   const { units, targets } = inference;
   const [entry] = entries as [MethodEntry];
   const { name, owner } = entry;
@@ -80,69 +93,55 @@ function callsOf(inference: Inference, entries: readonly MethodEntry[], isUnique
       (each) => units.isUsedIn(unit, useKey(USE.sent, each)) || units.isUsedIn(unit, useKey(USE.sentToSelf, each)),
     ),
   );
-  const count = inside.length + outside.length + sent.length;
-  // Ruby and frameworks call operators and the methods that their own classes name.
-  const isCalledFromOutside =
-    PROTOCOL.test(name) ||
-    someAncestor(owner, (each) => each.methods.get(name)?.[0]?.body.kind === "native") ||
-    (entry.visibility === "public" && targets.mayAnswerUnseen(owner));
-  const found: Callers = {
-    callers: [],
-    isOpen: count > MAX_UNITS || mentions.length > 0 || isCalledFromOutside || mayBeComputed(inference, entry),
-  };
-  const reaches = (receiver: Type): boolean | undefined => {
-    const reached = targetsOn(inference, receiver, name).targets;
-    return (
-      reached.some((target) => target.entry.body === entry.body) ||
-      (reached.length === 0 && receiver.isOpen && !receiver.isForeign ? undefined : false)
-    );
-  };
+  const isSampled = inside.length + outside.length + sent.length > MAX_UNITS;
+  const doubts = [
+    isSampled ? doubtOf("limit", `\`${name}\` has more callers than are followed`) : undefined,
+    unseenCallerOf(inference, entry),
+  ].filter((doubt) => doubt !== undefined);
   // Among hundreds of calls of a common word, a sample would tell nothing of this method.
   const sampled =
     isUnique || outside.length <= MAX_UNITS_OF_SHARED_NAME
       ? outside
       : outside.filter(({ file }) => file === entry.definedAt?.file);
+  const callers: Caller[] = [];
   for (const { node, scope } of sitesIn(inference, nearest([...inside, ...sampled, ...sent], entry), name)) {
     if (node.kind === "super") {
-      if (isSuperInto(inference, scope, name, owner)) found.callers.push({ node, scope, args: node.args, isSure: true });
+      if (isSuperInto(inference, scope, name, owner)) callers.push({ node, scope, args: node.args, doubt: undefined });
       continue;
     }
-    const isSure = isUnique || reaches(receiverElsewhere(inference, node, scope, depth));
-    if (isSure !== false)
-      found.callers.push({ node, scope, args: node.name === name ? node.args : node.args.slice(1), isSure: isSure === true });
+    const args = node.name === name ? node.args : node.args.slice(1);
+    const receiver = isUnique ? undefined : receiverElsewhere(inference, node, scope, depth);
+    if (!receiver || targetsOn(inference, receiver, name).targets.some((target) => target.entry.body === entry.body))
+      callers.push({ node, scope, args, doubt: undefined });
+    else if (isOpen(receiver) && !isOfAbsentClass(receiver)) {
+      const message = `the receiver of this \`${name}\` is unknown, so it may be a caller`;
+      callers.push({ node, scope, args, doubt: doubtOf("unknown-callers", message, { file: scope.flow.file, node }) });
+    }
   }
-  return found;
+  return { callers, doubts };
 }
 
-/** `send("visit_#{kind}", node)` may be a call of any `visit_` method. */
-function mayBeComputed(inference: Inference, { name, owner }: MethodEntry): boolean {
-  const { units, targets } = inference;
-  for (let end = name.indexOf("_") + 1; end > 0; end = name.indexOf("_", end) + 1)
-    if (units.isUsed(useKey(USE.computed, name.slice(0, end)))) return true;
-  const relatives = targets.relativesOf(targets.canonical(owner, false));
-  return (name.endsWith("=") ? ["", "="] : [""]).some((start) => {
-    return (
-      relatives !== undefined &&
-      unitsOwnedBy(inference, relatives, useKey(USE.computed, start)).some(({ file, def }) => def !== null || file === owner.home)
-    );
-  });
+/** `Faraday.new`, or a test's double, is no instance of a class of the project. */
+function isOfAbsentClass({ doubts }: Type): boolean {
+  return doubts.every(({ cause }) => cause === "unresolved-constant" || cause === "test-double");
 }
 
 /** The calls of `new` and of `super` that run a class's `initialize`. */
-export function constructionsOf(inference: Inference, owner: RubyModule, entry: MethodEntry | undefined): Callers {
-  return inference.ask(entry ?? owner, "constructions", 0, NO_CALLERS, () => findConstructions(inference, owner, entry), 0, true);
+export function constructionsOf(inference: Inference, owner: RubyModule, entry: MethodEntry | undefined): References {
+  const question = entry && entry.owner !== owner ? owner : "constructions";
+  return inference.ask(entry ?? owner, question, 0, CUT_SHORT, () => findConstructions(inference, owner, entry), 0, true);
 }
 
-function findConstructions(inference: Inference, owner: RubyModule, entry: MethodEntry | undefined): Callers {
+function findConstructions(inference: Inference, owner: RubyModule, entry: MethodEntry | undefined): References {
   const { graph, units, targets } = inference;
   const family = graph.familyOf(owner)?.filter((each) => each.isClass && !each.attached) ?? [];
   const runsIt = (module: RubyModule): boolean =>
     !entry || (targets.of(alternativeOf(module, true), "initialize") ?? []).some((target) => target.entry.body === entry.body);
   const classes = family.filter(runsIt);
   const names = [...new Set(classes.flatMap(({ name }) => name?.slice(name.lastIndexOf(":") + 1) ?? []))];
-  const singletons =
-    (owner.isClass ? targets.relativesOf(targets.canonical(graph.singletonOf(owner), false)) : undefined) ??
-    new Set<RubyModule>();
+  const singletonsOf = (module: RubyModule): ReadonlySet<RubyModule> =>
+    targets.relativesOf(targets.canonical(graph.singletonOf(module), false)) ?? new Set();
+  const singletons = owner.isClass ? singletonsOf(owner) : new Set(classes.flatMap((each) => [...singletonsOf(each)]));
   const instances = targets.relativesOf(targets.canonical(owner, false)) ?? new Set<RubyModule>();
   const all = [
     ...names.flatMap((name) => units.using(useKey(USE.instantiated, name))),
@@ -151,27 +150,27 @@ function findConstructions(inference: Inference, owner: RubyModule, entry: Metho
     ...unitsOwnedBy(inference, instances, useKey(USE.sent, "new")),
     ...unitsOwnedBy(inference, instances, useKey(USE.sentToSelf, "initialize")),
   ];
-  const isPassed = names.some((name) => units.isUsed(useKey(USE.passed, name)) || units.isUsed(useKey(USE.mentioned, name)));
-  const found: Callers = {
-    callers: [],
-    isOpen: !owner.isClass || family.length === 0 || isPassed || all.length > MAX_UNITS || targets.mayAnswerUnseen(owner),
-  };
+  const doubts = [
+    all.length > MAX_UNITS ? doubtOf("limit", `${owner.label} is made in more places than are followed`) : undefined,
+    unseenConstructionOf(inference, owner, classes, names),
+  ].filter((doubt) => doubt !== undefined);
+  const callers = computedConstructionsOf(inference, classes);
   for (const { node, scope } of sitesIn(inference, nearest(all, entry), "new")) {
     if (node.kind === "super") {
       const isInto =
-        isSuperInto(inference, scope, "initialize", owner) ||
+        isSuperInto(inference, scope, "initialize", entry?.owner ?? owner) ||
         entriesOf(bodyAround(scope)).some((each) => each.name === "new" && singletons.has(each.owner));
-      if (isInto) found.callers.push({ node, scope, args: node.args, isSure: true });
+      if (isInto) callers.push({ node, scope, args: node.args, doubt: undefined });
     } else if (node.name === "new") {
       const made = receiverElsewhere(inference, node, scope, 0).alternatives;
       const isOfFamily = made.some(
         ({ module: { attached }, isExact }) =>
           attached?.kind === "module" && classes.some((each) => each === attached || (!isExact && inherits(each, attached))),
       );
-      if (isOfFamily) found.callers.push({ node, scope, args: node.args, isSure: true });
+      if (isOfFamily) callers.push({ node, scope, args: node.args, doubt: undefined });
     }
   }
-  return found;
+  return { callers, doubts };
 }
 
 export function receiverElsewhere(inference: Inference, call: Call, scope: Scope, depth: number): Type {
@@ -187,30 +186,6 @@ function isSuperInto(inference: Inference, scope: Scope, name: string, owner: Ru
       .behind(inference.targets.canonical(each.owner, false), each.owner, name)
       .some(({ entry }) => entry.owner === owner);
   });
-}
-
-/** Whether a unit's `self` may be a receiver of those modules' methods. */
-function mayRunOn({ def }: Unit, modules: ReadonlySet<RubyModule> | undefined): boolean {
-  return !def || !modules || traceOf(def).entries.length === 0 || isMethodOf(def, modules);
-}
-
-function isMethodOf(def: Def, modules: ReadonlySet<RubyModule>): boolean {
-  for (const { owner } of traceOf(def).entries) if (modules.has(owner)) return true;
-  return false;
-}
-
-/** The units that use a key and are methods of those modules, or load-time code in their files. */
-export function unitsOwnedBy({ units, targets }: Inference, modules: ReadonlySet<RubyModule>, key: UseKey): Unit[] {
-  const users = units.filesUsing(key);
-  if (users.length === 0) return [];
-  const own = targets.filesOf(modules);
-  const files =
-    own.size < users.length ? [...own].filter(({ origin }) => origin === "project") : users.filter((file) => own.has(file));
-  const found: Unit[] = [];
-  for (const file of files) {
-    for (const def of file.unitsUsing(key)) if (!def || isMethodOf(def, modules)) found.push({ file, def });
-  }
-  return found;
 }
 
 function nearest(units: readonly Unit[], entry: MethodEntry | undefined): readonly Unit[] {

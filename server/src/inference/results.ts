@@ -3,6 +3,8 @@ import type { Call, Super } from "../syntax/nodes";
 import { literalName } from "../syntax/reading";
 import { SENDERS } from "../syntax/vocabulary";
 import { resultOfCore, resultOnAnything } from "./core-results";
+import type { Doubt } from "./doubts";
+import { comesFromOutside, doubtOf } from "./doubts";
 import { bodyAround, type Scope, scopeIn } from "./flow/flow";
 import { typeOfHints } from "./hints";
 import type { Context, Inference, Question } from "./inference";
@@ -12,18 +14,22 @@ import { receiverOf, selfOf } from "./selves";
 import type { Target } from "./targets";
 import {
   type Alternative,
-  ANYTHING,
   alternativeOf,
-  asForeign,
-  FOREIGN,
+  BUILT_IN_RESULT,
+  basedOn,
+  doubted,
   flatMap,
   isFalsy,
+  isOpen,
   kindOf,
   NOTHING,
   only,
-  opened,
+  TOO_DEEP,
+  TOO_WIDE,
   type Type,
+  UNTRACED,
   union,
+  unknownFor,
 } from "./types";
 import { typeOfInstanceVariable } from "./variables";
 
@@ -44,20 +50,19 @@ export function typeOfCall(inference: Inference, node: Call, scope: Scope, conte
   const isSender = SENDERS.has(node.name) || inference.senders.has(node.name);
   const sent = isSender ? literalName(node.args[0]) : undefined;
   const asked = sent === undefined ? node : { ...node, name: sent, args: node.args.slice(1) };
-  const type = resultOn(inference, receiverOf(inference, node, scope, context), {
-    node: asked,
-    name: asked.name,
-    scope,
-    context,
-  });
-  return node.block?.kind === "block" && scopeIn(scope.flow, node.block)?.breaks ? opened(type) : type;
+  const receiver = receiverOf(inference, node, scope, context);
+  const type = resultOn(inference, receiver, { node: asked, name: asked.name, scope, context });
+  const { file } = scope.flow;
+  const breaks = node.block?.kind === "block" && scopeIn(scope.flow, node.block)?.breaks;
+  return doubted(
+    breaks ? union([type, UNTRACED]) : type,
+    file.isTest ? inference.stubs.ofMethod(file, asked.name, node.receiver) : undefined,
+  );
 }
 
 export function resultOn(inference: Inference, receiver: Type, question: Question): Type {
-  const types = receiver.alternatives.map((each) => resultOnOne(inference, each, question));
-  if (!receiver.isOpen) return union(types);
-  const known = union(types);
-  if (known.alternatives.some((each) => !isFalsy(each))) return opened(known, receiver.evidence);
+  const known = flatMap(receiver, (each) => resultOnOne(inference, each, question));
+  if (!isOpen(receiver) || known.alternatives.some((each) => !isFalsy(each))) return known;
   return union([known, resultOnUnknown(inference, receiver, question)]);
 }
 
@@ -67,13 +72,15 @@ function resultOnOne(inference: Inference, receiver: Alternative, question: Ques
     const conventional = conventionalResult(inference, question, receiver);
     if (conventional) return conventional;
   }
-  if (!targets || targets.length > MAX_TARGETS) return ANYTHING;
+  if (!targets || targets.length > MAX_TARGETS) return TOO_WIDE;
+  const { module } = receiver;
   if (targets.length > 0) {
     const type = union(targets.map((target) => resultOfTarget(inference, target, receiver, question)));
-    return receiver.module.origin === "unresolved" ? asForeign(opened(type)) : type;
+    return module.origin === "unresolved" ? doubted(type, inference.targets.unseenMethodsOf(module)) : type;
   }
   if (isFalsy(receiver)) return NOTHING;
-  return inference.targets.mayAnswerUnseen(receiver.module) ? FOREIGN : ANYTHING;
+  const unseen = module.origin === "core" ? undefined : inference.targets.unseenMethodsOf(module);
+  return unknownFor(unseen ?? undefinedMethod(inference, question.name));
 }
 
 function conventionalResult(inference: Inference, { node }: Question, receiver: Alternative | undefined): Type | undefined {
@@ -88,14 +95,22 @@ function resultOnUnknown(inference: Inference, receiver: Type, question: Questio
   const { graph } = inference;
   const { name } = question;
   const usual = conventionalResult(inference, question, undefined) ?? resultOnAnything(inference, receiver, question);
-  if (usual || receiver.isForeign) return usual ?? FOREIGN;
+  if (usual || receiver.doubts.some(comesFromOutside)) return usual ?? NOTHING;
   const owners = graph.owners.get(name) ?? [];
-  if (owners.length === 0) return graph.hasUnreadCode || graph.builtIns.hasPublicMethod(name) ? FOREIGN : ANYTHING;
-  if (owners.length > MAX_NAMESAKES || graph.builtIns.hasPublicMethod(name)) return ANYTHING;
-  return opened(
+  const isBuiltIn = graph.builtIns.hasPublicMethod(name);
+  if (owners.length === 0) return isBuiltIn ? BUILT_IN_RESULT : unknownFor(undefinedMethod(inference, name));
+  if (owners.length > MAX_NAMESAKES || isBuiltIn) return NOTHING;
+  return basedOn(
     union(owners.map((module) => resultOnOne(inference, inference.targets.canonical(module, false), question))),
-    "name",
+    "namesake",
   );
+}
+
+function undefinedMethod({ graph }: Inference, name: string): Doubt {
+  const [absent] = graph.gaps.absentCode;
+  return absent && !graph.owners.has(name)
+    ? doubtOf(absent.cause, `no \`${name}\` was read, and ${absent.message}`)
+    : doubtOf("undefined-method", `no \`${name}\` was found for this receiver`);
 }
 
 export function resultOfTarget(inference: Inference, { entry, self }: Target, receiver: Alternative, question: Question): Type {
@@ -110,45 +125,55 @@ export function resultOfTarget(inference: Inference, { entry, self }: Target, re
     case "member":
       return typeOfMember(inference, entry.owner, body.name, depth);
     case "writer":
-      return ANYTHING;
+      return UNTRACED;
     case "generated": {
       const returned = body.returns?.();
       const elements = returned?.elements && kindOf(returned.elements);
       if (returned) return only(alternativeOf(returned.module, returned.isExact ?? false, elements));
-      if (!body.forwards) return body.returns ? FOREIGN : ANYTHING;
+      if (body.isAttribute)
+        return unknownFor(doubtOf("unknown-assignments", `what \`${entry.name}\` is set to is not followed`, entry.definedAt));
+      if (!body.forwards)
+        return unknownFor(doubtOf("generated-method", `\`${entry.name}\` is generated by a macro`, entry.definedAt));
       const { to, name } = body.forwards;
-      return inference.ask(entry, narrowest, depth, ANYTHING, (left) => {
+      return inference.ask(entry, narrowest, depth, TOO_DEEP, (left) => {
         const bare = { ...question.node, args: [], block: null };
+        const context = inference.context(left);
         const ask = (type: Type, sent: string): Type =>
-          resultOn(inference, type, { ...question, node: { ...bare, name: sent }, name: sent, context: inference.context(left) });
-        return opened(
-          ask(to.startsWith("@") ? typeOfInstanceVariable(inference, narrowest, to, left) : ask(only(narrowest), to), name),
-        );
+          resultOn(inference, type, { ...question, node: { ...bare, name: sent }, name: sent, hasOtherArguments: true, context });
+        const target = to.startsWith("@") ? typeOfInstanceVariable(inference, narrowest, to, left) : ask(only(narrowest), to);
+        // `first` and `first(2)` differ, and the arguments are not passed on here.
+        return union([ask(target, name), UNTRACED]);
       });
     }
     default:
-      return resultOfBody(inference, entry, narrowest, depth);
+      return resultOfBody(inference, entry, narrowest, question);
   }
 }
 
-function resultOfBody(inference: Inference, entry: MethodEntry, self: Alternative, depth: number): Type {
+function resultOfBody(inference: Inference, entry: MethodEntry, self: Alternative, question: Question): Type {
   const { body } = entry;
   const code = codeOf(body);
-  if (!code || (body.kind === "def" && body.holes.length > 0)) return ANYTHING;
-  return inference.ask(code, self, depth, ANYTHING, (left) => {
-    const scope = scopeOfEntry(inference, entry);
-    if (!scope) return ANYTHING;
-    const type = resultOfScope(inference, scope, inference.context(left, { scope, alternative: self }));
-    // A body that only raises is there to be overridden, perhaps by a class that we have not read.
-    const inferred = type === NOTHING && self.isExact ? ANYTHING : type;
-    const isVague = inferred.isOpen && code.kind === "def" && code.returnHints.length > 0;
-    return isVague ? union([inferred, typeOfHints(inference, code.returnHints, scope)]) : inferred;
-  });
+  if (!code || (body.kind === "def" && body.holes.length > 0)) return UNTRACED;
+  const asked = { depth: question.context.depth, call: question };
+  return inference.askOfBody(
+    code,
+    self,
+    () => scopeOfEntry(inference, entry),
+    asked,
+    TOO_DEEP,
+    (scope, context) => {
+      const type = resultOfScope(inference, scope, context);
+      // A body that only raises is there to be overridden, perhaps by a class that we have not read.
+      const inferred = type === NOTHING && self.isExact ? UNTRACED : type;
+      const isVague = isOpen(inferred) && code.kind === "def" && code.returnHints.length > 0;
+      return isVague ? union([inferred, typeOfHints(inference, code.returnHints, scope)]) : inferred;
+    },
+  );
 }
 
 export function typeOfSuper(inference: Inference, node: Super, scope: Scope, context: Context): Type {
   const [entry] = entriesOf(bodyAround(scope));
-  if (!entry) return ANYTHING;
+  if (!entry) return UNTRACED;
   const { name, owner } = originalOf(entry);
   const call: Call = {
     ...node,
@@ -164,8 +189,9 @@ export function typeOfSuper(inference: Inference, node: Super, scope: Scope, con
   };
   return flatMap(selfOf(inference, scope, context), (self) => {
     const targets = inference.targets.behind(inference.targets.canonical(self.module, self.isExact), owner, name);
+    const question = { node: call, name, scope, context, hasOtherArguments: !node.args };
     return targets.length === 0
-      ? ANYTHING
-      : union(targets.map((target) => resultOfTarget(inference, target, self, { node: call, name, scope, context })));
+      ? unknownFor(inference.targets.unseenMethodsOf(self.module) ?? undefinedMethod(inference, name))
+      : union(targets.map((target) => resultOfTarget(inference, target, self, question)));
   });
 }

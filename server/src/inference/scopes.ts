@@ -5,11 +5,11 @@ import { AFTER_LOADING } from "../graph/model/timeline";
 import { momentOf, traceOf } from "../graph/records/traces";
 import type { Node } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
-import type { Expression, Scope } from "./flow/flow";
+import type { Binding, Expression, Scope } from "./flow/flow";
 import { scopeIn } from "./flow/flow";
 import type { Context, Inference } from "./inference";
 import type { Type } from "./types";
-import { union } from "./types";
+import { UNTRACED, union } from "./types";
 
 export function nestingOf(graph: Graph, scope: Scope | undefined): Nesting {
   if (!scope) return graph.topLevel;
@@ -26,9 +26,12 @@ export function viewOf({ node, scope }: Expression<Node>): (View & { file: Sourc
   const { file } = scope.flow;
   let moment = momentOf(node);
   let isDeferred = false;
+  const isFollowed = scope.node.kind === "def" && !traceOf(scope.node).isAbandoned;
+  if (moment && isFollowed) return { file, from: moment.from, to: moment.to };
   for (let around: Scope | undefined = scope; around; around = around.parent) {
     const code = around.node;
-    const { entries, keptSelf, nesting, firstRun } = traceOf(code);
+    const { entries, keptSelf, nesting, firstRun, mayRunLater } = traceOf(code);
+    isDeferred ||= mayRunLater;
     if (code.kind === "def" || entries.length > 0 || keptSelf) {
       if (code.kind === "def" && !nesting) return undefined;
       return { file, from: firstRun ?? AFTER_LOADING, to: AFTER_LOADING };
@@ -54,4 +57,15 @@ export function resultOfScope(inference: Inference, scope: Scope, context: Conte
     inference.typeOf(body, scope, context),
     ...returns.map((each) => inference.typeOf(each.node, each.scope, context)),
   ]);
+}
+
+/** Computes a thing once in a context. Where it depends on itself, as in a loop, that part is unknown. */
+export function once(context: Context, key: Binding | Node, compute: () => Type): Type {
+  context.known ??= new Map();
+  const known = context.known.get(key);
+  if (known) return known;
+  context.known.set(key, UNTRACED);
+  const type = compute();
+  context.known.set(key, type);
+  return type;
 }

@@ -1,18 +1,22 @@
-import type { MethodEntry } from "../graph/model/modules";
+import type { MethodEntry, Nesting } from "../graph/model/modules";
 import { momentOf, traceOf } from "../graph/records/traces";
 import type { Call } from "../syntax/nodes";
 import { EVALUATORS, ITERATORS } from "../syntax/vocabulary";
+import { doubtOf } from "./doubts";
 import { bodyAround, type Scope } from "./flow/flow";
 import type { Context, Inference } from "./inference";
-import { entriesOf, scopeOfEntry } from "./scopes";
+import { entriesOf, nestingOf, scopeOfEntry } from "./scopes";
 import type { Target } from "./targets";
 import { targetsOn } from "./targets";
-import { ANYTHING, alternativeOf, exactly, flatMap, kindOf, only, opened, type Type, union } from "./types";
+import { alternativeOf, doubted, exactly, flatMap, kindOf, only, type Type, UNTRACED, union, unknownFor } from "./types";
 import { typeOfValue } from "./values";
 
 /** They make their block the body of something else. */
 const REBINDERS = /^(?:define_(?:singleton_)?method|refine|define)$/;
 const KEEPERS_OF_SELF = new Set(["tap", "then", "yield_self", "open", "lazy", "each_object"]);
+
+const ANOTHER_SELF = doubtOf("unknown-self", "this code may be run with another `self`");
+const UNKNOWN_SELF = unknownFor(ANOTHER_SELF);
 
 export function selfOf(inference: Inference, scope: Scope, context: Context): Type {
   if (context.self?.scope === scope) return only(context.self.alternative);
@@ -21,32 +25,33 @@ export function selfOf(inference: Inference, scope: Scope, context: Context): Ty
   const entries = entriesOf(scope);
   if (entries.length === 1) return kindOf((entries[0] as MethodEntry).owner.refined ?? (entries[0] as MethodEntry).owner);
   if (entries.length > 0) return union([...new Set(entries.map(({ owner }) => owner.refined ?? owner))].map(kindOf));
-  if (node.kind === "def") return ANYTHING;
+  if (node.kind === "def") return UNKNOWN_SELF;
   const kept = traceOf(node).keptSelf;
   if (kept) return only(alternativeOf(kept.module, kept.isExact));
   const seen = momentOf(node)?.values ?? [];
-  if (seen.length > 0) return union(seen.map((value) => typeOfValue(inference, value)));
+  if (seen.length > 0)
+    return union(seen.map((value) => (value.kind === "unknown" ? UNKNOWN_SELF : typeOfValue(inference, value))));
   if (node.kind === "block" || node.kind === "evaluated") return selfOfBlock(inference, scope, context);
   const module = traceOf(node).nesting?.module;
-  return module ? exactly(graph.singletonOf(module)) : ANYTHING;
+  return module ? exactly(graph.singletonOf(module)) : UNKNOWN_SELF;
 }
 
 function selfOfBlock(inference: Inference, scope: Scope, context: Context): Type {
   const parent = scope.parent as Scope;
   const call = scope.call?.kind === "call" ? scope.call : undefined;
   if (call && EVALUATORS.has(call.name)) {
-    if (call.name === "eval") return ANYTHING;
+    if (call.name === "eval") return UNKNOWN_SELF;
     return call.receiver ? inference.typeOf(call.receiver, parent, context) : selfOf(inference, parent, context);
   }
   const makesModule =
     call?.name === "new" && call.receiver?.kind === "constant" && /^(?:Class|Module|Struct)$/.test(call.receiver.name);
-  if (makesModule || (call && REBINDERS.test(call.name))) return ANYTHING;
+  if (makesModule || (call && REBINDERS.test(call.name))) return UNKNOWN_SELF;
   const outer = selfOf(inference, parent, context);
   if (call && (ITERATORS.has(call.name) || KEEPERS_OF_SELF.has(call.name) || onlyYields(inference, call, parent, context)))
     return outer;
   // In a class body such a block is a DSL's, and in a method it is most often a callback.
   const isInMethod = bodyAround(scope).node.kind === "def" || isKept(parent);
-  return isInMethod ? opened(outer) : ANYTHING;
+  return isInMethod ? doubted(outer, ANOTHER_SELF) : UNKNOWN_SELF;
 }
 
 function isKept(scope: Scope | undefined): boolean {
@@ -77,26 +82,40 @@ function onlyYields(inference: Inference, call: Call, scope: Scope, context: Con
 /** The type of a call's receiver. At load time the replay may have seen the very objects. */
 export function receiverOf(inference: Inference, call: Call, scope: Scope, context: Context): Type {
   const seen = scope.flow.def ? undefined : momentOf(call)?.values;
-  const isTelling =
+  const areKnown =
     seen?.length &&
     seen.every(
       (value) =>
         value.kind === "module" ||
-        (value.kind === "object" && !value.isStandIn && value.class.origin === "source") ||
+        (value.kind === "object" && !value.isAnyInstance && value.class.origin === "source") ||
         value === inference.graph.main,
     );
-  if (seen && isTelling) return union(seen.map((value) => typeOfValue(inference, value)));
-  return call.receiver ? inference.typeOf(call.receiver, scope, context) : selfOf(inference, scope, context);
+  const written = (): Type =>
+    call.receiver ? inference.typeOf(call.receiver, scope, context) : selfOf(inference, scope, context);
+  if (!seen || !areKnown) return written();
+  const type = union(seen.map((value) => typeOfValue(inference, value)));
+  const hasComputedConstants = (nesting: Nesting | undefined): boolean =>
+    nesting?.parent !== undefined && (Boolean(nesting.module?.constantGaps.length) || hasComputedConstants(nesting.parent));
+  return hasComputedConstants(nestingOf(inference.graph, scope))
+    ? doubted(
+        type,
+        written().doubts.find(({ cause }) => cause === "computed-constant"),
+      )
+    : type;
 }
 
 /** The class of each alternative, as `object.class` gives it. */
 export function classesOf({ graph }: Inference, type: Type): Type {
   return flatMap(type, ({ module, isExact }) => {
-    if (module.attached?.kind === "module") return ANYTHING;
+    if (module.attached?.kind === "module") return UNTRACED;
     if (module.attached) return exactly(graph.singletonOf(module.attached.class));
     if (module.isClass) return only(alternativeOf(graph.singletonOf(module), isExact));
     const classes = module.includers.filter((each) => each.isClass && !each.attached);
-    return opened(union(classes.map((each) => kindOf(graph.singletonOf(each)))));
+    const doubt =
+      classes.length === 0 || graph.gaps.unknownIncluders.has(module)
+        ? doubtOf("unknown-includers", `other classes may include ${module.label}`)
+        : undefined;
+    return doubted(union(classes.map((each) => kindOf(graph.singletonOf(each)))), doubt);
   });
 }
 

@@ -1,12 +1,15 @@
+import { unresolvedAncestorsOf } from "../graph/gaps/reach";
 import type { Graph } from "../graph/graph";
-import { inherits, someAncestor } from "../graph/lookup/ancestry";
+import { inherits } from "../graph/lookup/ancestry";
 import { definitionsOf, lookUp } from "../graph/lookup/methods";
-import { bitsOfName, type MethodEntry, type RubyModule } from "../graph/model/modules";
+import { bitsOfName, isCallable, type MethodEntry, type RubyModule } from "../graph/model/modules";
 import { FINAL_VIEW } from "../graph/model/timeline";
 import { byPath, type SourceFile } from "../syntax/source-file";
+import type { Doubt } from "./doubts";
+import { doubtOf } from "./doubts";
 import type { Inference } from "./inference";
 import type { Type } from "./types";
-import { type Alternative, alternativeOf, isFalsy } from "./types";
+import { type Alternative, alternativeOf, isFalsy, isOpen } from "./types";
 
 export interface Target {
   entry: MethodEntry;
@@ -25,6 +28,7 @@ interface Receiver {
 export class Targets {
   private readonly exactReceivers = new Map<RubyModule, Receiver>();
   private readonly inexactReceivers = new Map<RubyModule, Receiver>();
+  private readonly unseenMethods = new Map<RubyModule, Doubt | undefined>();
   private readonly files = new Map<ReadonlySet<RubyModule>, Set<SourceFile>>();
 
   constructor(private readonly graph: Graph) {}
@@ -80,10 +84,26 @@ export class Targets {
     return files;
   }
 
-  /** Code that is not the project's may answer a call for which we find no method. */
-  mayAnswerUnseen(module: RubyModule): boolean {
+  /** What may answer a call for which we find no method. */
+  unseenMethodsOf(module: RubyModule): Doubt | undefined {
+    if (!this.unseenMethods.has(module)) this.unseenMethods.set(module, this.findUnseenMethods(module));
+    return this.unseenMethods.get(module);
+  }
+
+  private findUnseenMethods(module: RubyModule): Doubt | undefined {
+    const { graph } = this;
+    const named = module.attached?.kind === "module" ? module.attached : module;
+    if (named.origin === "unresolved") return doubtOf("unresolved-constant", `${named.label} was not found`);
+    const [ancestor] = unresolvedAncestorsOf(graph, module, FINAL_VIEW);
+    if (ancestor) return ancestor[1];
+    const own = [...graph.ancestorsOf(module)].filter((each) => !inherits(graph.core("Class"), each));
+    const handler = own.flatMap((each) => each.methods.get("method_missing") ?? []).find(isCallable);
+    if (handler) return doubtOf("method-missing", `${handler.owner.label} has a \`method_missing\``, handler.definedAt);
     return (
-      module.origin !== "source" || someAncestor(module, (each) => each.origin === "unresolved" || each.home?.origin === "gem")
+      graph.gaps.unreadPartOf(module) ??
+      own
+        .flatMap(({ gaps, macroGaps }) => [...gaps, ...macroGaps])
+        .find(({ effect, cause }) => effect === "defines" && cause !== "spent-fuel")
     );
   }
 
@@ -155,6 +175,6 @@ export function targetsOn(inference: Inference, receiver: Type, name: string): {
     });
   return {
     targets: found.flatMap((targets) => targets ?? []),
-    isOpen: receiver.isOpen || found.some((targets) => !targets?.length),
+    isOpen: isOpen(receiver) || found.some((targets) => !targets?.length),
   };
 }

@@ -1,24 +1,31 @@
-import { extended } from "../graph/model/lists";
+import { extended, NONE } from "../graph/model/lists";
 import type { RubyModule } from "../graph/model/modules";
+import type { Node } from "../syntax/nodes";
+import type { SourceFile } from "../syntax/source-file";
+import type { Doubt } from "./doubts";
+import { DEPTH_LIMIT, doubtOf, mergeDoubts, placedAt, SIZE_LIMIT } from "./doubts";
 
 /** The classes that an expression can be. */
 export interface Type {
   alternatives: readonly Alternative[];
-  /** It may also be something else, so that the alternatives are only evidence. */
-  isOpen: boolean;
-  /** It may come from code that we have not read, or be a test double, so that a method's name says nothing. */
-  isForeign: boolean;
-  /** Why we believe an alternative that we can't prove. */
-  evidence: Evidence | undefined;
+  /** Why it may also be something else. With any, the type is open, and its alternatives are only evidence. */
+  doubts: readonly Doubt[];
 }
 
-export type Evidence = "annotation" | "arguments" | "assignments" | "peer" | "name";
+/** Why we believe an alternative, strongest first. */
+export const BASES = ["code", "argument", "assignment", "annotation", "peer", "namesake"] as const;
+export type Basis = (typeof BASES)[number];
+
+export function isWeaker(basis: Basis, other: Basis): boolean {
+  return basis !== other && BASES.indexOf(basis) > BASES.indexOf(other);
+}
 
 export interface Alternative {
   /** A class object is an instance of its singleton class. */
   module: RubyModule;
   /** Otherwise it may be an instance of any descendant. */
   isExact: boolean;
+  basis: Basis;
   /** Of an array, a set or an enumerator; the values of a hash. */
   elements: Type | undefined;
   keys: Type | undefined;
@@ -30,13 +37,22 @@ export interface Alternative {
 const MAX_ALTERNATIVES = 24;
 const MAX_NESTING = 3;
 
-export const ANYTHING: Type = { alternatives: [], isOpen: true, isForeign: false, evidence: undefined };
-export const FOREIGN = asForeign(ANYTHING);
+export const UNTRACED = unknownFor(doubtOf("untraced-value", "this value is not traced"));
+export const TOO_DEEP = unknownFor(DEPTH_LIMIT);
+export const TOO_WIDE = unknownFor(SIZE_LIMIT);
 /** Of an expression that never has a value, such as `raise`. */
-export const NOTHING: Type = { alternatives: [], isOpen: false, isForeign: false, evidence: undefined };
+export const NOTHING: Type = { alternatives: [], doubts: NONE };
+
+export function unknownFor(doubt: Doubt): Type {
+  return { alternatives: NONE, doubts: [doubt] };
+}
 
 export function only(alternative: Alternative): Type {
-  return { alternatives: [alternative], isOpen: false, isForeign: false, evidence: undefined };
+  return { alternatives: [alternative], doubts: NONE };
+}
+
+export function isOpen({ doubts }: Type): boolean {
+  return doubts.length > 0;
 }
 
 /** All alternatives and all types are made in this file, so that the engine sees one layout of each. */
@@ -47,15 +63,11 @@ export function alternativeOf(
   keys?: Type,
   items?: readonly Type[],
 ): Alternative {
-  return { module, isExact, elements, keys, items };
+  return { module, isExact, basis: "code", elements, keys, items };
 }
 
 export function collectionOf(module: RubyModule, elements: Type, keys?: Type, items?: readonly Type[]): Type {
   return only(alternativeOf(module, true, elements, keys, items));
-}
-
-export function asForeign({ alternatives, isOpen, evidence }: Type, isForeign = true): Type {
-  return { alternatives, isOpen, isForeign, evidence };
 }
 
 export function exactly(module: RubyModule): Type {
@@ -66,13 +78,34 @@ export function kindOf(module: RubyModule): Type {
   return only(alternativeOf(module, false));
 }
 
-export function opened(type: Type, evidence?: Evidence): Type {
-  if (type.isOpen && (type.evidence || !evidence)) return type;
-  return { alternatives: type.alternatives, isOpen: true, isForeign: type.isForeign, evidence: type.evidence ?? evidence };
+export function doubted(type: Type, doubt: Doubt | undefined): Type {
+  return doubt ? withDoubts(type, [doubt]) : type;
 }
 
-export function withAlternatives(type: Type, alternatives: readonly Alternative[]): Type {
-  return { alternatives, isOpen: type.isOpen, isForeign: type.isForeign, evidence: type.evidence };
+export function withDoubts(type: Type, more: readonly Doubt[]): Type {
+  const doubts = mergeDoubts(type.doubts, more);
+  return doubts === type.doubts ? type : { alternatives: type.alternatives, doubts };
+}
+
+/** Gives its doubts that have no place that of an expression. */
+export function locatedAt(type: Type, file: SourceFile, node: Node): Type {
+  const { alternatives, doubts } = type;
+  for (let at = 0; at < doubts.length; at++)
+    if (!(doubts[at] as Doubt).place) return { alternatives, doubts: placedAt(doubts, { file, node }) };
+  return type;
+}
+
+/** What follows from an alternative is believed no more than it is. */
+export function basedOn(type: Type, basis: Basis): Type {
+  if (basis === "code" || !type.alternatives.some((each) => isWeaker(basis, each.basis))) return type;
+  return withAlternatives(
+    type,
+    type.alternatives.map((each) => (isWeaker(basis, each.basis) ? { ...each, basis } : each)),
+  );
+}
+
+export function withAlternatives({ doubts }: Type, alternatives: readonly Alternative[]): Type {
+  return { alternatives, doubts };
 }
 
 export function union(types: readonly Type[], depth = 0): Type {
@@ -81,33 +114,32 @@ export function union(types: readonly Type[], depth = 0): Type {
   while (same < types.length && types[same] === first) same++;
   if (same >= types.length) return first;
   let alternatives: Alternative[] = [];
-  const merged: Type = { alternatives, isOpen: false, isForeign: false, evidence: undefined };
+  let doubts: readonly Doubt[] = NONE;
+  let isTooWide = false;
   for (let at = 0; at < types.length; at++) {
     const type = types[at] as Type;
-    merged.isOpen ||= type.isOpen;
-    merged.isForeign ||= type.isForeign;
-    merged.evidence ??= type.evidence;
-    for (let next = 0; next < type.alternatives.length; next++) {
+    doubts = mergeDoubts(doubts, type.doubts);
+    for (let next = 0; !isTooWide && next < type.alternatives.length; next++) {
       const alternative = type.alternatives[next] as Alternative;
       let index = 0;
       while (index < alternatives.length && (alternatives[index] as Alternative).module !== alternative.module) index++;
       if (index < alternatives.length) alternatives[index] = joined(alternatives[index] as Alternative, alternative, depth);
-      else if (index === MAX_ALTERNATIVES) return ANYTHING;
+      else if (index === MAX_ALTERNATIVES) isTooWide = true;
       else alternatives = extended(alternatives, alternative);
     }
   }
-  merged.alternatives = alternatives;
-  return merged;
+  return isTooWide ? withDoubts(TOO_WIDE, doubts) : { alternatives, doubts };
 }
 
 function joined(left: Alternative, right: Alternative, depth: number): Alternative {
-  if (left === right || (!left.elements && !right.elements && !left.isExact)) return left;
-  return !left.elements && !right.elements && right.isExact ? left : joinedCollections(left, right, depth);
+  if (left === right) return left;
+  const isCovered = !left.elements && !right.elements && (!left.isExact || right.isExact) && !isWeaker(left.basis, right.basis);
+  return isCovered ? left : joinedCollections(left, right, depth);
 }
 
 function joinedCollections(left: Alternative, right: Alternative, depth: number): Alternative {
   const both = (one: Type | undefined, other: Type | undefined): Type | undefined =>
-    (one || other) && (depth < MAX_NESTING ? union([one ?? ANYTHING, other ?? ANYTHING], depth + 1) : ANYTHING);
+    (one || other) && (depth < MAX_NESTING ? union([one ?? UNTRACED, other ?? UNTRACED], depth + 1) : TOO_WIDE);
   const items =
     left.items?.length === right.items?.length
       ? left.items?.map((item, index) => both(item, right.items?.[index]) as Type)
@@ -115,6 +147,7 @@ function joinedCollections(left: Alternative, right: Alternative, depth: number)
   return {
     module: left.module,
     isExact: left.isExact && right.isExact,
+    basis: isWeaker(left.basis, right.basis) ? right.basis : left.basis,
     elements: both(left.elements, right.elements),
     keys: both(left.keys, right.keys),
     items,
@@ -123,8 +156,7 @@ function joinedCollections(left: Alternative, right: Alternative, depth: number)
 
 /** The union of what each alternative gives, as open as the type itself. */
 export function flatMap(type: Type, each: (alternative: Alternative) => Type): Type {
-  const mapped = type.alternatives.map(each);
-  return union(type.isOpen ? [...mapped, withAlternatives(type, [])] : mapped);
+  return withDoubts(union(type.alternatives.map((alternative) => basedOn(each(alternative), alternative.basis))), type.doubts);
 }
 
 export function isFalsy({ module }: Alternative): boolean {
@@ -140,18 +172,30 @@ export function truthy(type: Type): Type {
     : type;
 }
 
+export const SHARED = doubtOf("shared-collection", "other code may add to this collection");
+
 /** For a collection that other code can reach, and so add to. `added` and `addedKeys` are what we know that it adds. */
-export function withOpenContents(type: Type, added: readonly Type[] = [], addedKeys: readonly Type[] = [], isOpen = true): Type {
+export function withOpenContents(
+  type: Type,
+  added: readonly Type[] = [],
+  addedKeys: readonly Type[] = [],
+  isShared = true,
+): Type {
   if (!type.alternatives.some(({ elements }) => elements)) return type;
   const widen = (known: Type | undefined, more: readonly Type[]): Type | undefined =>
-    known && (isOpen ? opened(union([known, ...more])) : union([known, ...more]));
+    known && doubted(union([known, ...more]), isShared ? SHARED : undefined);
   return withAlternatives(
     type,
     type.alternatives.map((each) => {
-      const items = added.length === 0 ? each.items?.map((item) => opened(item)) : undefined;
-      return each.elements
-        ? alternativeOf(each.module, each.isExact, widen(each.elements, added), widen(each.keys, addedKeys), items)
-        : each;
+      const items = added.length === 0 ? each.items?.map((item) => doubted(item, SHARED)) : undefined;
+      return each.elements ? { ...each, elements: widen(each.elements, added), keys: widen(each.keys, addedKeys), items } : each;
     }),
   );
 }
+
+/** For a value that may be these, or something that is not traced. */
+export function inPart(type: Type): Type {
+  return withDoubts(type, UNTRACED.doubts);
+}
+
+export const BUILT_IN_RESULT = unknownFor(doubtOf("built-in-result", "what this method of Ruby's gives is not known"));

@@ -1,21 +1,23 @@
+import type { RubyModule } from "../graph/model/modules";
 import type { Value } from "../graph/model/values";
+import type { Doubt } from "./doubts";
+import { doubtOf } from "./doubts";
 import type { Inference } from "./inference";
 import type { Type } from "./types";
-import { ANYTHING, asForeign, collectionOf, exactly, flatMap, kindOf, only, truthy, union } from "./types";
+import { collectionOf, exactly, flatMap, kindOf, only, truthy, UNTRACED, union, withDoubts } from "./types";
 
 /** The type of something that the replay has seen. */
 export function typeOfValue({ graph }: Inference, value: Value): Type {
   switch (value.kind) {
     case "module": {
-      const type = exactly(graph.singletonOf(value));
-      return value.origin === "unresolved" ? asForeign(type) : type;
+      return exactly(graph.singletonOf(value));
     }
     case "object":
-      return value.isStandIn ? ANYTHING : exactly(value.singleton ?? value.class);
+      return value.isAnyInstance ? UNTRACED : exactly(value.singleton ?? value.class);
     case "text":
       return exactly(graph.core(value.isSymbol ? "Symbol" : "String"));
     default:
-      return ANYTHING;
+      return UNTRACED;
   }
 }
 
@@ -23,8 +25,8 @@ export function typeOfValue({ graph }: Inference, value: Value): Type {
 export function itemOf(inference: Inference, whole: Type, index: number): Type {
   return flatMap(whole, (each) => {
     if (each.module.name === "Array")
-      return each.items?.[index] ?? (each.items || !each.elements ? ANYTHING : mixed(each.elements));
-    if (inference.targets.of(each, "to_ary")?.length !== 0) return ANYTHING;
+      return each.items?.[index] ?? (each.items || !each.elements ? UNTRACED : mixed(each.elements));
+    if (inference.targets.of(each, "to_ary")?.length !== 0) return UNTRACED;
     return index === 0 ? only(each) : exactly(inference.core("NilClass"));
   });
 }
@@ -32,7 +34,7 @@ export function itemOf(inference: Inference, whole: Type, index: number): Type {
 /** One place of a collection that holds several classes is none of them in particular. */
 export function mixed(elements: Type): Type {
   return truthy(elements).alternatives.some(({ module }) => module.origin === "core") && truthy(elements).alternatives.length > 1
-    ? ANYTHING
+    ? withDoubts(UNTRACED, elements.doubts)
     : elements;
 }
 
@@ -46,5 +48,9 @@ export function arrayOf(inference: Inference, elements: Type): Type {
 
 /** The instances of the classes that an expression can be. */
 export function instancesOf(classes: Type): Type {
-  return flatMap(classes, ({ module: { attached } }) => (attached?.kind === "module" ? kindOf(attached) : ANYTHING));
+  return flatMap(classes, ({ module: { attached } }) => (attached?.kind === "module" ? kindOf(attached) : UNTRACED));
+}
+
+export function unresolved({ label }: RubyModule): Doubt {
+  return doubtOf("unresolved-constant", `${label} was not found`);
 }

@@ -1,35 +1,44 @@
 import { inherits } from "../graph/lookup/ancestry";
+import { NONE } from "../graph/model/lists";
 import type { MethodEntry, RubyModule } from "../graph/model/modules";
 import { traceOf } from "../graph/records/traces";
-import type { Call } from "../syntax/nodes";
+import type { Call, Node } from "../syntax/nodes";
 import { variableBehind } from "../syntax/reading";
 import { USE, useKey } from "../syntax/uses";
 import { typeAdded } from "./blocks";
+import type { Doubt } from "./doubts";
+import { doubtOf } from "./doubts";
 import type { Expression, Flow, Scope } from "./flow/flow";
+import { lastAssignedValueOf } from "./flow/flow";
 import type { Context, Inference } from "./inference";
+import { unitsOwnedBy } from "./owned-units";
 import { typeWritten } from "./parameters";
-import { unitsOwnedBy } from "./references";
+import { entriesOf } from "./scopes";
 import { selfOf } from "./selves";
 import {
   type Alternative,
-  ANYTHING,
+  basedOn,
+  doubted,
   exactly,
-  FOREIGN,
   flatMap,
   isFalsy,
-  opened,
+  isOpen,
+  TOO_DEEP,
+  TOO_WIDE,
   type Type,
+  UNTRACED,
   union,
+  unknownFor,
+  withAlternatives,
   withOpenContents,
 } from "./types";
+import type { Unit } from "./units";
 
 /** A variable with more assignments than this is taken as unknown. */
 const MAX_WRITES = 40;
 
-const STREAMS = new Set(["$stdout", "$stderr", "$stdin"]);
-
 export function typeOfVariable(inference: Inference, name: string, scope: Scope, context: Context): Type {
-  if (name.startsWith("$")) return STREAMS.has(name) ? FOREIGN : ANYTHING;
+  if (name.startsWith("$")) return unknownFor(doubtOf("built-in-result", `${name} is global, and may hold any object`));
   if (name.startsWith("@@")) return typeOfClassVariable(inference, name, scope, context.depth);
   const self = selfOf(inference, scope, context);
   const type = flatMap(self, ({ module, isExact }) =>
@@ -44,34 +53,48 @@ function typeOfClassVariable(inference: Inference, name: string, scope: Scope, d
 
 /** Where `self` is unknown, as in a DSL's blocks, the file's own assignments are the best evidence. */
 function typeInFile(inference: Inference, name: string, { flow: { file } }: Scope, depth: number): Type {
-  return inference.ask(file, name, depth, ANYTHING, (left) => {
+  return inference.ask(file, name, depth, TOO_DEEP, (left) => {
     const key = useKey(USE.written, name);
     const units = inference.units.usingIn(file, key);
     const writes = units.flatMap((def) => writesIn(inference.units.flowOf(file, def), name));
-    return writes.length > MAX_WRITES
-      ? ANYTHING
-      : opened(union(writes.map((write) => inference.typeElsewhere(write, left))), "assignments");
+    if (writes.length > MAX_WRITES) return TOO_WIDE;
+    const assigned = basedOn(union(writes.map((write) => inference.typeElsewhere(write, left))), "assignment");
+    return doubted(assigned, doubtOf("unknown-assignments", `${name} may be assigned in other files`));
   });
 }
 
 /** `self` must be canonical. */
 export function typeOfInstanceVariable(inference: Inference, self: Alternative, name: string, depth: number): Type {
-  return inference.ask(self, name, depth, ANYTHING, (left) => {
+  return inference.ask(self, name, depth, TOO_DEEP, (left) => {
     const sources = inference.ask(self, useKey(USE.written, name), 0, undefined, () => sourcesOf(inference, self, name), 0, true);
-    if (!sources) return ANYTHING;
-    const { writes, writers, additions, isOpen } = sources;
+    if (!sources) return TOO_WIDE;
+    const { writes, writers, additions, doubt } = sources;
     const types = [
-      ...writes.map((write) => inference.typeElsewhere(write, left)),
+      ...writes.map((write) => typeOfWrite(inference, write, self, left)),
       ...writers.map((writer) => typeWritten(inference, writer, left)),
     ];
     const assigned = union([...types, exactly(inference.core("NilClass"))]);
-    if (assigned.alternatives.every(isFalsy))
-      return assigned.isForeign || (types.length === 0 && inference.targets.mayAnswerUnseen(self.module)) ? FOREIGN : ANYTHING;
+    if (assigned.alternatives.every(isFalsy)) {
+      const unseen = types.length === 0 ? inference.targets.unseenMethodsOf(self.module) : undefined;
+      const unassigned = doubtOf("unknown-assignments", `no assignment that gives ${name} an object was found`);
+      return isOpen(assigned) ? withAlternatives(assigned, NONE) : unknownFor(unseen ?? doubt ?? unassigned);
+    }
     const isCollection = assigned.alternatives.some(({ elements }) => elements);
     const added = isCollection ? additions.map((addition) => typeAdded(inference, addition, inference.context(left))) : [];
-    const type = withOpenContents(assigned, added, [ANYTHING]);
-    return isOpen ? opened(type, "assignments") : type;
+    const contents = sources.isKeptInside ? added.map((each) => withOpenContents(each)) : added;
+    const type = withOpenContents(assigned, contents, [UNTRACED], !sources.isKeptInside);
+    return doubt ? doubted(basedOn(type, "assignment"), doubt) : type;
   });
+}
+
+/** An `initialize` that several classes inherit is given other arguments for each. */
+function typeOfWrite(inference: Inference, write: Expression, self: Alternative, depth: number): Type {
+  const { node, scope } = write;
+  const [entry] = entriesOf(scope);
+  const isInherited = entry?.name === "initialize" && entry.owner !== self.module && inherits(self.module, entry.owner);
+  return isInherited
+    ? inference.typeOf(node, scope, inference.context(depth, { scope, alternative: self }))
+    : inference.typeElsewhere(write, depth);
 }
 
 /** All that puts a value into an instance variable, or into the collection that it holds. */
@@ -79,7 +102,9 @@ interface Sources {
   writes: Expression[];
   writers: MethodEntry[];
   additions: Expression<Call>[];
-  isOpen: boolean;
+  /** It is given only new, empty collections, and no code but the class's own ever has them in hand. */
+  isKeptInside: boolean;
+  doubt: Doubt | undefined;
 }
 
 function sourcesOf(inference: Inference, self: Alternative, name: string): Sources | undefined {
@@ -94,19 +119,38 @@ function sourcesOf(inference: Inference, self: Alternative, name: string): Sourc
   if (found.length > MAX_WRITES) return undefined;
   const flows = found.map(({ file, def }) => units.flowOf(file, def));
 
-  let isOpen = inGems.length > 0 || units.isUsed(useKey(USE.mentioned, name)) || isSetElsewhere(inference, self, relatives, name);
-  const mayBeOwn = ({ scope }: Expression): boolean => {
+  const why = inGems.length > 0 ? "in a gem" : howSetElsewhere(inference, self, relatives, name);
+  let doubt = why === undefined ? undefined : doubtOf("unknown-assignments", `${name} may be assigned ${why}`);
+  const mayBeOwn = ({ scope, node }: Expression): boolean => {
     const writer = selfOf(inference, scope, inference.context(0));
-    isOpen ||= writer.alternatives.length === 0;
+    if (writer.alternatives.length === 0)
+      doubt ??= doubtOf("unknown-assignments", `${name} is assigned where \`self\` is unknown`, { file: scope.flow.file, node });
     return writer.alternatives.some(({ module }) => relatives.has(module));
   };
-  const writes = flows.flatMap((flow) => writesIn(flow, name)).filter(mayBeOwn);
+  // `saved = @clock; …; @clock = saved` gives it nothing new.
+  const isPutBack = ({ node }: Expression): boolean => {
+    const value = lastAssignedValueOf(node);
+    return value?.kind === "variable" && value.name === name;
+  };
+  const writes = flows.flatMap((flow) => writesIn(flow, name)).filter((write) => !isPutBack(write) && mayBeOwn(write));
   const additions = flows
     .flatMap((flow) => flow.additions)
     .filter((each) => variableBehind(each.node.receiver) === name && mayBeOwn(each));
-  return writes.length + additions.length > MAX_WRITES
-    ? undefined
-    : { writes, writers: writersOf(inference, relatives, name), additions, isOpen };
+  if (writes.length + additions.length > MAX_WRITES) return undefined;
+  const hasReader = inference.graph.owners
+    .get(name.slice(1))
+    ?.some((owner) => relatives.has(owner) && owner.methods.get(name.slice(1))?.some(({ body }) => body.kind !== "def"));
+  const isKeptInside =
+    writes.length > 0 &&
+    writes.every(({ node }) => isNewAndEmpty(node)) &&
+    !hasReader &&
+    unitsOwnedBy(inference, relatives, useKey(USE.passed, name)).length === 0;
+  return { writes, writers: writersOf(inference, relatives, name), additions, isKeptInside, doubt };
+}
+
+function isNewAndEmpty(node: Node): boolean {
+  if (node.kind === "call") return node.name === "new" && node.args.length === 0 && !node.block;
+  return (node.kind === "array" && node.elements.length === 0) || (node.kind === "hash" && node.entries.length === 0);
 }
 
 function writesIn({ writes }: Flow, name: string): Expression[] {
@@ -121,33 +165,37 @@ function writersOf({ graph }: Inference, relatives: ReadonlySet<RubyModule>, var
   return owners.flatMap(({ methods }) => methods.get(name)?.findLast(({ body }) => body.kind === "writer") ?? []);
 }
 
-/** Through reflection, by a class that we have not read, or by a block that some `instance_eval` runs. */
-function isSetElsewhere(inference: Inference, self: Alternative, relatives: ReadonlySet<RubyModule>, name: string): boolean {
+function howSetElsewhere(
+  inference: Inference,
+  self: Alternative,
+  relatives: ReadonlySet<RubyModule>,
+  name: string,
+): string | undefined {
   const { units, graph } = inference;
-  if (!self.module.isClass && self.module.includers.length === 0) return true;
-  if (inherits(graph.object, self.module)) return true;
-  if (REFLECTORS.some((each) => unitsOwnedBy(inference, relatives, useKey(USE.sentToSelf, each)).length > 0)) return true;
-  if (
-    graph.owners
-      .get(`${name.slice(1)}=`)
-      ?.some(
-        (each) => relatives.has(each) && each.methods.get(`${name.slice(1)}=`)?.some(({ body }) => body.kind === "generated"),
-      )
-  )
-    return true;
-  return inference.ask(
+  // At load time the name may go into a macro or a list.
+  const setsByName = (unit: Unit): boolean =>
+    !unit.def || [USE.sent, USE.sentToSelf].some((kind) => units.isUsedIn(unit, useKey(kind, "instance_variable_set")));
+  if (units.using(useKey(USE.mentioned, name)).some(setsByName)) return "by its name, through reflection";
+  if (!self.module.isClass && self.module.includers.length === 0) return "by a class that was not read";
+  if (inherits(graph.object, self.module)) return "by any class";
+  if (unitsOwnedBy(inference, relatives, useKey(USE.computed, "@")).length > 0) return "under a computed name";
+  const writer = `${name.slice(1)}=`;
+  const isGenerated = (owner: RubyModule): boolean =>
+    owner.methods.get(writer)?.some(({ body }) => body.kind === "generated") === true;
+  if (graph.owners.get(writer)?.some((owner) => relatives.has(owner) && isGenerated(owner))) return "by a generated writer";
+  const isOfUnknownSelf = ({ file, def }: Unit): boolean =>
+    REFLECTORS.some((each) => units.isUsedIn({ file, def }, useKey(USE.sent, each))) ||
+    (def !== null && traceOf(def).entries.length === 0);
+  const isEvaluated = inference.ask(
     units,
     name,
     0,
     true,
-    () =>
-      units.using(useKey(USE.written, name)).some(({ file, def }) => {
-        const evaluates = REFLECTORS.some((each) => units.isUsedIn({ file, def }, useKey(USE.sent, each)));
-        return evaluates || (def !== null && traceOf(def).entries.length === 0);
-      }),
+    () => units.using(useKey(USE.written, name)).some(isOfUnknownSelf),
     0,
     true,
   );
+  return isEvaluated ? "by code whose `self` is unknown" : undefined;
 }
 
-const REFLECTORS = ["instance_variable_set", "instance_eval", "instance_exec"];
+const REFLECTORS = ["instance_eval", "instance_exec"];

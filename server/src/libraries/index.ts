@@ -1,4 +1,6 @@
+import type { BundleFacts } from "./bundler";
 import { bundler } from "./bundler";
+import { concurrentRuby } from "./concurrent";
 import type { Library } from "./library";
 import { actionMailer } from "./rails/action-mailer";
 import { activeRecord } from "./rails/active-record";
@@ -8,11 +10,11 @@ import { sorbetRuntime } from "./sorbet";
 import { standardLibrary } from "./standard";
 import { testingLibraries } from "./testing";
 
-/** `bundledFeatures` are what `Bundler.require` loads. */
-export function makeLibraries(bundledFeatures: readonly string[]): Library[] {
+export function makeLibraries(bundle: BundleFacts): Library[] {
   return [
     standardLibrary(),
-    bundler(bundledFeatures),
+    bundler(bundle),
+    concurrentRuby(),
     concerns(),
     activeSupport(),
     activeRecord(),

@@ -1,10 +1,13 @@
 import { inheritsFrom, someAncestor } from "../graph/lookup/ancestry";
-import type { RubyModule } from "../graph/model/modules";
-import { NIL, nameOf, type Proc, UNKNOWN, type Value } from "../graph/model/values";
+import { append } from "../graph/model/lists";
+import type { MethodEntry, RubyModule } from "../graph/model/modules";
+import { NIL, nameOf, type Proc, patternOf, UNKNOWN, type Value } from "../graph/model/values";
 import { type Invocation, placeOf, placeOfName } from "../graph/replay/frame";
 import type { Host, Macro } from "../graph/replay/host";
-import { exactly, FOREIGN } from "../inference/types";
+import { doubtOf } from "../inference/doubts";
+import { exactly, unknownFor } from "../inference/types";
 import { generate, isProjectsOwn, type Library } from "./library";
+import { STUBBERS, stubsMadeBy } from "./stubbing";
 
 const GROUPS = "describe context feature example_group xdescribe xcontext fdescribe fcontext";
 const SHARED_GROUPS = "shared_examples shared_examples_for shared_context";
@@ -16,6 +19,8 @@ const TEST_CASES = /^(?:Minitest|MiniTest)::(?:Test|Spec)$|TestCase$|Integration
 /** RSpec and Minitest. A group is a class, and its examples, hooks and `let`s run on an instance of it. */
 export function testingLibraries(): Library {
   const described = new Map<RubyModule, RubyModule | undefined>();
+  const sharedGroups = new Map<string, RubyModule[]>();
+  const inclusions: { group: RubyModule; name: string; time: number }[] = [];
   const isGroup = (value: Value): value is RubyModule =>
     value.kind === "module" && (described.has(value) || someAncestor(value, ({ name }) => TEST_CASES.test(name ?? "")));
 
@@ -27,7 +32,7 @@ export function testingLibraries(): Library {
       (receiver.kind === "module" && frame.file.isTest && call.name === "describe");
     if (block?.kind !== "proc" || frame.method || !(isGroup(receiver) || isOutermost) || isProjectsOwn(host, call, FRAMEWORKS))
       return undefined;
-    const parent = isGroup(receiver) ? receiver : host.graph.standIn("RSpec::Core::ExampleGroup", true);
+    const parent = isGroup(receiver) ? receiver : host.graph.unresolvedModule("RSpec::Core::ExampleGroup", true);
     const made = host.subclass(call, parent);
     const [subject] = args;
     const isShared = call.name.startsWith("shared");
@@ -35,7 +40,10 @@ export function testingLibraries(): Library {
     made.name = "the example group";
     described.set(made, named ?? described.get(parent));
     // A shared group runs inside groups that we can't name, which may override all that it defines.
-    if (isShared) host.tables.mixIn(made, undefined, "prepend", placeOf(call));
+    if (isShared) {
+      host.tables.mixIn(made, undefined, "prepend", placeOf(call));
+      append(sharedGroups, titleOf(subject), made);
+    }
     if (named) {
       generate(host, call, made, "described_class", "", {
         returns: () => ({ module: host.graph.singletonOf(named), isExact: true }),
@@ -69,16 +77,25 @@ export function testingLibraries(): Library {
     return NIL;
   };
 
+  const includeShared: Macro = (host, { receiver, args, block }) => {
+    if (!isGroup(receiver)) return undefined;
+    inclusions.push({ group: receiver, name: titleOf(args[0]), time: host.clock.now });
+    if (block?.kind === "proc") host.evaluateIn(receiver, block);
+    return NIL;
+  };
+
   const each = (names: string, macro: Macro): [string, Macro][] => names.split(" ").map((name) => [name, macro]);
   return {
     macros: Object.fromEntries([
       ...each(`${GROUPS} ${SHARED_GROUPS}`, group),
       ...each(EXAMPLES, example),
+      ...each("include_context include_examples", includeShared),
       ...each("let let! let_it_be subject subject!", memoized),
       ["described_class", (_, { receiver }) => (receiver.kind === "module" ? described.get(receiver) : undefined)],
     ]),
     resultOf(call, receiver, graph) {
-      if (!call.receiver && DOUBLES.test(call.name)) return FOREIGN;
+      if (!call.receiver && DOUBLES.test(call.name))
+        return unknownFor(doubtOf("test-double", "a double answers whatever it was told to"));
       const module =
         call.name === "described_class" && receiver?.module.attached?.kind === "module"
           ? described.get(receiver.module.attached)
@@ -89,11 +106,33 @@ export function testingLibraries(): Library {
       !module.attached &&
       (TEST_CASES.test(module.label) || inheritsFrom(module, "RSpec::Core::ExampleGroup")) &&
       module.origin === "unresolved",
-    stubbers: ["receive", "stub", "stubs", "expects", "stub_any_instance", "should_receive"],
+    stubbers: STUBBERS,
+    stubsMadeBy,
+    // A shared group may be defined in a file that is loaded later than ours.
+    finish(host) {
+      const definitionsOf = (name: string, seen: Set<string>): MethodEntry[] =>
+        (seen.has(name) ? [] : (sharedGroups.get(name) ?? [])).flatMap((shared) => [
+          ...[...shared.methods.values()].flat(),
+          ...inclusions.filter(({ group }) => group === shared).flatMap((inner) => definitionsOf(inner.name, seen.add(name))),
+        ]);
+      for (const { group, name, time } of inclusions) {
+        for (const { name: defined, body, definedAt } of definitionsOf(name, new Set())) {
+          const isReplaced =
+            host.tables.hasOwn(group, defined) &&
+            group.methods.get(defined)?.some(({ stamp }) => stamp.file && stamp.time > time);
+          if (definedAt && !isReplaced)
+            host.clock.within("condition", () => host.tables.define(group, defined, body, "public", definedAt));
+        }
+      }
+    },
   };
 }
 
+function titleOf(value: Value | undefined): string {
+  return value?.kind === "module" ? value.label : patternOf(value);
+}
+
 function defineByBlock({ tables }: Host, call: Invocation, owner: RubyModule, name: string, proc: Proc): void {
-  proc.fate = "kept";
+  proc.usage = "kept";
   tables.define(owner, name, { kind: "block", proc }, "public", placeOfName(call, name));
 }

@@ -6,9 +6,8 @@ import {
   type TextEdit,
   type WorkspaceEdit,
 } from "vscode-languageserver/node";
-import { fixesFor, refactoringsAt, safeEditsFor } from "../fixes";
-import { disableRule } from "../fixes/disable-rule";
-import type { Edit, Fix } from "../fixes/fix";
+import type { Edit, Fix } from "../analysis";
+import { disableRule, fixesFor, refactoringsAt, safeEditsFor } from "../analysis";
 import { toDiagnostic } from "./diagnostics";
 import type { Member, Workspace } from "./workspace";
 
@@ -19,9 +18,9 @@ export const ACTION_KINDS = [CodeActionKind.QuickFix, CodeActionKind.RefactorRew
 export function codeActionsAt(workspace: Workspace, member: Member, { range, context }: CodeActionParams): CodeAction[] {
   const { live, path } = member;
   const { project } = live;
-  const { workbench } = project;
+  const { fixContext } = project;
   const [file, lines] = [project.analysis.file(path), project.linesOf(path)];
-  if (!file || !lines || !live.isIndexed || project.overlays.get(path)?.drift) return [];
+  if (!file || !lines || !live.isIndexed || project.overlays.get(path)?.pendingEdit) return [];
   const isAsked = (kind: string): boolean =>
     !context.only?.length || context.only.some((only) => kind === only || kind.startsWith(`${only}.`) || only === "");
   const actionOf = ({ title, edits }: Fix, kind: string): CodeAction[] => {
@@ -39,22 +38,22 @@ export function codeActionsAt(workspace: Workspace, member: Member, { range, con
       ? touched
       : reported.filter(({ start }) => start.line === range.start.line);
   const quickFixes = (isAsked(CodeActionKind.QuickFix) ? asked : []).flatMap((each) => {
-    const fixes = fixesFor(each.finding, workbench);
+    const fixes = fixesFor(each.finding, fixContext);
     const diagnostics = [toDiagnostic(workspace, live, each)];
-    return [...fixes, disableRule(each.finding, workbench) ?? []]
+    return [...fixes, disableRule(each.finding, fixContext) ?? []]
       .flat()
       .flatMap((fix) =>
         actionOf(fix, CodeActionKind.QuickFix).map((action) => ({ ...action, diagnostics, isPreferred: fix === fixes[0] })),
       );
   });
   const refactorings = isAsked(CodeActionKind.RefactorRewrite)
-    ? refactoringsAt(file, lines.offsetAt(range.start), workbench)
+    ? refactoringsAt(file, lines.offsetAt(range.start), fixContext)
     : [];
   const { edits } =
     context.only?.length && isAsked(FIX_ALL)
       ? safeEditsFor(
           reported.map(({ finding }) => finding),
-          workbench,
+          fixContext,
         )
       : { edits: [] };
   const actions = [
@@ -71,7 +70,7 @@ function workspaceEditOf(workspace: Workspace, { live }: Member, edits: readonly
   const changes: Record<string, TextEdit[]> = {};
   for (const { file, start, end, text } of edits.toSorted((left, right) => left.start - right.start || left.end - right.end)) {
     const lines = live.project.linesOf(file.path);
-    if (!lines || live.project.overlays.get(file.path)?.drift) return undefined;
+    if (!lines || live.project.overlays.get(file.path)?.pendingEdit) return undefined;
     const uri = workspace.uriOf({ live, path: file.path });
     changes[uri] = [
       ...(changes[uri] ?? []),

@@ -12,7 +12,11 @@ const SEVERITIES = { error: DiagnosticSeverity.Error, warning: DiagnosticSeverit
 export function diagnosticsOf(workspace: Workspace, { live, path }: Member): Diagnostic[] {
   const cause = live.project.overlays.has(path) ? live.project.skipped.get(path) : undefined;
   if (cause !== undefined) return [wholeLine(0, `This file is not checked: ${cause}`, DiagnosticSeverity.Information)];
-  return live.report(path).map((finding) => toDiagnostic(workspace, live, finding));
+  const notices = live.isIndexed && live.project.overlays.has(path) ? live.project.notices(path) : [];
+  return [
+    ...live.report(path).map((finding) => toDiagnostic(workspace, live, finding)),
+    ...notices.map(({ line, message }) => wholeLine(line, message, DiagnosticSeverity.Information)),
+  ];
 }
 
 export function toDiagnostic(

@@ -7,9 +7,9 @@ import {
   MarkupKind,
   TextDocumentSyncKind,
 } from "vscode-languageserver/node";
-import type { RubyParser } from "../syntax/parser";
 import { VERSION } from "../workspace/assets";
 import { Cache, defaultCacheFolder } from "../workspace/cache";
+import type { Surroundings } from "../workspace/live-project";
 import { ACTION_KINDS } from "./code-actions";
 import { SOURCE } from "./diagnostics";
 import { DiskWatch } from "./disk-watch";
@@ -31,7 +31,7 @@ export class Session {
   constructor(
     private readonly connection: Connection,
     params: InitializeParams,
-    parser: RubyParser,
+    parser: Surroundings["parser"],
   ) {
     const { capabilities, initializationOptions, workspaceFolders, rootUri, rootPath } = params;
     this.capabilities = capabilities;

@@ -8,7 +8,8 @@ export const aliasSurvivesUndef: Rule = {
   name: "alias-survives-undef",
   severity: "hint",
   summary: "An alias still reaches a method that was undefined.",
-  explanation: "An alias is a copy of the method, so undefining one name leaves the other callable.",
+  explanation: `An alias is a copy of the method, so undefining one name leaves the other callable. An alias that the same class makes
+is taken as a renaming, and is not reported.`,
   examples: {
     bad: "class Log\n  def clear = :cleared\n  alias reset clear\nend\n\nclass AuditLog < Log\n  undef_method :clear\nend",
     good: "class Log\n  def clear = :cleared\n  alias reset clear\nend\n\nclass AuditLog < Log\n  undef_method :clear, :reset\nend",
@@ -29,7 +30,7 @@ export const aliasSurvivesUndef: Rule = {
     const survivor = copies.find((copy) => {
       const isCopy =
         copy.original !== undefined && copy.name !== name && copy.visibility === "public" && originals.includes(originalOf(copy));
-      return isCopy && lookUp(graph, owner, copy.name, view).entries.includes(copy);
+      return isCopy && copy.owner !== owner && lookUp(graph, owner, copy.name, view).entries.includes(copy);
     });
     return (
       survivor && {

@@ -1,3 +1,4 @@
+import { mayBeCalledFromOutside } from "../dispatch/outside-callers";
 import { inForce } from "../graph/lookup/history";
 import { FINAL_VIEW } from "../graph/model/timeline";
 import { noteAt, type Rule } from "./rule";
@@ -12,7 +13,8 @@ export const ineffectiveModifier: Rule = {
     bad: "class Report\n  private\n\n  def self.cache = {}\nend",
     good: "class Report\n  private_class_method def self.cache = {}\nend",
   },
-  checkStep(step, { inference: { graph } }) {
+  checkStep(step, { inference }) {
+    const { graph } = inference;
     if (step.kind === "idle-modifier") {
       const { node, verb } = step;
       const help = verb.endsWith("constant")
@@ -31,8 +33,9 @@ export const ineffectiveModifier: Rule = {
       method: entry.name,
       owner: entry.owner.label,
       notes: noteAt(modifier, `the \`${verb}\` section starts`),
-      help:
-        verb === "private"
+      help: mayBeCalledFromOutside(inference, entry)
+        ? "it is called with a receiver, and so must stay public: move it above the section"
+        : verb === "private"
           ? "use `private_class_method`, or move it above the section"
           : "define it under `protected` inside `class << self`, or move it above the section",
     };

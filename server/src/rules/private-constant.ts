@@ -9,13 +9,13 @@ export const privateConstant: Rule = {
     bad: "module Billing\n  RATE = 3\n  private_constant :RATE\nend\n\nBilling::RATE",
     good: "module Billing\n  RATE = 3\n  private_constant :RATE\n\n  def self.rate = RATE\nend\n\nBilling.rate",
   },
-  checkConstant: ({ node, owner, hiddenAt, readiness }) => ({
+  checkConstant: ({ node, owner, hiddenAt, handling }) => ({
     node,
     message: `private constant \`${owner.label}::${node.name}\` referenced`,
     method: node.name,
     owner: owner.label,
     notes: noteAt(hiddenAt, "made private"),
     help: `write \`${node.name}\` alone inside ${owner.label}, or make it public`,
-    readiness,
+    handling,
   }),
 };

@@ -11,9 +11,16 @@ export const respondToPrivate: Rule = {
     bad: "class Job\n  def run = (prepare if respond_to?(:prepare))\n  private def prepare = :ready\nend",
     good: "class Job\n  def run = (prepare if respond_to?(:prepare, true))\n  private def prepare = :ready\nend",
   },
-  checkMessage({ message, refusal, cases, attempt }, { inference: { graph }, file }) {
+  checkMessage({ message, refusal, certainty, cases, attempt }, { inference: { graph }, file }) {
     // Tests ask in order to assert the answer, and code asks about Kernel's names in order to avoid them.
-    if (message.route !== "question" || !refusal || refusal.reason === "undef" || refusal.evidence || !attempt || file.isTest)
+    if (
+      message.route !== "question" ||
+      !refusal ||
+      refusal.reason === "undef" ||
+      certainty !== "proven" ||
+      !attempt ||
+      file.isTest
+    )
       return undefined;
     const { entry, receiver, reason } = refusal;
     const hasOwnAnswer = cases.some((each) =>

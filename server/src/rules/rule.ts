@@ -1,6 +1,6 @@
 import type { ConstantRefusal } from "../dispatch/constants";
-import type { Outcome } from "../dispatch/dispatch";
-import type { Readiness } from "../dispatch/expectation";
+import type { Handling } from "../dispatch/expectation";
+import type { Outcome } from "../dispatch/outcome";
 import type { Place } from "../graph/model/modules";
 import type { Step } from "../graph/records/steps";
 import type { Scope } from "../inference/flow/flow";
@@ -39,7 +39,7 @@ export interface Report {
   owner: string;
   notes: Note[];
   help: string;
-  readiness?: Readiness;
+  handling?: Handling;
 }
 
 export interface Note {

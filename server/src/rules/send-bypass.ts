@@ -1,5 +1,6 @@
 import { reachedBySend } from "../dispatch/sends";
 import { isSentToSelf } from "../syntax/reading";
+import { ALWAYS_PRIVATE } from "../syntax/vocabulary";
 import type { Rule } from "./rule";
 import { homeOf, notesOnHiding } from "./wording";
 
@@ -18,7 +19,8 @@ export const sendBypass: Rule = {
     const entries = reachedBySend(outcome);
     const [entry] = entries;
     const { node } = outcome.message.site;
-    if (!entry?.stamp.file || node.kind !== "call" || isSentToSelf(node)) return undefined;
+    // `allocate` and then `send(:initialize)` is the one way to call a method that Ruby itself keeps private.
+    if (!entry?.stamp.file || ALWAYS_PRIVATE.has(entry.name) || node.kind !== "call" || isSentToSelf(node)) return undefined;
     if (entries.some(({ visibility }) => visibility !== "private" && visibility !== "protected")) return undefined;
     return {
       node: outcome.message.written,

@@ -1,11 +1,8 @@
 import { closest } from "fastest-levenshtein";
-import { readinessAround } from "../dispatch/expectation";
-import type { Graph } from "../graph/graph";
+import { handlingAround } from "../dispatch/expectation";
+import { isSurelyMissing } from "../dispatch/missing-targets";
 import { linksOf } from "../graph/lookup/ancestry";
-import { inForce } from "../graph/lookup/history";
-import { lookUp } from "../graph/lookup/methods";
-import { isCallable, type RubyModule } from "../graph/model/modules";
-import { MAYBE_BUILT_IN, type View } from "../graph/model/timeline";
+import type { RubyModule } from "../graph/model/modules";
 import type { MissingTarget } from "../graph/records/steps";
 import type { Rule } from "./rule";
 import { notesOnHiding } from "./wording";
@@ -16,15 +13,19 @@ export const unknownTarget: Rule = {
   summary: "A modifier, an alias or a removal names a method that is not there.",
   explanation: `\`private :name\`, \`alias\`, \`undef\` and their kin raise as the class is loaded if the method is not defined by
 then. \`remove_method\` needs a method of the class itself, and \`method(:name)\` one that was not undefined. It is
-reported only where every ancestor of the class is in sight.`,
+reported only where every ancestor of the class has been read.`,
   examples: {
     bad: "class Report\n  def totals = []\n  private :total\nend",
     good: "class Report\n  def totals = []\n  private :totals\nend",
   },
-  checkMessage({ message, refusal }) {
-    if ((message.route !== "method" && message.route !== "instance_method") || refusal?.reason !== "undef" || refusal.evidence)
+  checkMessage({ message, refusal, certainty }) {
+    if (
+      (message.route !== "method" && message.route !== "instance_method") ||
+      refusal?.reason !== "undef" ||
+      certainty !== "proven"
+    )
       return undefined;
-    const { entry, receiver, readiness } = refusal;
+    const { entry, receiver, handling } = refusal;
     return {
       node: message.written,
       message: `undefined method \`${message.name}\` for ${kindAndName(receiver)}`,
@@ -32,12 +33,11 @@ reported only where every ancestor of the class is in sight.`,
       owner: entry.owner.label,
       notes: notesOnHiding(entry),
       help: "take the method before it is undefined",
-      readiness,
+      handling,
     };
   },
   checkStep(step, { inference, file }) {
-    if (step.kind !== "missing-target" || !isSurelyMissing(inference.graph, step, { file, from: step.time, to: step.time }))
-      return undefined;
+    if (step.kind !== "missing-target" || !isSurelyMissing(inference, step, file)) return undefined;
     const { node, name, module, among } = step;
     const message =
       among === "ancestors"
@@ -50,42 +50,10 @@ reported only where every ancestor of the class is in sight.`,
       owner: module.label,
       notes: [],
       help: helpFor(step),
-      readiness: readinessAround(inference, file, node),
+      handling: handlingAround(inference, file, node),
     };
   },
 };
-
-function isSurelyMissing(graph: Graph, { module, name, among }: MissingTarget, view: View): boolean {
-  const searched =
-    among === "ancestors" ? linksOf(module).flatMap((link) => (link.stamp === MAYBE_BUILT_IN ? [] : link.module)) : [module];
-  if (searched.some((each) => mayHaveMore(graph, each, module)) || graph.strays.has(name)) return false;
-  if (among === "own constants")
-    return !module.constants?.get(name)?.some(({ stamp }) => stamp.time <= view.to || stamp.file !== view.file);
-  if (among === "own methods")
-    return !inForce(module.methods.get(name) ?? [], module, view, graph.order).changes.some(isCallable);
-  const starts = module.isClass ? [module] : [module, module.refined ?? graph.object];
-  return starts.every((start) => {
-    const { entries, passedUnseen } = lookUp(graph, start, name, view);
-    return !passedUnseen && !entries.some(isCallable);
-  });
-}
-
-/** Gems and the standard library differ by version and may be written in C, and an unread gem may add to any class. */
-function mayHaveMore(graph: Graph, ancestor: RubyModule, module: RubyModule): boolean {
-  const named = ancestor.attached?.kind === "module" ? ancestor.attached : ancestor;
-  if (
-    named.unknownMacros > 0 ||
-    ancestor.unknownMacros > 0 ||
-    graph.isPartlyUnread(ancestor) ||
-    ancestor.wildcards.some(({ effect }) => effect === "defines")
-  )
-    return true;
-  return (
-    named.home?.origin === "gem" ||
-    named.origin === "library" ||
-    (ancestor === module && named.origin === "core" && graph.hasUnreadCode)
-  );
-}
 
 function helpFor({ module, name, among, verb, time }: MissingTarget): string {
   const history = module.methods.get(name) ?? [];

@@ -1,4 +1,4 @@
-import type { Outcome, Refusal } from "../dispatch/dispatch";
+import type { Outcome, Refusal } from "../dispatch/outcome";
 import type { MethodEntry, RubyModule } from "../graph/model/modules";
 import { type Note, noteAt, type Report } from "./rule";
 
@@ -21,31 +21,27 @@ export function notesOnHiding(entry: MethodEntry): Note[] {
 }
 
 /** The refusal of a message that raises, if it is for that reason and as sure as asked. */
-export function raisedFor(
-  { refusal, message }: Outcome,
-  reason: Refusal["reason"],
-  certainty: "proven" | "likely",
-): Refusal | undefined {
+export function raisedFor(outcome: Outcome, reason: Refusal["reason"], certainty: "proven" | "likely"): Refusal | undefined {
+  const { refusal, message } = outcome;
   const raises = message.route !== "question" && message.route !== "method" && message.route !== "instance_method";
-  return raises && refusal?.reason === reason && (refusal.evidence === undefined) === (certainty === "proven")
-    ? refusal
-    : undefined;
+  return raises && refusal?.reason === reason && outcome.certainty === certainty ? refusal : undefined;
 }
 
 export function reportRefusal(
-  { message }: Outcome,
-  { reason, receiver, entry, evidence, readiness }: Refusal,
+  { message, certainty, doubts, isClosed }: Outcome,
+  { reason, receiver, entry, evidence, handling }: Refusal,
   help: string,
 ): Report {
-  const called = `${reason} method \`${message.name}\` ${evidence ? "is likely " : ""}called for ${describeReceiver(receiver)}`;
+  const hedge = certainty === "proven" ? undefined : isClosed ? doubts[0]?.message : evidence;
+  const called = `${reason} method \`${message.name}\` ${hedge ? "is likely " : ""}called for ${describeReceiver(receiver)}`;
   return {
     node: message.written,
-    message: evidence ? `${called} (${evidence})` : called,
+    message: hedge ? `${called} (${hedge})` : called,
     method: message.name,
     owner: entry.owner.label,
     notes: notesOnHiding(entry),
     help,
-    readiness,
+    handling,
   };
 }
 

@@ -27,7 +27,7 @@ export function dialectOf(path: string): Dialect {
 /** From text to facts. `document` names an open document, whose next parse is then incremental. */
 export function extractFacts(parser: RubyParser, text: string, dialect: Dialect, document?: string): Facts {
   const ruby = dialect === "erb" ? rubyOfTemplate(text) : text;
-  const { tree, errorAt, garbled } = parseWithRepairs(parser, ruby, document);
+  const { tree, errorAt, isUnparsable } = parseWithRepairs(parser, ruby, document);
   const program = new Lowering(ruby, tree, parser, HANDLERS).lower(tree.root);
   const writer = new ByteWriter();
   const uses = new UseWriter(writer);
@@ -35,5 +35,5 @@ export function extractFacts(parser: RubyParser, text: string, dialect: Dialect,
   const usesAt = uses.write();
   const programAt = encode(program, writer);
   const code = { ...writer.finish(), programAt, usesAt };
-  return { ...outline, code, suppressions: readSuppressions(text, tree.comments), errorAt, garbled };
+  return { ...outline, code, suppressions: readSuppressions(text, tree.comments), errorAt, isUnparsable };
 }

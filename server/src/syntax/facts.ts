@@ -7,7 +7,7 @@ export interface Facts extends Outline {
   /** The first spot that does not parse. */
   errorAt: number | null;
   /** The error could not be confined, so nothing that the file seems to define is certain. */
-  garbled: boolean;
+  isUnparsable: boolean;
 }
 
 /** What can be asked of a file without decoding its code. */

@@ -3,10 +3,20 @@ import type { Call, Constant, Def, Node } from "./nodes";
 import { constantPath, holderOf, isSentToSelf, literalName, statementsOf, variableBehind } from "./reading";
 import { forEachChild } from "./shapes";
 import { USE, type UseKind, type UseWriter } from "./uses";
-import { ADDERS, MODIFIERS, SENDERS } from "./vocabulary";
+import { ADDERS, MODIFIERS, SENDERS, words } from "./vocabulary";
 
 /** Given a class, these neither keep it nor instantiate it. */
 const CLASS_TESTS = new Set(["is_a?", "kind_of?", "instance_of?", "include", "extend", "prepend", "<", "<=", "=="]);
+
+/** Given a symbol or a variable's name, these call nothing by it. */
+const ONLY_COMPARE = words("== != [] key? has_key? alias_method instance_variable_get instance_variable_defined?");
+
+/** Called on a collection, these neither hand it on nor add anything that we don't follow. */
+const KEEP_TO_THEMSELVES = new Set([
+  ...ADDERS,
+  ...words(`[] fetch first last pop shift delete clear size length empty? any? all? none? count key? include? has_key? keys values
+    each each_value each_key each_pair each_with_index reverse_each map flat_map select reject find detect sort_by nil? join`),
+]);
 
 const WEIGHTS = { namespace: 0, body: 1, definition: 2 };
 
@@ -51,6 +61,8 @@ class OutlineWalk {
       case "constant":
         this.use(USE.passed, node.name);
         return this.visitNamed(node);
+      case "variable":
+        return this.use(USE.passed, node.name);
       case "literal":
         if (node.text && (node.type === "Symbol" || node.text.startsWith("@"))) this.use(USE.mentioned, node.text);
         return;
@@ -75,7 +87,8 @@ class OutlineWalk {
         if (node.target.kind === "variable") this.use(USE.written, node.target.name);
         return this.visit(node.value);
       case "match":
-        return [node.subject, ...node.patterns].forEach(this.visitNamed);
+        return [node.subject, ...node.patterns.filter(({ kind }) => kind !== "literal")].forEach(this.visitNamed);
+
       case "cast":
         return node.classes.forEach(this.visitNamed);
       case "rescue":
@@ -85,7 +98,7 @@ class OutlineWalk {
         break;
       case "alias":
         this.methodNames.add(literalName(node.name) ?? "");
-        break;
+        if (node.original.kind === "literal") return;
     }
     forEachChild(node, this.visit);
   };
@@ -137,14 +150,16 @@ class OutlineWalk {
     if (collection) this.use(USE.written, collection);
     const holder = this.def && holderOf(receiver);
     if (holder) this.use(USE.receiving, holder);
-    if (receiver) this.visitNamed(receiver);
+    if (receiver && (receiver.kind !== "variable" || !KEEP_TO_THEMSELVES.has(name))) this.visitNamed(receiver);
     const first = literalName(args[0]);
     if (first !== undefined && SENDERS.has(name)) this.use(USE.mentioned, first);
     if (first === undefined && SENDERS.has(name) && args.length > 1) this.noteComputed(call);
+    if (first === undefined && name === "instance_variable_set") this.use(USE.computed, "@");
     if (!receiver && !this.def) this.noteMacro(call);
     for (const argument of args) {
-      if (CLASS_TESTS.has(name)) this.visitNamed(argument);
-      else if (argument.kind !== "literal" || !(MODIFIERS.has(name) || name.startsWith("attr_"))) this.visit(argument);
+      if (CLASS_TESTS.has(name) && argument.kind === "constant") this.visitNamed(argument);
+      else if (argument.kind !== "literal" || !(MODIFIERS.has(name) || name.startsWith("attr_") || ONLY_COMPARE.has(name)))
+        this.visit(argument);
     }
     if (call.block) this.visit(call.block);
   }

@@ -2,7 +2,7 @@ import { Edit, Language, Parser, type Point, type Tree } from "web-tree-sitter";
 import { type GrammarTables, readGrammarTables } from "./grammar-tables";
 import { LimitExceeded, PARSE_TIME_LIMIT_MS } from "./limits";
 import { type Heap, withShortcuts } from "./shortcuts";
-import { holdsForOriginal, squeeze } from "./squeeze";
+import { holdsForOriginal, stripLayout } from "./strip-layout";
 import { changeBetween } from "./text-change";
 import { type Gaps, readTree, type SyntaxTree } from "./tree";
 
@@ -58,9 +58,9 @@ export class RubyParser {
 
   /** Gives the same tree sooner, but for its comments, of which those on neighbouring lines come as one. */
   parseSqueezed(text: string): SyntaxTree {
-    const squeezed = squeeze(text);
-    const tree = this.parseOnce(this.quick, squeezed.text, squeezed.gaps);
-    return holdsForOriginal(tree, squeezed, text) ? tree : this.parse(text);
+    const stripped = stripLayout(text);
+    const tree = this.parseOnce(this.quick, stripped.text, stripped.gaps);
+    return holdsForOriginal(tree, stripped, text) ? tree : this.parse(text);
   }
 
   /** The tree is kept, and the next parse of that document reuses its unchanged parts. */

@@ -7,13 +7,13 @@ export interface Patch {
   editedDefs: Def[];
   /** Blocks of the load-time code, such as the body of a test, that define nothing before or after. */
   editedBlocks: Block[];
-  restatements: Restatement[];
+  statementEdits: StatementEdit[];
   /** Brings the old nodes up to date in place, so that all that refers to them stays true. */
   apply(): void;
 }
 
 /** Some statements in a row have given way to others, in a class body that stands in nothing but other such bodies. */
-export interface Restatement {
+export interface StatementEdit {
   holder: ModuleBody | SingletonBody;
   at: number;
   removed: readonly Node[];
@@ -23,21 +23,21 @@ export interface Restatement {
 export function patchBetween(old: Node, edited: Node): Patch | undefined {
   const pairs: [Node, Node][] = [];
   const blocks: [Block, Block][] = [];
-  const restated: [Restatement, body: Node][] = [];
+  const restated: [StatementEdit, body: Node][] = [];
 
   /** Leaves nothing behind where it fails. `isOutright` says that the nodes are statements of the file or of such a body. */
   function align(before: Node, after: Node, isOutright = false): boolean {
     if (before.kind !== after.kind) return false;
-    const [pairCount, blockCount, restatedCount] = [pairs.length, blocks.length, restated.length];
+    const [pairCount, blockCount, editedCount] = [pairs.length, blocks.length, restated.length];
     pairs.push([before, after]);
     if (alignFields(before, after, isOutright)) return true;
-    [pairs.length, blocks.length, restated.length] = [pairCount, blockCount, restatedCount];
+    [pairs.length, blocks.length, restated.length] = [pairCount, blockCount, editedCount];
     if (before.kind !== "block" || before.defines || (after as Block).defines) return false;
     blocks.push([before, after as Block]);
     return true;
   }
 
-  function alignBodies(holder: Restatement["holder"], body: Node): boolean {
+  function alignBodies(holder: StatementEdit["holder"], body: Node): boolean {
     const [before, after] = [statementsOf(holder.body), statementsOf(body)];
     const shared = Math.min(before.length, after.length);
     let at = 0;
@@ -76,7 +76,7 @@ export function patchBetween(old: Node, edited: Node): Patch | undefined {
       before.kind === "def" && before.digest !== (after as Def).digest ? before : [],
     ),
     editedBlocks: blocks.map(([block]) => block),
-    restatements: restated.map(([each]) => each).filter(({ removed, added }) => removed.length + added.length > 0),
+    statementEdits: restated.map(([each]) => each).filter(({ removed, added }) => removed.length + added.length > 0),
     apply() {
       for (const [before, after] of pairs) moveTo(before, after);
       for (const [before, { start, end, parameters, body }] of blocks) Object.assign(before, { start, end, parameters, body });

@@ -9,7 +9,7 @@ export interface Parsed {
   /** The first spot that is no Ruby, as far as the grammar and our repairs can tell. */
   errorAt: number | null;
   /** The error could not be confined to a few lines, so the file's structure is not to be trusted. */
-  garbled: boolean;
+  isUnparsable: boolean;
 }
 
 /** Each attempt is a full parse. */
@@ -30,7 +30,7 @@ export function parseWithRepairs(parser: RubyParser, text: string, document?: st
       : mayHaveDirectives(text)
         ? parser.parse(capitalized)
         : parser.parseSqueezed(capitalized);
-  if (tree.errors.length === 0) return { tree, errorAt: null, garbled: false };
+  if (tree.errors.length === 0) return { tree, errorAt: null, isUnparsable: false };
 
   let mended = withoutEndlessCommands(withJoinedOperators(capitalized, tree.comments));
   const first = mended === capitalized ? tree : parser.parse(mended);
@@ -42,8 +42,8 @@ export function parseWithRepairs(parser: RubyParser, text: string, document?: st
     mended = mended.slice(0, line.start) + " ".repeat(line.end - line.start) + mended.slice(line.end);
     attempt = parser.parse(mended);
   }
-  const garbled = attempt.errors.length > 0;
-  return { tree: garbled ? first : attempt, errorAt, garbled };
+  const isUnparsable = attempt.errors.length > 0;
+  return { tree: isUnparsable ? first : attempt, errorAt, isUnparsable };
 }
 
 /** Generated parsers hold tables of a million numbers, whose tree alone would take 200 MB. */

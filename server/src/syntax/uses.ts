@@ -12,11 +12,11 @@ export const USE = {
   mentioned: 2,
   /** A one-word key of a hash, from which a Struct or an OpenStruct may get a method. */
   keyed: 3,
-  /** A `send` with arguments of a name that is computed: by its literal start, by `=` for a setter, or by nothing. */
+  /** A `send` with arguments of a name that is computed: by its literal start, by `=` for a setter, or by nothing. `@` is an `instance_variable_set`. */
   computed: 4,
   /** `Name.new`, by the constant's last segment. */
   instantiated: 5,
-  /** A constant used as a value, so that its class may be instantiated under another name. */
+  /** A constant or an instance variable used as a value, so that its class or its collection may go anywhere. */
   passed: 6,
   /** `Scope::Name`. */
   scoped: 7,

@@ -86,3 +86,6 @@ export const ITERATORS = new Set(
 export function words(text: string): Set<string> {
   return new Set(text.split(/\s+/));
 }
+
+/** Ruby makes these private wherever they are defined. */
+export const ALWAYS_PRIVATE = words("initialize initialize_copy initialize_clone initialize_dup respond_to_missing?");

@@ -1,6 +1,8 @@
 import { existsSync, mkdirSync, readFileSync } from "node:fs";
-import { dirname } from "node:path";
+import { dirname, resolve } from "node:path";
 import * as z from "zod/mini";
+import { append } from "../graph/model/lists";
+import { faultOf } from "../syntax/directives";
 import type { Diagnostic } from "./diagnostics";
 import { decodeText } from "./encoding";
 import { causeOf, InputError } from "./errors";
@@ -18,21 +20,26 @@ const entrySchema = z.object({
 });
 const baselineSchema = z.object({ version: z.literal(BASELINE_VERSION), findings: z.array(entrySchema) });
 
-type Entry = z.infer<typeof entrySchema>;
+export type Entry = z.infer<typeof entrySchema>;
 
 /** Longer lines are told apart by their start. */
 const MAX_CODE_LENGTH = 200;
 
 /** Findings that a team has accepted. Each is known by its file, rule, method and line of code, not by its line number. */
 export class Baseline {
-  private readonly counts: Map<string, number>;
+  private readonly byFault = new Map<string, Entry[]>();
+  private readonly paths: ReadonlySet<string>;
 
-  constructor(private readonly entries: readonly Entry[] = []) {
-    this.counts = new Map();
-    for (const entry of entries) this.counts.set(keyOf(entry), (this.counts.get(keyOf(entry)) ?? 0) + entry.count);
+  /** `root` is the folder from which the entries' paths start. */
+  constructor(
+    private readonly entries: readonly Entry[] = [],
+    private readonly root = "",
+  ) {
+    for (const entry of entries) append(this.byFault, faultKeyOf(entry), entry);
+    this.paths = new Set(entries.map(({ path }) => path));
   }
 
-  static load(file: string, isRequired: boolean): Baseline {
+  static load(file: string, isRequired: boolean, root: string): Baseline {
     if (!isRequired && !existsSync(file)) return new Baseline();
     let written: unknown;
     try {
@@ -49,17 +56,32 @@ export class Baseline {
       throw new InputError(
         `${file}: not a baseline: \`${result.error.issues[0]?.path.join(".") || "version"}\` is missing or wrong`,
       );
-    return new Baseline(result.data.findings);
+    return new Baseline(result.data.findings, root);
   }
 
-  /** Of equal findings, the first ones are taken as the accepted. */
   withoutAccepted<Item extends Diagnostic>(diagnostics: readonly Item[]): Item[] {
-    const seen = new Map<string, number>();
-    return diagnostics.filter((diagnostic) => {
-      const key = keyOf(entryOf(diagnostic));
-      seen.set(key, (seen.get(key) ?? 0) + 1);
-      return (seen.get(key) ?? 0) > (this.counts.get(key) ?? 0);
-    });
+    return diagnostics.length === 0 ? [] : this.match(diagnostics).fresh;
+  }
+
+  /** Of equal findings, the first ones are taken as the accepted. `unused` are the entries with findings to spare. */
+  match<Item extends Diagnostic>(diagnostics: readonly Item[]): { fresh: Item[]; unused: Entry[] } {
+    const left = new Map<Entry, number>();
+    const take = (entries: readonly Entry[]): boolean => {
+      const entry = entries.find((each) => (left.get(each) ?? each.count) > 0);
+      if (entry) left.set(entry, (left.get(entry) ?? entry.count) - 1);
+      return entry !== undefined;
+    };
+    const alike = (diagnostic: Diagnostic): readonly Entry[] => this.byFault.get(faultKeyOf(entryOf(diagnostic))) ?? [];
+    const unmatched = diagnostics.filter((each) => !take(alike(each).filter(({ path }) => path === each.path)));
+    // The entries of a file that is gone serve a file that has none, which is how a renamed one looks.
+    const fresh = unmatched.filter(
+      (each) => this.paths.has(each.path) || !take(alike(each).filter(({ path }) => this.isGone(path))),
+    );
+    return { fresh, unused: this.entries.filter((entry) => (left.get(entry) ?? entry.count) > 0) };
+  }
+
+  isGone(path: string): boolean {
+    return !existsSync(resolve(this.root, path));
   }
 
   /** Writes these findings, and keeps the entries of the files that `isKept` names, which were not checked. */
@@ -85,4 +107,8 @@ function entryOf({ path, rule, method, code }: Diagnostic): Entry {
 
 function keyOf({ path, rule, method, code }: Entry): string {
   return JSON.stringify([path, rule, method, code]);
+}
+
+function faultKeyOf({ rule, method, code }: Entry): string {
+  return JSON.stringify([faultOf(rule), method, code]);
 }

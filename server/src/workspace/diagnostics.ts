@@ -2,7 +2,7 @@ import type { Finding } from "../analysis/check";
 import type { Place } from "../graph/model/modules";
 import type { Severity } from "../rules/rule";
 import type { Span } from "../syntax/nodes";
-import { nameSpan } from "../syntax/reading";
+import { covers } from "./comments";
 import type { Lines, Position } from "./lines";
 import type { Settings } from "./settings";
 
@@ -33,14 +33,12 @@ export function locationOf(path: string, { start, end }: Span, lines: Lines): Lo
 }
 
 /** Undefined for a finding that the settings or a comment switch off. */
-export function severityOf({ rule, file, node, readiness }: Finding, settings: Settings): Severity | undefined {
+export function severityOf(finding: Finding, settings: Settings): Severity | undefined {
+  const { rule, file, handling } = finding;
   const configured = settings.rules?.[rule.name] ?? rule.severity;
-  const { start } = nameSpan(node);
-  const isSuppressed = file.facts.suppressions.some(
-    (each) => (each.rule === rule.name || each.rule === "all") && each.start <= start && start <= each.end,
-  );
+  const isSuppressed = file.facts.suppressions.some((each) => covers(each, finding));
   if (configured === "off" || isSuppressed || (rule.isOffInTests && file.isTest)) return undefined;
-  return configured === "error" && readiness === "rescued" ? "warning" : configured;
+  return configured === "error" && handling === "rescued" ? "warning" : configured;
 }
 
 export function diagnosticOf(
@@ -48,13 +46,13 @@ export function diagnosticOf(
   severity: Severity,
   locate: (place: Place) => Location | undefined,
 ): Diagnostic | undefined {
-  const { rule, method, owner, help, readiness } = finding;
+  const { rule, method, owner, help, handling } = finding;
   const location = locate(finding);
   const notes = finding.notes.flatMap(({ place, text }) => {
     const noted = locate(place);
     return noted ? [{ ...noted, text }] : [];
   });
-  const message = readiness === "rescued" ? `${finding.message}, and a \`rescue\` hides the error` : finding.message;
+  const message = handling === "rescued" ? `${finding.message}, and a \`rescue\` hides the error` : finding.message;
   return location && { ...location, rule: rule.name, severity, message, method, owner, help, notes };
 }
 

@@ -84,11 +84,11 @@ export class LiveProject {
     const { project, around } = this;
     const lastGood =
       this.goodTexts.get(path) ??
-      (project.analysis.file(path)?.facts.garbled === false ? project.linesOf(path)?.text : undefined);
+      (project.analysis.file(path)?.facts.isUnparsable === false ? project.linesOf(path)?.text : undefined);
     const extracted = extractFromText(around.parser, path, () => withinLimit(text), join(this.root, path));
-    const isHeld = "facts" in extracted && extracted.facts.garbled && lastGood !== undefined;
-    project.overlays.set(path, { lines: new Lines(text), drift: isHeld ? changeBetween(lastGood, text) : undefined });
-    if (isHeld || ("facts" in extracted && !extracted.facts.garbled)) this.goodTexts.set(path, isHeld ? lastGood : text);
+    const isHeld = "facts" in extracted && extracted.facts.isUnparsable && lastGood !== undefined;
+    project.overlays.set(path, { lines: new Lines(text), pendingEdit: isHeld ? changeBetween(lastGood, text) : undefined });
+    if (isHeld || ("facts" in extracted && !extracted.facts.isUnparsable)) this.goodTexts.set(path, isHeld ? lastGood : text);
     else this.goodTexts.delete(path);
     if (!isHeld) project.take(path, extracted);
     const requires = "facts" in extracted ? extracted.facts.requires : [];
@@ -153,7 +153,7 @@ export class LiveProject {
       configuration = previous ?? configure(this.root, overrides, {});
     }
     try {
-      this.baseline = Baseline.load(configuration.baselineFile, false);
+      this.baseline = Baseline.load(configuration.baselineFile, false, this.root);
     } catch (error) {
       this.baselineError = causeOf(error);
     }

@@ -1,17 +1,21 @@
 import { dirname, isAbsolute, join, relative, resolve } from "node:path";
 import { Analysis, type Environment } from "../analysis/analysis";
 import type { Finding } from "../analysis/check";
-import type { Workbench } from "../fixes/fix";
+import type { FixContext } from "../fixes/fix";
 import type { Place } from "../graph/model/modules";
+import type { Span } from "../syntax/nodes";
 import { nameSpan } from "../syntax/reading";
 import type { Origin } from "../syntax/source-file";
 import { spanAfter, type TextChange } from "../syntax/text-change";
+import type { Notice } from "./comments";
+import { noticesOnComments } from "./comments";
 import type { Configuration } from "./configuration";
 import { byPosition, type Diagnostic, diagnosticOf, type Location, locationOf, severityOf } from "./diagnostics";
 import { Discovery, rubyFilesUnder } from "./discovery";
 import { causeOf } from "./errors";
 import type { Extracted } from "./extraction";
 import { Indexing, type IndexingOptions, type ReadFile } from "./indexing";
+import type { Position } from "./lines";
 import { Lines } from "./lines";
 import { isInside, withForwardSlashes } from "./paths";
 import { readTextIfAny } from "./reading";
@@ -28,7 +32,7 @@ export interface ProjectOptions {
 export interface Overlay {
   lines: Lines;
   /** While the text does not parse, the analysis keeps the facts of the last one that did. This is what has changed since. */
-  drift: TextChange | undefined;
+  pendingEdit: TextChange | undefined;
 }
 
 export interface Reported extends Diagnostic {
@@ -78,7 +82,8 @@ export class Project {
       rubyVersion: ruby.version,
       gems,
       bundledFeatures: bundle.bundledFeatures,
-      hasMissingGems: bundle.missing.length > 0,
+      missingGems: bundle.missing,
+      isLocked: bundle.isLocked,
       hasNativeCode: this.hasNativeCode,
     };
   }
@@ -103,7 +108,7 @@ export class Project {
     return [...new Set(all.flatMap(({ files }) => files))];
   }
 
-  get workbench(): Workbench {
+  get fixContext(): FixContext {
     const { analysis } = this;
     return {
       get inference() {
@@ -205,10 +210,41 @@ export class Project {
 
   readonly locate = ({ file, node }: Place): Location | undefined => {
     const lines = this.linesOf(file.path);
-    const drift = this.overlays.get(file.path)?.drift;
-    const span = drift ? spanAfter(drift, nameSpan(node)) : nameSpan(node);
+    const span = this.spanNow(file.path, nameSpan(node));
     return lines && span && locationOf(file.path, span, lines);
   };
+
+  /** Where a span of the analysed text now stands, if an edit that does not parse has left it. */
+  spanNow(path: string, span: Span): Span | undefined {
+    const pendingEdit = this.overlays.get(path)?.pendingEdit;
+    return pendingEdit ? spanAfter(pendingEdit, span) : span;
+  }
+
+  /** The offset in the analysed text of a position in the present one. */
+  offsetOf(path: string, position: Position): number | undefined {
+    const offset = this.linesOf(path)?.offsetAt(position);
+    const pendingEdit = this.overlays.get(path)?.pendingEdit;
+    if (offset === undefined || !pendingEdit) return offset;
+    return spanAfter(
+      { start: pendingEdit.start, oldEnd: pendingEdit.newEnd, newEnd: pendingEdit.oldEnd },
+      { start: offset, end: offset },
+    )?.start;
+  }
+
+  notices(path: string): Notice[] {
+    const facts = this.analysis.file(path)?.facts;
+    if (
+      !facts?.suppressions.length ||
+      facts.isUnparsable ||
+      this.overlays.get(path)?.pendingEdit ||
+      !this.configuration.isReported(path)
+    )
+      return [];
+    const lines = this.linesOf(path);
+    return lines && this.analysis.file(path)?.origin === "project"
+      ? noticesOnComments(facts.suppressions, this.analysis.findings(path), lines)
+      : [];
+  }
 
   /** A file's findings as the settings and its comments leave them, in order. */
   report(path: string): Reported[] {

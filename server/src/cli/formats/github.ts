@@ -1,4 +1,5 @@
-import { inert } from "../terminal";
+import { tableOfStats } from "../stats";
+import { inert, inertInLogs } from "../terminal";
 import type { Results } from "./results";
 import { summaryOf } from "./text";
 
@@ -11,7 +12,8 @@ export function formatGithub(results: Results): string {
     const body = [message, ...notes.map((note) => `note: ${note.message} at ${note.path}:${note.line}`), `help: ${help}`];
     return `::${COMMANDS[severity]} ${properties.map(([key, value]) => `${key}=${escapeProperty(String(value))}`).join(",")}::${body.map(escapeText).join("%0A")}`;
   });
-  return `${[...commands, summaryOf(results)].join("\n")}\n`;
+  const stats = results.stats ? tableOfStats(results.stats).map(inertInLogs) : [];
+  return `${[...commands, ...stats, summaryOf(results)].join("\n")}\n`;
 }
 
 function escapeText(text: string): string {

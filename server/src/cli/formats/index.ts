@@ -9,6 +9,13 @@ const JSON_VERSION = 1;
 
 export const FORMATS = { text: formatText, json: formatJson, github: formatGithub, sarif: formatSarif };
 
-function formatJson({ files, diagnostics, skipped }: Results): string {
-  return toJson({ version: JSON_VERSION, files, diagnostics: diagnostics.map(({ code: _, ...rest }) => rest), skipped });
+function formatJson({ files, diagnostics, skipped, unparsed, stats }: Results): string {
+  return toJson({
+    version: JSON_VERSION,
+    files,
+    diagnostics: diagnostics.map(({ code: _, ...rest }) => rest),
+    skipped,
+    unparsed,
+    stats,
+  });
 }

@@ -1,4 +1,5 @@
 import type { Diagnostic, Location } from "../../workspace/diagnostics";
+import type { PrintableStats } from "../stats";
 
 /** What `check` prints. Paths are from the current folder; lines and columns count characters from 1. */
 export interface Results {
@@ -7,6 +8,9 @@ export interface Results {
   skipped: { path: string; reason: string }[];
   /** How many findings the baseline holds back. */
   accepted: number;
+  /** Lines that did not parse, in files that were checked around them. */
+  unparsed: { path: string; line: number }[];
+  stats?: PrintableStats;
 }
 
 export interface PrintableLocation {

@@ -1,4 +1,4 @@
-import { RULES } from "../../rules";
+import { RULES } from "../../analysis";
 import { VERSION } from "../../workspace/assets";
 import { type PrintableLocation, type Results, toJson } from "./results";
 

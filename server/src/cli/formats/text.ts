@@ -1,4 +1,5 @@
 import { loadStringWidth } from "../../workspace/on-demand";
+import { tableOfStats } from "../stats";
 import { type Colours, coloursOfOutput, counted, inert, inertInLogs } from "../terminal";
 import type { Printable, Results } from "./results";
 
@@ -9,6 +10,7 @@ export function formatText(results: Results): string {
   const colours = coloursOfOutput();
   const lines = [
     ...results.diagnostics.flatMap((diagnostic) => [...linesOf(diagnostic, colours), ""]),
+    ...(results.stats ? tableOfStats(results.stats) : []),
     colours.bold(summaryOf(results)),
   ];
   return `${lines.map(inertInLogs).join("\n")}\n`;

@@ -1,6 +1,19 @@
 import type { SourceFile } from "../../syntax/source-file";
 import { append } from "../model/lists";
 
+/** Where programs are kept that are run, and never required. */
+const TOOLING =
+  /^(?!(?:.*\/)?(?:app|lib)\/)(?:.*\/)?(?:bin|exe|scripts?|examples?|samples?|context(?:marks?)?|tools|docs?)\/|\.gemspec$|(?:^|\/)Gemfile$/;
+
+export function isTooling({ origin, path }: SourceFile): boolean {
+  return origin === "project" && TOOLING.test(path);
+}
+
+/** A helper of the tests, as opposed to a file of examples. */
+export function isTestSupport({ isTest, path }: SourceFile): boolean {
+  return isTest && !/_(?:spec|test)\.rb$|(?:^|\/)(?:test|spec)_(?!helper)[^/]*$/.test(path);
+}
+
 /** What the requires that surely run say about which files are loaded together. */
 export class LoadOrder {
   /** The replay is over, so that every require is known. Nothing else may be asked before. */
@@ -8,10 +21,47 @@ export class LoadOrder {
   private readonly requirers = new Map<SourceFile, SourceFile[]>();
   private readonly loaders = new Map<SourceFile, Set<SourceFile>>();
   private readonly maybeRequired = new Set<SourceFile>();
+  private readonly possibleRequires = new Map<SourceFile, SourceFile[]>();
+  /** Files that load others by a computed path, as in `Dir["plugins/*.rb"].each { |path| require path }`. */
+  private readonly loadersOfAnything = new Set<SourceFile>();
+  private hasComputedRequire = false;
+  private readonly programs = new Map<SourceFile, ReadonlySet<SourceFile> | "anything" | "no program">();
 
   addRequire(from: SourceFile, required: SourceFile, isSure: boolean): void {
     this.maybeRequired.add(required);
+    append(this.possibleRequires, from, required);
     if (isSure) append(this.requirers, required, from);
+  }
+
+  addComputedRequire(from: SourceFile): void {
+    this.loadersOfAnything.add(from);
+    this.hasComputedRequire ||= from.origin === "project" && !from.isTest && !isTooling(from);
+  }
+
+  isRequired(file: SourceFile): boolean {
+    return this.maybeRequired.has(file);
+  }
+
+  /** Whether what `file` does can be in force for the code of `other`. A test or a script reaches no further than itself. */
+  mayRunWith(file: SourceFile, other: SourceFile): boolean {
+    if (file === other) return true;
+    if (file.isTest) return other.isTest;
+    const program = this.programOf(file);
+    return typeof program === "string" || program.has(other);
+  }
+
+  /** For a script that nothing loads, the files that it may load. */
+  private programOf(file: SourceFile): ReadonlySet<SourceFile> | "anything" | "no program" {
+    let program = this.programs.get(file);
+    if (!program) {
+      const isAlone =
+        this.isScript(file) && (isTooling(file) || (!this.hasComputedRequire && !/(?:^|\/)init\.rb$/.test(file.path)));
+      const files = new Set(isAlone ? [file] : []);
+      for (const each of files) for (const required of this.possibleRequires.get(each) ?? []) files.add(required);
+      program = !isAlone ? "no program" : this.loadersOfAnything.has(file) && !isTooling(file) ? "anything" : files;
+      this.programs.set(file, program);
+    }
+    return program;
   }
 
   /** Loading `file` loads `other`. */

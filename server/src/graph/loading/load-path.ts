@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import type { SourceFile } from "../../syntax/source-file";
 import { append } from "../model/lists";
+import { isTooling } from "./load-order";
 
 /** A gem that the lock file names and that we found. */
 export interface Gem {
@@ -73,7 +74,8 @@ export class LoadPath {
     let bestScore = -1;
     for (const { file, score: weight } of declarers) {
       const isNamed = isNamedAfter(file, name);
-      const score = (file.isTest ? 0 : 16) + (isNamed ? 8 : 0) + (isNamed && file.origin === "gem" ? 4 : 0) + weight;
+      const score =
+        (file.isTest || isTooling(file) ? 0 : 16) + (isNamed ? 8 : 0) + (isNamed && file.origin === "gem" ? 4 : 0) + weight;
       if (score > bestScore || (score === bestScore && isNamed && file.path.length < (best?.path.length ?? 0))) {
         [best, bestScore] = [file, score];
       }
@@ -87,12 +89,17 @@ export class LoadPath {
 export function isNamedAfter(file: SourceFile, constant: string): boolean {
   const name = constant.slice(constant.lastIndexOf(":") + 1).toLowerCase();
   const stem = basenameOf(file.path).slice(0, -".rb".length);
-  return stem.replace(/[_-]/g, "") === name.replaceAll("_", "") && !/(?:core_ext|initializers|patch(?:es)?)\//.test(file.path);
+  return stem.replace(/[_-]/g, "") === name.replaceAll("_", "") && !isPatchFile(file);
+}
+
+export function isPatchFile({ path }: SourceFile): boolean {
+  return /(?:core_ext|initializers|patch(?:es)?)\//.test(path);
 }
 
 /** The file is where the constant, or its outermost namespace, would be looked for. */
 export function isAtHome(file: SourceFile, constant: string): boolean {
   const namespace = constant.replace(/::.*/, "").toLowerCase();
+  if (isPatchFile(file) && !/::.*(?:Patch|CoreExt)/.test(constant)) return false;
   return (
     isNamedAfter(file, constant) ||
     file.path

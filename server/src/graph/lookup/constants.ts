@@ -1,9 +1,11 @@
 import type { SourceFile } from "../../syntax/source-file";
 import { builtInScopes } from "../built-ins/built-ins";
+import type { Gap } from "../gaps/gap";
 import type { Graph } from "../graph";
+import { isTooling } from "../loading/load-order";
 import type { ConstantEntry, Link, Nesting, RubyModule } from "../model/modules";
 import { BUILT_IN, isOver } from "../model/timeline";
-import { UNKNOWN } from "../model/values";
+import { matchesPattern, UNKNOWN } from "../model/values";
 
 export interface FoundConstant extends ConstantEntry {
   owner: RubyModule;
@@ -104,11 +106,22 @@ export class ConstantFinder {
       stamp.file === file ||
       (order.isComplete && file !== undefined && stamp.file !== undefined && order.loads(file, stamp.file));
     const seen = entries.filter(isSeen);
-    const rivals = seen.length > 0 ? seen : entries.filter(({ stamp }) => !stamp.file?.isTest);
-    const chosen = rivals.at(-1) ?? last;
+    // A test's fake, or a gemspec's `module Chef` in place of the class, counts only for those who load it.
+    const isShared = ({ stamp }: ConstantEntry): boolean => !stamp.file || !(stamp.file.isTest || isTooling(stamp.file));
+    const possible = seen.length > 0 ? seen : entries.filter(isShared);
+    const chosen = possible.at(-1) ?? last;
     const isReplayed = !order.isComplete && seen.length > 0 && !isOver(chosen.stamp.region);
     const isSettled =
-      isReplayed || (rivals.length > 0 && rivals.every(({ value }) => value === chosen.value && value !== UNKNOWN));
-    return isSettled || rivals.length === 1 ? chosen : { value: UNKNOWN, assignedAt: undefined, stamp: last.stamp };
+      isReplayed || (possible.length > 0 && possible.every(({ value }) => value === chosen.value && value !== UNKNOWN));
+    return isSettled || possible.length === 1 ? chosen : { value: UNKNOWN, assignedAt: undefined, stamp: last.stamp };
   }
+}
+
+/** `const_set(name, …)` in a module around the code may put another constant in front of the one that was found. */
+export function gapInFrontOf(found: FoundConstant, nesting: Nesting, name: string): Gap | undefined {
+  for (let scope = nesting; scope.parent && scope.module !== found.owner && found.stamp.file; scope = scope.parent) {
+    const gap = scope.module?.constantGaps.find(({ names }) => matchesPattern(names, name));
+    if (gap) return gap;
+  }
+  return undefined;
 }

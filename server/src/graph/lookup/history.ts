@@ -2,11 +2,12 @@ import type { SourceFile } from "../../syntax/source-file";
 import type { LoadOrder } from "../loading/load-order";
 import { NONE } from "../model/lists";
 import type { Place, RubyModule } from "../model/modules";
-import { impliedSince, type Stamp, type View } from "../model/timeline";
+import { impliedSince, isWithin, mayBePast, type Stamp, type View } from "../model/timeline";
 
 export interface Change {
   stamp: Stamp;
   definedAt?: Place | undefined;
+  visibilitySetAt?: Place | undefined;
 }
 
 /** The changes of a history that may be the one in force, newest first. */
@@ -24,9 +25,9 @@ export type Presence = "sure" | "maybe" | "absent";
 /** Whether a change to `module` has happened when the code of the view runs. */
 export function presenceOf(stamp: Stamp, module: RubyModule, view: View, order: LoadOrder): Presence {
   if (stamp.time === 0) return "sure";
-  if (isYetToCome(stamp, view, order)) return "absent";
+  if (isYetToCome(stamp, view, order) || isOfAnotherProgram(stamp, module, view, order)) return "absent";
   // What a module is given as it is made, it has for as long as other files can see it.
-  const isPast = stamp.time <= view.from || stamp.isUnplaced || (stamp.file === module.home && stamp.file !== view.file);
+  const isPast = mayBePast(stamp, view) || (stamp.file === module.home && stamp.file !== view.file);
   return isPast && isImplied(stamp, module.created.time, view) && isLoaded(stamp, module, view, order) ? "sure" : "maybe";
 }
 
@@ -50,21 +51,32 @@ function inForceAmong<Item extends Change>(
   order: LoadOrder,
 ): InForce<Item> {
   const changes: Item[] = [];
-  const newer: Stamp[] = [];
+  const newer: Item[] = [];
   let mayBeNone = true;
-  for (const change of withoutRivals(history, module, view, order).toReversed()) {
+  for (const change of withoutOtherScripts(history, module, view, order).toReversed()) {
     const presence = presenceOf(change.stamp, module, view, order);
     if (presence === "absent") continue;
     if (presence === "sure") mayBeNone = false;
-    if (newer.some((stamp) => supersedes(stamp, change.stamp, module, view, order))) continue;
+    if (newer.some((each) => supersedes(each, change, module, view, order))) continue;
     changes.push(change);
-    if (newer.length < MAX_COMPARED) newer.push(change.stamp);
+    if (newer.length < MAX_COMPARED) newer.push(change);
   }
   return { changes, mayBeNone };
 }
 
-function isYetToCome({ time, file, isUnplaced }: Stamp, view: View, order: LoadOrder): boolean {
-  return time > view.to && !isUnplaced && (!file || !view.file || order.areOrdered(file, view.file));
+function isYetToCome({ time, file, runsAtAnyTime }: Stamp, view: View, order: LoadOrder): boolean {
+  return time > view.to && !runsAtAnyTime && (!file || !view.file || order.areOrdered(file, view.file));
+}
+
+/** A script's or a test's patch to a class that is not its own. */
+function isOfAnotherProgram(
+  { file, isByMacro, runsAtAnyTime }: Stamp,
+  module: RubyModule,
+  view: View,
+  order: LoadOrder,
+): boolean {
+  if (!file || !view.file || file === view.file || file.origin === "gem" || (isByMacro && !runsAtAnyTime)) return false;
+  return file !== module.home && !order.mayRunWith(file, view.file);
 }
 
 function isImplied(stamp: Stamp, time: number, view: View): boolean {
@@ -75,18 +87,28 @@ function isLoaded({ file }: Stamp, module: RubyModule, view: View, order: LoadOr
   return !file || !view.file || file === module.home || order.comesWith(view.file, file);
 }
 
-function supersedes(newer: Stamp, older: Stamp, module: RubyModule, view: View, order: LoadOrder): boolean {
-  if (!isImplied(newer, older.time, view)) return false;
-  const isPast = newer.time <= view.from || newer.isUnplaced;
+function supersedes(later: Change, earlier: Change, module: RubyModule, view: View, order: LoadOrder): boolean {
+  const [newer, older] = [later.stamp, earlier.stamp];
+  if (!isImplied(newer, older.time, view) || isTemporary(earlier, later, module, view)) return false;
+  const isPast = mayBePast(newer, view);
+  // Another file sees either both changes of one file or neither.
   if (newer.file === older.file) return isPast || (older.time > view.from && newer.file !== view.file);
   if (!isPast || !isLoaded(newer, module, view, order)) return false;
-  return (
-    !older.file || !newer.file || !order.isComplete || older.file === module.home || order.areOrdered(newer.file, older.file)
-  );
+  if (!older.file || !newer.file || !order.isComplete) return true;
+  // Two patches that no one file loads may come in either order.
+  return older.file === module.home || order.areOrdered(newer.file, older.file);
+}
+
+/** `public :name; yield; ensure private :name`: other code runs between the two. */
+function isTemporary(earlier: Change, later: Change, module: RubyModule, view: View): boolean {
+  const { runsAtAnyTime, region } = earlier.stamp;
+  if (!runsAtAnyTime || !region || isWithin(view, later.stamp.region) || region.start <= module.created.time) return false;
+  const isDefAndItsModifier = earlier.definedAt === later.definedAt && !earlier.visibilitySetAt;
+  return !isDefAndItsModifier;
 }
 
 /** A file's own definitions, and those it requires, outrank those of an unrelated script that reuses a class name. */
-function withoutRivals<Item extends Change>(
+function withoutOtherScripts<Item extends Change>(
   history: readonly Item[],
   module: RubyModule,
   view: View,

@@ -1,8 +1,7 @@
 import type { Graph } from "../graph";
 import { extended, NONE } from "../model/lists";
 import { bitsOfName, type Link, type MethodEntry, type RubyModule } from "../model/modules";
-import { MAYBE_BUILT_IN, type View } from "../model/timeline";
-import { matchesPattern } from "../model/values";
+import type { View } from "../model/timeline";
 import { inForce, presenceOf } from "./history";
 
 /** What a search of the ancestors for a name may find. */
@@ -12,8 +11,6 @@ export interface Lookup {
   mayBeMissing: boolean;
   /** The first removal that the search passed. */
   removal: MethodEntry | undefined;
-  /** An ancestor that the search passed, which may have methods that we have not seen. */
-  passedUnseen: RubyModule | undefined;
 }
 
 export interface LookupOptions {
@@ -29,7 +26,7 @@ const NO_OPTIONS: LookupOptions = {};
 const NOTHING_IN_FORCE = { changes: NONE, mayBeNone: true };
 
 export function lookUp(graph: Graph, module: RubyModule, name: string, view: View, options = NO_OPTIONS): Lookup {
-  const lookup: Lookup = { entries: NONE, mayBeMissing: true, removal: undefined, passedUnseen: undefined };
+  const lookup: Lookup = { entries: NONE, mayBeMissing: true, removal: undefined };
   const { refinements, onStep } = options;
   const bits = bitsOfName(name);
   let skipsTo = options.after;
@@ -43,8 +40,7 @@ export function lookUp(graph: Graph, module: RubyModule, name: string, view: Vie
         continue;
       }
       const history = ancestor.historyOf(name, bits);
-      const isUnseen = view.file !== undefined && lookup.passedUnseen === undefined && mayHaveUnseen(graph, link, name, view);
-      if (!history && !isUnseen && !onStep) continue;
+      if (!history && !onStep) continue;
       const presence = presenceOf(link.stamp, holder, view, graph.order);
       if (presence === "absent") continue;
       const { changes, mayBeNone } = history ? inForce(history, ancestor, view, graph.order) : NOTHING_IN_FORCE;
@@ -53,9 +49,6 @@ export function lookUp(graph: Graph, module: RubyModule, name: string, view: Vie
         lookup.mayBeMissing = false;
         return lookup;
       }
-      // Behind an entry that may be absent, only a class that was not found could well have the same name.
-      if (isUnseen && changes.length === 0 && (lookup.entries.length === 0 || ancestor.origin === "unresolved"))
-        lookup.passedUnseen = ancestor;
     }
   }
   return lookup;
@@ -80,14 +73,6 @@ function refined(holder: RubyModule, refinements: ReadonlyMap<RubyModule, RubyMo
     ...inFront(holder),
     ...holder.chain.flatMap((link) => (link.module === holder ? [link] : [...inFront(link.module), link])),
   ];
-}
-
-function mayHaveUnseen(graph: Graph, link: Link, name: string, view: View): boolean {
-  const { module } = link;
-  if (graph.isPartlyUnread(module)) return link.stamp !== MAYBE_BUILT_IN && graph.bearsOn(link, view);
-  if (module.wildcards.length === 0) return false;
-  for (const { effect, pattern } of module.wildcards) if (effect === "defines" && matchesPattern(pattern, name)) return true;
-  return false;
 }
 
 /** The entries that have a body, found behind each override. */

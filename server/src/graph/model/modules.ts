@@ -1,6 +1,7 @@
 import type { Block, Def, Node } from "../../syntax/nodes";
 import type { SourceFile } from "../../syntax/source-file";
-import { replaceList } from "./lists";
+import type { Gap } from "../gaps/gap";
+import { NONE, replaceList } from "./lists";
 import { BUILT_IN, type Region, type Stamp } from "./timeline";
 import type { Proc, RubyObject, Value } from "./values";
 
@@ -33,7 +34,12 @@ export type MethodBody =
   | { kind: "reader" | "writer"; variable: string }
   | { kind: "member"; name: string }
   /** Made by a library's macro. The library may say what it returns, as a class or as a call that it forwards to. */
-  | { kind: "generated"; returns?: (() => Returned | undefined) | undefined; forwards?: { to: string; name: string } };
+  | {
+      kind: "generated";
+      returns?: (() => Returned | undefined) | undefined;
+      forwards?: { to: string; name: string };
+      isAttribute?: boolean;
+    };
 
 export interface Returned {
   module: RubyModule;
@@ -65,14 +71,6 @@ export interface Link {
   module: RubyModule;
   stamp: Stamp;
   place: Place | undefined;
-}
-
-/** A change to methods whose names we know only in part, or not at all. */
-export interface Wildcard {
-  effect: "defines" | "publishes" | "hides";
-  /** A name with hole marks. */
-  pattern: string;
-  stamp: Stamp;
 }
 
 export interface ConstantEntry {
@@ -119,7 +117,12 @@ export class RubyModule {
   readonly subclasses: RubyModule[] = [];
   /** The modules in whose chains it stands. */
   readonly includers: RubyModule[] = [];
-  readonly wildcards: Wildcard[] = [];
+  /** Changes to its methods whose names we know only in part, or not at all. */
+  gaps: readonly Gap[] = NONE;
+  /** Calls on it that we could not follow, and that may have defined methods. */
+  macroGaps: readonly Gap[] = NONE;
+  /** Constants that were set on it under a computed name. */
+  constantGaps: readonly Gap[] = NONE;
   singleton: RubyModule | undefined;
   /** For a singleton class, its one instance. */
   attached: RubyModule | RubyObject | undefined;
@@ -128,9 +131,7 @@ export class RubyModule {
   namedFile: SourceFile | undefined;
   /** Written with a superclass or made by `Class.new`, so surely no reopening of a class that we have not read. */
   isOriginal = false;
-  looksReopened: boolean | undefined;
-  /** How often something that we could not follow was called on it, and may have defined methods. */
-  unknownMacros = 0;
+
   /** For a class made by `Struct.new` or `Data.define`. */
   members: string[] | undefined;
   /** When each constant was last removed. */

@@ -2,8 +2,8 @@ import type { SourceFile } from "../../syntax/source-file";
 
 /** A stretch of the replay that may not run at all. */
 export interface Region {
-  /** An `unplaced` region is code that may run at any time, such as the body of a method that we saw no call of. */
-  cause: "condition" | "rescue" | "unplaced";
+  /** An `any time` region is code that may run at any time, such as the body of a method that we saw no call of. */
+  cause: "condition" | "rescue" | "any time";
   parent: Region | undefined;
   start: number;
   /** Later than any other time while the replay is inside. */
@@ -16,7 +16,9 @@ export interface Stamp {
   /** The file whose loading made it. */
   file: SourceFile | undefined;
   region: Region | undefined;
-  isUnplaced: boolean;
+  runsAtAnyTime: boolean;
+  /** A method made it, which other files may call as well. */
+  isByMacro: boolean;
 }
 
 /** The point from which tables are seen: code of `file` that runs at some time from `from` to `to`. */
@@ -27,14 +29,15 @@ export interface View {
   to: number;
 }
 
-export const BUILT_IN: Stamp = { time: 0, file: undefined, region: undefined, isUnplaced: false };
+export const BUILT_IN: Stamp = { time: 0, file: undefined, region: undefined, runsAtAnyTime: false, isByMacro: false };
 
 /** For what only a `require` of the standard library brings. */
 export const MAYBE_BUILT_IN: Stamp = {
   time: 1,
   file: undefined,
   region: { cause: "condition", parent: undefined, start: 1, end: 1 },
-  isUnplaced: false,
+  runsAtAnyTime: false,
+  isByMacro: false,
 };
 
 /** Small integers both, which the engine stores without a box. */
@@ -44,18 +47,41 @@ export const FINAL_VIEW: View = { file: undefined, from: AFTER_LOADING, to: AFTE
 
 /** From this time on, whatever happened implies that the stamped change happened too. */
 export function impliedSince({ region }: Stamp, view: View): number {
-  return region && !(region.start <= view.from && view.to < region.end) ? region.start : 0;
+  return region && !isWithin(view, region) ? region.start : 0;
+}
+
+export function isWithin(view: View, region: Region | undefined): boolean {
+  return region !== undefined && region.start <= view.from && view.to < region.end;
+}
+
+/** Code that runs at an unknown time may be over, unless the view is from inside it. */
+export function mayBePast({ time, runsAtAnyTime, region }: Stamp, view: View): boolean {
+  return time <= view.from || (runsAtAnyTime && !isWithin(view, region));
 }
 
 export class Clock {
   now = 2;
   file: SourceFile | undefined;
   region: Region | undefined;
-  isUnplaced = false;
+  runsAtAnyTime = false;
   private present = FINAL_VIEW;
 
+  constructor(private readonly isInMethod: () => boolean) {}
+
   stamp(): Stamp {
-    return { time: ++this.now, file: this.file, region: this.region, isUnplaced: this.isUnplaced };
+    this.now++;
+    return this.stampOfNow();
+  }
+
+  /** For what is no change to a table, and so takes no time. */
+  stampOfNow(): Stamp {
+    return {
+      time: this.now,
+      file: this.file,
+      region: this.region,
+      runsAtAnyTime: this.runsAtAnyTime,
+      isByMacro: this.isInMethod(),
+    };
   }
 
   get view(): View {
@@ -73,14 +99,14 @@ export class Clock {
   }
 
   within<Result>(cause: Region["cause"], work: () => Result): Result {
-    const { region, isUnplaced } = this;
+    const { region, runsAtAnyTime } = this;
     this.enter(cause);
-    this.isUnplaced ||= cause === "unplaced";
+    this.runsAtAnyTime ||= cause === "any time";
     try {
       return work();
     } finally {
       this.leaveTo(region);
-      this.isUnplaced = isUnplaced;
+      this.runsAtAnyTime = runsAtAnyTime;
     }
   }
 

@@ -15,7 +15,7 @@ export interface RubyObject {
   allocation: Node | undefined;
   label?: string;
   /** It stands for any instance of the class or of a subclass. */
-  isStandIn?: boolean;
+  isAnyInstance?: boolean;
 }
 
 /** A symbol or a string. Hole marks stand for the parts that we don't know. */
@@ -46,8 +46,8 @@ export interface Proc {
   kind: "proc";
   block: Block;
   frame: Frame;
-  /** A block is `kept` as a method's body or by a library's macro. One whose fate is unknown may run at any time. */
-  fate: "run" | "kept" | undefined;
+  /** A block is `kept` as a method's body or by a library's macro. One whose usage is unknown may run at any time. */
+  usage: "run" | "kept" | undefined;
   /** A `break` in it was reached, so that later turns of its loop may not run. */
   mayBreak: boolean;
 }
@@ -154,7 +154,7 @@ function isComparable({ kind }: Value): boolean {
 }
 
 /** Forgets the contents of a value that code we don't follow may change. */
-export function spoil(value: Value): void {
+export function forgetContents(value: Value): void {
   if (value.kind === "list") value.items = undefined;
   else if (value.kind === "table") value.pairs = undefined;
   else if (value.kind === "text" && !value.isSymbol) value.text = ANY_NAME;

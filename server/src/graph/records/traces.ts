@@ -14,10 +14,12 @@ export interface Trace {
   firstRun: number | undefined;
   /** It ran, in time or not, so that an edit of it needs a new replay. */
   isReplayed: boolean;
+  /** A block that was run at once, and that may also have been kept. */
+  mayRunLater: boolean;
   /** Some call of it was not followed to its end. */
   isAbandoned: boolean;
   /** How often it used up its fuel, and defined nothing. */
-  barrenRuns: number;
+  fruitlessRuns: number;
   /** Of a block that a library keeps for later, the class of its `self`. */
   keptSelf: { module: RubyModule; isExact: boolean } | undefined;
   bodyRun: BodyRun | undefined;
@@ -29,8 +31,9 @@ function newTrace(): Trace {
     entries: NONE,
     firstRun: undefined,
     isReplayed: false,
+    mayRunLater: false,
     isAbandoned: false,
-    barrenRuns: 0,
+    fruitlessRuns: 0,
     keptSelf: undefined,
     bodyRun: undefined,
   };

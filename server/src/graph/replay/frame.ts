@@ -141,3 +141,8 @@ function spelling(nodes: readonly Node[], name: string, looksInArrays: boolean):
   }
   return undefined;
 }
+
+/** The argument that spells a name, or else the call itself, where Ruby raises even inside a hook. */
+export function nodeOfName({ node }: Invocation, name: string): Node {
+  return (node.args && spelling(node.args, name, true)) ?? node;
+}

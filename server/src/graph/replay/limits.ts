@@ -8,7 +8,7 @@ export const FUEL = { start: 160, earned: 100, charactersPerStep: 3 };
 export const FUEL_PER_FILE = 1_000_000;
 
 /** A method that has used up its fuel this often, and defined nothing, is no longer followed. */
-export const MAX_BARREN_RUNS = 2;
+export const MAX_FRUITLESS_RUNS = 2;
 
 export const MAX_CALL_DEPTH = 16;
 

@@ -1,6 +1,8 @@
 import type { SourceFile } from "../../syntax/source-file";
 import { hasHole } from "../../syntax/vocabulary";
 import { isStandardFeature } from "../built-ins/built-ins";
+import { gapOf } from "../gaps/gap";
+import type { Place } from "../model/modules";
 import { type Frame, Locals, newExit, openSection } from "./frame";
 import { MAX_HEIGHT, OUT_OF_FUEL } from "./limits";
 import type { Replay } from "./replay";
@@ -36,14 +38,16 @@ export class Loader {
   /** For `class Name`: where a `require` that is still to come loads the other definition, this one is the first. */
   readonly autoloadToReopen = (name: string): void => this.loadHomeUnlessRequired(name, this.inProgress);
 
-  require(feature: string, isSure: boolean): void {
+  require(feature: string, isSure: boolean, at: Place | undefined): void {
     const { graph, clock } = this.replay;
-    if (!clock.file || hasHole(feature)) return;
+    if (!clock.file) return;
+    if (hasHole(feature)) return graph.order.addComputedRequire(clock.file);
     const file = graph.loadPath.feature(clock.file, feature);
     if (file) return this.requireFile(file, isSure);
     if (isStandardFeature(feature) || clock.file.origin !== "project") return;
-    if (/\.(?:so|bundle|dll|jar)$/.test(feature)) graph.hasNativeCode = true;
-    graph.hasUnreadCode = true;
+    const gap = gapOf("missing-gem", `\`${feature}\` is required, and was not found`, at, clock.stampOfNow());
+    if (/\.(?:so|bundle|dll|jar)$/.test(feature)) graph.gaps.addNativeCode({ ...gap, cause: "native-extension" });
+    graph.gaps.addAbsentCode(gap);
   }
 
   requireFile(file: SourceFile, isSure: boolean): void {
@@ -58,14 +62,14 @@ export class Loader {
     // A project's file that a very long chain of requires reaches waits for its own turn.
     if (graph.loaded.has(file) || height > MAX_HEIGHT / 2) return;
     graph.loaded.add(file);
-    const outer = { file: clock.file, region: clock.region, isUnplaced: clock.isUnplaced };
-    Object.assign(clock, { file, region: undefined, isUnplaced: false });
+    const outer = { file: clock.file, region: clock.region, runsAtAnyTime: clock.runsAtAnyTime };
+    Object.assign(clock, { file, region: undefined, runsAtAnyTime: false });
     this.inProgress.push(file);
     replay.run = newRun();
     replay.height += 10;
     try {
-      // What a garbled file seems to do is a guess of the parser's.
-      if (file.facts.garbled) clock.enter("condition");
+      // What a unparsable file seems to do is a guess of the parser's.
+      if (file.facts.isUnparsable) clock.enter("condition");
       replay.evaluate(file.program, this.frameOf(file));
     } catch (error) {
       this.faults.set(file, error === OUT_OF_FUEL ? new Error("its code is nested too deeply") : error);

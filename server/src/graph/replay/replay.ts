@@ -5,15 +5,15 @@ import { append } from "../model/lists";
 import type { RubyModule } from "../model/modules";
 import { Clock } from "../model/timeline";
 import { type Proc, UNKNOWN, type Value } from "../model/values";
-import type { Readings } from "../records/readings";
 import type { Step } from "../records/steps";
+import type { TableReads } from "../records/table-reads";
 import { momentOf } from "../records/traces";
 import { type Frame, type Invocation, openSection } from "./frame";
 import type { Host, Macro, Macros } from "./host";
 import { callIntrinsic } from "./intrinsics";
 import { FUEL, MAX_HEIGHT, MAX_RECORDED_VALUES, OUT_OF_FUEL } from "./limits";
 import { Loader } from "./loader";
-import { newRun, UNLIMITED } from "./run";
+import { HOOKS, newRun, UNLIMITED } from "./run";
 import { Tables } from "./tables";
 import { callBlock } from "./walk/bodies";
 import { invoke } from "./walk/calls";
@@ -22,7 +22,7 @@ import { createClass } from "./walk/modules";
 
 /** An abstract interpreter for the steps that build method tables. It runs facts, never Ruby. */
 export class Replay implements Host {
-  readonly clock = new Clock();
+  readonly clock = new Clock(() => this.run.stack.length > 0);
   readonly tables: Tables;
   readonly loader = new Loader(this);
   readonly macros = new Map<string, Macro[]>();
@@ -34,9 +34,9 @@ export class Replay implements Host {
   constructor(
     readonly graph: Graph,
     libraries: readonly Macros[],
-    readings: Readings | undefined,
+    reads: TableReads | undefined,
   ) {
-    this.tables = new Tables(graph, this.clock, this.earnFuel, readings);
+    this.tables = new Tables(graph, this.clock, this.earnFuel, reads);
     for (const { macros } of libraries) for (const [name, macro] of Object.entries(macros)) append(this.macros, name, macro);
   }
 
@@ -66,7 +66,7 @@ export class Replay implements Host {
       if (error !== OUT_OF_FUEL) throw error;
       // Each method on the way led to the long stretch, though the innermost may only have been unlucky.
       if (run.fuelOfFile === fuelOfFile)
-        for (const body of run.stack.slice(0, Math.max(1, run.stack.length - 2))) this.graph.tracer.open(body).barrenRuns++;
+        for (const body of run.stack.slice(0, Math.max(1, run.stack.length - 2))) this.graph.tracer.open(body).fruitlessRuns++;
       for (const body of run.stack.splice(0)) this.graph.tracer.open(body).isAbandoned = true;
       clock.leaveTo(region);
       run.jump = undefined;
@@ -90,12 +90,18 @@ export class Replay implements Host {
   }
 
   isLoadTime(frame: Frame): boolean {
-    return !frame.method && !this.clock.isUnplaced && frame.file.origin === "project";
+    return !frame.method && !this.clock.runsAtAnyTime && frame.file.origin === "project";
   }
 
   /** Notes that a piece of load-time code runs now. */
   record(node: Node, frame: Frame, value?: Value): void {
-    if (!this.isLoadTime(frame)) return;
+    if (this.isLoadTime(frame)) this.addMoment(node, value);
+    // In a method that changes tables, it matters where a call stands among the changes.
+    else if (node.kind === "call" && frame.body.kind === "def" && frame.body.defines && frame.file.origin === "project")
+      this.addMoment(node, undefined);
+  }
+
+  private addMoment(node: Node, value: Value | undefined): void {
     const { now } = this.clock;
     const moment = momentOf(node);
     if (!moment) return void this.graph.tracer.addMoment(node, { from: now, to: now, values: value ? [value] : [] });
@@ -106,11 +112,15 @@ export class Replay implements Host {
   }
 
   note(frame: Frame, step: Step): void {
-    if (this.isLoadTime(frame)) append(this.graph.steps, frame.file, step);
+    // A hook raises in the middle of the `include` that runs it.
+    const isInHook = step.kind === "missing-target" && frame.method !== undefined && HOOKS.has(frame.method.entry.name);
+    if (this.isLoadTime(frame) || (isInHook && !this.clock.runsAtAnyTime && frame.file.origin === "project"))
+      append(this.graph.steps, frame.file, step);
   }
 
   /** The intrinsics run blocks and make calls in their turn, so the walk reaches them through the replay. */
   callIntrinsic(call: Invocation): Value | undefined {
+    this.tables.running = call;
     return callIntrinsic(this, call);
   }
 
@@ -134,6 +144,6 @@ export class Replay implements Host {
   }
 
   require(feature: string): void {
-    this.loader.require(feature, false);
+    this.loader.require(feature, false, undefined);
   }
 }

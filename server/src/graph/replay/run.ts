@@ -19,3 +19,16 @@ export const UNLIMITED = 0x3fff_ffff;
 export function newRun(): Run {
   return { jump: undefined, stack: [], fuel: UNLIMITED, fuelOfFile: FUEL_PER_FILE };
 }
+
+/** Ruby calls these itself, at steps that the replay has seen. */
+export const HOOKS = new Set([
+  "included",
+  "extended",
+  "prepended",
+  "inherited",
+  "append_features",
+  "prepend_features",
+  "extend_object",
+  "method_added",
+  "singleton_method_added",
+]);

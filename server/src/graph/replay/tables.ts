@@ -1,10 +1,12 @@
-import { hasHole } from "../../syntax/vocabulary";
+import { ALWAYS_PRIVATE, hasHole } from "../../syntax/vocabulary";
 import { isAtLeast } from "../built-ins/built-ins";
+import type { Effect, Gap, GapCause } from "../gaps/gap";
+import { gapOf, showPattern } from "../gaps/gap";
 import type { Graph } from "../graph";
 import { inherits, type MixinVerb, mixIn } from "../lookup/ancestry";
 import { inForce } from "../lookup/history";
 import { definitionsOf, type Lookup, lookUp } from "../lookup/methods";
-import { append } from "../model/lists";
+import { extended } from "../model/lists";
 import {
   isCallable,
   type MethodBody,
@@ -13,16 +15,22 @@ import {
   type Place,
   type RubyModule,
   UNKNOWN_MODULE,
-  type Wildcard,
 } from "../model/modules";
 import type { Clock } from "../model/timeline";
 import { ANY_NAME } from "../model/values";
-import type { Readings } from "../records/readings";
-
-const ALWAYS_PRIVATE = new Set(["initialize", "initialize_copy", "initialize_clone", "initialize_dup", "respond_to_missing?"]);
+import type { TableReads } from "../records/table-reads";
+import type { Invocation } from "./frame";
 
 /** A module; or else one that we can't name, whose instances are at least instances of `within`. */
-export type Target = RubyModule | { kind: "unnamed"; within?: RubyModule | undefined; isEveryModule?: boolean | undefined };
+export type Target = RubyModule | UnknownTarget;
+
+export interface UnknownTarget {
+  kind: "unnamed";
+  within?: RubyModule | undefined;
+  isEveryModule?: boolean | undefined;
+  /** It is the singleton class of some object. */
+  isOnOneObject?: boolean | undefined;
+}
 
 const MAX_BODIES = 4;
 
@@ -30,27 +38,29 @@ type Draft = Pick<MethodEntry, "kind" | "name" | "owner"> & Partial<MethodEntry>
 
 /** Makes every change to a method table, stamped with the replay's time. A name may have holes. */
 export class Tables {
+  /** The latest call of a core method, which a gap points at. */
+  running: Invocation | undefined;
   constructor(
     private readonly graph: Graph,
     private readonly clock: Clock,
     private readonly onChange: () => void,
     /** Kept where edits are expected. Every read of a table during the replay must leave a note or an entry. */
-    readonly readings: Readings | undefined,
+    readonly reads: TableReads | undefined,
   ) {}
 
   lookUp(module: RubyModule, name: string, after?: RubyModule): Lookup {
-    this.readings?.note(module, name);
+    this.reads?.note(module, name);
     return lookUp(this.graph, module, name, this.clock.view, after && { after });
   }
 
   hasOwn(module: RubyModule, name: string): boolean {
-    this.readings?.note(module, name);
+    this.reads?.note(module, name);
     return module.methods.has(name);
   }
 
   /** The histories of all its own methods. */
   listOwn(module: RubyModule): RubyModule["methods"] {
-    this.readings?.noteListing(module);
+    this.reads?.noteListing(module);
     return module.methods;
   }
 
@@ -62,7 +72,7 @@ export class Tables {
     at: Place,
     setAt?: Place,
   ): MethodEntry | undefined {
-    const owner = this.ownerFor(target, name, visibility === "private" ? undefined : "defines");
+    const owner = this.ownerFor(target, name, visibility === "private" ? undefined : "defines", at);
     if (!owner) return undefined;
     const isAlwaysPrivate = isPrivateByName(owner, name);
     const visibilitySetAt = isAlwaysPrivate ? undefined : setAt;
@@ -79,7 +89,7 @@ export class Tables {
 
   /** Returns false where the name was not found. */
   setVisibility(target: Target, name: string, visibility: MethodEntry["visibility"], at: Place): boolean {
-    const owner = this.ownerFor(target, name, visibility === "private" ? "hides" : "publishes");
+    const owner = this.ownerFor(target, name, visibility === "private" ? "hides" : "publishes", at);
     if (!owner) return true;
     const own = this.ownEntries(owner, name);
     this.addAll(own.map((entry) => ({ ...entry, visibility, visibilitySetAt: at })));
@@ -91,7 +101,7 @@ export class Tables {
   }
 
   alias(target: Target, name: string, originalName: string, at: Place): boolean {
-    const owner = this.ownerFor(target, name, "defines");
+    const owner = this.ownerFor(target, name, "defines", at);
     if (!owner) return true;
     const found = hasHole(originalName) ? [] : this.lookUpFromModule(owner, originalName, false).entries.filter(isCallable);
     // In a class, Ruby takes a second alias of the same body as no change, and keeps the visibility.
@@ -127,25 +137,68 @@ export class Tables {
   }
 
   erase(target: Target, name: string, kind: "undef" | "removal", at: Place): MethodEntry | undefined {
-    const owner = this.ownerFor(target, name, "hides");
+    const owner = this.ownerFor(target, name, "hides", at);
     return owner && this.add({ kind, name, owner, definedAt: at, visibilitySetAt: at });
   }
 
   mixIn(target: Target, mixin: RubyModule | undefined, verb: MixinVerb, at: Place | undefined): void {
     if (target.kind === "module") {
       this.onChange();
-      const known = mixin?.origin === "unresolved" ? this.graph.standIn(mixin.label, false) : mixin;
+      const known = mixin?.origin === "unresolved" ? this.graph.unresolvedModule(mixin.label, false) : mixin;
       const spreads = isAtLeast(this.graph.rubyVersion, "3.0");
       if (known) mixIn(target, known, verb, this.clock.stamp(), at, spreads);
-      else if (this.clock.isUnplaced) this.ownerFor(target, ANY_NAME, "defines");
-      else mixIn(target, this.graph.standIn(UNKNOWN_MODULE, false), verb, this.clock.stamp(), at, spreads);
+      else if (this.clock.runsAtAnyTime) this.addComputedModule({ kind: "unnamed", within: target }, at);
+      else mixIn(target, this.graph.unresolvedModule(UNKNOWN_MODULE, false), verb, this.clock.stamp(), at, spreads);
       return;
     }
-    for (const { module } of mixin?.chain ?? []) {
+    if (!mixin || mixin.origin === "unresolved") return this.addComputedModule(target, at);
+    const gap = this.gapAt("computed-target", `${mixin.label} is mixed into an object or a class that is computed`, at);
+    for (const { module } of mixin.chain) {
+      if (!this.graph.gaps.unknownIncluders.has(module)) this.graph.gaps.unknownIncluders.set(module, gap);
       for (const [name, history] of this.listOwn(module)) {
-        if (history.at(-1)?.visibility !== "private") this.ownerFor(target, name, "defines");
+        if (history.at(-1)?.visibility !== "private") this.ownerFor(target, name, "defines", at);
       }
     }
+  }
+
+  /** Something was called on the module that we could not follow. */
+  addMacroGap(module: RubyModule, cause: GapCause, message: string, at: Place | undefined): void {
+    module.macroGaps = extended(module.macroGaps, gapOf(cause, message, at, this.clock.stampOfNow()));
+  }
+
+  /** Records what unseen code may have done to the methods of a target. */
+  addGap(
+    target: Target,
+    cause: GapCause,
+    message: string,
+    at: Place | undefined,
+    effect: Effect = "defines",
+    names = ANY_NAME,
+  ): void {
+    if (effect === "defines" && hasHole(names)) this.graph.gaps.addGeneratedNames(names);
+    if (target.kind === "module") {
+      const isKnown = target.gaps.some(
+        (each) =>
+          each.effect === effect && each.names === names && each.stamp.runsAtAnyTime && each.stamp.file === this.clock.file,
+      );
+      if (!isKnown) target.gaps = extended(target.gaps, this.gapAt(cause, message, at, effect, names));
+      return;
+    }
+    const inMethod = this.running?.frame.method?.origin === at ? this.running?.frame.method?.entry.name : undefined;
+    const { within, isOnOneObject = false } = target;
+    this.graph.gaps.addOnUnknownClass({ ...this.gapAt(cause, message, at, effect, names), within, isOnOneObject, inMethod });
+  }
+
+  private addComputedModule(target: UnknownTarget, at: Place | undefined): void {
+    if (!target.within || !inherits(this.graph.core("Class"), target.within))
+      this.addGap(target, "computed-module", "a module that is computed is mixed in", at);
+  }
+
+  /** What a macro defines is credited to its call, but what we could not follow is the line inside it. */
+  private gapAt(cause: GapCause, message: string, at: Place | undefined, effect?: Effect, names?: string): Gap {
+    const { running } = this;
+    const place = running && at && running.frame.method?.origin === at ? { file: running.frame.file, node: running.node } : at;
+    return gapOf(cause, message, place, this.clock.stamp(), effect, names);
   }
 
   ownEntries(owner: RubyModule, name: string): MethodEntry[] {
@@ -165,20 +218,18 @@ export class Tables {
   }
 
   /** The module to change. Where it or the name is unknown, records what may have happened instead. */
-  private ownerFor(target: Target, name: string, effect: Wildcard["effect"] | undefined): RubyModule | undefined {
+  private ownerFor(target: Target, name: string, effect: Effect | undefined, at: Place | undefined): RubyModule | undefined {
     if (target.kind === "module" && !hasHole(name)) return target;
-    const { file } = this.clock;
-    if (!effect || !file) return undefined;
-    if (target.kind === "module" || (target.isEveryModule && effect === "publishes" && hasHole(name))) {
-      const module = target.kind === "module" ? target : this.graph.core("BasicObject");
+    if (!effect || !this.clock.file) return undefined;
+    const subject = name === ANY_NAME ? "a method whose name is computed" : `\`${showPattern(name)}\``;
+    const change = `${subject} is ${{ defines: "defined", publishes: "made public", hides: "hidden" }[effect]}`;
+    if (target.kind === "module") {
       // A helper that may define anything on anything, at a time unknown, says nothing of any one call.
-      if (effect === "defines" && this.clock.isUnplaced && inherits(this.graph.core("Class"), module)) return undefined;
-      const isKnown = module.wildcards.some((each) => each.effect === effect && each.pattern === name && each.stamp.isUnplaced);
-      if (!isKnown) module.wildcards.push({ effect, pattern: name, stamp: this.clock.stamp() });
-    } else if (effect !== "hides" && !hasHole(name)) {
-      append(this.graph.strays, name, { file, within: target.within, isPublished: effect === "publishes" });
-    } else if (effect === "publishes") {
-      this.graph.unsettledFiles.add(file);
+      const isBoundless = effect === "defines" && this.clock.runsAtAnyTime && inherits(this.graph.core("Class"), target);
+      if (!isBoundless) this.addGap(target, "computed-name", `${change} in ${target.label}`, at, effect, name);
+    } else if (effect !== "hides") {
+      const everything = target.isEveryModule ? { ...target, within: this.graph.core("BasicObject") } : target;
+      this.addGap(everything, "computed-target", `${change} on an object or a class that is computed`, at, effect, name);
     }
     return undefined;
   }

@@ -1,4 +1,5 @@
 import type { Assignment, Call, Constant, Def, Local, Node, Parameter, Super, Yield } from "../../syntax/nodes";
+import { withoutParentheses } from "../../syntax/reading";
 import type { SourceFile } from "../../syntax/source-file";
 import type { Input } from "../cells";
 
@@ -11,6 +12,8 @@ export interface Flow extends Input {
   sites: readonly Site[];
   /** The `alias` and `undef` keywords. */
   keywordSites: readonly Site<Node>[];
+  /** The locals that are read inside an assertion, which may hold the lambda that is expected to raise. */
+  assertedLocals: readonly Site<Local>[];
   /** Tests of class that an instance variable or a reader has passed, by the node that reads it. */
   narrowings: Map<Node, Narrowing> | undefined;
   /** Assignments to instance variables and to constants. */
@@ -111,4 +114,19 @@ export function readAt(node: Local): Read | undefined {
 export function scopeIn(flow: Flow, code: Node): Scope | undefined {
   const scope = code.kind === "def" || code.kind === "block" ? (code.flow as Scope | undefined) : undefined;
   return scope?.flow === flow ? scope : undefined;
+}
+
+/** Looks through a local that has one assignment. */
+export function assignedValueOf(written: Node): Node {
+  const node = withoutParentheses(written);
+  let binding = node.kind === "local" ? readAt(node)?.binding : undefined;
+  while (binding?.kind === "merge" && binding.sources.length === 1) [binding] = binding.sources;
+  return binding?.kind === "value" ? withoutParentheses(binding.value.node) : node;
+}
+
+/** The same, where the local may also be nil yet, as in an `ensure`. */
+export function lastAssignedValueOf(node: Node): Node | undefined {
+  const binding = node.kind === "local" ? readAt(node)?.binding : undefined;
+  const sources = binding?.kind === "merge" ? binding.sources.filter((each) => each !== UNSET) : [binding];
+  return sources.length === 1 && sources[0]?.kind === "value" ? withoutParentheses(sources[0].value.node) : undefined;
 }

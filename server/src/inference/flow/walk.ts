@@ -57,6 +57,7 @@ class FlowWalk {
       scopes: NONE,
       sites: NONE,
       keywordSites: NONE,
+      assertedLocals: NONE,
       narrowings: undefined,
       writes: NONE,
       additions: NONE,
@@ -184,6 +185,7 @@ class FlowWalk {
     const binding = this.state.bindingAt(tracked.index);
     if (tracked.read?.binding !== binding) tracked.read = { variable: tracked.variable, binding };
     node.flow = tracked.read;
+    if (this.handlers?.isExpectation) this.flow.assertedLocals = extended(this.flow.assertedLocals, this.siteOf(node));
     return tracked.variable;
   }
 
@@ -232,15 +234,14 @@ class FlowWalk {
   }
 
   private finishCall(call: Call | Super): void {
-    const site = this.siteOf(call);
-    this.sites.push(site);
+    this.sites.push(this.siteOf(call));
     const { block } = call;
-    if (this.isOwnBlock(block) || (call.kind === "super" && !block)) this.noteBlockUse(site);
-    if (block?.kind !== "block") return block ? this.visit(block) : undefined;
-    const expected = call.kind === "call" ? expectedOfBlock(call) : undefined;
+    const expected = block && call.kind === "call" ? expectedOfBlock(call) : undefined;
     const { handlers } = this;
     if (expected) this.handlers = { classes: expected, isExpectation: true, outer: handlers };
-    this.visitBlock(block, call);
+    if (this.isOwnBlock(block) || (call.kind === "super" && !block)) this.noteBlockUse(this.siteOf(call));
+    if (block?.kind === "block") this.visitBlock(block, call);
+    else if (block) this.visit(block);
     this.handlers = handlers;
   }
 

@@ -1,5 +1,6 @@
 import { inheritsFrom } from "../../graph/lookup/ancestry";
-import { FOREIGN } from "../../inference/types";
+import { doubtOf } from "../../inference/doubts";
+import { unknownFor } from "../../inference/types";
 import type { Library } from "../library";
 
 /** A mailer's class answers each of its public instance methods with a delivery, through `method_missing`. */
@@ -8,7 +9,9 @@ export function actionMailer(): Library {
     macros: {},
     resultOf({ name }, receiver) {
       const mailer = receiver?.module.attached;
-      return name !== "new" && mailer?.kind === "module" && inheritsFrom(mailer, "ActionMailer::Base") ? FOREIGN : undefined;
+      return name !== "new" && mailer?.kind === "module" && inheritsFrom(mailer, "ActionMailer::Base")
+        ? unknownFor(doubtOf("method-missing", "a mailer's class answers with a delivery"))
+        : undefined;
     },
     passesRefusalsOn: ({ name }) => name === "ActionMailer::Base",
   };

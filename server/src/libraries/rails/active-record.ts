@@ -1,22 +1,12 @@
 import pluralize from "pluralize";
+import { gapOf } from "../../graph/gaps/gap";
 import type { Graph } from "../../graph/graph";
 import { inheritsFrom } from "../../graph/lookup/ancestry";
 import { ConstantFinder } from "../../graph/lookup/constants";
 import { append } from "../../graph/model/lists";
 
 import type { MethodBody, Returned, RubyModule } from "../../graph/model/modules";
-import {
-  ANY_NAME,
-  NIL,
-  nameOf,
-  option,
-  patternOf,
-  patternsOf,
-  TRUE,
-  truthOf,
-  UNKNOWN,
-  type Value,
-} from "../../graph/model/values";
+import { NIL, nameOf, option, patternOf, patternsOf, TRUE, truthOf, UNKNOWN, type Value } from "../../graph/model/values";
 import { type Invocation, placeOf, placeOfName } from "../../graph/replay/frame";
 import type { Host, Macro } from "../../graph/replay/host";
 import { generate, isProjectsOwn, type Library } from "../library";
@@ -91,7 +81,7 @@ export function activeRecord(): Library {
         if (module.kind !== "module") return undefined;
         module.name = `${model.label}::GeneratedAttributeMethods`;
         host.tables.mixIn(model, module, "include", placeOf(call));
-        model.unknownMacros++;
+        host.tables.addMacroGap(model, "generated-method", `${model.label} has a method for each column`, placeOf(call));
         generatedModules.set(model, { module, call });
         return undefined;
       },
@@ -128,7 +118,8 @@ export function activeRecord(): Library {
       }
       // A column that we have not seen stands in front of Kernel's private `format` or `open`.
       const base = host.module("ActiveRecord::Base");
-      if (base && generatedModules.size > 0) base.wildcards.push({ effect: "defines", pattern: ANY_NAME, stamp: base.created });
+      const gap = gapOf("generated-method", "a model has a method for each column of its table", undefined);
+      if (base && generatedModules.size > 0) base.gaps = [...base.gaps, gap];
     },
     resultOf: resultOfQuery,
   };

@@ -52,7 +52,7 @@ export function activeSupport(): Library {
       const name =
         receiver.kind === "module" && receiver.name === "ActiveSupport" ? LOAD_HOOKS.get(nameOf(args[0]) ?? "") : undefined;
       if (!name || block?.kind !== "proc" || block.frame.file.origin !== "project") return undefined;
-      host.clock.within("unplaced", () => host.evaluateIn(host.module(name) ?? host.graph.standIn(name, true), block));
+      host.clock.within("any time", () => host.evaluateIn(host.module(name) ?? host.graph.unresolvedModule(name, true), block));
       return UNKNOWN;
     },
   };
@@ -67,6 +67,10 @@ export function activeSupport(): Library {
     macros,
     resultOf: ({ name }, receiver) => (name === "presence" && receiver ? only(receiver) : undefined),
     passesRefusalsOn: (module) => FRAMEWORK_BASES.test(module.attached?.label ?? module.label),
+    // Attributes are assigned in bulk, and a job, a mailer and a channel are called with what was queued or sent.
+    leavesUncalled: (module, name) =>
+      /^Act(?:iveRecord|iveModel|ionController|iveSupport)::/.test(module.attached?.label ?? module.label) &&
+      !/=$|^(?:new|validate\w*|\w*serializ\w*|as_json|cast\w*)$/.test(name),
     publicSenders: ["try!"],
     lenientSenders: ["try"],
   };
@@ -104,7 +108,7 @@ function defineAttributes(host: Host, call: Invocation, kinds: readonly ("reader
         host.graph.singletonOf(receiver),
         ...(isOff("instance_accessor") || isOff(`instance_${kind}`) ? [] : [receiver]),
       ];
-      for (const owner of owners) for (const each of names) generate(host, call, owner, each, name);
+      for (const owner of owners) for (const each of names) generate(host, call, owner, each, name, { isAttribute: true });
     }
   }
   return NIL;

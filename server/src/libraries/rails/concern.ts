@@ -19,7 +19,7 @@ export function concerns(): Library {
       if (!isConcern(receiver)) return undefined;
       if (args.length > 0 || block?.kind !== "proc") return undefined;
       append(blocks[verb], receiver, block);
-      block.fate = "kept";
+      block.usage = "kept";
       return NIL;
     };
 

@@ -3,22 +3,24 @@ import { inheritsFrom } from "../../graph/lookup/ancestry";
 import { lookUp } from "../../graph/lookup/methods";
 import type { Returned, RubyModule } from "../../graph/model/modules";
 import { FINAL_VIEW } from "../../graph/model/timeline";
+import { doubtOf } from "../../inference/doubts";
 import {
   type Alternative,
   alternativeOf,
   collectionOf,
   exactly,
-  FOREIGN,
   flatMap,
   kindOf,
   only,
   type Type,
   union,
+  unknownFor,
 } from "../../inference/types";
 import type { Call } from "../../syntax/nodes";
 import { words } from "../../syntax/vocabulary";
 
 const RELATION = "ActiveRecord::Relation";
+const FROM_RELATION = unknownFor(doubtOf("generated-method", "what this method of a relation gives is not known"));
 
 const ONE_RECORD = words(
   `find find_by find_by! find_or_create_by find_or_create_by! find_or_initialize_by create_or_find_by create_or_find_by! find_sole_by
@@ -32,7 +34,7 @@ const ANOTHER_RELATION = words(
 const RECORDS = words("to_a to_ary records sort_by sort reject reverse uniq");
 
 export function relationOf(graph: Graph, elements: RubyModule): Returned {
-  return { module: graph.standIn(RELATION, true), elements };
+  return { module: graph.unresolvedModule(RELATION, true), elements };
 }
 
 /** Finders and relations. A relation is known by the class of its records. */
@@ -45,7 +47,7 @@ export function resultOfQuery({ name, args, block }: Call, receiver: Alternative
   const records = isOnModel ? kindOf(attached) : isRelation ? receiver.elements : undefined;
   if (!records) return undefined;
   const array = collectionOf(graph.core("Array"), records);
-  const relation = only(alternativeOf(graph.standIn(RELATION, true), false, records));
+  const relation = only(alternativeOf(graph.unresolvedModule(RELATION, true), false, records));
 
   const [first] = args;
   if (ONE_RECORD.has(name) || (/^find_by_\w+!?$/.test(name) && name !== "find_by_sql")) {
@@ -57,7 +59,7 @@ export function resultOfQuery({ name, args, block }: Call, receiver: Alternative
     if (isMany) return array;
     return /^(?:find_by|first|last|take|second|third)$/.test(name) ? union([records, exactly(graph.core("NilClass"))]) : records;
   }
-  if (ANOTHER_RELATION.has(name) || (name === "select" && !block)) return block ? FOREIGN : relation;
+  if (ANOTHER_RELATION.has(name) || (name === "select" && !block)) return block ? FROM_RELATION : relation;
   if (!isRelation) return undefined;
   if (RECORDS.has(name) || name === "select") return array;
   if (name === "detect" || name === "min_by" || name === "max_by" || name === "sample")
@@ -65,6 +67,6 @@ export function resultOfQuery({ name, args, block }: Call, receiver: Alternative
   // A relation passes the rest on to its model's scopes.
   return flatMap(records, ({ module }) => {
     const [entry] = lookUp(graph, graph.singletonOf(module), name, FINAL_VIEW).entries;
-    return entry?.body.kind === "generated" && entry.body.returns?.()?.elements ? relation : FOREIGN;
+    return entry?.body.kind === "generated" && entry.body.returns?.()?.elements ? relation : FROM_RELATION;
   });
 }

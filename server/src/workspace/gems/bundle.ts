@@ -13,12 +13,13 @@ export interface Bundle {
   /** Each as `name version`. */
   missing: string[];
   bundledFeatures: string[];
+  isLocked: boolean;
 }
 
 export function findBundle(root: string, configured: readonly string[], rubyVersion: string, environment = process.env): Bundle {
   const [gemfile, lockFile] = existsSync(join(root, "gems.locked")) ? ["gems.rb", "gems.locked"] : ["Gemfile", "Gemfile.lock"];
   const text = readTextIfAny(join(root, lockFile));
-  const bundle: Bundle = { gems: [], missing: [], bundledFeatures: [] };
+  const bundle: Bundle = { gems: [], missing: [], bundledFeatures: [], isLocked: text !== undefined };
   if (text === undefined) return bundle;
   const locked = parseLockFile(text);
   const homes = gemHomesFor(root, configured, rubyVersion, environment).filter((home) => existsSync(home));

@@ -10,7 +10,7 @@ import { evaluateSequence } from "../walk/control";
 const SPARE_TICKS = 64;
 
 /** How things stood when a statement of a class body began, or when the body ended. */
-export interface Turn extends Pick<Section, "mode" | "setAt"> {
+export interface Checkpoint extends Pick<Section, "mode" | "setAt"> {
   /** The statement before ended at this time, and the ticks from there to `start` are free. */
   freeFrom: number;
   start: number;
@@ -22,11 +22,11 @@ export interface Turn extends Pick<Section, "mode" | "setAt"> {
 export interface BodyRun {
   frame: Frame;
   /** One for each statement, and one for the end. */
-  turns: Turn[];
+  checkpoints: Checkpoint[];
   usesAtEnd: number;
 }
 
-export function turnAt(freeFrom: number, start: number, { mode, setAt }: Section): Turn {
+export function checkpointAt(freeFrom: number, start: number, { mode, setAt }: Section): Checkpoint {
   return { freeFrom, start, mode, setAt, usesSection: false };
 }
 
@@ -35,20 +35,20 @@ export function evaluateBody(replay: Replay, node: ModuleBody | SingletonBody, f
   if (replay.isOnFuel || !replay.isLoadTime(frame)) return replay.evaluate(node.body, frame);
   const { section } = frame;
   const statements = statementsOf(node.body);
-  const turns: Turn[] = [];
-  let isKept = tables.readings !== undefined && frame.self.kind === "module";
+  const checkpoints: Checkpoint[] = [];
+  let isKept = tables.reads !== undefined && frame.self.kind === "module";
   let { uses } = section;
-  const nextTurn = (): void => {
+  const nextCheckpoint = (): void => {
     clock.now += SPARE_TICKS;
     isKept &&= !clock.region && !section.setIn;
     if (!isKept) return;
-    if (section.uses > uses) (turns[turns.length - 1] as Turn).usesSection = true;
+    if (section.uses > uses) (checkpoints[checkpoints.length - 1] as Checkpoint).usesSection = true;
     uses = section.uses;
-    turns.push(turnAt(clock.now - SPARE_TICKS, clock.now, section));
+    checkpoints.push(checkpointAt(clock.now - SPARE_TICKS, clock.now, section));
   };
-  const value = evaluateSequence(replay, statements, frame, nextTurn);
-  nextTurn();
-  if (isKept && turns.length > statements.length && !replay.run.jump)
-    graph.tracer.open(node).bodyRun = { frame, turns, usesAtEnd: uses };
+  const value = evaluateSequence(replay, statements, frame, nextCheckpoint);
+  nextCheckpoint();
+  if (isKept && checkpoints.length > statements.length && !replay.run.jump)
+    graph.tracer.open(node).bodyRun = { frame, checkpoints, usesAtEnd: uses };
   return value;
 }

@@ -13,7 +13,7 @@ export interface Slot {
 }
 
 /** All that a plain statement can do: add to those histories, start a section, or count as an unknown macro. */
-export interface Effect {
+export interface StatementEffect {
   slots: Slot[];
   /** Those of the slots whose methods it needs to find there already. */
   modified: Slot[];
@@ -31,8 +31,8 @@ const ATTRIBUTE_SUFFIXES = new Map([
  * A statement of a class body is plain if it runs none of the project's code, whenever it stands: a `def`, an `attr_`,
  * a modifier, or a lone word on its way to becoming one of those. Returns undefined for any other.
  */
-export function effectOf(replay: Replay, statement: Node, self: RubyModule): Effect | undefined {
-  const effect: Effect = { slots: [], modified: [], startsSection: false, isUnknownMacro: false };
+export function effectOf(replay: Replay, statement: Node, self: RubyModule): StatementEffect | undefined {
+  const effect: StatementEffect = { slots: [], modified: [], startsSection: false, isUnknownMacro: false };
   const singleton = replay.graph.singletonOf(self);
   const slotsOf = (names: readonly string[], owners: readonly RubyModule[]): Slot[] =>
     names.flatMap((name) => owners.map((owner) => ({ owner, name })));

@@ -1,12 +1,12 @@
 import {
   areEqual,
   boolean,
+  forgetContents,
   type List,
   list,
   NIL,
   nameOf,
   someOf,
-  spoil,
   type Table,
   truthOf,
   UNKNOWN,
@@ -23,7 +23,7 @@ const MUTATORS =
 
 export function callOnList(replay: Replay, receiver: List, call: Invocation): Value | undefined {
   const value = receiver.items && computeOnList(replay, receiver, receiver.items, call);
-  if (!value && MUTATORS.test(call.name)) spoil(receiver);
+  if (!value && MUTATORS.test(call.name)) forgetContents(receiver);
   return value;
 }
 
@@ -122,7 +122,7 @@ function computeOnList(replay: Replay, receiver: List, items: Value[], call: Inv
     case "shift":
       return isSure && !first ? ((name === "pop" ? items.pop() : items.shift()) ?? NIL) : undefined;
     case "extract_options!":
-      if (!isSure || items.at(-1)?.kind === "unknown") return void spoil(receiver);
+      if (!isSure || items.at(-1)?.kind === "unknown") return void forgetContents(receiver);
       return items.at(-1)?.kind === "table" ? items.pop() : { kind: "table", pairs: [] };
     default:
       return undefined;
@@ -143,7 +143,7 @@ export function callOnNumber(replay: Replay, count: number, call: Invocation): V
 
 export function callOnTable(replay: Replay, receiver: Table, call: Invocation): Value | undefined {
   const value = receiver.pairs && computeOnTable(replay, receiver, receiver.pairs, call);
-  if (!value && MUTATORS.test(call.name)) spoil(receiver);
+  if (!value && MUTATORS.test(call.name)) forgetContents(receiver);
   return value;
 }
 
@@ -196,7 +196,7 @@ function computeOnTable(replay: Replay, receiver: Table, pairs: [Value, Value][]
   }
 }
 
-/** Runs the call's block once for each turn. Returns undefined where it cannot, and leaves the block to run out of sight. */
+/** Runs the call's block once for each turn. Returns undefined where it cannot, and leaves the block to run at any time. */
 function iterate(replay: Replay, call: Invocation, turns: Value[][]): Value[] | undefined {
   const { block } = call;
   const sent = nameOf(block);
@@ -206,7 +206,7 @@ function iterate(replay: Replay, call: Invocation, turns: Value[][]): Value[] | 
   const { region } = clock;
   const { unsureJumps } = block.frame.returnsFrom;
   const results: Value[] = [];
-  block.fate = "run";
+  block.usage = "run";
   const isDone = replay.withFuel(() => {
     for (const args of turns) {
       const mayHaveLeft = block.mayBreak || block.frame.returnsFrom.unsureJumps > unsureJumps;
@@ -218,7 +218,7 @@ function iterate(replay: Replay, call: Invocation, turns: Value[][]): Value[] | 
     return NIL;
   });
   clock.leaveTo(region);
-  if (!isDone) block.fate = undefined;
+  if (!isDone) block.usage = undefined;
   return isDone && (block.mayBreak ? results.map(() => UNKNOWN) : results);
 }
 

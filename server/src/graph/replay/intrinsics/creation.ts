@@ -37,7 +37,7 @@ export const creation: Intrinsics = {
     const name = nameOf(args[0]);
     if (receiver.kind !== "module" || name === undefined) return undefined;
     // Code that ran earlier saw the old value, so the history stays and the name is unsettled.
-    if (!replay.clock.isUnplaced) receiver.removedConstants = new Map(receiver.removedConstants).set(name, replay.clock.now);
+    if (!replay.clock.runsAtAnyTime) receiver.removedConstants = new Map(receiver.removedConstants).set(name, replay.clock.now);
     receiver.constantVisibilities?.delete(name);
     return UNKNOWN;
   },
@@ -45,7 +45,7 @@ export const creation: Intrinsics = {
 
 function superclassGiven(replay: Replay, given: Value | undefined): RubyModule {
   if (!given) return replay.graph.object;
-  return given.kind === "module" && given.isClass ? given : replay.graph.standIn("an unknown class", true);
+  return given.kind === "module" && given.isClass ? given : replay.graph.unresolvedModule("an unknown class", true);
 }
 
 function allocate({ node }: Invocation, receiver: RubyModule): RubyObject {

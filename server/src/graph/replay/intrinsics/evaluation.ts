@@ -1,6 +1,7 @@
 import type { Evaluated } from "../../../syntax/nodes";
 import { hasHole, holeIndex } from "../../../syntax/vocabulary";
-import { NATIVE } from "../../model/modules";
+import { gapOf } from "../../gaps/gap";
+import { inherits } from "../../lookup/ancestry";
 import { ANY_NAME, patternOf, UNKNOWN, type Value } from "../../model/values";
 import { type Frame, frameLike, type Invocation, Locals, newExit, openSection, placeOf } from "../frame";
 import type { Replay } from "../replay";
@@ -8,7 +9,7 @@ import type { Target } from "../tables";
 import { callBlock } from "../walk/bodies";
 import { callEntry, invoke } from "../walk/calls";
 import { singletonTargetOf, targetOf } from "../walk/definitions";
-import { standInFor } from "../walk/modules";
+import { anyInstanceOf } from "../walk/modules";
 import { textOf } from "../walk/operands";
 import { type Intrinsic, type Intrinsics, onModules } from "./intrinsic";
 
@@ -16,7 +17,8 @@ const send: Intrinsic = (replay, call) => {
   const [first, ...args] = call.args;
   const name = patternOf(first);
   if (!hasHole(name)) return invoke(replay, { ...call, name, args });
-  if (call.receiver.kind === "module") call.receiver.unknownMacros++;
+  if (call.receiver.kind === "module")
+    replay.tables.addMacroGap(call.receiver, "computed-name", "a method whose name is computed is called on it", placeOf(call));
   return isUnknownModifier(call, name) ? applyUnknownModifier(replay, call, args) : undefined;
 };
 
@@ -24,8 +26,12 @@ const classEval = onModules((replay, call) => {
   const { receiver, block, args, frame } = call;
   const within = receiver.kind === "unknown" ? receiver.within : undefined;
   const module = receiver.kind === "module" ? receiver : undefined;
-  const given = { self: receiver, section: openSection(module ?? (within && { singletonOf: standInFor(within) })) };
+  const given = { self: receiver, section: openSection(module ?? (within && { singletonOf: anyInstanceOf(within) })) };
   if (block?.kind === "proc") return callBlock(replay, block, call.name.endsWith("_exec") ? args : [receiver], given);
+  // Each block that defines is run in the end, whoever keeps it, so only one from unread code is lost here.
+  if (block && module && !inherits(replay.graph.core("Class"), module))
+    replay.tables.addMacroGap(module, "unknown-macro", `a block that is computed is run inside ${module.label}`, placeOf(call));
+  if (block) return UNKNOWN;
   return evaluateString(replay, call, targetOf(replay, receiver), { ...given, nesting: { module, parent: frame.nesting } });
 });
 
@@ -134,12 +140,27 @@ function evaluateString(replay: Replay, call: Invocation, target: Target, given:
   const { frame } = call;
   const code = call.node.args?.find((argument): argument is Evaluated => argument.kind === "evaluated");
   const holes = code?.holes.map((hole) => textOf(replay.evaluate(hole, frame))) ?? [];
-  if (!code?.body || hasStatementHole(code, holes)) replay.tables.define(target, ANY_NAME, NATIVE, "public", placeOf(call));
+  if (!code?.body || hasStatementHole(code, holes)) noteUnreadText(replay, call, target, code === undefined);
   if (!code?.body) return UNKNOWN;
   const inside = frameLike(frame, { ...given, obeysSection: true, locals: new Locals(), holes });
   replay.graph.tracer.open(code).nesting = inside.nesting;
   replay.record(code, frame, inside.self);
   return replay.evaluate(code.body, inside);
+}
+
+/** Text that is written out, though it does not parse until its holes are filled, is a template for definitions. */
+function noteUnreadText({ graph, tables, clock }: Replay, call: Invocation, target: Target, isWhollyComputed: boolean): void {
+  const message = `\`${call.name}\` runs text that is computed`;
+  const at = placeOf(call);
+  const isShared = target.kind === "module" && inherits(graph.core("Class"), target);
+  if (target.kind === "module" && !isShared)
+    tables.addGap(target, "evaluated-text", message, at, isWhollyComputed && !clock.runsAtAnyTime ? "publishes" : "defines");
+  if (!isWhollyComputed || call.frame.file.origin !== "project") return;
+  // `eval` runs in its caller's place, where the text may reopen any class.
+  if (call.name === "eval" || isShared) tables.addGap({ kind: "unnamed" }, "evaluated-text", message, at, "publishes");
+  graph.gaps.evaluatedFiles.push(
+    gapOf("evaluated-text", `${message}, which may be that of a whole file`, { file: call.frame.file, node: call.node }),
+  );
 }
 
 /** A `#{…}` that stands alone as a statement may be any code, unless we know it for a modifier or for nothing. */

@@ -1,6 +1,10 @@
 import { posix } from "node:path";
-import { nameOf, patternOf, string, UNKNOWN, type Value } from "../../model/values";
+import { hasHole } from "../../../syntax/vocabulary";
+import { gapOf, showPattern } from "../../gaps/gap";
+import { NIL, nameOf, patternOf, string, UNKNOWN, type Value } from "../../model/values";
 import type { Invocation } from "../frame";
+import { placeOf } from "../frame";
+import type { Replay } from "../replay";
 import type { Intrinsic, Intrinsics } from "./intrinsic";
 
 /** Paths that the replay computes start from this stand-in for the project's root. */
@@ -18,21 +22,41 @@ const onFile =
 const require: Intrinsic = (replay, call) => {
   const feature = patternOf(call.args[0]);
   if (!isOnKernel(call)) return undefined;
-  const file = feature.startsWith(`${ROOT}/`) ? replay.graph.loadPath.at(feature.slice(ROOT.length + 1)) : undefined;
+  const isOwnPath = feature.startsWith(`${ROOT}/`);
+  const path = isOwnPath ? feature.slice(ROOT.length + 1) : feature;
+  const file = isOwnPath ? replay.graph.loadPath.at(path) : undefined;
   const isSure = !replay.clock.region;
+  // `load` takes Ruby under any name, and we read only the usual ones.
+  const isOtherKind = call.name === "load" && /\.(?!rb$|rake$)\w+$/.test(path);
   if (file) replay.loader.requireFile(file, isSure);
-  else replay.loader.require(feature, isSure);
+  else if (isOtherKind || (isOwnPath && !hasHole(path))) noteUnreadFile(replay, call, path);
+  else if (call.name !== "load" || hasHole(path) || path.endsWith(".rb")) replay.loader.require(feature, isSure, placeOf(call));
   return UNKNOWN;
 };
 
+function noteUnreadFile({ graph, tables, clock }: Replay, call: Invocation, path: string): void {
+  if (call.frame.file.origin !== "project") return;
+  const message = `${showPattern(path)} is loaded, and was not read`;
+  graph.gaps.addAbsentCode(gapOf("unread-file", message, placeOf(call), clock.stampOfNow()));
+  tables.addGap({ kind: "unnamed" }, "unread-file", message, placeOf(call), "publishes");
+}
+
 export const loading: Intrinsics = {
   require,
-  load: (replay, call) => (nameOf(call.args[0])?.endsWith(".rb") ? require(replay, call) : undefined),
-  require_relative(replay, { args, frame }) {
+  load: require,
+  autoload(replay, { args, frame }) {
+    const path = nameOf(args[1]);
+    const file = path === undefined ? undefined : replay.graph.loadPath.feature(frame.file, path);
+    if (file) replay.graph.order.addRequire(frame.file, file, false);
+    return NIL;
+  },
+  require_relative(replay, call) {
+    const { args, frame } = call;
     const path = nameOf(args[0]);
     const file = path === undefined ? undefined : replay.graph.loadPath.relative(frame.file, path);
     if (file) replay.loader.requireFile(file, !replay.clock.region);
-    else if (frame.file.origin === "project") replay.graph.hasUnreadCode = true;
+    else if (path === undefined) replay.graph.order.addComputedRequire(frame.file);
+    else noteUnreadFile(replay, call, path);
     return UNKNOWN;
   },
   __dir__: (_, call) => string(posix.dirname(fileOf(call))),

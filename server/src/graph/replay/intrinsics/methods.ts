@@ -1,9 +1,9 @@
 import { hasHole } from "../../../syntax/vocabulary";
 import { type MethodBody, NATIVE } from "../../model/modules";
 import { list, patternOf, patternsOf, symbol, TRUE, type Value } from "../../model/values";
-import { type Invocation, placeOfName } from "../frame";
+import { type Invocation, nodeOfName, placeOfName } from "../frame";
 import type { Replay } from "../replay";
-import { announce, defineInSection, noteMissing, singletonTargetOf, targetOf, undefine } from "../walk/definitions";
+import { callMethodAdded, defineInSection, noteMissing, singletonTargetOf, targetOf, undefine } from "../walk/definitions";
 import { type Intrinsic, type Intrinsics, onModules } from "./intrinsic";
 
 const attribute = (...roles: ("reader" | "writer")[]): Intrinsic =>
@@ -38,13 +38,14 @@ export const methods: Intrinsics = {
     const [name, original] = [patternOf(call.args[0]), patternOf(call.args[1])];
     const target = targetOf(replay, call.receiver);
     if (!replay.tables.alias(target, name, original, placeOfName(call, name))) {
-      noteMissing(replay, call.frame, placeOfName(call, original).node, call.name, target, original);
+      noteMissing(replay, call.frame, nodeOfName(call, original), call.name, target, original);
     }
     return symbol(name);
   }),
   undef_method: onModules((replay, call) => {
     const target = targetOf(replay, call.receiver);
-    for (const name of patternsOf(call.args)) undefine(replay, call.frame, target, name, call.name, placeOfName(call, name));
+    for (const name of patternsOf(call.args))
+      undefine(replay, call.frame, target, name, call.name, placeOfName(call, name), nodeOfName(call, name));
     return call.receiver;
   }),
   remove_method: onModules((replay, call) => {
@@ -53,7 +54,7 @@ export const methods: Intrinsics = {
       const at = placeOfName(call, name);
       const isMissing = target.kind === "module" && !hasHole(name) && replay.tables.ownEntries(target, name).length === 0;
       replay.tables.erase(target, name, "removal", at);
-      if (isMissing) noteMissing(replay, call.frame, at.node, call.name, target, name, "own methods");
+      if (isMissing) noteMissing(replay, call.frame, nodeOfName(call, name), call.name, target, name, "own methods");
     }
     return call.receiver;
   }),
@@ -77,13 +78,13 @@ function defineOnReceiver(replay: Replay, call: Invocation, name: string, body: 
     at,
     frame.section.setAt,
   );
-  if (entry) announce(replay, entry, frame);
+  if (entry) callMethodAdded(replay, entry, frame);
 }
 
 function bodyGiven({ args, block }: Invocation): MethodBody {
   const given: Value | undefined = args[1] ?? block;
   if (given?.kind === "method") return given.entry.body;
   if (given?.kind !== "proc") return NATIVE;
-  given.fate = "kept";
+  given.usage = "kept";
   return { kind: "block", proc: given };
 }

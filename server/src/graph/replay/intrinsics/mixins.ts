@@ -20,10 +20,18 @@ const mixer =
       if (mixin.kind === "module" && !mixin.isClass) {
         replay.send(call, mixin, step, [base]);
         replay.send(call, mixin, hook, [base]);
-      } else if (base.kind !== "unknown" && (mixin.kind === "unknown" || mixin.kind === "object" || mixin.kind === "module")) {
+      } else if (mixin.kind === "unknown" || mixin.kind === "object" || mixin.kind === "module") {
+        // `list.prepend(item)` is no mixin.
+        if (base.kind === "unknown" && verb === "prepend") continue;
         addMixin(replay, call, isExtend ? singletonTargetOf(replay, base) : targetOf(replay, base), mixin, verb);
         // An unread module's hook commonly gives its includer class methods too.
-        if (!isExtend && base.kind === "module") base.unknownMacros++;
+        if (!isExtend && base.kind === "module")
+          replay.tables.addMacroGap(
+            base,
+            "unresolved-ancestor",
+            "the hook of a module that was not read runs here",
+            placeOf(call),
+          );
       }
     }
     return call.receiver;

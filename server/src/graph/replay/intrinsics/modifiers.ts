@@ -1,9 +1,8 @@
 import { hasHole } from "../../../syntax/vocabulary";
 import { append } from "../../model/lists";
-
 import type { Visibility } from "../../model/modules";
 import { list, NIL, patternsOf, type Value } from "../../model/values";
-import { type Invocation, placeOf, placeOfName } from "../frame";
+import { type Invocation, nodeOfName, placeOf } from "../frame";
 import type { Replay } from "../replay";
 import type { Target } from "../tables";
 import { noteMissing, singletonTargetOf, targetOf } from "../walk/definitions";
@@ -33,7 +32,7 @@ const constantModifier =
     owner.constantVisibilities ??= new Map();
     for (const pattern of patternsOf(call.args)) {
       const isMissing = !hasHole(pattern) && !replay.constants(frame).own(owner, pattern);
-      if (isMissing) noteMissing(replay, frame, placeOfName(call, pattern).node, call.name, owner, pattern, "own constants");
+      if (isMissing) noteMissing(replay, frame, nodeOfName(call, pattern), call.name, owner, pattern, "own constants");
       const names = !hasHole(pattern) ? [pattern] : isPrivate ? [] : [...owner.constantVisibilities.keys()];
       if (isPrivate) replay.graph.privateConstantNames.add(pattern);
       for (const name of names)
@@ -70,7 +69,7 @@ function startSection(replay: Replay, call: Invocation, mode: Visibility | "modu
 
 function applyToNames(replay: Replay, call: Invocation, target: Target, apply: (name: string) => boolean): Value {
   for (const name of patternsOf(call.args)) {
-    if (!apply(name)) noteMissing(replay, call.frame, placeOfName(call, name).node, call.name, target, name);
+    if (!apply(name)) noteMissing(replay, call.frame, nodeOfName(call, name), call.name, target, name);
   }
   return call.args.length === 1 ? (call.args[0] as Value) : list(call.args, replay.clock.region);
 }

@@ -15,7 +15,7 @@ import {
   truthOf,
   UNKNOWN,
 } from "../../model/values";
-import { UNKNOWN_MACROS } from "../../records/readings";
+import { UNKNOWN_MACROS } from "../../records/table-reads";
 import type { Invocation } from "../frame";
 import type { Replay } from "../replay";
 import { callBlock } from "../walk/bodies";
@@ -28,14 +28,14 @@ type Side = "instances" | "receiver";
 
 function moduleAsked(replay: Replay, { receiver }: Invocation, side: Side): RubyModule | undefined {
   if (side === "instances") return receiver.kind === "module" ? receiver : undefined;
-  return receiver.kind === "object" && receiver.isStandIn ? undefined : classOf(replay, receiver);
+  return receiver.kind === "object" && receiver.isAnyInstance ? undefined : classOf(replay, receiver);
 }
 
 /** Something that we did not follow may have given it methods. */
 function isIncomplete(replay: Replay, module: RubyModule): boolean {
   const isOpen = (each: RubyModule): boolean =>
-    replay.graph.isPartlyUnread(each) || each.wildcards.length > 0 || each.unknownMacros > 0;
-  replay.tables.readings?.note(module, UNKNOWN_MACROS);
+    each.gaps.length + each.macroGaps.length > 0 || replay.graph.gaps.unreadPartOf(each) !== undefined;
+  replay.tables.reads?.note(module, UNKNOWN_MACROS);
   return someAncestor(module, isOpen);
 }
 
@@ -53,9 +53,7 @@ const listing =
       const entries = isInherited ? replay.tables.lookUp(module, name).entries : replay.tables.ownEntries(module, name);
       return entries.some((entry) => hasOneOf(visibilities, entry) !== false);
     });
-    const hasMore = sources.some(
-      (each) => each.origin === "unresolved" || each.wildcards.some(({ effect }) => effect === "defines"),
-    );
+    const hasMore = sources.some((each) => each.origin === "unresolved" || each.gaps.some(({ effect }) => effect === "defines"));
     return list([...names, ...(hasMore ? [ANY_NAME] : [])].map(symbol), replay.clock.region);
   };
 

@@ -1,5 +1,16 @@
 import { hasHole } from "../../../syntax/vocabulary";
-import { ANY_NAME, boolean, list, nameOf, patternOf, spoil, string, symbol, type Text, type Value } from "../../model/values";
+import {
+  ANY_NAME,
+  boolean,
+  forgetContents,
+  list,
+  nameOf,
+  patternOf,
+  string,
+  symbol,
+  type Text,
+  type Value,
+} from "../../model/values";
 import type { Invocation } from "../frame";
 import { MAX_TEXT_LENGTH } from "../limits";
 import type { Replay } from "../replay";
@@ -12,7 +23,7 @@ export function callOnText(replay: Replay, receiver: Text, { name, args, block }
   if (name === "dup") return { ...receiver };
   if (name === "+") return string(text.length < MAX_TEXT_LENGTH ? text + patternOf(args[0]) : ANY_NAME);
   if (/!$|^(?:<<|concat|prepend|insert|replace)$/.test(name) && name !== "!") {
-    spoil(receiver);
+    forgetContents(receiver);
     return receiver;
   }
   if (hasHole(text) || block) return undefined;

@@ -43,7 +43,7 @@ export function callBlock(replay: Replay, proc: Proc, args: Value[] | undefined,
   frame.leaves = exit;
 
   if (given?.section) frame.obeysSection = true;
-  proc.fate = "run";
+  proc.usage = "run";
   replay.record(block, frame, frame.self);
   const only = args?.[0];
   const isSpread =
@@ -63,12 +63,12 @@ export function evaluateYield(replay: Replay, node: Yield, frame: Frame): Value 
 function runBody(replay: Replay, code: Def | Block, frame: Frame, exit: Exit, given: Arguments): Value {
   const { graph, clock, run } = replay;
   const trace = graph.tracer.open(code);
-  if (!clock.isUnplaced) trace.firstRun ??= clock.now;
+  if (!clock.runsAtAnyTime) trace.firstRun ??= clock.now;
   trace.isReplayed = true;
   const isMethod = exit === frame.returnsFrom;
   if (isMethod) run.stack.push(code);
   // A body that defines must get to do so, however long it is.
-  if (code.defines || (!frame.method && !clock.isUnplaced)) replay.earnFuel(code.end - code.start);
+  if (code.defines || (!frame.method && !clock.runsAtAnyTime)) replay.earnFuel(code.end - code.start);
   if (code.parameters.length > 0) bindParameters(replay, code.parameters, given, frame);
   let value = replay.evaluate(code.kind === "def" ? frame.file.bodyOf(code) : code.body, frame);
   if (run.jump?.exit === exit) {

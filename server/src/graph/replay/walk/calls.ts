@@ -4,14 +4,14 @@ import { definitionsOf } from "../../lookup/methods";
 import { codeOf, type MethodEntry, NATIVE, originalOf, type RubyModule } from "../../model/modules";
 import { NIL, nameOf, type Proc, UNKNOWN, type Value } from "../../model/values";
 import { traceOf } from "../../records/traces";
-import { type Frame, type Invocation, placeOfName } from "../frame";
+import { type Frame, type Invocation, placeOf, placeOfName } from "../frame";
 import type { Macro } from "../host";
-import { MAX_BARREN_RUNS, MAX_CALL_DEPTH, MAX_OBJECT_CALL_DEPTH } from "../limits";
+import { MAX_CALL_DEPTH, MAX_FRUITLESS_RUNS, MAX_OBJECT_CALL_DEPTH } from "../limits";
 import type { Replay } from "../replay";
 import { callBlock, runMethod } from "./bodies";
 import { forgetAssigned, maybe } from "./control";
 import { classOf } from "./kinds";
-import { evaluateList, filled, spoilIfEmpty } from "./operands";
+import { evaluateList, filled, forgetIfEmpty } from "./operands";
 
 export function evaluateCall(replay: Replay, node: Call, frame: Frame): Value {
   const receiver = node.receiver ? replay.evaluate(node.receiver, frame) : frame.self;
@@ -51,7 +51,7 @@ function invocationOf(replay: Replay, node: Call | Super, frame: Frame, receiver
 }
 
 function settleBlock({ block, node }: Invocation, frame: Frame): void {
-  if (block?.kind === "proc" && block.block === node.block && block.fate !== "run") forgetAssigned(block.block, frame, true);
+  if (block?.kind === "proc" && block.block === node.block && block.usage !== "run") forgetAssigned(block.block, frame, true);
 }
 
 /** `after` is the owner of the method whose `super` this is. */
@@ -77,13 +77,13 @@ function isFollowedOn({ receiver: { kind }, name }: Invocation): boolean {
   return (kind === "module" || kind === "object") && name !== "__FILE__" && !hasHole(name);
 }
 
-function callEither(replay: Replay, entry: MethodEntry, rival: MethodEntry, call: Invocation): Value {
-  if (rival.body === entry.body || (rival.body === NATIVE && entry.stamp.file !== undefined && !entry.stamp.region))
+function callEither(replay: Replay, entry: MethodEntry, other: MethodEntry, call: Invocation): Value {
+  if (other.body === entry.body || (other.body === NATIVE && entry.stamp.file !== undefined && !entry.stamp.region))
     return callEntry(replay, entry, call);
   // A wrapper that may be in place is taken to do what the core method does.
-  if (rival.body === NATIVE && entry.stamp.isUnplaced) return callEntry(replay, rival, call);
+  if (other.body === NATIVE && entry.stamp.runsAtAnyTime) return callEntry(replay, other, call);
   maybe(replay, () => callEntry(replay, entry, call));
-  return maybe(replay, () => callEntry(replay, rival, call));
+  return maybe(replay, () => callEntry(replay, other, call));
 }
 
 export function callEntry(replay: Replay, entry: MethodEntry, call: Invocation): Value {
@@ -97,17 +97,18 @@ export function callEntry(replay: Replay, entry: MethodEntry, call: Invocation):
   const { stack } = replay.run;
   const isOnModule = call.receiver.kind === "module" || call.receiver === replay.graph.main;
   const isNear = isOnModule
-    ? stack.length < MAX_OBJECT_CALL_DEPTH || !replay.clock.isUnplaced
-    : stack.length < MAX_OBJECT_CALL_DEPTH && !replay.clock.isUnplaced;
+    ? stack.length < MAX_OBJECT_CALL_DEPTH || !replay.clock.runsAtAnyTime
+    : stack.length < MAX_OBJECT_CALL_DEPTH && !replay.clock.runsAtAnyTime;
   const isWorthIt =
     code.defines ||
     (call.block?.kind === "proc" && call.block.block.defines) ||
-    (isNear && traceOf(code).barrenRuns < MAX_BARREN_RUNS);
+    (isNear && traceOf(code).fruitlessRuns < MAX_FRUITLESS_RUNS);
   const isTooDeep = stack.length >= MAX_CALL_DEPTH || stack.indexOf(code) !== stack.lastIndexOf(code);
   const value = isWorthIt && !isTooDeep ? runOnFuel(replay, entry, call) : undefined;
   if (value) return value;
   replay.graph.tracer.open(code).isAbandoned = true;
-  if (call.receiver.kind === "module") call.receiver.unknownMacros++;
+  if (call.receiver.kind === "module")
+    replay.tables.addMacroGap(call.receiver, "spent-fuel", "this call was too long to follow to its end", placeOf(call));
   return passBlockOn(replay, call);
 }
 
@@ -123,7 +124,7 @@ function callUnknown(replay: Replay, call: Invocation): Value {
 
 /** An unknown macro may define a method for each name that it is given, though hardly over one written out. */
 function callUnknownMacro(replay: Replay, receiver: RubyModule, call: Invocation): void {
-  receiver.unknownMacros++;
+  replay.tables.addMacroGap(receiver, "unknown-macro", `the macro \`${call.name}\` was not found`, placeOf(call));
   for (const value of call.args) {
     const name = value.kind === "text" && value.isSymbol ? nameOf(value) : undefined;
     if (name === undefined || replay.tables.hasOwn(receiver, name)) continue;
@@ -135,12 +136,15 @@ function callUnknownMacro(replay: Replay, receiver: RubyModule, call: Invocation
 
 /** What a method that we don't follow does with its block: an iterator runs it at once, and any other at any time. */
 function passBlockOn(replay: Replay, { name, args, block, receiver }: Invocation): Value {
-  args.forEach(spoilIfEmpty);
+  args.forEach(forgetIfEmpty);
   return block?.kind === "proc" && ITERATORS.has(name) ? iterateUnknown(replay, receiver, block) : UNKNOWN;
 }
 
 function iterateUnknown(replay: Replay, receiver: Value, block: Proc): Value {
   forgetAssigned(block.block, block.frame, false);
+  // `rounds.lazy.map { … }` keeps its block.
+  if (receiver.kind !== "list" && receiver.kind !== "table" && receiver.kind !== "plain")
+    replay.graph.tracer.open(block.block).mayRunLater = true;
   const item = receiver.kind === "unknown" && receiver.isEveryModule ? [receiver] : undefined;
   return maybe(replay, () => callBlock(replay, block, item));
 }

@@ -106,7 +106,7 @@ export function evaluateBegin(replay: Replay, { body, rescues, otherwise, ensure
   let value: Value = UNKNOWN;
   if (rescues.length === 0) value = replay.evaluate(body, frame);
   else maybe(replay, () => evaluateSequence(replay, otherwise ? [body, otherwise] : [body], frame), "rescue");
-  for (const rescue of rescues) maybe(replay, () => replay.evaluate(rescue.body, frame));
+  for (const rescue of rescues) maybe(replay, () => evaluateSequence(replay, [...rescue.classes, rescue.body], frame));
   if (ensure) {
     const { jump } = replay.run;
     replay.run.jump = undefined;

@@ -25,7 +25,7 @@ export function evaluateDef(replay: Replay, def: Def, frame: Frame): Value {
   if (entry && section.setAt && object === section.definee && (mode === "private" || mode === "protected")) {
     replay.note(frame, { kind: "ignored-section", node: def, modifier: section.setAt, entry });
   }
-  if (entry) announce(replay, entry, frame);
+  if (entry) callMethodAdded(replay, entry, frame);
   return symbol(name);
 }
 
@@ -34,13 +34,13 @@ export function defineInSection(replay: Replay, target: Target, name: string, bo
   const mode = modeOf(frame);
   const setAt = frame.obeysSection ? frame.section.setAt : undefined;
   const entry = replay.tables.define(target, name, body, mode === "module_function" ? "private" : mode, at, setAt);
-  if (entry) announce(replay, entry, frame);
+  if (entry) callMethodAdded(replay, entry, frame);
   if (mode === "module_function" && target.kind === "module")
     replay.tables.define(replay.graph.singletonOf(target), name, body, "public", at);
 }
 
 /** Calls a `method_added` that was written in Ruby, though not for the methods that it defines itself. */
-export function announce(replay: Replay, { owner, name, definedAt }: MethodEntry, frame: Frame): void {
+export function callMethodAdded(replay: Replay, { owner, name, definedAt }: MethodEntry, frame: Frame): void {
   const hook = owner.attached ? "singleton_method_added" : "method_added";
   const { graph, tables, run } = replay;
   if ((graph.owners.get(hook)?.length ?? 0) < 2 || !definedAt || frame.method?.entry.name === hook) return;
@@ -71,15 +71,31 @@ export function evaluateAlias(replay: Replay, node: Alias, frame: Frame): Value 
 export function evaluateUndef(replay: Replay, node: Undef, frame: Frame): Value {
   for (const each of node.names) {
     const name = patternOf(replay.evaluate(each, frame));
-    undefine(replay, frame, defineeOf(replay, frame), name, "undef", frame.method?.origin ?? { file: frame.file, node: each });
+    undefine(
+      replay,
+      frame,
+      defineeOf(replay, frame),
+      name,
+      "undef",
+      frame.method?.origin ?? { file: frame.file, node: each },
+      each,
+    );
   }
   return NIL;
 }
 
-export function undefine(replay: Replay, frame: Frame, target: Target, name: string, verb: string, at: Place): void {
+export function undefine(
+  replay: Replay,
+  frame: Frame,
+  target: Target,
+  name: string,
+  verb: string,
+  at: Place,
+  written: Node,
+): void {
   const isNamed = target.kind === "module" && !hasHole(name);
   const hidden = isNamed ? replay.tables.lookUp(target, name).entries.filter(isCallable) : [];
-  if (isNamed && hidden.length === 0) noteMissing(replay, frame, at.node, verb, target, name);
+  if (isNamed && hidden.length === 0) noteMissing(replay, frame, written, verb, target, name);
   const entry = replay.tables.erase(target, name, "undef", at);
   if (entry) replay.note(frame, { kind: "undef", node: at.node, entry, hidden });
 }
@@ -107,8 +123,10 @@ export function defineeOf(replay: Replay, { section: { definee } }: Frame): Targ
 }
 
 export function singletonTargetOf(replay: Replay, value: Value): Target {
-  if (value.kind === "object" && value.isStandIn) return { kind: "unnamed", within: value.class };
-  return value.kind === "module" || value.kind === "object" ? replay.graph.singletonOf(value) : { kind: "unnamed" };
+  if (value.kind === "object" && value.isAnyInstance) return { kind: "unnamed", within: value.class, isOnOneObject: true };
+  return value.kind === "module" || value.kind === "object"
+    ? replay.graph.singletonOf(value)
+    : { kind: "unnamed", isOnOneObject: true };
 }
 
 /** The module whose table a call such as `receiver.private :name` changes. */

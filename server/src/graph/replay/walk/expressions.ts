@@ -19,7 +19,7 @@ import {
 } from "./control";
 import { evaluateAlias, evaluateDef, evaluateUndef } from "./definitions";
 import { evaluateModule, evaluateSingleton, setConstant } from "./modules";
-import { evaluateList, filled, spoilIfEmpty, textOf } from "./operands";
+import { evaluateList, filled, forgetIfEmpty, textOf } from "./operands";
 
 export function evaluateNode(replay: Replay, node: Node, frame: Frame): Value {
   switch (node.kind) {
@@ -99,7 +99,7 @@ function evaluateInterpolation(replay: Replay, { parts, type }: Interpolation, f
 }
 
 export function makeProc(replay: Replay, block: Block, frame: Frame): Proc {
-  const proc: Proc = { kind: "proc", block, frame, fate: undefined, mayBreak: false };
+  const proc: Proc = { kind: "proc", block, frame, usage: undefined, mayBreak: false };
   replay.procs.push(proc);
   replay.record(block, frame);
   return proc;
@@ -161,7 +161,7 @@ function evaluateConstant(replay: Replay, node: Constant, frame: Frame): Value {
   const found = scope ? constants.scoped(scope, name) : constants.lexical(frame.nesting, name);
   if (found) return found.value;
   const path = scope?.origin === "unresolved" ? `${scope.name}::${name}` : constantPath(node)?.replace(/^::/, "");
-  return path === undefined ? UNKNOWN : replay.graph.standIn(path, true);
+  return path === undefined ? UNKNOWN : replay.graph.unresolvedModule(path, true);
 }
 
 function evaluateAssignment(replay: Replay, node: Assignment, frame: Frame): Value {
@@ -171,7 +171,7 @@ function evaluateAssignment(replay: Replay, node: Assignment, frame: Frame): Val
     frame.locals.write(target.name, value, replay.clock.region);
     return value;
   }
-  spoilIfEmpty(value);
+  forgetIfEmpty(value);
   if (target.kind === "constant") {
     const owner = target.rooted
       ? replay.graph.object

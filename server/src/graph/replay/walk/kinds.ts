@@ -18,7 +18,7 @@ export function isKindOf(replay: Replay, value: Value, module: RubyModule): bool
   const start = name === undefined ? classOf(replay, value) : replay.graph.core(name);
   if (!start || module.origin === "unresolved" || start.origin === "unresolved") return undefined;
   if (inherits(start, module)) return true;
-  return (value.kind === "object" && value.isStandIn) || someAncestor(start, ({ origin }) => origin === "unresolved")
+  return (value.kind === "object" && value.isAnyInstance) || someAncestor(start, ({ origin }) => origin === "unresolved")
     ? undefined
     : false;
 }

@@ -1,7 +1,9 @@
 import type { ModuleBody, SingletonBody } from "../../../syntax/nodes";
 import { hasHole } from "../../../syntax/vocabulary";
+import { gapOf } from "../../gaps/gap";
 import { isNamedAfter } from "../../loading/load-path";
 import { ConstantFinder, qualify } from "../../lookup/constants";
+import { extended } from "../../model/lists";
 import { type Place, RubyModule } from "../../model/modules";
 import { UNKNOWN, type Value } from "../../model/values";
 import { evaluateBody } from "../edits/checkpoints";
@@ -27,7 +29,7 @@ export function evaluateSingleton(replay: Replay, node: SingletonBody, frame: Fr
 function runInside(replay: Replay, node: ModuleBody | SingletonBody, self: Value, outer: Frame): Value {
   const module = self.kind === "module" ? self : undefined;
   const nesting = { module, parent: outer.nesting };
-  const definee = module ?? (self.kind === "unknown" && self.within ? { singletonOf: standInFor(self.within) } : undefined);
+  const definee = module ?? (self.kind === "unknown" && self.within ? { singletonOf: anyInstanceOf(self.within) } : undefined);
   const frame = frameLike(outer, {
     self,
     nesting,
@@ -42,8 +44,8 @@ function runInside(replay: Replay, node: ModuleBody | SingletonBody, self: Value
 }
 
 /** Any instance of a module. */
-export function standInFor(module: RubyModule): Value {
-  return { kind: "object", class: module, singleton: undefined, allocation: undefined, isStandIn: true };
+export function anyInstanceOf(module: RubyModule): Value {
+  return { kind: "object", class: module, singleton: undefined, allocation: undefined, isAnyInstance: true };
 }
 
 function open(
@@ -58,7 +60,8 @@ function open(
   const { file } = frame;
   const qualified = qualify(scope, name);
   const entries = new ConstantFinder(graph, file, loader.autoloadToReopen).entriesOf(scope, name) ?? [];
-  const superclass = parent && (parent.kind === "module" && parent.isClass ? parent : graph.standIn("an unknown class", true));
+  const superclass =
+    parent && (parent.kind === "module" && parent.isClass ? parent : graph.unresolvedModule("an unknown class", true));
   const fits = (value: Value): value is RubyModule =>
     value.kind === "module" &&
     (value.origin === "unresolved" || (value.isClass === node.isClass && agrees(value.superclass, superclass)));
@@ -73,7 +76,7 @@ function open(
     return existing;
   }
   if (scope.origin === "unresolved" && !superclass && qualified && !isNamedAfter(file, name))
-    return graph.standIn(qualified, node.isClass);
+    return graph.unresolvedModule(qualified, node.isClass);
 
   const at = { file, node: node.path };
   const module = node.isClass
@@ -120,7 +123,13 @@ export function createModule(replay: Replay, name: string | undefined, at: Place
 
 export function setConstant(replay: Replay, owner: RubyModule, name: string, value: Value, at: Place): void {
   if (hasHole(name)) {
-    owner.unknownMacros++;
+    const message = `a constant whose name is computed is set in ${owner.label}`;
+    // `const_missing` sets only what was not found.
+    if (replay.tables.running?.frame.method?.entry.name !== "const_missing")
+      owner.constantGaps = extended(
+        owner.constantGaps,
+        gapOf("computed-constant", message, at, replay.clock.stampOfNow(), "defines", name),
+      );
     return;
   }
   if (value.kind === "module" && !value.attached) value.name ??= qualify(owner, name);

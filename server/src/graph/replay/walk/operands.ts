@@ -2,7 +2,7 @@ import type { Node } from "../../../syntax/nodes";
 import { HOLE_MARKS, holeIndex } from "../../../syntax/vocabulary";
 import { extended } from "../../model/lists";
 import type { Value } from "../../model/values";
-import { ANY_NAME, NIL, spoil, UNKNOWN } from "../../model/values";
+import { ANY_NAME, forgetContents, NIL, UNKNOWN } from "../../model/values";
 import type { Frame } from "../frame";
 import type { Replay } from "../replay";
 
@@ -40,7 +40,8 @@ function withHolesFilled(name: string, holes: readonly string[]): string {
   return name.replace(HOLE_MARKS, (mark) => holes[holeIndex(mark)] ?? ANY_NAME);
 }
 
-/** An empty collection that leaves our sight is there to be filled. */
-export function spoilIfEmpty(value: Value): void {
-  if ((value.kind === "list" && value.items?.length === 0) || (value.kind === "table" && value.pairs?.length === 0)) spoil(value);
+/** An empty collection that is handed on is there to be filled. */
+export function forgetIfEmpty(value: Value): void {
+  if ((value.kind === "list" && value.items?.length === 0) || (value.kind === "table" && value.pairs?.length === 0))
+    forgetContents(value);
 }

@@ -1,0 +1,9 @@
+/** What the shells need of the layers below, so that they know none of them. */
+
+export type { Certainty } from "../dispatch/certainty";
+export { fixesFor, refactoringsAt, safeEditsFor } from "../fixes";
+export { disableRule } from "../fixes/disable-rule";
+export { applyEdits, type Edit, type Fix } from "../fixes/fix";
+export type { Place } from "../graph/model/modules";
+export type { Doubt } from "../inference/doubts";
+export { RULES } from "../rules";

@@ -1,0 +1,52 @@
+import { NONE } from "../graph/model/lists";
+import type { MethodEntry, RubyModule } from "../graph/model/modules";
+import type { Doubt } from "../inference/doubts";
+import { placedAt } from "../inference/doubts";
+import type { Basis } from "../inference/types";
+import type { Certainty } from "./certainty";
+import type { Handling } from "./expectation";
+import type { GuessName } from "./guesses/guess";
+import type { Message } from "./messages";
+import type { Attempt, Reason, Verdict } from "./verdict";
+
+/** What Ruby does with a message, for every class that its receiver can be. */
+export interface Outcome {
+  message: Message;
+  attempt: Attempt | undefined;
+  cases: Case[];
+  /** The receiver can be nothing but those. */
+  isClosed: boolean;
+  /** Why we believe in the class that refuses. */
+  basis: Basis | GuessName;
+  /** Where no case lets the call through, and one refuses it. */
+  refusal: Refusal | undefined;
+  doubts: readonly Doubt[];
+  certainty: Certainty;
+}
+
+export interface Case {
+  receiver: RubyModule;
+  basis: Basis;
+  verdict: Verdict;
+}
+
+export interface Refusal {
+  reason: Reason;
+  receiver: RubyModule;
+  entry: MethodEntry;
+  /** What speaks for that class, where the receiver is not proven. */
+  evidence: string | undefined;
+  handling: Handling;
+}
+
+export function unjudged(message: Message, doubts: readonly Doubt[] = NONE, attempt?: Attempt): Outcome {
+  return { message, attempt, cases: [], isClosed: false, basis: "code", refusal: undefined, doubts, certainty: "none" };
+}
+
+export function addDoubts(outcome: Outcome, doubts: readonly Doubt[]): void {
+  if (doubts.length === 0) return;
+  const { site, written } = outcome.message;
+  const isNew = (doubt: Doubt, index: number, all: readonly Doubt[]): boolean =>
+    all.findIndex((other) => other.message === doubt.message && other.place?.node === doubt.place?.node) === index;
+  outcome.doubts = [...outcome.doubts, ...placedAt(doubts, { file: site.scope.flow.file, node: written })].filter(isNew);
+}

@@ -1,0 +1,84 @@
+import { inherits } from "../graph/lookup/ancestry";
+import { NONE } from "../graph/model/lists";
+import type { RubyModule } from "../graph/model/modules";
+import { bitsOfName } from "../graph/model/modules";
+import type { Doubt } from "../inference/doubts";
+import { doubtOf, mergeDoubts } from "../inference/doubts";
+import type { Inference } from "../inference/inference";
+import type { Basis, Type } from "../inference/types";
+import { isFalsy, isWeaker } from "../inference/types";
+import { unresolved } from "../inference/values";
+import { USE, useKey } from "../syntax/uses";
+import type { Message } from "./messages";
+
+export function isSkippedForNil({ site: { node }, route }: Message): boolean {
+  return node.kind === "call" && node.safe && route !== "symbol";
+}
+
+/** The classes to try. Of a family, only those that can differ from their superclass. */
+export function receiversOf(
+  inference: Inference,
+  type: Type,
+  message: Message,
+): { receivers: Map<RubyModule, Basis>; doubts: readonly Doubt[] } {
+  const { node, scope } = message.site;
+  // A nil that may flow in is a fault of another kind, or is ruled out by a test that we don't follow.
+  const isNilMeant = node.kind === "call" && node.receiver?.kind === "literal" && !isSkippedForNil(message);
+  const receivers = new Map<RubyModule, Basis>();
+  let { doubts } = type;
+  for (const alternative of type.alternatives) {
+    const { module, isExact, basis } = alternative;
+    if (!isNilMeant && isFalsy(alternative)) continue;
+    const family = isExact ? [module] : familyOf(inference, module, message.name);
+    const members =
+      isExact || scope.flow.file.isTest
+        ? family
+        : family?.filter((each) => each === module || !each.home?.isTest || each.attached?.kind === "object");
+    const doubt = members
+      ? doubtAboutFamily(inference, module, members, message.name)
+      : doubtOf("limit", `${module.label} has more descendants than are followed`);
+    if (doubt) doubts = mergeDoubts(doubts, [doubt]);
+    for (const member of members?.length === 0 ? [module] : (members ?? NONE)) {
+      const known = receivers.get(member);
+      if (!known || isWeaker(known, basis)) receivers.set(member, basis);
+    }
+  }
+  return { receivers, doubts };
+}
+
+function doubtAboutFamily(
+  { graph }: Inference,
+  module: RubyModule,
+  members: readonly RubyModule[],
+  name: string,
+): Doubt | undefined {
+  if (module.origin === "unresolved") return unresolved(module.attached?.kind === "module" ? module.attached : module);
+  if (module.isClass) return undefined;
+  const mixedIn = graph.gaps.unknownIncluders.get(module);
+  if (!mixedIn && members.length > 0) return undefined;
+  const message = mixedIn?.message ?? `no class that includes ${module.label} was found`;
+  // The mixin's own method comes with it, wherever it goes.
+  const isItsOwn = module.chain.some((link) => link.module.methods.has(name));
+  return doubtOf(isItsOwn ? "computed-target" : "unknown-includers", message, mixedIn?.place ?? module.definedAt);
+}
+
+const METHOD_MISSING_BITS = bitsOfName("method_missing");
+
+function familyOf(inference: Inference, module: RubyModule, name: string): RubyModule[] | undefined {
+  return inference.ask(module, useKey(USE.sent, name), 0, undefined, () => membersDiffering(inference, module, name), 0, true);
+}
+
+function membersDiffering({ graph }: Inference, module: RubyModule, name: string): RubyModule[] | undefined {
+  const family = inherits(graph.object, module) ? undefined : graph.familyOf(module);
+  const bits = bitsOfName(name);
+  const mayDiffer = ({ module: each }: { module: RubyModule }): boolean =>
+    each.historyOf(name, bits) !== undefined ||
+    each.historyOf("method_missing", METHOD_MISSING_BITS) !== undefined ||
+    each.gaps.length > 0 ||
+    each.origin === "unresolved";
+  return family?.filter(
+    (member) =>
+      member.isClass &&
+      (member === module || !member.superclass || !inherits(member.superclass, module) || member.chain.some(mayDiffer)),
+  );
+}

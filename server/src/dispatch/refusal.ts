@@ -1,0 +1,117 @@
+import { gapsAffecting } from "../graph/gaps/reach";
+import { lookUp } from "../graph/lookup/methods";
+import { NONE } from "../graph/model/lists";
+import type { MethodEntry, RubyModule } from "../graph/model/modules";
+import type { Doubt } from "../inference/doubts";
+import { doubtOf } from "../inference/doubts";
+import type { Inference } from "../inference/inference";
+import type { Alternative, Basis, Type } from "../inference/types";
+import { BASES, isFalsy } from "../inference/types";
+import { certaintyOf } from "./certainty";
+import { handlingAt } from "./expectation";
+import type { Guessed } from "./guesses";
+import type { Case, Outcome } from "./outcome";
+import { addDoubts } from "./outcome";
+import { isSkippedForNil } from "./receivers";
+import type { Attempt, Refused } from "./verdict";
+import { verdictOn } from "./verdict";
+
+const EVIDENCE: Record<Basis, string> = {
+  code: "the receiver can be one",
+  annotation: "an annotation names that class",
+  argument: "callers pass one",
+  assignment: "the variable is assigned one",
+  peer: "the argument of such a method is usually a peer",
+  namesake: "a method or a call of the same name leads to one",
+};
+
+/** Of doubts that differ only in their class, so many tell the story. */
+const MAX_LISTED = 3;
+
+/** Some class refuses the call. */
+export function weigh(inference: Inference, outcome: Outcome, attempt: Attempt, type: Type, guessed: Guessed | undefined): void {
+  const { cases, message } = outcome;
+  const { site, name, route } = message;
+  const obstacles = cases.flatMap(doubtsAboutCase);
+  if (obstacles.length > 0) return addDoubts(outcome, obstacles.slice(0, MAX_LISTED));
+  const refused = cases.filter(isRefused);
+  const rank = ({ verdict, basis }: (typeof refused)[number]): number =>
+    (verdict.reason === "undef" ? BASES.length : 0) + BASES.indexOf(basis);
+  const { receiver, verdict, basis } = refused.reduce((best, each) => (rank(each) < rank(best) ? each : best));
+  const entry = verdict.entries[0] as MethodEntry;
+  const lacking = cases.filter((each) => !isRefused(each));
+  // A class that simply lacks the method is no witness for a refusal that Ruby's own classes make.
+  if (!entry.definedAt && !entry.visibilitySetAt && lacking[0])
+    return addDoubts(outcome, [
+      doubtOf("mixed-receivers", `the receiver may also be a ${lacking[0].receiver.label}, which has no such method`),
+    ]);
+
+  addDoubts(
+    outcome,
+    refused.flatMap((each) => each.verdict.doubts),
+  );
+  addDoubts(outcome, lacking.flatMap((each) => whyItMayAnswer(inference, each.receiver, attempt)).slice(0, MAX_LISTED));
+  // An uninitialized variable answers `to_a` and its kin, and so may make the call work.
+  const allowsNil = (each: Alternative): boolean =>
+    isFalsy(each) && verdictOn(inference, each.module, attempt).kind === "allowed";
+  if (!isSkippedForNil(message) && type.alternatives.some(allowsNil))
+    addDoubts(outcome, [doubtOf("mixed-receivers", "the receiver may be nil, which allows the call")]);
+  const { file } = site.scope.flow;
+  const stub = inference.stubs.ofMethod(file, name, site.node.kind === "call" ? site.node.receiver : null);
+  if (stub) addDoubts(outcome, [{ ...stub, effect: "publishes" }]);
+
+  const handling = route === "question" ? undefined : handlingAt(inference, site, name, verdict.reason === "undef");
+  if (handling === "expected")
+    addDoubts(outcome, [doubtOf("expected-refusal", "a guard, a `rescue` or an assertion expects the refusal")]);
+  const evidence = guessed?.evidence ?? (outcome.isClosed ? undefined : EVIDENCE[basis]);
+  outcome.basis = guessed?.name ?? basis;
+  outcome.refusal = { reason: verdict.reason, receiver, entry, evidence, handling };
+  outcome.certainty = certaintyOf(inference.graph, outcome);
+}
+
+export function isRefused(each: Case): each is Case & { verdict: Refused } {
+  return each.verdict.kind === "refused";
+}
+
+export function doubtsAboutCase({ verdict, receiver }: Case): readonly Doubt[] {
+  switch (verdict.kind) {
+    case "unsettled":
+      return [verdict.doubt];
+    case "intercepted":
+      return [
+        doubtOf(
+          "method-missing",
+          `the \`method_missing\` of ${verdict.handler.owner.label} takes the call`,
+          verdict.handler.definedAt,
+        ),
+      ];
+    case "allowed":
+      return [
+        doubtOf(
+          "mixed-receivers",
+          `the receiver may also be a ${receiver.label}, which allows the call`,
+          verdict.entries[0]?.definedAt,
+        ),
+      ];
+    default:
+      return NONE;
+  }
+}
+
+/** For a class in which the lookup finds nothing. */
+function whyItMayAnswer({ graph }: Inference, receiver: RubyModule, { name, view, viewpoint }: Attempt): Doubt[] {
+  const handler = lookUp(graph, receiver, "method_missing", view).entries.find(
+    ({ owner, definedAt }) => owner.origin !== "core" || definedAt,
+  );
+  if (handler)
+    return [
+      doubtOf(
+        "mixed-receivers",
+        `the receiver may also be a ${receiver.label}, which has a \`method_missing\``,
+        handler.definedAt,
+      ),
+    ];
+  return gapsAffecting(graph, receiver, name, NONE, viewpoint()).map(({ message, place }) =>
+    doubtOf("mixed-receivers", `the receiver may also be a ${receiver.label}, and ${message}`, place),
+  );
+}

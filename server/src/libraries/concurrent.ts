@@ -1,0 +1,16 @@
+import { collectionOf, NOTHING } from "../inference/types";
+import type { Library } from "./library";
+
+/** concurrent-ruby's Map, which Rails and many gems use as a Hash. Its class is chosen at load time, by the platform. */
+export function concurrentRuby(): Library {
+  return {
+    macros: {},
+    resultOf({ name, args, block }, receiver, graph) {
+      if (receiver?.module.attached?.label === MAP && name === "new" && args.length === 0 && !block)
+        return collectionOf(graph.unresolvedModule(MAP, true), NOTHING, NOTHING);
+      return receiver?.module.name === MAP && name === "[]" ? receiver.elements : undefined;
+    },
+  };
+}
+
+const MAP = "Concurrent::Map";
