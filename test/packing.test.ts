@@ -43,7 +43,7 @@ test("a stripped parse gives the tree of a plain one", () => {
   const line = () => random.pick(["", "", " ", "    ", "\t\t"]) + random.pick(TRICKY_LINES) + random.pick(["\n", "\n", "\r\n"]);
   const tricky = Array.from({ length: 4000 }, () => Array.from({ length: 2 + random.below(5) }, line).join(""));
   for (const text of [...TEXTS, ...tricky])
-    expect(withoutComments(parser.parseSqueezed(text)), JSON.stringify(text)).toEqual(withoutComments(parser.parse(text)));
+    expect(withoutComments(parser.parseWithoutLayout(text)), JSON.stringify(text)).toEqual(withoutComments(parser.parse(text)));
 });
 
 test("the shortcuts accept no text that the grammar refuses, and build the same trees", () => {
@@ -53,7 +53,7 @@ test("the shortcuts accept no text that the grammar refuses, and build the same 
     const pieces = random.pick(TEXTS).split(/(\w+|\S)/);
     pieces.splice(random.below(pieces.length), random.below(3), random.pick(["", " "]) + random.pick(words));
     const text = pieces.join("");
-    expect(JSON.stringify(withoutComments(parser.parseSqueezed(text))), text).toBe(
+    expect(JSON.stringify(withoutComments(parser.parseWithoutLayout(text))), text).toBe(
       JSON.stringify(withoutComments(parser.parse(text))),
     );
   }
@@ -63,7 +63,7 @@ test("sound code is parsed only once", () => {
   const sound = TEXTS.filter((text) => parser.parse(text).errors.length === 0);
   const again = vi.spyOn(parser, "parse");
   onTestFinished(() => again.mockRestore());
-  for (const text of [...sound, "x = ]"]) parser.parseSqueezed(text);
+  for (const text of [...sound, "x = ]"]) parser.parseWithoutLayout(text);
   expect(again.mock.calls).toEqual([["x = ]"]]);
 });
 

@@ -1,6 +1,6 @@
 import { refusalOfConstant } from "../dispatch/constants";
 import { dispatchInStages } from "../dispatch/dispatch";
-import { type Message, messagesOf } from "../dispatch/messages";
+import { carriesOnlyItsName, type Message, messagesOf } from "../dispatch/messages";
 import type { Outcome } from "../dispatch/outcome";
 import { unjudged } from "../dispatch/outcome";
 import { isAtLeast } from "../graph/built-ins/built-ins";
@@ -87,6 +87,7 @@ export class Checker {
     };
     for (let at = 0; at < flow.sites.length; at++) {
       const site = flow.sites[at] as Site;
+      if (site.node.kind === "call" && carriesOnlyItsName(site.node) && !graph.hiddenNames.has(site.node.name)) continue;
       if (site.node.kind !== "constant") messagesOf(inference, site as Site<Call | Super>).forEach(checkMessage);
       else if (graph.privateConstantNames.has(site.node.name)) checkConstant(site as Site<Constant>);
     }
@@ -129,7 +130,8 @@ export class Checker {
     if (name === "new" && route === "receiver" && receiver?.kind === "constant")
       return this.mayLeadToFinding(file, useKey(USE.instantiated, receiver.name), false) ? DEPTH_FOR_BUILT_IN : undefined;
     const distance = this.range.distanceTo(file, name, isOnSelf);
-    return !distance || distance === "far" ? distance : name === "new" ? DEPTH_FOR_BUILT_IN : DEPTHS[distance];
+    if (!distance || distance === "far") return distance;
+    return name === "new" || this.range.isOnlyForMethodMissing(name) ? DEPTH_FOR_BUILT_IN : DEPTHS[distance];
   }
 
   private mayLeadToFinding(file: SourceFile, key: UseKey, includesFar: boolean): boolean {

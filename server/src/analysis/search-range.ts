@@ -39,6 +39,7 @@ export type Distance = HiddenBy | "nearby" | "far";
 export class SearchRange {
   private readonly ranges = new Map<UseKey, Record<HiddenBy, Range> | undefined>();
   private readonly namespacesByFacts = new WeakMap<Facts, Set<string>>();
+  private readonly blankSlateNames = new Map<string, boolean>();
   private readonly isSmall: boolean;
 
   constructor(
@@ -58,6 +59,22 @@ export class SearchRange {
     const ranges = this.ranges.get(key);
     if (!ranges) return hidden;
     return this.isWithin(file, ranges["in source"]) ? "nearby" : this.isWithin(file, ranges["built in"]) ? "built in" : "far";
+  }
+
+  /** Apart from Ruby's own classes, only blank slates hide the name, and their `method_missing` takes the call. */
+  isOnlyForMethodMissing(name: string): boolean {
+    let isOnly = this.blankSlateNames.get(name);
+    if (isOnly === undefined) {
+      const isHarmless = (module: RubyModule): boolean =>
+        module.methods
+          .get(name)
+          ?.every(
+            (entry) => !entry.stamp.file || (isCallable(entry) && entry.visibility === "public") || isOfBlankSlate(entry),
+          ) !== false;
+      isOnly = !this.isSmall && (this.graph.modulesHiding.get(name) ?? []).every(isHarmless);
+      this.blankSlateNames.set(name, isOnly);
+    }
+    return isOnly;
   }
 
   private isWithin(file: SourceFile, { isEverywhere, namespaces, components }: Range): boolean {
@@ -83,12 +100,7 @@ export class SearchRange {
     for (const module of graph.modulesHiding.get(name) ?? []) {
       const entries = entriesOf(module);
       const [entry] = entries;
-      // A blank slate undefines every common word, for the sake of its `method_missing`.
-      const isBlankSlate =
-        entry?.kind === "undef" &&
-        entry.stamp.file &&
-        someAncestor(module, (each) => each.origin === "source" && each.methods.has("method_missing"));
-      if (!entry || !entries.every(isRefusing) || isBlankSlate) continue;
+      if (!entry || !entries.every(isRefusing) || isOfBlankSlate(entry)) continue;
       const isUniversal = inherits(graph.core("Class"), module);
       const range = ranges[entry.stamp.file && !isUniversal ? "in source" : "built in"];
       range.isEverywhere ||= isUniversal && entry.kind !== "removal" && (!isOnSelf || module.name !== "Class");
@@ -112,6 +124,15 @@ export class SearchRange {
     }
     return namespaces;
   }
+}
+
+/** A blank slate undefines every common word, for the sake of its `method_missing`. */
+function isOfBlankSlate({ kind, stamp, owner }: MethodEntry): boolean {
+  return (
+    kind === "undef" &&
+    stamp.file !== undefined &&
+    someAncestor(owner, (each) => each.origin === "source" && each.methods.has("method_missing"))
+  );
 }
 
 function namedModuleOf(module: RubyModule): RubyModule {

@@ -1,8 +1,11 @@
 import type { Graph } from "../graph/graph";
 import { inherits, someAncestor } from "../graph/lookup/ancestry";
+import { NONE } from "../graph/model/lists";
 import type { MethodEntry, RubyModule } from "../graph/model/modules";
+import { isCallable } from "../graph/model/modules";
 import type { Doubt } from "../inference/doubts";
 import { comesFromOutside } from "../inference/doubts";
+import type { Inference } from "../inference/inference";
 import type { SourceFile } from "../syntax/source-file";
 import type { Outcome } from "./outcome";
 
@@ -56,5 +59,21 @@ function isHiddenByName({ visibilitySetAt }: MethodEntry): boolean {
 function isCoreWord(graph: Graph, receiver: RubyModule, name: string): boolean {
   return (
     graph.builtIns.hasPublicMethod(name) && someAncestor(receiver, (each) => each.origin === "core" && each.methods.has(name))
+  );
+}
+
+/** Whether code that we have read makes the name private or protected, as opposed to undefining it. */
+export function mayBeLikely(inference: Inference, name: string): boolean {
+  const owners = inference.graph.modulesHiding.get(name) ?? NONE;
+  const isHidden = (entry: MethodEntry): boolean =>
+    isCallable(entry) && entry.visibility !== "public" && entry.stamp.file !== undefined;
+  return inference.ask(
+    owners,
+    "may be likely",
+    0,
+    true,
+    () => owners.some(({ methods }) => methods.get(name)?.some(isHidden)),
+    0,
+    true,
   );
 }

@@ -9,6 +9,7 @@ import { entriesOf, viewOf } from "../inference/scopes";
 import { selfOf } from "../inference/selves";
 import { isOpen, type Type, UNTRACED } from "../inference/types";
 import type { Node } from "../syntax/nodes";
+import { mayBeLikely } from "./certainty";
 import { guessReceiver, mayReachHiddenMethod } from "./guesses";
 import { type Message, recipientOf } from "./messages";
 import type { Outcome } from "./outcome";
@@ -29,11 +30,17 @@ export function dispatchInStages(
 ): Outcome {
   if (depth <= FIRST_DEPTH) return dispatch(inference, message, contextAt(depth));
   const first = dispatch(inference, message, contextAt(FIRST_DEPTH), false);
+  // More depth lifts no other doubt than a limit, and some refusals are reported only when they are proven.
+  if (first.doubts.some(isLasting) && !mayBeLikely(inference, message.name)) return first;
   const isSettled = first.isClosed && !first.cases.some(({ verdict }) => verdict.kind === "unsettled");
   const isDecided = isSettled || !first.attempt || first.cases.some(({ verdict }) => verdict.kind === "allowed");
   return isDecided || (isGuessable(message) && !mayReachHiddenMethod(inference, message))
     ? first
     : dispatch(inference, message, contextAt(depth));
+}
+
+function isLasting({ cause }: Doubt): boolean {
+  return cause !== "limit" && cause !== "unknown-callers" && cause !== "unknown-self";
 }
 
 export function dispatch(inference: Inference, message: Message, context: Context, mayGuess = true): Outcome {

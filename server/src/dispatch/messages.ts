@@ -12,7 +12,7 @@ import { alternativeOf, NOTHING, type Type, UNTRACED, union, unknownFor, withAlt
 import { instancesOf } from "../inference/values";
 import type { Call, Node, Super } from "../syntax/nodes";
 import { literalName } from "../syntax/reading";
-import { hasHole, ITERATORS } from "../syntax/vocabulary";
+import { hasHole, ITERATORS, words } from "../syntax/vocabulary";
 
 /** How a method is reached, which decides what Ruby refuses. */
 export type Route =
@@ -65,6 +65,13 @@ export function messagesOf(inference: Inference, site: Site<Call | Super>): read
   const symbol = symbolCalledBy(node);
   return symbol ? withMessage(messages, site, symbol, literalName(symbol), "symbol") : messages;
 }
+
+/** Most calls do, and need no list of messages to be passed over. */
+export function carriesOnlyItsName({ name, args, block }: Call): boolean {
+  return (args.length === 0 || (args[0] as Node).kind !== "literal") && block?.kind !== "literal" && !CALL_A_SYMBOL.has(name);
+}
+
+const CALL_A_SYMBOL = words("inject reduce call");
 
 function withMessage(
   messages: readonly Message[],

@@ -46,7 +46,17 @@ export function unjudged(message: Message, doubts: readonly Doubt[] = NONE, atte
 export function addDoubts(outcome: Outcome, doubts: readonly Doubt[]): void {
   if (doubts.length === 0) return;
   const { site, written } = outcome.message;
-  const isNew = (doubt: Doubt, index: number, all: readonly Doubt[]): boolean =>
-    all.findIndex((other) => other.message === doubt.message && other.place?.node === doubt.place?.node) === index;
-  outcome.doubts = [...outcome.doubts, ...placedAt(doubts, { file: site.scope.flow.file, node: written })].filter(isNew);
+  const placed = doubts.every(({ place }) => place) ? doubts : placedAt(doubts, { file: site.scope.flow.file, node: written });
+  if (outcome.doubts.length === 0 && placed.length === 1) outcome.doubts = placed;
+  else {
+    const all = [...outcome.doubts];
+    for (const doubt of placed)
+      if (
+        !all.some(
+          ({ place, cause, effect }) => place?.node === doubt.place?.node && cause === doubt.cause && effect === doubt.effect,
+        )
+      )
+        all.push(doubt);
+    outcome.doubts = all;
+  }
 }

@@ -1,6 +1,7 @@
 import type { MethodEntry, Visibility } from "../graph/model/modules";
 import type { Site } from "../inference/flow/flow";
 import type { Inference } from "../inference/inference";
+import { DEPTH } from "../inference/inference";
 import type { Call } from "../syntax/nodes";
 import { USE, useKey } from "../syntax/uses";
 import { dispatch } from "./dispatch";
@@ -17,7 +18,7 @@ export interface OutsideCallers {
   possible: number;
   isPartial: boolean;
 }
-export function outsideCallersOf(inference: Inference, entry: MethodEntry): OutsideCallers {
+export function outsideCallersOf(inference: Inference, entry: MethodEntry, depth = DEPTH): OutsideCallers {
   let possible = 0;
   const { graph, units } = inference;
   const { name } = entry;
@@ -28,7 +29,7 @@ export function outsideCallersOf(inference: Inference, entry: MethodEntry): Outs
     const messages = flow.sites.flatMap((site) => (site.node.kind === "call" ? messagesOf(inference, site as Site<Call>) : []));
     for (const message of messages) {
       if (message.name !== name || !["receiver", "symbol", "public_send"].includes(message.route)) continue;
-      const { cases, attempt, isClosed, refusal } = dispatch(inference, message, inference.context());
+      const { cases, attempt, isClosed, refusal } = dispatch(inference, message, inference.context(depth), depth > 0);
       const reaches = cases.some(({ verdict }) => verdict.kind !== "missing" && verdict.entries.includes(entry));
       if (!reaches && !isClosed) possible++;
       if (!attempt || refusal || !(reaches || (isUnique && !isClosed))) continue;
@@ -41,6 +42,6 @@ export function outsideCallersOf(inference: Inference, entry: MethodEntry): Outs
 
 /** Whether hiding the method may break a call, proven or not. */
 export function mayBeCalledFromOutside(inference: Inference, entry: MethodEntry): boolean {
-  const { broken, possible, isPartial } = outsideCallersOf(inference, entry);
+  const { broken, possible, isPartial } = outsideCallersOf(inference, entry, 0);
   return broken.private + possible > 0 || isPartial;
 }

@@ -46,11 +46,11 @@ export function weigh(inference: Inference, outcome: Outcome, attempt: Attempt, 
       doubtOf("mixed-receivers", `the receiver may also be a ${lacking[0].receiver.label}, which has no such method`),
     ]);
 
-  addDoubts(
-    outcome,
-    refused.flatMap((each) => each.verdict.doubts),
-  );
-  addDoubts(outcome, lacking.flatMap((each) => whyItMayAnswer(inference, each.receiver, attempt)).slice(0, MAX_LISTED));
+  // One doubt silences a refusal that Ruby's own classes make, so the other classes need no look.
+  for (const each of refused)
+    if (entry.stamp.file || outcome.doubts.length < MAX_LISTED) addDoubts(outcome, each.verdict.doubts());
+  for (const each of lacking)
+    if (outcome.doubts.length < MAX_LISTED) addDoubts(outcome, whyItMayAnswer(inference, each.receiver, attempt));
   // An uninitialized variable answers `to_a` and its kin, and so may make the call work.
   const allowsNil = (each: Alternative): boolean =>
     isFalsy(each) && verdictOn(inference, each.module, attempt).kind === "allowed";

@@ -33,7 +33,7 @@ export interface Refused {
   reason: Reason;
   entries: readonly MethodEntry[];
   /** What could still let the call through. */
-  doubts: readonly Doubt[];
+  doubts(): readonly Doubt[];
 }
 
 /** A message, as far as it is the same for each class of its receiver. */
@@ -112,9 +112,12 @@ function verdictOnEntries(
       ? NO_INTERCEPTION
       : interceptionOf(inference, receiver, entries[0] as MethodEntry, view);
   if (interception.handler) return { kind: "intercepted", entries, handler: interception.handler };
-  const gaps = gapsAffecting(graph, receiver, name, entries, attempt.viewpoint());
-  const selfDoubts = reason === "protected" && route === "receiver" ? attempt.sender().doubts : NONE;
-  return { kind: "refused", reason, entries, doubts: [...gaps, ...interception.doubts, ...selfDoubts] };
+  const doubts = (): Doubt[] => [
+    ...gapsAffecting(graph, receiver, name, entries, attempt.viewpoint()),
+    ...interception.doubts,
+    ...(reason === "protected" && route === "receiver" ? attempt.sender().doubts : NONE),
+  ];
+  return { kind: "refused", reason, entries, doubts };
 }
 
 export function viewpointOf({ units }: Inference, view: Viewpoint["view"], def: Def | null, isNewObject = false): Viewpoint {

@@ -99,12 +99,14 @@ function typePassedByAll(inference: Inference, start: Declared, constructed: Rub
       const usual = parameter.fallback && fitting.length === 0 ? fallback() : NOTHING;
       types.push(withDoubts(basedOn(union([hinted, usual]), reachedBy), placedAt(unseen, here)));
     }
+    // Evidence is not worth as long a search as a proof.
+    const isProvable = !types.some(isOpen);
     for (const caller of fitting) {
       const basis = caller.doubt ? "namesake" : reachedBy;
       const add = (type: Type): number => types.push(passedBy(caller, basedOn(type, basis)));
       const follow = (handed: Declared): void => {
         if (pending.has(handed.parameter)) add(NOTHING);
-        else if (pending.size >= MAX_HANDOVERS) add(TOO_WIDE);
+        else if (pending.size >= (isProvable ? MAX_HANDOVERS : depth)) add(TOO_WIDE);
         else add(pending.set(handed.parameter, { ...handed, basis }) && NOTHING);
       };
       if (!caller.args) {

@@ -25,7 +25,7 @@ const MAX_UNITS_OF_SHARED_NAME = 120;
 /** The receivers of a method's namesakes are inferred this deep, and so only for a question with more depth left. */
 const RECEIVER_DEPTH = 2;
 
-/** With less depth left, only a few callers are read, and only receivers that show at once are known. */
+/** With less depth left, only a writer's few callers are read, and their receivers less deeply. */
 const MAX_FILES_WHEN_SHALLOW = 4;
 
 export interface Caller extends Expression<Call | Super> {
@@ -59,13 +59,13 @@ export function referencesTo(inference: Inference, entries: readonly MethodEntry
     const needsReceivers =
       (!isUnique || inference.graph.builtIns.hasPublicMethod(entry.name)) && inference.units.isUsed(useKey(USE.sent, entry.name));
     const isShallow = needsReceivers && depth <= RECEIVER_DEPTH;
-    if (isShallow && inference.units.isUsed(useKey(USE.sent, entry.name), MAX_FILES_WHEN_SHALLOW))
+    if (isShallow && (!entry.name.endsWith("=") || inference.units.isUsed(useKey(USE.sent, entry.name), MAX_FILES_WHEN_SHALLOW)))
       return inference.cutShort(CUT_SHORT);
-    const receiverDepth = needsReceivers && !isShallow ? RECEIVER_DEPTH : 0;
+    const receiverDepth = needsReceivers ? Math.max(0, Math.min(depth - 1, RECEIVER_DEPTH)) : 0;
     const find = (): References => callsOf(inference, sameName, isUnique && !needsReceivers, receiverDepth);
     const references = inference.ask(
       entry,
-      isShallow ? "near callers" : "callers",
+      `callers ${receiverDepth}`,
       depth,
       CUT_SHORT,
       find,

@@ -1,12 +1,13 @@
 import { posix } from "node:path";
+import { builtInScopes } from "../graph/built-ins/built-ins";
 import { unresolvedAncestorsOf } from "../graph/gaps/reach";
 import { inherits, someAncestor } from "../graph/lookup/ancestry";
 import { NONE } from "../graph/model/lists";
 import type { MethodEntry, Place, RubyModule } from "../graph/model/modules";
 import { FINAL_VIEW } from "../graph/model/timeline";
 import { ANY_NAME, matchesPattern } from "../graph/model/values";
-import type { Node } from "../syntax/nodes";
-import { literalName } from "../syntax/reading";
+import type { Call, Def, Node } from "../syntax/nodes";
+import { literalName, withoutParentheses } from "../syntax/reading";
 import type { SourceFile } from "../syntax/source-file";
 import { USE, useKey } from "../syntax/uses";
 import type { Doubt } from "./doubts";
@@ -126,36 +127,52 @@ function handedToAbsentCode(inference: Inference, module: RubyModule): Doubt | u
   if (graph.gaps.absentCode.length === 0 || !named.name) return undefined;
   const find = (): Doubt | undefined => {
     const key = useKey(module.attached ? USE.passed : USE.instantiated, named.label.replace(/.*:/, ""));
-    const own =
-      named.home?.origin === "project" ? [null, ...named.home.defs].map((def) => ({ file: named.home as SourceFile, def })) : [];
+    const home = named.home?.origin === "project" ? named.home : undefined;
+    const own = home ? [null, ...home.defs].map((def) => ({ file: home, def })) : [];
     const users = units.using(key).filter(({ file }) => !file.isTest);
     for (const { file, def } of [...users.slice(0, MAX_SEARCHED_UNITS), ...own.slice(0, MAX_SEARCHED_UNITS)]) {
-      for (const { node, scope } of units.flowOf(file, def).sites) {
-        if (node.kind !== "call" || !node.receiver || node.args.length === 0) continue;
-        const typeOf = (each: Node): Type => inference.typeOf(each, scope, inference.context(0));
-        const values = node.args.flatMap((each) =>
-          each.kind === "hash" ? each.entries.map(({ value }) => value) : each.kind === "array" ? each.elements : each,
-        );
-        const isHanded = values.some(
-          (each) => each.kind !== "literal" && typeOf(each).alternatives.some((one) => inherits(one.module, module)),
-        );
-        if (isHanded && isAbsent(typeOf(node.receiver)))
-          return doubtOf("absent-caller", `${named.label} is handed to code that was not found, which may call it`, {
-            file,
-            node,
-          });
-      }
+      const handed = valuesHandedOut(inference, file, def).find(({ type }) =>
+        type.alternatives.some((each) => inherits(each.module, module)),
+      );
+      if (handed)
+        return doubtOf("absent-caller", `${named.label} is handed to code that was not found, which may call it`, {
+          file,
+          node: handed.call,
+        });
     }
     return undefined;
   };
   return inference.ask(module, "handed", 0, undefined, find, 0, true);
 }
 
-function isAbsent({ alternatives, doubts }: Type): boolean {
-  return (
-    alternatives.some(({ module }) => module.origin === "unresolved") ||
-    doubts.some(({ cause }) => cause === "unresolved-constant")
-  );
+/** The arguments of a unit's calls on what comes from a constant that was not found. */
+function valuesHandedOut(inference: Inference, file: SourceFile, def: Def | null): readonly { call: Call; type: Type }[] {
+  const { units, graph } = inference;
+  const namesUnknownConstant = (): boolean => {
+    units.readOutline(file);
+    return file.facts.namespaces.some((name) => !graph.loadPath.scopesDeclaring(name) && !builtInScopes().has(name));
+  };
+  if (!inference.ask(file, "names an unknown constant", 0, true, namesUnknownConstant, 0, true)) return NONE;
+  const flow = units.flowOf(file, def);
+  const find = (): { call: Call; type: Type }[] =>
+    flow.sites.flatMap(({ node, scope }) => {
+      if (node.kind !== "call" || !node.receiver || node.args.length === 0) return [];
+      const typeOf = (each: Node): Type => inference.typeOf(each, scope, inference.context(0));
+      const origin = startOfChain(node.receiver);
+      if (origin.kind !== "constant" || !typeOf(origin).alternatives.some(({ module }) => module.origin === "unresolved"))
+        return [];
+      const values = node.args.flatMap((each) =>
+        each.kind === "hash" ? each.entries.map(({ value }) => value) : each.kind === "array" ? each.elements : each,
+      );
+      return values.map((each) => ({ call: node, type: typeOf(each) }));
+    });
+  return inference.ask(flow, "handed out", 0, [], find, 0, true);
+}
+
+function startOfChain(written: Node): Node {
+  let node = assignedValueOf(written);
+  while (node.kind === "call" && node.receiver) node = withoutParentheses(node.receiver);
+  return node;
 }
 
 interface ComputedConstruction extends Caller {

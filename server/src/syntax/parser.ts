@@ -47,7 +47,7 @@ export class RubyParser {
     return new RubyParser(language, heap, timeLimitMs);
   }
 
-  /** Speeds up `parseSqueezed` by a third, for 12 MB. */
+  /** Speeds up `parseWithoutLayout` by a third, for 12 MB. */
   addShortcuts(read: () => Uint8Array): void {
     if (this.quick === this.plain) this.quick = new Parser().setLanguage(withShortcuts(this.language, this.heap, read()));
   }
@@ -57,7 +57,7 @@ export class RubyParser {
   }
 
   /** Gives the same tree sooner, but for its comments, of which those on neighbouring lines come as one. */
-  parseSqueezed(text: string): SyntaxTree {
+  parseWithoutLayout(text: string): SyntaxTree {
     const stripped = stripLayout(text);
     const tree = this.parseOnce(this.quick, stripped.text, stripped.gaps);
     return holdsForOriginal(tree, stripped, text) ? tree : this.parse(text);

@@ -29,7 +29,7 @@ export function parseWithRepairs(parser: RubyParser, text: string, document?: st
       ? parser.parseDocument(capitalized, document)
       : mayHaveDirectives(text)
         ? parser.parse(capitalized)
-        : parser.parseSqueezed(capitalized);
+        : parser.parseWithoutLayout(capitalized);
   if (tree.errors.length === 0) return { tree, errorAt: null, isUnparsable: false };
 
   let mended = withoutEndlessCommands(withJoinedOperators(capitalized, tree.comments));

@@ -97,9 +97,8 @@ export class Uses {
   }
 
   unitsOf(key: UseKey): readonly number[] {
-    const { keys } = this;
-    for (let index = 0; index < keys.length; index++) if (keys[index] === key) return this.unitsOfNth(index);
-    return NO_UNITS;
+    const index = this.keys.indexOf(key);
+    return index === -1 ? NO_UNITS : this.unitsOfNth(index);
   }
 
   /** Those of `keys[index]`. */

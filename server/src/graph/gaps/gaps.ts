@@ -95,6 +95,7 @@ export class Gaps {
     const path = definedAt?.node;
     const isPatch =
       mayBeReopened &&
+      named.isClass &&
       ((path?.kind === "constant" && (path.scope !== null || path.rooted) && requiredThere !== undefined) || isPatchFile(home));
     return gapOf(
       cause,

@@ -3,7 +3,7 @@ import { append } from "../model/lists";
 
 /** Where programs are kept that are run, and never required. */
 const TOOLING =
-  /^(?!(?:.*\/)?(?:app|lib)\/)(?:.*\/)?(?:bin|exe|scripts?|examples?|samples?|context(?:marks?)?|tools|docs?)\/|\.gemspec$|(?:^|\/)Gemfile$/;
+  /^(?!(?:.*\/)?(?:app|lib)\/)(?:.*\/)?(?:bin|exe|scripts?|examples?|samples?|bench(?:marks?)?|tools|docs?)\/|\.gemspec$|(?:^|\/)Gemfile$/;
 
 export function isTooling({ origin, path }: SourceFile): boolean {
   return origin === "project" && TOOLING.test(path);

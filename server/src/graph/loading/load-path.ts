@@ -92,21 +92,21 @@ export function isNamedAfter(file: SourceFile, constant: string): boolean {
   return stem.replace(/[_-]/g, "") === name.replaceAll("_", "") && !isPatchFile(file);
 }
 
+const PATCHES = /(?:core_ext|initializers|patch(?:es)?)\/.*/;
+
 export function isPatchFile({ path }: SourceFile): boolean {
-  return /(?:core_ext|initializers|patch(?:es)?)\//.test(path);
+  return PATCHES.test(path);
 }
 
 /** The file is where the constant, or its outermost namespace, would be looked for. */
 export function isAtHome(file: SourceFile, constant: string): boolean {
   const namespace = constant.replace(/::.*/, "").toLowerCase();
-  if (isPatchFile(file) && !/::.*(?:Patch|CoreExt)/.test(constant)) return false;
-  return (
-    isNamedAfter(file, constant) ||
-    file.path
-      .replace(/[_-]|\.rb$/g, "")
-      .split("/")
-      .includes(namespace)
-  );
+  // Below `patches/`, a name is that of the class which is patched.
+  const folders = file.path
+    .replace(PATCHES, "")
+    .replace(/[_-]|\.rb$/g, "")
+    .split("/");
+  return isNamedAfter(file, constant) || folders.includes(namespace);
 }
 
 /** For the last part of each constant's name, the modules that hold one. Most lookups miss, and this tells so cheaply. */
