@@ -7,7 +7,7 @@ module Reflect
     abbrev base64 benchmark bigdecimal bigdecimal/util cgi cgi/escape cgi/util continuation coverage csv date delegate
     digest digest/md5 digest/sha1 digest/sha2 English erb etc fcntl fiddle fileutils find forwardable getoptlong
     io/console io/nonblock io/wait ipaddr json logger monitor mutex_m net/http net/https net/protocol nkf objspace
-    observer open3 open-uri openssl optparse ostruct pathname pp prettyprint pstore psych pty random/formatter rbconfig
+    observer open3 open-uri openssl optparse ostruct pathname pp prettyprint prime pstore psych pty random/formatter rbconfig
     readline resolv ripper rubygems securerandom set shellwords singleton socket stringio strscan syslog tempfile time
     timeout tmpdir tsort uri weakref yaml yaml/store zlib
   ].freeze
@@ -17,6 +17,9 @@ module Reflect
   class << self
     def run
       core = snapshot
+      # Prime ships with Ruby as a gem, and RubyGems is switched off.
+      require "rbconfig"
+      $LOAD_PATH.concat(Dir["#{RbConfig::CONFIG["rubylibprefix"]}/gems/*/gems/prime-*/lib"])
       loaded = LIBRARIES.select do |library|
         require library
         true
@@ -33,7 +36,7 @@ module Reflect
     def features
       folders = $LOAD_PATH.grep_v(/vendor_ruby|site_ruby|gems/)
       files = folders.flat_map { |folder| Dir.exist?(folder) ? Dir.children(folder) : [] }
-      (files.map { |file| file.sub(/\.(rb|so)\z/, "") }.grep(/\A[A-Za-z][\w-]*\z/) - [RUBY_PLATFORM]).uniq.sort
+      (files.map { |file| file.sub(/\.(rb|so)\z/, "") }.grep(/\A[A-Za-z][\w-]*\z/) - [RUBY_PLATFORM] + ["prime"]).uniq.sort
     end
 
     def snapshot

@@ -7,6 +7,7 @@ import { type Cell, Cells } from "../inference/cells";
 import { Inference } from "../inference/inference";
 import { Units } from "../inference/units";
 import { makeLibraries } from "../libraries";
+import type { TableOfSchema } from "../libraries/rails/active-record";
 import type { Facts } from "../syntax/facts";
 import type { Def } from "../syntax/nodes";
 import { type Origin, SourceFile } from "../syntax/source-file";
@@ -18,6 +19,8 @@ export interface Environment extends GraphEnvironment {
   bundledFeatures: readonly string[];
   /** There is a lock file. Without one, no gem is looked for. */
   isLocked: boolean;
+  /** The tables that no Ruby file describes. */
+  tables: readonly TableOfSchema[];
 }
 
 export const BARE_ENVIRONMENT: Environment = {
@@ -27,6 +30,8 @@ export const BARE_ENVIRONMENT: Environment = {
   missingGems: [],
   isLocked: false,
   hasNativeCode: false,
+  checksGems: false,
+  tables: [],
 };
 
 export interface AnalysisOptions {
@@ -100,7 +105,7 @@ export class Analysis {
   /** In no particular order. Only the units that an edit can have reached are checked again. */
   findings(path: string): Finding[] {
     const file = this.files.get(path);
-    if (file?.origin !== "project" || file.facts.isUnparsable) return [];
+    if (!file || !this.isChecked(file) || file.facts.isUnparsable) return [];
     const { checker, findings } = this.build();
     const remembered = (key: Def | SourceFile | Facts, compute: () => Finding[]): Finding[] => {
       const known = findings.get(key);
@@ -117,6 +122,11 @@ export class Analysis {
       this.options.onFault(path, error);
       return [];
     }
+  }
+
+  /** A gem's file is, where gems are checked and the project loads it. */
+  isChecked(file: SourceFile): boolean {
+    return file.origin === "project" || (this.environment.checksGems && this.build().build.graph.loaded.has(file));
   }
 
   /** Every call of the file that something could refuse, with its certainty and its doubts. */

@@ -6,6 +6,7 @@ import { unjudged } from "../dispatch/outcome";
 import { isAtLeast } from "../graph/built-ins/built-ins";
 import type { Graph } from "../graph/graph";
 import type { Step } from "../graph/records/steps";
+import { traceOf } from "../graph/records/traces";
 import { doubtOf } from "../inference/doubts";
 import type { Site } from "../inference/flow/flow";
 import { type Context, DEPTH, type Inference } from "../inference/inference";
@@ -61,10 +62,16 @@ export class Checker {
     return [...numbers].sort((left, right) => left - right).map((number) => file.unit(number));
   }
 
+  /** What the replay found of the file's load-time steps and definitions. */
   checkSteps(file: SourceFile): Finding[] {
     const findings: Finding[] = [];
     const where = { inference: this.inference, file };
     for (const step of this.graph.steps.get(file) ?? []) askRules(findings, file, step, (rule) => rule.checkStep?.(step, where));
+    for (const def of file.defs) {
+      const entry = traceOf(def).entries.findLast(({ name, visibilitySetAt }) => name === def.name && visibilitySetAt);
+      if (entry?.visibility === "private" || entry?.visibility === "protected")
+        askRules(findings, file, undefined, (rule) => rule.checkHiddenDef?.(def, entry, where));
+    }
     return findings;
   }
 

@@ -6,4 +6,5 @@ export { disableRule } from "../fixes/disable-rule";
 export { applyEdits, type Edit, type Fix } from "../fixes/fix";
 export type { Place } from "../graph/model/modules";
 export type { Doubt } from "../inference/doubts";
+export type { TableOfSchema } from "../libraries/rails/active-record";
 export { RULES } from "../rules";

@@ -57,21 +57,28 @@ export async function check(paths: readonly string[], flags: CheckFlags): Promis
     const show = (path: string): string => shown(project.absoluteOf(path));
 
     hasFailedWrite ||= checked.hasFailedWrite;
+    if (flags.gems && !bundle.isLocked)
+      throw new InputError(`--gems needs a lock file, and ${shown(project.root) || "."} has no Gemfile.lock`);
     if (bundle.missing.length > 0) complain(describeMissing(bundle.missing));
     for (const [path, line] of checked.unparsed) complain(`${show(path)}:${line}: this line does not parse, and is not checked`);
     for (const [path, cause] of checked.skipped) complain(`${show(path)} is not checked: ${cause}`);
     for (const [path, { line, message }] of checked.notices) complain(`${show(path)}:${line + 1}: ${message}`);
     if (checked.stats) stats.push(checked.stats);
-    const covered = new Set(checked.paths);
+    const covered = new Set([...checked.paths, ...checked.diagnostics.map(({ path }) => path)]);
+    const wasRun = ({ rule }: Entry): boolean => flags.only?.includes(rule) !== false;
     if (flags.updateBaseline) {
-      baseline.save(baselineFile, checked.diagnostics, (path) => !covered.has(path) && !baseline.isGone(path));
+      baseline.save(
+        baselineFile,
+        checked.diagnostics,
+        (entry) => !wasRun(entry) || (!covered.has(entry.path) && !baseline.isGone(entry.path)),
+      );
       complain(`wrote ${counted(checked.diagnostics.length, "finding")} to ${shown(baselineFile)}`);
     }
     const { fresh, unused } = flags.updateBaseline ? { fresh: [], unused: [] } : baseline.match(checked.diagnostics);
     // The file that is gone may live on, renamed, in a part that was not checked.
     const isWhole = target.named.includes(project.root);
     complainOfStale(
-      unused.filter(({ path }) => covered.has(path) || (isWhole && baseline.isGone(path))),
+      unused.filter(wasRun).filter(({ path }) => covered.has(path) || (isWhole && baseline.isGone(path))),
       baselineFile,
       show,
     );
@@ -132,7 +139,7 @@ async function checkProject(target: Target, flags: CheckFlags, baseline: Baselin
 function inputsOf(project: Project, files: readonly ReadFile[]): string {
   const { environment, configuration, skipped } = project;
   return digestOf(
-    JSON.stringify([environment, configuration.settings, [...skipped]]),
+    JSON.stringify([environment, configuration.settings, configuration.gemRules, [...skipped]]),
     files.map(({ absolute, digest }) => absolute + digest).join("\0"),
   );
 }
@@ -154,6 +161,7 @@ function report(
     for (const notice of project.notices(path)) checked.notices.push([path, notice]);
     if (!project.skipped.has(path)) checked.paths.push(path);
   }
+  checked.diagnostics.push(...project.reportOnGems());
   checked.skipped = [...project.skipped].filter(([path]) => isTarget(path)).sort();
   return checked;
 }

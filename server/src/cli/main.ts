@@ -1,4 +1,6 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
+import { closest } from "fastest-levenshtein";
+import { RULES } from "../analysis";
 import { VERSION } from "../workspace/assets";
 import { causeOf, InputError } from "../workspace/errors";
 import { RUBY_VERSION_PATTERN } from "../workspace/settings";
@@ -23,6 +25,15 @@ function textOrJson(): Option {
 function rubyVersion(text: string): string {
   if (!RUBY_VERSION_PATTERN.test(text)) throw new InvalidArgumentError("Expected a version such as 3.3.");
   return text;
+}
+
+function ruleNames(text: string, earlier: string[] = []): string[] {
+  const known = RULES.map(({ name }) => name);
+  const names = text.split(",").map((name) => name.trim());
+  const unknown = names.find((name) => !known.includes(name));
+  if (unknown !== undefined)
+    throw new InvalidArgumentError(`There is no rule "${unknown}". Did you mean "${closest(unknown, known)}"?`);
+  return [...earlier, ...names];
 }
 
 function positiveInteger(text: string): number {
@@ -60,6 +71,8 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
     )
     .option("--baseline <file>", "the file of accepted findings (default: .ruby-visibility-baseline.json, if any)")
     .option("--update-baseline", "accept all present findings, and write them to the baseline")
+    .option("--only <rule,...>", "run these rules alone, even those that are off", ruleNames)
+    .option("--gems", "also report the errors inside the locked gems that the project loads")
     .option("--stats", "count the calls by certainty and the doubts by cause, and name the lines that cost the most proofs")
     .option("--fix", "apply the fixes that keep working code working");
   withProjectOptions(checking).action(async (paths, options) => {

@@ -16,6 +16,8 @@ export interface ProjectFlags {
   cacheDir?: string;
   threads?: number;
   baseline?: string;
+  only?: string[];
+  gems?: boolean;
 }
 
 export interface Target {
@@ -36,7 +38,12 @@ export function targetsOf(paths: readonly string[], flags: ProjectFlags): Target
     group.named.push(absolute);
     groups.set(`${isLoose} ${root}`, group);
   }
-  const overrides = { rubyVersion: flags.rubyVersion, baseline: flags.baseline && resolve(flags.baseline) };
+  const overrides = {
+    rubyVersion: flags.rubyVersion,
+    baseline: flags.baseline && resolve(flags.baseline),
+    only: flags.only,
+    checksGems: flags.gems,
+  };
   try {
     return [...groups.values()].map(({ root, isLoose, named }) => ({
       project: new Project(root, configure(root, overrides), { expectsEdits: false, named, isLoose }),

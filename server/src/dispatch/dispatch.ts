@@ -1,18 +1,20 @@
 import { NONE } from "../graph/model/lists";
 import { originalOf } from "../graph/model/modules";
+import { FINAL_VIEW } from "../graph/model/timeline";
 import type { Doubt } from "../inference/doubts";
-import { doubtOf } from "../inference/doubts";
-import { assignedValueOf, bodyAround, readAt } from "../inference/flow/flow";
+import { comesFromOutside, doubtOf } from "../inference/doubts";
+import { bodyAround, isGuardedBy, readAt } from "../inference/flow/flow";
+import { answerOf } from "../inference/flow/tests";
 import type { Context, Inference } from "../inference/inference";
 import { receiversOfMethod } from "../inference/parameters";
 import { entriesOf, viewOf } from "../inference/scopes";
 import { selfOf } from "../inference/selves";
-import { isOpen, type Type, UNTRACED } from "../inference/types";
-import type { Node } from "../syntax/nodes";
+import { isOpen, kindOf, type Type, UNTRACED } from "../inference/types";
+import { holderOf } from "../syntax/reading";
 import { mayBeLikely } from "./certainty";
 import { guessReceiver, mayReachHiddenMethod } from "./guesses";
 import { type Message, recipientOf } from "./messages";
-import type { Outcome } from "./outcome";
+import type { Case, Outcome } from "./outcome";
 import { addDoubts, unjudged } from "./outcome";
 import { receiversOf } from "./receivers";
 import { refinementsAt } from "./refinements";
@@ -31,6 +33,7 @@ export function dispatchInStages(
   if (depth <= FIRST_DEPTH) return dispatch(inference, message, contextAt(depth));
   const first = dispatch(inference, message, contextAt(FIRST_DEPTH), false);
   // More depth lifts no other doubt than a limit, and some refusals are reported only when they are proven.
+  if (first.certainty === "likely" && first.isClosed) return first;
   if (first.doubts.some(isLasting) && !mayBeLikely(inference, message.name)) return first;
   const isSettled = first.isClosed && !first.cases.some(({ verdict }) => verdict.kind === "unsettled");
   const isDecided = isSettled || !first.attempt || first.cases.some(({ verdict }) => verdict.kind === "allowed");
@@ -59,6 +62,7 @@ export function dispatch(inference: Inference, message: Message, context: Contex
     type = actual;
     judge(inference, outcome, attempt, type);
   }
+  if (isProvenHidden(message)) keepHiding(inference, outcome, attempt);
   const isUnknown = !outcome.isClosed && outcome.cases.every(({ verdict }) => verdict.kind === "missing");
   // A class that we know may come here, and that may have the method unseen, is the better guess.
   const doubtsForGuess = (): Doubt[] => [
@@ -93,10 +97,29 @@ function judge(inference: Inference, outcome: Outcome, attempt: Attempt, type: T
   }));
 }
 
-function attemptOf(inference: Inference, { site, name, route }: Message, context: Context): Attempt | undefined {
+/** `respond_to?(:name)` has failed for the receiver, and `respond_to?(:name, true)` has passed. */
+function isProvenHidden({ site: { node, guards }, name, route }: Message): boolean {
+  const receiver = guards && route === "receiver" && node.kind === "call" ? node.receiver : null;
+  const holder = holderOf(receiver);
+  if (holder === undefined || (receiver?.kind === "local" && (readAt(receiver)?.variable.assignmentCount ?? 0) > 1)) return false;
+  return isGuardedBy(guards, answerOf(holder, name, "not public")) && isGuardedBy(guards, answerOf(holder, name, "present"));
+}
+
+/** The test is a better witness than the callers: whatever comes here is of a class that hides the method. */
+function keepHiding(inference: Inference, outcome: Outcome, attempt: Attempt): void {
+  const hiding = outcome.isClosed ? NONE : (inference.graph.modulesHiding.get(attempt.name) ?? NONE);
+  const others = hiding.map((receiver): Case => ({ receiver, basis: "code", verdict: verdictOn(inference, receiver, attempt) }));
+  const hasItHidden = ({ verdict }: Case): boolean =>
+    verdict.kind !== "missing" && !verdict.entries.every(({ visibility }) => visibility === "public");
+  outcome.cases = [...outcome.cases, ...others].filter(hasItHidden);
+  outcome.doubts = outcome.doubts.filter(comesFromOutside);
+  outcome.isClosed = outcome.doubts.length === 0 && outcome.cases.length > 0;
+}
+
+function attemptOf(inference: Inference, { site, name, route, delegator }: Message, context: Context): Attempt | undefined {
   const { graph } = inference;
   const { file } = site.scope.flow;
-  const view = viewOf(site);
+  const view = delegator ? { ...FINAL_VIEW, file } : viewOf(site);
   const refinements = refinementsAt(graph, file, site.node);
   if (!view || refinements === "unknown") return undefined;
   const owners =
@@ -107,17 +130,18 @@ function attemptOf(inference: Inference, { site, name, route }: Message, context
   return {
     name,
     route,
+    site,
     view,
     viewpoint: () =>
       viewpointOf(
         inference,
         view,
         site.scope.flow.def,
-        route !== "symbol" && site.node.kind === "call" && isNewObject(site.node.receiver),
+        route !== "symbol" && !delegator && site.node.kind === "call" ? site.node : undefined,
       ),
     options: after ? { after } : { refinements },
     sender() {
-      sender ??= selfOf(inference, site.scope, context);
+      sender ??= delegator ? kindOf(delegator.owner) : selfOf(inference, site.scope, context);
       return sender;
     },
     actualSender: () => (site.scope.node.kind === "def" ? receiversOfMethod(inference, site.scope, context.depth) : UNTRACED),
@@ -131,16 +155,10 @@ function whyNotAttempted({ graph }: Inference, { site }: Message): Doubt {
     : doubtOf("unknown-self", "the method that this `super` stands in has no one owner");
 }
 
-function isNewObject(receiver: Node | null): boolean {
-  const made = receiver && assignedValueOf(receiver);
-  const isHandedOn = receiver?.kind === "local" && readAt(receiver)?.variable.escapes !== false;
-  return made?.kind === "call" && made.name === "new" && !isHandedOn;
-}
-
 /** A class may have a `send` or a `method` of its own, which means something else. */
 function isCarriedByCore(inference: Inference, { site, route, written }: Message, context: Context): boolean {
   const { node } = site;
-  if (written === node || node.kind !== "call" || route === "symbol") return true;
+  if (written === node || node.kind !== "call" || route === "symbol" || route === "delegated") return true;
   const carrier = recipientOf(inference, { site, name: node.name, route: "receiver", written: node }, context);
   return carrier.alternatives.every((each) => {
     const targets = inference.targets.of(each, node.name) ?? [];

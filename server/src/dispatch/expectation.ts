@@ -9,8 +9,8 @@ import { contains } from "../syntax/reading";
 import type { SourceFile } from "../syntax/source-file";
 import { USE, useKey } from "../syntax/uses";
 
-/** How ready the code around a call is for its refusal. */
-export type Handling = "expected" | "rescued" | undefined;
+/** How ready the code around a call is for its refusal. Forwardable `tolerates` it, with a warning of its own. */
+export type Handling = "expected" | "rescued" | "tolerated" | undefined;
 
 /** `isAbsent` says that the name is refused for not being there, rather than for its visibility. */
 export function handlingAt(inference: Inference, site: Site<Node>, name: string, isAbsent: boolean): Handling {

@@ -1,11 +1,13 @@
 import { isAtLeast } from "../graph/built-ins/built-ins";
 import type { Graph } from "../graph/graph";
 import { extended, NONE } from "../graph/model/lists";
+import type { Forwarding, MethodEntry } from "../graph/model/modules";
 import { originalOf } from "../graph/model/modules";
 import { elementsOf, yieldsOf } from "../inference/blocks";
 import { doubtOf } from "../inference/doubts";
 import { bodyAround, type Site } from "../inference/flow/flow";
 import type { Context, Inference } from "../inference/inference";
+import { typeOfDelegate } from "../inference/results";
 import { entriesOf } from "../inference/scopes";
 import { receiverOf, selfOf } from "../inference/selves";
 import { alternativeOf, NOTHING, type Type, UNTRACED, union, unknownFor, withAlternatives } from "../inference/types";
@@ -22,6 +24,8 @@ export type Route =
   | "super"
   | "send"
   | "public_send"
+  /** By a method that `delegate` or Forwardable generates. */
+  | "delegated"
   /** `&:name` and its kin. */
   | "symbol"
   /** `method(:name)`, which calls nothing but needs the method to exist. */
@@ -37,6 +41,8 @@ export interface Message {
   route: Route;
   /** The call, or the symbol that names the method. */
   written: Node;
+  /** The generated method that sends it. */
+  delegator?: MethodEntry;
 }
 
 const ROUTES = new Map<string, Route>([
@@ -62,13 +68,42 @@ export function messagesOf(inference: Inference, site: Site<Call | Super>): read
   if (first?.kind === "literal") messages = withMessage(messages, site, first, literalName(first), routeOf(inference, node));
   if (node.block?.kind === "literal" && node.block.type === "Symbol")
     messages = withMessage(messages, site, node.block, literalName(node.block), "symbol");
+  if (!node.receiver && !site.scope.flow.def) messages = withDelegations(inference.graph, messages, site, node);
   const symbol = symbolCalledBy(node);
   return symbol ? withMessage(messages, site, symbol, literalName(symbol), "symbol") : messages;
 }
 
+function withDelegations(
+  { delegations }: Graph,
+  messages: readonly Message[],
+  site: Message["site"],
+  macro: Call,
+): readonly Message[] {
+  let all = messages;
+  for (const written of [macro, ...macro.args.flatMap((each) => (each.kind === "array" ? each.elements : each))]) {
+    for (const delegator of delegations.get(written) ?? NONE) {
+      const forwards = forwardingOf(delegator);
+      // A later `def` of the name takes the generated method's place.
+      const isInForce = delegator.owner.methods.get(delegator.name)?.at(-1)?.body === delegator.body;
+      if (forwards && forwards.onHidden !== "calls" && isInForce)
+        all = extended(all, { site, name: forwards.name, route: "delegated", written, delegator });
+    }
+  }
+  return all;
+}
+
+export function forwardingOf(entry: MethodEntry | undefined): Forwarding | undefined {
+  return entry?.body.kind === "generated" ? entry.body.forwards : undefined;
+}
+
 /** Most calls do, and need no list of messages to be passed over. */
 export function carriesOnlyItsName({ name, args, block }: Call): boolean {
-  return (args.length === 0 || (args[0] as Node).kind !== "literal") && block?.kind !== "literal" && !CALL_A_SYMBOL.has(name);
+  return (
+    (args.length === 0 || (args[0] as Node).kind !== "literal") &&
+    block?.kind !== "literal" &&
+    !CALL_A_SYMBOL.has(name) &&
+    !name.includes("delegat")
+  );
 }
 
 const CALL_A_SYMBOL = words("inject reduce call");
@@ -101,8 +136,20 @@ function isOnSelf({ rubyVersion }: Graph, { receiver, form }: Call): boolean {
 }
 
 /** The objects that the message goes to. */
-export function recipientOf(inference: Inference, { site: { node, scope }, route, written }: Message, context: Context): Type {
+export function recipientOf(
+  inference: Inference,
+  { site: { node, scope }, route, written, delegator }: Message,
+  context: Context,
+): Type {
   if (node.kind === "super") return selfOf(inference, scope, context);
+  const forwards = forwardingOf(delegator);
+  if (delegator && forwards)
+    return typeOfDelegate(inference, forwards.to, inference.targets.canonical(delegator.owner, false), {
+      node,
+      name: forwards.name,
+      scope,
+      context,
+    });
   if (route === "instance_method") return exactInstancesOf(receiverOf(inference, node, scope, context));
   if (route !== "symbol") return receiverOf(inference, node, scope, context);
   // Before Ruby 3.2, a symbol's block that Ruby code calls may reach a method that is not public.

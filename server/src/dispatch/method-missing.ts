@@ -3,7 +3,6 @@ import { linksOf } from "../graph/lookup/ancestry";
 import { definitionsOf, lookUp } from "../graph/lookup/methods";
 import { NONE } from "../graph/model/lists";
 import { type MethodEntry, type RubyModule, UNKNOWN_MODULE } from "../graph/model/modules";
-import type { View } from "../graph/model/timeline";
 import type { Doubt } from "../inference/doubts";
 import { doubtOf } from "../inference/doubts";
 import type { Inference } from "../inference/inference";
@@ -11,6 +10,8 @@ import { scopeOfEntry } from "../inference/scopes";
 import type { Node } from "../syntax/nodes";
 import { forEachDescendant } from "../syntax/shapes";
 import { constantOf, type Known } from "./name-tests";
+import { lenderOf, mayRunWhileLent } from "./temporary-handlers";
+import type { Attempt } from "./verdict";
 
 export interface Interception {
   /** The `method_missing` that surely takes the call. */
@@ -26,7 +27,7 @@ export function interceptionOf(
   inference: Inference,
   receiver: RubyModule,
   { name, owner }: MethodEntry,
-  view: View,
+  { view, site }: Pick<Attempt, "view" | "site">,
 ): Interception {
   const { graph, libraries } = inference;
   const passesOn = (module: RubyModule): boolean => libraries.some((library) => library.passesRefusalsOn?.(module));
@@ -34,7 +35,9 @@ export function interceptionOf(
   const pending = new Set(definitionsOf(graph, receiver, lookUp(graph, receiver, "method_missing", view).entries, view));
   for (const handler of pending) {
     if (handler.body.kind === "native" && handler.owner.origin === "core" && !handler.definedAt) continue;
-    const paths = passesOn(handler.owner) ? "all" : pathsToSuper(inference, handler, name);
+    const lender = lenderOf(handler);
+    const isAway = lender !== undefined && !mayRunWhileLent(inference, lender, site);
+    const paths = isAway || passesOn(handler.owner) ? "all" : pathsToSuper(inference, handler, name);
     if (paths === "none") return { handler, doubts: NONE };
     if (paths === "some")
       doubts.push(

@@ -8,6 +8,7 @@ import type { Inference } from "../inference/inference";
 import type { Basis, Type } from "../inference/types";
 import { isFalsy, isWeaker } from "../inference/types";
 import { unresolved } from "../inference/values";
+import { forEachDescendant } from "../syntax/shapes";
 import { USE, useKey } from "../syntax/uses";
 import type { Message } from "./messages";
 
@@ -23,7 +24,10 @@ export function receiversOf(
 ): { receivers: Map<RubyModule, Basis>; doubts: readonly Doubt[] } {
   const { node, scope } = message.site;
   // A nil that may flow in is a fault of another kind, or is ruled out by a test that we don't follow.
-  const isNilMeant = node.kind === "call" && node.receiver?.kind === "literal" && !isSkippedForNil(message);
+  const isNilMeant =
+    node.kind === "call" &&
+    !isSkippedForNil(message) &&
+    (node.receiver?.kind === "literal" || isNeverSet(inference, type, message));
   const receivers = new Map<RubyModule, Basis>();
   let { doubts } = type;
   for (const alternative of type.alternatives) {
@@ -44,6 +48,23 @@ export function receiversOf(
     }
   }
   return { receivers, doubts };
+}
+
+/** An instance variable that nothing assigns and nothing tests, and that is sent a name of Kernel's. */
+function isNeverSet(
+  inference: Inference,
+  { alternatives, doubts }: Type,
+  { site: { node, scope }, name, route }: Message,
+): boolean {
+  const receiver = node.kind === "call" && route === "receiver" ? node.receiver : null;
+  if (receiver?.kind !== "variable" || alternatives.length !== 1 || !alternatives.every(isFalsy)) return false;
+  if (!doubts.every(({ cause }) => cause === "unassigned-variable") || !inference.core("Kernel").methods.has(name)) return false;
+  const { file, def } = scope.flow;
+  let reads = 0;
+  forEachDescendant(def ? file.bodyOf(def) : file.program, (each) => {
+    if (each.kind === "variable" && each.name === receiver.name) reads++;
+  });
+  return reads === 1;
 }
 
 function doubtAboutFamily(

@@ -10,6 +10,7 @@ import { BASES, isFalsy } from "../inference/types";
 import { certaintyOf } from "./certainty";
 import { handlingAt } from "./expectation";
 import type { Guessed } from "./guesses";
+import { forwardingOf } from "./messages";
 import type { Case, Outcome } from "./outcome";
 import { addDoubts } from "./outcome";
 import { isSkippedForNil } from "./receivers";
@@ -60,13 +61,15 @@ export function weigh(inference: Inference, outcome: Outcome, attempt: Attempt, 
   const stub = inference.stubs.ofMethod(file, name, site.node.kind === "call" ? site.node.receiver : null);
   if (stub) addDoubts(outcome, [{ ...stub, effect: "publishes" }]);
 
-  const handling = route === "question" ? undefined : handlingAt(inference, site, name, verdict.reason === "undef");
+  const tolerance = forwardingOf(message.delegator)?.onHidden === "warns" && verdict.reason !== "undef" ? "tolerated" : undefined;
+  const handling =
+    route === "question" ? undefined : (handlingAt(inference, site, name, verdict.reason === "undef") ?? tolerance);
   if (handling === "expected")
     addDoubts(outcome, [doubtOf("expected-refusal", "a guard, a `rescue` or an assertion expects the refusal")]);
   const evidence = guessed?.evidence ?? (outcome.isClosed ? undefined : EVIDENCE[basis]);
   outcome.basis = guessed?.name ?? basis;
   outcome.refusal = { reason: verdict.reason, receiver, entry, evidence, handling };
-  outcome.certainty = certaintyOf(inference.graph, outcome);
+  outcome.certainty = certaintyOf(inference, outcome);
 }
 
 export function isRefused(each: Case): each is Case & { verdict: Refused } {

@@ -1,5 +1,5 @@
 import type { Viewpoint } from "../graph/gaps/reach";
-import { gapsAffecting } from "../graph/gaps/reach";
+import { gapsAffecting, unresolvedAncestorsOf } from "../graph/gaps/reach";
 import type { Graph } from "../graph/graph";
 import { inherits, linksOf } from "../graph/lookup/ancestry";
 import { presenceOf } from "../graph/lookup/history";
@@ -9,9 +9,11 @@ import { isCallable, type MethodEntry, originalOf, type RubyModule } from "../gr
 import { FINAL_VIEW, type View } from "../graph/model/timeline";
 import type { Doubt } from "../inference/doubts";
 import { doubtOf } from "../inference/doubts";
+import type { Expression } from "../inference/flow/flow";
+import { assignedValueOf, readAt } from "../inference/flow/flow";
 import type { Inference } from "../inference/inference";
 import type { Type } from "../inference/types";
-import type { Def } from "../syntax/nodes";
+import type { Call, Def, Node } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
 import type { UseKind } from "../syntax/uses";
 import { USE, useKey } from "../syntax/uses";
@@ -40,6 +42,7 @@ export interface Refused {
 export interface Attempt {
   name: string;
   route: Route;
+  site: Expression;
   view: View & { file: SourceFile };
   viewpoint(): Viewpoint;
   options: LookupOptions;
@@ -107,10 +110,20 @@ function verdictOnEntries(
   if (lookup.mayBeMissing && !lookup.removal && entries.every(isPatch))
     return unsettled(`the file that defines this \`${name}\` may not be loaded`);
 
+  // Where the method may not be there, the call goes on to an ancestor that we have not read.
+  const comesAtAnyTime = ({ owner, stamp }: MethodEntry): boolean =>
+    stamp.runsAtAnyTime || linksOf(receiver).every((link) => link.module !== owner || link.stamp.runsAtAnyTime);
+  if (
+    lookup.mayBeMissing &&
+    entries.every(comesAtAnyTime) &&
+    unresolvedAncestorsOf(graph, receiver, view).some(([{ isClass }]) => isClass)
+  )
+    return unsettled(`the code that puts this \`${name}\` in front of an unread ancestor may not have run`);
+
   const interception =
     route === "method" || route === "instance_method"
       ? NO_INTERCEPTION
-      : interceptionOf(inference, receiver, entries[0] as MethodEntry, view);
+      : interceptionOf(inference, receiver, entries[0] as MethodEntry, attempt);
   if (interception.handler) return { kind: "intercepted", entries, handler: interception.handler };
   const doubts = (): Doubt[] => [
     ...gapsAffecting(graph, receiver, name, entries, attempt.viewpoint()),
@@ -120,15 +133,22 @@ function verdictOnEntries(
   return { kind: "refused", reason, entries, doubts };
 }
 
-export function viewpointOf({ units }: Inference, view: Viewpoint["view"], def: Def | null, isNewObject = false): Viewpoint {
+export function viewpointOf({ units }: Inference, view: Viewpoint["view"], def: Def | null, call?: Call): Viewpoint {
   const uses = (kind: UseKind, name: string): boolean => units.usingIn(view.file, useKey(kind, name)).length > 0;
   return {
     view,
-    isNewObject,
+    isNewObject: isNewObject(call?.receiver ?? null),
+    passesSomething: call !== undefined && (call.args.length > 0 || call.block !== null),
     calls: (name) => uses(USE.sent, name) || uses(USE.sentToSelf, name),
     isInSameMethodAs: (node) => units.flowAround(view.file, node).def === def,
     mentions: (name) => uses(USE.mentioned, name),
   };
+}
+
+function isNewObject(receiver: Node | null): boolean {
+  const made = receiver && assignedValueOf(receiver);
+  const isHandedOn = receiver?.kind === "local" && readAt(receiver)?.variable.escapes !== false;
+  return made?.kind === "call" && made.name === "new" && !isHandedOn;
 }
 
 function reasonAgainst(
@@ -140,14 +160,14 @@ function reasonAgainst(
   const { graph } = inference;
   const { route, view } = attempt;
   if (entry.kind === "undef" || entry.kind === "removal") return "undef";
-  const isOutside = route === "receiver" || route === "public_send" || route === "symbol" || route === "question";
+  const isWritten = route === "receiver" || route === "delegated";
+  const isOutside = isWritten || route === "public_send" || route === "symbol" || route === "question";
   if (isOutside && entry.visibility === "unknown") return "unknown";
   if (isOutside && entry.visibility === "private") return "private";
   if (isOutside && entry.visibility === "protected") {
-    const isPeer =
-      route === "receiver"
-        ? (isSentByPeer(inference, entry, attempt.sender(), view) ?? isSentByPeer(inference, entry, attempt.actualSender(), view))
-        : false;
+    const isPeer = isWritten
+      ? (isSentByPeer(inference, entry, attempt.sender(), view) ?? isSentByPeer(inference, entry, attempt.actualSender(), view))
+      : false;
     if (isPeer !== true) return isPeer === false ? "protected" : "unknown";
   }
   if (entry.kind !== "override" || definitionsOf(graph, receiver, [entry], view).length > 0) return undefined;

@@ -17,6 +17,8 @@ export interface Environment {
   /** Those of the lock file that were not found. */
   missingGems: readonly string[];
   hasNativeCode: boolean;
+  /** The gems' own calls are judged too, so all that they name must be loaded. */
+  checksGems: boolean;
 }
 
 export interface Build {
@@ -45,12 +47,21 @@ export function buildGraph(
     graph.gaps.addNativeCode(gapOf("native-extension", "the project's extension in C may define methods", undefined));
 
   const replay = new Replay(graph, libraries, expectsEdits ? new TableReads() : undefined);
+  replay.recordsGems = environment.checksGems;
   replay.loader.loadAll(own);
   // A library whose constants only methods name is loaded by the time that they run.
   for (const { facts } of own) for (const path of facts.constantPaths) if (graph.isYetToLoad(path)) replay.module(path);
   for (const library of libraries) library.finish?.(replay);
+  // The set grows as it is walked.
+  if (environment.checksGems) for (const file of graph.loaded) if (file.origin === "gem") loadNamedBy(replay, file);
   runUncalledCode(replay);
   graph.order.isComplete = true;
   replay.procs.length = 0;
   return { graph, rerun: (statementEdit) => rerun(replay, statementEdit), faults: replay.loader.faults };
+}
+
+/** Loads each constant that the file names, as seen from each module that it opens. */
+function loadNamedBy(replay: Replay, { facts }: SourceFile): void {
+  const scopes = ["", ...new Set(facts.declarations.map(({ name }) => `${name}::`))];
+  for (const path of facts.constantPaths) for (const scope of path.startsWith("::") ? [""] : scopes) replay.module(scope + path);
 }

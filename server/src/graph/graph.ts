@@ -42,6 +42,8 @@ export class Graph {
   /** Methods that define, and of which the replay followed a call. A new call of one needs a new replay. */
   readonly macroNames = new Set<string>();
 
+  /** The methods that pass their calls on, by the argument or the macro that makes them. */
+  readonly delegations = new Map<Node, MethodEntry[]>();
   readonly activations = new Map<SourceFile, Activation[]>();
   readonly singletonsByAllocation = new Map<Node, RubyModule[]>();
 
@@ -106,6 +108,10 @@ export class Graph {
       if (entry.stamp.file || !this.hiddenNames.has(name))
         this.hiddenNames.set(name, entry.stamp.file ? "in source" : "built in");
       if (this.modulesHiding.get(name)?.at(-1) !== owner) append(this.modulesHiding, name, owner);
+    }
+    if (body.kind === "generated" && body.forwards && entry.definedAt && !entry.original) {
+      const known = this.delegations.get(entry.definedAt.node);
+      if (!known?.some((each) => each.body === body)) append(this.delegations, entry.definedAt.node, entry);
     }
     const code = codeOf(body);
     if (code) this.tracer.addEntry(code, entry);

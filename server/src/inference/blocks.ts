@@ -2,11 +2,13 @@ import { inheritsFrom } from "../graph/lookup/ancestry";
 import { NONE } from "../graph/model/lists";
 import { codeOf, originalOf } from "../graph/model/modules";
 import type { Call, Parameter } from "../syntax/nodes";
+import { words } from "../syntax/vocabulary";
 import { comesFromOutside } from "./doubts";
 import type { Expression, Scope } from "./flow/flow";
 import type { Context, Inference, Question } from "./inference";
 import { scopeOfEntry } from "./scopes";
 import { receiverOf } from "./selves";
+import { yieldsBySignature } from "./signatures/signatures";
 import type { Target } from "./targets";
 import { targetsOn } from "./targets";
 import type { Basis } from "./types";
@@ -32,12 +34,8 @@ import {
 } from "./types";
 import { itemOf, pairOf } from "./values";
 
-const YIELD_ELEMENTS = new Set(
-  `each reverse_each each_entry map map! collect collect! flat_map filter_map select select! filter reject reject! find detect
-   find_all find_index index any? all? none? one? count sum group_by partition sort_by sort_by! min_by max_by uniq to_h delete_if
-   keep_if take_while drop_while index_by each_pair find_each`.split(/\s+/),
-);
-const YIELD_TWO_ELEMENTS = new Set(["sort", "sort!", "min", "max", "chunk_while", "slice_when"]);
+/** Active Support's and Active Record's, which have no signature. */
+const YIELD_ELEMENTS = words("index_by index_with find_each");
 const YIELD_RECEIVER = new Set(["tap", "then", "yield_self", "instance_eval"]);
 
 export function typeOfBlockParameter(inference: Inference, parameter: Parameter, scope: Scope, context: Context): Type {
@@ -127,16 +125,24 @@ function yieldsOfCore(
 ): Type[] {
   const integer = exactly(inference.core("Integer"));
   if (YIELD_RECEIVER.has(name)) return [only(receiver)];
-  if (receiver.module.name === "Integer") return [integer];
+
   const element = (): Type => elementsOf(inference, only(receiver), context);
   const memo = (): Type => inPart(call.args[0] ? inference.typeOf(call.args[0], scope, context) : UNTRACED);
   if (YIELD_ELEMENTS.has(name)) return [element()];
-  if (YIELD_TWO_ELEMENTS.has(name)) return [element(), element()];
-  if (name === "each_with_index" || name === "with_index") return [element(), integer];
+  if (name === "with_index") return [element(), integer];
   if (name === "each_with_object" || name === "with_object") return [element(), memo()];
   if (name === "inject" || name === "reduce") return [memo(), element()];
-  if (name === "each_value" || name === "transform_values") return [receiver.elements ?? UNTRACED];
-  if (name === "each_key") return [receiver.keys ?? UNTRACED];
+  // A relation, or another collection that we model, yields as an array or a hash does.
+  const own = inference.targets
+    .of(receiver, name)
+    ?.find(({ entry }) => entry.body.kind === "native" && entry.owner.name !== "Kernel");
+  const owner = own?.entry.owner ?? inference.core(receiver.keys ? "Hash" : "Array");
+  const declared = yieldsBySignature(inference, { owner, name }, call, {
+    receiver,
+    elements: element,
+    blockResult: () => UNTRACED,
+  });
+  if (declared) return declared;
   return [receiver.module.origin === "source" || receiver.elements ? UNTRACED : BUILT_IN_RESULT];
 }
 

@@ -1,13 +1,24 @@
 import type { Graph } from "../graph/graph";
 import type { RubyModule } from "../graph/model/modules";
 import type { Call } from "../syntax/nodes";
+import type { SourceFile } from "../syntax/source-file";
+import type { Scope } from "./flow/flow";
+import type { Inference, Question } from "./inference";
 import type { Stub } from "./stubs";
 import type { Alternative, Type } from "./types";
 
 /** What a library's methods do at run time, where its code is missing or too dynamic to follow. */
 export interface Conventions {
   /** The result of a call that the project's own code does not answer. Undefined leaves it to inference. */
-  resultOf?(call: Call, receiver: Alternative | undefined, graph: Graph): Type | undefined;
+  resultOf?(call: Call, receiver: Alternative | undefined, inference: Inference, question: Question): Type | undefined;
+  /** What a template is given under a name that it does not declare. Undefined where it is given no such local. */
+  localOf?(inference: Inference, template: SourceFile, name: string, depth: number): Type | undefined;
+  /** An instance variable whose assignments a framework chooses. Undefined leaves it to inference. */
+  variableOf?(inference: Inference, scope: Scope, name: string, depth: number): Type | undefined;
+  /** The call runs its block with the `self` around it. */
+  keepsSelf?(call: Call, scope: Scope, graph: Graph): boolean;
+  /** The module, read or not, has no method in front of Kernel's private one of that name. */
+  leavesToKernel?(module: RubyModule, name: string): boolean;
   /** The module's `method_missing`, read or not, passes the call of a method that exists on to `super`. */
   passesRefusalsOn?(module: RubyModule): boolean;
   /** The module, read or not, calls that method of its descendants only where they name it in a macro. */

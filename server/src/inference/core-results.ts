@@ -9,6 +9,7 @@ import { scopeIn } from "./flow/flow";
 import type { Inference, Question } from "./inference";
 import { resultOfScope } from "./scopes";
 import { classesOf } from "./selves";
+import { resultBySignature } from "./signatures/signatures";
 import {
   type Alternative,
   alternativeOf,
@@ -27,50 +28,16 @@ import {
   withAlternatives,
   withOpenContents,
 } from "./types";
-import { arrayOf, mixed, pairOf, unresolved } from "./values";
+import { arrayOf, mixed, unresolved } from "./values";
 
 const RETURN_RECEIVER = words("itself freeze tap dup clone extend");
 const NEVER_RETURN = words("raise fail throw abort exit exit!");
-const KEEP_COLLECTION = words(
-  "each each_with_index reverse_each each_pair each_key each_value sort! sort_by! uniq! compact! shift! clear delete_if keep_if",
-);
-const KEEP_ELEMENTS = words(
-  "select filter reject find_all sort sort_by reverse uniq compact take drop take_while drop_while grep grep_v shuffle rotate to_a entries - & values_at",
-);
 const ONE_ELEMENT = words("first last pop shift sample find detect min max min_by max_by at fetch [] delete delete_at next peek");
+/** They return their receiver, with other elements than it had. */
+const REWRITERS = words(
+  "map! collect! flatten! fill replace insert merge! update transform_values! transform_keys! add add? merge",
+);
 const ADD_ELEMENTS = words("<< push append unshift prepend");
-
-/** By class, the methods that return each core class. */
-const RETURNS: Record<string, Record<string, Set<string>>> = {
-  Kernel: {
-    String: words("to_s inspect format sprintf String"),
-    Integer: words("hash object_id Integer"),
-    Float: words("Float"),
-    Complex: words("Complex"),
-    Rational: words("Rational"),
-    Proc: words("lambda proc"),
-    Binding: words("binding"),
-    Method: words("method public_method"),
-  },
-  String: {
-    String: words(
-      "+ * % to_s to_str upcase downcase capitalize swapcase strip lstrip rstrip chomp chop reverse center ljust rjust tr delete squeeze encode force_encoding b inspect succ delete_prefix delete_suffix +@ -@",
-    ),
-    Integer: words("size length bytesize to_i count ord hex"),
-    Symbol: words("to_sym intern"),
-    Float: words("to_f"),
-  },
-  Symbol: { String: words("to_s name inspect"), Symbol: words("to_sym"), Proc: words("to_proc") },
-  Integer: { String: words("to_s inspect chr"), Integer: words("to_i succ pred abs -@"), Float: words("to_f") },
-  Float: { String: words("to_s inspect"), Integer: words("to_i"), Float: words("to_f abs") },
-  Array: { String: words("join inspect to_s pack"), Integer: words("size length count") },
-  Hash: { String: words("inspect to_s"), Integer: words("size length") },
-  Module: { String: words("to_s inspect"), UnboundMethod: words("instance_method") },
-  Exception: { String: words("message full_message") },
-  Time: { String: words("to_s strftime iso8601"), Integer: words("to_i year month day hour min sec"), Float: words("to_f") },
-  "#<Class:Time>": { Time: words("now at") },
-  "#<Class:File>": { String: words("join basename dirname extname expand_path") },
-};
 
 /** Conversions, which give the same class on any receiver that keeps to the convention. */
 const CONVERSIONS: Record<string, string> = {
@@ -91,17 +58,16 @@ export function resultOnAnything(inference: Inference, receiver: Type, question:
   if (RETURN_RECEIVER.has(name)) return receiver;
   if (!node.receiver && NEVER_RETURN.has(name)) return NOTHING;
   if ((name === "map" || name === "collect") && node.block)
-    return arrayOf(inference, resultOfBlock(inference, withAlternatives(receiver, NONE), question));
+    return arrayOf(
+      inference,
+      resultOfBlock(inference, () => withAlternatives(receiver, NONE), question),
+    );
   const converted = Object.hasOwn(CONVERSIONS, name) ? CONVERSIONS[name] : undefined;
   return converted === undefined ? undefined : kindOf(inference.core(converted));
 }
 
-export function resultOfCore(
-  inference: Inference,
-  { owner, name }: MethodEntry,
-  receiver: Alternative,
-  question: Question,
-): Type {
+export function resultOfCore(inference: Inference, entry: MethodEntry, receiver: Alternative, question: Question): Type {
+  const { owner, name } = entry;
   const { node, scope, context } = question;
   const { graph } = inference;
   const { attached } = receiver.module;
@@ -128,15 +94,18 @@ export function resultOfCore(
   if (name === "superclass" && attached?.kind === "module" && attached.superclass && receiver.isExact)
     return exactly(graph.singletonOf(attached.superclass));
   if (name === "then" || name === "yield_self" || name === "instance_eval" || name === "instance_exec")
-    return resultOfBlock(inference, only(receiver), question);
+    return resultOfBlock(inference, () => only(receiver), question);
   if (name === "Array" && node.args[0])
     return arrayOf(inference, inPart(elementsOf(inference, inference.typeOf(node.args[0], scope, context), context)));
   const collection = resultOfCollection(inference, receiver, name, question);
   if (collection) return collection;
-  for (const [returned, names] of Object.entries(RETURNS[owner.label] ?? {}))
-    if (names.has(name)) return exactly(inference.core(returned));
-  if (owner.name === "String" && /^(?:split|lines|chars)$/.test(name))
-    return arrayOf(inference, exactly(inference.core("String")));
+  const elements = (): Type => elementsOf(inference, only(receiver), context);
+  const blockResult = (): Type => resultOfBlock(inference, elements, question);
+  const declared =
+    question.hasOtherArguments && node.args.length > 0
+      ? undefined
+      : resultBySignature(inference, entry, node, { receiver, elements, blockResult });
+  if (declared) return declared;
   // A collection or a block gives back what the project put in.
   const givesBack = /^(?:Kernel|BasicObject|Module|Class|Array|Hash|Set|Enumerable|Enumerator|Struct|Proc|Method|Comparable)$/;
   return givesBack.test(owner.name ?? "") ? UNTRACED : BUILT_IN_RESULT;
@@ -147,6 +116,7 @@ function extended(inference: Inference, receiver: Alternative, { node }: Questio
   return made ? union(made.map(exactly)) : inPart(only(receiver));
 }
 
+/** What a signature cannot say: which elements are kept, and which are added. */
 function resultOfCollection(inference: Inference, receiver: Alternative, name: string, question: Question): Type | undefined {
   const { node, scope, context } = question;
   if (!inheritsFrom(receiver.module, "Enumerable")) return undefined;
@@ -156,32 +126,23 @@ function resultOfCollection(inference: Inference, receiver: Alternative, name: s
   const elements = (): Type => elementsOf(inference, only(receiver), context);
   const argument = (): Type => (first ? inference.typeOf(first, scope, context) : UNTRACED);
   const values = receiver.elements ?? UNTRACED;
-  if (KEEP_COLLECTION.has(name)) {
-    if (node.block) return only(receiver);
-    const turns = name === "each_with_index" ? pairOf(inference, elements(), exactly(inference.core("Integer"))) : elements();
-    return /^each(?:_with_index)?$|^reverse_each$/.test(name) ? collectionOf(inference.core("Enumerator"), turns) : UNTRACED;
+  if ((name === "filter_map" || name === "flat_map") && node.block) {
+    const mapped = resultOfBlock(inference, elements, question);
+    return arrayOf(inference, name === "flat_map" ? inPart(elementsOf(inference, mapped, context)) : truthy(mapped));
   }
-  if (name === "map" || name === "collect" || name === "filter_map" || name === "flat_map") {
-    if (!node.block) return collectionOf(inference.core("Enumerator"), elements());
-    const mapped = resultOfBlock(inference, elements(), question);
-    return arrayOf(
-      inference,
-      name === "flat_map" ? inPart(elementsOf(inference, mapped, context)) : name === "filter_map" ? truthy(mapped) : mapped,
-    );
-  }
+  if (REWRITERS.has(name) && !(isHash && name === "merge")) return only(alternativeOf(receiver.module, receiver.isExact));
   if (name === "each_with_object") return withOpenContents(argument());
   if (isHash) {
-    if (name === "values" || name === "keys") return arrayOf(inference, name === "keys" ? (receiver.keys ?? UNTRACED) : values);
     if (name === "[]" || name === "delete" || name === "fetch")
       return name === "fetch" && (node.block || node.args.length > 1) ? inPart(mixed(values)) : mixed(values);
     return /^(?:merge|select|reject|slice|except|to_h|compact)$/.test(name)
       ? only(alternativeOf(receiver.module, receiver.isExact, inPart(values), UNTRACED, receiver.items))
       : undefined;
   }
-  if (KEEP_ELEMENTS.has(name))
-    return receiver.module.name === "Set" && name !== "to_a"
-      ? UNTRACED
-      : arrayOf(inference, name === "compact" ? truthy(elements()) : name === "grep" ? inPart(elements()) : elements());
+  if (inheritsFrom(receiver.module, "Set") && !ONE_ELEMENT.has(name)) return undefined;
+  if (name === "compact") return arrayOf(inference, truthy(elements()));
+  // A pattern picks some of the elements.
+  if (name === "grep" && !node.block) return arrayOf(inference, inPart(elements()));
   if (name === "+" || name === "|" || name === "concat")
     return arrayOf(inference, union([elements(), elementsOf(inference, argument(), context)]));
   if (ADD_ELEMENTS.has(name) && receiver.elements)
@@ -205,11 +166,11 @@ function resultOfCollection(inference: Inference, receiver: Alternative, name: s
   return (Number.isNaN(index) ? undefined : receiver.items?.at(index)) ?? mixed(elements());
 }
 
-function resultOfBlock(inference: Inference, given: Type, question: Question): Type {
+function resultOfBlock(inference: Inference, given: () => Type, question: Question): Type {
   const { node, scope, context } = question;
   const name = literalName(node.block);
   if (name !== undefined)
-    return inference.resultOn(given, {
+    return inference.resultOn(given(), {
       ...question,
       name,
       hasOtherArguments: true,

@@ -7,6 +7,7 @@ export type Cause =
   | "unknown-callers"
   | "absent-caller"
   | "unknown-assignments"
+  | "unassigned-variable"
   | "shared-collection"
   | "unknown-self"
   | "unknown-includers"

@@ -44,7 +44,7 @@ export function typeOfNode(inference: Inference, node: Node, scope: Scope, conte
       return narrowing ? narrowed(inference, type, narrowing, context) : type;
     }
     case "local":
-      return typeOfLocal(inference, node, context);
+      return typeOfLocal(inference, node, scope, context);
     case "self":
       return selfOf(inference, scope, context);
     case "constant":

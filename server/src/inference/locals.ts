@@ -1,6 +1,8 @@
 import { inherits } from "../graph/lookup/ancestry";
+import { traceOf } from "../graph/records/traces";
 import type { Local } from "../syntax/nodes";
 import { typeAdded, typeOfBlockParameter } from "./blocks";
+import type { Scope } from "./flow/flow";
 import { type Binding, type Narrowing, readAt } from "./flow/flow";
 import type { Context, Inference } from "./inference";
 import { typeOfParameter } from "./parameters";
@@ -10,6 +12,7 @@ import {
   alternativeOf,
   doubted,
   exactly,
+  isFalsy,
   isOpen,
   kindOf,
   NOTHING,
@@ -24,17 +27,35 @@ import {
 } from "./types";
 import { unresolved } from "./values";
 
-export function typeOfLocal(inference: Inference, node: Local, context: Context): Type {
+export function typeOfLocal(inference: Inference, node: Local, scope: Scope, context: Context): Type {
   const read = readAt(node);
   if (!read) return UNTRACED;
   const { variable, binding } = read;
-  const type = typeOfBinding(inference, binding, context);
+  const bound = typeOfBinding(inference, binding, context);
+  // In a partial, `size ||= 1` may find the local set.
+  const given =
+    !scope.flow.def && bound.alternatives.some(isFalsy) ? localOfTemplate(inference, scope, node.name, context) : undefined;
+  const type = given ? union([bound, given]) : bound;
   if (!type.alternatives.some(({ elements }) => elements) || (variable.additions.length === 0 && !variable.escapes)) return type;
   const additions = variable.additions.map((addition) =>
     once(context, addition.node, () => typeAdded(inference, addition, context)),
   );
   const keys = variable.additions.length > 0 ? [UNTRACED] : [];
   return withOpenContents(type, additions, keys, variable.escapes);
+}
+
+export function localOfTemplate(
+  inference: Inference,
+  { flow: { file } }: Scope,
+  name: string,
+  { depth }: Context,
+): Type | undefined {
+  if (!traceOf(file.program).keptSelf) return undefined;
+  for (const library of inference.libraries) {
+    const type = library.localOf?.(inference, file, name, depth);
+    if (type) return type;
+  }
+  return undefined;
 }
 
 function typeOfBinding(inference: Inference, start: Binding, context: Context): Type {

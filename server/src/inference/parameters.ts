@@ -4,7 +4,7 @@ import type { Call, Def, Node, Parameter, Super } from "../syntax/nodes";
 import { constantPath, isSentToSelf, keywordArgument } from "../syntax/reading";
 import { USE, useKey } from "../syntax/uses";
 import { doubtOf, placedAt } from "./doubts";
-import type { Scope } from "./flow/flow";
+import type { Expression, Scope } from "./flow/flow";
 import { bodyAround, lastAssignedValueOf, readAt } from "./flow/flow";
 import { typeOfHints } from "./hints";
 import type { Context, Inference } from "./inference";
@@ -44,7 +44,7 @@ export function typeOfParameter(inference: Inference, parameter: Parameter, scop
   if (parameter.role === "keyword-rest") return exactly(inference.core("Hash"));
   const self = context.self?.scope === scope ? context.self.alternative : undefined;
   if (self && context.call !== undefined)
-    return withHints(inference, typeInOneCall(inference, parameter, scope, context), parameter, scope);
+    return withHints(inference, withOpenContents(typeInOneCall(inference, parameter, scope, context)), parameter, scope);
 
   const def = scope.node as Def;
   const constructed = def.name === "initialize" ? self?.module : undefined;
@@ -60,7 +60,7 @@ export function typeOfParameter(inference: Inference, parameter: Parameter, scop
 }
 
 function withHints(inference: Inference, passed: Type, parameter: Parameter, scope: Scope): Type {
-  const type = parameter.role === "rest" ? collectionOf(inference.core("Array"), passed) : withOpenContents(passed);
+  const type = parameter.role === "rest" ? collectionOf(inference.core("Array"), passed) : passed;
   return isOpen(type) ? union([type, typeOfHints(inference, parameter.hints, scope)]) : type;
 }
 
@@ -120,7 +120,7 @@ function typePassedByAll(inference: Inference, start: Declared, constructed: Rub
       for (const node of Array.isArray(nodes) ? nodes : NONE) {
         const handed = parameterReadBy(node);
         if (handed) follow(handed);
-        else add(inference.typeElsewhere({ node, scope: caller.scope }, depth));
+        else add(typeOfArgument(inference, { node, scope: caller.scope }, pending.size === 1, depth));
       }
     }
   }
@@ -130,8 +130,14 @@ function typePassedByAll(inference: Inference, start: Declared, constructed: Rub
     : type;
 }
 
+/** A collection that is written out in the call, and goes straight to the method, is in no other hands. */
+function typeOfArgument(inference: Inference, argument: Expression, isDirect: boolean, depth: number): Type {
+  const type = inference.typeElsewhere(argument, depth);
+  return isDirect && argument.node.kind === "array" ? type : withOpenContents(type);
+}
+
 /** The method's parameter that a node reads, where nothing has changed it or may have. */
-function parameterReadBy(node: Node): Declared | undefined {
+export function parameterReadBy(node: Node): Declared | undefined {
   const read = node.kind === "local" ? readAt(node) : undefined;
   let binding = read?.binding;
   // Inside a block or a loop, a variable that is never assigned has the one source.

@@ -28,7 +28,8 @@ export function selfOf(inference: Inference, scope: Scope, context: Context): Ty
   if (node.kind === "def") return UNKNOWN_SELF;
   const kept = traceOf(node).keptSelf;
   if (kept) return only(alternativeOf(kept.module, kept.isExact));
-  const seen = momentOf(node)?.values ?? [];
+  const isInTemplate = !scope.flow.def && traceOf(scope.flow.file.program).keptSelf !== undefined;
+  const seen = isInTemplate ? [] : (momentOf(node)?.values ?? []);
   if (seen.length > 0)
     return union(seen.map((value) => (value.kind === "unknown" ? UNKNOWN_SELF : typeOfValue(inference, value))));
   if (node.kind === "block" || node.kind === "evaluated") return selfOfBlock(inference, scope, context);
@@ -47,18 +48,18 @@ function selfOfBlock(inference: Inference, scope: Scope, context: Context): Type
     call?.name === "new" && call.receiver?.kind === "constant" && /^(?:Class|Module|Struct)$/.test(call.receiver.name);
   if (makesModule || (call && REBINDERS.test(call.name))) return UNKNOWN_SELF;
   const outer = selfOf(inference, parent, context);
-  if (call && (ITERATORS.has(call.name) || KEEPERS_OF_SELF.has(call.name) || onlyYields(inference, call, parent, context)))
-    return outer;
+  if (call && (ITERATORS.has(call.name) || KEEPERS_OF_SELF.has(call.name))) return outer;
   // In a class body such a block is a DSL's, and in a method it is most often a callback.
   const isInMethod = bodyAround(scope).node.kind === "def" || isKept(parent);
+  if (call && isInMethod && inference.libraries.some((library) => library.keepsSelf?.(call, parent, inference.graph)))
+    return outer;
+  if (call && onlyYields(inference, call, parent, context)) return outer;
   return isInMethod ? doubted(outer, ANOTHER_SELF) : UNKNOWN_SELF;
 }
 
 function isKept(scope: Scope | undefined): boolean {
-  return (
-    scope?.node.kind === "block" &&
-    (traceOf(scope.node).keptSelf !== undefined || entriesOf(scope).length > 0 || isKept(scope.parent))
-  );
+  if (!scope || traceOf(scope.node).keptSelf) return scope !== undefined;
+  return scope.node.kind === "block" && (entriesOf(scope).length > 0 || isKept(scope.parent));
 }
 
 /** A method with no block parameter can do nothing with its block but yield to it. */

@@ -63,7 +63,7 @@ export class Units {
   }
 
   usingIn(file: SourceFile, key: UseKey): readonly (Def | null)[] {
-    return this.isUsed(key) && file.origin === "project" ? file.unitsUsing(key) : NONE;
+    return file.origin === "gem" || this.isUsed(key) ? file.unitsUsing(key) : NONE;
   }
 
   /** In more files than that. */

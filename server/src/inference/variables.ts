@@ -2,8 +2,9 @@ import { inherits } from "../graph/lookup/ancestry";
 import { NONE } from "../graph/model/lists";
 import type { MethodEntry, RubyModule } from "../graph/model/modules";
 import { traceOf } from "../graph/records/traces";
-import type { Call, Node } from "../syntax/nodes";
+import type { Call, Node, Parameter } from "../syntax/nodes";
 import { variableBehind } from "../syntax/reading";
+import { forEachDescendant } from "../syntax/shapes";
 import { USE, useKey } from "../syntax/uses";
 import { typeAdded } from "./blocks";
 import type { Doubt } from "./doubts";
@@ -12,7 +13,7 @@ import type { Expression, Flow, Scope } from "./flow/flow";
 import { lastAssignedValueOf } from "./flow/flow";
 import type { Context, Inference } from "./inference";
 import { unitsOwnedBy } from "./owned-units";
-import { typeWritten } from "./parameters";
+import { parameterReadBy, typeOfParameter, typeWritten } from "./parameters";
 import { entriesOf } from "./scopes";
 import { selfOf } from "./selves";
 import {
@@ -40,6 +41,10 @@ const MAX_WRITES = 40;
 export function typeOfVariable(inference: Inference, name: string, scope: Scope, context: Context): Type {
   if (name.startsWith("$")) return unknownFor(doubtOf("built-in-result", `${name} is global, and may hold any object`));
   if (name.startsWith("@@")) return typeOfClassVariable(inference, name, scope, context.depth);
+  for (const library of inference.libraries) {
+    const conventional = library.variableOf?.(inference, scope, name, context.depth);
+    if (conventional) return conventional;
+  }
   const self = selfOf(inference, scope, context);
   const type = flatMap(self, ({ module, isExact }) =>
     typeOfInstanceVariable(inference, inference.targets.canonical(module, isExact), name, context.depth),
@@ -67,24 +72,65 @@ function typeInFile(inference: Inference, name: string, { flow: { file } }: Scop
 export function typeOfInstanceVariable(inference: Inference, self: Alternative, name: string, depth: number): Type {
   return inference.ask(self, name, depth, TOO_DEEP, (left) => {
     const sources = inference.ask(self, useKey(USE.written, name), 0, undefined, () => sourcesOf(inference, self, name), 0, true);
-    if (!sources) return TOO_WIDE;
-    const { writes, writers, additions, doubt } = sources;
-    const types = [
-      ...writes.map((write) => typeOfWrite(inference, write, self, left)),
-      ...writers.map((writer) => typeWritten(inference, writer, left)),
-    ];
-    const assigned = union([...types, exactly(inference.core("NilClass"))]);
-    if (assigned.alternatives.every(isFalsy)) {
-      const unseen = types.length === 0 ? inference.targets.unseenMethodsOf(self.module) : undefined;
-      const unassigned = doubtOf("unknown-assignments", `no assignment that gives ${name} an object was found`);
-      return isOpen(assigned) ? withAlternatives(assigned, NONE) : unknownFor(unseen ?? doubt ?? unassigned);
-    }
-    const isCollection = assigned.alternatives.some(({ elements }) => elements);
-    const added = isCollection ? additions.map((addition) => typeAdded(inference, addition, inference.context(left))) : [];
-    const contents = sources.isKeptInside ? added.map((each) => withOpenContents(each)) : added;
-    const type = withOpenContents(assigned, contents, [UNTRACED], !sources.isKeptInside);
-    return doubt ? doubted(basedOn(type, "assignment"), doubt) : type;
+    return typeFromSources(inference, self, name, sources, left);
   });
+}
+
+/** Says whether a unit may have run on the object by the time that the variable is read. */
+export type MayHaveRun = (unit: Unit) => boolean;
+
+/** As `typeOfInstanceVariable`, where only some of the object's methods can have run. It is not remembered. */
+export function typeAssignedBy(
+  inference: Inference,
+  self: Alternative,
+  name: string,
+  mayHaveRun: MayHaveRun,
+  depth: number,
+): Type {
+  return typeFromSources(inference, self, name, sourcesOf(inference, self, name, mayHaveRun), depth);
+}
+
+function typeFromSources(
+  inference: Inference,
+  self: Alternative,
+  name: string,
+  sources: Sources | undefined,
+  depth: number,
+): Type {
+  if (!sources) return TOO_WIDE;
+  const { writes, writers, additions, doubt } = sources;
+  const types = [
+    ...writes.map((write) => typeOfWrite(inference, write, self, depth)),
+    ...writers.map((writer) => typeWritten(inference, writer, depth)),
+  ];
+  const nil = exactly(inference.core("NilClass"));
+  if (types.length === 0 && !doubt && !name.startsWith("@_")) return doubted(nil, whyItMayBeSet(inference, self, name));
+  const assigned = union([...types, nil]);
+  if (assigned.alternatives.every(isFalsy)) {
+    const unassigned = doubtOf("unknown-assignments", `no assignment that gives ${name} an object was found`);
+    return isOpen(assigned) ? withAlternatives(assigned, NONE) : unknownFor(doubt ?? unassigned);
+  }
+  const isCollection = assigned.alternatives.some(({ elements }) => elements);
+  const added = isCollection ? additions.map((addition) => typeAdded(inference, addition, inference.context(depth))) : [];
+  const contents = sources.isKeptInside ? added.map((each) => withOpenContents(each)) : added;
+  const type = withOpenContents(assigned, contents, [UNTRACED], !sources.isKeptInside);
+  return doubt ? doubted(basedOn(type, "assignment"), doubt) : type;
+}
+
+/** For a variable that the class never assigns. Undefined where nothing else can. */
+function whyItMayBeSet({ graph, units, targets, libraries }: Inference, self: Alternative, name: string): Doubt | undefined {
+  const foreign = [...(targets.relativesOf(self) ?? [])].filter(
+    (each) => each.origin !== "core" && each.home?.origin !== "project" && !inherits(graph.object, each),
+  );
+  const isOfFramework = (module: RubyModule): boolean => libraries.some((library) => library.leavesUncalled?.(module, name));
+  const isWrittenElsewhere = units.isUsed(useKey(USE.written, name));
+  const mayBeSetUnseen = foreign.length > 0 || units.isUsed(useKey(USE.computed, "@")) || graph.gaps.absentCode.length > 0;
+  if (!isWrittenElsewhere && !mayBeSetUnseen && self.module.isClass) return targets.unseenMethodsOf(self.module);
+  if (!isWrittenElsewhere && self.module.isClass && foreign.every(isOfFramework))
+    return doubtOf("unassigned-variable", `nothing assigns ${name}`);
+  return (
+    targets.unseenMethodsOf(self.module) ?? doubtOf("unknown-assignments", `no assignment that gives ${name} an object was found`)
+  );
 }
 
 /** An `initialize` that several classes inherit is given other arguments for each. */
@@ -92,6 +138,8 @@ function typeOfWrite(inference: Inference, write: Expression, self: Alternative,
   const { node, scope } = write;
   const [entry] = entriesOf(scope);
   const isInherited = entry?.name === "initialize" && entry.owner !== self.module && inherits(self.module, entry.owner);
+  const parameter = isInherited ? undefined : parameterKeptBy(write);
+  if (parameter) return typeOfParameter(inference, parameter, scope, inference.context(depth));
   return isInherited
     ? inference.typeOf(node, scope, inference.context(depth, { scope, alternative: self }))
     : inference.typeElsewhere(write, depth);
@@ -102,12 +150,17 @@ interface Sources {
   writes: Expression[];
   writers: MethodEntry[];
   additions: Expression<Call>[];
-  /** It is given only new, empty collections, and no code but the class's own ever has them in hand. */
+  /** It is given only collections that are new or handed over, and no code but the class's own ever has them in hand. */
   isKeptInside: boolean;
   doubt: Doubt | undefined;
 }
 
-function sourcesOf(inference: Inference, self: Alternative, name: string): Sources | undefined {
+function sourcesOf(
+  inference: Inference,
+  self: Alternative,
+  name: string,
+  mayHaveRun: MayHaveRun = () => true,
+): Sources | undefined {
   const { units, targets } = inference;
   const relatives = targets.relativesOf(self);
   if (!relatives) return undefined;
@@ -115,11 +168,13 @@ function sourcesOf(inference: Inference, self: Alternative, name: string): Sourc
   const inGems = [...targets.filesOf(relatives)].flatMap((file) =>
     file.origin === "gem" ? file.unitsUsing(key).map((def) => ({ file, def })) : [],
   );
-  const found = [...unitsOwnedBy(inference, relatives, key), ...inGems];
+  const found = [...unitsOwnedBy(inference, relatives, key).filter(mayHaveRun), ...inGems];
   if (found.length > MAX_WRITES) return undefined;
   const flows = found.map(({ file, def }) => units.flowOf(file, def));
 
-  const why = inGems.length > 0 ? "in a gem" : howSetElsewhere(inference, self, relatives, name);
+  const writers = writersOf(inference, relatives, name);
+  const isSetInGem = inGems.length > 0 || writers.some(({ definedAt }) => definedAt?.file.origin === "gem");
+  const why = isSetInGem ? "in a gem" : howSetElsewhere(inference, self, relatives, name, mayHaveRun);
   let doubt = why === undefined ? undefined : doubtOf("unknown-assignments", `${name} may be assigned ${why}`);
   const mayBeOwn = ({ scope, node }: Expression): boolean => {
     const writer = selfOf(inference, scope, inference.context(0));
@@ -142,10 +197,21 @@ function sourcesOf(inference: Inference, self: Alternative, name: string): Sourc
     ?.some((owner) => relatives.has(owner) && owner.methods.get(name.slice(1))?.some(({ body }) => body.kind !== "def"));
   const isKeptInside =
     writes.length > 0 &&
-    writes.every(({ node }) => isNewAndEmpty(node)) &&
+    writes.every((write) => isNewAndEmpty(write.node) || write.node.kind === "array" || parameterKeptBy(write)) &&
     !hasReader &&
     unitsOwnedBy(inference, relatives, useKey(USE.passed, name)).length === 0;
-  return { writes, writers: writersOf(inference, relatives, name), additions, isKeptInside, doubt };
+  return { writes, writers, additions, isKeptInside, doubt };
+}
+
+/** `@items = items`, where the method does nothing else with its parameter. */
+function parameterKeptBy({ node, scope }: Expression): Parameter | undefined {
+  const read = parameterReadBy(node);
+  if (read?.scope !== scope || scope.node.kind !== "def") return undefined;
+  let uses = 0;
+  forEachDescendant(scope.flow.file.bodyOf(scope.node), (each) => {
+    if (each.kind === "super" || (each.kind === "local" && each.name === read.parameter.name)) uses++;
+  });
+  return uses === 1 ? read.parameter : undefined;
 }
 
 function isNewAndEmpty(node: Node): boolean {
@@ -153,7 +219,7 @@ function isNewAndEmpty(node: Node): boolean {
   return (node.kind === "array" && node.elements.length === 0) || (node.kind === "hash" && node.entries.length === 0);
 }
 
-function writesIn({ writes }: Flow, name: string): Expression[] {
+export function writesIn({ writes }: Flow, name: string): Expression[] {
   return writes.flatMap(({ node: { target, value }, scope }) =>
     target.kind === "variable" && target.name === name ? [{ node: value, scope }] : [],
   );
@@ -170,15 +236,17 @@ function howSetElsewhere(
   self: Alternative,
   relatives: ReadonlySet<RubyModule>,
   name: string,
+  mayHaveRun: MayHaveRun,
 ): string | undefined {
   const { units, graph } = inference;
+  if (self.module.hasUnseenAssignments) return "by a library";
   // At load time the name may go into a macro or a list.
   const setsByName = (unit: Unit): boolean =>
     !unit.def || [USE.sent, USE.sentToSelf].some((kind) => units.isUsedIn(unit, useKey(kind, "instance_variable_set")));
   if (units.using(useKey(USE.mentioned, name)).some(setsByName)) return "by its name, through reflection";
   if (!self.module.isClass && self.module.includers.length === 0) return "by a class that was not read";
   if (inherits(graph.object, self.module)) return "by any class";
-  if (unitsOwnedBy(inference, relatives, useKey(USE.computed, "@")).length > 0) return "under a computed name";
+  if (unitsOwnedBy(inference, relatives, useKey(USE.computed, "@")).some(mayHaveRun)) return "under a computed name";
   const writer = `${name.slice(1)}=`;
   const isGenerated = (owner: RubyModule): boolean =>
     owner.methods.get(writer)?.some(({ body }) => body.kind === "generated") === true;

@@ -5,7 +5,7 @@ import type { Library } from "./library";
 export function concurrentRuby(): Library {
   return {
     macros: {},
-    resultOf({ name, args, block }, receiver, graph) {
+    resultOf({ name, args, block }, receiver, { graph }) {
       if (receiver?.module.attached?.label === MAP && name === "new" && args.length === 0 && !block)
         return collectionOf(graph.unresolvedModule(MAP, true), NOTHING, NOTHING);
       return receiver?.module.name === MAP && name === "[]" ? receiver.elements : undefined;

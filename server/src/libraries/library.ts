@@ -1,4 +1,7 @@
-import type { MethodBody, RubyModule } from "../graph/model/modules";
+import { ConstantFinder } from "../graph/lookup/constants";
+import type { Forwarding, GeneratedBody, RubyModule } from "../graph/model/modules";
+import type { Value } from "../graph/model/values";
+import { patternOf } from "../graph/model/values";
 import { type Invocation, placeOfName } from "../graph/replay/frame";
 import type { Host, Macros } from "../graph/replay/host";
 import type { Conventions } from "../inference/conventions";
@@ -6,7 +9,16 @@ import type { Conventions } from "../inference/conventions";
 /** What a library's macros define, and what its methods do. One is made for each graph, so it may keep state. */
 export interface Library extends Macros, Conventions {}
 
-export type Generated = Omit<Extract<MethodBody, { kind: "generated" }>, "kind">;
+export type Generated = Omit<GeneratedBody, "kind">;
+
+/** Where a macro's `to:` leads: a module stands for itself, and so does a name that is a constant's. */
+export function delegateOf(host: Host, { frame }: Invocation, to: Value | undefined): Forwarding["to"] {
+  const written = patternOf(to);
+  const named = /^(?:::)?[A-Z][\w:]*$/.test(written)
+    ? new ConstantFinder(host.graph, frame.file).path(frame.nesting, written)
+    : to;
+  return named?.kind === "module" && named.origin !== "unresolved" ? host.graph.singletonOf(named) : written;
+}
 
 /** Whether the call would run a method that the project wrote, which then has the say. */
 export function isProjectsOwn({ graph, tables }: Host, { receiver, name }: Invocation, libraryOwners: RegExp): boolean {

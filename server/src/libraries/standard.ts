@@ -3,12 +3,12 @@ import { isCallable, NATIVE, type RubyModule } from "../graph/model/modules";
 import { NIL, patternOf, patternsOf, symbol, type Value } from "../graph/model/values";
 import { type Invocation, placeOf } from "../graph/replay/frame";
 import type { Host, Macro } from "../graph/replay/host";
-import { generate, isProjectsOwn, type Library } from "./library";
+import { delegateOf, generate, isProjectsOwn, type Library } from "./library";
 
 /** Singleton, Forwardable and the delegators, which build their methods from strings and hooks. */
 export function standardLibrary(): Library {
   const forwarding =
-    (pairsOf: (args: readonly Value[]) => Forwarding[], side?: "singleton"): Macro =>
+    (pairsOf: (args: readonly Value[]) => Delegator[], side?: "singleton"): Macro =>
     (host, call) => {
       const { receiver } = call;
       const start = receiver.kind === "module" || receiver.kind === "object" ? host.graph.singletonOf(receiver) : undefined;
@@ -17,7 +17,8 @@ export function standardLibrary(): Library {
         return undefined;
       const owner = receiver.kind === "module" && !isSingle && !side ? receiver : start;
       const pairs = pairsOf(call.args);
-      for (const { to, name, as } of pairs) generate(host, call, owner, as, as, { forwards: { to, name } });
+      for (const { to, name, as } of pairs)
+        generate(host, call, owner, as, name, { forwards: { to: delegateOf(host, call, to), name, onHidden: "warns" } });
       return pairs.length === 0 ? undefined : symbol(pairs.at(-1)?.as ?? "");
     };
 
@@ -38,22 +39,22 @@ export function standardLibrary(): Library {
   };
 }
 
-interface Forwarding {
-  to: string;
+interface Delegator {
+  to: Value | undefined;
   name: string;
   as: string;
 }
 
-function one([to, name, alias]: readonly Value[]): Forwarding[] {
-  return [{ to: patternOf(to), name: patternOf(name), as: patternOf(alias ?? name) }];
+function one([to, name, alias]: readonly Value[]): Delegator[] {
+  return [{ to, name: patternOf(name), as: patternOf(alias ?? name) }];
 }
 
-function many([to, ...names]: readonly Value[]): Forwarding[] {
-  return patternsOf(names).map((name) => ({ to: patternOf(to), name, as: name }));
+function many([to, ...names]: readonly Value[]): Delegator[] {
+  return patternsOf(names).map((name) => ({ to, name, as: name }));
 }
 
 /** `delegate [:size, :first] => :@items`. With names before the hash, it is Active Support's. */
-function byHash([table]: readonly Value[]): Forwarding[] {
+function byHash([table]: readonly Value[]): Delegator[] {
   return table?.kind === "table" ? (table.pairs ?? []).flatMap(([names, to]) => many([to, names])) : [];
 }
 

@@ -9,6 +9,7 @@ import { exactly, unknownFor } from "../inference/types";
 import { generate, isProjectsOwn, type Library } from "./library";
 import { STUBBERS, stubsMadeBy } from "./stubbing";
 
+export const EXAMPLE_GROUP = "RSpec::Core::ExampleGroup";
 const GROUPS = "describe context feature example_group xdescribe xcontext fdescribe fcontext";
 const SHARED_GROUPS = "shared_examples shared_examples_for shared_context";
 const EXAMPLES = "it specify example scenario its xit fit before after around prepend_before append_after test setup teardown";
@@ -32,7 +33,7 @@ export function testingLibraries(): Library {
       (receiver.kind === "module" && frame.file.isTest && call.name === "describe");
     if (block?.kind !== "proc" || frame.method || !(isGroup(receiver) || isOutermost) || isProjectsOwn(host, call, FRAMEWORKS))
       return undefined;
-    const parent = isGroup(receiver) ? receiver : host.graph.unresolvedModule("RSpec::Core::ExampleGroup", true);
+    const parent = isGroup(receiver) ? receiver : host.graph.unresolvedModule(EXAMPLE_GROUP, true);
     const made = host.subclass(call, parent);
     const [subject] = args;
     const isShared = call.name.startsWith("shared");
@@ -84,6 +85,22 @@ export function testingLibraries(): Library {
     return NIL;
   };
 
+  /** Stands for the `config` of `RSpec.configure`. */
+  const configuration: Value = { kind: "unknown" };
+  const configure: Macro = (host, { receiver, block, frame }) =>
+    receiver.kind === "module" && receiver.name === "RSpec" && block?.kind === "proc" && frame.file.origin === "project"
+      ? host.call(block, [configuration])
+      : undefined;
+
+  // Metadata may keep a group from getting the module.
+  const includeInGroups: Macro = (host, call) => {
+    const [mixin] = call.args;
+    if (call.receiver !== configuration) return undefined;
+    if (mixin?.kind === "module" && mixin.home?.origin === "project")
+      host.clock.within("condition", () => host.send(call, host.graph.unresolvedModule(EXAMPLE_GROUP, true), "include", [mixin]));
+    return NIL;
+  };
+
   const each = (names: string, macro: Macro): [string, Macro][] => names.split(" ").map((name) => [name, macro]);
   return {
     macros: Object.fromEntries([
@@ -91,9 +108,11 @@ export function testingLibraries(): Library {
       ...each(EXAMPLES, example),
       ...each("include_context include_examples", includeShared),
       ...each("let let! let_it_be subject subject!", memoized),
+      ["configure", configure],
+      ["include", includeInGroups],
       ["described_class", (_, { receiver }) => (receiver.kind === "module" ? described.get(receiver) : undefined)],
     ]),
-    resultOf(call, receiver, graph) {
+    resultOf(call, receiver, { graph }) {
       if (!call.receiver && DOUBLES.test(call.name))
         return unknownFor(doubtOf("test-double", "a double answers whatever it was told to"));
       const module =
@@ -104,7 +123,7 @@ export function testingLibraries(): Library {
     },
     passesRefusalsOn: (module) =>
       !module.attached &&
-      (TEST_CASES.test(module.label) || inheritsFrom(module, "RSpec::Core::ExampleGroup")) &&
+      (TEST_CASES.test(module.label) || inheritsFrom(module, EXAMPLE_GROUP)) &&
       module.origin === "unresolved",
     stubbers: STUBBERS,
     stubsMadeBy,

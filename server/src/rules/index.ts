@@ -1,5 +1,6 @@
 import { aliasSurvivesUndef } from "./alias-survives-undef";
 import { hiddenByUndef } from "./hidden-by-undef";
+import { hidesPublicMethod } from "./hides-public-method";
 import { ineffectiveModifier } from "./ineffective-modifier";
 import { likelyPrivateCall } from "./likely-private-call";
 import { likelyProtectedCall } from "./likely-protected-call";
@@ -31,4 +32,5 @@ export const RULES: readonly Rule[] = [
   sendBypass,
   aliasSurvivesUndef,
   nestedDef,
+  hidesPublicMethod,
 ];

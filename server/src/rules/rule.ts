@@ -1,11 +1,11 @@
 import type { ConstantRefusal } from "../dispatch/constants";
 import type { Handling } from "../dispatch/expectation";
 import type { Outcome } from "../dispatch/outcome";
-import type { Place } from "../graph/model/modules";
+import type { MethodEntry, Place } from "../graph/model/modules";
 import type { Step } from "../graph/records/steps";
 import type { Scope } from "../inference/flow/flow";
 import type { Inference } from "../inference/inference";
-import type { Node } from "../syntax/nodes";
+import type { Def, Node } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
 
 export type Severity = "error" | "warning" | "hint";
@@ -18,10 +18,14 @@ export interface Rule {
   explanation: string;
   /** A test holds that the bad example is reported by this rule, and the good one by none. */
   examples: { bad: string; good: string };
+  /** It runs only where the settings or `--only` ask for it. */
+  isOff?: boolean;
   isOffInTests?: boolean;
   checkMessage?(outcome: Outcome, where: Where): Report | undefined;
   checkConstant?(refusal: ConstantRefusal): Report | undefined;
   checkStep?(step: Step, where: Where): Report | undefined;
+  /** Of a `def` whose method is private or protected. */
+  checkHiddenDef?(def: Def, entry: MethodEntry, where: Where): Report | undefined;
   /** Of a `def` inside another. */
   checkNestedDef?(scope: Scope, where: Where): Report | undefined;
 }

@@ -1,5 +1,7 @@
 const TAG = /<%(?!%)([=-]{0,2})([\s\S]*?)(-?%>|$)/g;
 
+const STRICT_LOCALS = /^#\s+locals:\s+(\((?:\s*(?:[a-z_]\w*:|\*\*)[\s\S]*)?\))\s*$/;
+
 /** The Ruby of a template, with all else blanked, so that every offset stays true. */
 export function rubyOfTemplate(template: string): string {
   let ruby = "";
@@ -7,9 +9,15 @@ export function rubyOfTemplate(template: string): string {
     const [, mark = "", code = "", closer = ""] = match;
     const codeStart = match.index + "<%".length + mark.length;
     ruby += " ".repeat(codeStart - ruby.length);
+    const locals = mark === "" ? STRICT_LOCALS.exec(code) : null;
+    if (locals) {
+      // As the parameters of a lambda, their defaults are code like any other.
+      ruby += `${"->".padStart(code.indexOf("("))}${locals[1]}{}\n`;
+      continue;
+    }
     // A comment tag may span lines, and stays a comment for the sake of our own directives.
     ruby += mark === "" && code.startsWith("#") ? code.replace(/[\r\n]/g, " ") : code;
     if (closer) ruby += "\n";
   }
-  return ruby.padEnd(template.length);
+  return ruby.padEnd(template.length).slice(0, template.length);
 }

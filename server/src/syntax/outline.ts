@@ -2,6 +2,7 @@ import type { Declaration, Outline, Require } from "./facts";
 import type { Call, Constant, Def, Node } from "./nodes";
 import { constantPath, holderOf, isSentToSelf, literalName, statementsOf, variableBehind } from "./reading";
 import { forEachChild } from "./shapes";
+import { patternIn, RENDERERS, stemOfTemplate, templatesNamedBy } from "./templates";
 import { USE, type UseKind, type UseWriter } from "./uses";
 import { ADDERS, MODIFIERS, SENDERS, words } from "./vocabulary";
 
@@ -17,6 +18,8 @@ const KEEP_TO_THEMSELVES = new Set([
   ...words(`[] fetch first last pop shift delete clear size length empty? any? all? none? count key? include? has_key? keys values
     each each_value each_key each_pair each_with_index reverse_each map flat_map select reject find detect sort_by nil? join`),
 ]);
+
+const TEMPLATE_PATH = /^\/?(?:[a-z_]\w*\/)+[a-z_]\w*$/;
 
 const WEIGHTS = { namespace: 0, body: 1, definition: 2 };
 
@@ -65,6 +68,8 @@ class OutlineWalk {
         return this.use(USE.passed, node.name);
       case "literal":
         if (node.text && (node.type === "Symbol" || node.text.startsWith("@"))) this.use(USE.mentioned, node.text);
+        else if (node.type === "String" && node.text?.includes("/") && TEMPLATE_PATH.test(node.text))
+          this.use(USE.rendered, stemOfTemplate(node.text));
         return;
       case "pair":
         if (node.key.kind !== "literal") this.visit(node.key);
@@ -156,6 +161,8 @@ class OutlineWalk {
     if (first === undefined && SENDERS.has(name) && args.length > 1) this.noteComputed(call);
     if (first === undefined && name === "instance_variable_set") this.use(USE.computed, "@");
     if (!receiver && !this.def) this.noteMacro(call);
+    if (RENDERERS.has(name))
+      for (const written of templatesNamedBy(call)) this.use(USE.rendered, stemOfTemplate(patternIn(written)));
     for (const argument of args) {
       if (CLASS_TESTS.has(name) && argument.kind === "constant") this.visitNamed(argument);
       else if (argument.kind !== "literal" || !(MODIFIERS.has(name) || name.startsWith("attr_") || ONLY_COMPARE.has(name)))

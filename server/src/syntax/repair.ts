@@ -32,7 +32,7 @@ export function parseWithRepairs(parser: RubyParser, text: string, document?: st
         : parser.parseWithoutLayout(capitalized);
   if (tree.errors.length === 0) return { tree, errorAt: null, isUnparsable: false };
 
-  let mended = withoutEndlessCommands(withJoinedOperators(capitalized, tree.comments));
+  let mended = withoutEndlessCommands(withPlainMethodNames(withJoinedOperators(capitalized, tree.comments)));
   const first = mended === capitalized ? tree : parser.parse(mended);
   const errorAt = first.errors[0]?.start ?? null;
   let attempt = first;
@@ -70,6 +70,11 @@ function withJoinedOperators(text: string, comments: readonly Span[]): string {
   for (const { start, end } of comments) bare += text.slice(bare.length, start) + " ".repeat(end - start);
   bare += text.slice(bare.length);
   return bare.replace(leadingOperator, (gap) => " ".repeat(gap.length));
+}
+
+/** The grammar takes the name in `def super` for the keyword. */
+function withPlainMethodNames(text: string): string {
+  return text.replace(/(\bdef +(?:\w+\.)?)super(?![\w.])/g, "$1_uper");
 }
 
 /** `def greet = puts "hi"` keeps its definition and loses its body. */

@@ -24,6 +24,8 @@ export const USE = {
   written: 8,
   /** In a method, a local or an instance variable as the receiver of a call. */
   receiving: 9,
+  /** A template, by the last part of a name that `render` is given or of a path; by nothing where that is computed. */
+  rendered: 10,
 } as const;
 
 export type UseKind = (typeof USE)[keyof typeof USE];

@@ -84,10 +84,10 @@ export class Baseline {
     return !existsSync(resolve(this.root, path));
   }
 
-  /** Writes these findings, and keeps the entries of the files that `isKept` names, which were not checked. */
-  save(file: string, diagnostics: readonly Diagnostic[], isKept: (path: string) => boolean): void {
+  /** Writes these findings, and keeps the entries that `isKept` names, which were not checked. */
+  save(file: string, diagnostics: readonly Diagnostic[], isKept: (entry: Entry) => boolean): void {
     const entries = new Map<string, Entry>();
-    for (const entry of [...this.entries.filter(({ path }) => isKept(path)), ...diagnostics.map(entryOf)]) {
+    for (const entry of [...this.entries.filter(isKept), ...diagnostics.map(entryOf)]) {
       entries.set(keyOf(entry), { ...entry, count: entry.count + (entries.get(keyOf(entry))?.count ?? 0) });
     }
     // One finding a line keeps diffs and merges small.

@@ -1,10 +1,14 @@
 import { join, resolve } from "node:path";
 import picomatch from "picomatch";
+import type { TableOfSchema } from "../libraries/rails/active-record";
+import { RULES } from "../rules";
 import { BASELINE_FILE } from "./baseline";
 import { type Bundle, findBundle } from "./gems/bundle";
 import { SETTINGS_FILE } from "./paths";
+import { readTextIfAny } from "./reading";
 import { detectRubyVersion, majorAndMinor, type RubyVersion } from "./ruby-version";
 import { loadSettings, type Settings } from "./settings";
+import { tablesInSql } from "./structure-sql";
 
 /** What the command line or the editor sets over the settings file. */
 export interface Overrides {
@@ -12,6 +16,9 @@ export interface Overrides {
   baseline?: string | undefined;
   gemPaths?: readonly string[] | undefined;
   rules?: Settings["rules"];
+  /** The rules to run alone, even those that are off. */
+  only?: readonly string[] | undefined;
+  checksGems?: boolean | undefined;
 }
 
 /** All that a project's own files and the overrides say about how to check it. */
@@ -19,6 +26,10 @@ export interface Configuration {
   settings: Settings;
   ruby: RubyVersion;
   bundle: Bundle;
+  /** Those of `db/structure.sql`. */
+  tables: TableOfSchema[];
+  /** The rules that report inside gems. Undefined where gems are not checked. */
+  gemRules: readonly string[] | undefined;
   baselineFile: string;
   /** These take paths from the root. */
   isReported(path: string): boolean;
@@ -26,10 +37,14 @@ export interface Configuration {
 }
 
 export const CONFIGURATION_FILES =
-  /(?:^|\/)(?:\.ruby-visibility\.yml|\.ruby-version|\.tool-versions|Gemfile|Gemfile\.lock|gems\.locked|\.gitignore|\.bundle\/config)$/;
+  /(?:^|\/)(?:\.ruby-visibility\.yml|\.ruby-version|\.tool-versions|Gemfile|Gemfile\.lock|gems\.locked|\.gitignore|\.bundle\/config|db\/structure\.sql)$/;
 
 export function configure(root: string, overrides: Overrides, written = loadSettings(join(root, SETTINGS_FILE))): Configuration {
-  const settings = { ...written, rules: { ...written.rules, ...overrides.rules } };
+  const { only, checksGems } = overrides;
+  const rules = { ...written.rules, ...overrides.rules };
+  for (const { name, severity } of only ? RULES : [])
+    rules[name] = !only?.includes(name) ? "off" : rules[name] === "off" ? severity : (rules[name] ?? severity);
+  const settings = { ...written, rules };
   const chosen = overrides.rubyVersion ?? settings.ruby_version?.toString();
   const source = overrides.rubyVersion ? "an option" : SETTINGS_FILE;
   const ruby = chosen ? { version: majorAndMinor(chosen), source } : detectRubyVersion(root);
@@ -40,6 +55,8 @@ export function configure(root: string, overrides: Overrides, written = loadSett
     settings,
     ruby,
     bundle: findBundle(root, [...(overrides.gemPaths ?? []), ...(settings.gem_paths ?? [])], ruby.version),
+    tables: tablesInSql(readTextIfAny(join(root, "db/structure.sql")) ?? ""),
+    gemRules: checksGems ? (only ?? RULES.filter(({ severity }) => severity === "error").map(({ name }) => name)) : undefined,
     baselineFile: resolve(root, overrides.baseline ?? settings.baseline ?? BASELINE_FILE),
     isReported: (path) => isListed(path) && !isExcluded(path),
     isIncluded: byKind.length > 0 ? picomatch(byKind, { dot: true }) : () => false,

@@ -25,6 +25,8 @@ export interface Diagnostic extends Location {
   owner: string;
   help: string;
   notes: (Location & { text: string })[];
+  /** The gem that it stands in. */
+  gem?: { name: string; version: string };
 }
 
 export function locationOf(path: string, { start, end }: Span, lines: Lines): Location {
@@ -35,11 +37,17 @@ export function locationOf(path: string, { start, end }: Span, lines: Lines): Lo
 /** Undefined for a finding that the settings or a comment switch off. */
 export function severityOf(finding: Finding, settings: Settings): Severity | undefined {
   const { rule, file, handling } = finding;
-  const configured = settings.rules?.[rule.name] ?? rule.severity;
+  const configured = settings.rules?.[rule.name] ?? (rule.isOff ? "off" : rule.severity);
   const isSuppressed = file.facts.suppressions.some((each) => covers(each, finding));
   if (configured === "off" || isSuppressed || (rule.isOffInTests && file.isTest)) return undefined;
-  return configured === "error" && handling === "rescued" ? "warning" : configured;
+  return configured === "error" && handling ? "warning" : configured;
 }
+
+const SEQUELS = {
+  expected: "",
+  rescued: ", and a `rescue` hides the error",
+  tolerated: ", and Forwardable warns of it at each call",
+};
 
 export function diagnosticOf(
   finding: Finding,
@@ -52,7 +60,7 @@ export function diagnosticOf(
     const noted = locate(place);
     return noted ? [{ ...noted, text }] : [];
   });
-  const message = handling === "rescued" ? `${finding.message}, and a \`rescue\` hides the error` : finding.message;
+  const message = finding.message + (handling ? SEQUELS[handling] : "");
   return location && { ...location, rule: rule.name, severity, message, method, owner, help, notes };
 }
 

@@ -2,6 +2,7 @@ import { dirname, isAbsolute, join, relative, resolve } from "node:path";
 import { Analysis, type Environment } from "../analysis/analysis";
 import type { Finding } from "../analysis/check";
 import type { FixContext } from "../fixes/fix";
+import type { Gem } from "../graph/loading/load-path";
 import type { Place } from "../graph/model/modules";
 import type { Span } from "../syntax/nodes";
 import { nameSpan } from "../syntax/reading";
@@ -73,9 +74,10 @@ export class Project {
   }
 
   get environment(): Environment {
-    const { ruby, bundle } = this.configuration;
-    const gems = bundle.gems.map(({ name, requirePaths }) => ({
+    const { ruby, bundle, tables, gemRules } = this.configuration;
+    const gems = bundle.gems.map(({ name, version, requirePaths }) => ({
       name,
+      version,
       requirePaths: requirePaths.map((path) => this.pathOf(path)),
     }));
     return {
@@ -85,6 +87,8 @@ export class Project {
       missingGems: bundle.missing,
       isLocked: bundle.isLocked,
       hasNativeCode: this.hasNativeCode,
+      checksGems: gemRules !== undefined,
+      tables,
     };
   }
 
@@ -119,8 +123,12 @@ export class Project {
   }
 
   isInGem(path: string): boolean {
+    return this.gemOf(path) !== undefined;
+  }
+
+  private gemOf(path: string): Gem | undefined {
     const absolute = withForwardSlashes(this.absoluteOf(path));
-    return this.configuration.bundle.gems.some(({ requirePaths }) =>
+    return this.configuration.bundle.gems.find(({ requirePaths }) =>
       requirePaths.some((folder) => absolute.startsWith(folder) && absolute[folder.length] === "/"),
     );
   }
@@ -249,7 +257,28 @@ export class Project {
   /** A file's findings as the settings and its comments leave them, in order. */
   report(path: string): Reported[] {
     const isScratch = /(?:^|\/)(?:tmp|node_modules)\//.test(path) && !this.options.named?.length;
-    if (isScratch || !this.configuration.isReported(path)) return [];
+    return isScratch || !this.configuration.isReported(path) ? [] : this.diagnosticsOf(path);
+  }
+
+  /** The findings inside the locked gems that the project loads. What a `rescue` hides there is the gem's own business. */
+  reportOnGems(): Diagnostic[] {
+    const { gemRules } = this.configuration;
+    return (gemRules ? this.analysis.paths.sort() : []).flatMap((path) => {
+      const file = this.analysis.file(path);
+      const gem = file?.origin === "gem" && this.analysis.findings(path).length > 0 ? this.gemOf(path) : undefined;
+      if (!gem) return [];
+      const { name, version } = gem;
+      return this.diagnosticsOf(path)
+        .filter(({ rule, finding }) => gemRules?.includes(rule) && !finding.handling)
+        .map(({ finding: _, ...each }) => ({
+          ...each,
+          message: `${each.message}, in the gem ${name} ${version}`,
+          gem: { name, version },
+        }));
+    });
+  }
+
+  private diagnosticsOf(path: string): Reported[] {
     const reported = this.analysis.findings(path).flatMap((finding) => {
       const severity = severityOf(finding, this.configuration.settings);
       const diagnostic = severity && diagnosticOf(finding, severity, this.locate);

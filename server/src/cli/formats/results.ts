@@ -26,9 +26,20 @@ export interface Printable extends PrintableLocation, Omit<Diagnostic, "start" |
 }
 
 export function printable(diagnostic: Diagnostic, show: (path: string) => string): Printable {
-  const { rule, severity, message, method, owner, help, code } = diagnostic;
+  const { rule, severity, message, method, owner, help, code, gem } = diagnostic;
   const notes = diagnostic.notes.map((note) => ({ ...printableLocation(note, show), message: note.text }));
-  return { ...printableLocation(diagnostic, show), rule, severity, message, method, owner, help, notes, code };
+  return {
+    ...printableLocation(diagnostic, show),
+    rule,
+    severity,
+    message,
+    method,
+    owner,
+    help,
+    notes,
+    code,
+    ...(gem && { gem }),
+  };
 }
 
 function printableLocation({ path, start, end, code }: Location, show: (path: string) => string): PrintableLocation {

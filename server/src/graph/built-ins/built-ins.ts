@@ -1,3 +1,4 @@
+import { words } from "../../syntax/vocabulary";
 import type { Graph } from "../graph";
 import { addScope, type ScopesByName } from "../loading/load-path";
 import { mixIn } from "../lookup/ancestry";
@@ -11,6 +12,14 @@ export const NEWEST_RUBY = tables.versions.at(-1) as string;
 
 const FEATURES = new Set(tables.features);
 const TABLES = new Map(Object.entries(tables.modules as unknown as Record<string, Record<string, string>>));
+
+/** Module's methods that are private in Rubies older than our tables. */
+const PUBLIC_SINCE = new Map([
+  ...["include", "prepend"].map((name) => [name, "2.1"] as const),
+  ...[...words("attr attr_reader attr_writer attr_accessor define_method alias_method undef_method remove_method")].map(
+    (name) => [name, "2.5"] as const,
+  ),
+]);
 
 /** What one version of Ruby has of a module: the words after each verb of `scripts/reflect.rb`. */
 type Description = Map<string, string[]>;
@@ -112,6 +121,7 @@ class VersionTables {
 export class BuiltIns {
   private readonly tables: VersionTables;
   private readonly made = new Map<string, RubyModule>();
+  private readonly required = new Set<string>();
   /** A singleton class descends from Class, so those of the first few modules wait until it is there. */
   private readonly singletonFills: (() => void)[] = [];
 
@@ -122,6 +132,11 @@ export class BuiltIns {
   makeCore(): void {
     for (const name of TABLES.keys()) if (name !== "main" && this.tables.isCore(name)) this.module(name);
     this.fill(this.graph.singletonOf(this.graph.main), this.tables.describe("main") as Description, "", BUILT_IN);
+  }
+
+  /** After `require "prime"`, a `class Prime` surely reopens the library's. */
+  noteRequired(feature: string): void {
+    this.required.add(feature);
   }
 
   isCore(name: string): boolean {
@@ -142,6 +157,11 @@ export class BuiltIns {
     return lists.every((list) => list.length > 0) && lists.flat().some(answersAll);
   }
 
+  /** Unlike `module`, it adds nothing to the graph. */
+  existing(name: string): RubyModule | undefined {
+    return this.made.get(name);
+  }
+
   /** A module of the standard library that the graph has not needed yet. */
   isUnmade(name: string): boolean {
     return !this.made.has(name) && this.tables.describe(name) !== undefined;
@@ -156,7 +176,8 @@ export class BuiltIns {
     const superclass = this.module(description.get("superclass")?.[0] ?? "");
     const module = new RubyModule(name, kind === "class", superclass, origin === "core" ? "core" : "library", BUILT_IN);
     this.made.set(name, module);
-    const stamp = isReopened && origin !== "core" ? MAYBE_BUILT_IN : BUILT_IN;
+    const isSure = !isReopened || origin === "core" || this.required.has(name.toLowerCase().replaceAll("::", "/"));
+    const stamp = isSure ? BUILT_IN : MAYBE_BUILT_IN;
     this.fill(module, description, "", stamp);
     if ([...description.keys()].some((verb) => verb.includes("self."))) {
       this.singletonFills.push(() => this.fill(this.graph.singletonOf(module), description, "self.", stamp));
@@ -181,6 +202,11 @@ export class BuiltIns {
     return instanceOf ? { kind: "object", class: instanceOf, singleton: undefined, allocation: undefined } : UNKNOWN;
   }
 
+  private isStillPrivate(owner: RubyModule, name: string): boolean {
+    const since = owner.name === "Module" ? PUBLIC_SINCE.get(name) : undefined;
+    return since !== undefined && !isAtLeast(this.graph.rubyVersion, since);
+  }
+
   private fill(owner: RubyModule, description: Description, prefix: string, sure: Stamp): void {
     for (const [mark, stamp] of [["", sure] as const, ["+", MAYBE_BUILT_IN] as const]) {
       const wordsOf = (verb: string): string[] => description.get(`${mark}${prefix}${verb}`) ?? [];
@@ -203,7 +229,8 @@ export class BuiltIns {
           stamp,
         });
       for (const visibility of ["public", "protected", "private"] as const) {
-        for (const name of wordsOf(visibility)) add("definition", visibility, name);
+        for (const name of wordsOf(visibility))
+          add("definition", this.isStillPrivate(owner, name) ? "private" : visibility, name);
       }
       for (const name of wordsOf("undef")) add("undef", "public", name);
     }

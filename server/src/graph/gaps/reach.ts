@@ -11,7 +11,7 @@ import type { Link, MethodEntry, RubyModule } from "../model/modules";
 import { isCallable } from "../model/modules";
 import type { View } from "../model/timeline";
 import { MAYBE_BUILT_IN } from "../model/timeline";
-import { matchesPattern } from "../model/values";
+import { ANY_NAME, matchesPattern } from "../model/values";
 import type { Gap, GapOnUnknownClass } from "./gap";
 
 /** A call of a name that more classes than this define, such as `execute`, is hardly a call of one of them. */
@@ -22,6 +22,8 @@ export interface Viewpoint {
   view: View & { file: SourceFile };
   /** The receiver was just made, so that nothing else has had it in hand. */
   isNewObject: boolean;
+  /** The call has an argument or a block. */
+  passesSomething: boolean;
   /** Whether the file calls a method of that name. */
   calls(name: string): boolean;
   isInSameMethodAs(node: Node): boolean;
@@ -59,8 +61,10 @@ export function gapsAffecting(
         module.gaps.length + module.macroGaps.length > 0 &&
         presenceOf(link.stamp, holder, from.view, graph.order) !== "absent"
       ) {
-        for (const gap of module.gaps) if (changesOwnTable(graph, gap, module, name, entries, from)) found.push(gap);
-        const macro = isInFront && module.macroGaps.find((gap) => mayMacroDefine(gap, module, name, entries));
+        for (const gap of module.gaps)
+          if (!(isHiddenInSource && isIdleInGem(gap)) && changesOwnTable(graph, gap, module, name, entries, from))
+            found.push(gap);
+        const macro = isInFront && module.macroGaps.find((gap) => mayMacroDefine(gap, module, name, entries, from));
         if (macro) found.push(macro);
       }
       // What stands behind the method cannot change what is found.
@@ -93,7 +97,15 @@ function unreadAncestor(graph: Graph, link: Link, holder: RubyModule, child: Rub
   const isOnEveryObject = link.module !== holder && inherits(graph.core("Class"), holder);
   if (presence === "absent" || (isOnEveryObject && (presence !== "sure" || !view.file))) return undefined;
   const named = child.attached?.kind === "module" ? child.attached : child;
-  return gap.place ? gap : { ...gap, place: link.place ?? named.definedAt };
+  // A mixin that comes with another is named in that one.
+  const bringer = link.module.includers.find((each) => !each.isClass && inherits(holder, each));
+  const written = bringer?.chain.find(({ module }) => module === link.module) ?? link;
+  return gap.place ? gap : { ...gap, place: written.place ?? named.definedAt };
+}
+
+/** A gem's macro that takes any name, and that we saw no call of, is hardly given that of a method which some class hides. */
+function isIdleInGem({ stamp, names, effect }: Gap): boolean {
+  return stamp.runsAtAnyTime && stamp.file?.origin === "gem" && effect === "defines" && names === ANY_NAME;
 }
 
 function changesOwnTable(
@@ -115,10 +127,18 @@ function changesOwnTable(
 }
 
 /** `flow { event :open }` may define `open`. A macro that does not spell the name is feared only for Kernel's words. */
-function mayMacroDefine({ cause, place }: Gap, module: RubyModule, name: string, entries: readonly MethodEntry[]): boolean {
+function mayMacroDefine(
+  { cause, place }: Gap,
+  module: RubyModule,
+  name: string,
+  entries: readonly MethodEntry[],
+  from: Viewpoint,
+): boolean {
   if (module.origin !== "source") return false;
   if (entries.length === 0) return true;
-  if (cause === "unknown-macro" && entries.every(({ stamp }) => !stamp.file)) return true;
+  // A column's reader takes no argument, and Rails refuses a column that would hide a method of its own.
+  const isKernels = entries.every(({ stamp, owner }) => !stamp.file || owner.origin === "core");
+  if (isKernels && (cause === "unknown-macro" || (cause === "generated-method" && !from.passesSomething))) return true;
   let isSpelt = false;
   if (place && cause === "unknown-macro")
     forEachDescendant(place.node, (node) => {

@@ -6,7 +6,8 @@ import { isTooling } from "./load-order";
 /** A gem that the lock file names and that we found. */
 export interface Gem {
   name: string;
-  /** The folders that it adds to the load path. */
+  version: string;
+  /** The folders that it adds to the load path, and an engine's `app`. */
   requirePaths: string[];
 }
 
@@ -56,7 +57,10 @@ export class LoadPath {
   }
 
   private rankOf(file: SourceFile, folder: string, from: SourceFile): number {
-    if (file.origin === "gem") return this.gemFolders.has(folder.slice(0, -1)) ? 1 : 0;
+    // A copy in the project's `vendor` may be put on the load path at any of its folders.
+    const isVendored =
+      /^(?!\/)(?!.*\/gems\/)(?:.*\/)?vendor\//.test(file.path) && (!/vendor\/./.test(folder) || folder.endsWith("/lib/"));
+    if (file.origin === "gem") return this.gemFolders.has(folder.slice(0, -1)) || isVendored ? 1 : 0;
     if (from.origin === "gem" || !/(?:^|(?:^|\/)(?:lib|test|spec|src)\/)$/.test(folder)) return 0;
     const project = folder.replace(/(?:lib|test|spec|src)\/$/, "");
     return 2 + (from.path.startsWith(project) ? project.length + 1 : 0);

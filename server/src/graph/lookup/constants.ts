@@ -108,7 +108,10 @@ export class ConstantFinder {
     const seen = entries.filter(isSeen);
     // A test's fake, or a gemspec's `module Chef` in place of the class, counts only for those who load it.
     const isShared = ({ stamp }: ConstantEntry): boolean => !stamp.file || !(stamp.file.isTest || isTooling(stamp.file));
-    const possible = seen.length > 0 ? seen : entries.filter(isShared);
+    const shared = entries.filter(isShared);
+    // So does a class of the same name in a script that nothing loads.
+    const loaded = shared.filter(({ stamp }) => !stamp.file || !order.isScript(stamp.file));
+    const possible = seen.length > 0 ? seen : loaded.length > 0 ? loaded : shared;
     const chosen = possible.at(-1) ?? last;
     const isReplayed = !order.isComplete && seen.length > 0 && !isOver(chosen.stamp.region);
     const isSettled =

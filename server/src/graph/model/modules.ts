@@ -33,13 +33,25 @@ export type MethodBody =
   | { kind: "block"; proc: Proc }
   | { kind: "reader" | "writer"; variable: string }
   | { kind: "member"; name: string }
-  /** Made by a library's macro. The library may say what it returns, as a class or as a call that it forwards to. */
-  | {
-      kind: "generated";
-      returns?: (() => Returned | undefined) | undefined;
-      forwards?: { to: string; name: string };
-      isAttribute?: boolean;
-    };
+  | GeneratedBody;
+
+/** Made by a library's macro. The library may say what it returns, as a class or as a call that it forwards to. */
+export interface GeneratedBody {
+  kind: "generated";
+  returns?: (() => Returned | undefined) | undefined;
+  forwards?: Forwarding;
+  isAttribute?: boolean;
+  /** The method of an unread ancestor that it is an alias of. */
+  aliasOf?: string;
+}
+
+export interface Forwarding {
+  /** A reader or an instance variable, as it is written, or else the class of the object. */
+  to: string | RubyModule;
+  name: string;
+  /** How a method that is not public is met: `delegate` raises, Forwardable only warns, and `send` calls it. */
+  onHidden: "raises" | "warns" | "calls";
+}
 
 export interface Returned {
   module: RubyModule;
@@ -132,6 +144,8 @@ export class RubyModule {
   /** Written with a superclass or made by `Class.new`, so surely no reopening of a class that we have not read. */
   isOriginal = false;
 
+  /** A library sets its instance variables in ways that no search finds. */
+  hasUnseenAssignments = false;
   /** For a class made by `Struct.new` or `Data.define`. */
   members: string[] | undefined;
   /** When each constant was last removed. */

@@ -14,6 +14,8 @@ export interface Host {
   send(from: Invocation, receiver: Value, name: string, args: Value[], block?: Value): Value;
   /** Runs a block as `class_eval` would. */
   evaluateIn(module: Value, proc: Proc, args?: Value[]): Value;
+  /** Runs a block as `yield` would. */
+  call(proc: Proc, args?: Value[]): Value;
   /** Makes a class, and tells its superclass's `inherited`. */
   subclass(from: Invocation, superclass: RubyModule): RubyModule;
   /** A module by its full name, loaded if need be. */
@@ -28,6 +30,8 @@ export type Macro = (host: Host, call: Invocation) => Value | undefined;
 export interface Macros {
   /** By the name of the method. */
   macros: Record<string, Macro>;
+  /** Whether a macro stands for that method of that module, whose own code is then never run. */
+  replaces?(owner: string, name: string): boolean;
   /** Runs once every file is loaded. */
   finish?(host: Host): void;
 }

@@ -8,6 +8,9 @@ import { MAX_HEIGHT, OUT_OF_FUEL } from "./limits";
 import type { Replay } from "./replay";
 import { newRun } from "./run";
 
+/** What Rails runs before any model is loaded. */
+const BOOT_ORDER = [/^config\/(?:application|environment)\.rb$/, /(?:^|\/)plugins\/[^/]+\/init\.rb$/, /^config\/initializers\//];
+
 /** Loads files as `require` and an autoloader would: each once, in the middle of the code that asks for it. */
 export class Loader {
   /** Files on which the replay itself failed, with the fault. */
@@ -21,11 +24,13 @@ export class Loader {
   loadAll(files: readonly SourceFile[]): void {
     const required = new Set(files.flatMap((file) => this.requiredBy(file)));
     const rank = (file: SourceFile): number => (required.has(file) ? 2 : 0) + (file.isTest ? 1 : 0);
-    const hasBoot = (file: SourceFile): boolean => file.path === "config/environment.rb" || file.path === "config/application.rb";
-    for (const file of [...files.filter(hasBoot), ...files.toSorted((left, right) => rank(left) - rank(right))]) {
+    const isRails = files.some(({ path }) => path === "config/application.rb" || path === "config/environment.rb");
+    const boot = isRails ? BOOT_ORDER.flatMap((pattern) => files.filter(({ path }) => pattern.test(path))) : [];
+    for (const file of [...boot, ...files.toSorted((left, right) => rank(left) - rank(right))]) {
       if (this.replay.graph.loaded.has(file)) continue;
       // A namespace's own file often requires this one, and must not find it half loaded.
-      for (const { name } of file.facts.declarations) this.loadHomeUnlessRequired(name, [file]);
+      for (const { name } of file.facts.declarations)
+        for (const each of [name.replace(/::\w+$/, ""), name]) this.loadHomeUnlessRequired(each, [file]);
       this.load(file);
     }
   }
@@ -44,6 +49,7 @@ export class Loader {
     if (hasHole(feature)) return graph.order.addComputedRequire(clock.file);
     const file = graph.loadPath.feature(clock.file, feature);
     if (file) return this.requireFile(file, isSure);
+    if (isSure && isStandardFeature(feature)) graph.builtIns.noteRequired(feature);
     if (isStandardFeature(feature) || clock.file.origin !== "project") return;
     const gap = gapOf("missing-gem", `\`${feature}\` is required, and was not found`, at, clock.stampOfNow());
     if (/\.(?:so|bundle|dll|jar)$/.test(feature)) graph.gaps.addNativeCode({ ...gap, cause: "native-extension" });

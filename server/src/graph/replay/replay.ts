@@ -30,10 +30,11 @@ export class Replay implements Host {
 
   run = newRun();
   height = 0;
+  recordsGems = false;
 
   constructor(
     readonly graph: Graph,
-    libraries: readonly Macros[],
+    private readonly libraries: readonly Macros[],
     reads: TableReads | undefined,
   ) {
     this.tables = new Tables(graph, this.clock, this.earnFuel, reads);
@@ -85,19 +86,28 @@ export class Replay implements Host {
     run.fuel += earned;
   };
 
+  /** A library's macro has answered every call of that method, so its own code tells nothing more. */
+  standsInFor({ label }: RubyModule, name: string): boolean {
+    return this.libraries.some(({ replaces }) => replaces?.(label, name));
+  }
+
   constants(frame: Frame): ConstantFinder {
     return new ConstantFinder(this.graph, frame.file, this.loader.autoload);
   }
 
   isLoadTime(frame: Frame): boolean {
-    return !frame.method && !this.clock.runsAtAnyTime && frame.file.origin === "project";
+    return !frame.method && !this.clock.runsAtAnyTime && this.isChecked(frame);
+  }
+
+  private isChecked({ file }: Frame): boolean {
+    return this.recordsGems || file.origin === "project";
   }
 
   /** Notes that a piece of load-time code runs now. */
   record(node: Node, frame: Frame, value?: Value): void {
     if (this.isLoadTime(frame)) this.addMoment(node, value);
     // In a method that changes tables, it matters where a call stands among the changes.
-    else if (node.kind === "call" && frame.body.kind === "def" && frame.body.defines && frame.file.origin === "project")
+    else if (node.kind === "call" && frame.body.kind === "def" && frame.body.defines && this.isChecked(frame))
       this.addMoment(node, undefined);
   }
 
@@ -131,6 +141,10 @@ export class Replay implements Host {
   evaluateIn(module: Value, proc: Proc, args: Value[] = [module]): Value {
     const definee = module.kind === "module" ? module : undefined;
     return callBlock(this, proc, args, { self: module, section: openSection(definee) });
+  }
+
+  call(proc: Proc, args: Value[] = []): Value {
+    return callBlock(this, proc, args);
   }
 
   subclass(from: Invocation, superclass: RubyModule): RubyModule {

@@ -123,7 +123,8 @@ export class Tables {
         visibilitySetAt: entry.visibilitySetAt,
       };
     });
-    this.addAll(drafts.length > 0 ? drafts : [{ kind: "definition", name, owner, visibility: "unknown", definedAt: at }]);
+    const body: MethodBody = { kind: "generated", aliasOf: originalName };
+    this.addAll(drafts.length > 0 ? drafts : [{ kind: "definition", name, owner, visibility: "unknown", body, definedAt: at }]);
     return drafts.length > 0 || hasHole(originalName);
   }
 

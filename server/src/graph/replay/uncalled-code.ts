@@ -37,7 +37,8 @@ export function runUncalledCode(replay: Replay): void {
       if (seen.has(code)) continue;
       seen.add(code);
       const { entries, firstRun, isAbandoned } = traceOf(code);
-      const isFollowed = ({ name }: MethodEntry): boolean => HOOKS.has(name) || (firstRun !== undefined && !called.has(name));
+      const isFollowed = ({ name, owner }: MethodEntry): boolean =>
+        HOOKS.has(name) || (firstRun !== undefined && !called.has(name)) || replay.standsInFor(owner, name);
       if (entries.every(isFollowed) && !isAbandoned) continue;
       hasRun = true;
       for (const entry of new Map(entries.map((each) => [each.owner, each])).values()) runEntry(replay, entry, code);

@@ -101,6 +101,12 @@ export interface Merge {
 
 export const UNSET: Binding = { kind: "nil" };
 
+export function isGuardedBy(innermost: Guard | undefined, name: string): boolean {
+  let guard = innermost;
+  while (guard && guard.name !== name) guard = guard.outer;
+  return guard !== undefined;
+}
+
 /** The nearest `def`, `class` or file around a scope. */
 export function bodyAround(scope: Scope): Scope {
   return scope.node.kind === "block" && scope.parent ? bodyAround(scope.parent) : scope;

@@ -1,7 +1,8 @@
 import { NONE } from "../../graph/model/lists";
 import type { Call, Node } from "../../syntax/nodes";
-import { literalName, withoutParentheses } from "../../syntax/reading";
+import { holderOf, literalName, withoutParentheses } from "../../syntax/reading";
 import { forEachDescendant } from "../../syntax/shapes";
+import { words } from "../../syntax/vocabulary";
 
 /** Reads the conditions and assertions that bear on a call. */
 
@@ -88,4 +89,39 @@ export function expectedOfReceiver(call: Call): Node[] | undefined {
     if (ASSERTIONS.test(matcher.name)) return expectedOfBlock(matcher);
   }
   return undefined;
+}
+
+/** The guard of what `respond_to?` has shown of the object in a variable. */
+export function answerOf(holder: string, name: string, answer: "present" | "not public"): string {
+  return `${holder}.${name} is ${answer}`;
+}
+
+export function answersOf(condition: Node): { when: "passed" | "failed"; guard: string } | undefined {
+  if (condition.kind !== "call" || condition.name !== "respond_to?") return undefined;
+  const [first, second] = condition.args;
+  const [holder, name] = [holderOf(condition.receiver), literalName(first)];
+  if (holder === undefined || name === undefined) return undefined;
+  if (!second) return { when: "failed", guard: answerOf(holder, name, "not public") };
+  return second.kind === "literal" && second.type === "TrueClass"
+    ? { when: "passed", guard: answerOf(holder, name, "present") }
+    : undefined;
+}
+
+const COMPARISONS = words("< <= > >= == != =~ start_with? satisfied_by?");
+
+/** `RUBY_VERSION < "2.5"`, `Rails::VERSION::MAJOR >= 7` or `Rails.gem_version < …`. */
+export function isTestOfVersion(condition: Node): boolean {
+  return (
+    condition.kind === "call" && COMPARISONS.has(condition.name) && [condition.receiver, condition.args[0]].some(namesVersion)
+  );
+}
+
+function namesVersion(node: Node | null | undefined): boolean {
+  if (node?.kind === "constant") return /^(?:RUBY_)?VERSION$/.test(node.name) || namesVersion(node.scope);
+  if (node?.kind !== "call") return false;
+  return (
+    (/^(?:gem_)?version$/.test(node.name) && node.receiver?.kind === "constant") ||
+    namesVersion(node.receiver) ||
+    namesVersion(node.args[0])
+  );
 }

@@ -17,10 +17,20 @@ import { isSentToSelf, variableBehind, withoutParentheses } from "../../syntax/r
 import { forEachChild } from "../../syntax/shapes";
 import type { SourceFile } from "../../syntax/source-file";
 import { ADDERS, ITERATORS } from "../../syntax/vocabulary";
-import { type Binding, bodyAround, type Flow, type Handler, type LocalVariable, readAt, type Scope, type Site } from "./flow";
+import {
+  type Binding,
+  bodyAround,
+  type Flow,
+  type Handler,
+  isGuardedBy,
+  type LocalVariable,
+  readAt,
+  type Scope,
+  type Site,
+} from "./flow";
 import { mergeOf, State } from "./state";
 import { Attempt, Repetition, type Tracked } from "./stretches";
-import { classTestOf, expectedOfBlock, expectedOfReceiver, namesTestedBy } from "./tests";
+import { ANY_TESTED, answersOf, classTestOf, expectedOfBlock, expectedOfReceiver, isTestOfVersion, namesTestedBy } from "./tests";
 
 export function flowOf(file: SourceFile, def: Def | null): Flow {
   return new FlowWalk(file, def).flow;
@@ -216,7 +226,8 @@ class FlowWalk {
     if (expected) this.visitExpecting(expected, receiver);
     else if (receiver) this.visit(receiver);
     const variable = receiver?.kind === "local" ? readAt(receiver)?.variable : undefined;
-    if (variable && !variable.calls.includes(name) && !this.isGuarded(name)) variable.calls = extended(variable.calls, name);
+    if (variable && !variable.calls.includes(name) && !isGuardedBy(this.state.guards, name))
+      variable.calls = extended(variable.calls, name);
     if (variable && REWRITERS.has(name)) variable.escapes = true;
     if (ADDERS.has(name) || name === "concat" || name === "merge!" || name === "replace") this.noteAddition(call, variable);
     for (let at = 0; at < call.args.length; at++) {
@@ -260,11 +271,6 @@ class FlowWalk {
   private noteAddition(call: Call, variable: LocalVariable | undefined): void {
     const holder = variable ?? (variableBehind(call.receiver) ? this.flow : undefined);
     if (holder) holder.additions = extended(holder.additions, { node: call, scope: this.scope });
-  }
-
-  private isGuarded(name: string): boolean {
-    for (let guard = this.state.guards; guard; guard = guard.outer) if (guard.name === name) return true;
-    return false;
   }
 
   private noteNarrowing(node: Node, name: string): void {
@@ -334,6 +340,10 @@ class FlowWalk {
       outcomes.passed.guard(name);
       if (node.kind === "call" && /^(?:private|protected)_/.test(node.name)) outcomes.failed.guard(name);
     }
+    const answers = answersOf(node);
+    if (answers) outcomes[answers.when].guard(answers.guard);
+    // Code that asks for a version has a branch for each, and those for the others never run.
+    if (isTestOfVersion(node)) for (const state of [outcomes.passed, outcomes.failed]) state.guard(ANY_TESTED);
     const classTest = classTestOf(node);
     if (classTest) this.narrow(outcomes.passed, classTest.subject, classTest.classes, true);
     if (classTest?.isTwoSided) this.narrow(outcomes.failed, classTest.subject, classTest.classes, false);

@@ -1,16 +1,15 @@
 import pluralize from "pluralize";
-import { gapOf } from "../../graph/gaps/gap";
 import type { Graph } from "../../graph/graph";
-import { inheritsFrom } from "../../graph/lookup/ancestry";
+import { inheritsFrom, someAncestor } from "../../graph/lookup/ancestry";
 import { ConstantFinder } from "../../graph/lookup/constants";
 import { append } from "../../graph/model/lists";
-
-import type { MethodBody, Returned, RubyModule } from "../../graph/model/modules";
+import { type MethodBody, type Returned, RubyModule } from "../../graph/model/modules";
 import { NIL, nameOf, option, patternOf, patternsOf, TRUE, truthOf, UNKNOWN, type Value } from "../../graph/model/values";
 import { type Invocation, placeOf, placeOfName } from "../../graph/replay/frame";
 import type { Host, Macro } from "../../graph/replay/host";
 import { generate, isProjectsOwn, type Library } from "../library";
-import { relationOf, resultOfQuery } from "./queries";
+import { camelize, underscore } from "./inflections";
+import { relationClass, resultOfQuery } from "./queries";
 
 const OWNERS = /^Active(?:Record|Model)\b/;
 
@@ -27,28 +26,30 @@ const COLUMN_CLASSES = new Map(
   Object.entries({ string: "String", text: "String", integer: "Integer", bigint: "Integer", float: "Float" }),
 );
 
-interface Column {
+export interface Column {
   name: string;
+  /** As `db/schema.rb` names it. */
   type: string;
 }
+
+export type TableOfSchema = [name: string, columns: Column[]];
 
 export function isModel(module: RubyModule): boolean {
   return module.isClass && inheritsFrom(module, "ActiveRecord::Base");
 }
 
-/** Models: associations, scopes, enums, and the columns of `db/schema.rb`. */
-export function activeRecord(): Library {
-  const tables = new Map<string, Column[]>();
+/** Models: associations, scopes, enums, and the columns of `db/schema.rb` or of the tables that are given. */
+export function activeRecord(given: readonly TableOfSchema[]): Library {
+  const tables = new Map(given.map(([name, columns]) => [name, [...columns]]));
   const tableNames = new Map<RubyModule, string>();
-  /** Where Rails puts a model's generated methods: behind all that the model defines or includes. */
-  const generatedModules = new Map<RubyModule, { module: RubyModule; call: Invocation }>();
+  const generatedModules = new Map<RubyModule, Generated & { call: Invocation }>();
   let table: string | undefined;
 
   const onModel =
-    (define: (host: Host, call: Invocation, model: RubyModule, generated: RubyModule) => void): Macro =>
+    (define: (host: Host, call: Invocation, model: RubyModule, generated: Generated) => void): Macro =>
     (host, call) => {
       const { receiver } = call;
-      const generated = receiver.kind === "module" ? generatedModules.get(receiver)?.module : undefined;
+      const generated = receiver.kind === "module" ? generatedModules.get(receiver) : undefined;
       if (receiver.kind !== "module" || !generated || isProjectsOwn(host, call, OWNERS)) return undefined;
       define(host, call, receiver, generated);
       return UNKNOWN;
@@ -77,14 +78,20 @@ export function activeRecord(): Library {
       inherited(host, call) {
         const [model] = call.args;
         if (model?.kind !== "module" || !isModel(model) || generatedModules.has(model)) return undefined;
-        const module = host.send(call, host.graph.core("Module"), "new", []);
-        if (module.kind !== "module") return undefined;
-        module.name = `${model.label}::GeneratedAttributeMethods`;
-        host.tables.mixIn(model, module, "include", placeOf(call));
-        host.tables.addMacroGap(model, "generated-method", `${model.label} has a method for each column`, placeOf(call));
-        generatedModules.set(model, { module, call });
+        const include = (name: string): RubyModule => {
+          const module = new RubyModule(`${model.label}::${name}`, false, undefined, "source", host.clock.stamp());
+          host.tables.mixIn(model, module, "include", placeOf(call));
+          return module;
+        };
+        generatedModules.set(model, {
+          attributes: include("GeneratedAttributeMethods"),
+          associations: include("GeneratedAssociationMethods"),
+          call,
+        });
         return undefined;
       },
+      // Those modules are made above, with their methods.
+      initialize_generated_modules: (_, { receiver }) => (receiver.kind === "module" && isModel(receiver) ? NIL : undefined),
       define(host, { receiver, block, frame }) {
         const isSchema = frame.file.path.endsWith("schema.rb") && block?.kind === "proc" && receiver !== frame.self;
         return isSchema ? host.evaluateIn(UNKNOWN, block) : undefined;
@@ -101,28 +108,48 @@ export function activeRecord(): Library {
       has_one: onModel(associateOne),
       has_many: onModel(associateMany),
       has_and_belongs_to_many: onModel(associateMany),
-      scope: onModel((host, call, model) => defineScope(host, call, model, patternOf(call.args[0]), patternOf(call.args[0]))),
+      scope: onModel((host, call, model) =>
+        defineScope(host, call, model, patternOf(call.args[0]), patternOf(call.args[0]), extendedRelation(host, call, model)),
+      ),
       enum: onModel(defineEnums),
-      attribute: onModel((host, call, _, generated) => defineAttribute(host, call, generated, patternOf(call.args[0]))),
+      attribute: onModel((host, call, _, { attributes }) => defineAttribute(host, call, attributes, patternOf(call.args[0]))),
     },
     finish(host) {
-      for (const [model, { module, call }] of generatedModules) {
-        const name = tableNames.get(model) ?? pluralize(underscore(model.label.replace(/.*:/, "")));
-        const namespaced = pluralize(underscore(model.label.replaceAll("::", "")));
-        const columns = tables.get(name) ?? tables.get(namespaced);
-        for (const each of columns ?? []) {
-          const returned = COLUMN_CLASSES.get(each.type);
-          if (!host.tables.hasOwn(module, each.name))
-            defineAttribute(host, call, module, each.name, returned ? { module: host.graph.core(returned) } : undefined);
+      const columnsOf = (model: RubyModule): Column[] | undefined => {
+        const names = [model.label.replace(/.*:/, ""), model.label.replaceAll("::", "")].map((each) =>
+          pluralize(underscore(each)),
+        );
+        return (tableNames.has(model) ? [tableNames.get(model) ?? ""] : names).map((name) => tables.get(name)).find(Boolean);
+      };
+      for (const [model, { attributes, call }] of generatedModules) {
+        const columns = columnsOf(model);
+        for (const { name, type } of columns ?? []) {
+          const returned = COLUMN_CLASSES.get(type);
+          // Active Record's own `id` reads the primary key.
+          if (name !== "id" && !host.tables.hasOwn(attributes, name))
+            defineAttribute(host, call, attributes, name, returned ? { module: host.graph.core(returned) } : undefined);
         }
+        // A class with subclasses and no table is abstract, and a subclass shares its parent's table.
+        const isKnown =
+          model.subclasses.length > 0 ||
+          someAncestor(model, (each) => generatedModules.has(each) && columnsOf(each) !== undefined);
+        if (!isKnown)
+          host.tables.addMacroGap(
+            model,
+            "generated-method",
+            `${model.label} has a method for each column, and its table was not found`,
+            placeOf(call),
+          );
       }
-      // A column that we have not seen stands in front of Kernel's private `format` or `open`.
-      const base = host.module("ActiveRecord::Base");
-      const gap = gapOf("generated-method", "a model has a method for each column of its table", undefined);
-      if (base && generatedModules.size > 0) base.gaps = [...base.gaps, gap];
     },
     resultOf: resultOfQuery,
   };
+}
+
+/** Where Rails puts a model's generated methods: behind all that the model defines or includes. */
+interface Generated {
+  attributes: RubyModule;
+  associations: RubyModule;
 }
 
 function defineAttribute(host: Host, call: Invocation, owner: RubyModule, name: string, returned?: Returned): void {
@@ -130,7 +157,7 @@ function defineAttribute(host: Host, call: Invocation, owner: RubyModule, name: 
   for (const suffix of ["=", "?"]) generate(host, call, owner, name + suffix, name);
 }
 
-function associateOne(host: Host, call: Invocation, model: RubyModule, generated: RubyModule): void {
+function associateOne(host: Host, call: Invocation, model: RubyModule, { associations: generated }: Generated): void {
   const name = patternOf(call.args[0]);
   const isPolymorphic = truthOf(option(call.args, "polymorphic")) !== false;
   const returns = (): Returned | undefined => {
@@ -142,22 +169,43 @@ function associateOne(host: Host, call: Invocation, model: RubyModule, generated
   generate(host, call, generated, `${name}=`, name);
 }
 
-function associateMany(host: Host, call: Invocation, model: RubyModule, generated: RubyModule): void {
+function associateMany(host: Host, call: Invocation, model: RubyModule, { associations: generated }: Generated): void {
+  const module = extendedRelation(host, call, model);
   const name = patternOf(call.args[0]);
   const singular = pluralize.singular(name);
   const returns = (): Returned | undefined => {
     const elements = associatedClass(host.graph, call, model, singular);
-    return elements && relationOf(host.graph, elements);
+    return elements && { module, elements, isExact: true };
   };
   generate(host, call, generated, name, name, { returns });
+  // Rails overrides its own private method with a public one.
+  if (call.name === "has_and_belongs_to_many") generate(host, call, generated, "destroy_associations", name);
   for (const each of [`${name}=`, `${singular}_ids`, `${singular}_ids=`]) generate(host, call, generated, each, name);
+}
+
+/** The class of a relation that has the methods of the macro's block, and of its `extend:`. */
+function extendedRelation(host: Host, call: Invocation, model: RubyModule): RubyModule {
+  const given = option(call.args, "extend");
+  const mixins = (given.kind === "list" ? (given.items ?? []) : [given]).filter((each) => each.kind === "module");
+  if (call.block?.kind !== "proc" && mixins.length === 0) return relationClass(host.graph);
+  const relation = new RubyModule(
+    `the relation ${model.label}.${patternOf(call.args[0])}`,
+    true,
+    relationClass(host.graph),
+    "source",
+    host.clock.stamp(),
+  );
+  relation.isOriginal = true;
+  for (const mixin of mixins) host.tables.mixIn(relation, mixin, "include", placeOf(call));
+  if (call.block?.kind === "proc") host.evaluateIn(relation, call.block);
+  return relation;
 }
 
 /** Rails looks in the model's namespaces, innermost first. Through another association, the name may mean any class. */
 function associatedClass(graph: Graph, { args, frame }: Invocation, model: RubyModule, name: string): RubyModule | undefined {
   const given = option(args, "class_name");
   if (given === NIL && (option(args, "source") !== NIL || option(args, "source_type") !== NIL)) return undefined;
-  const path = given === NIL ? name.replace(/(?:^|_)(.)/g, (_, letter: string) => letter.toUpperCase()) : nameOf(given);
+  const path = given === NIL ? camelize(name) : nameOf(given);
   const namespaces = model.label.split("::");
   const finder = new ConstantFinder(graph, frame.file);
   for (let depth = namespaces.length; path !== undefined && depth >= 0; depth--) {
@@ -167,13 +215,20 @@ function associatedClass(graph: Graph, { args, frame }: Invocation, model: RubyM
   return undefined;
 }
 
-function defineScope(host: Host, call: Invocation, model: RubyModule, name: string, written: string): void {
-  const body: MethodBody = { kind: "generated", returns: () => relationOf(host.graph, model) };
+function defineScope(
+  host: Host,
+  call: Invocation,
+  model: RubyModule,
+  name: string,
+  written: string,
+  module = relationClass(host.graph),
+): void {
+  const body: MethodBody = { kind: "generated", returns: () => ({ module, elements: model, isExact: true }) };
   host.tables.define(host.graph.singletonOf(model), name, body, "public", placeOfName(call, written));
 }
 
 /** `enum :status, [:open]`, or before Rails 7, `enum status: [:open]`. */
-function defineEnums(host: Host, call: Invocation, model: RubyModule, generated: RubyModule): void {
+function defineEnums(host: Host, call: Invocation, model: RubyModule, { attributes: generated }: Generated): void {
   const { args } = call;
   const [first, second] = args;
   const enums: [Value, Value][] = first?.kind === "table" ? (first.pairs ?? []) : first && second ? [[first, second]] : [];
@@ -192,8 +247,4 @@ function defineEnums(host: Host, call: Invocation, model: RubyModule, generated:
       for (const scope of [name, `not_${name}`]) defineScope(host, call, model, scope, label);
     }
   }
-}
-
-function underscore(name: string): string {
-  return name.replace(/([A-Z]+)([A-Z][a-z])|([a-z\d])([A-Z])/g, "$1$3_$2$4").toLowerCase();
 }

@@ -1,3 +1,4 @@
+import { inheritsFrom } from "../../graph/lookup/ancestry";
 import {
   ANY_NAME,
   FALSE,
@@ -13,10 +14,13 @@ import {
   UNKNOWN,
   type Value,
 } from "../../graph/model/values";
-import { type Invocation, placeOf } from "../../graph/replay/frame";
+import { type Invocation, placeOf, placeOfName } from "../../graph/replay/frame";
 import type { Host, Macro } from "../../graph/replay/host";
+import type { Scope } from "../../inference/flow/flow";
 import { only } from "../../inference/types";
-import { generate, isProjectsOwn, type Library } from "../library";
+import type { Node } from "../../syntax/nodes";
+import { words } from "../../syntax/vocabulary";
+import { delegateOf, generate, isProjectsOwn, type Library } from "../library";
 
 const OWNERS = /^(?:Module|Class|ActiveSupport\b.*)$/;
 
@@ -31,7 +35,27 @@ const LOAD_HOOKS = new Map([
 
 /** The frameworks' classes raise for a private method, whatever else their `method_missing` answers. */
 const FRAMEWORK_BASES =
-  /^(?:ActiveRecord::(?!Migration|Relation|Delegation|Associations::CollectionProxy)|ActiveModel::|ActionController::|AbstractController::|ActiveJob::|ActionView::Helpers|ActionCable::|ActiveSupport::(?:Callbacks|Configurable|Rescuable|Autoload|Benchmarkable)$)/;
+  /^(?:ActiveRecord::(?!Migration|Relation|Delegation|Associations::CollectionProxy)|ActiveModel::|ActionController::|AbstractController::|ActiveJob::|ActionView::(?:Helpers|Base)|ActionCable::|ActiveSupport::(?:Callbacks|Configurable|Rescuable|Autoload|Benchmarkable)$)/;
+
+/** Those of Kernel's private names that a model's class or a view has as public methods. */
+const OPENED_BY_RAILS = words("select suppress j");
+
+/** Methods of Rails and of its tests that only yield to their block. */
+const KEEP_SELF = words(
+  `respond_to respond_with transaction with_lock find_each find_in_batches in_batches unscoped scoping with_locale use_zone
+   content_tag capture link_to form_for form_with form_tag fields_for content_for cache mail travel travel_to freeze_time
+   assert_difference assert_no_difference assert_changes assert_no_changes assert_raise assert_raises assert_nothing_raised
+   assert_select assert_emails assert_no_emails assert_enqueued_with assert_enqueued_jobs perform_enqueued_jobs
+   expect change aggregate_failures within`,
+);
+
+/** The `format` of `respond_to { |format| format.html { … } }`. */
+function isFormat(receiver: Node | null, scope: Scope | undefined): boolean {
+  if (receiver?.kind !== "local" || !scope) return false;
+  return scope.locals.includes(receiver.name)
+    ? scope.call?.kind === "call" && scope.call.name === "respond_to"
+    : isFormat(receiver, scope.parent);
+}
 
 export function activeSupport(): Library {
   const attributes = (...kinds: ("reader" | "writer")[]): Macro => onModule((host, call) => defineAttributes(host, call, kinds));
@@ -48,6 +72,10 @@ export function activeSupport(): Library {
         if (call.receiver.kind === "module") generate(host, call, call.receiver, name + suffix, name);
       return NIL;
     }),
+    attribute: onModule(defineCurrentAttributes),
+    // Rails runs it as it boots, before the classes that it does not name are loaded.
+    to_prepare: (host, { block, frame }) =>
+      block?.kind === "proc" && frame.file.origin === "project" && !frame.method ? host.call(block) : undefined,
     on_load(host, { receiver, args, block }) {
       const name =
         receiver.kind === "module" && receiver.name === "ActiveSupport" ? LOAD_HOOKS.get(nameOf(args[0]) ?? "") : undefined;
@@ -65,11 +93,18 @@ export function activeSupport(): Library {
   }
   return {
     macros,
-    resultOf: ({ name }, receiver) => (name === "presence" && receiver ? only(receiver) : undefined),
+    replaces: (owner, name) => OWNERS.test(owner) && /^(?:delegate|class_attribute|(?:thread_)?[mc]attr_\w+)$/.test(name),
+    resultOf: ({ name }, receiver) => ((name === "presence" || name === "deep_dup") && receiver ? only(receiver) : undefined),
+    keepsSelf: ({ name, receiver }, scope, graph) =>
+      (KEEP_SELF.has(name) || isFormat(receiver, scope)) &&
+      !graph.owners.get(name)?.some(({ home }) => home?.origin === "project"),
+    leavesToKernel: ({ attached, label }, name) =>
+      FRAMEWORK_BASES.test(attached?.label ?? label) &&
+      !(OPENED_BY_RAILS.has(name) && (attached || label.startsWith("ActionView"))),
     passesRefusalsOn: (module) => FRAMEWORK_BASES.test(module.attached?.label ?? module.label),
     // Attributes are assigned in bulk, and a job, a mailer and a channel are called with what was queued or sent.
     leavesUncalled: (module, name) =>
-      /^Act(?:iveRecord|iveModel|ionController|iveSupport)::/.test(module.attached?.label ?? module.label) &&
+      /^Act(?:iveRecord|iveModel|ionController|ionView|ionDispatch|iveSupport)::/.test(module.attached?.label ?? module.label) &&
       !/=$|^(?:new|validate\w*|\w*serializ\w*|as_json|cast\w*)$/.test(name),
     publicSenders: ["try!"],
     lenientSenders: ["try"],
@@ -89,11 +124,36 @@ function delegate(host: Host, call: Invocation): Value | undefined {
   const lead = truthOf(prefix) === false ? "" : `${prefix === TRUE ? to : patternOf(prefix)}_`;
   const isPrivate = truthOf(option(args, "private"));
   const names = patternsOf(args).map((name) => {
-    generate(host, call, receiver, lead + name, name, { forwards: { to, name } }, isPrivate === true);
+    generate(
+      host,
+      call,
+      receiver,
+      lead + name,
+      name,
+      { forwards: { to: delegateOf(host, call, target), name, onHidden: "raises" } },
+      isPrivate === true,
+    );
     if (isPrivate === undefined && name !== ANY_NAME) host.tables.setVisibility(receiver, lead + name, "unknown", placeOf(call));
     return symbol(lead + name);
   });
   return list(names, host.clock.region);
+}
+
+/** The class and its one instance share an attribute, so both get the same reader and writer. */
+function defineCurrentAttributes({ graph, tables }: Host, call: Invocation): Value | undefined {
+  const { receiver, args } = call;
+  if (receiver.kind !== "module" || !inheritsFrom(receiver, "ActiveSupport::CurrentAttributes")) return undefined;
+  const owners = [receiver, graph.singletonOf(receiver)];
+  for (const name of patternsOf(args)) {
+    for (const kind of ["reader", "writer"] as const) {
+      const body = { kind, variable: `@${name}` };
+      for (const owner of owners)
+        tables.define(owner, kind === "reader" ? name : `${name}=`, body, "public", placeOfName(call, name));
+    }
+  }
+  // `set(user: …)` and a `default:` assign too.
+  for (const owner of owners) owner.hasUnseenAssignments = true;
+  return NIL;
 }
 
 function defineAttributes(host: Host, call: Invocation, kinds: readonly ("reader" | "writer")[]): Value | undefined {

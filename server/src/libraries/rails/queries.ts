@@ -1,9 +1,8 @@
 import type { Graph } from "../../graph/graph";
 import { inheritsFrom } from "../../graph/lookup/ancestry";
-import { lookUp } from "../../graph/lookup/methods";
-import type { Returned, RubyModule } from "../../graph/model/modules";
-import { FINAL_VIEW } from "../../graph/model/timeline";
+import type { RubyModule } from "../../graph/model/modules";
 import { doubtOf } from "../../inference/doubts";
+import type { Inference, Question } from "../../inference/inference";
 import {
   type Alternative,
   alternativeOf,
@@ -16,6 +15,7 @@ import {
   union,
   unknownFor,
 } from "../../inference/types";
+import { instancesOf } from "../../inference/values";
 import type { Call } from "../../syntax/nodes";
 import { words } from "../../syntax/vocabulary";
 
@@ -29,28 +29,45 @@ const ONE_RECORD = words(
 const ANOTHER_RELATION = words(
   `all where not order reorder limit offset joins left_joins left_outer_joins includes preload eager_load references group having
    distinct none or and merge unscope unscoped rewhere reverse_order lock readonly from in_order_of excluding without strict_loading
-   extending reload load`,
+   extending reload load reset reselect regroup invert_where only except create_with optimizer_hints annotate
+   associated missing with`,
 );
-const RECORDS = words("to_a to_ary records sort_by sort reject reverse uniq");
+/** What a relation leaves to the array of its records. */
+const AS_AN_ARRAY = words(
+  `to_a to_ary select sort_by sort reject reverse uniq compact detect find min_by max_by sample shuffle map collect flat_map filter_map
+   each each_with_index each_with_object group_by partition index_by [] + - & |`,
+);
+const RETURN_THE_RECORD = words("reload lock! increment increment! decrement decrement! toggle destroy! delete");
 
-export function relationOf(graph: Graph, elements: RubyModule): Returned {
-  return { module: graph.unresolvedModule(RELATION, true), elements };
+export function relationClass(graph: Graph): RubyModule {
+  return graph.unresolvedModule(RELATION, true);
 }
 
 /** Finders and relations. A relation is known by the class of its records. */
-export function resultOfQuery({ name, args, block }: Call, receiver: Alternative | undefined, graph: Graph): Type | undefined {
-  const attached = receiver?.module.attached;
+export function resultOfQuery(
+  call: Call,
+  receiver: Alternative | undefined,
+  inference: Inference,
+  question: Question,
+): Type | undefined {
+  const { name, args, block } = call;
+  const { graph } = inference;
+  if (!receiver || receiver.module.origin === "core") return undefined;
+  const { attached } = receiver.module;
   const isOnModel = attached?.kind === "module" && attached.origin === "source" && inheritsFrom(attached, "ActiveRecord::Base");
-  const isRelation = receiver?.module.name === RELATION && receiver.elements !== undefined;
-  if (receiver && !attached && (name === "reload" || name === "lock!") && inheritsFrom(receiver.module, "ActiveRecord::Base"))
-    return only(receiver);
+  const isRelation = receiver.elements !== undefined && inheritsFrom(receiver.module, RELATION);
+  const isOnRecord = (): boolean => !attached && inheritsFrom(receiver.module, "ActiveRecord::Base");
+  if (RETURN_THE_RECORD.has(name) && isOnRecord()) return only(receiver);
+  if (name === "becomes" && args[0] && isOnRecord())
+    return instancesOf(inference.typeOf(args[0], question.scope, question.context));
   const records = isOnModel ? kindOf(attached) : isRelation ? receiver.elements : undefined;
   if (!records) return undefined;
   const array = collectionOf(graph.core("Array"), records);
-  const relation = only(alternativeOf(graph.unresolvedModule(RELATION, true), false, records));
+  // A relation keeps the extensions of its association.
+  const relation = isRelation ? only(receiver) : only(alternativeOf(relationClass(graph), true, records));
 
   const [first] = args;
-  if (ONE_RECORD.has(name) || (/^find_by_\w+!?$/.test(name) && name !== "find_by_sql")) {
+  if ((ONE_RECORD.has(name) && !(name === "find" && block)) || (/^find_by_\w+!?$/.test(name) && name !== "find_by_sql")) {
     const isMany = /^(?:first|last|take)$/.test(name)
       ? first !== undefined
       : name === "find"
@@ -61,12 +78,14 @@ export function resultOfQuery({ name, args, block }: Call, receiver: Alternative
   }
   if (ANOTHER_RELATION.has(name) || (name === "select" && !block)) return block ? FROM_RELATION : relation;
   if (!isRelation) return undefined;
-  if (RECORDS.has(name) || name === "select") return array;
-  if (name === "detect" || name === "min_by" || name === "max_by" || name === "sample")
-    return args.length === 0 ? records : array;
-  // A relation passes the rest on to its model's scopes.
+  if (name === "records") return array;
+  if (AS_AN_ARRAY.has(name)) return inference.resultOn(array, question);
+  // A relation passes the rest on to its model's scopes and class methods.
   return flatMap(records, ({ module }) => {
-    const [entry] = lookUp(graph, graph.singletonOf(module), name, FINAL_VIEW).entries;
-    return entry?.body.kind === "generated" && entry.body.returns?.()?.elements ? relation : FROM_RELATION;
+    const model = alternativeOf(graph.singletonOf(module), false);
+    const [target] = inference.targets.of(model, name) ?? [];
+    if (target?.entry.definedAt?.file.origin !== "project") return FROM_RELATION;
+    const isScope = target.entry.body.kind === "generated" && target.entry.body.returns?.()?.elements;
+    return isScope ? relation : inference.resultOn(only(model), question);
   });
 }

@@ -1,5 +1,6 @@
 import type { Call, CallForm, Node, Span } from "../nodes";
 import { childAt, type SyntaxNode } from "../tree";
+import { keepEvaluated } from "./evaluated";
 import { assignment, call, type Handlers, type Lowering, local, opaque, steps } from "./lowering";
 
 const LISTS = new Set(["left_assignment_list", "destructured_left_assignment", "destructured_parameter"]);
@@ -11,7 +12,8 @@ export const assignmentHandlers: Handlers = {
     if (!left) return opaque(node, []);
     // The name is a local from here on, even in its own value.
     if (left.type === "identifier") lowering.declare(lowering.textOf(left));
-    return assignTo(node, left, () => lowering.required(node, "right"), "written", lowering);
+    const kept = left.type === "identifier" && keepEvaluated(lowering.textOf(left), childAt(node, "right"), lowering);
+    return assignTo(node, left, () => kept || lowering.required(node, "right"), "written", lowering);
   },
   operator_assignment: lowerOperatorAssignment,
 };

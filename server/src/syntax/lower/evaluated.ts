@@ -2,7 +2,7 @@ import type { Evaluated, Node } from "../nodes";
 import { shiftOffsets } from "../shapes";
 import type { SyntaxNode } from "../tree";
 import { holeMark, MAX_HOLES } from "../vocabulary";
-import { Lowering } from "./lowering";
+import { Lowering, literal } from "./lowering";
 
 /** Strings that evaluate strings are followed this far. */
 const MAX_EVALUATION_DEPTH = 2;
@@ -12,6 +12,11 @@ const MAX_EVALUATION_DEPTH = 2;
  * mark, as long as itself, so that a `def` in the string keeps its place in the file.
  */
 export function lowerEvaluated(argument: SyntaxNode, lowering: Lowering): Evaluated | undefined {
+  if (argument.type === "identifier") {
+    const kept = lowering.codeInLocals.get(lowering.textOf(argument));
+    lowering.codeInLocals.delete(lowering.textOf(argument));
+    return kept;
+  }
   const isHeredoc = argument.type === "heredoc_beginning";
   if (argument.type !== "string" && !isHeredoc) return undefined;
   const written = isHeredoc ? lowering.takeHeredocBody(argument) : argument;
@@ -31,6 +36,19 @@ export function lowerEvaluated(argument: SyntaxNode, lowering: Lowering): Evalua
   const isFollowed = lowering.evaluationDepth < MAX_EVALUATION_DEPTH && holes.length <= MAX_HOLES;
   const body = isFollowed ? lowerCode(code, pieces[0]?.start ?? argument.start, lowering) : null;
   return { kind: "evaluated", start: argument.start, end: argument.end, holes, body };
+}
+
+/** For `source = <<~RUBY` with `class_eval(source)` right behind it. Returns what stands for the string. */
+export function keepEvaluated(name: string, value: SyntaxNode | undefined, lowering: Lowering): Node | undefined {
+  if (value?.type !== "heredoc_beginning" || !/^\w+$/.test(name)) return undefined;
+  const end = lowering.heredocBodyOf(value)?.end ?? value.end;
+  const isEvaluatedNext =
+    new RegExp(`^\\s*(?:[\\w:]+\\.)?(?:class|module|instance)_eval[ (]${name}(?:[,)]|\\s*$)`, "m").exec(
+      lowering.text.slice(end, end + 200),
+    )?.index === 0;
+  const code = isEvaluatedNext ? lowerEvaluated(value, lowering) : undefined;
+  if (code) lowering.codeInLocals.set(name, code);
+  return code && literal(value, "String", null);
 }
 
 function unescaped(escaped: string): string {

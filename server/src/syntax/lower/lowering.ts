@@ -1,4 +1,4 @@
-import type { Assignment, Call, CallForm, Literal, LiteralClass, Local, Node, Opaque, Sequence, Span } from "../nodes";
+import type { Assignment, Call, CallForm, Evaluated, Literal, LiteralClass, Local, Node, Opaque, Sequence, Span } from "../nodes";
 import type { RubyParser } from "../parser";
 import { childAt, type SyntaxNode, type SyntaxTree } from "../tree";
 
@@ -20,6 +20,8 @@ export class Lowering {
   implicitParameters: Set<string> | undefined;
   /** Where the last heredoc so far ends: that of an endless `def` lies beyond the `def` itself. */
   heredocsEnd = 0;
+  /** Strings that are kept in a local, and evaluated by the next statement that names it. */
+  readonly codeInLocals = new Map<string, Evaluated>();
   private scope: LocalScope = { names: new Set(), parent: undefined, temporaries: 0 };
   private readonly heredocBodies: SyntaxNode[];
 
@@ -90,6 +92,10 @@ export class Lowering {
     const name = this.temporaryName();
     steps.push(assignment(value, local(value, name), value));
     return () => local(value, name);
+  }
+
+  heredocBodyOf(opener: SyntaxNode): SyntaxNode | undefined {
+    return this.heredocBodies.find((body) => body.start >= opener.end);
   }
 
   takeHeredocBody(opener: SyntaxNode): SyntaxNode | undefined {

@@ -28,7 +28,17 @@ export function findBundle(root: string, configured: readonly string[], rubyVers
     // A path gem inside the project is the project's own code.
     const isOwn =
       gem.source.kind === "path" && requirePaths?.every((path) => isInside(root, path) && !isInside(join(root, "vendor"), path));
-    if (requirePaths && !isOwn) bundle.gems.push({ name: gem.name, requirePaths: requirePaths.map(withForwardSlashes) });
+    const app =
+      requirePaths
+        ?.filter((path) => basename(path) === "lib")
+        .map((path) => join(path, "../app"))
+        .filter(existsSync) ?? [];
+    if (requirePaths && !isOwn)
+      bundle.gems.push({
+        name: gem.name,
+        version: gem.versions.at(-1) ?? "",
+        requirePaths: [...requirePaths, ...app].map(withForwardSlashes),
+      });
     else if (!requirePaths && !isStandardGem(gem.name)) bundle.missing.push(`${gem.name} ${gem.versions[0]}`);
   }
   bundle.bundledFeatures = bundledFeaturesOf(locked.dependencies, readTextIfAny(join(root, gemfile)) ?? "").filter((feature) =>

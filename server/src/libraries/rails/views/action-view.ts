@@ -1,0 +1,118 @@
+import { isNamedAfter } from "../../../graph/loading/load-path";
+import { inheritsFrom } from "../../../graph/lookup/ancestry";
+import { RubyModule } from "../../../graph/model/modules";
+import { BUILT_IN } from "../../../graph/model/timeline";
+import { patternsOf, TRUE } from "../../../graph/model/values";
+import { traceOf } from "../../../graph/records/traces";
+import type { Host, Macro } from "../../../graph/replay/host";
+import { selfOf } from "../../../inference/selves";
+import { exactly, withDoubts } from "../../../inference/types";
+import { literalName } from "../../../syntax/reading";
+import type { SourceFile } from "../../../syntax/source-file";
+import { hasHole } from "../../../syntax/vocabulary";
+import type { Library } from "../../library";
+import { generate } from "../../library";
+import { EXAMPLE_GROUP } from "../../testing";
+import { Controllers } from "../controllers";
+import { typeOfTemplateLocal } from "./locals";
+import { Templates } from "./renders";
+import { ViewVariables } from "./variables";
+
+const HELPER_FILE = /(?:^|\/)app\/helpers\/.*_helper\.rb$/;
+
+/** Templates run on a view: one class that has the application's helpers, and the variables of the action. */
+export function actionView(): Library {
+  const controllers = new Controllers();
+  const templates = new Templates(controllers);
+  const helpers = new Set<RubyModule>();
+  const variables = new ViewVariables(controllers, templates, (module) => helpers.has(module));
+  const helperMethods = new Map<RubyModule, RubyModule>();
+  let hasAllHelpers = true;
+  let view: RubyModule | undefined;
+
+  const keepHelperMethods: Macro = (host, call) => {
+    const { receiver, args } = call;
+    if (receiver.kind !== "module") return undefined;
+    const module =
+      helperMethods.get(receiver) ?? new RubyModule(`${receiver.label}::HelperMethods`, false, undefined, "source", BUILT_IN);
+    helperMethods.set(receiver, module);
+    for (const name of patternsOf(args).filter((each) => !hasHole(each))) {
+      controllers.addHelperMethod(name);
+      generate(host, call, module, name, name, { forwards: { to: receiver, name, onHidden: "calls" } });
+    }
+    return undefined;
+  };
+
+  const keepHelpers: Macro = (_, { receiver, args, frame }) => {
+    if (receiver === frame.self && frame.file.origin === "project")
+      for (const each of args) if (each.kind === "module" && !each.isClass) helpers.add(each);
+    return undefined;
+  };
+
+  return {
+    macros: {
+      ...controllers.macros,
+      helper_method: keepHelperMethods,
+      helper: keepHelpers,
+      "include_all_helpers="(_, { args }) {
+        hasAllHelpers = args[0] === TRUE;
+        return undefined;
+      },
+    },
+    finish(host) {
+      const { graph, tables, clock } = host;
+      const files = graph.loadPath.files.filter(({ origin }) => origin === "project").filter((file) => templates.add(file));
+      const found = graph.loadPath.files.filter(({ path }) => HELPER_FILE.test(path));
+      controllers.gather(graph);
+      if (files.length === 0 && !found.some(({ origin }) => origin === "project")) return;
+      const base = host.module("ActionView::Base") ?? graph.unresolvedModule("ActionView::Base", true);
+      const made = new RubyModule("the view", true, base, "source", BUILT_IN);
+      for (const module of found.flatMap((file) => helpersIn(host, file))) helpers.add(module);
+      // An engine's helpers, and those of another controller, may not be in this view.
+      const isSure = ({ home }: RubyModule): boolean => hasAllHelpers && home?.path.startsWith("app/helpers/") === true;
+      for (const module of [...helpers, ...helperMethods.values()]) {
+        const include = (): void => tables.mixIn(made, module, "include", module.definedAt);
+        if (isSure(module)) include();
+        else clock.within("condition", include);
+      }
+      for (const file of files) graph.tracer.open(file.program).keptSelf = { module: made, isExact: true };
+      view = made;
+    },
+    localOf(inference, file, name, depth) {
+      const template = templates.of(file);
+      return template && typeOfTemplateLocal(inference, templates, template, name, depth);
+    },
+    variableOf(inference, scope, name, depth) {
+      const { file, def } = scope.flow;
+      const template = def ? undefined : templates.of(file);
+      const owner = def ? traceOf(def).entries[0]?.owner : undefined;
+      if (!template && !(owner && (controllers.has(owner) || helpers.has(owner)))) return undefined;
+      const self = selfOf(inference, scope, inference.context(Math.min(depth, 2)));
+      if (self.alternatives.length !== 1 || self.alternatives[0]?.module !== (owner ?? view)) return undefined;
+      if (template) return withDoubts(variables.inTemplate(inference, template, name, depth), self.doubts);
+      const type = owner?.isClass
+        ? controllers.typeOfVariable(inference, controllers.actionsOf(inference, owner, scope.flow), name, depth)
+        : variables.anywhere(inference, name, depth);
+      return withDoubts(type, self.doubts);
+    },
+    keepsSelf: (_, { flow }) => !flow.def && templates.of(flow.file) !== undefined,
+    resultOf({ name, args, receiver: written }, receiver, inference, { scope, context }) {
+      const template = written?.kind === "call" && written.name === "local_assigns" ? templates.of(scope.flow.file) : undefined;
+      const key = template && name === "[]" ? literalName(args[0]) : undefined;
+      if (template && key) return typeOfTemplateLocal(inference, templates, template, key, context.depth);
+      if (!view || !receiver) return undefined;
+      const { module } = receiver;
+      const named = module.attached?.kind === "module" ? module.attached : module;
+      if (name === "helpers" || name === "view_context") return controllers.has(named) ? exactly(view) : undefined;
+      // RSpec's `helper`, in the spec of a helper.
+      const isHelperSpec = name === "helper" && !module.attached && inheritsFrom(module, EXAMPLE_GROUP);
+      return isHelperSpec ? exactly(view) : undefined;
+    },
+  };
+}
+
+function helpersIn(host: Host, file: SourceFile): RubyModule[] {
+  return file.facts.declarations
+    .flatMap(({ name }) => (isNamedAfter(file, name) ? (host.module(name) ?? []) : []))
+    .filter(({ isClass }) => !isClass);
+}

@@ -1,0 +1,197 @@
+import pluralize from "pluralize";
+import { NONE } from "../../../graph/model/lists";
+import type { RubyModule } from "../../../graph/model/modules";
+import { matchesPattern } from "../../../graph/model/values";
+import type { Doubt } from "../../../inference/doubts";
+import { DEPTH_LIMIT, doubtOf, SIZE_LIMIT } from "../../../inference/doubts";
+import type { Expression, Flow, Scope, Site } from "../../../inference/flow/flow";
+import { bodyAround } from "../../../inference/flow/flow";
+import type { Inference } from "../../../inference/inference";
+import { entriesOf } from "../../../inference/scopes";
+import type { Alternative } from "../../../inference/types";
+import type { Unit } from "../../../inference/units";
+import type { Call, Node } from "../../../syntax/nodes";
+import { contains, holderOf, keywordArgument, literalName } from "../../../syntax/reading";
+import { forEachDescendant } from "../../../syntax/shapes";
+import type { SourceFile } from "../../../syntax/source-file";
+import { patternIn, RENDERERS, stemOfTemplate, templatesNamedBy } from "../../../syntax/templates";
+import { USE, useKey } from "../../../syntax/uses";
+import { hasHole } from "../../../syntax/vocabulary";
+import type { Controllers } from "../controllers";
+import { underscore } from "../inflections";
+
+/** A file under `app/views`. */
+export interface Template {
+  file: SourceFile;
+  folder: string;
+  stem: string;
+  isPartial: boolean;
+}
+
+/** A call that may render a template. */
+export interface Render extends Expression<Call> {
+  /** The hash of its locals. Null for none. */
+  locals: Node | null;
+  /** The object or the collection that becomes a local, and that local's name. */
+  subject: { node: Node; name: string; isCollection: boolean | undefined } | undefined;
+}
+
+export interface Renders {
+  calls: readonly Render[];
+  /** Why it may also be rendered from elsewhere. */
+  doubt: Doubt | undefined;
+}
+
+/** A template with more renderers than this is not followed. */
+const MAX_RENDERING_UNITS = 60;
+
+/** How deep the object in `render order` is inferred. */
+const OBJECT_DEPTH = 3;
+
+/** The templates of a project, and the calls that render each. */
+export class Templates {
+  private readonly byFile = new Map<SourceFile, Template>();
+  private readonly partialPaths = new Set<string>();
+  /** Those whose object is being inferred, which may ask for their locals in turn. */
+  private readonly underway = new Set<Template>();
+
+  constructor(private readonly controllers: Controllers) {}
+
+  /** Returns undefined for a file that is none. */
+  add(file: SourceFile): Template | undefined {
+    const [, folder, name] = /(?:^|\/)app\/views\/(?:(.*)\/)?([^/]+)\.(?:erb|jbuilder|builder|ruby|rsb)$/.exec(file.path) ?? [];
+    if (name === undefined) return undefined;
+    const template = { file, folder: folder ?? "", stem: stemOfTemplate(name), isPartial: name.startsWith("_") };
+    this.byFile.set(file, template);
+    if (template.isPartial) this.partialPaths.add(`${template.folder}/${template.stem}`);
+    return template;
+  }
+
+  of(file: SourceFile): Template | undefined {
+    return this.byFile.get(file);
+  }
+
+  rendersOf(inference: Inference, template: Template): Renders {
+    return inference.ask(
+      template,
+      "renders",
+      0,
+      { calls: NONE, doubt: DEPTH_LIMIT },
+      () => this.find(inference, template),
+      0,
+      true,
+    );
+  }
+
+  private find(inference: Inference, template: Template): Renders {
+    const { units } = inference;
+    const using = (stem: string): Unit[] =>
+      units.using(useKey(USE.rendered, stem)).filter(({ file }) => !file.isTest && !ROUTES.test(file.path));
+    const [named, computed] = [using(template.stem), using("")];
+    if (named.length > MAX_RENDERING_UNITS) return { calls: NONE, doubt: SIZE_LIMIT };
+    const path = `${template.folder}/${template.stem}`;
+    const calls: Render[] = [];
+    let doubt: Doubt | undefined;
+    for (const flow of new Set([...named, ...computed].map(({ file, def }) => units.flowOf(file, def)))) {
+      const written = new Set<Node>();
+      for (const site of renderingSitesOf(inference, flow)) {
+        for (const node of templatesNamedBy(site.node)) {
+          written.add(node);
+          const render = this.renderOf(inference, site, node, template);
+          if (render) calls.push(render);
+        }
+      }
+      if (doubt || !named.some(({ file, def }) => file === flow.file && def === flow.def)) continue;
+      forEachDescendant(flow.def ? flow.file.bodyOf(flow.def) : flow.file.program, (node) => {
+        if (literalName(node) === path && !written.has(node))
+          doubt ??= doubtOf("unknown-callers", `${path} is named here, and may be rendered anywhere`, { file: flow.file, node });
+      });
+    }
+    return { calls, doubt };
+  }
+
+  private renderOf(
+    inference: Inference,
+    { node, scope }: Expression<Call>,
+    written: Node,
+    template: Template,
+  ): Render | undefined {
+    const { args } = node;
+    const key = ["partial", "layout"].find((each) => contains(keywordArgument(args, each) ?? NOWHERE, written.start));
+    const isPositional = args[0]?.kind !== "hash" && contains(args[0] ?? NOWHERE, written.start);
+    const owner = entriesOf(bodyAround(scope))[0]?.owner;
+    const isInController =
+      owner !== undefined &&
+      (this.controllers.has(owner) || owner.includers.some((each) => this.controllers.has(each))) &&
+      !owner.label.endsWith("Helper");
+    const pattern = patternIn(written);
+    const isText = written.kind === "literal" || written.kind === "interpolation";
+    const namesPartial = key === "partial" || (!isInController && (isPositional || key === "layout"));
+    const options = isPositional && !isInController && !keywordArgument(args, "locals");
+    const locals = options
+      ? (args[1] ?? null)
+      : (keywordArgument(args, "locals") ?? (node.name === "partial!" ? args.at(-1) : null) ?? null);
+    const name = literalName(keywordArgument(args, "as")) ?? template.stem;
+
+    if (
+      !isText &&
+      template.isPartial &&
+      (isPositional || key === "partial") &&
+      this.mayChoose(inference, written, scope, template)
+    )
+      return { node, scope, locals, subject: { node: written, name, isCollection: undefined } };
+    if (
+      namesPartial !== template.isPartial ||
+      (isPositional && !isText && !isInController) ||
+      (key === "layout" && isInController)
+    )
+      return undefined;
+    if (!this.mayName(pattern, scope.flow.file, isInController ? owner : undefined, template)) return undefined;
+    const collection = keywordArgument(args, "collection");
+    const given = collection ?? keywordArgument(args, "object");
+    return { node, scope, locals, subject: given && { node: given, name, isCollection: collection !== undefined } };
+  }
+
+  /** A name with no folder is looked for in those of the controller, which for a template is most often its own. */
+  private mayName(pattern: string, from: SourceFile, controller: RubyModule | undefined, { folder, stem }: Template): boolean {
+    const name = pattern.replace(/^\/|\.[\w.]+$/g, "");
+    if (name.includes("/")) return matchesPattern(name, `${folder}/${stem}`);
+    if (!matchesPattern(name, stem)) return false;
+    if (controller) return this.controllers.looksIn(controller, folder);
+    const own = this.of(from)?.folder;
+    return own === folder || (!hasHole(name) && !this.partialPaths.has(`${own}/${stem}`));
+  }
+
+  /** `render order` renders `orders/_order`. */
+  private mayChoose(inference: Inference, node: Node, scope: Scope, template: Template): boolean {
+    const { folder, stem } = template;
+    if (!`/${folder}`.endsWith(`/${pluralize(stem)}`)) return false;
+    if (this.underway.has(template)) return true;
+    this.underway.add(template);
+    try {
+      const type = inference.typeOf(node, scope, inference.context(OBJECT_DEPTH));
+      const classes = [type, ...type.alternatives.flatMap(({ elements }) => elements ?? [])].flatMap(
+        ({ alternatives }) => alternatives,
+      );
+      const records = classes.filter(({ module }) => module.origin === "source");
+      const isOwn = ({ module }: Alternative): boolean =>
+        (inference.graph.familyOf(module) ?? []).some(({ label }) => underscore(label.replace(/.*:/, "")) === stem);
+      return records.length > 0 ? records.some(isOwn) : (holderOf(node) ?? "").includes(stem.slice(0, -1));
+    } finally {
+      this.underway.delete(template);
+    }
+  }
+}
+
+/** Its paths look like those of templates. */
+const ROUTES = /(?:^|\/)config\/routes\b/;
+
+const NOWHERE = { start: -1, end: -1 };
+
+function renderingSitesOf(inference: Inference, flow: Flow): readonly Expression<Call>[] {
+  const find = (): readonly Expression<Call>[] => {
+    inference.cells.read(flow);
+    return flow.sites.filter((site): site is Site<Call> => site.node.kind === "call" && RENDERERS.has(site.node.name));
+  };
+  return inference.ask<readonly Expression<Call>[]>(flow, "rendering sites", 0, NONE, find, 0, true);
+}
