@@ -30,7 +30,8 @@ export function interceptionOf(
   { view, site }: Pick<Attempt, "view" | "site">,
 ): Interception {
   const { graph, libraries } = inference;
-  const passesOn = (module: RubyModule): boolean => libraries.some((library) => library.passesRefusalsOn?.(module));
+  const passesOn = (module: RubyModule): boolean =>
+    libraries.some((library) => library.passesRefusalsOn?.(module, name, receiver));
   const doubts: Doubt[] = [];
   const pending = new Set(definitionsOf(graph, receiver, lookUp(graph, receiver, "method_missing", view).entries, view));
   for (const handler of pending) {

@@ -20,7 +20,7 @@ export interface Conventions {
   /** The module, read or not, has no method in front of Kernel's private one of that name. */
   leavesToKernel?(module: RubyModule, name: string): boolean;
   /** The module's `method_missing`, read or not, passes the call of a method that exists on to `super`. */
-  passesRefusalsOn?(module: RubyModule): boolean;
+  passesRefusalsOn?(module: RubyModule, name: string, receiver: RubyModule): boolean;
   /** The module, read or not, calls that method of its descendants only where they name it in a macro. */
   leavesUncalled?(module: RubyModule, name: string): boolean;
   /** Methods that call the method that their first argument names, as `public_send` does. */

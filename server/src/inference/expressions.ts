@@ -38,6 +38,12 @@ export function typeOfNode(inference: Inference, node: Node, scope: Scope, conte
   switch (node.kind) {
     case "call":
     case "variable": {
+      if (
+        node.kind === "call" &&
+        node.name === "call" &&
+        bodyAround(scope).blockUses.some((use) => use.node === node && !node.block)
+      )
+        return typeOfYield(inference, scope, context);
       const type =
         node.kind === "call" ? typeOfCall(inference, node, scope, context) : typeOfVariable(inference, node.name, scope, context);
       const narrowing = scope.flow.narrowings?.get(node);
@@ -113,6 +119,8 @@ function typeOfYield(inference: Inference, scope: Scope, context: Context): Type
   if (context.call === undefined || context.self?.scope !== bodyAround(scope)) return UNTRACED;
   context.readsArguments = true;
   const { call } = context;
+  // With no block, `yield` raises.
+  if (call && !call.node.block && !call.hasOtherArguments) return NOTHING;
   const block = call?.node.block && scopeIn(call.scope.flow, call.node.block);
   return call && block ? once(call.context, block.node, () => resultOfScope(inference, block, call.context)) : UNTRACED;
 }

@@ -3,6 +3,7 @@ import { lookUp } from "../../graph/lookup/methods";
 import type { RubyModule } from "../../graph/model/modules";
 import { isCallable } from "../../graph/model/modules";
 import { FINAL_VIEW } from "../../graph/model/timeline";
+import { matchesPattern } from "../../graph/model/values";
 import type { Doubt } from "../../inference/doubts";
 import type { Site } from "../../inference/flow/flow";
 import { readAt } from "../../inference/flow/flow";
@@ -40,6 +41,10 @@ export function guessReceiver(inference: Inference, message: Message, doubtsOf: 
   const guesses = GUESSES.filter(({ survives }) => doubts.every(survives));
   const owners = all.filter((owner) => owner.methods.get(name)?.some(isCallable));
   if (guesses.length === 0 || owners.length === 0) return undefined;
+
+  const mayPublish = ({ gaps }: RubyModule): boolean =>
+    gaps.some(({ effect, names }) => effect === "publishes" && matchesPattern(names, name));
+  if (owners.some(({ includers, subclasses }) => includers.some(mayPublish) || subclasses.some(mayPublish))) return undefined;
 
   const written = receiverWritten(message);
   const otherCallsInFile = (): string[] => (written ? otherThan(graph, name, callsInFile(inference, written, site)) : []);

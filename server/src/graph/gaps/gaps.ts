@@ -96,7 +96,10 @@ export class Gaps {
     const isPatch =
       mayBeReopened &&
       named.isClass &&
-      ((path?.kind === "constant" && (path.scope !== null || path.rooted) && requiredThere !== undefined) || isPatchFile(home));
+      ((path?.kind === "constant" &&
+        (path.scope !== null || path.rooted) &&
+        (requiredThere !== undefined || named.methods.size === 0)) ||
+        isPatchFile(home));
     return gapOf(
       cause,
       `${message}, and may give ${label} methods`,

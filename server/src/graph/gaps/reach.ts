@@ -173,12 +173,14 @@ function withUnknownClasses(
     stamp.file === file ||
     (inMethod === undefined
       ? file.isTest && place !== undefined && isTestSupport(place.file)
-      : from.calls(inMethod) && (graph.owners.get(inMethod)?.length ?? 0) <= MAX_NAMESAKES);
+      : (inMethod !== name || stamp.file?.origin !== "gem") &&
+        from.calls(inMethod) &&
+        (graph.owners.get(inMethod)?.length ?? 0) <= MAX_NAMESAKES);
 
   for (const gap of gaps.naming(name)) {
     if (!mayBeOnReceiver(gap) || (gap.effect === "publishes" && entries.length > 0 && !entries.some(isCallable))) continue;
     if (isNear(gap)) found.push({ ...gap, effect: "publishes" });
-    else if (gap.within || !isOutOfHand(graph, gap, receiver)) found.push(gap);
+    else if (gap.within || !isOutOfHand(graph, gap, receiver, entries)) found.push(gap);
   }
   for (const gap of gaps.naming("method_missing"))
     if (mayBeOnReceiver(gap) && isNear(gap) && entries.length > 0) found.push({ ...gap, effect: "publishes" });
@@ -187,7 +189,10 @@ function withUnknownClasses(
     const isInReach = (): boolean => {
       switch (gap.cause) {
         case "computed-module":
-          return (gap.within !== undefined || isNear(gap)) && isPublicInSomeMixin(graph, name, receiver);
+          return (
+            ((gap.within !== undefined && gap.stamp.file?.origin !== "gem") || isNear(gap)) &&
+            isPublicInSomeMixin(graph, name, receiver)
+          );
         case "evaluated-text":
         case "unread-file":
           if (gap.stamp.runsAtAnyTime) return gap.place?.file === file && from.isInSameMethodAs(gap.place.node);
@@ -206,8 +211,13 @@ function withUnknownClasses(
   return found;
 }
 
-/** A gem's code changes only the classes that it is given, and a class gives itself away by a macro or a mixin. */
-function isOutOfHand(graph: Graph, { stamp }: Gap, receiver: RubyModule): boolean {
+/**
+ * A gem's code changes only the classes that it is given, and a class gives itself away by a macro or a mixin. Nor does
+ * it write over a method that the project hides, without a word from the project.
+ */
+function isOutOfHand(graph: Graph, { stamp }: Gap, receiver: RubyModule, entries: readonly MethodEntry[]): boolean {
+  const isProjects = entries.length > 0 && entries.every(({ visibilitySetAt }) => visibilitySetAt?.file.origin === "project");
+  if (stamp.file?.origin === "gem" && stamp.runsAtAnyTime && isProjects) return true;
   const isOwnOrShared = (each: RubyModule): boolean => each.home?.origin === "project" || inherits(graph.core("Class"), each);
   return stamp.file?.origin === "gem" && !someAncestor(receiver, (each) => !isOwnOrShared(each) && each.origin !== "core");
 }

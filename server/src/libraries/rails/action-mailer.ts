@@ -1,4 +1,4 @@
-import { inheritsFrom } from "../../graph/lookup/ancestry";
+import { inheritsFrom, someAncestor } from "../../graph/lookup/ancestry";
 import { doubtOf } from "../../inference/doubts";
 import { unknownFor } from "../../inference/types";
 import type { Library } from "../library";
@@ -13,6 +13,11 @@ export function actionMailer(): Library {
         ? unknownFor(doubtOf("method-missing", "a mailer's class answers with a delivery"))
         : undefined;
     },
-    passesRefusalsOn: ({ name }) => name === "ActionMailer::Base",
+    passesRefusalsOn(module, name, { attached: mailer }) {
+      if ((module.attached?.label ?? module.label) !== "ActionMailer::Base") return false;
+      return (
+        mailer?.kind !== "module" || !someAncestor(mailer, ({ home, methods }) => home?.origin === "project" && methods.has(name))
+      );
+    },
   };
 }

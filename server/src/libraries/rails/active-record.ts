@@ -142,6 +142,7 @@ export function activeRecord(given: readonly TableOfSchema[]): Library {
           );
       }
     },
+    replaces: (owner, name) => name === "initialize_generated_modules" && OWNERS.test(owner),
     resultOf: resultOfQuery,
   };
 }

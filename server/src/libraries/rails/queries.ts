@@ -9,6 +9,7 @@ import {
   collectionOf,
   exactly,
   flatMap,
+  inPart,
   kindOf,
   only,
   type Type,
@@ -16,7 +17,8 @@ import {
   unknownFor,
 } from "../../inference/types";
 import { instancesOf } from "../../inference/values";
-import type { Call } from "../../syntax/nodes";
+import type { Call, Node } from "../../syntax/nodes";
+import { literalName } from "../../syntax/reading";
 import { words } from "../../syntax/vocabulary";
 
 const RELATION = "ActiveRecord::Relation";
@@ -74,6 +76,9 @@ export function resultOfQuery(
         ? args.length > 1 || first?.kind === "array" || first?.kind === "splat"
         : first?.kind === "array";
     if (isMany) return array;
+    // `find` gives an array for an array.
+    const key = name === "find" && first ? wordOf(first) : "id";
+    if (!/id$/.test(key)) return key.endsWith("s") ? inPart(array) : inPart(records);
     return /^(?:find_by|first|last|take|second|third)$/.test(name) ? union([records, exactly(graph.core("NilClass"))]) : records;
   }
   if (ANOTHER_RELATION.has(name) || (name === "select" && !block)) return block ? FROM_RELATION : relation;
@@ -88,4 +93,13 @@ export function resultOfQuery(
     const isScope = target.entry.body.kind === "generated" && target.entry.body.returns?.()?.elements;
     return isScope ? relation : inference.resultOn(only(model), question);
   });
+}
+
+/** What an argument is called: `id` for `order.id`, for `params[:id]`, and for a literal. */
+function wordOf(node: Node): string {
+  if (node.kind === "literal" || node.kind === "interpolation") return "id";
+  if (node.kind === "call" && /^(?:to_[is]|to_param|first|last)$/.test(node.name)) return "id";
+  if (node.kind === "call")
+    return (/^(?:\[\]|fetch|require|expect|dig)$/.test(node.name) ? literalName(node.args.at(-1)) : node.name) ?? "";
+  return node.kind === "local" || node.kind === "variable" ? node.name : "";
 }

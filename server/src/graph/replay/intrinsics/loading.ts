@@ -27,10 +27,12 @@ const require: Intrinsic = (replay, call) => {
   const file = isOwnPath ? replay.graph.loadPath.at(path) : undefined;
   const isSure = !replay.clock.region;
   // `load` takes Ruby under any name, and we read only the usual ones.
-  const isOtherKind = call.name === "load" && /\.(?!rb$|rake$)\w+$/.test(path);
+  const isOtherKind = call.name === "load" && /\.(?!rb$|rake$|jar$)\w+$/.test(path);
   if (file) replay.loader.requireFile(file, isSure);
-  else if (isOtherKind || (isOwnPath && !hasHole(path))) noteUnreadFile(replay, call, path);
-  else if (call.name !== "load" || hasHole(path) || path.endsWith(".rb")) replay.loader.require(feature, isSure, placeOf(call));
+  else if (isOtherKind || (isOwnPath && !hasHole(path) && !/\.(?:so|bundle|dll|jar)$/.test(path)))
+    noteUnreadFile(replay, call, path);
+  else if (call.name !== "load" || hasHole(path) || /\.(?:rb|jar)$/.test(path))
+    replay.loader.require(feature, isSure, placeOf(call));
   return UNKNOWN;
 };
 

@@ -2,7 +2,7 @@ import { isNamedAfter } from "../../../graph/loading/load-path";
 import { inheritsFrom } from "../../../graph/lookup/ancestry";
 import { RubyModule } from "../../../graph/model/modules";
 import { BUILT_IN } from "../../../graph/model/timeline";
-import { patternsOf, TRUE } from "../../../graph/model/values";
+import { NIL, patternsOf, TRUE } from "../../../graph/model/values";
 import { traceOf } from "../../../graph/records/traces";
 import type { Host, Macro } from "../../../graph/replay/host";
 import { selfOf } from "../../../inference/selves";
@@ -11,13 +11,14 @@ import { literalName } from "../../../syntax/reading";
 import type { SourceFile } from "../../../syntax/source-file";
 import { hasHole } from "../../../syntax/vocabulary";
 import type { Library } from "../../library";
-import { generate } from "../../library";
+import { generate, isProjectsOwn } from "../../library";
 import { EXAMPLE_GROUP } from "../../testing";
 import { Controllers } from "../controllers";
 import { typeOfTemplateLocal } from "./locals";
 import { Templates } from "./renders";
 import { ViewVariables } from "./variables";
 
+const HELPERS_OF_RAILS = /^AbstractController::Helpers\b/;
 const HELPER_FILE = /(?:^|\/)app\/helpers\/.*_helper\.rb$/;
 
 /** Templates run on a view: one class that has the application's helpers, and the variables of the action. */
@@ -40,13 +41,19 @@ export function actionView(): Library {
       controllers.addHelperMethod(name);
       generate(host, call, module, name, name, { forwards: { to: receiver, name, onHidden: "calls" } });
     }
-    return undefined;
+    return isProjectsOwn(host, call, HELPERS_OF_RAILS) ? undefined : NIL;
   };
 
-  const keepHelpers: Macro = (_, { receiver, args, frame }) => {
-    if (receiver === frame.self && frame.file.origin === "project")
-      for (const each of args) if (each.kind === "module" && !each.isClass) helpers.add(each);
-    return undefined;
+  const keepHelpers: Macro = (host, call) => {
+    const { receiver, args, frame, block } = call;
+    if (
+      receiver.kind !== "module" ||
+      !/(?:Controller|Mailer|::Base)$/.test(receiver.label) ||
+      isProjectsOwn(host, call, HELPERS_OF_RAILS)
+    )
+      return undefined;
+    if (frame.file.origin === "project") for (const each of args) if (each.kind === "module" && !each.isClass) helpers.add(each);
+    return block ? undefined : NIL;
   };
 
   return {
@@ -78,6 +85,7 @@ export function actionView(): Library {
       for (const file of files) graph.tracer.open(file.program).keptSelf = { module: made, isExact: true };
       view = made;
     },
+    replaces: (owner, name) => HELPERS_OF_RAILS.test(owner) && (name === "helper" || name === "helper_method"),
     localOf(inference, file, name, depth) {
       const template = templates.of(file);
       return template && typeOfTemplateLocal(inference, templates, template, name, depth);
