@@ -71,14 +71,26 @@ export function walkOf(
   options: LookupOptions = {},
 ): Walk {
   const steps: WalkStep[] = [];
-  const { entries } = lookUp(graph, receiver, name, view, {
+  const idle = new Set<MethodEntry>();
+  const lookup = lookUp(graph, receiver, name, view, {
     ...options,
     onStep({ module, stamp }, holder, found) {
+      // `composed_of` would mix a module in, but only into a model that calls it.
+      if (stamp.runsAtAnyTime && stamp.file?.origin === "gem") for (const entry of found) idle.add(entry);
+      else for (const entry of found) idle.delete(entry);
       // What the standard library would add, were it required, is noise unless it has the method.
       if (stamp !== MAYBE_BUILT_IN || found.length > 0)
         steps.push({ module, relation: relationOf(module, holder, receiver), holder, entries: found });
     },
   });
+  const sure = lookup.entries.filter((entry) => !idle.has(entry));
+  const entries =
+    sure.length > 0 &&
+    sure.length < lookup.entries.length &&
+    lookup.entries.every(({ visibility }) => visibility === sure[0]?.visibility)
+      ? sure
+      : lookup.entries;
+  if (entries === sure) steps.splice(0, steps.length, ...steps.filter((step) => !step.entries.some((entry) => idle.has(entry))));
   const definitions = definitionsOf(graph, receiver, entries, view);
   const last = definitions.at(-1);
   const overridden =
@@ -185,10 +197,26 @@ function inspectCall(analysis: Analysis, { sites }: Flow, offset: number): Inspe
   const doubts =
     cases.length + outcome.doubts.length === 0
       ? [doubtOf("untraced-value", "no object is known to come here")]
-      : mergeDoubts(outcome.doubts, unfound);
+      : mergeDoubts(outcome.doubts, outcome.refusal ? unfound : [...unfound, ...walks.flatMap(doubtsAboutOwner)]);
   // `respond_to?` raises nothing.
   const certainty = message.route === "question" ? "none" : outcome.certainty;
   return { name: message.name, span: nameSpan(message.written), walks, outcome, certainty, doubts: placedAt(doubts, here) };
+}
+
+/** Why a call that is allowed may run another method than the first that was found. */
+function doubtsAboutOwner({ entries, steps, receiver, name }: Walk): Doubt[] {
+  const [entry] = entries;
+  if (!entry) return [];
+  const other = entries.find(({ owner }) => owner !== entry.owner);
+  if (other && entry.stamp !== MAYBE_BUILT_IN && other.stamp !== MAYBE_BUILT_IN)
+    return [
+      doubtOf("load-order", `that method may not be in place, and then the owner is ${other.owner.label}`, entry.definedAt),
+    ];
+  if (entry.body.kind === "generated" && entry.body.isAttribute && entry.owner.attached && entry.owner !== receiver)
+    return [doubtOf("generated-method", `assigning \`${name}\` may give a subclass a method of its own`, entry.definedAt)];
+  // An unread ancestor is feared for Ruby's own names, which frameworks do override.
+  const unread = entry.stamp.file ? undefined : steps.find(({ module }) => module.origin === "unresolved");
+  return unread ? [doubtOf("unresolved-ancestor", `${unread.module.label} was not found, and may override \`${name}\``)] : [];
 }
 
 /** Looks as deep as it can for the owner, but claims no more than `check` does within its limits. */

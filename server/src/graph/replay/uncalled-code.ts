@@ -23,6 +23,7 @@ const MAX_EXTENDERS = 12;
 export function runUncalledCode(replay: Replay): void {
   const { graph, procs } = replay;
   const called = namesCalledByUnreplayedCode(replay);
+  const isNamed = namesUsedIn(graph.loaded);
   const seen = new Set<Def | Block>();
   let nextProc = 0;
   for (let hasRun = true; hasRun; ) {
@@ -44,6 +45,19 @@ export function runUncalledCode(replay: Replay): void {
       for (const entry of new Map(entries.map((each) => [each.owner, each])).values()) runEntry(replay, entry, code);
     }
   }
+}
+
+const CALLED_BY_RUBY = /^(?:initialize\w*|\w+_missing\??|call|\W+)$/;
+
+function namesUsedIn(files: ReadonlySet<SourceFile>): (name: string) => boolean {
+  let keys: Set<UseKey> | undefined;
+  return (name) => {
+    if (!keys) {
+      keys = new Set();
+      for (const { uses } of files) for (const key of uses.keys) keys.add(key);
+    }
+    return [USE.sent, USE.sentToSelf, USE.mentioned].some((kind) => keys?.has(useKey(kind, name)));
+  };
 }
 
 /** Of the methods that define, those that some method or block calls which the replay did not run. */

@@ -229,7 +229,9 @@ function defineScope(
 }
 
 /** `enum :status, [:open]`, or before Rails 7, `enum status: [:open]`. */
-function defineEnums(host: Host, call: Invocation, model: RubyModule, { attributes: generated }: Generated): void {
+function defineEnums(host: Host, call: Invocation, model: RubyModule): void {
+  const generated = new RubyModule(undefined, false, undefined, "source", host.clock.stamp());
+  host.tables.mixIn(model, generated, "include", placeOf(call));
   const { args } = call;
   const [first, second] = args;
   const enums: [Value, Value][] = first?.kind === "table" ? (first.pairs ?? []) : first && second ? [[first, second]] : [];
