@@ -10,8 +10,12 @@ import { Sandbox } from "./support/analyse";
 // `npm run generate` rewrites the files that these tests hold to the code.
 
 test("docs/rules.md is that of the rules", async () => {
-  const rows = RULES.map(({ name, severity, summary }) => `| [\`${name}\`](#${name}) | ${severity} | ${summary} |`);
-  const sections = RULES.map(({ name, severity, summary, explanation, examples }) =>
+  const rules = RULES.map((rule) => ({
+    ...rule,
+    severity: rule.isOff ? `off (a ${rule.severity} with \`--only\`)` : rule.severity,
+  }));
+  const rows = rules.map(({ name, severity, summary }) => `| [\`${name}\`](#${name}) | ${severity} | ${summary} |`);
+  const sections = rules.map(({ name, severity, summary, explanation, examples }) =>
     [
       `## ${name}`,
       `${summary} Default: ${severity}.`,
@@ -28,7 +32,8 @@ test("docs/rules.md is that of the rules", async () => {
 
 An error means that Ruby raises whenever it reaches that call. Under a broad \`rescue\` (bare, \`StandardError\`, or the
 modifier) the same rule gives a warning. Nothing is reported where the code expects the refusal: \`rescue NoMethodError\`
-or \`NameError\`, \`assert_raises\`, \`raise_error\`, or a \`respond_to?\`, \`method_defined?\` or \`defined?\` guard.
+or \`NameError\`, \`assert_raises\`, \`raise_error\`, a \`respond_to?\`, \`method_defined?\` or \`defined?\` guard, or a test of a
+version.
 [Settings](settings.md) change a rule's severity or switch it off.
 
 | rule | default | what it reports |
@@ -45,8 +50,9 @@ function fenced(code) {
 }
 
 test.each(RULES)("$name reports its bad example and not its good one", ({ name, severity, examples }) => {
-  expect(new Sandbox(examples.bad).findings().map((each) => [each.rule, each.severity])).toEqual([[name, severity]]);
-  expect(new Sandbox(examples.good).summary()).toEqual([]);
+  const found = (program) => new Sandbox(program).findings(undefined, { rules: { [name]: severity } });
+  expect(found(examples.bad).map((each) => [each.rule, each.severity])).toEqual([[name, severity]]);
+  expect(found(examples.good).map(({ message }) => message)).toEqual([]);
 });
 
 test("the settings' JSON Schema is that of the code, and tells good settings from bad", async () => {

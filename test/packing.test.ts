@@ -67,7 +67,7 @@ test("sound code is parsed only once", () => {
   expect(again.mock.calls).toEqual([["x = ]"]]);
 });
 
-test("squeezing drops indentation and comment lines", () => {
+test("stripping the layout drops indentation and comment lines", () => {
   expect(stripLayout("class A\n    # one\n    # two\n    x = 1 # three\nend\n").text).toBe("class A\n #\n x = 1 # three\nend\n");
 });
 

@@ -42,7 +42,7 @@ export class Sandbox {
     this.analysis.removeFile(path);
   }
 
-  findings(paths = [...this.texts.keys()].sort()) {
+  findings(paths = [...this.texts.keys()].sort(), settings = {}) {
     return paths.flatMap((path) => {
       const lines = new Lines(this.texts.get(path));
       const found = this.analysis.findings(path).map((finding) => {
@@ -56,7 +56,7 @@ export class Sandbox {
           column: character + 1,
           text,
           rule: rule.name,
-          severity: severityOf(finding, {}),
+          severity: severityOf(finding, settings),
           message,
           finding,
         };

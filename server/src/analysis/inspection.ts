@@ -114,6 +114,9 @@ export function inspectAt(analysis: Analysis, path: string, offset: number): Ins
   const { inference } = analysis;
   const flow = inference.units.flowAround(file, { start: offset, end: offset });
   const named = inspectDef(inference, flow, offset) ?? inspectNamed(inference, flow, offset);
+  // The name in a `delegate` defines one method, and calls another.
+  const delegated = named && inspectCall(analysis, flow, offset);
+  if (delegated?.outcome?.message.delegator && delegated.certainty !== "none") return delegated;
   const call = named ? undefined : inspectCall(analysis, flow, offset);
   if (call && call.certainty !== "none") return call;
   // A modifier's name or a constant may raise too.

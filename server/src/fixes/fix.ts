@@ -55,6 +55,7 @@ function takesArgumentsOf({ body, name, owner }: MethodEntry, { site: { node }, 
   return (
     body.kind !== "def" ||
     route === "symbol" ||
+    route === "delegated" ||
     fitsParameters(body.def, route === "public_send" ? (node.args?.slice(1) ?? null) : node.args)
   );
 }

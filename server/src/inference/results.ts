@@ -80,11 +80,13 @@ function resultOnOne(inference: Inference, receiver: Alternative, question: Ques
   }
   if (!targets || targets.length > MAX_TARGETS) return TOO_WIDE;
   const { module } = receiver;
+  // `nil.format` raises.
+  if (isFalsy(receiver) && targets.every(({ entry }) => entry.visibility === "private")) return NOTHING;
   if (targets.length > 0) {
     const type = union(targets.map((target) => resultOfTarget(inference, target, receiver, question)));
     return module.origin === "unresolved" ? doubted(type, inference.targets.unseenMethodsOf(module)) : type;
   }
-  if (isFalsy(receiver)) return NOTHING;
+
   const unseen = module.origin === "core" ? undefined : inference.targets.unseenMethodsOf(module);
   return unknownFor(unseen ?? undefinedMethod(inference, question.name));
 }

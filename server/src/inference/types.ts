@@ -187,8 +187,10 @@ export function withOpenContents(
   return withAlternatives(
     type,
     type.alternatives.map((each) => {
-      const items = added.length === 0 ? each.items?.map((item) => doubted(item, SHARED)) : undefined;
-      return each.elements ? { ...each, elements: widen(each.elements, added), keys: widen(each.keys, addedKeys), items } : each;
+      const items = isShared && added.length === 0 ? each.items?.map((item) => doubted(item, SHARED)) : undefined;
+      return each.elements && !each.module.hasTypedElements
+        ? { ...each, elements: widen(each.elements, added), keys: widen(each.keys, addedKeys), items }
+        : each;
     }),
   );
 }

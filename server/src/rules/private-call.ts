@@ -7,7 +7,10 @@ export const privateCall: Rule = {
   summary: "A private method is called with a receiver.",
   explanation: `Ruby calls a private method only with no receiver or on a literal \`self\` (before Ruby 2.7, \`self\` only for
 setters). \`&:name\` and \`public_send\` are refused too. Top-level methods and Kernel's functions, such as \`puts\`, are
-private on every object.`,
+private on every object.
+
+A \`delegate\` to a private method is reported on the macro's line. Forwardable's \`def_delegator\` only prints a warning
+there and makes the call, so it is reported as a warning.`,
   examples: {
     bad: "class Safe\n  private def code = 1234\nend\n\nSafe.new.code",
     good: "class Safe\n  def opens_with?(guess) = guess == code\n  private def code = 1234\nend\n\nSafe.new.opens_with?(1)",

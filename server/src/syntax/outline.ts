@@ -163,7 +163,9 @@ class OutlineWalk {
     if (!receiver && !this.def) this.noteMacro(call);
     if (RENDERERS.has(name))
       for (const written of templatesNamedBy(call)) this.use(USE.rendered, stemOfTemplate(patternIn(written)));
-    for (const argument of args) {
+    // `to: :@engine` reads the variable, and sets nothing.
+    const isDelegation = !receiver && name.includes("delegat");
+    for (const argument of isDelegation ? args.flatMap(withoutVariableNames) : args) {
       if (CLASS_TESTS.has(name) && argument.kind === "constant") this.visitNamed(argument);
       else if (argument.kind !== "literal" || !(MODIFIERS.has(name) || name.startsWith("attr_") || ONLY_COMPARE.has(name)))
         this.visit(argument);
@@ -192,6 +194,14 @@ class OutlineWalk {
       }
     }
   }
+}
+
+function withoutVariableNames(argument: Node): Node[] {
+  const parts =
+    argument.kind === "hash"
+      ? argument.entries.flatMap((each) => (each.kind === "pair" ? [each.key, each.value] : each))
+      : [argument];
+  return parts.filter((each) => !literalName(each)?.startsWith("@"));
 }
 
 function outermostOf(path: string): string {

@@ -5,6 +5,7 @@ import type { Place, RubyModule } from "../model/modules";
 import { impliedSince, isWithin, mayBePast, type Stamp, type View } from "../model/timeline";
 
 export interface Change {
+  kind?: string;
   stamp: Stamp;
   definedAt?: Place | undefined;
   visibilitySetAt?: Place | undefined;
@@ -103,7 +104,7 @@ function supersedes(later: Change, earlier: Change, module: RubyModule, view: Vi
 function isTemporary(earlier: Change, later: Change, module: RubyModule, view: View): boolean {
   const { runsAtAnyTime, region } = earlier.stamp;
   if (!runsAtAnyTime || !region || isWithin(view, later.stamp.region) || region.start <= module.created.time) return false;
-  const isDefAndItsModifier = earlier.definedAt === later.definedAt && !earlier.visibilitySetAt;
+  const isDefAndItsModifier = later.kind === "definition" && earlier.definedAt === later.definedAt && !earlier.visibilitySetAt;
   return !isDefAndItsModifier;
 }
 

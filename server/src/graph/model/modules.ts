@@ -144,6 +144,8 @@ export class RubyModule {
   /** Written with a superclass or made by `Class.new`, so surely no reopening of a class that we have not read. */
   isOriginal = false;
 
+  /** A collection that takes no element of another class, as a relation. */
+  hasTypedElements = false;
   /** A library sets its instance variables in ways that no search finds. */
   hasUnseenAssignments = false;
   /** For a class made by `Struct.new` or `Data.define`. */

@@ -41,6 +41,10 @@ export function runUncalledCode(replay: Replay): void {
       const isFollowed = ({ name, owner }: MethodEntry): boolean =>
         HOOKS.has(name) || (firstRun !== undefined && !called.has(name)) || replay.standsInFor(owner, name);
       if (entries.every(isFollowed) && !isAbandoned) continue;
+      // The project and its gems are all the code there is, so a gem's macro that none of them names is never called.
+      const isIdle = ({ name, definedAt }: MethodEntry): boolean =>
+        definedAt?.file.origin === "gem" && !CALLED_BY_RUBY.test(name) && !isNamed(name);
+      if (entries.every(isIdle)) continue;
       hasRun = true;
       for (const entry of new Map(entries.map((each) => [each.owner, each])).values()) runEntry(replay, entry, code);
     }

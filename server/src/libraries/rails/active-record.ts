@@ -197,6 +197,7 @@ function extendedRelation(host: Host, call: Invocation, model: RubyModule): Ruby
     host.clock.stamp(),
   );
   relation.isOriginal = true;
+  relation.hasTypedElements = true;
   for (const mixin of mixins) host.tables.mixIn(relation, mixin, "include", placeOf(call));
   if (call.block?.kind === "proc") host.evaluateIn(relation, call.block);
   return relation;

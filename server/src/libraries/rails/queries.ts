@@ -42,7 +42,9 @@ const AS_AN_ARRAY = words(
 const RETURN_THE_RECORD = words("reload lock! increment increment! decrement decrement! toggle destroy! delete");
 
 export function relationClass(graph: Graph): RubyModule {
-  return graph.unresolvedModule(RELATION, true);
+  const relation = graph.unresolvedModule(RELATION, true);
+  relation.hasTypedElements = true;
+  return relation;
 }
 
 /** Finders and relations. A relation is known by the class of its records. */

@@ -109,6 +109,7 @@ export function actionView(): Library {
       const key = template && name === "[]" ? literalName(args[0]) : undefined;
       if (template && key) return typeOfTemplateLocal(inference, templates, template, key, context.depth);
       if (!view || !receiver) return undefined;
+      if (name === "local_assigns" && receiver.module === view) return exactly(inference.core("Hash"));
       const { module } = receiver;
       const named = module.attached?.kind === "module" ? module.attached : module;
       if (name === "helpers" || name === "view_context") return controllers.has(named) ? exactly(view) : undefined;
