@@ -2,6 +2,7 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { UseIndex } from "../server/src/inference/use-index";
 import { ByteReader, ByteWriter, StringTable } from "../server/src/syntax/bytes";
 import { idOfName, nameWithId } from "../server/src/syntax/names";
+import { stripLayout } from "../server/src/syntax/strip-layout";
 import { parser } from "./support/analyse";
 import { caseTexts } from "./support/cases";
 import { Random } from "./support/random";

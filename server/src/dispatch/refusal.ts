@@ -49,7 +49,8 @@ export function weigh(inference: Inference, outcome: Outcome, attempt: Attempt, 
 
   // One doubt silences a refusal that Ruby's own classes make, so the other classes need no look.
   for (const each of refused)
-    if (entry.stamp.file || outcome.doubts.length < MAX_LISTED) addDoubts(outcome, each.verdict.doubts());
+    if (entry.stamp.file || outcome.doubts.length === 0 || (outcome.isClosed && outcome.doubts.length < MAX_LISTED))
+      addDoubts(outcome, each.verdict.doubts());
   for (const each of lacking)
     if (outcome.doubts.length < MAX_LISTED) addDoubts(outcome, whyItMayAnswer(inference, each.receiver, attempt));
   // An uninitialized variable answers `to_a` and its kin, and so may make the call work.

@@ -169,8 +169,8 @@ function withUnknownClasses(
     return within ? inherits(receiver, within) || inherits(within, receiver) : !(isOnOneObject && from.isNewObject);
   };
   // What a spec helper does, it does for every example.
-  const isNear = ({ stamp, place, inMethod }: GapOnUnknownClass): boolean =>
-    stamp.file === file ||
+  const isNear = ({ stamp, place, inMethod, cause }: GapOnUnknownClass): boolean =>
+    (stamp.file === file && (cause !== "computed-module" || place?.file.origin !== "gem")) ||
     (inMethod === undefined
       ? file.isTest && place !== undefined && isTestSupport(place.file)
       : (inMethod !== name || stamp.file?.origin !== "gem") &&
