@@ -50,7 +50,8 @@ function fenced(code) {
 }
 
 test.each(RULES)("$name reports its bad example and not its good one", ({ name, severity, examples }) => {
-  const found = (program) => new Sandbox(program).findings(undefined, { rules: { [name]: severity } });
+  const found = (program) =>
+    new Sandbox(program, { rulesSwitchedOn: [name] }).findings(undefined, { rules: { [name]: severity } });
   expect(found(examples.bad).map((each) => [each.rule, each.severity])).toEqual([[name, severity]]);
   expect(found(examples.good).map(({ message }) => message)).toEqual([]);
 });

@@ -21,6 +21,8 @@ export interface Environment extends GraphEnvironment {
   isLocked: boolean;
   /** The tables that no Ruby file describes. */
   tables: readonly TableOfSchema[];
+  /** Of the rules that are off by default. The others always run, and the settings filter their findings. */
+  rulesSwitchedOn: readonly string[];
 }
 
 export const BARE_ENVIRONMENT: Environment = {
@@ -32,6 +34,7 @@ export const BARE_ENVIRONMENT: Environment = {
   hasNativeCode: false,
   checksGems: false,
   tables: [],
+  rulesSwitchedOn: [],
 };
 
 export interface AnalysisOptions {
@@ -75,7 +78,8 @@ export class Analysis {
   }
 
   setEnvironment(environment: Environment): void {
-    if (JSON.stringify(environment) !== JSON.stringify(this.environment)) this.dropGraph("the Ruby version or the gems changed");
+    if (JSON.stringify(environment) !== JSON.stringify(this.environment))
+      this.dropGraph("the Ruby version, the gems, the schema or the rules changed");
     this.environment = environment;
   }
 
@@ -170,7 +174,7 @@ export class Analysis {
   /** Keeps the graph, and nothing that was concluded from it. */
   private startAfresh(build: Build, libraries: Inference["libraries"]): Built {
     const inference = new Inference(build.graph, this.units, this.cells, libraries);
-    this.built = { build, inference, checker: new Checker(inference), findings: new WeakMap() };
+    this.built = { build, inference, checker: new Checker(inference, this.environment.rulesSwitchedOn), findings: new WeakMap() };
     return this.built;
   }
 }

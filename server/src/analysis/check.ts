@@ -5,6 +5,7 @@ import type { Outcome } from "../dispatch/outcome";
 import { unjudged } from "../dispatch/outcome";
 import { isAtLeast } from "../graph/built-ins/built-ins";
 import type { Graph } from "../graph/graph";
+import { NONE } from "../graph/model/lists";
 import type { Step } from "../graph/records/steps";
 import { traceOf } from "../graph/records/traces";
 import { doubtOf } from "../inference/doubts";
@@ -38,12 +39,18 @@ const DEPTHS: Record<Exclude<Distance, "far">, number> = {
 /** Shows the rules what there is to see in a unit. Few calls need inference: only those whose name is hidden somewhere. */
 export class Checker {
   private readonly graph: Graph;
+  private readonly rules: readonly Rule[];
   private readonly range: SearchRange;
   /** From Ruby 2.7 on, a private method may be called on a literal `self`. */
   private readonly allowsSelf: boolean;
   private readonly worthChecking: ReturnType<typeof usesWorthChecking>;
 
-  constructor(private readonly inference: Inference) {
+  /** `rulesSwitchedOn` are those of the rules that are off by default which the user has asked for. */
+  constructor(
+    private readonly inference: Inference,
+    rulesSwitchedOn: readonly string[],
+  ) {
+    this.rules = RULES.filter(({ name, isOff }) => !isOff || rulesSwitchedOn.includes(name));
     this.graph = inference.graph;
     this.range = new SearchRange(inference.graph, inference.units);
     this.allowsSelf = isAtLeast(this.graph.rubyVersion, "2.7");
@@ -66,11 +73,14 @@ export class Checker {
   checkSteps(file: SourceFile): Finding[] {
     const findings: Finding[] = [];
     const where = { inference: this.inference, file };
-    for (const step of this.graph.steps.get(file) ?? []) askRules(findings, file, step, (rule) => rule.checkStep?.(step, where));
-    for (const def of file.defs) {
+    const ofSteps = this.rules.filter(({ checkStep }) => checkStep);
+    const ofDefs = this.rules.filter(({ checkHiddenDef }) => checkHiddenDef);
+    for (const step of this.graph.steps.get(file) ?? [])
+      askRules(ofSteps, findings, file, step, (rule) => rule.checkStep?.(step, where));
+    for (const def of ofDefs.length > 0 ? file.defs : NONE) {
       const entry = traceOf(def).entries.findLast(({ name, visibilitySetAt }) => name === def.name && visibilitySetAt);
       if (entry?.visibility === "private" || entry?.visibility === "protected")
-        askRules(findings, file, undefined, (rule) => rule.checkHiddenDef?.(def, entry, where));
+        askRules(ofDefs, findings, file, undefined, (rule) => rule.checkHiddenDef?.(def, entry, where));
     }
     return findings;
   }
@@ -79,7 +89,8 @@ export class Checker {
     const { inference, graph } = this;
     const where = { inference, file };
     const findings: Finding[] = [];
-    const ask = (subject: Finding["subject"], question: Question): void => askRules(findings, file, subject, question);
+    const ask = (subject: Finding["subject"], question: Question): void =>
+      askRules(this.rules, findings, file, subject, question);
     const flow = inference.units.flowOf(file, def);
     const contextAt = this.freshContexts();
     const checkConstant = (site: Site<Constant>): void => {
@@ -151,8 +162,14 @@ export class Checker {
 
 type Question = (rule: Rule) => Report | undefined;
 
-function askRules(findings: Finding[], file: SourceFile, subject: Finding["subject"], question: Question): void {
-  for (const rule of RULES) {
+function askRules(
+  rules: readonly Rule[],
+  findings: Finding[],
+  file: SourceFile,
+  subject: Finding["subject"],
+  question: Question,
+): void {
+  for (const rule of rules) {
     const report = question(rule);
     if (!report || report.handling === "expected") continue;
     if (!findings.some((each) => each.node === report.node && each.rule === rule && each.method === report.method))

@@ -44,6 +44,9 @@ const CUT_SHORT = 1000;
 /** A method's answer to one call is not remembered, so only this many of those may stand on each other. */
 const MAX_NESTED_CALLS = 2;
 
+/** With less depth left, following a call's arguments into the method costs a fifth of all inference, and finds next to nothing. */
+const MIN_DEPTH_FOR_ONE_CALL = 3;
+
 /**
  * Says which classes an expression can be. A cycle simply uses up the depth, so no answer depends on which question
  * was asked first.
@@ -156,10 +159,11 @@ export class Inference {
     };
     const general = this.ask(subject, self, depth, undefined, (left) => run(left, null));
     if (!general?.readsArguments || !call || nestingOfCall(call) >= MAX_NESTED_CALLS) return general?.value ?? fallback;
+    if (depth < MIN_DEPTH_FOR_ONE_CALL && !call.node.block) return this.cutShort(general.value);
     const outer = this.needed;
     this.needed = 0;
     const { value } = run(depth - 1, call);
-    this.needed = Math.max(outer, Math.min(this.needed + 1, CUT_SHORT));
+    this.needed = Math.max(outer, Math.min(this.needed + 1, CUT_SHORT), call.node.block ? 0 : MIN_DEPTH_FOR_ONE_CALL);
     return value;
   }
 

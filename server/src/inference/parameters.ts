@@ -101,7 +101,7 @@ function typePassedByAll(inference: Inference, start: Declared, constructed: Rub
     }
     // Evidence is not worth as long a search as a proof.
     const isProvable = !types.some(isOpen);
-    for (const caller of fitting) {
+    for (const caller of isProvable ? fitting : fitting.filter(({ doubt }) => !doubt)) {
       const basis = caller.doubt ? "namesake" : reachedBy;
       const add = (type: Type): number => types.push(passedBy(caller, basedOn(type, basis)));
       const follow = (handed: Declared): void => {

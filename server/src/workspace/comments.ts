@@ -26,7 +26,11 @@ export function noticesOnComments(suppressions: readonly Suppression[], findings
     const { line } = lines.positionAt(at);
     if (!names.includes(rule))
       return [{ line, message: `unknown rule "${rule}" in this comment. Did you mean "${closest(rule, names)}"?` }];
-    const isUsed = isEnable || findings.some((finding) => covers(suppression, finding));
+    // A rule that is off by default may not have run.
+    const isUsed =
+      isEnable ||
+      RULES.some(({ name, isOff }) => isOff && name === rule) ||
+      findings.some((finding) => covers(suppression, finding));
     return isUsed ? [] : [{ line, message: `unused comment: it disables ${rule}, which reports nothing here` }];
   });
 }

@@ -4,6 +4,7 @@ import type { Finding } from "../analysis/check";
 import type { FixContext } from "../fixes/fix";
 import type { Gem } from "../graph/loading/load-path";
 import type { Place } from "../graph/model/modules";
+import { RULES } from "../rules";
 import type { Span } from "../syntax/nodes";
 import { nameSpan } from "../syntax/reading";
 import type { Origin } from "../syntax/source-file";
@@ -74,7 +75,7 @@ export class Project {
   }
 
   get environment(): Environment {
-    const { ruby, bundle, tables, gemRules } = this.configuration;
+    const { ruby, bundle, tables, gemRules, settings } = this.configuration;
     const gems = bundle.gems.map(({ name, version, requirePaths }) => ({
       name,
       version,
@@ -88,6 +89,9 @@ export class Project {
       isLocked: bundle.isLocked,
       hasNativeCode: this.hasNativeCode,
       checksGems: gemRules !== undefined,
+      rulesSwitchedOn: RULES.filter(({ name, isOff }) => isOff && (settings.rules?.[name] ?? "off") !== "off").map(
+        ({ name }) => name,
+      ),
       tables,
     };
   }
