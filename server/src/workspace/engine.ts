@@ -9,7 +9,8 @@ const SPARING_OPTIMIZER = [
 
 /** V8 complains of a flag that it does not know, so a version that we have not tried keeps its defaults. */
 const FLAGS_BY_VERSION: Record<string, readonly string[]> = {
-  11: [...SPARING_OPTIMIZER, "--interrupt-budget=300000"],
+  // The nursery reaches its full size at once, since most of what a check makes survives.
+  11: [...SPARING_OPTIMIZER, "--interrupt-budget=300000", "--semi-space-growth-factor=16"],
   12: [...SPARING_OPTIMIZER, "--invocation-count-for-turbofan=12000"],
   13: [...SPARING_OPTIMIZER, "--invocation-count-for-turbofan=12000"],
 };
