@@ -252,3 +252,13 @@ test("db/structure.sql gives a model its columns, and a change of it is seen thr
   expect(foundWith("id bigint")).toEqual(["app/models/order.rb:3:24 likely-private-call"]);
   expect(foundWith("id bigint, format text")).toEqual([]);
 });
+
+test("a class of an absent gem that only gets a mixin may have the method itself", () => {
+  const { found } = markedAndFound({
+    "lib/web/base.rb":
+      'require "stack"\nmodule Stack; end\nmodule Web\n  private def use = 1\nend\ndef build = Stack::Builder.new.use',
+    "lib/web/main.rb": "class Stack::Builder\n  include Web\nend",
+    "test/test_helper.rb": "class Stack::Builder\n  def count = 0\nend",
+  });
+  expect(found).toEqual([]);
+});

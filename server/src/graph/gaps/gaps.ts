@@ -98,7 +98,7 @@ export class Gaps {
       named.isClass &&
       ((path?.kind === "constant" &&
         (path.scope !== null || path.rooted) &&
-        (requiredThere !== undefined || named.methods.size === 0)) ||
+        (requiredThere !== undefined || !hasMethodsAtHome(named))) ||
         isPatchFile(home));
     return gapOf(
       cause,
@@ -108,4 +108,8 @@ export class Gaps {
       isPatch ? "publishes" : "defines",
     );
   }
+}
+
+function hasMethodsAtHome({ methods, home }: RubyModule): boolean {
+  return [...methods.values()].some((history) => history.some(({ stamp }) => stamp.file === home));
 }
