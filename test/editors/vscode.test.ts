@@ -122,10 +122,13 @@ test("the packaged extension in VS Code: squiggle, hover, a closed file's proble
     await page.keyboard.press("Enter");
     await expect.poll(() => squiggles.count()).toBe(2);
     await expect.poll(() => problems.innerText()).not.toContain("receipt.html.erb");
-    await command(">File: Save All Files");
-    await expect
-      .poll(() => readFileSync(join(workspace, "lib/order.rb"), "utf8"))
-      .toMatch(/^module Pricing\n {2}def total = subtotal \+ margin\n\n {2}def margin = 12\nend/);
+    // The palette loses a command now and then, and saving twice does no harm.
+    const saved = async () => {
+      await command(">File: Save All Files");
+      await page.waitForTimeout(1000);
+      return readFileSync(join(workspace, "lib/order.rb"), "utf8");
+    };
+    await expect.poll(saved).toMatch(/^module Pricing\n {2}def total = subtotal \+ margin\n\n {2}def margin = 12\nend/);
 
     await command(">Ruby Visibility: Restart the Server");
     await command(">Ruby Visibility: Show a Class's Method Table");
