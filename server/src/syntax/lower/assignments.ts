@@ -84,9 +84,9 @@ function lowerOperatorAssignment(node: SyntaxNode, lowering: Lowering): Node {
   let write = (value: Node): Node => store(node, { ...place }, value, lowering);
   if (place.kind === "call" && place.receiver) {
     const receiver = lowering.share(place.receiver, body);
-    const unresolvedModules = place.args.map((argument) => opaque(argument, []));
+    const placeholders = place.args.map((argument) => opaque(argument, []));
     read = { ...place, receiver: receiver(), form: "implied" };
-    write = (value) => writer(node, place, receiver(), value, operator ? "skippable" : "implied", unresolvedModules);
+    write = (value) => writer(node, place, receiver(), value, operator ? "skippable" : "implied", placeholders);
   }
   body.push(
     operator
