@@ -1,5 +1,5 @@
 import { commands, type ExtensionContext, window, workspace } from "vscode";
-import { LanguageClient, State, TransportKind } from "vscode-languageclient/node";
+import { LanguageClient, type Location, type Position, State, TransportKind } from "vscode-languageclient/node";
 import { registerMethodTable } from "./method-table";
 import { StatusItem } from "./status-item";
 
@@ -31,6 +31,10 @@ export async function activate(context: ExtensionContext): Promise<void> {
     started.onDidChangeState(({ newState }) => newState === State.Stopped && status.showStopped()),
     commands.registerCommand("rubyVisibility.restart", () => (started.isRunning() ? started.restart() : started.start())),
     commands.registerCommand("rubyVisibility.showLog", () => log.show()),
+    commands.registerCommand("rubyVisibility.showCallers", (uri: string, position: Position, callers: Location[]) => {
+      const { asUri, asPosition, asLocation } = started.protocol2CodeConverter;
+      return commands.executeCommand("editor.action.showReferences", asUri(uri), asPosition(position), callers.map(asLocation));
+    }),
     ...registerMethodTable(started),
   );
   await started.start();

@@ -1,11 +1,8 @@
 // Hovers over each call that was traced, and holds the owners that are named against the methods that Ruby ran.
 // usage: node scripts/recall/owners.mjs TRUTH.json CHECKOUT
-import { spawn } from "node:child_process";
-import { readFileSync } from "node:fs";
-import { join, resolve } from "node:path";
-import { fileURLToPath, pathToFileURL } from "node:url";
-import { createMessageConnection, StreamMessageReader, StreamMessageWriter } from "vscode-languageserver/node";
+import { resolve } from "node:path";
 import { loadTruth } from "./rounds.mjs";
+import { share, startServer } from "./server.mjs";
 
 const [truth, checkout] = process.argv.slice(2);
 if (!checkout) throw new Error("usage: node scripts/recall/owners.mjs TRUTH.json CHECKOUT");
@@ -14,26 +11,7 @@ const root = resolve(checkout);
 const sites = loadTruth(truth, root).sites.filter(({ targets }) => targets.every(({ path }) => path));
 if (sites.length === 0) throw new Error(`${checkout} has none of the files that were traced`);
 
-const command = fileURLToPath(new URL("../../dist/ruby-visibility.js", import.meta.url));
-const server = spawn(process.execPath, [command, "--stdio"], { stdio: ["pipe", "pipe", "inherit"] });
-const connection = createMessageConnection(new StreamMessageReader(server.stdout), new StreamMessageWriter(server.stdin));
-const indexed = new Promise((done) => connection.onNotification("textDocument/publishDiagnostics", done));
-connection.listen();
-await connection.sendRequest("initialize", {
-  processId: process.pid,
-  rootUri: pathToFileURL(root).href,
-  capabilities: { textDocument: { hover: { contentFormat: ["markdown"] } } },
-});
-await connection.sendNotification("initialized", {});
-const uriOf = (path) => pathToFileURL(join(root, path)).href;
-const textDocument = {
-  uri: uriOf(sites[0].path),
-  languageId: "ruby",
-  version: 1,
-  text: readFileSync(join(root, sites[0].path), "utf8"),
-};
-await connection.sendNotification("textDocument/didOpen", { textDocument });
-await indexed;
+const { connection, uriOf, stop } = await startServer(root, sites[0].path);
 
 const tally = { named: 0, agreed: 0 };
 for (const { path, line, column, name, targets } of sites) {
@@ -51,8 +29,8 @@ for (const { path, line, column, name, targets } of sites) {
   else if (process.env.SHOW)
     console.log(`${path}:${line} ${name}: Ruby ran ${targets.map(({ owner }) => owner)}, and hover names ${owners}`);
 }
-const share = (part, whole) => `${part} of ${whole} (${((100 * part) / whole).toFixed(1)}%)`;
+
 console.log(
   `hover names an owner at ${share(tally.named, sites.length)} calls, and the trace agrees at ${share(tally.agreed, tally.named)}`,
 );
-server.kill();
+stop();

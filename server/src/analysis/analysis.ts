@@ -1,10 +1,18 @@
+import { classNamesOf } from "../dispatch/callers/callers";
 import type { Message } from "../dispatch/messages";
 import type { Outcome } from "../dispatch/outcome";
 import { type Build, buildGraph, type Environment as GraphEnvironment } from "../graph/build";
 import { NEWEST_RUBY } from "../graph/built-ins/built-ins";
+import type { Hidings } from "../graph/changes/hidings";
+import { hidingsSince } from "../graph/changes/hidings";
+import type { Snapshot } from "../graph/changes/snapshot";
+import { snapshotOf } from "../graph/changes/snapshot";
+import { NONE } from "../graph/model/lists";
+import type { MethodEntry, Visibility } from "../graph/model/modules";
 import { Tracer } from "../graph/records/traces";
 import { type Cell, Cells } from "../inference/cells";
 import { Inference } from "../inference/inference";
+import { flowsNaming } from "../inference/references";
 import { Units } from "../inference/units";
 import { makeLibraries } from "../libraries";
 import type { TableOfSchema } from "../libraries/rails/active-record";
@@ -42,6 +50,8 @@ export interface AnalysisOptions {
   expectsEdits: boolean;
   onFault(path: string, error: unknown): void;
   onRebuild?(reason: string): void;
+  /** A file of the project that has the word, and whose code is not read: a Haml template, say. */
+  findUnread?(word: string): string | undefined;
 }
 
 interface Built {
@@ -58,11 +68,12 @@ export class Analysis {
   private readonly units: Units;
   private readonly tracer = new Tracer();
   private environment = BARE_ENVIRONMENT;
+  private base: Snapshot | undefined;
   private built: Built | undefined;
 
   constructor(private readonly options: AnalysisOptions) {
     this.cells = new Cells(options.expectsEdits);
-    this.units = new Units(this.cells);
+    this.units = new Units(this.cells, (word) => options.findUnread?.(word));
   }
 
   get inference(): Inference {
@@ -83,9 +94,42 @@ export class Analysis {
     this.environment = environment;
   }
 
+  /** The classes as they were before the change under review. */
+  setBase(base: Snapshot | undefined): void {
+    if (base === this.base) return;
+    this.base = base;
+    if (this.built) this.startAfresh(this.built.build, this.built.inference.libraries);
+  }
+
+  snapshot(): Snapshot {
+    return snapshotOf(this.inference.graph);
+  }
+
+  /** What the change under review has taken out of its callers' reach. */
+  get hidings(): Hidings {
+    return this.build().checker.hidings;
+  }
+
+  /** The findings on calls of a method that would be new, were it given that visibility. */
+  findingsWere(entry: MethodEntry, visibility: Visibility): Finding[] {
+    const { graph, libraries } = this.inference;
+    const find = (): Finding[] => {
+      const inference = new Inference(graph, this.units, new Cells(false), libraries);
+      const checker = this.checkerOf(inference);
+      const flows = [...flowsNaming(inference, entry.name, entry.name === "new" ? classNamesOf(graph, entry.owner) : NONE)];
+      return flows.flatMap(({ file, def }) => (file.facts.isUnparsable ? [] : checker.check(file, def)));
+    };
+    const isOfIt = ({ method }: Finding): boolean => method === entry.name;
+    const before = new Set(
+      find().flatMap((finding) => (isOfIt(finding) && finding.rule.severity !== "hint" ? [finding.node] : [])),
+    );
+    return graph.supposing(entry, visibility, find).filter((finding) => isOfIt(finding) && !before.has(finding.node));
+  }
+
   setFile(path: string, origin: Origin, facts: Facts): void {
     const known = this.files.get(path);
     if (known?.facts === facts && known.origin === origin) return;
+    this.units.touchAll();
     const obstacle = known && this.built ? this.edit(known, facts, this.built) : "it is new";
     if (obstacle === undefined) return;
     this.removeFile(path, `${path}: ${obstacle}`);
@@ -174,7 +218,15 @@ export class Analysis {
   /** Keeps the graph, and nothing that was concluded from it. */
   private startAfresh(build: Build, libraries: Inference["libraries"]): Built {
     const inference = new Inference(build.graph, this.units, this.cells, libraries);
-    this.built = { build, inference, checker: new Checker(inference, this.environment.rulesSwitchedOn), findings: new WeakMap() };
+    this.built = { build, inference, checker: this.checkerOf(inference), findings: new WeakMap() };
     return this.built;
+  }
+
+  private checkerOf(inference: Inference): Checker {
+    return new Checker(
+      inference,
+      this.environment.rulesSwitchedOn,
+      this.base ? hidingsSince(this.base, inference.graph) : new Map(),
+    );
   }
 }

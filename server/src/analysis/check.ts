@@ -1,11 +1,14 @@
+import { hidingBehind, suspectedAfter } from "../dispatch/changed-calls";
 import { refusalOfConstant } from "../dispatch/constants";
-import { dispatchInStages } from "../dispatch/dispatch";
+import { dispatch, dispatchInStages } from "../dispatch/dispatch";
 import { carriesOnlyItsName, type Message, messagesOf } from "../dispatch/messages";
 import type { Outcome } from "../dispatch/outcome";
 import { unjudged } from "../dispatch/outcome";
 import { isAtLeast } from "../graph/built-ins/built-ins";
+import type { Hiding, Hidings } from "../graph/changes/hidings";
 import type { Graph } from "../graph/graph";
 import { NONE } from "../graph/model/lists";
+import { isCallable } from "../graph/model/modules";
 import type { Step } from "../graph/records/steps";
 import { traceOf } from "../graph/records/traces";
 import { doubtOf } from "../inference/doubts";
@@ -24,6 +27,10 @@ export interface Finding extends Report {
   file: SourceFile;
   /** What the rule was shown, from which fixes are made. */
   subject: Outcome | Step | undefined;
+}
+
+export function changeBehind({ subject }: Finding): Hiding | undefined {
+  return subject && "message" in subject ? subject.change : undefined;
 }
 
 /** For Kernel's names, which are public on so many classes that a long search would rarely pay. */
@@ -49,12 +56,18 @@ export class Checker {
   constructor(
     private readonly inference: Inference,
     rulesSwitchedOn: readonly string[],
+    readonly hidings: Hidings,
   ) {
     this.rules = RULES.filter(({ name, isOff }) => !isOff || rulesSwitchedOn.includes(name));
     this.graph = inference.graph;
     this.range = new SearchRange(inference.graph, inference.units);
     this.allowsSelf = isAtLeast(this.graph.rubyVersion, "2.7");
     this.worthChecking = usesWorthChecking(this.graph, this.allowsSelf);
+    for (const [name, all] of hidings) {
+      const isErased = !this.allowsSelf || all.some(({ entry }) => !isCallable(entry));
+      for (const kind of [USE.sent, USE.mentioned, ...(isErased ? [USE.sentToSelf] : [])])
+        this.worthChecking.set(useKey(kind, name), "always");
+    }
   }
 
   /** Those that may hold a call, a constant or a nested `def` to report on. */
@@ -74,13 +87,12 @@ export class Checker {
     const findings: Finding[] = [];
     const where = { inference: this.inference, file };
     const ofSteps = this.rules.filter(({ checkStep }) => checkStep);
-    const ofDefs = this.rules.filter(({ checkHiddenDef }) => checkHiddenDef);
+    const ofDefs = this.rules.filter(({ checkDef }) => checkDef);
     for (const step of this.graph.steps.get(file) ?? [])
       askRules(ofSteps, findings, file, step, (rule) => rule.checkStep?.(step, where));
     for (const def of ofDefs.length > 0 ? file.defs : NONE) {
-      const entry = traceOf(def).entries.findLast(({ name, visibilitySetAt }) => name === def.name && visibilitySetAt);
-      if (entry?.visibility === "private" || entry?.visibility === "protected")
-        askRules(ofDefs, findings, file, undefined, (rule) => rule.checkHiddenDef?.(def, entry, where));
+      const entry = traceOf(def).entries.findLast(({ name }) => name === def.name);
+      if (entry) askRules(ofDefs, findings, file, undefined, (rule) => rule.checkDef?.(def, entry, where));
     }
     return findings;
   }
@@ -99,9 +111,10 @@ export class Checker {
     };
     const checkMessage = (message: Message): void => {
       const depth = this.depthFor(message);
-      if (typeof depth !== "number") return;
-      const outcome = dispatchInStages(inference, message, contextAt, depth);
-      if (outcome.certainty !== "none" || message.route === "send") ask(outcome, (rule) => rule.checkMessage?.(outcome, where));
+      const standing = typeof depth === "number" ? dispatchInStages(inference, message, contextAt, depth) : undefined;
+      const outcome = depth === undefined ? undefined : this.afterChange(message, standing, contextAt);
+      if (outcome && (outcome.certainty !== "none" || message.route === "send"))
+        ask(outcome, (rule) => rule.checkMessage?.(outcome, where));
     };
     for (let at = 0; at < flow.sites.length; at++) {
       const site = flow.sites[at] as Site;
@@ -125,10 +138,37 @@ export class Checker {
 
   judgeMessage(message: Message): Outcome | undefined {
     const depth = this.depthFor(message);
-    if (depth !== "far")
-      return depth === undefined ? undefined : dispatchInStages(this.inference, message, this.freshContexts(), depth);
+    if (depth === undefined) return undefined;
+    const contextAt = this.freshContexts();
+    const outcome = this.afterChange(
+      message,
+      depth === "far" ? undefined : dispatchInStages(this.inference, message, contextAt, depth),
+      contextAt,
+    );
+    if (outcome) return outcome;
     const why = `\`${message.name}\` is a common word, and this file does not name the namespace of a class that hides it`;
     return unjudged(message, [doubtOf("limit", why, { file: message.site.scope.flow.file, node: message.written })]);
+  }
+
+  /** A call of a method that the change has hidden is followed wherever it stands, and as deep as can be. */
+  private afterChange(
+    message: Message,
+    standing: Outcome | undefined,
+    contextAt: (depth: number) => Context,
+  ): Outcome | undefined {
+    const { inference } = this;
+    const hidings = this.hidings.get(message.name);
+    if (!hidings) return standing;
+    const isKnown = standing !== undefined && standing.certainty !== "none";
+    const outcome = isKnown ? standing : dispatch(inference, message, contextAt(DEPTH), false);
+    const change = outcome.certainty === "none" ? undefined : hidingBehind(outcome, hidings);
+    if (change) return { ...outcome, change };
+    // In a gem, only what is proven is reported.
+    for (const each of isKnown || message.site.scope.flow.file.origin === "gem" ? NONE : hidings) {
+      const suspected = suspectedAfter(inference, outcome, each);
+      if (suspected) return { ...suspected, change: each };
+    }
+    return standing;
   }
 
   private freshContexts(): (depth: number) => Context {

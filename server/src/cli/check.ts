@@ -1,3 +1,4 @@
+import { Base } from "../workspace/base";
 import type { Entry } from "../workspace/baseline";
 import { Baseline } from "../workspace/baseline";
 import { digestOf } from "../workspace/cache";
@@ -5,9 +6,12 @@ import type { Notice } from "../workspace/comments";
 import type { Diagnostic } from "../workspace/diagnostics";
 import { InputError } from "../workspace/errors";
 import { describeMissing } from "../workspace/gems/bundle";
+import { Commit } from "../workspace/git";
 import type { ReadFile } from "../workspace/indexing";
+import { newSince } from "../workspace/new-findings";
 import { isInside } from "../workspace/paths";
-import type { Project } from "../workspace/project";
+import type { Project, Reported } from "../workspace/project";
+import { readTextIfAny } from "../workspace/reading";
 import { applySafeFixes } from "./fix";
 import { FORMATS, type Results } from "./formats";
 import { printable } from "./formats/results";
@@ -42,6 +46,8 @@ export async function check(paths: readonly string[], flags: CheckFlags): Promis
   const targets = targetsOf(paths, flags);
   if (targets.length > 1 && flags.baseline && flags.updateBaseline)
     throw new InputError("one baseline cannot be written for several projects");
+  if (flags.since !== undefined && flags.updateBaseline)
+    throw new InputError("--update-baseline records every finding, and so cannot be used with --since");
   const results: Results = { files: 0, diagnostics: [], skipped: [], unparsed: [], accepted: 0 };
   const stats: PrintableStats[] = [];
   let hasFailedWrite = false;
@@ -77,11 +83,12 @@ export async function check(paths: readonly string[], flags: CheckFlags): Promis
     const { fresh, unused } = flags.updateBaseline ? { fresh: [], unused: [] } : baseline.match(checked.diagnostics);
     // The file that is gone may live on, renamed, in a part that was not checked.
     const isWhole = target.named.includes(project.root);
-    complainOfStale(
-      unused.filter(wasRun).filter(({ path }) => covered.has(path) || (isWhole && baseline.isGone(path))),
-      baselineFile,
-      show,
-    );
+    if (flags.since === undefined)
+      complainOfStale(
+        unused.filter(wasRun).filter(({ path }) => covered.has(path) || (isWhole && baseline.isGone(path))),
+        baselineFile,
+        show,
+      );
     for (const [path, line] of checked.unparsed) results.unparsed.push({ path: show(path), line });
     results.files += checked.paths.length;
     results.accepted += checked.diagnostics.length - fresh.length;
@@ -109,23 +116,39 @@ async function checkProject(target: Target, flags: CheckFlags, baseline: Baselin
   const { project, named } = target;
   const progress = new ProgressLine();
   const options = indexingOptionsOf(flags, progress);
+  const base = flags.since === undefined ? undefined : new Base(project, Commit.baseOf(project.root, flags.since), options);
+  for (const gem of base?.missingGems ?? [])
+    complain(
+      `${gem} is not installed, so its upgrade is not compared: only proven calls are reported. Run \`gem install ${gem.replace(" ", " -v ")}\`.`,
+    );
   const indexing = await project.read(options);
   const { files } = indexing;
   // With nothing changed since the last run, its findings stand. A lone file's requires are not known this early.
   const cache = flags.fix || flags.stats || project.isLoose ? undefined : options.cache;
-  const [name, inputs] = [`findings ${project.root} ${named}`, cache ? inputsOf(project, files) : ""];
+  const name = `findings ${project.root} ${named} ${flags.since}`;
+  const inputs = cache ? inputsOf(project, files) + (base?.identity ?? "") : "";
   const last = cache?.read<{ inputs: string; checked: Checked }>(name);
   if (last?.inputs === inputs) return last.checked;
 
   await project.index(indexing);
+  project.analysis.setBase(await base?.snapshot());
   const isTarget = (path: string): boolean =>
     project.configuration.isReported(path) &&
     named.some((each) => each === project.root || isInside(each, project.absoluteOf(path)));
   const paths = project.analysis.paths
     .filter((path) => project.analysis.file(path)?.origin === "project" && isTarget(path))
     .sort();
-  const hasFailedWrite = flags.fix === true && !(await applySafeFixes(project, paths, baseline));
-  const checked = { ...report(project, paths, isTarget, progress), hasFailedWrite };
+  const find = async (): Promise<Reported[]> => {
+    const inFiles = paths.flatMap((path, done) => {
+      progress.show("Checking", done, paths.length);
+      return project.report(path);
+    });
+    const found = [...inFiles, ...project.reportOnGems()];
+    return base ? newSince(base, project, found) : found;
+  };
+  const hasFailedWrite = flags.fix === true && !(await applySafeFixes(project, baseline.withoutAccepted(await find())));
+  const diagnostics = (await find()).map(({ finding: _, ...diagnostic }) => diagnostic);
+  const checked: Checked = { ...coverageOf(project, paths, isTarget), diagnostics, hasFailedWrite };
   if (flags.stats) checked.stats = statsOf(project, paths);
   progress.clear();
   indexing.updateCache();
@@ -141,27 +164,25 @@ function inputsOf(project: Project, files: readonly ReadFile[]): string {
   return digestOf(
     JSON.stringify([environment, configuration.settings, configuration.gemRules, [...skipped]]),
     files.map(({ absolute, digest }) => absolute + digest).join("\0"),
+    // Only the rules about callers look at these.
+    ...(environment.rulesSwitchedOn.length > 0 ? project.unread.map((path) => path + readTextIfAny(path)) : []),
   );
 }
 
-function report(
-  project: Project,
-  paths: readonly string[],
-  isTarget: (path: string) => boolean,
-  progress: ProgressLine,
-): Checked {
-  const checked: Checked = { paths: [], diagnostics: [], skipped: [], unparsed: [], notices: [], hasFailedWrite: false };
-  for (const [done, path] of paths.entries()) {
-    progress.show("Checking", done, paths.length);
+type Coverage = Pick<Checked, "paths" | "skipped" | "unparsed" | "notices">;
+
+function coverageOf(project: Project, paths: readonly string[], isTarget: (path: string) => boolean): Coverage {
+  const checked: Coverage = { paths: [], skipped: [], unparsed: [], notices: [] };
+  for (const path of paths) {
     const { errorAt = null, isUnparsable } = project.analysis.file(path)?.facts ?? {};
     const line = errorAt === null ? undefined : (project.linesOf(path)?.positionAt(errorAt).line ?? 0) + 1;
     if (isUnparsable) project.skipped.set(path, `it has a syntax error at or after line ${line}`);
     else if (line) checked.unparsed.push([path, line]);
-    for (const { finding: _, ...diagnostic } of project.report(path)) checked.diagnostics.push(diagnostic);
+
     for (const notice of project.notices(path)) checked.notices.push([path, notice]);
     if (!project.skipped.has(path)) checked.paths.push(path);
   }
-  checked.diagnostics.push(...project.reportOnGems());
+
   checked.skipped = [...project.skipped].filter(([path]) => isTarget(path)).sort();
   return checked;
 }

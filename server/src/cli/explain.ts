@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import type { Place } from "../analysis";
 import { explanationOf, summaryOfInspection } from "../analysis/explanation";
+import type { Doubt } from "../analysis/index";
 import type { Inspection } from "../analysis/inspection";
 import { inspectAt, inspectMethod } from "../analysis/inspection";
 import { InputError } from "../workspace/errors";
@@ -19,15 +20,15 @@ export async function explain(target: string, flags: ExplainFlags): Promise<void
   const { project, inspection } = await inspectTarget(target, flags);
   if (flags.format === "json") {
     const { doubts, ...summary } = summaryOfInspection(inspection);
-    const placed = doubts.map(({ cause, message, place }) => ({
-      cause,
-      message,
-      ...(place ? lineOf(project, place) : { path: null, line: null }),
-    }));
+    const placed = doubts.map((doubt) => printableDoubt(project, doubt));
     return print(toJson({ version: 1, ...summary, doubts: placed }));
   }
   const style = { name: (text: string) => text, place: (place: Place) => showPlace(project, place) };
   printLines(inspection ? explanationOf(inspection, style) : [`Nothing to explain at ${target}: no method is named there.`]);
+}
+
+export function printableDoubt(project: Project, { cause, message, place }: Doubt): object {
+  return { cause, message, ...(place ? lineOf(project, place) : { path: null, line: null }) };
 }
 
 /** `target` is FILE:LINE:COLUMN, 'Class#method' or Class.method. */

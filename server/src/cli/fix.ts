@@ -1,20 +1,21 @@
 import { accessSync, constants } from "node:fs";
 import { applyEdits, safeEditsFor } from "../analysis";
+import type { Finding } from "../analysis/index";
 import { loadParser } from "../workspace/assets";
-import type { Baseline } from "../workspace/baseline";
 import { decodeText, encodeText } from "../workspace/encoding";
 import { causeOf, InputError } from "../workspace/errors";
 import { extractFromText } from "../workspace/extraction";
-import type { Project } from "../workspace/project";
+import type { Project, Reported } from "../workspace/project";
 import { readBytes } from "../workspace/reading";
 import { replaceFile } from "../workspace/writing";
 import { complain, counted, shown } from "./terminal";
 
 /** Rewrites files in place, and brings the project up to date with them. Returns whether every write succeeded. */
-export async function applySafeFixes(project: Project, paths: readonly string[], baseline: Baseline): Promise<boolean> {
+export async function applySafeFixes(project: Project, found: readonly Reported[]): Promise<boolean> {
+  const byFile = new Map<string, Finding[]>();
+  for (const { path, finding, gem } of found) if (!gem) byFile.set(path, [...(byFile.get(path) ?? []), finding]);
   // All are worked out before any is applied, from one state of the project.
-  const plans = paths.flatMap((path) => {
-    const problems = baseline.withoutAccepted(project.report(path)).map(({ finding }) => finding);
+  const plans = [...byFile].flatMap(([path, problems]) => {
     const { edits, count } = safeEditsFor(problems, project.fixContext);
     const text = count > 0 ? project.linesOf(path)?.text : undefined;
     return text === undefined ? [] : [{ path, text, fixed: applyEdits(text, edits), count }];

@@ -4,6 +4,7 @@ import { RULES } from "../analysis";
 import { VERSION } from "../workspace/assets";
 import { causeOf, InputError } from "../workspace/errors";
 import { RUBY_VERSION_PATTERN } from "../workspace/settings";
+import { callers } from "./callers";
 import { check, FAIL_LEVELS } from "./check";
 import { explain } from "./explain";
 import { FORMATS } from "./formats";
@@ -69,6 +70,7 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
     .addOption(
       new Option("--fail-level <level>", "the least severity that makes the exit code 1").choices(FAIL_LEVELS).default("error"),
     )
+    .option("--since <rev>", "report only what is new since that git revision, and warn at the callers of what the change hid")
     .option("--baseline <file>", "the file of accepted findings (default: .ruby-visibility-baseline.json, if any)")
     .option("--update-baseline", "accept all present findings, and write them to the baseline")
     .option("--only <rule,...>", "run these rules alone, even those that are off", ruleNames)
@@ -85,6 +87,13 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
     .argument("<target>", "FILE:LINE:COLUMN, 'Class#method' or Class.method")
     .addOption(textOrJson());
   withProjectOptions(explaining).action(explain);
+
+  const finding = program
+    .command("callers")
+    .description("list the calls that may run a method, and say whether there may be others")
+    .argument("<target>", "FILE:LINE:COLUMN, 'Class#method' or Class.method")
+    .addOption(textOrJson());
+  withProjectOptions(finding).action(callers);
 
   const listing = program
     .command("methods")

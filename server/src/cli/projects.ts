@@ -18,6 +18,7 @@ export interface ProjectFlags {
   baseline?: string;
   only?: string[];
   gems?: boolean;
+  since?: string;
 }
 
 export interface Target {
@@ -43,6 +44,7 @@ export function targetsOf(paths: readonly string[], flags: ProjectFlags): Target
     baseline: flags.baseline && resolve(flags.baseline),
     only: flags.only,
     checksGems: flags.gems,
+    isOfChange: flags.since !== undefined,
   };
   try {
     return [...groups.values()].map(({ root, isLoose, named }) => ({

@@ -5,6 +5,7 @@ import type { Forwarding, MethodEntry } from "../graph/model/modules";
 import { originalOf } from "../graph/model/modules";
 import { elementsOf, yieldsOf } from "../inference/blocks";
 import { doubtOf } from "../inference/doubts";
+import type { Flow } from "../inference/flow/flow";
 import { bodyAround, type Site } from "../inference/flow/flow";
 import type { Context, Inference } from "../inference/inference";
 import { typeOfDelegate } from "../inference/results";
@@ -172,4 +173,21 @@ function exactInstancesOf(classes: Type): Type {
     instances,
     instances.alternatives.map(({ module }) => alternativeOf(module, isExact)),
   );
+}
+
+/** The messages of a unit, in order. `try(:name)` is one here, though it is never refused. */
+export function messagesIn(inference: Inference, { sites }: Flow, name?: string): Message[] {
+  return sites.flatMap((site) => {
+    const { node } = site;
+    if (
+      node.kind === "constant" ||
+      (name !== undefined && node.kind === "call" && node.name !== name && carriesOnlyItsName(node))
+    )
+      return [];
+    const isTried = node.kind === "call" && inference.senders.get(node.name) === "lenient";
+    const [first] = isTried ? node.args : NONE;
+    const found = messagesOf(inference, site as Message["site"]);
+    const all = first ? withMessage(found, site as Message["site"], first, literalName(first), "question") : found;
+    return name === undefined ? all : all.filter((message) => message.name === name);
+  });
 }

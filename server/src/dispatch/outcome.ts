@@ -1,3 +1,4 @@
+import type { Hiding } from "../graph/changes/hidings";
 import { NONE } from "../graph/model/lists";
 import type { MethodEntry, RubyModule } from "../graph/model/modules";
 import type { Doubt } from "../inference/doubts";
@@ -22,6 +23,8 @@ export interface Outcome {
   refusal: Refusal | undefined;
   doubts: readonly Doubt[];
   certainty: Certainty;
+  /** What the change under review did, that the call is refused for. */
+  change?: Hiding;
 }
 
 export interface Case {

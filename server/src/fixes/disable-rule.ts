@@ -1,10 +1,12 @@
 import { nameSpan } from "../syntax/reading";
 import { lineEndAt, lineStartAt } from "../syntax/text-change";
+import type { FixContext, Problem } from "./fix";
 import { type Fixer, insert } from "./fix";
 import { pathTo } from "./statements";
 
-export const disableRule: Fixer = ({ file, node, rule }, { inference, textOf }) => {
-  const text = textOf(file);
+export const disableRule: Fixer = (problem, context) => {
+  const { file, node, rule } = problem;
+  const text = context.textOf(file);
   const { start } = nameSpan(node);
   const [from, to] = [lineStartAt(text, start), lineEndAt(text, start)];
   const line = text.slice(from, to);
@@ -22,9 +24,14 @@ export const disableRule: Fixer = ({ file, node, rule }, { inference, textOf }) 
     const close = text.indexOf("%>", start);
     return text[close - 1] === "-" ? fix(close - 1, `%><%# ${comment} `) : fix(close + 2, `<%# ${comment} %>`);
   }
+  return canEndInComment(problem, context, from, to) ? fix(to, ` # ${comment}`) : undefined;
+};
+
+/** Of the line that holds a problem. */
+export function canEndInComment({ file, node }: Problem, { inference, textOf }: FixContext, from: number, to: number): boolean {
   const { def } = inference.units.flowAround(file, node);
   const isInString = pathTo(def ? file.bodyOf(def) : file.program, node).some(
     (each) => (each.kind === "interpolation" || each.kind === "evaluated") && (each.end > to || each.end < from),
   );
-  return isInString || line.endsWith("\\") ? undefined : fix(to, ` # ${comment}`);
-};
+  return !isInString && !textOf(file).endsWith("\\", to);
+}

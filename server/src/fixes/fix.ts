@@ -1,9 +1,9 @@
 import type { Message } from "../dispatch/messages";
 import type { Outcome } from "../dispatch/outcome";
-import type { MethodEntry } from "../graph/model/modules";
+import type { MethodEntry, Visibility } from "../graph/model/modules";
 import type { Step } from "../graph/records/steps";
 import type { Inference } from "../inference/inference";
-import { fitsParameters } from "../inference/parameters";
+import { fitsParameters } from "../syntax/arity";
 import type { Node, Span } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
 
@@ -23,6 +23,8 @@ export interface FixContext {
   inference: Inference;
   /** The text from which the file's facts were made. */
   textOf(file: SourceFile): string;
+  /** How many errors and warnings would be new, were the method given that visibility. */
+  countBroken(entry: MethodEntry, visibility: Visibility): number;
 }
 
 /** A finding, as far as fixes care. */

@@ -5,10 +5,11 @@ import type { SourceFile } from "../syntax/source-file";
 import { dropReceiver } from "./drop-receiver";
 import { type Edit, type Fix, type FixContext, type Fixer, overlap, type Problem } from "./fix";
 import { makeProtected, makePublic } from "./open-method";
-import { usePrivateClassMethod, visibilityChoices } from "./redefine-visibility";
+import { followSuggestion, suggestedPrivate, usePrivateClassMethod, visibilityChoices } from "./redefine-visibility";
 import { uncoverMethod } from "./uncover-method";
 import { publicSendForComputedName, publishAndPublicSend, usePublicSend } from "./use-public-send";
 import { useSend } from "./use-send";
+import { makePrivate } from "./visibility-edits";
 import { writeBlock } from "./write-block";
 
 /** Best first. */
@@ -22,6 +23,7 @@ const FIXERS: Fixer[] = [
   publishAndPublicSend,
   uncoverMethod,
   usePrivateClassMethod,
+  followSuggestion,
 ];
 
 /** Those whose fix can be safe. */
@@ -35,11 +37,18 @@ export function fixesFor(problem: Problem, context: FixContext): Fix[] {
 export function safeEditsFor(problems: readonly Problem[], context: FixContext): { edits: Edit[]; count: number } {
   const edits: Edit[] = [];
   let count = 0;
-  for (const problem of problems) {
-    const fix = CAUTIOUS_FIXERS.map((fixer) => fixer(problem, context)).find((each) => each?.isSafe);
-    if (!fix || fix.edits.some((edit) => edits.some((other) => overlap(edit, other)))) continue;
-    edits.push(...fix.edits);
-    count++;
+  const single = problems.flatMap(
+    (problem) => CAUTIOUS_FIXERS.map((fixer) => fixer(problem, context)).find((each) => each?.isSafe) ?? [],
+  );
+  const suggested = makePrivate(
+    context,
+    problems.flatMap((problem) => suggestedPrivate(problem, context) ?? []),
+  );
+  for (const fix of [...single.map((each) => ({ ...each, count: 1 })), ...suggested]) {
+    if (fix.edits.some((edit) => edits.some((other) => overlap(edit, other)))) continue;
+    // Two fixes on one line may each want the same comment at its end.
+    edits.push(...fix.edits.filter(({ start, text }) => !edits.some((other) => other.start === start && other.text === text)));
+    count += fix.count;
   }
   return { edits, count };
 }

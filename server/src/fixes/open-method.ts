@@ -22,8 +22,19 @@ export const makePublic: Fixer = (problem, context) => {
       ? problem.subject
       : hiddenCallOf(problem);
   const edits = outcome && openTo(context, outcome, "public");
-  return edits && { title: `Make \`${labelOf(outcome)}\` public`, edits, isSafe: false };
+  return (
+    edits && {
+      title: `Make \`${labelOf(outcome)}\` public${cautionFor(context, entriesInTheWay(context, outcome))}`,
+      edits,
+      isSafe: false,
+    }
+  );
 };
+
+export function cautionFor({ inference: { graph, libraries } }: FixContext, entries: readonly MethodEntry[]): string {
+  const mayBeAction = entries.some(({ owner }) => libraries.some((library) => library.hasActions?.(owner, graph)));
+  return mayBeAction ? " (caution: a controller's public method can become an action)" : "";
+}
 
 /** Edits that give that visibility to each method in the call's way. None is made inside a gem. */
 export function openTo(context: FixContext, outcome: Outcome, visibility: Visibility): Edit[] | undefined {
@@ -38,7 +49,7 @@ export function openTo(context: FixContext, outcome: Outcome, visibility: Visibi
 }
 
 /** With `order.total += 1`, the reader and the writer both. */
-function entriesInTheWay({ inference: { graph } }: FixContext, { cases, message, attempt }: Outcome): MethodEntry[] {
+export function entriesInTheWay({ inference: { graph } }: FixContext, { cases, message, attempt }: Outcome): MethodEntry[] {
   const { node, scope } = message.site;
   const partners = scope.flow.sites.flatMap((site) =>
     site.node.kind === "call" && node === message.written && node.kind === "call" && site.node.nameStart === node.nameStart

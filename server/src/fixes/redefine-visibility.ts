@@ -1,33 +1,51 @@
-import { mayBeCalledFromOutside, outsideCallersOf } from "../dispatch/outside-callers";
-import { inForce } from "../graph/lookup/history";
+import type { Callers } from "../dispatch/callers/callers";
+import { callersOf, isFromOutside, mayBeCalledFromOutside } from "../dispatch/callers/callers";
+import { entryInForce } from "../dispatch/callers/definitions";
 import { type MethodEntry, methodLabel } from "../graph/model/modules";
-import { FINAL_VIEW } from "../graph/model/timeline";
 import { traceOf } from "../graph/records/traces";
 import type { Def } from "../syntax/nodes";
+import type { Problem } from "./fix";
 import { type Fix, type FixContext, type Fixer, insert } from "./fix";
+import { cautionFor } from "./open-method";
 import { removeStatement, statementAt } from "./statements";
 import { changeVisibility } from "./visibility-edits";
 
-/** On a `def`: each other visibility, with the number of known callers that it would break. */
+/** On a `def`: each other visibility, with what it would break. */
 export function visibilityChoices(context: FixContext, def: Def): Fix[] {
-  const { graph } = context.inference;
-  const [defined] = traceOf(def).entries;
-  const inForceNow = defined
-    ? inForce(defined.owner.methods.get(defined.name) ?? [], defined.owner, FINAL_VIEW, graph.order).changes
-    : [];
-  const [entry] = inForceNow;
-  if (!entry || inForceNow.length > 1 || entry.body !== defined?.body || entry.name === "initialize") return [];
-  const callers = outsideCallersOf(context.inference, entry);
+  const entry = entryInForce(context.inference.graph, def);
+  if (!entry || entry.name === "initialize") return [];
+  let callers: Callers | undefined;
   return (["private", "protected", "public"] as const).flatMap((visibility) => {
     const edits = visibility === entry.visibility ? undefined : changeVisibility(context, entry, visibility);
-    const broken = callers.broken[visibility];
-    const count = `${callers.isPartial ? "at least " : ""}${broken} known ${broken === 1 ? "caller" : "callers"}`;
-    const effect =
-      visibility === "public" ? "" : broken > 0 || callers.isPartial ? ` (breaks ${count})` : " (breaks no known caller)";
-    return edits
-      ? [{ title: `Make \`${methodLabel(entry.owner, entry.name)}\` ${visibility}${effect}`, edits, isSafe: false }]
-      : [];
+    if (!edits) return [];
+    const title = `Make \`${methodLabel(entry.owner, entry.name)}\` ${visibility}`;
+    if (visibility === "public") return [{ title: title + cautionFor(context, [entry]), edits, isSafe: false }];
+    callers ??= callersOf(context.inference, entry);
+    return [{ title: `${title} (${effectOf(context.countBroken(entry, visibility), callers)})`, edits, isSafe: false }];
   });
+}
+
+/** `broken` is what would be reported afterwards. */
+function effectOf(broken: number, { callers, doubts }: Callers): string {
+  const isRouted = callers.some(({ way }) => way === "route");
+  const outside = callers.filter((caller) => isFromOutside(caller) && caller.way !== "route");
+  const hasUnseen = doubts.length > 0 || (outside.length > broken && outside.some(({ certainty }) => certainty !== "proven"));
+  const parts = [
+    ...(isRouted ? ["its route"] : []),
+    ...(broken > 0 ? [`${broken} known ${broken === 1 ? "caller" : "callers"}`] : []),
+  ];
+  if (parts.length === 0) return hasUnseen ? "callers may be unseen" : "breaks no known caller";
+  return `breaks ${parts.join(" and ")}${hasUnseen ? "; other callers may be unseen" : ""}`;
+}
+
+export const followSuggestion: Fixer = (problem, context) => {
+  const entry = suggestedPrivate(problem, context);
+  const edits = entry && changeVisibility(context, entry, "private");
+  return edits && { title: `Make \`${methodLabel(entry.owner, entry.name)}\` private`, edits, isSafe: true };
+};
+
+export function suggestedPrivate({ rule, node }: Problem, { inference }: FixContext): MethodEntry | undefined {
+  return rule.name === "could-be-private" && node.kind === "def" ? entryInForce(inference.graph, node) : undefined;
 }
 
 /** For a `def self.name` under `private`, unless something calls it from outside. */

@@ -4,7 +4,7 @@ import type { Call } from "../syntax/nodes";
 import { isSentToSelf, literalName, nameSpan } from "../syntax/reading";
 import { hasCoreMethod, routeThrough } from "./call-edits";
 import { combined, type Fix, type FixContext, type Fixer, hiddenCallOf, outcomeOf, replace } from "./fix";
-import { labelOf, openTo } from "./open-method";
+import { cautionFor, entriesInTheWay, labelOf, openTo } from "./open-method";
 
 /** `public_send` is refused just as a plain call is, so on its own it mends no private call. */
 
@@ -30,7 +30,10 @@ export const publishAndPublicSend: Fixer = (problem, context) => {
   const route = outcome?.message.route;
   if (!outcome || (route !== "receiver" && route !== "send") || !hasCoreMethod(context, outcome, "public_send")) return undefined;
   const edits = combined([openTo(context, outcome, "public"), routeThrough(context, outcome.message, "public_send")]);
-  return edits && { title: `Make \`${labelOf(outcome)}\` public and call it with \`public_send\``, edits, isSafe: false };
+  const caution = cautionFor(context, entriesInTheWay(context, outcome));
+  return (
+    edits && { title: `Make \`${labelOf(outcome)}\` public and call it with \`public_send\`${caution}`, edits, isSafe: false }
+  );
 };
 
 /** For `object.send(name)`. We can't tell whether the name is public, so it is a refactoring and never automatic. */

@@ -5,9 +5,11 @@ import { momentOf } from "../graph/records/traces";
 import type { Call, Node } from "../syntax/nodes";
 import { literalName, nameSpan } from "../syntax/reading";
 import { SENDERS } from "../syntax/vocabulary";
+import { moveAttribute } from "./attributes";
 import { type Edit, type FixContext, insert, replace, symbolOf } from "./fix";
-import { moveToSection, sectionOf } from "./sections";
-import { addAfter, isBareCall, removeItem, removeStatement, type Statement, statementAt } from "./statements";
+import type { Destination } from "./sections";
+import { canMove, destinationFor, isSectionStart, moveTo, moveToSection, sectionOf } from "./sections";
+import { addAfter, isBareCall, ownLinesOf, removeItem, removeStatement, type Statement, statementAt } from "./statements";
 
 const INSTANCE_MODIFIERS = ["public", "protected", "private"];
 const CLASS_MODIFIERS = ["public_class_method", "private_class_method"];
@@ -33,10 +35,66 @@ export function changeVisibility(
     return edited ?? (set && append(context, set, entry, visibility));
   }
   if (!defined) return undefined;
+  const edit = defined.node.kind === "def" ? editDefinition : editAttribute;
+  const edited = entry.original || onlyAppends ? undefined : edit(context, defined, entry, visibility);
+  return edited ?? append(context, lastAliasing(defined, entry.name), entry, visibility);
+}
+
+/** An alias takes the visibility that its original has at that moment, and should keep the one that it has. */
+function lastAliasing(statement: Statement, name: string): Statement {
+  const isAlias = (each: Node): boolean =>
+    literalName(each.kind === "alias" ? each.original : isBareCall(each, "alias_method") ? each.args[1] : undefined) === name;
+  const last = statement.siblings.findLast((each) => each.start > statement.node.start && isAlias(each));
+  return last ? { ...statement, node: last } : statement;
+}
+
+function editAttribute(
+  context: FixContext,
+  statement: Statement,
+  entry: MethodEntry,
+  visibility: Visibility,
+): Edit[] | undefined {
+  const isOwnBody = modifierFor(context, statement, entry.owner, visibility) === visibility;
+  return isOwnBody ? moveAttribute(context, statement, entry, visibility) : undefined;
+}
+
+/** Makes many methods private at once: those of one body move together. */
+export function makePrivate(context: FixContext, entries: readonly MethodEntry[]): { edits: Edit[]; count: number }[] {
+  const moving = new Map<readonly Node[], Statement[]>();
+  const single = entries.flatMap((entry) => {
+    const statement = entry.definedAt && statementAt(context, entry.definedAt);
+    const isPlain = statement && !sectionOf(statement) && isMovable(context, statement, entry, "private");
+    const destination = isPlain ? destinationFor(statement, "private") : undefined;
+    if (statement && destination && canMove(context, statement, entry.name, destination)) {
+      moving.set(statement.siblings, [...(moving.get(statement.siblings) ?? []), statement]);
+      return [];
+    }
+    const edits = changeVisibility(context, entry, "private", statement !== undefined && sectionOf(statement) !== undefined);
+    return edits ? [{ edits, count: 1 }] : [];
+  });
+  const together = [...moving.values()].map((statements) => ({
+    edits: moveTo(destinationFor(statements[0] as Statement, "private") as Destination, statements),
+    count: statements.length,
+  }));
+  return [...together, ...single];
+}
+
+function takes(statement: Node, kind: Node["kind"]): boolean {
+  return isBareCall(statement, ...INSTANCE_MODIFIERS, ...CLASS_MODIFIERS) && statement.args[0]?.kind === kind;
+}
+
+/** A body with no section, that gives each modifier its names, keeps that style. */
+function isMovable(context: FixContext, statement: Statement, entry: MethodEntry, visibility: Visibility): boolean {
+  const { node, siblings } = statement;
+  const section = sectionOf(statement);
+  const hasSections = siblings.some(isSectionStart) || !siblings.some((each) => isBareCall(each, ...INSTANCE_MODIFIERS));
   return (
-    (defined.node.kind === "def" && !entry.original && !onlyAppends
-      ? editDefinition(context, defined, entry, visibility)
-      : undefined) ?? append(context, defined, entry, visibility)
+    hasSections &&
+    node.kind === "def" &&
+    !node.target &&
+    entry.visibility === (section?.name ?? "public") &&
+    (!entry.visibilitySetAt || entry.visibilitySetAt.node === section) &&
+    modifierFor(context, statement, entry.owner, visibility) === visibility
   );
 }
 
@@ -96,18 +154,12 @@ function editDefinition(
 ): Edit[] | undefined {
   const { file, node, siblings } = statement;
   const word = modifierFor(context, statement, entry.owner, visibility);
-  const section = sectionOf(statement);
-  const isBySection =
-    entry.visibility === (section?.name ?? "public") &&
-    node.kind === "def" &&
-    !node.target &&
-    (!entry.visibilitySetAt || entry.visibilitySetAt.node === section);
-  const moved = isBySection && word === visibility ? moveToSection(statement, visibility) : undefined;
+  const moved = isMovable(context, statement, entry, visibility)
+    ? moveToSection(context, statement, entry.name, visibility)
+    : undefined;
   if (moved || !word) return moved;
-  const takes = (each: Node, kind: Node["kind"]): boolean =>
-    isBareCall(each, ...INSTANCE_MODIFIERS, ...CLASS_MODIFIERS) && each.args[0]?.kind === kind;
-  const prefersLists = siblings.some((each) => takes(each, "literal")) && !siblings.some((each) => takes(each, "def"));
-  return prefersLists ? undefined : [insert(file, node.start, `${word} `)];
+  const isInline = siblings.some((each) => takes(each, "def")) || !ownLinesOf(statement.text, node);
+  return isInline && lastAliasing(statement, entry.name) === statement ? [insert(file, node.start, `${word} `)] : undefined;
 }
 
 function append(context: FixContext, statement: Statement, entry: MethodEntry, visibility: Visibility): Edit[] | undefined {

@@ -6,6 +6,7 @@ import { LoadOrder } from "./loading/load-order";
 import type { LoadPath } from "./loading/load-path";
 import { descendantsOf, linksOf } from "./lookup/ancestry";
 import { append, replaceList } from "./model/lists";
+import type { Visibility } from "./model/modules";
 import { type ConstantEntry, codeOf, isCallable, type MethodEntry, type Nesting, RubyModule } from "./model/modules";
 import { BUILT_IN } from "./model/timeline";
 import type { RubyObject } from "./model/values";
@@ -145,6 +146,20 @@ export class Graph {
     if (modulesHiding.length > 0) this.hiddenNames.set(name, isInSource ? "in source" : "built in");
     else this.hiddenNames.delete(name);
     this.definingFiles.clear();
+  }
+
+  /** Does some work while a method has another visibility. Nothing that the work concludes may be kept. */
+  supposing<Result>(entry: MethodEntry, visibility: Visibility, work: () => Result): Result {
+    const { owner, name, visibility: actual, visibilitySetAt } = entry;
+    Object.assign(entry, { visibility, visibilitySetAt: entry.definedAt });
+    append(this.modulesHiding, name, owner);
+    this.reindex(owner, name);
+    try {
+      return work();
+    } finally {
+      Object.assign(entry, { visibility: actual, visibilitySetAt });
+      this.reindex(owner, name);
+    }
   }
 
   addConstant(owner: RubyModule, name: string, entry: ConstantEntry): void {

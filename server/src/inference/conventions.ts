@@ -1,7 +1,8 @@
 import type { Graph } from "../graph/graph";
-import type { RubyModule } from "../graph/model/modules";
+import type { MethodEntry, Place, RubyModule } from "../graph/model/modules";
 import type { Call } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
+import type { Doubt } from "./doubts";
 import type { Scope } from "./flow/flow";
 import type { Inference, Question } from "./inference";
 import type { Stub } from "./stubs";
@@ -23,6 +24,14 @@ export interface Conventions {
   passesRefusalsOn?(module: RubyModule, name: string, receiver: RubyModule): boolean;
   /** The module, read or not, calls that method of its descendants only where they name it in a macro. */
   leavesUncalled?(module: RubyModule, name: string): boolean;
+  /** Whether a macro calls the method that a symbol names, given as an argument or as that option. Undefined if it is not known. */
+  callsBack?(macro: Call, option: string | undefined): boolean | undefined;
+  /** The routes that lead to a method. */
+  routesTo?(inference: Inference, entry: MethodEntry): readonly Place[];
+  /** Why the library may call a method that the project never names. */
+  hiddenCallerOf?(inference: Inference, entry: MethodEntry): Doubt | undefined;
+  /** A request can reach the module's public methods. */
+  hasActions?(module: RubyModule, graph: Graph): boolean;
   /** Methods that call the method that their first argument names, as `public_send` does. */
   publicSenders?: readonly string[];
   /** As those, but they do nothing where the method is not public. */

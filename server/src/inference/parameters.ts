@@ -1,5 +1,6 @@
 import { NONE } from "../graph/model/lists";
 import type { MethodEntry, RubyModule } from "../graph/model/modules";
+import { fitsParameters } from "../syntax/arity";
 import type { Call, Def, Node, Parameter, Super } from "../syntax/nodes";
 import { constantPath, isSentToSelf, keywordArgument } from "../syntax/reading";
 import { USE, useKey } from "../syntax/uses";
@@ -181,15 +182,6 @@ function fromCallers({ callers, doubts }: References, typeAt: (caller: Caller) =
 /** What is unknown of an argument matters less than that the call may not be of this method at all. */
 function passedBy({ doubt }: Caller, type: Type): Type {
   return doubt ? withAlternatives(unknownFor(doubt), type.alternatives) : type;
-}
-
-export function fitsParameters({ parameters }: Def, args: readonly Node[] | null): boolean {
-  if (!args || args.some(({ kind }) => kind === "splat")) return true;
-  const positional = parameters.filter(({ role }) => role === "positional");
-  const takesKeywords = parameters.some(({ role }) => role === "keyword" || role === "keyword-rest");
-  const count = takesKeywords && args.at(-1)?.kind === "hash" ? args.length - 1 : args.length;
-  const isEnough = args.length >= positional.filter(({ fallback }) => !fallback).length;
-  return isEnough && (count <= positional.length || parameters.some(({ role }) => role === "rest"));
 }
 
 /** The arguments that a parameter takes: several for `*rest`. Undefined where we can't tell which. */

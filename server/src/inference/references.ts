@@ -7,6 +7,7 @@ import { USE, useKey } from "../syntax/uses";
 import { SENDERS } from "../syntax/vocabulary";
 import type { Doubt } from "./doubts";
 import { DEPTH_LIMIT, doubtOf, mergeDoubts } from "./doubts";
+import type { Flow } from "./flow/flow";
 import { bodyAround, type Expression, type Scope } from "./flow/flow";
 import type { Inference } from "./inference";
 import { mayRunOn, unitsOwnedBy } from "./owned-units";
@@ -121,8 +122,17 @@ function callsOf(inference: Inference, entries: readonly MethodEntry[], isUnique
   return { callers, doubts };
 }
 
+/** Every unit that calls a method of that name, or holds it as a symbol. None is left out, however many there are. */
+export function flowsNaming({ units }: Inference, name: string, classNames: readonly string[] = NONE): Set<Flow> {
+  const keys = [
+    ...[USE.sentToSelf, USE.sent, USE.mentioned].map((kind) => useKey(kind, name)),
+    ...classNames.map((each) => useKey(USE.instantiated, each)),
+  ];
+  return new Set(keys.flatMap((key) => units.using(key)).map(({ file, def }) => units.flowOf(file, def)));
+}
+
 /** `Faraday.new`, or a test's double, is no instance of a class of the project. */
-function isOfAbsentClass({ doubts }: Type): boolean {
+export function isOfAbsentClass({ doubts }: Pick<Type, "doubts">): boolean {
   return doubts.every(({ cause }) => cause === "unresolved-constant" || cause === "test-double");
 }
 

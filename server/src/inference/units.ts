@@ -26,7 +26,28 @@ export class Units {
   private readonly users = new Map<UseKey, Users>();
   private readonly index = new UseIndex();
 
-  constructor(private readonly cells: Cells) {}
+  private everything: Input = { isStale: false };
+
+  /** `findUnread` gives a file of the project that has a word, and whose code is not read. */
+  constructor(
+    private readonly cells: Cells,
+    private readonly findUnread: (word: string) => string | undefined,
+  ) {}
+
+  unreadFileNaming(name: string): string | undefined {
+    this.readAll();
+    return this.findUnread(name.replace(/[?!=]$/, ""));
+  }
+
+  /** Makes the present answer depend on every edit. */
+  readAll(): void {
+    this.cells.read(this.everything);
+  }
+
+  touchAll(): void {
+    this.cells.invalidate(this.everything);
+    this.everything = { isStale: false };
+  }
 
   flowOf(file: SourceFile, def: Def | null): Flow {
     let flow = this.knownFlow(file, def);

@@ -3,7 +3,7 @@ import { builtInScopes } from "../graph/built-ins/built-ins";
 import { unresolvedAncestorsOf } from "../graph/gaps/reach";
 import { inherits, someAncestor } from "../graph/lookup/ancestry";
 import { NONE } from "../graph/model/lists";
-import type { MethodEntry, Place, RubyModule } from "../graph/model/modules";
+import type { MethodEntry, RubyModule } from "../graph/model/modules";
 import { FINAL_VIEW } from "../graph/model/timeline";
 import { ANY_NAME, matchesPattern } from "../graph/model/values";
 import type { Call, Def, Node } from "../syntax/nodes";
@@ -28,16 +28,21 @@ const MAX_SEARCHED_UNITS = 16;
 
 /** Why a method may be called by something that no search for its name finds. */
 export function unseenCallerOf(inference: Inference, entry: MethodEntry): Doubt | undefined {
-  const { name, owner } = entry;
-  const because = (message: string, place?: Place): Doubt => doubtOf("unknown-callers", message, place);
-  const handed = entry.visibility === "public" ? handedToAbsentCode(inference, owner) : undefined;
-  if (handed) return handed;
-  if (PROTOCOL.test(name) || someAncestor(owner, (each) => each.methods.get(name)?.[0]?.body.kind === "native"))
-    return because(`Ruby itself may call \`${name}\``);
-  const framework = frameworkOf(inference, owner, name);
-  if (framework) return framework;
+  const { name } = entry;
+  const because = (message: string): Doubt => doubtOf("unknown-callers", message);
+  const outside = outsideCallerOf(inference, entry);
+  if (outside) return outside;
   if (mayBeCalledBySymbol(inference, entry)) return because(`\`:${name}\` is written as a symbol, by which it may be called`);
   return mayBeComputed(inference, entry) ? because(`a \`send\` with a computed name may call \`${name}\``) : undefined;
+}
+
+/** Ruby, an ancestor or absent code. */
+export function outsideCallerOf(inference: Inference, { name, owner, visibility }: MethodEntry): Doubt | undefined {
+  const handed = visibility === "public" ? handedToAbsentCode(inference, owner) : undefined;
+  if (handed) return handed;
+  if (PROTOCOL.test(name) || someAncestor(owner, (each) => each.methods.get(name)?.[0]?.body.kind === "native"))
+    return doubtOf("unknown-callers", `Ruby itself may call \`${name}\``);
+  return frameworkOf(inference, owner, name);
 }
 
 export function unseenConstructionOf(

@@ -6,7 +6,9 @@ import { actionMailer } from "./rails/action-mailer";
 import type { TableOfSchema } from "./rails/active-record";
 import { activeRecord } from "./rails/active-record";
 import { activeSupport } from "./rails/active-support";
+import { railsCallers } from "./rails/callers";
 import { concerns } from "./rails/concern";
+import { Controllers } from "./rails/controllers";
 import { testData } from "./rails/test-data";
 import { actionView } from "./rails/views/action-view";
 import { sorbetRuntime } from "./sorbet";
@@ -14,13 +16,15 @@ import { standardLibrary } from "./standard";
 import { testingLibraries } from "./testing";
 
 export function makeLibraries(bundle: BundleFacts & { tables: readonly TableOfSchema[] }): Library[] {
+  const controllers = new Controllers();
   return [
     standardLibrary(),
     bundler(bundle),
     concurrentRuby(),
     concerns(),
     activeSupport(),
-    actionView(),
+    actionView(controllers),
+    railsCallers(controllers),
     activeRecord(bundle.tables),
     testData(),
     actionMailer(),

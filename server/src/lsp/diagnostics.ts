@@ -1,4 +1,5 @@
 import { type Diagnostic, DiagnosticSeverity } from "vscode-languageserver/node";
+import { changeBehind, hidingsIn } from "../analysis/index";
 import { assetPath } from "../workspace/assets";
 import type { Diagnostic as Finding } from "../workspace/diagnostics";
 import type { LiveProject } from "../workspace/live-project";
@@ -15,8 +16,35 @@ export function diagnosticsOf(workspace: Workspace, { live, path }: Member): Dia
   const notices = live.isIndexed && live.project.overlays.has(path) ? live.project.notices(path) : [];
   return [
     ...live.report(path).map((finding) => toDiagnostic(workspace, live, finding)),
+    ...breakagesIn(workspace, { live, path }),
     ...notices.map(({ line, message }) => wholeLine(line, message, DiagnosticSeverity.Information)),
   ];
+}
+
+/** On each line that hides a method: how many calls that breaks, and where they are. */
+function breakagesIn(workspace: Workspace, { live, path }: Member): Diagnostic[] {
+  const { project } = live;
+  const changes = live.isIndexed && project.overlays.has(path) ? hidingsIn(project.analysis, path) : [];
+  return changes.flatMap(({ place, hidings, paths }) => {
+    const broken = paths
+      .flatMap((each) => live.report(each))
+      .filter(({ finding }) => hidings.some((each) => each === changeBehind(finding)));
+    const location = project.locate(place.node.kind === "module" ? { ...place, node: place.node.path } : place);
+    if (!location || broken.length === 0) return [];
+    const names = [...new Set(broken.map(({ method }) => `\`${method}\``))].join(", ");
+    const unproven = broken.filter(({ severity }) => severity !== "error").length;
+    const count = `${broken.length} ${broken.length === 1 ? "caller" : "callers"} of ${names}${unproven > 0 ? ` (${unproven} unproven)` : ""}`;
+    return {
+      range: { start: location.start, end: location.end },
+      severity: DiagnosticSeverity.Information,
+      source: SOURCE,
+      message: `This change breaks ${count}`,
+      relatedInformation: broken.map((each) => ({
+        location: { uri: workspace.uriOf({ live, path: each.path }), range: { start: each.start, end: each.end } },
+        message: each.code.trim(),
+      })),
+    };
+  });
 }
 
 export function toDiagnostic(

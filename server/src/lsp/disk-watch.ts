@@ -31,6 +31,9 @@ export class DiskWatch {
   }
 
   notice(uris: readonly string[]): void {
+    // A commit moves HEAD, and changes no file.
+    if (uris.some((uri) => /\/\.git\/(?:.*\/)?(?:HEAD$|refs\/|reftable\/)/.test(uri)))
+      for (const live of this.workspace.all) live.followHead();
     for (const absolute of uris.map(pathOfUri))
       if (absolute !== undefined && !/[/\\](?:\.git|node_modules)[/\\]/.test(absolute)) this.pending.add(absolute);
     this.burst ??= setTimeout(() => this.flush(), BURST_MS);

@@ -15,11 +15,23 @@ const range = z.object({ start: position, end: position });
 const textDocument = z.object({ uri: z.string() });
 const onDocument = z.object({ textDocument });
 const atPosition = z.object({ textDocument, position });
+const onItem = z.object({
+  item: z.object({ name: z.string(), uri: z.string(), selectionRange: range, data: z.nullish(textDocument) }),
+});
 
 const PARAMETERS = new Map<string, z.ZodMiniType>([
   ["initialize", z.object({ capabilities: z.object({}) })],
   ["textDocument/hover", atPosition],
   ["textDocument/definition", atPosition],
+  ["textDocument/references", atPosition],
+  ["textDocument/prepareCallHierarchy", atPosition],
+  ["callHierarchy/incomingCalls", onItem],
+  ["callHierarchy/outgoingCalls", onItem],
+  ["textDocument/prepareTypeHierarchy", atPosition],
+  ["typeHierarchy/supertypes", onItem],
+  ["typeHierarchy/subtypes", onItem],
+  ["textDocument/codeLens", onDocument],
+  ["codeLens/resolve", z.object({ range, data: textDocument })],
   ["textDocument/codeAction", z.object({ textDocument, range, context: z.object({ only: z.nullish(z.array(z.string())) }) })],
   ["textDocument/diagnostic", onDocument],
   ["workspace/diagnostic", z.object({ previousResultIds: z.array(z.object({ uri: z.string(), value: z.string() })) })],

@@ -4,6 +4,7 @@ import type { Place } from "../analysis";
 import type { HoverStyle } from "../analysis/hover-text";
 import { hoverTextOf } from "../analysis/hover-text";
 import { type Inspection, inspectAt } from "../analysis/inspection";
+import { lspLocationOf } from "./locations";
 import type { Member, Workspace } from "./workspace";
 
 export function hoverAt(workspace: Workspace, member: Member, position: Position, isMarkdown: boolean): Hover | null {
@@ -25,15 +26,10 @@ export function definitionsAt(workspace: Workspace, member: Member, position: Po
   const places = [
     ...new Map(entries.flatMap(({ definedAt }) => (definedAt ? [[definedAt.node, definedAt] as const] : []))).values(),
   ];
-  return places.flatMap((place) => {
-    const location = member.live.project.locate(place);
-    return location
-      ? [{ uri: workspace.uriOf({ ...member, path: location.path }), range: { start: location.start, end: location.end } }]
-      : [];
-  });
+  return places.flatMap((place) => lspLocationOf(workspace, member, place) ?? []);
 }
 
-function inspectionAt({ live: { project }, path }: Member, position: Position): Inspection | undefined {
+export function inspectionAt({ live: { project }, path }: Member, position: Position): Inspection | undefined {
   const offset = project.offsetOf(path, position);
   return offset === undefined ? undefined : inspectAt(project.analysis, path, offset);
 }

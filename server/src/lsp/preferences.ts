@@ -9,6 +9,9 @@ export const preferencesSchema = z.object({
   gemPaths: z.catch(z.array(z.string()), []),
   rules: z.catch(z.record(z.string(), z.enum(LEVELS)), {}),
   hoverAndDefinition: z.catch(z.boolean(), true),
+  references: z.catch(z.boolean(), true),
+  codeLens: z.catch(z.boolean(), false),
+  changesSinceHead: z.catch(z.boolean(), true),
   closedFiles: z.catch(z.boolean(), true),
 });
 

@@ -1,4 +1,5 @@
 import { setTimeout as delay } from "node:timers/promises";
+import type { CancellationToken } from "vscode-languageserver/node";
 import {
   type Connection,
   createConnection,
@@ -14,9 +15,11 @@ import { TextDocument } from "vscode-languageserver-textdocument";
 import { loadParser } from "../workspace/assets";
 import { codeActionsAt } from "./code-actions";
 import { Gate } from "./gate";
+import { callItemsAt, incomingCalls, outgoingCalls, relatedTypes, typeItemsAt } from "./hierarchies";
 import { definitionsAt, hoverAt } from "./hover";
 import { methodTableAt } from "./method-table";
 import { untilDone } from "./publisher";
+import { codeLensesOf, referencesAt, resolvedLens } from "./references";
 import { Session } from "./session";
 import type { Member } from "./workspace";
 
@@ -40,6 +43,7 @@ export async function startServer(transport: "stdio" | "ipc"): Promise<void> {
     const session = new Session(connection, params, parser);
     followChanges(connection, session);
     answerRequests(connection, session);
+    answerAboutCallers(connection, session);
     connection.onShutdown(() => {
       isShutDown = true;
       session.stop();
@@ -75,6 +79,51 @@ function followChanges(connection: Connection, session: Session): void {
       removed.map(({ uri }) => uri),
     );
   });
+}
+
+/** A list of callers must be whole, so these wait for the indexing. */
+function answerAboutCallers(connection: Connection, session: Session): void {
+  const { workspace, disk } = session;
+  const memberFor = async (
+    uri: string,
+    token: CancellationToken,
+    isOn = session.preferences.references,
+  ): Promise<Member | undefined> => {
+    disk.flush();
+    await untilDone(isOn ? workspace.memberAt(uri)?.live.settled : undefined, token);
+    return isOn ? workspace.memberAt(uri) : undefined;
+  };
+  const answer = async <Answer>(
+    uri: string,
+    token: CancellationToken,
+    work: (member: Member) => Answer,
+  ): Promise<Answer | null> => {
+    const member = await memberFor(uri, token);
+    return member ? work(member) : null;
+  };
+  const { callHierarchy, typeHierarchy } = connection.languages;
+  connection.onReferences(({ textDocument, position, context }, token) =>
+    answer(textDocument.uri, token, (member) => referencesAt(workspace, member, position, context?.includeDeclaration === true)),
+  );
+  callHierarchy.onPrepare(({ textDocument, position }, token) =>
+    answer(textDocument.uri, token, (member) => callItemsAt(workspace, member, position)),
+  );
+  callHierarchy.onIncomingCalls(({ item }, token) => answer(item.uri, token, (member) => incomingCalls(workspace, member, item)));
+  callHierarchy.onOutgoingCalls(({ item }, token) => answer(item.uri, token, (member) => outgoingCalls(workspace, member, item)));
+  typeHierarchy.onPrepare(({ textDocument, position }, token) =>
+    answer(textDocument.uri, token, (member) => typeItemsAt(workspace, member, position)),
+  );
+  typeHierarchy.onSupertypes(({ item }, token) =>
+    answer(item.data?.uri ?? item.uri, token, (member) => relatedTypes(workspace, member, item, "up")),
+  );
+  typeHierarchy.onSubtypes(({ item }, token) =>
+    answer(item.data?.uri ?? item.uri, token, (member) => relatedTypes(workspace, member, item, "down")),
+  );
+  connection.onCodeLens(async ({ textDocument }, token) => {
+    const member = await memberFor(textDocument.uri, token, session.preferences.codeLens);
+    return member ? codeLensesOf(workspace, member) : [];
+  });
+  connection.onCodeLensResolve(async (lens, token) => resolvedLens(workspace, await memberFor(lens.data.uri, token, true), lens));
 }
 
 /** A small project is indexed by then, and in a large one the hover makes do with the open files. */

@@ -1,5 +1,6 @@
 import {
   type ClientCapabilities,
+  CodeLensRefreshRequest,
   type Connection,
   DidChangeConfigurationNotification,
   type InitializeParams,
@@ -53,10 +54,12 @@ export class Session {
         gemPaths: this.preferences.gemPaths,
         rules: this.preferences.rules,
       }),
+      comparesWithHead: () => this.preferences.changesSinceHead,
       log: (line) => connection.console.log(line),
       onIndexing: (live) => status.startIndexing(live),
       onChange: (live) => {
         status.update(live);
+        if (this.preferences.codeLens) this.refreshLenses();
         this.publisher.changed();
       },
     });
@@ -83,6 +86,10 @@ export class Session {
         textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental, save: true },
         hoverProvider: true,
         definitionProvider: true,
+        referencesProvider: true,
+        callHierarchyProvider: true,
+        typeHierarchyProvider: true,
+        codeLensProvider: { resolveProvider: true },
         codeActionProvider: { codeActionKinds: ACTION_KINDS },
         workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
         ...(this.isPulling && {
@@ -116,8 +123,14 @@ export class Session {
     const given = [asked, sent].find((each) => typeof each === "object" && each !== null && Object.keys(each).length > 0);
     const preferences = given === undefined ? this.preferences : readPreferences(given);
     if (JSON.stringify(preferences) === JSON.stringify(this.preferences)) return;
+    if (preferences.codeLens !== this.preferences.codeLens) this.refreshLenses();
     this.preferences = preferences;
     for (const live of this.workspace.all) live.reconfigure();
+  }
+
+  private refreshLenses(): void {
+    if (this.capabilities.workspace?.codeLens?.refreshSupport)
+      this.connection.sendRequest(CodeLensRefreshRequest.type).catch(() => undefined);
   }
 
   stop(): void {

@@ -16,8 +16,9 @@ class that includes it. Ruby's own code ignores visibility, so a hidden override
     bad: 'class Check\n  def channel = "#alerts"\nend\n\nclass DiskCheck < Check\n  private def channel = "#disks"\nend',
     good: 'class Check\n  def channel = "#alerts"\nend\n\nclass DiskCheck < Check\n  def channel = "#disks"\nend',
   },
-  checkHiddenDef(def, entry, { inference: { graph }, file }) {
+  checkDef(def, entry, { inference: { graph }, file }) {
     const { name, owner, visibility } = entry;
+    if (!entry.visibilitySetAt || (visibility !== "private" && visibility !== "protected")) return undefined;
     if ((graph.owners.get(name)?.length ?? 0) < 2 && !graph.builtIns.hasPublicMethod(name)) return undefined;
     const view = { ...FINAL_VIEW, file };
     for (const start of [owner, ...owner.includers.filter(({ isClass }) => isClass)]) {

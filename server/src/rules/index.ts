@@ -1,4 +1,5 @@
 import { aliasSurvivesUndef } from "./alias-survives-undef";
+import { couldBePrivate } from "./could-be-private";
 import { hiddenByUndef } from "./hidden-by-undef";
 import { hidesPublicMethod } from "./hides-public-method";
 import { ineffectiveModifier } from "./ineffective-modifier";
@@ -15,6 +16,7 @@ import { sendBypass } from "./send-bypass";
 import { sendSkipsMethodMissing } from "./send-skips-method-missing";
 import { undefCall } from "./undef-call";
 import { unknownTarget } from "./unknown-target";
+import { unusedPrivateMethod } from "./unused-private-method";
 
 export const RULES: readonly Rule[] = [
   privateCall,
@@ -33,4 +35,6 @@ export const RULES: readonly Rule[] = [
   aliasSurvivesUndef,
   nestedDef,
   hidesPublicMethod,
+  couldBePrivate,
+  unusedPrivateMethod,
 ];

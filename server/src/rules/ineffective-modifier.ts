@@ -1,4 +1,4 @@
-import { mayBeCalledFromOutside } from "../dispatch/outside-callers";
+import { mayBeCalledFromOutside } from "../dispatch/callers/callers";
 import { inForce } from "../graph/lookup/history";
 import { FINAL_VIEW } from "../graph/model/timeline";
 import { noteAt, type Rule } from "./rule";

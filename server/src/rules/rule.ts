@@ -24,8 +24,8 @@ export interface Rule {
   checkMessage?(outcome: Outcome, where: Where): Report | undefined;
   checkConstant?(refusal: ConstantRefusal): Report | undefined;
   checkStep?(step: Step, where: Where): Report | undefined;
-  /** Of a `def` whose method is private or protected. */
-  checkHiddenDef?(def: Def, entry: MethodEntry, where: Where): Report | undefined;
+  /** Of a `def`, with the last entry that it has under its own name. */
+  checkDef?(def: Def, entry: MethodEntry, where: Where): Report | undefined;
   /** Of a `def` inside another. */
   checkNestedDef?(scope: Scope, where: Where): Report | undefined;
 }
@@ -44,6 +44,8 @@ export interface Report {
   notes: Note[];
   help: string;
   handling?: Handling;
+  /** A finding of an error's rule that is not proven, and so is a warning. */
+  isUnproven?: boolean;
 }
 
 export interface Note {

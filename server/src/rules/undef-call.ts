@@ -1,5 +1,5 @@
 import type { Rule } from "./rule";
-import { describeReceiver, raisedFor, reportRefusal } from "./wording";
+import { describeChange, describeReceiver, raisedFor, reportRefusal } from "./wording";
 
 export const undefCall: Rule = {
   name: "undef-call",
@@ -7,13 +7,15 @@ export const undefCall: Rule = {
   summary: "A method is called after it was undefined or removed.",
   explanation: `An \`undef\` stops the lookup, so that no ancestor's method is found either. \`remove_method\` takes away only
 the class's own method, and the call fails where nothing is behind it. Calls with no receiver, \`send\` and \`super\` fail
-too. A method that was simply never defined is not reported.`,
+too. A method that was simply never defined is not reported. With \`--since\`, and in the editor, an unproven call that may
+reach a method which the change has undefined is a warning of this rule.`,
   examples: {
     bad: "class Bird\n  def fly = :up\nend\n\nclass Kiwi < Bird\n  undef_method :fly\nend\n\nKiwi.new.fly",
     good: "class Bird\n  def fly = :up\nend\n\nclass Kiwi < Bird\n  undef_method :fly\nend\n\nBird.new.fly",
   },
   checkMessage(outcome) {
-    const refusal = raisedFor(outcome, "undef", "proven");
+    const isUnproven = outcome.certainty === "likely";
+    const refusal = raisedFor(outcome, "undef", isUnproven ? "likely" : "proven");
     if (!refusal) return undefined;
     const { name, route } = outcome.message;
     const { entry, receiver } = refusal;
@@ -21,6 +23,8 @@ too. A method that was simply never defined is not reported.`,
       ? "drop the call, or define the method again"
       : `Ruby itself undefines \`${name}\` in ${entry.owner.label}`;
     const lacking = route === "super" ? "super: no superclass method" : "undefined method";
-    return { ...reportRefusal(outcome, refusal, help), message: `${lacking} \`${name}\` for ${describeReceiver(receiver)}` };
+    const hedge = isUnproven && outcome.change ? ` (${describeChange(outcome.change)}, and ${refusal.evidence})` : "";
+    const message = `${lacking} \`${name}\` ${isUnproven ? "is likely called " : ""}for ${describeReceiver(receiver)}${hedge}`;
+    return { ...reportRefusal(outcome, refusal, help), message, isUnproven };
   },
 };

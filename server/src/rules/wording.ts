@@ -1,5 +1,8 @@
 import type { Outcome, Refusal } from "../dispatch/outcome";
+import type { Hiding } from "../graph/changes/hidings";
+import { accessOf } from "../graph/changes/snapshot";
 import type { MethodEntry, RubyModule } from "../graph/model/modules";
+import { methodLabel } from "../graph/model/modules";
 import { type Note, noteAt, type Report } from "./rule";
 
 /** A receiver as Ruby's own messages name it. */
@@ -28,7 +31,7 @@ export function raisedFor(outcome: Outcome, reason: Refusal["reason"], certainty
 }
 
 export function reportRefusal(
-  { message, certainty, doubts, isClosed }: Outcome,
+  { message, certainty, doubts, isClosed, change }: Outcome,
   { reason, receiver, entry, evidence, handling }: Refusal,
   help: string,
 ): Report {
@@ -36,13 +39,29 @@ export function reportRefusal(
   const called = `${reason} method \`${message.name}\` ${hedge ? "is likely " : ""}called for ${describeReceiver(receiver)}`;
   return {
     node: message.written,
-    message: hedge ? `${called} (${hedge})` : called,
+    message: hedge ? `${called} (${change ? `${describeChange(change)}, and ` : ""}${hedge})` : called,
     method: message.name,
     owner: entry.owner.label,
-    notes: notesOnHiding(entry),
+    notes: change ? notesOnChange(change) : notesOnHiding(entry),
     help,
     handling,
   };
+}
+
+export function describeChange({ module, name, entry, removedFrom }: Hiding): string {
+  const [label, access] = [methodLabel(module, name), accessOf(entry)];
+  if (removedFrom !== undefined)
+    return `this change removed the \`${name}\` of ${removedFrom}, which uncovers ${access === "undef" ? "an undef" : `a ${access} one`}`;
+  if (access !== "undef") return `this change made \`${label}\` ${access}`;
+  return `this change ${entry.kind === "undef" ? "undefined" : "removed"} \`${label}\``;
+}
+
+function notesOnChange(change: Hiding): Note[] {
+  const notes = notesOnHiding(change.entry);
+  const isElsewhere = notes[0]?.place.node !== change.place?.node;
+  return isElsewhere
+    ? [...notes, ...noteAt(change.place, describeChange(change))]
+    : notes.map(({ place }) => ({ place, text: describeChange(change) }));
 }
 
 export function homeOf(module: RubyModule): string {

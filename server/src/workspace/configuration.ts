@@ -5,6 +5,7 @@ import { RULES } from "../rules";
 import { BASELINE_FILE } from "./baseline";
 import { type Bundle, findBundle } from "./gems/bundle";
 import { SETTINGS_FILE } from "./paths";
+import type { TextReader } from "./reading";
 import { readTextIfAny } from "./reading";
 import { detectRubyVersion, majorAndMinor, type RubyVersion } from "./ruby-version";
 import { loadSettings, type Settings } from "./settings";
@@ -19,10 +20,13 @@ export interface Overrides {
   /** The rules to run alone, even those that are off. */
   only?: readonly string[] | undefined;
   checksGems?: boolean | undefined;
+  /** Only what is new is reported. */
+  isOfChange?: boolean | undefined;
 }
 
 /** All that a project's own files and the overrides say about how to check it. */
 export interface Configuration {
+  overrides: Overrides;
   settings: Settings;
   ruby: RubyVersion;
   bundle: Bundle;
@@ -39,28 +43,42 @@ export interface Configuration {
 export const CONFIGURATION_FILES =
   /(?:^|\/)(?:\.ruby-visibility\.yml|\.ruby-version|\.tool-versions|Gemfile|Gemfile\.lock|gems\.locked|\.gitignore|\.bundle\/config|db\/structure\.sql)$/;
 
-export function configure(root: string, overrides: Overrides, written = loadSettings(join(root, SETTINGS_FILE))): Configuration {
-  const { only, checksGems } = overrides;
-  const rules = { ...written.rules, ...overrides.rules };
+export function configure(
+  root: string,
+  overrides: Overrides,
+  written = loadSettings(join(root, SETTINGS_FILE)),
+  read: TextReader = readTextIfAny,
+): Configuration {
+  const { only, checksGems, isOfChange } = overrides;
+  const rules: NonNullable<Settings["rules"]> = {
+    ...(isOfChange && { "hides-public-method": "hint" }),
+    ...written.rules,
+    ...overrides.rules,
+  };
   for (const { name, severity } of only ? RULES : [])
     rules[name] = !only?.includes(name) ? "off" : rules[name] === "off" ? severity : (rules[name] ?? severity);
   const settings = { ...written, rules };
   const chosen = overrides.rubyVersion ?? settings.ruby_version?.toString();
   const source = overrides.rubyVersion ? "an option" : SETTINGS_FILE;
-  const ruby = chosen ? { version: majorAndMinor(chosen), source } : detectRubyVersion(root);
+  const ruby = chosen ? { version: majorAndMinor(chosen), source } : detectRubyVersion(root, read);
   const isListed = settings.include?.length ? matcherOf(settings.include) : () => true;
   const isExcluded = matcherOf(settings.exclude ?? []);
   const byKind = settings.include?.filter((glob) => /(?:\.\w+|[A-Z]\w*file)$/.test(glob)) ?? [];
   return {
+    overrides,
     settings,
     ruby,
-    bundle: findBundle(root, [...(overrides.gemPaths ?? []), ...(settings.gem_paths ?? [])], ruby.version),
-    tables: tablesInSql(readTextIfAny(join(root, "db/structure.sql")) ?? ""),
-    gemRules: checksGems ? (only ?? RULES.filter(({ severity }) => severity === "error").map(({ name }) => name)) : undefined,
+    bundle: findBundle(root, [...(overrides.gemPaths ?? []), ...(settings.gem_paths ?? [])], ruby.version, process.env, read),
+    tables: tablesInSql(read(join(root, "db/structure.sql")) ?? ""),
+    gemRules: checksGems ? gemRulesOf(overrides) : undefined,
     baselineFile: resolve(root, overrides.baseline ?? settings.baseline ?? BASELINE_FILE),
     isReported: (path) => isListed(path) && !isExcluded(path),
     isIncluded: byKind.length > 0 ? picomatch(byKind, { dot: true }) : () => false,
   };
+}
+
+export function gemRulesOf({ only, checksGems }: Overrides): readonly string[] {
+  return (checksGems ? only : undefined) ?? RULES.filter(({ severity }) => severity === "error").map(({ name }) => name);
 }
 
 /** A glob that names a folder covers all that is in it. */

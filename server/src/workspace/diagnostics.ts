@@ -40,7 +40,7 @@ export function severityOf(finding: Finding, settings: Settings): Severity | und
   const configured = settings.rules?.[rule.name] ?? (rule.isOff ? "off" : rule.severity);
   const isSuppressed = file.facts.suppressions.some((each) => covers(each, finding));
   if (configured === "off" || isSuppressed || (rule.isOffInTests && file.isTest)) return undefined;
-  return configured === "error" && handling ? "warning" : configured;
+  return configured === "error" && (handling || finding.isUnproven) ? "warning" : configured;
 }
 
 const SEQUELS = {

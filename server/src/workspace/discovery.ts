@@ -7,6 +7,9 @@ import { readTextIfAny } from "./reading";
 
 const RUBY_NAME = /\.(?:rb|rake|gemspec|ru|jbuilder|erb)$|^(?:Rakefile|Gemfile)$/;
 
+const UNREAD =
+  /\.(?:haml|slim|liquid|mustache|rabl|prawn|axlsx|builder|rsb|arb)$|(?:^|\/)(?:config\/(?!locales\/)|test\/fixtures\/).*\.ya?ml$/;
+
 /** Never read. Installed gems are found through the lock file instead. */
 const SKIPPED = /(?:^|\/)(?:node_modules|tmp|vendor\/(?:bundle|cache|ruby))$/;
 
@@ -16,6 +19,8 @@ export interface Discovered {
   /** What could not be entered, with the cause. */
   obstacles: Map<string, string>;
   hasNativeCode: boolean;
+  /** Templates and data that may call methods, in a language that is not read. */
+  unread: string[];
 }
 
 export interface DiscoveryRules {
@@ -41,7 +46,7 @@ export class Discovery {
 
   /** `isNamed` says that the user named `start`, so that it counts even if it is ignored. */
   find(start = this.root, isNamed = false): Discovered {
-    const found: Discovered = { files: [], obstacles: new Map(), hasNativeCode: false };
+    const found: Discovered = { files: [], obstacles: new Map(), hasNativeCode: false, unread: [] };
     const names = relative(this.root, start).split(sep).filter(Boolean);
     let ignores = this.withIgnoreFile([], "", join(this.root, ".git", "info", "exclude"));
     let prefix = "";
@@ -64,6 +69,13 @@ export class Discovery {
     return found;
   }
 
+  /** Of a file that is not on the disk. */
+  wouldFind(path: string): boolean {
+    const folders = path.split("/").slice(0, -1);
+    const isReached = folders.every((_, index) => !this.isLeftOut(folders.slice(0, index + 1).join("/"), true, []));
+    return isReached && (RUBY_NAME.test(basename(path)) || this.rules.isIncluded(path));
+  }
+
   private walk(folder: string, prefix: string, outer: readonly IgnoreFile[], linked: Set<string>, found: Discovered): void {
     let entries: Dirent[];
     try {
@@ -80,6 +92,7 @@ export class Discovery {
       if (!kind || this.isLeftOut(path, kind.isDirectory(), ignores)) continue;
       if (kind.isDirectory()) this.walk(absolute, `${path}/`, ignores, linked, found);
       else if (kind.isFile() && this.isRuby(absolute, path)) found.files.push(absolute);
+      else if (UNREAD.test(path)) found.unread.push(absolute);
       if (entry.name === "extconf.rb" && !path.startsWith("vendor/")) found.hasNativeCode = true;
     }
   }

@@ -1,21 +1,24 @@
 import { setImmediate } from "node:timers/promises";
 import { append } from "../graph/model/lists";
 import { dialectOf } from "../syntax/extract";
-import { type Cache, digestOf } from "./cache";
+import type { Cache } from "./cache";
 import { causeOf } from "./errors";
 import type { Extracted, Job } from "./extraction";
+import { blobIdOf } from "./git";
 import { Pool } from "./pool";
-import { readBytes } from "./reading";
+import { checkSize, readBytes } from "./reading";
 
 export interface WantedFile {
   absolute: string;
   /** The cache's pack that holds it: a project's root, or a gem's folder, which other projects share. */
   pack: string;
+  /** Its content, where that is not the disk's. */
+  bytes?: Uint8Array | undefined;
 }
 
 /** A file as it was read. Its bytes are dropped once it has facts. */
 export interface ReadFile extends WantedFile {
-  /** Of its content, where there is a cache; or why it could not be read. */
+  /** Of its content; or why it could not be read. */
   digest: string;
   bytes: Uint8Array | undefined;
   extracted: Extracted | undefined;
@@ -50,7 +53,7 @@ export class Indexing {
       [...new Set(wanted.map(({ pack }) => pack))].filter((pack) => !options.cache?.has(nameOfPack(pack))),
     );
     for (const each of wanted) {
-      const file = readFile(each, options.cache !== undefined);
+      const file = readFile(each);
       files.push(file);
       append(packs, file.pack, file);
       if (uncached.has(file.pack)) pool.expect(file.bytes?.length ?? 0);
@@ -104,10 +107,15 @@ function nameOfPack(pack: string): string {
   return `facts ${pack}`;
 }
 
-function readFile({ absolute, pack }: WantedFile, needsDigest: boolean): ReadFile {
+export function digestOfBlob(path: string, blobId: string): string {
+  return dialectOf(path) + blobId;
+}
+
+function readFile({ absolute, pack, bytes: given }: WantedFile): ReadFile {
   try {
-    const bytes = readBytes(absolute);
-    return { absolute, pack, digest: needsDigest ? digestOf(dialectOf(absolute), bytes) : "", bytes, extracted: undefined };
+    const bytes = given ? new Uint8Array(given) : readBytes(absolute);
+    checkSize(bytes.length);
+    return { absolute, pack, digest: digestOfBlob(absolute, blobIdOf(bytes)), bytes, extracted: undefined };
   } catch (error) {
     const refusal = causeOf(error);
     return { absolute, pack, digest: refusal, bytes: undefined, extracted: { refusal, isLasting: false } };

@@ -2,11 +2,13 @@ import { statSync } from "node:fs";
 import { isAbsolute, join } from "node:path";
 import type { RubyParser } from "../syntax/parser";
 import { changeBetween } from "../syntax/text-change";
+import { Base } from "./base";
 import { Baseline } from "./baseline";
 import type { Cache } from "./cache";
 import { CONFIGURATION_FILES, type Configuration, configure, type Overrides } from "./configuration";
 import { causeOf } from "./errors";
 import { extractFromText } from "./extraction";
+import { Commit } from "./git";
 import { Indexing } from "./indexing";
 import { Lines } from "./lines";
 import { isInside } from "./paths";
@@ -18,6 +20,7 @@ export interface Surroundings {
   parser: RubyParser;
   cache: Cache | undefined;
   overrides(): Overrides;
+  comparesWithHead(): boolean;
   log(line: string): void;
   /** Findings may have changed for another reason than an edit. */
   onChange(project: LiveProject): void;
@@ -37,7 +40,10 @@ const WATCHED_NAMES = [
   "gems.locked",
   ".gitignore",
   ".bundle/config",
+  "db/structure.sql",
 ];
+
+const HEAD_INTERVAL_MS = 1000;
 
 /** A project that an editor has open: its buffers outrank the disk, and it follows the disk's changes. */
 export class LiveProject {
@@ -53,6 +59,7 @@ export class LiveProject {
   private readonly stop = new AbortController();
   private work: Promise<void> = Promise.resolve();
   private configurationStamp = "";
+  private head = { identity: "", checkedAt: 0 };
 
   constructor(
     readonly root: string,
@@ -112,6 +119,7 @@ export class LiveProject {
       if (before === JSON.stringify([this.project.environment, this.project.configuration.settings.include]))
         await this.readChanges(undefined);
       else await this.index();
+      await this.compareWithHead();
       this.around.onChange(this);
     });
   }
@@ -122,6 +130,33 @@ export class LiveProject {
       CONFIGURATION_FILES.test(this.project.pathOf(absolute)) || absolute === this.project.configuration.baselineFile;
     if (absolutes ? absolutes.some(isConfiguration) : this.stampOfConfiguration() !== this.configurationStamp) this.reconfigure();
     else this.enqueue(() => this.readChanges(absolutes));
+    // Not every editor tells of what happens in `.git`.
+    if (performance.now() - this.head.checkedAt > HEAD_INTERVAL_MS) this.followHead();
+  }
+
+  followHead(): void {
+    this.head.checkedAt = performance.now();
+    this.enqueue(async () => {
+      if (await this.compareWithHead()) this.around.onChange(this);
+    });
+  }
+
+  /** Returns whether the base is another than before. With no repository there is none, and nothing is said of it. */
+  private async compareWithHead(): Promise<boolean> {
+    const { project, around } = this;
+    const commit = this.extent.kind === "folder" && around.comparesWithHead() ? Commit.head(this.root) : undefined;
+    const identity = commit ? commit.id + JSON.stringify(project.environment) : "";
+    if (identity === this.head.identity) return false;
+    this.head.identity = identity;
+    try {
+      project.analysis.setBase(
+        commit && (await new Base(project, commit, { cache: around.cache, signal: this.stop.signal }).snapshot()),
+      );
+    } catch (error) {
+      project.analysis.setBase(undefined);
+      around.log(`${this.root} is not compared with HEAD: ${causeOf(error)}`);
+    }
+    return true;
   }
 
   report(path: string): Reported[] {
@@ -179,6 +214,7 @@ export class LiveProject {
       await project.index(indexing);
       for (const [path, cause] of project.skipped) around.log(`${project.absoluteOf(path)} is not checked: ${cause}`);
       indexing.updateCache();
+      await this.compareWithHead();
     } finally {
       this.isIndexed = true;
       onProgress();

@@ -16,11 +16,13 @@ import { byPosition, type Diagnostic, diagnosticOf, type Location, locationOf, s
 import { Discovery, rubyFilesUnder } from "./discovery";
 import { causeOf } from "./errors";
 import type { Extracted } from "./extraction";
+import type { WantedFile } from "./indexing";
 import { Indexing, type IndexingOptions, type ReadFile } from "./indexing";
 import type { Position } from "./lines";
 import { Lines } from "./lines";
 import { isInside, withForwardSlashes } from "./paths";
 import { readTextIfAny } from "./reading";
+import { UnreadWords } from "./unread-words";
 
 export interface ProjectOptions {
   expectsEdits: boolean;
@@ -51,6 +53,17 @@ export class Project {
   readonly skipped = new Map<string, string>();
   /** Texts that stand in for the disk's. */
   readonly overlays = new Map<string, Overlay>();
+  /** Of the files whose facts are those of the disk. */
+  readonly digests = new Map<string, string>();
+  /** The files in a language that is not read. */
+  unread: readonly string[] = [];
+  readonly unreadWords = new UnreadWords(() => {
+    const broken = this.analysis.paths.filter((path) => {
+      const file = this.analysis.file(path);
+      return file?.origin === "project" && file.facts.errorAt !== null;
+    });
+    return [...this.unread, ...[...broken, ...this.skipped.keys()].map((path) => this.absoluteOf(path))];
+  });
   private readonly texts = new Map<string, Lines | undefined>();
   private hasNativeCode = false;
 
@@ -62,12 +75,24 @@ export class Project {
     this.analysis = new Analysis({
       expectsEdits: options.expectsEdits,
       onRebuild: (reason) => options.log?.(`rebuilding the class graph: ${reason}`),
+      findUnread: (word) => {
+        const absolute = this.unreadWords.fileWith(word);
+        return absolute && this.pathOf(absolute);
+      },
       onFault: (path, error) => {
         this.skipped.set(path, `ruby-visibility failed on it: ${causeOf(error)}`);
         options.log?.(`${path}: ${error instanceof Error ? error.stack : error}`);
       },
     });
     this.analysis.setEnvironment(this.environment);
+  }
+
+  /** The same folder, with no files yet. */
+  withConfiguration(configuration: Configuration): Project {
+    const project = new Project(this.root, configuration, { ...this.options, expectsEdits: false });
+    project.hasNativeCode = this.hasNativeCode;
+    project.unread = this.unread;
+    return project;
   }
 
   get isLoose(): boolean {
@@ -113,6 +138,8 @@ export class Project {
     const all = [...(this.options.isLoose ? [] : [discovery.find(start)]), ...named.map((path) => discovery.find(path, true))];
     for (const { obstacles } of all) for (const [absolute, cause] of obstacles) this.skipped.set(this.pathOf(absolute), cause);
     if (!start) this.hasNativeCode = all.some((each) => each.hasNativeCode);
+    this.unread = [...new Set([...(start ? this.unread : []), ...all.flatMap(({ unread }) => unread)])];
+    this.unreadWords.forget();
     return [...new Set(all.flatMap(({ files }) => files))];
   }
 
@@ -123,6 +150,11 @@ export class Project {
         return analysis.inference;
       },
       textOf: ({ path }) => this.linesOf(path)?.text ?? "",
+      countBroken: (entry, visibility) =>
+        analysis.findingsWere(entry, visibility).filter((finding) => {
+          const severity = severityOf(finding, this.configuration.settings);
+          return this.isReported(finding.file.path) && (severity === "error" || severity === "warning");
+        }).length,
     };
   }
 
@@ -130,7 +162,7 @@ export class Project {
     return this.gemOf(path) !== undefined;
   }
 
-  private gemOf(path: string): Gem | undefined {
+  gemOf(path: string): Gem | undefined {
     const absolute = withForwardSlashes(this.absoluteOf(path));
     return this.configuration.bundle.gems.find(({ requirePaths }) =>
       requirePaths.some((folder) => absolute.startsWith(folder) && absolute[folder.length] === "/"),
@@ -139,12 +171,15 @@ export class Project {
 
   /** Reads every file of the project and of its gems. */
   read(options: IndexingOptions, found = this.discover()): Promise<Indexing> {
-    const inGems = this.configuration.bundle.gems.flatMap(({ requirePaths }) =>
-      requirePaths.flatMap((pack) => rubyFilesUnder(resolve(pack)).map((absolute) => ({ absolute, pack }))),
-    );
+    const inGems = this.gemFiles();
     const gemFiles = new Set(inGems.map(({ absolute }) => absolute));
     const own = found.filter((absolute) => !gemFiles.has(absolute));
     return Indexing.read([...own.map((absolute) => ({ absolute, pack: this.root })), ...inGems], options);
+  }
+
+  gemFiles(isWanted: (gem: Gem) => boolean = () => true): WantedFile[] {
+    const folders = this.configuration.bundle.gems.filter(isWanted).flatMap(({ requirePaths }) => requirePaths);
+    return folders.flatMap((pack) => rubyFilesUnder(resolve(pack)).map((absolute) => ({ absolute, pack })));
   }
 
   /** Makes these files the analysis's. */
@@ -161,9 +196,11 @@ export class Project {
   }
 
   takeAll(files: readonly ReadFile[]): void {
-    for (const { absolute, pack, extracted } of files) {
+    for (const { absolute, pack, extracted, digest } of files) {
       const path = this.pathOf(absolute);
-      if (extracted && !this.overlays.has(path)) this.take(path, extracted, pack === this.root ? this.originOf(path) : "gem");
+      if (!extracted || this.overlays.has(path)) continue;
+      this.take(path, extracted, pack === this.root ? this.originOf(path) : "gem");
+      this.digests.set(path, digest);
     }
   }
 
@@ -176,6 +213,7 @@ export class Project {
   remove(path: string, isReplaced = false): void {
     this.texts.delete(path);
     this.skipped.delete(path);
+    this.digests.delete(path);
     if (!isReplaced) this.analysis.removeFile(path);
   }
 
@@ -260,12 +298,16 @@ export class Project {
 
   /** A file's findings as the settings and its comments leave them, in order. */
   report(path: string): Reported[] {
+    return this.isReported(path) ? this.diagnosticsOf(path) : [];
+  }
+
+  private isReported(path: string): boolean {
     const isScratch = /(?:^|\/)(?:tmp|node_modules)\//.test(path) && !this.options.named?.length;
-    return isScratch || !this.configuration.isReported(path) ? [] : this.diagnosticsOf(path);
+    return !isScratch && this.configuration.isReported(path);
   }
 
   /** The findings inside the locked gems that the project loads. What a `rescue` hides there is the gem's own business. */
-  reportOnGems(): Diagnostic[] {
+  reportOnGems(): Reported[] {
     const { gemRules } = this.configuration;
     return (gemRules ? this.analysis.paths.sort() : []).flatMap((path) => {
       const file = this.analysis.file(path);
@@ -274,7 +316,7 @@ export class Project {
       const { name, version } = gem;
       return this.diagnosticsOf(path)
         .filter(({ rule, finding }) => gemRules?.includes(rule) && !finding.handling)
-        .map(({ finding: _, ...each }) => ({
+        .map((each) => ({
           ...each,
           message: `${each.message}, in the gem ${name} ${version}`,
           gem: { name, version },

@@ -30,6 +30,9 @@ export function readText(path: string): string {
   return decodeText(readBytes(path)).text;
 }
 
+/** Gives the text of a file, if there is one: from the disk, or as a commit has it. */
+export type TextReader = (path: string) => string | undefined;
+
 /** For a file that a project may well not have. */
 export function readTextIfAny(path: string): string | undefined {
   try {

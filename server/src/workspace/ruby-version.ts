@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { NEWEST_RUBY } from "../graph/built-ins/built-ins";
 import { foldersUpFrom } from "./paths";
+import type { TextReader } from "./reading";
 import { readTextIfAny } from "./reading";
 
 export interface RubyVersion {
@@ -25,7 +26,7 @@ export function majorAndMinor(version: string): string {
 }
 
 /** As version managers do, it looks for their files in the folders above too, as far as the repository's top. */
-export function detectRubyVersion(root: string): RubyVersion {
+export function detectRubyVersion(root: string, read: TextReader = readTextIfAny): RubyVersion {
   const above = foldersUpFrom(root);
   const folders = above.slice(
     0,
@@ -39,7 +40,7 @@ export function detectRubyVersion(root: string): RubyVersion {
     ...BUNDLED.map((pin) => [root, ...pin] as const),
   ];
   for (const [folder, source, pattern] of places) {
-    const version = pattern.exec(readTextIfAny(join(folder, source)) ?? "")?.[1];
+    const version = pattern.exec(read(join(folder, source)) ?? "")?.[1];
     if (version) return { version, source };
   }
   return { version: NEWEST_RUBY, source: "the default" };

@@ -42,7 +42,7 @@ export function printable(diagnostic: Diagnostic, show: (path: string) => string
   };
 }
 
-function printableLocation({ path, start, end, code }: Location, show: (path: string) => string): PrintableLocation {
+export function printableLocation({ path, start, end, code }: Location, show: (path: string) => string): PrintableLocation {
   const columnAt = (character: number): number => [...code.slice(0, character)].length + 1;
   const endColumn = end.line === start.line ? columnAt(end.character) : end.character + 1;
   return { path: show(path), line: start.line + 1, column: columnAt(start.character), endLine: end.line + 1, endColumn };

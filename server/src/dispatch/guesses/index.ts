@@ -78,26 +78,26 @@ export function mayReachHiddenMethod({ graph }: Inference, message: Message): bo
   );
 }
 
-function otherThan(graph: Graph, name: string, calls: readonly string[]): string[] {
+export function otherThan(graph: Graph, name: string, calls: readonly string[]): string[] {
   return calls.filter((other) => other !== name && !answers(graph, graph.object, other));
 }
 
-function receiverWritten({ site: { node }, route }: Message): Node | undefined {
+export function receiverWritten({ site: { node }, route }: Message): Node | undefined {
   return node.kind === "call" && route !== "symbol" && node.receiver ? withoutParentheses(node.receiver) : undefined;
 }
 
-function nameOf(node: Node): string | undefined {
+export function nameOf(node: Node): string | undefined {
   const isNamed = node.kind === "local" || node.kind === "variable" || (node.kind === "call" && node.form === "named");
   return isNamed && !node.name.startsWith("%") ? node.name : undefined;
 }
 
-function callsOnLocal(written: Node): readonly string[] {
+export function callsOnLocal(written: Node): readonly string[] {
   const variable = written.kind === "local" ? readAt(written)?.variable : undefined;
   return variable && variable.assignmentCount <= 1 ? variable.calls : [];
 }
 
 /** The methods that are sent to a local, an instance variable or a reader of that name anywhere in the file. */
-function callsInFile(inference: Inference, written: Node, { scope: { flow } }: Site<Node>): readonly string[] {
+export function callsInFile(inference: Inference, written: Node, { scope: { flow } }: Site<Node>): readonly string[] {
   const { file } = flow;
   const holder = holderOf(written);
   if (holder === undefined || file.defs.length > MAX_SCANNED_METHODS) return [];

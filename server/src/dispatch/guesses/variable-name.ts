@@ -22,7 +22,7 @@ export const byVariableName: Guess = {
   },
 };
 
-function classesNamedLike(graph: Graph, variable: string): readonly RubyModule[] {
+export function classesNamedLike(graph: Graph, variable: string): readonly RubyModule[] {
   const words = variable
     .replace(/^[@$_]+|\d+$/g, "")
     .toLowerCase()

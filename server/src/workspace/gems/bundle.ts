@@ -3,6 +3,7 @@ import { basename, join, resolve } from "node:path";
 import { isStandardGem } from "../../graph/built-ins/built-ins";
 import type { Gem } from "../../graph/loading/load-path";
 import { entriesOf, isInside, withForwardSlashes } from "../paths";
+import type { TextReader } from "../reading";
 import { readTextIfAny } from "../reading";
 import { gemHomesFor } from "./homes";
 import { bundledFeaturesOf, type LockedGem, parseLockFile } from "./lock-file";
@@ -16,9 +17,15 @@ export interface Bundle {
   isLocked: boolean;
 }
 
-export function findBundle(root: string, configured: readonly string[], rubyVersion: string, environment = process.env): Bundle {
+export function findBundle(
+  root: string,
+  configured: readonly string[],
+  rubyVersion: string,
+  environment = process.env,
+  read: TextReader = readTextIfAny,
+): Bundle {
   const [gemfile, lockFile] = existsSync(join(root, "gems.locked")) ? ["gems.rb", "gems.locked"] : ["Gemfile", "Gemfile.lock"];
-  const text = readTextIfAny(join(root, lockFile));
+  const text = read(join(root, lockFile));
   const bundle: Bundle = { gems: [], missing: [], bundledFeatures: [], isLocked: text !== undefined };
   if (text === undefined) return bundle;
   const locked = parseLockFile(text);
@@ -41,7 +48,7 @@ export function findBundle(root: string, configured: readonly string[], rubyVers
       });
     else if (!requirePaths && !isStandardGem(gem.name)) bundle.missing.push(`${gem.name} ${gem.versions[0]}`);
   }
-  bundle.bundledFeatures = bundledFeaturesOf(locked.dependencies, readTextIfAny(join(root, gemfile)) ?? "").filter((feature) =>
+  bundle.bundledFeatures = bundledFeaturesOf(locked.dependencies, read(join(root, gemfile)) ?? "").filter((feature) =>
     bundle.gems.some(({ requirePaths }) => requirePaths.some((path) => existsSync(join(path, `${feature}.rb`)))),
   );
   return bundle;

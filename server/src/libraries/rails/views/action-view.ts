@@ -13,7 +13,7 @@ import { hasHole } from "../../../syntax/vocabulary";
 import type { Library } from "../../library";
 import { generate, isProjectsOwn } from "../../library";
 import { EXAMPLE_GROUP } from "../../testing";
-import { Controllers } from "../controllers";
+import type { Controllers } from "../controllers";
 import { typeOfTemplateLocal } from "./locals";
 import { Templates } from "./renders";
 import { ViewVariables } from "./variables";
@@ -22,8 +22,7 @@ const HELPERS_OF_RAILS = /^AbstractController::Helpers\b/;
 const HELPER_FILE = /(?:^|\/)app\/helpers\/.*_helper\.rb$/;
 
 /** Templates run on a view: one class that has the application's helpers, and the variables of the action. */
-export function actionView(): Library {
-  const controllers = new Controllers();
+export function actionView(controllers: Controllers): Library {
   const templates = new Templates(controllers);
   const helpers = new Set<RubyModule>();
   const variables = new ViewVariables(controllers, templates, (module) => helpers.has(module));

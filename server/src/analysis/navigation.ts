@@ -1,0 +1,98 @@
+import type { Callers } from "../dispatch/callers/callers";
+import { byPlace, callersOf, classNamesOf } from "../dispatch/callers/callers";
+import { REACHES } from "../dispatch/callers/reach";
+import { dispatch } from "../dispatch/dispatch";
+import { messagesIn } from "../dispatch/messages";
+import type { Hiding } from "../graph/changes/hidings";
+import { linksOf } from "../graph/lookup/ancestry";
+import { definitionsOf, lookUp } from "../graph/lookup/methods";
+import { append, NONE } from "../graph/model/lists";
+import type { MethodEntry, Place } from "../graph/model/modules";
+import { methodLabel, type RubyModule } from "../graph/model/modules";
+import { FINAL_VIEW, MAYBE_BUILT_IN } from "../graph/model/timeline";
+import { traceOf } from "../graph/records/traces";
+import { flowsNaming } from "../inference/references";
+import type { Def, Node } from "../syntax/nodes";
+import type { SourceFile } from "../syntax/source-file";
+import type { Analysis } from "./analysis";
+import type { Inspection } from "./inspection";
+
+/** Who calls the method that is named at some place. */
+export interface MethodReferences extends Callers {
+  label: string;
+  definitions: readonly MethodEntry[];
+}
+
+/** A call on an object of several classes names the method of each. Undefined where it names none that we know. */
+export function referencesOf({ inference }: Analysis, inspection: Inspection): MethodReferences | undefined {
+  const definitions = definitionsNamedBy(inspection);
+  if (definitions.length === 0) return undefined;
+  const all = definitions.map((definition) => callersOf(inference, definition));
+  const surestFirst = all
+    .flatMap(({ callers }) => callers)
+    .sort((left, right) => REACHES.indexOf(left.certainty) - REACHES.indexOf(right.certainty));
+  const surest = new Map(surestFirst.toReversed().map((caller) => [caller.node, caller]));
+  return {
+    label: [...new Set(definitions.map(({ owner, name }) => methodLabel(owner, name)))].join(", "),
+    definitions,
+    callers: [...surest.values()].sort(byPlace),
+    doubts: all.flatMap(({ doubts }) => doubts),
+  };
+}
+
+export function definitionsNamedBy({ walks }: Inspection): MethodEntry[] {
+  return [...new Set(walks.flatMap(({ definitions }) => definitions))];
+}
+
+/** The methods that the calls in a `def` may run, each with the calls that do. */
+export function calleesAt({ inference }: Analysis, file: SourceFile, offset: number): Map<MethodEntry, Node[]> {
+  const flow = inference.units.flowAround(file, { start: offset, end: offset });
+  const callees = new Map<MethodEntry, Node[]>();
+  const context = inference.context();
+  for (const message of flow.def ? messagesIn(inference, flow) : NONE) {
+    const { cases } = dispatch(inference, message, context, false);
+    const definitions = cases.flatMap(({ receiver, verdict }) => {
+      const { attached } = receiver;
+      const found = verdict.kind === "missing" ? NONE : definitionsOf(inference.graph, receiver, verdict.entries, FINAL_VIEW);
+      const isMade = message.name === "new" && attached?.kind === "module";
+      return [...found, ...(isMade ? lookUp(inference.graph, attached, "initialize", FINAL_VIEW).entries : NONE)];
+    });
+    for (const entry of new Set(definitions)) if (entry.definedAt) append(callees, entry, message.written);
+  }
+  return callees;
+}
+
+/** `Order#total` for a `def`, or its bare name where its class is not known. */
+export function labelOfDef(def: Def): string {
+  const [entry] = traceOf(def).entries;
+  return entry ? methodLabel(entry.owner, entry.name) : def.name;
+}
+
+/** In the order in which Ruby looks for a method, as `Module#ancestors` gives them, less the module itself. */
+export function supertypesOf(module: RubyModule): RubyModule[] {
+  return linksOf(module).flatMap((link) => (link.module === module || link.stamp === MAYBE_BUILT_IN ? [] : link.module));
+}
+
+/** Its subclasses, and the modules that mix it in. */
+export function subtypesOf({ subclasses, includers }: RubyModule): RubyModule[] {
+  return [...subclasses, ...includers].filter(({ name, definedAt }) => name !== undefined && definedAt);
+}
+
+/** A line of the change under review, with the methods that it hides and the files that may call those. */
+export interface HidingLine {
+  place: Place;
+  hidings: Hiding[];
+  paths: string[];
+}
+
+export function hidingsIn({ hidings, inference }: Analysis, path: string): HidingLine[] {
+  const byNode = new Map<Node, Hiding[]>();
+  for (const hiding of [...hidings.values()].flat())
+    if (hiding.place?.file.path === path) append(byNode, hiding.place.node, hiding);
+  return [...byNode.values()].map((all) => {
+    const flows = all.flatMap(({ name, module }) => [
+      ...flowsNaming(inference, name, name === "new" ? classNamesOf(inference.graph, module) : NONE),
+    ]);
+    return { place: all[0]?.place as Place, hidings: all, paths: [...new Set(flows.map(({ file }) => file.path))].sort() };
+  });
+}

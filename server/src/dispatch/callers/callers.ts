@@ -1,0 +1,151 @@
+import type { Graph } from "../../graph/graph";
+import { inherits } from "../../graph/lookup/ancestry";
+import { definitionsOf, lookUp } from "../../graph/lookup/methods";
+import { NONE } from "../../graph/model/lists";
+import type { MethodEntry, Place } from "../../graph/model/modules";
+import { codeOf, originalOf, type RubyModule } from "../../graph/model/modules";
+import { FINAL_VIEW } from "../../graph/model/timeline";
+import { traceOf } from "../../graph/records/traces";
+import type { Doubt } from "../../inference/doubts";
+import { doubtOf } from "../../inference/doubts";
+import type { Scope } from "../../inference/flow/flow";
+import type { Inference } from "../../inference/inference";
+import { DEPTH } from "../../inference/inference";
+import { flowsNaming } from "../../inference/references";
+import { arityOf } from "../../syntax/arity";
+import type { Node } from "../../syntax/nodes";
+import { nameSpan } from "../../syntax/reading";
+import { byPath } from "../../syntax/source-file";
+import { dispatch } from "../dispatch";
+import type { Route } from "../messages";
+import { forwardingOf, messagesIn } from "../messages";
+import { symbolsInMacros } from "./macros";
+import type { Reach, Sought } from "./reach";
+import { REACHES, reachOf } from "./reach";
+import { spelledSomewhere, unseenCallersOf } from "./unseen";
+
+export interface MethodCaller extends Place {
+  certainty: Exclude<Reach, "unlikely">;
+  /** A `macro` is given the method's name as a symbol. A `route` leads to an action. */
+  way: Route | "macro" | "route";
+  scope: Scope | undefined;
+}
+
+export interface Callers {
+  /** In the order of their paths and places. */
+  callers: readonly MethodCaller[];
+  /** Why there may be others. With none, the list is complete. */
+  doubts: readonly Doubt[];
+}
+
+/**
+ * Every place in the project that may run a method's body, under its own name or an alias's. With `wantsOnlyComplete`, the
+ * search ends as soon as there is a doubt.
+ */
+export function callersOf(inference: Inference, definition: MethodEntry, wantsOnlyComplete = false): Callers {
+  const entries = entriesSharing(definition);
+  const doubts = entries.flatMap((entry) => unseenCallersOf(inference, entry));
+  if (wantsOnlyComplete && doubts.length > 0) return { callers: NONE, doubts };
+  const { callers, passedOver, understood } = findCallers(inference, entries, DEPTH);
+  for (const name of new Set(entries.map((entry) => entry.name))) doubts.push(...spelledSomewhere(inference, name, understood));
+  const message = `a call of \`${definition.name}\` on an unknown object looks like one of another method, and is left out`;
+  if (passedOver[0]) doubts.push(doubtOf("unknown-callers", message, passedOver[0]));
+  return { callers, doubts };
+}
+
+interface Search {
+  callers: MethodCaller[];
+  passedOver: Place[];
+  /** The places that spell the name, and whose meaning is known. */
+  understood: Set<Node>;
+}
+
+function findCallers(inference: Inference, entries: readonly MethodEntry[], depth: number): Search {
+  const callers = new Map<Node, MethodCaller>();
+  const passedOver: Place[] = [];
+  const understood = new Set<Node>();
+  const add = (place: Place, certainty: Reach | undefined, way: MethodCaller["way"], scope?: Scope): void => {
+    understood.add(place.node);
+    const known = callers.get(place.node);
+    if (certainty === "unlikely") passedOver.push(place);
+    else if (certainty && (!known || REACHES.indexOf(certainty) < REACHES.indexOf(known.certainty)))
+      callers.set(place.node, { ...place, certainty, way, scope });
+  };
+  for (const entry of entries) {
+    for (const [name, sought] of soughtFor(inference.graph, entry)) {
+      for (const flow of flowsNaming(inference, name, name === "new" ? classNamesOf(inference.graph, sought.module) : NONE)) {
+        const { file } = flow;
+        const context = inference.context(depth);
+        for (const message of messagesIn(inference, flow, name)) {
+          const reach = reachOf(inference, dispatch(inference, message, context, false), sought);
+          add({ file, node: message.written }, reach, message.route, message.site.scope);
+        }
+        for (const { node, scope, reach } of flow.def ? NONE : symbolsInMacros(inference, flow, entry))
+          if (!understood.has(node)) add({ file, node }, reach, "macro", scope);
+      }
+    }
+    for (const library of inference.libraries)
+      for (const place of library.routesTo?.(inference, entry) ?? NONE) add(place, "proven", "route");
+  }
+  return { callers: [...callers.values()].sort(byPlace), passedOver, understood };
+}
+
+export function byPlace(left: Place, right: Place): number {
+  return left.file === right.file ? nameSpan(left.node).start - nameSpan(right.node).start : byPath(left.file, right.file);
+}
+
+/** A `def` in a macro, or under `module_function`, is a method of several modules. */
+const MAX_OWNERS_OF_BODY = 40;
+
+/** The method and its aliases, one entry for each name and owner. */
+export function entriesSharing(definition: MethodEntry): MethodEntry[] {
+  const code = codeOf(definition.body);
+  const all = code ? traceOf(code).entries : [...definition.owner.methods.values()].flat();
+  const entries: MethodEntry[] = [];
+  for (const entry of [definition, ...all]) {
+    const isNew = !entries.some(({ owner, name }) => owner === entry.owner && name === entry.name);
+    if (isNew && isSameMethod(entry, definition) && entries.length < MAX_OWNERS_OF_BODY) entries.push(entry);
+  }
+  return entries;
+}
+
+function isSameMethod(entry: MethodEntry, other: MethodEntry): boolean {
+  const [left, right] = [originalOf(entry), originalOf(other)];
+  const code = codeOf(left.body);
+  if (left.name !== right.name || left.kind !== "definition") return false;
+  return code ? code === codeOf(right.body) : left.body === right.body && left.owner === right.owner;
+}
+
+function soughtFor(graph: Graph, entry: MethodEntry): [name: string, sought: Sought][] {
+  const { name, owner, body } = entry;
+  const arity = body.kind === "def" ? arityOf(body.def) : undefined;
+  const isFoundIn = (module: RubyModule): boolean => isRunBy(module, lookUp(graph, module, name, FINAL_VIEW).entries);
+  const isRunBy = (receiver: RubyModule, entries: readonly MethodEntry[]): boolean =>
+    definitionsOf(graph, receiver, entries, FINAL_VIEW).some((each) => {
+      const forwards = forwardingOf(each);
+      // A view's `current_user`, which `helper_method` hands to the controller.
+      const to = forwards?.onHidden === "calls" && forwards.name === name ? forwards.to : undefined;
+      return isSameMethod(each, entry) || (typeof to === "object" && (inherits(to, owner) || inherits(owner, to)));
+    });
+  const direct: [string, Sought] = [name, { module: owner, arity, isRunBy }];
+  if (name !== "initialize") return [direct];
+  const makesOne = ({ attached }: RubyModule): boolean => attached?.kind === "module" && isFoundIn(attached);
+  return [direct, ["new", { module: graph.singletonOf(owner), arity, isRunBy: makesOne }]];
+}
+
+/** The last part of the name of each class whose `new` may lead to a method of that singleton class. */
+export function classNamesOf(graph: Graph, singleton: RubyModule): string[] {
+  const named = singleton.attached?.kind === "module" ? singleton.attached : singleton;
+  const family = (graph.familyOf(named) ?? [named]).map((each) => each.attached?.label ?? each.label);
+  return [...new Set([...family.map((label) => label.replace(/.*:/, "")), ...graph.aliasNames])];
+}
+
+/** The call would be refused, were the method private. */
+export function isFromOutside({ way }: MethodCaller): boolean {
+  return way !== "self" && way !== "super" && way !== "send" && way !== "method" && way !== "macro";
+}
+
+/** Whether hiding the method may break a call, proven or not. */
+export function mayBeCalledFromOutside(inference: Inference, entry: MethodEntry): boolean {
+  return findCallers(inference, entriesSharing(entry), 0).callers.some(isFromOutside);
+}

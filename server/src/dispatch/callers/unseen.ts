@@ -1,0 +1,159 @@
+import type { Graph } from "../../graph/graph";
+import { inherits, someAncestor } from "../../graph/lookup/ancestry";
+import { lookUp } from "../../graph/lookup/methods";
+import type { MethodEntry, Place } from "../../graph/model/modules";
+import { methodLabel, type RubyModule } from "../../graph/model/modules";
+import { FINAL_VIEW } from "../../graph/model/timeline";
+import type { Doubt } from "../../inference/doubts";
+import { doubtOf } from "../../inference/doubts";
+import { assignedValueOf } from "../../inference/flow/flow";
+import type { Inference } from "../../inference/inference";
+import { receiverOf } from "../../inference/selves";
+import type { Alternative, Type } from "../../inference/types";
+import { isOpen } from "../../inference/types";
+import { outsideCallerOf } from "../../inference/unseen-callers";
+import { instancesOf } from "../../inference/values";
+import type { Node } from "../../syntax/nodes";
+import { forEachDescendant } from "../../syntax/shapes";
+import type { SourceFile } from "../../syntax/source-file";
+import { patternIn } from "../../syntax/templates";
+import type { UseKey } from "../../syntax/uses";
+import { USE, useKey } from "../../syntax/uses";
+import { HOLE_MARKS } from "../../syntax/vocabulary";
+import { spellingsIn } from "./spellings";
+
+/** Why a method may have callers that no search for its name finds. */
+export function unseenCallersOf(inference: Inference, entry: MethodEntry): Doubt[] {
+  const { graph, units, libraries } = inference;
+  const { name, owner } = entry;
+  const unread = units.unreadFileNaming(name);
+  const found = [
+    ...(graph.familyOf(owner) ?? [owner]).map((member) => outsideCallerOf(inference, { ...entry, owner: member })),
+    overriddenBy(graph, entry),
+    publishedByGem(inference, entry),
+    namedInGem(inference, entry),
+    ...libraries.map((library) => library.hiddenCallerOf?.(inference, entry)),
+    unread === undefined ? undefined : because(`${unread} is not read, and has the word \`${name}\``),
+
+    computedSomewhere(inference, entry),
+    graph.gaps.unknownIncluders.get(owner),
+  ].filter((doubt) => doubt !== undefined);
+  return [...new Map(found.map((doubt) => [doubt.message, doubt])).values()];
+}
+
+function because(message: string, place?: Place): Doubt {
+  return doubtOf("unknown-callers", message, place);
+}
+
+/** Whatever calls a method of a gem, or of an ancestor that was not found, calls its overrides too. */
+function overriddenBy(graph: Graph, { name, owner, body }: MethodEntry): Doubt | undefined {
+  const behind = (graph.familyOf(owner) ?? [owner]).flatMap(
+    (member) => lookUp(graph, member, name, FINAL_VIEW, { after: owner }).entries,
+  );
+  const foreign = behind.find((each) => each.body.kind === "generated" || each.definedAt?.file.origin !== "project");
+  if (foreign) return because(`it overrides \`${methodLabel(foreign.owner, name)}\`, whose callers are not all read`);
+  let hasSuper = false;
+  if (body.kind === "def" && behind.length === 0)
+    forEachDescendant(body.file.bodyOf(body.def), ({ kind }) => {
+      hasSuper ||= kind === "super";
+    });
+  return hasSuper ? because("it calls `super`, so it overrides a method that was not found") : undefined;
+}
+
+function publishedByGem(inference: Inference, { visibility, definedAt, owner }: MethodEntry): Doubt | undefined {
+  const { graph } = inference;
+  const path = definedAt?.file.path ?? "";
+  if (definedAt?.file.origin !== "project") return because(`${owner.label} is not the project's own, and other code may call it`);
+  const findGemspecs = (): SourceFile[] => graph.loadPath.files.filter((file) => file.path.endsWith(".gemspec"));
+  const gemspec = inference.ask(graph, "gemspecs", 0, [], findGemspecs, 0, true).find((file) => {
+    const folder = file.path.slice(0, file.path.lastIndexOf("/") + 1);
+    return path.startsWith(`${folder}lib/`) || path.startsWith(`${folder}app/`);
+  });
+  return gemspec && visibility !== "private" ? because(`it is part of the interface of the gem ${gemspec.path}`) : undefined;
+}
+
+/** A gem may call any public method of an object that it is handed, and any method of its own classes' descendants. */
+function namedInGem(inference: Inference, { name, owner, visibility }: MethodEntry): Doubt | undefined {
+  const { graph } = inference;
+  const findKeys = (): Set<UseKey> => {
+    const keys = new Set<UseKey>();
+    for (const file of graph.loadPath.files) if (file.origin === "gem") for (const key of file.uses.keys) keys.add(key);
+    return keys;
+  };
+  const keys = inference.ask(graph, "uses in gems", 0, new Set<UseKey>(), findKeys, 0, true);
+  const isOfGem = (member: RubyModule): boolean =>
+    someAncestor(member, (each) => each.home?.origin === "gem" && !inherits(graph.core("Class"), each));
+  const kinds = [
+    ...(visibility === "public" ? [USE.sent, USE.mentioned] : []),
+    ...((graph.familyOf(owner) ?? [owner]).some(isOfGem) ? [USE.sentToSelf, USE.mentioned] : []),
+  ];
+  return kinds.some((kind) => keys.has(useKey(kind, name))) ? because(`a gem calls a method named \`${name}\``) : undefined;
+}
+
+function projectFiles(inference: Inference): SourceFile[] {
+  const { graph, units } = inference;
+  units.readAll();
+  return inference.ask(
+    graph,
+    "own files",
+    0,
+    [],
+    () => graph.loadPath.files.filter(({ origin }) => origin === "project"),
+    0,
+    true,
+  );
+}
+
+/** `understood` are the literals whose meaning the search for calls has found. */
+export function spelledSomewhere(inference: Inference, name: string, understood: ReadonlySet<Node>): Doubt[] {
+  // `update(title: …)` calls `title=`.
+  const texts = /\w=$/.test(name) ? [name, name.slice(0, -1)] : [name];
+  for (const file of projectFiles(inference)) {
+    const node = texts.flatMap((text) => spellingsIn(file).literals.get(text) ?? []).find((each) => !understood.has(each));
+    if (node) return [because(`\`${name}\` is written as a symbol or a string, by which it may be called`, { file, node })];
+  }
+  return [];
+}
+
+interface ComputedCall {
+  place: Place;
+  /** Undefined where nothing of the name is written. */
+  names: RegExp | undefined;
+  receiver: Type;
+}
+
+/** A name that may be anything counts only on the method's own family: on an unknown object it would leave no list complete. */
+function computedSomewhere(inference: Inference, { name, owner }: MethodEntry): Doubt | undefined {
+  const { graph, targets } = inference;
+  const all = inference.ask(graph, "computed calls", 0, [], () => computedCallsIn(inference), 0, true);
+  const relatives = targets.relativesOf(targets.canonical(owner, false));
+  const isOfFamily = ({ module }: Alternative): boolean =>
+    relatives?.has(module) !== false && (module === owner || !inherits(graph.core("Class"), module));
+  const call = all.find(({ names, receiver }) =>
+    names?.test(name) === false ? false : receiver.alternatives.some(isOfFamily) || (names !== undefined && isOpen(receiver)),
+  );
+  return call && because(`a call with a computed name may reach \`${name}\``, call.place);
+}
+
+function computedCallsIn(inference: Inference): ComputedCall[] {
+  return projectFiles(inference).flatMap((file) =>
+    spellingsIn(file).computed.flatMap((node) => {
+      const scope = inference.units.flowAround(file, node).sites.find((site) => site.node === node)?.scope;
+      if (!scope) return [];
+      const type = receiverOf(inference, node, scope, inference.context());
+      const isOfInstances = /instance_|action_|_defined/.test(node.name);
+      const names = node.name.endsWith("methods") ? undefined : namesFrom(node.args[0] as Node);
+      return [{ place: { file, node }, names, receiver: isOfInstances ? instancesOf(type) : type }];
+    }),
+  );
+}
+
+function namesFrom(argument: Node): RegExp | undefined {
+  const value = assignedValueOf(argument);
+  if (value.kind === "call" && value.receiver && /^(?:to_sym|intern|to_s|downcase|underscore)$/.test(value.name))
+    return namesFrom(value.receiver);
+  const parts = value.kind === "call" && value.name === "+" && value.receiver ? [value.receiver, ...value.args] : [value];
+  const pattern = parts.map(patternIn).join("");
+  const literal = pattern.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&");
+  return pattern.replace(HOLE_MARKS, "") === "" ? undefined : new RegExp(`^${literal.replace(HOLE_MARKS, ".*")}$`);
+}

@@ -1,0 +1,71 @@
+import type { Hiding } from "../graph/changes/hidings";
+import { inherits } from "../graph/lookup/ancestry";
+import type { MethodEntry, RubyModule } from "../graph/model/modules";
+import type { Inference } from "../inference/inference";
+import { isOfAbsentClass } from "../inference/references";
+import { USE, useKey } from "../syntax/uses";
+import { cluesAbout } from "./callers/clues";
+import { isToSelf, reachOf } from "./callers/reach";
+import { handlingAt } from "./expectation";
+import type { Outcome } from "./outcome";
+import { isRefused } from "./refusal";
+import type { Attempt } from "./verdict";
+import { isSentByPeer, verdictOn } from "./verdict";
+
+/** Up to this many files calling one of Ruby's own words, a change to a namesake is worth a look at each. */
+const MAX_FILES_OF_CORE_WORD = 3;
+
+/** The change that makes Ruby refuse a call, where the refusal is known anyway. */
+export function hidingBehind({ refusal }: Outcome, hidings: readonly Hiding[]): Hiding | undefined {
+  return hidings.find(({ entry, module }) => entry === refusal?.entry && inherits(refusal.receiver, module));
+}
+
+/**
+ * A change turns the odds round: a call that may reach a method that it has just hidden is likely refused, on far less
+ * evidence than standing code needs. Undefined where the call is not such a one.
+ */
+export function suspectedAfter(inference: Inference, outcome: Outcome, hiding: Hiding): Outcome | undefined {
+  const { message, attempt, cases } = outcome;
+  const { module, entry, before } = hiding;
+  if (!attempt || message.route === "question" || outcome.refusal?.handling === "expected") return undefined;
+  const isRunBy = (receiver: RubyModule, entries: readonly MethodEntry[]): boolean =>
+    entries.includes(entry) && inherits(receiver, module);
+  const reach = reachOf(inference, outcome, { module, arity: before.arity, isRunBy });
+  if (reach === undefined || reach === "unlikely") return undefined;
+  const known = cases.filter(({ receiver, verdict }) => verdict.kind !== "missing" && isRunBy(receiver, verdict.entries));
+  const receiver = known.find(isRefused)?.receiver ?? known[0]?.receiver ?? module;
+  const verdict = verdictOn(inference, receiver, attempt);
+  if (verdict.kind !== "refused" || !wasAllowed(inference, attempt, hiding)) return undefined;
+  const { file } = message.site.scope.flow;
+  const written = message.site.node.kind === "call" ? message.site.node.receiver : null;
+  const mayRun =
+    verdict.doubts().some(({ effect }) => effect === "publishes") || inference.stubs.ofMethod(file, message.name, written);
+  const handling = handlingAt(inference, message.site, message.name, verdict.reason === "undef");
+  if (mayRun || handling === "expected" || (reach === "possible" && !isWorthALook(inference, outcome, module))) return undefined;
+  const evidence = reach === "possible" ? "nothing rules that class out" : "the receiver can be one";
+  return {
+    ...outcome,
+    cases: [{ receiver, basis: reach === "possible" ? "namesake" : "code", verdict }],
+    isClosed: false,
+    refusal: { reason: verdict.reason, receiver, entry, evidence, handling },
+    certainty: "likely",
+  };
+}
+
+function wasAllowed(inference: Inference, { route, sender }: Attempt, { before, entry }: Hiding): boolean {
+  const isInside = route === "self" || route === "super" || route === "send";
+  if (isInside || before.access === "public") return true;
+  return before.access === "protected" && route === "receiver" && isSentByPeer(inference, entry, sender()) === true;
+}
+
+/** For a receiver that is not known to be of the family. */
+function isWorthALook(inference: Inference, { message, cases, isClosed, doubts }: Outcome, module: RubyModule): boolean {
+  const { graph, units } = inference;
+  const clues = cluesAbout(inference, message, module);
+  if (isToSelf(message) || (isOfAbsentClass({ doubts }) && doubts.length > 0)) return false;
+  if (cases.some(({ verdict }) => verdict.kind !== "missing")) return false;
+  if (clues.isNamedAfterIt || clues.use === "family") return !isClosed || !graph.builtIns.hasPublicMethod(message.name);
+  if (clues.isNamedAfterAnother) return false;
+  if (!graph.builtIns.hasPublicMethod(message.name)) return true;
+  return !units.isUsed(useKey(USE.sent, message.name), MAX_FILES_OF_CORE_WORD);
+}

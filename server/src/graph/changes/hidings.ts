@@ -1,0 +1,99 @@
+import type { Graph } from "../graph";
+import { inherits, linksOf } from "../lookup/ancestry";
+import { lookUp } from "../lookup/methods";
+import { append, NONE } from "../model/lists";
+import type { MethodEntry, Place, RubyModule } from "../model/modules";
+import { FINAL_VIEW } from "../model/timeline";
+import type { MethodState, Snapshot } from "./snapshot";
+import { accessOf, ancestorsIn, isNarrower, keyOf, modulesOf } from "./snapshot";
+
+/** A method that could be called on some class, and that a change has taken out of its callers' reach. */
+export interface Hiding {
+  /** It holds for this module, and for those of its descendants that find the same entry. */
+  module: RubyModule;
+  name: string;
+  /** What the lookup finds now. */
+  entry: MethodEntry;
+  before: MethodState;
+  /** The ancestor whose method stood in front of the entry, and is gone. */
+  removedFrom: string | undefined;
+  /** The line that does it, as near as the new text shows. */
+  place: Place | undefined;
+}
+
+/** By the method's name. */
+export type Hidings = ReadonlyMap<string, readonly Hiding[]>;
+
+export function hidingsSince(snapshot: Snapshot, graph: Graph): Hidings {
+  const hidings = new Map<string, Hiding[]>();
+  for (const [module, names] of suspectsIn(snapshot, graph)) {
+    const ancestors = ancestorsIn(snapshot, module);
+    for (const name of names) {
+      const owner = ancestors.find((key) => snapshot.get(key)?.methods.has(name));
+      const before = snapshot.get(owner ?? "")?.methods.get(name);
+      const hiding = owner !== undefined && before && hidingOf(graph, module, name, { owner, before, ancestors });
+      if (hiding) append(hidings, name, hiding);
+    }
+  }
+  const isImplied = (hiding: Hiding, other: Hiding): boolean =>
+    other !== hiding && other.entry === hiding.entry && inherits(hiding.module, other.module);
+  for (const [name, all] of hidings)
+    hidings.set(
+      name,
+      all.filter((each) => !all.some((other) => isImplied(each, other))),
+    );
+  return hidings;
+}
+
+function hidingOf(
+  graph: Graph,
+  module: RubyModule,
+  name: string,
+  { owner, before, ancestors }: { owner: string; before: MethodState; ancestors: readonly string[] },
+): Hiding | undefined {
+  const { entries } = lookUp(graph, module, name, FINAL_VIEW);
+  const [entry] = entries;
+  const isHidden = (each: MethodEntry): boolean => each.visibility !== "unknown" && isNarrower(accessOf(each), before.access);
+  if (!entry || !entries.every(isHidden)) return undefined;
+  // What a test does to a class of the application lasts for that test.
+  if (entry.stamp.file?.isTest && !module.home?.isTest) return undefined;
+  const at = ancestors.indexOf(keyOf(entry.owner));
+  if (at > ancestors.indexOf(owner)) return { module, name, entry, before, removedFrom: owner, place: homeOf(module) };
+  const link = at === -1 ? linksOf(module).find((each) => each.module === entry.owner) : undefined;
+  const place = link ? (link.place ?? homeOf(module)) : (entry.visibilitySetAt ?? entry.definedAt);
+  return { module, name, entry, before, removedFrom: undefined, place };
+}
+
+function homeOf({ attached, definedAt }: RubyModule): Place | undefined {
+  return attached?.kind === "module" ? attached.definedAt : definedAt;
+}
+
+/** The lookups that may end otherwise than they did. */
+function suspectsIn(snapshot: Snapshot, graph: Graph): Map<RubyModule, Set<string>> {
+  const suspects = new Map<RubyModule, Set<string>>();
+  const suspect = (module: RubyModule, name: string): void => {
+    if (!graph.hiddenNames.has(name)) return;
+    // What a mixin hides or uncovers depends on the class that it stands in.
+    for (const each of [module, ...module.includers]) suspects.set(each, (suspects.get(each) ?? new Set<string>()).add(name));
+  };
+  for (const module of modulesOf(graph)) {
+    const old = snapshot.get(keyOf(module));
+    if (!old && !module.attached) continue;
+    for (const [name, history] of module.methods) {
+      const [was, last] = [old?.methods.get(name)?.access, history.at(-1) as MethodEntry];
+      if (accessOf(last) !== (was ?? "public")) suspect(module, name);
+    }
+    for (const name of old?.methods.keys() ?? NONE) if (!module.methods.has(name)) suspect(module, name);
+    const { chain, superclass } = module;
+    const isAsBefore = old
+      ? old.superclass === (superclass && keyOf(superclass)) &&
+        String(old.chain) === String(chain.map((link) => keyOf(link.module)))
+      : chain.length === 1;
+    if (isAsBefore) continue;
+    const before = new Set(ancestorsIn(snapshot, module));
+    for (const { module: ancestor } of linksOf(module))
+      if (!before.delete(keyOf(ancestor))) for (const name of ancestor.methods.keys()) suspect(module, name);
+    for (const gone of before) for (const name of snapshot.get(gone)?.methods.keys() ?? NONE) suspect(module, name);
+  }
+  return suspects;
+}

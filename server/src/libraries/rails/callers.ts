@@ -1,0 +1,88 @@
+import { someAncestor } from "../../graph/lookup/ancestry";
+import { lookUp } from "../../graph/lookup/methods";
+import { NONE } from "../../graph/model/lists";
+import type { MethodEntry, Place, RubyModule } from "../../graph/model/modules";
+import { FINAL_VIEW } from "../../graph/model/timeline";
+import type { Doubt } from "../../inference/doubts";
+import { doubtOf } from "../../inference/doubts";
+import type { Inference } from "../../inference/inference";
+import type { Library } from "../library";
+import type { Controllers } from "./controllers";
+import { underscore } from "./inflections";
+import type { ActionRoute } from "./routes";
+import { routesOf } from "./routes";
+
+const CALLBACK =
+  /^(?:validate$|(?:(?:prepend|append)_)?(?:before|after|around)_(?:action|filter|validation|save|create|update|destroy|commit|rollback|initialize|find|touch|perform|enqueue|deliver|\w+_commit)$)/;
+/** Options whose symbol is a method of the record or of the controller. */
+const CALLING_OPTION = /^(?:if|unless|reject_if|(?:before|after)_(?:add|remove))$/;
+
+/** What Rails and its usual companions call on a model, a controller or a view, if it is defined. */
+const HOOK = new RegExp(
+  `^(?:${`default_\\w+ \\w*table_name\\w* primary_key inheritance_column sti_\\w+ find_sti_class polymorphic_\\w+ model_name i18n_scope
+  human_attribute_name lookup_ancestors read_attribute\\w* write_attribute _\\w+ attributes\\w* attribute_\\w+ assign_attributes
+  persisted\\? new_record\\? readonly\\? destroyed\\? marked_for_destruction\\? changed\\w*\\?? cache_\\w+ errors valid\\? save!? reload
+  destroy!? delete update\\w*!? touch create_or_update \\w*timestamp\\w* \\w+_before_type_cast \\w+_changed\\? url_options
+  append_info_to_payload handle_unverified_request verified_request\\? protect_against_forgery\\? form_authenticity_\\w+ process\\w*
+  action_missing send_action method_for_action render\\w* redirect_\\w+ controller_(?:path|name) local_prefixes view_\\w+
+  show_detailed_exceptions\\? relation all \\w+_path_for \\w+_url_for current_\\w+ \\w*pundit\\w* \\w+_for_paper_trail paper_trail_\\w+
+  \\w+_friendly_id\\?? slug_candidates ransack\\w+ \\w*devise\\w* \\w+_for_authentication\\?? inactive_message \\w+_required\\?
+  send_\\w+_instructions doorkeeper_\\w+ search_data should_index\\? as_indexed_json \\w+_params? per_page`
+    .split(/\s+/)
+    .join("|")})$`,
+);
+
+/** A gem calls the methods of these by a name that it makes up, as Pundit does with a policy's `update?`. */
+const CALLED_BY_CONVENTION = /(?:Policy|Policy::Scope|Serializer|Decorator|Drop|Mailer|Preview|Ability)$/;
+
+/** Where Rails calls an application's methods from: callbacks, routes and hooks. */
+export function railsCallers(controllers: Controllers): Library {
+  const controllersWith = ({ graph }: Pick<Inference, "graph">, module: RubyModule): RubyModule[] =>
+    (graph.familyOf(module) ?? [module]).filter((each) => controllers.has(each) && each.label.endsWith("Controller"));
+  const routesReaching = (inference: Inference, { name, owner, body }: MethodEntry): ActionRoute[] => {
+    const folders = controllersWith(inference, owner)
+      .filter((each) => lookUp(inference.graph, each, name, FINAL_VIEW).entries.some((entry) => entry.body === body))
+      .map((each) => underscore(each.label.replace(/Controller$/, "")));
+    return (folders.length > 0 ? (routesOf(inference) ?? NONE) : NONE).filter(
+      ({ controller, action, isInEngine }) =>
+        (action ?? name) === name &&
+        folders.some((folder) => (controller ?? folder) === folder || (isInEngine && folder.endsWith(`/${controller}`))),
+    );
+  };
+  const isSpelledOut = ({ controller, action }: ActionRoute): boolean => controller !== undefined && action !== undefined;
+  return {
+    macros: {},
+    callsBack({ name }, option) {
+      if (option === undefined) {
+        if (name.startsWith("skip_") || name === "helper_method") return false;
+        return CALLBACK.test(name) || undefined;
+      }
+      if (CALLING_OPTION.test(option) || (option === "with" && name === "rescue_from")) return true;
+      return option === "only" || option === "except" || option === "on"
+        ? /_(?:action|filter)$/.test(name) || CALLBACK.test(name)
+          ? false
+          : undefined
+        : undefined;
+    },
+    routesTo: (inference, entry) =>
+      routesReaching(inference, entry)
+        .filter(isSpelledOut)
+        .map(({ place }) => place),
+    hasActions: (module, graph) => controllersWith({ graph }, module).length > 0,
+    hiddenCallerOf(inference, entry) {
+      const { graph } = inference;
+      const { name, owner, visibility } = entry;
+      const because = (message: string, place?: Place): Doubt => doubtOf("unknown-callers", message, place);
+      const family = graph.familyOf(owner) ?? [owner];
+      const hasUnreadPart = (member: RubyModule): boolean => someAncestor(member, ({ origin }) => origin === "unresolved");
+      if (HOOK.test(name) && family.some(hasUnreadPart)) return because(`Rails or a gem may call a method named \`${name}\``);
+      if (visibility !== "public") return undefined;
+      const conventional = family.find(({ label, attached }) => !attached && CALLED_BY_CONVENTION.test(label));
+      if (conventional) return because(`a gem may call any public method of ${conventional.label}`);
+      if (controllersWith(inference, owner).length > 0 && !routesOf(inference))
+        return because("it may be an action, and no routes were found");
+      const computed = routesReaching(inference, entry).find((route) => !isSpelledOut(route));
+      return computed && because("a computed route may lead to it", computed.place);
+    },
+  };
+}

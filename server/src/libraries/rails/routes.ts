@@ -1,0 +1,167 @@
+import pluralize from "pluralize";
+import type { Place } from "../../graph/model/modules";
+import type { Inference } from "../../inference/inference";
+import type { Call, Node } from "../../syntax/nodes";
+import { constantPath, keywordArgument, literalName } from "../../syntax/reading";
+import { forEachChild } from "../../syntax/shapes";
+import type { SourceFile } from "../../syntax/source-file";
+import { patternIn } from "../../syntax/templates";
+import { hasHole, words } from "../../syntax/vocabulary";
+/** A controller's action that a line of the routes leads to. What is computed is undefined, and may be any. */
+export interface ActionRoute {
+  /** As its folder: `admin/users`. */
+  controller: string | undefined;
+  action: string | undefined;
+  /** An engine puts its own namespace in front. */
+  isInEngine: boolean;
+  place: Place;
+}
+
+/** What the blocks around a line give it. */
+interface RouteScope {
+  file: SourceFile;
+  module: string | undefined;
+  /** Null where no block has named one. */
+  controller: string | undefined | null;
+  action: string | undefined | null;
+  isInEngine: boolean;
+}
+
+const VERBS = words("get post put patch delete options head match root");
+const SINGULAR_ACTIONS = ["new", "create", "show", "edit", "update", "destroy"];
+const MAX_NESTING = 40;
+
+/** Undefined where the project has no routes. */
+export function routesOf(inference: Inference): readonly ActionRoute[] | undefined {
+  const { graph, units } = inference;
+  const read = (): ActionRoute[] | undefined => {
+    const files = graph.loadPath.files.filter(
+      ({ origin, path }) => origin === "project" && /(?:^|\/)config\/routes(?:\.rb$|\/)/.test(path),
+    );
+    if (files.length > 0) units.readAll();
+    return files.length > 0 ? new RouteReader(files).read() : undefined;
+  };
+  return inference.ask(graph, "routes", 0, undefined, read, 0, true);
+}
+
+class RouteReader {
+  private readonly routes: ActionRoute[] = [];
+  private readonly concerns = new Map<string | undefined, Place>();
+  private readonly drawn = new Set<SourceFile>();
+  private nesting = 0;
+
+  constructor(private readonly files: readonly SourceFile[]) {}
+
+  read(): ActionRoute[] {
+    const isMain = ({ path }: SourceFile): number => Number(path.endsWith("config/routes.rb"));
+    for (const file of this.files.toSorted((left, right) => isMain(right) - isMain(left)))
+      if (!this.drawn.has(file))
+        this.visit(file.program, { file, module: "", controller: null, action: null, isInEngine: false });
+    return this.routes;
+  }
+
+  private visit(node: Node, scope: RouteScope): void {
+    // A method of the routes file may be called in any scope.
+    if (node.kind === "def") this.visit(scope.file.bodyOf(node), { ...scope, module: undefined, controller: undefined });
+    else if (node.kind !== "call") forEachChild(node, (child) => this.visit(child, scope));
+    else if (node.receiver && node.receiver.kind !== "local") {
+      const application = node.receiver.kind === "call" && node.receiver.name === "routes" ? node.receiver.receiver : null;
+      const isInEngine = scope.isInEngine || constantPath(application)?.endsWith("Engine") === true;
+      forEachChild(node, (child) => this.visit(child, { ...scope, isInEngine }));
+    } else if (this.nesting++ < MAX_NESTING) {
+      this.visitCall(node, scope);
+      this.nesting--;
+    } else this.nesting--;
+  }
+
+  private visitCall(call: Call, outer: RouteScope): void {
+    const { name, args, block } = call;
+    const positional = args.filter(({ kind }) => kind !== "hash");
+    const first = literalName(positional[0]);
+    const module = optionOf(call, "module", name === "namespace" ? first : "");
+    const scope: RouteScope = {
+      ...outer,
+      module: module === undefined || outer.module === undefined ? undefined : joinedFolders(outer.module, module ?? ""),
+      controller: optionOf(call, "controller", name === "controller" ? first : outer.controller),
+      action: optionOf(call, "action", outer.action),
+    };
+    if (VERBS.has(name)) this.addVerb(call, positional, scope);
+    else if (name === "resources" || name === "resource") for (const each of positional) this.addResource(call, each, scope);
+    else if (name === "concern" && block) this.concerns.set(first, { file: scope.file, node: block });
+    else if (name === "concerns") this.addConcerns(positional, scope);
+    else if (name === "draw" && !block) {
+      const file = this.files.find(({ path }) => path.endsWith(`config/routes/${first}.rb`));
+      if (file) this.drawn.add(file);
+      if (file) this.visit(file.program, { ...scope, file });
+    } else if (block) this.visit(block, scope);
+  }
+
+  private addResource(call: Call, written: Node, outer: RouteScope): void {
+    const name = literalName(written);
+    const folder = name !== undefined && call.name === "resource" ? pluralize.plural(name) : name;
+    const scope = { ...outer, controller: optionOf(call, "controller", folder), action: null };
+    const [only, except] = ["only", "except"].map((key) => namesIn(keywordArgument(call.args, key)));
+    for (const action of call.name === "resource" ? SINGULAR_ACTIONS : ["index", ...SINGULAR_ACTIONS])
+      if (only?.includes(action) !== false && !except?.includes(action)) this.add(written, scope, scope.controller, action);
+    const concerns = keywordArgument(call.args, "concerns");
+    if (concerns) this.addConcerns([concerns], scope);
+    if (call.block) this.visit(call.block, scope);
+  }
+
+  private addConcerns(written: readonly Node[], scope: RouteScope): void {
+    for (const name of written.flatMap((each) => namesIn(each) ?? [...this.concerns.keys()])) {
+      const concern = this.concerns.get(name);
+      if (concern) this.visit(concern.node, { ...scope, file: concern.file });
+    }
+  }
+
+  private addVerb(call: Call, positional: readonly Node[], scope: RouteScope): void {
+    const pairs = call.args.flatMap((each) => (each.kind === "hash" ? each.entries : []));
+    const arrow = pairs.find((each) => each.kind === "pair" && !(each.key.kind === "literal" && each.key.type === "Symbol"));
+    const to = keywordArgument(call.args, "to") ?? arrow?.value ?? (call.name === "root" ? positional[0] : undefined);
+    // A redirect or a Rack application.
+    if (to?.kind === "constant" || to?.kind === "block" || (to?.kind === "call" && to.name === "redirect")) return;
+    if (to) {
+      const [action, controller] = patternIn(to).split("#").reverse();
+      const known = (text: string | undefined): string | undefined => (text === undefined || hasHole(text) ? undefined : text);
+      const isWhole = controller !== undefined || known(action) === undefined;
+      this.add(to, scope, isWhole ? known(controller) : scope.controller, known(action));
+      return;
+    }
+    const named = keywordArgument(call.args, "action");
+    for (const written of positional.length > 0 ? positional : [call]) {
+      const path = literalName(written)
+        ?.replace(/^\/|\(\.:format\)$/g, "")
+        .replaceAll("-", "_");
+      const slash = scope.action === null && path !== undefined && /^\w+\/[\w/]+$/.test(path) ? path.lastIndexOf("/") : -1;
+      if (path !== undefined && slash !== -1) this.add(written, scope, path.slice(0, slash), path.slice(slash + 1));
+      else {
+        const action = scope.action !== null ? scope.action : path !== undefined && /^\w+$/.test(path) ? path : undefined;
+        this.add(named ?? written, scope, path?.includes(":controller") ? undefined : scope.controller, action);
+      }
+    }
+  }
+
+  private add(node: Node, scope: RouteScope, name: RouteScope["controller"], action: string | undefined): void {
+    const { file, module, isInEngine } = scope;
+    const controller = name?.startsWith("/") ? name.slice(1) : name ? joinedFolders(module ?? "", name) : undefined;
+    this.routes.push({ controller, action, isInEngine: isInEngine || module === undefined, place: { file, node } });
+  }
+}
+
+/** Undefined where the option is computed. */
+function optionOf<Default>({ args }: Call, key: string, otherwise: Default): string | undefined | Default {
+  const defaults = keywordArgument(args, "defaults");
+  const written = keywordArgument(args, key) ?? (defaults && keywordArgument([defaults], key));
+  return written ? literalName(written) : otherwise;
+}
+
+/** Undefined where there is no list, or a computed one. */
+function namesIn(written: Node | undefined): string[] | undefined {
+  const names = (written?.kind === "array" ? written.elements : [written]).map(literalName);
+  return names.every((name) => name !== undefined) ? names : undefined;
+}
+
+function joinedFolders(outer: string, inner: string): string {
+  return outer && inner ? `${outer}/${inner}` : outer + inner;
+}
