@@ -60,7 +60,7 @@ describe("making a method public follows the file's style", () => {
       "  def k = 1\n\n  private\n\n  def n = 1\n\n  # Why.\n  def m\n    1\n  end\n",
       "  def k = 1\n\n  # Why.\n  def m\n    1\n  end\n\n  private\n\n  def n = 1\n",
     ],
-    ["an attribute in a section", "  private\n  attr_reader :m, :n\n", "  private\n  attr_reader :m, :n\n  public :m\n"],
+    ["an attribute in a section", "  private\n  attr_reader :m, :n\n", "  attr_reader :m\n\n  private\n  attr_reader :n\n"],
   ])("%s", (_, before, after) => {
     expect(fixed(`class A\n${before}end\nA.new.m`, /public$/)).toBe(`class A\n${after}end\nA.new.m`);
     expect(fixed(`class A\n${before}end\nA.new.m`.replaceAll("\n", "\r\n"), /public$/)).toBe(

@@ -64,9 +64,11 @@ test("no file imports itself by way of others, but for types", () => {
   expect([...sources.keys()].filter(isInCircle)).toEqual([]);
 });
 
-test("only the shells and the workspace do I/O, and nothing opens a connection or starts a program", () => {
+test("only the shells and the workspace do I/O, and nothing opens a connection or starts a program but git", () => {
   expect(offending(({ layer, target }) => rankOf(layer) < rankOf("workspace") && /^node:(?!path$)/.test(target))).toEqual([]);
-  expect(offending(({ target }) => /^node:(?:net|https?|http2|tls|dgram|dns|child_process|vm)/.test(target))).toEqual([]);
+  expect(offending(({ target }) => /^node:(?:net|https?|http2|tls|dgram|dns|child_process|vm)/.test(target))).toEqual([
+    `${join("workspace", "git.ts")} imports node:child_process`,
+  ]);
 });
 
 test("tree-sitter stays in syntax, the protocol in lsp, and libraries out of the walker", () => {

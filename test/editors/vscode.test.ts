@@ -1,9 +1,9 @@
 import { execFileSync, spawn } from "node:child_process";
-import { cpSync, mkdirSync, readFileSync } from "node:fs";
+import { cpSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { chromium } from "playwright-core";
 import { expect, onTestFinished, test } from "vitest";
-import { folderWith, writeFiles } from "../support/folders";
+import { commitAll, folderWith, writeFiles } from "../support/folders";
 
 /** Made by scripts/install-code-server. */
 const ENTRY = join(process.env.CODE_SERVER ?? "", "out/node/entry.js");
@@ -25,12 +25,15 @@ const SETTINGS = {
   "files.autoSave": "off",
   "files.refactoring.autoSave": false,
   "chat.commandCenter.enabled": false,
+  "rubyVisibility.codeLens": true,
 };
 
 async function startVsCode(workspace: string) {
+  if (!process.env.CODE_SERVER) throw new Error("Set CODE_SERVER to a folder made by scripts/install-code-server.");
   const home = folderWith({ "user/User/settings.json": JSON.stringify(SETTINGS) });
   const folders = ["--user-data-dir", join(home, "user"), "--extensions-dir", join(home, "extensions")];
-  // With no PATH, neither Ruby nor another Node can be found.
+  // With only git on the PATH, neither Ruby nor another Node can be found.
+  symlinkSync(execFileSync("which", ["git"], { encoding: "utf8" }).trim(), join(home, "git"));
   const env = {
     HOME: home,
     PATH: home,
@@ -80,21 +83,55 @@ async function startVsCode(workspace: string) {
   return page;
 }
 
+async function runCommand(page, text) {
+  await page.keyboard.press("F1");
+  await page.locator(".quick-input-box input").fill(text);
+  await page.locator(".quick-input-list .monaco-list-row").first().waitFor();
+  await page.waitForTimeout(500);
+  await page.keyboard.press("Enter");
+}
+
+test("the packaged extension in VS Code: the lens, references, and what typing `private` breaks", async () => {
+  const workspace = commitAll(
+    folderWith({
+      "lib/bill.rb": "class Bill\n  def levy = 1\nend\n",
+      "lib/report.rb": "Bill.new.levy\ndef report(thing) = thing.levy\n",
+    }),
+  );
+  const page = await startVsCode(workspace);
+  try {
+    await page.locator(".codelens-decoration a", { hasText: "2 callers (1 unproven)" }).click();
+    const peek = page.locator(".peekview-widget");
+    await expect.poll(() => peek.innerText()).toContain("thing.levy");
+    await page.keyboard.press("Escape");
+    await peek.waitFor({ state: "hidden" });
+
+    await runCommand(page, ":2:8");
+    await runCommand(page, ">References: Find All References");
+    await page.locator(".sidebar", { hasText: "3 results in 2 files" }).waitFor();
+
+    await runCommand(page, ">View: Focus Active Editor Group");
+    await runCommand(page, ":2:3");
+    await page.keyboard.type("private ");
+    await page.locator(".monaco-editor .squiggly-info").waitFor();
+    await runCommand(page, ">View: Focus Problems");
+    await expect
+      .poll(() => page.locator(".markers-panel").innerText())
+      .toMatch(/This change breaks 2 callers of `levy`.*report\.rb/s);
+  } finally {
+    mkdirSync(SHOTS, { recursive: true });
+    await page.screenshot({ path: join(SHOTS, "callers.png") });
+  }
+});
+
 test("the packaged extension in VS Code: squiggle, hover, a closed file's problem, and a fix across files", async () => {
-  if (!process.env.CODE_SERVER) throw new Error("Set CODE_SERVER to a folder made by scripts/install-code-server.");
   const workspace = join(folderWith(), "shop");
   cpSync("examples/shop", workspace, { recursive: true });
   writeFiles(workspace, { "lib/receipt.html.erb": "<p><%= Order.new.margin %></p>\n" });
   mkdirSync(SHOTS, { recursive: true });
   const page = await startVsCode(workspace);
   const shoot = (name) => page.screenshot({ path: join(SHOTS, `${name}.png`) });
-  const command = async (text) => {
-    await page.keyboard.press("F1");
-    await page.locator(".quick-input-box input").fill(text);
-    await page.locator(".quick-input-list .monaco-list-row").first().waitFor();
-    await page.waitForTimeout(500);
-    await page.keyboard.press("Enter");
-  };
+  const command = (text) => runCommand(page, text);
   const squiggles = page.locator(".monaco-editor .squiggly-error");
   const problems = page.locator(".markers-panel");
   try {

@@ -3,7 +3,13 @@ import { applyEdits } from "../../server/src/fixes/fix";
 import type { Sandbox } from "./analyse";
 
 export function fixContextOf(sandbox: Sandbox) {
-  return { inference: sandbox.analysis.inference, textOf: ({ path }) => sandbox.texts.get(path) };
+  const { analysis } = sandbox;
+  return {
+    inference: analysis.inference,
+    textOf: ({ path }) => sandbox.texts.get(path),
+    countBroken: (entry, visibility) =>
+      analysis.findingsWere(entry, visibility).filter(({ rule }) => rule.severity !== "hint").length,
+  };
 }
 
 /** Each fix with the files as it would leave them. */

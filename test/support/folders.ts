@@ -1,4 +1,4 @@
-import { spawnSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
@@ -50,3 +50,15 @@ export function check(cwd: string, args: string[] = [], options = {}) {
 }
 
 export const SAFE = "class Safe\n  def open = code\n\n  private\n\n  def code = 1\nend\n";
+
+export function git(cwd: string, ...args: string[]) {
+  const identity = ["-c", "user.name=test", "-c", "user.email=test@example.com", "-c", "init.defaultBranch=main"];
+  return execFileSync("git", [...identity, ...args], { cwd, env: isolatedEnvironment(), encoding: "utf8", stdio: "pipe" });
+}
+
+export function commitAll(folder: string) {
+  git(folder, "init");
+  git(folder, "add", "--all");
+  git(folder, "commit", "--allow-empty", "--message", "A change");
+  return folder;
+}

@@ -1,3 +1,4 @@
+import type { Graph } from "../graph/graph";
 import { linksOf } from "../graph/lookup/ancestry";
 import { ConstantFinder } from "../graph/lookup/constants";
 import { inForce } from "../graph/lookup/history";
@@ -26,12 +27,19 @@ export interface NamedModule {
 }
 
 export function moduleNamed({ inference: { graph } }: Analysis, name: string, isSingleton: boolean): NamedModule | undefined {
-  const named = new ConstantFinder(graph, undefined).path(graph.topLevel, name);
+  // The namespace of `class Admin::User` may be one that only an autoloader makes.
+  const named =
+    new ConstantFinder(graph, undefined).path(graph.topLevel, name) ??
+    modulesCalledLike(graph, name).find(({ label }) => label === name);
   return named && { label: named.label, module: isSingleton ? graph.singletonOf(named) : named };
 }
 
 export function similarModuleName({ inference: { graph } }: Analysis, name: string): string | undefined {
-  return graph.modulesCalled(name.replace(/.*:|_/g, "").toLowerCase())[0]?.label;
+  return modulesCalledLike(graph, name)[0]?.label;
+}
+
+function modulesCalledLike(graph: Graph, name: string): readonly RubyModule[] {
+  return graph.modulesCalled(name.replace(/.*:|_/g, "").toLowerCase());
 }
 
 /** The class that `name` means at that offset, or with no name the class around it; and its singleton class. */

@@ -1,12 +1,14 @@
 import type { Hiding } from "../graph/changes/hidings";
 import { inherits } from "../graph/lookup/ancestry";
 import type { MethodEntry, RubyModule } from "../graph/model/modules";
+import { comesFromOutside } from "../inference/doubts";
 import type { Inference } from "../inference/inference";
 import { isOfAbsentClass } from "../inference/references";
 import { USE, useKey } from "../syntax/uses";
 import { cluesAbout } from "./callers/clues";
 import { isToSelf, reachOf } from "./callers/reach";
 import { handlingAt } from "./expectation";
+import { isPublic } from "./guesses/guess";
 import type { Outcome } from "./outcome";
 import { isRefused } from "./refusal";
 import type { Attempt } from "./verdict";
@@ -14,6 +16,7 @@ import { isSentByPeer, verdictOn } from "./verdict";
 
 /** Up to this many files calling one of Ruby's own words, a change to a namesake is worth a look at each. */
 const MAX_FILES_OF_CORE_WORD = 3;
+const MAX_FILES_OF_RARE_NAME = 12;
 
 /** The change that makes Ruby refuse a call, where the refusal is known anyway. */
 export function hidingBehind({ refusal }: Outcome, hidings: readonly Hiding[]): Hiding | undefined {
@@ -61,11 +64,18 @@ function wasAllowed(inference: Inference, { route, sender }: Attempt, { before, 
 /** For a receiver that is not known to be of the family. */
 function isWorthALook(inference: Inference, { message, cases, isClosed, doubts }: Outcome, module: RubyModule): boolean {
   const { graph, units } = inference;
+  const { name } = message;
   const clues = cluesAbout(inference, message, module);
-  if (isToSelf(message) || (isOfAbsentClass({ doubts }) && doubts.length > 0)) return false;
-  if (cases.some(({ verdict }) => verdict.kind !== "missing")) return false;
-  if (clues.isNamedAfterIt || clues.use === "family") return !isClosed || !graph.builtIns.hasPublicMethod(message.name);
-  if (clues.isNamedAfterAnother) return false;
-  if (!graph.builtIns.hasPublicMethod(message.name)) return true;
-  return !units.isUsed(useKey(USE.sent, message.name), MAX_FILES_OF_CORE_WORD);
+  const isAbsent = doubts.length > 0 && isOfAbsentClass({ doubts });
+  if (isToSelf(message) || isAbsent || cases.some(({ verdict }) => verdict.kind !== "missing")) return false;
+  const isCoreWord = graph.builtIns.hasPublicMethod(name);
+  const isCommon = units.isUsed(useKey(USE.sent, name), MAX_FILES_OF_RARE_NAME);
+  // An object that we know, and that may hand the call on, most often answers a common word itself.
+  if (isClosed) return !isCoreWord && !isCommon;
+  if (clues.isNamedAfterIt) return true;
+  const hasNamesake = isCoreWord || graph.owners.get(name)?.some((owner) => isPublic(graph, owner, name));
+  if (clues.isNamedAfterAnother || (isCommon && hasNamesake && clues.use === "other")) return false;
+  if (clues.use === "family") return !isCommon || !hasNamesake || !doubts.some(comesFromOutside);
+  if (isCoreWord) return !units.isUsed(useKey(USE.sent, name), MAX_FILES_OF_CORE_WORD);
+  return !isCommon || !hasNamesake;
 }

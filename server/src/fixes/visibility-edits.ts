@@ -3,7 +3,7 @@ import type { MethodEntry, RubyModule, Visibility } from "../graph/model/modules
 import { FINAL_VIEW } from "../graph/model/timeline";
 import { momentOf } from "../graph/records/traces";
 import type { Call, Node } from "../syntax/nodes";
-import { literalName, nameSpan } from "../syntax/reading";
+import { contains, literalName, nameSpan } from "../syntax/reading";
 import { SENDERS } from "../syntax/vocabulary";
 import { moveAttribute } from "./attributes";
 import { type Edit, type FixContext, insert, replace, symbolOf } from "./fix";
@@ -180,7 +180,10 @@ function modifierFor(
   owner: RubyModule,
   visibility: Visibility,
 ): string | undefined {
-  const selves = momentOf(scope.node)?.values ?? [];
+  const named = owner.attached?.kind === "module" ? owner.attached : owner;
+  // A class that loading never reaches, as in a Rake task, has no record of its `self`.
+  const selves =
+    momentOf(scope.node)?.values ?? (named.definedAt && contains(scope.node, named.definedAt.node.start) ? [named] : []);
   const isInstanceEval = scope.call?.kind === "call" && scope.call.name.startsWith("instance_");
   if (selves.includes(owner) && !isInstanceEval) return visibility;
   if (visibility === "protected") return undefined;

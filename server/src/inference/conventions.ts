@@ -28,6 +28,8 @@ export interface Conventions {
   callsBack?(macro: Call, option: string | undefined): boolean | undefined;
   /** The routes that lead to a method. */
   routesTo?(inference: Inference, entry: MethodEntry): readonly Place[];
+  /** The file's symbols and strings lead to no other methods than `routesTo` tells. */
+  holdsRoutes?(file: SourceFile): boolean;
   /** Why the library may call a method that the project never names. */
   hiddenCallerOf?(inference: Inference, entry: MethodEntry): Doubt | undefined;
   /** A request can reach the module's public methods. */

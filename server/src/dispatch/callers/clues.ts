@@ -29,7 +29,10 @@ export function cluesAbout(inference: Inference, message: Message, module: RubyM
   const others = onLocal.length > 0 || !written ? onLocal : otherThan(graph, name, callsInFile(inference, written, site));
   const fits = family.some((member) => others.every((other) => answers(graph, member, other)));
   const isOfCore = others.length > 0 && graph.builtIns.someAnswersAll([name, ...others]);
-  const mayFit = fits || family.some((member) => targets.unseenMethodsOf(member));
+  // One name may stand for several things in a file, so there half of the calls are enough.
+  const fitsHalf = (member: RubyModule): boolean =>
+    2 * others.filter((other) => answers(graph, member, other)).length >= others.length;
+  const mayFit = fits || family.some((member) => targets.unseenMethodsOf(member) || (onLocal.length === 0 && fitsHalf(member)));
   const variable = (written && nameOf(written)) ?? "";
   const namesakes = classesNamedLike(graph, variable);
   const isNamedAfterIt = namesakes.some((each) => inherits(each, module) || (each.name !== "Object" && inherits(module, each)));
@@ -39,7 +42,7 @@ export function cluesAbout(inference: Inference, message: Message, module: RubyM
       !graph.gaps.unknownIncluders.has(module) &&
       graph.familyOf(module) !== undefined &&
       family.every((member) => !targets.unseenMethodsOf(member) && !onLocal.some((other) => answers(graph, member, other))),
-    use: others.length === 0 ? "unknown" : isOfCore || !mayFit ? "other" : fits ? "family" : "unknown",
+    use: others.length === 0 || (fits && isOfCore) ? "unknown" : fits ? "family" : isOfCore || !mayFit ? "other" : "unknown",
     isNamedAfterIt,
     isNamedAfterAnother: !isNamedAfterIt && namesakes.some((each) => answers(graph, each, name)),
     mayBeClass: !written || written.kind === "constant" || /[ck]lass|const|model|type|base|mod\b/.test(variable),

@@ -38,12 +38,11 @@ export function reachOf(inference: Inference, outcome: Outcome, sought: Sought):
   const clues = cluesAbout(inference, message, sought.module);
   if (clues.lacksOtherMethod) return undefined;
   const isOfClass = sought.module.attached !== undefined;
-  const isOfOthers = ({ receiver, basis }: Case): boolean =>
-    isOfClass || receiver.origin === "core" || basis === "assignment" || basis === "namesake";
-  if (answering.length > 0 && answering.every(isOfOthers)) return "unlikely";
   if (clues.isNamedAfterIt) return "possible";
+  if (isOfClass && answering.length > 0) return "unlikely";
   const hasNamesakes = isCoreWord || inference.graph.owners.get(message.name)?.some(({ attached }) => !attached);
-  if (isOfClass && hasNamesakes && !clues.mayBeClass) return "unlikely";
+  // A module with a `call` is handed around as a lambda is.
+  if (isOfClass && hasNamesakes && !clues.mayBeClass && message.name !== "call") return "unlikely";
   return isCoreWord && (clues.use === "other" || clues.isNamedAfterAnother) ? "unlikely" : "possible";
 }
 

@@ -110,7 +110,8 @@ export function spelledSomewhere(inference: Inference, name: string, understood:
   const texts = /\w=$/.test(name) ? [name, name.slice(0, -1)] : [name];
   for (const file of projectFiles(inference)) {
     const node = texts.flatMap((text) => spellingsIn(file).literals.get(text) ?? []).find((each) => !understood.has(each));
-    if (node) return [because(`\`${name}\` is written as a symbol or a string, by which it may be called`, { file, node })];
+    if (node && !inference.libraries.some((library) => library.holdsRoutes?.(file)))
+      return [because(`\`${name}\` is written as a symbol or a string, by which it may be called`, { file, node })];
   }
   return [];
 }

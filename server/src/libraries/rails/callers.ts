@@ -10,7 +10,7 @@ import type { Library } from "../library";
 import type { Controllers } from "./controllers";
 import { underscore } from "./inflections";
 import type { ActionRoute } from "./routes";
-import { routesOf } from "./routes";
+import { holdsRoutes, routesOf } from "./routes";
 
 const CALLBACK =
   /^(?:validate$|(?:(?:prepend|append)_)?(?:before|after|around)_(?:action|filter|validation|save|create|update|destroy|commit|rollback|initialize|find|touch|perform|enqueue|deliver|\w+_commit)$)/;
@@ -68,6 +68,7 @@ export function railsCallers(controllers: Controllers): Library {
       routesReaching(inference, entry)
         .filter(isSpelledOut)
         .map(({ place }) => place),
+    holdsRoutes,
     hasActions: (module, graph) => controllersWith({ graph }, module).length > 0,
     hiddenCallerOf(inference, entry) {
       const { graph } = inference;

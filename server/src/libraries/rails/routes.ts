@@ -31,13 +31,15 @@ const VERBS = words("get post put patch delete options head match root");
 const SINGULAR_ACTIONS = ["new", "create", "show", "edit", "update", "destroy"];
 const MAX_NESTING = 40;
 
+export function holdsRoutes({ origin, path }: SourceFile): boolean {
+  return origin === "project" && /(?:^|\/)config\/routes(?:\.rb$|\/)/.test(path);
+}
+
 /** Undefined where the project has no routes. */
 export function routesOf(inference: Inference): readonly ActionRoute[] | undefined {
   const { graph, units } = inference;
   const read = (): ActionRoute[] | undefined => {
-    const files = graph.loadPath.files.filter(
-      ({ origin, path }) => origin === "project" && /(?:^|\/)config\/routes(?:\.rb$|\/)/.test(path),
-    );
+    const files = graph.loadPath.files.filter(holdsRoutes);
     if (files.length > 0) units.readAll();
     return files.length > 0 ? new RouteReader(files).read() : undefined;
   };
