@@ -32,6 +32,7 @@ copyFileSync(join(dirname(require.resolve("tree-sitter-ruby/package.json")), "tr
 copyFileSync(grammar, join(dist, "tree-sitter-ruby.wasm"));
 copyFileSync(await makeShortcuts(grammar), join(dist, "shortcuts.gz"));
 copyFileSync(require.resolve("web-tree-sitter/web-tree-sitter.wasm"), join(dist, "web-tree-sitter.wasm"));
+copyFileSync(require.resolve("@ruby/prism/src/prism.wasm"), join(dist, "prism.wasm"));
 writeFileSync(join(dist, "THIRD-PARTY-LICENSES.txt"), licencesOf(server, "tree-sitter-ruby"));
 
 // Each finding links to its rule's page.

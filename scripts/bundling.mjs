@@ -7,6 +7,13 @@ import { build } from "esbuild";
 const root = fileURLToPath(new URL("..", import.meta.url));
 const require = createRequire(import.meta.url);
 
+/** The copyright holders of the MIT packages that are published without their licence's text. */
+const HOLDERS = { "@ruby/prism": "2022-present, Shopify Inc." };
+
+function mitLicenceOf(name) {
+  return HOLDERS[name] && readFileSync(join(root, "LICENSE"), "utf8").replace(/^Copyright.*/m, `Copyright ${HOLDERS[name]}`);
+}
+
 /** The licence of each package that went into a bundle, and of `others`. */
 export function licencesOf(metafile, ...others) {
   const bundled = Object.values(metafile.outputs).flatMap(({ inputs }) => Object.keys(inputs));
@@ -17,7 +24,8 @@ export function licencesOf(metafile, ...others) {
       readdirSync(join(root, folder))
         .filter((name) => pattern.test(name))
         .map((name) => readFileSync(join(root, folder, name), "utf8"))[0];
-    const licence = textOf(/^licen[sc]e/i) ?? /^Copyright [\s\S]*/m.exec(textOf(/^readme/i) ?? "")?.[0];
+    const licence =
+      textOf(/^licen[sc]e/i) ?? /^Copyright [\s\S]*/m.exec(textOf(/^readme/i) ?? "")?.[0] ?? mitLicenceOf(manifest.name);
     if (!licence) throw new Error(`${manifest.name} is bundled, but its licence was not found`);
     return `${manifest.name} ${manifest.version} (${manifest.license})\n\n${licence.trim()}\n`;
   });
@@ -43,11 +51,18 @@ export async function bundle(options) {
 }
 
 /** Large packages that not every run needs. Inside the main bundle, each would be scanned at every start. */
-const KEPT_APART = ["iconv-lite", "string-width", "vscode-languageserver/node", "web-tree-sitter", "yaml"];
+const KEPT_APART = [
+  "@ruby/prism/src/parsePrism.js",
+  "iconv-lite",
+  "string-width",
+  "vscode-languageserver/node",
+  "web-tree-sitter",
+  "yaml",
+];
 
 /** The command, its worker, and the packages that they load on demand. Returns one metafile for all. */
 export async function bundleServer({ outdir, plugins = [], ...options }) {
-  const fileOf = (name) => `lib/${name.split("/")[0]}`;
+  const fileOf = (name) => `lib/${name.replace(/^@.*?\//, "").split("/")[0]}`;
   const keepApart = {
     name: "keep-apart",
     setup: (builder) =>

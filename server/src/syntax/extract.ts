@@ -10,8 +10,9 @@ import { definitionHandlers } from "./lower/definitions";
 import { literalHandlers } from "./lower/literals";
 import { Lowering } from "./lower/lowering";
 import { outlineOf } from "./outline";
+import { parseRuby } from "./parse";
 import type { RubyParser } from "./parser";
-import { parseWithRepairs } from "./repair";
+
 import { UseWriter } from "./uses";
 
 const HANDLERS = new Map(
@@ -27,7 +28,7 @@ export function dialectOf(path: string): Dialect {
 /** From text to facts. `document` names an open document, whose next parse is then incremental. */
 export function extractFacts(parser: RubyParser, text: string, dialect: Dialect, document?: string): Facts {
   const ruby = dialect === "erb" ? rubyOfTemplate(text) : text;
-  const { tree, errorAt, isUnparsable } = parseWithRepairs(parser, ruby, document);
+  const { tree, errorAt, isUnparsable } = parseRuby(parser, ruby, document);
   const program = new Lowering(ruby, tree, parser, HANDLERS).lower(tree.root);
   const writer = new ByteWriter();
   const uses = new UseWriter(writer);

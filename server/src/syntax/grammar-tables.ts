@@ -1,11 +1,14 @@
 import type { Language } from "web-tree-sitter";
 import { shared } from "./names";
+import { words } from "./vocabulary";
 
 /** What the grammar says of its symbols and productions, copied out of wasm memory once. */
 export interface GrammarTables {
   /** By symbol. Undefined for a hidden one, whose children stand in its place. */
   types: (string | undefined)[];
   isNamed: boolean[];
+  /** A wrapper is no level of nesting to a reader. An open-ended literal starts with what could be an operator. */
+  roles: ("wrapper" | "open-ended" | undefined)[];
   /** The most children that a production has. */
   width: number;
   /** Both by `production * width + child`. An alias of zero is none. */
@@ -30,6 +33,9 @@ export const LANGUAGE = {
   lexModes: 88,
   end: 164,
 };
+
+const WRAPPERS = words("body_statement block_body block do_block then else do argument_list when pair");
+const OPEN_ENDED = words("regex heredoc_beginning string");
 
 export function addressOf(language: Language): number {
   return (language as unknown as [number])[0];
@@ -58,6 +64,10 @@ export function readGrammarTables(language: Language, memory: WebAssembly.Memory
     types: symbols.map((symbol) =>
       view.getUint8(metadata + 3 * symbol) ? shared(language.nodeTypeForId(symbol) ?? "") : undefined,
     ),
+    roles: symbols.map((symbol) => {
+      const type = language.nodeTypeForId(symbol) ?? "";
+      return WRAPPERS.has(type) ? "wrapper" : OPEN_ENDED.has(type) ? "open-ended" : undefined;
+    }),
     isNamed: symbols.map((symbol) => view.getUint8(metadata + 3 * symbol + 1) !== 0),
     width,
     aliases: Uint16Array.from(fields, (_, index) => half(member(LANGUAGE.aliasRows) + 2 * index)),

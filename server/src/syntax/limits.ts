@@ -6,3 +6,7 @@ export const PARSE_TIME_LIMIT_MS = 20_000;
 
 /** A file that we refuse to analyse. The message completes "FILE is not checked: …". */
 export class LimitExceeded extends Error {}
+
+export function tooDeep(): LimitExceeded {
+  return new LimitExceeded(`its code is nested or chained more than ${MAX_NESTING} deep`);
+}

@@ -1,6 +1,8 @@
 import { Edit, Language, Parser, type Point, type Tree } from "web-tree-sitter";
 import { type GrammarTables, readGrammarTables } from "./grammar-tables";
 import { LimitExceeded, PARSE_TIME_LIMIT_MS } from "./limits";
+import type { PrismFiles } from "./prism/reader";
+import { PrismReader } from "./prism/reader";
 import { type Heap, withShortcuts } from "./shortcuts";
 import { holdsForOriginal, stripLayout } from "./strip-layout";
 import { changeBetween } from "./text-change";
@@ -9,6 +11,7 @@ import { type Gaps, readTree, type SyntaxTree } from "./tree";
 export interface GrammarFiles {
   runtime: Uint8Array;
   ruby: Uint8Array;
+  prism(): PrismFiles;
 }
 
 const WASM_PAGES = { initial: 512, maximum: 32_768 };
@@ -29,6 +32,7 @@ export class RubyParser {
     private readonly language: Language,
     private readonly heap: Heap,
     private readonly timeLimitMs: number,
+    private readonly prism: PrismReader,
   ) {
     this.tables = readGrammarTables(language, heap.wasmMemory);
     this.plain = new Parser().setLanguage(language);
@@ -44,7 +48,7 @@ export class RubyParser {
       return { language: await Language.load(files.ruby), heap: runtime as typeof runtime & Heap };
     })();
     const { language, heap } = await loaded;
-    return new RubyParser(language, heap, timeLimitMs);
+    return new RubyParser(language, heap, timeLimitMs, new PrismReader(files.prism));
   }
 
   /** Speeds up `parseWithoutLayout` by a third, for 12 MB. */
@@ -54,6 +58,10 @@ export class RubyParser {
 
   parse(text: string): SyntaxTree {
     return this.parseOnce(this.plain, text, NO_GAPS);
+  }
+
+  secondOpinion(text: string): SyntaxTree {
+    return this.prism.read(text);
   }
 
   /** Gives the same tree sooner, but for its comments, of which those on neighbouring lines come as one. */

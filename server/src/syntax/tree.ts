@@ -1,6 +1,6 @@
 import type { Tree } from "web-tree-sitter";
 import type { GrammarTables } from "./grammar-tables";
-import { LimitExceeded, MAX_NESTING } from "./limits";
+import { MAX_NESTING, tooDeep } from "./limits";
 import type { Span } from "./nodes";
 
 /** A named node of the grammar, or a token that fills a field, such as an operator. */
@@ -15,6 +15,8 @@ export interface SyntaxTree {
   comments: SyntaxNode[];
   /** The grammar leaves these wherever the line of their opener ends. */
   heredocBodies: SyntaxNode[];
+  /** The literals whose first character could also be an operator. */
+  openEnded: SyntaxNode[];
   errors: Span[];
 }
 
@@ -42,14 +44,15 @@ export function readTree(tree: Tree, memory: WebAssembly.Memory, tables: Grammar
   const head = words[id >> 2] as number;
   const children = head & INLINE ? NO_CHILDREN : reader.childrenOf(head >> 2, 0, 0);
   const root: SyntaxNode = { type: "program", field: null, start: 0, end: reader.inOriginal(endIndex), children };
-  const { comments, heredocBodies, errors } = reader;
+  const { comments, heredocBodies, openEnded, errors } = reader;
   if (errors.length === 0 && hasError) errors.push({ start: root.end, end: root.end });
-  return { root, comments, heredocBodies, errors };
+  return { root, comments, heredocBodies, openEnded, errors };
 }
 
 class TreeReader {
   readonly comments: SyntaxNode[] = [];
   readonly heredocBodies: SyntaxNode[] = [];
+  readonly openEnded: SyntaxNode[] = [];
   readonly errors: Span[] = [];
   /** The children of all the nodes that are being read, so that each list is made once and at its size. */
   private readonly pending: SyntaxNode[] = [];
@@ -121,9 +124,10 @@ class TreeReader {
         if (type === "comment") this.comments.push(node);
         else if (type === "heredoc_body") this.heredocBodies.push(node);
         else this.pending[this.pendingCount++] = node;
-        if (isParent && depth >= MAX_NESTING)
-          throw new LimitExceeded(`its code is nested or chained more than ${MAX_NESTING} deep`);
-        if (isParent) node.children = this.childrenOf(data, padded, depth + 1);
+        const role = tables.roles[symbol];
+        if (role === "open-ended") this.openEnded.push(node);
+        if (isParent && depth > MAX_NESTING) throw tooDeep();
+        if (isParent) node.children = this.childrenOf(data, padded, role === "wrapper" ? depth : depth + 1);
         node.end = this.inOriginal(position);
       }
     }

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { RubyParser } from "../syntax/parser";
+import { loadPrism } from "./on-demand";
 
 /** Set by the build. */
 declare const BUILD: { version: string; id: string };
@@ -22,6 +23,7 @@ export function loadParser(): Promise<RubyParser> {
     RubyParser.load({
       runtime: readFileSync(assetPath("web-tree-sitter.wasm")),
       ruby: readFileSync(assetPath("tree-sitter-ruby.wasm")),
+      prism: () => ({ wasm: readFileSync(assetPath("prism.wasm")), parse: loadPrism().parsePrism }),
     }),
   );
   return parser;

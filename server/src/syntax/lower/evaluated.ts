@@ -57,7 +57,8 @@ function unescaped(escaped: string): string {
 }
 
 function lowerCode(code: string, offset: number, outer: Lowering): Node | null {
-  const tree = outer.parser.parse(code);
+  const first = outer.parser.parse(code);
+  const tree = first.errors.length > 0 ? outer.parser.secondOpinion(code) : first;
   if (tree.errors.length > 0) return null;
   const body = new Lowering(code, tree, outer.parser, outer.handlers, outer.evaluationDepth + 1).lower(tree.root);
   shiftOffsets(body, offset);

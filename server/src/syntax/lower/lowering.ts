@@ -94,13 +94,14 @@ export class Lowering {
     return () => local(value, name);
   }
 
+  /** Prism knows which body is whose, and hands it over as the opener's child. */
   heredocBodyOf(opener: SyntaxNode): SyntaxNode | undefined {
-    return this.heredocBodies.find((body) => body.start >= opener.end);
+    return opener.children[0] ?? this.heredocBodies.find((body) => body.start >= opener.end);
   }
 
   takeHeredocBody(opener: SyntaxNode): SyntaxNode | undefined {
     const index = this.heredocBodies.findIndex((body) => body.start >= opener.end);
-    const [body] = index === -1 ? [] : this.heredocBodies.splice(index, 1);
+    const [body] = index === -1 ? opener.children : this.heredocBodies.splice(index, 1);
     this.heredocsEnd = body?.end ?? this.heredocsEnd;
     return body;
   }

@@ -1,0 +1,105 @@
+import { mayHaveDirectives } from "./directives";
+import type { Span } from "./nodes";
+import type { RubyParser } from "./parser";
+import { lineEndAt, lineStartAt } from "./text-change";
+import type { SyntaxNode, SyntaxTree } from "./tree";
+
+export interface Parsed {
+  tree: SyntaxTree;
+  /** The first spot that is no Ruby. */
+  errorAt: number | null;
+  /** The error could not be confined to a few lines, so the file's structure is not to be trusted. */
+  isUnparsable: boolean;
+}
+
+/** Each attempt is a full parse. */
+const MAX_BLANKED_LINES = 4;
+
+/** Tree-sitter reads nearly all Ruby. Prism is asked where it fails, or may have misread. */
+export function parseRuby(parser: RubyParser, text: string, document?: string): Parsed {
+  const code = withoutNumberTables(text);
+  const tree =
+    document !== undefined
+      ? parser.parseDocument(code, document)
+      : mayHaveDirectives(text)
+        ? parser.parse(code)
+        : parser.parseWithoutLayout(code);
+  if (tree.errors.length === 0 && !mayBeMisread(tree, code)) return { tree, errorAt: null, isUnparsable: false };
+  const second = parser.secondOpinion(code);
+  // Prism also refuses what only some Rubies do.
+  const valid = [second, tree].find(({ errors }) => errors.length === 0);
+  if (valid) return { tree: valid, errorAt: null, isUnparsable: false };
+  if (isGeneratorTemplate(code, second)) return { tree: parser.parse(""), errorAt: null, isUnparsable: false };
+  return aroundErrors(parser, code, tree, second);
+}
+
+/** Generated parsers hold tables of a million numbers, whose tree alone would take 200 MB. A global has no known value. */
+function withoutNumberTables(text: string): string {
+  return text.replace(
+    /\[(?=\s*(?:-?\d+|nil),)[-\d\s,nil]{1000}[-\d\s,nil]*\]/g,
+    (table) => `${`[*$_${table.includes("\n") ? "\n" : ""}`.padEnd(table.length - 1)}]`,
+  );
+}
+
+/** The grammar knows neither which names are locals nor which letters are capitals, and errs without an error. */
+function mayBeMisread({ heredocBodies, openEnded }: SyntaxTree, text: string): boolean {
+  const isUnended = ({ children }: SyntaxNode): boolean => {
+    const last = children.at(-1);
+    return last?.type !== "heredoc_end" || last.start === last.end;
+  };
+  const opensAnother = ({ children }: SyntaxNode): boolean =>
+    children.some(({ type, start, end }) => type === "interpolation" && /<<[-~]?["'`\w]/.test(text.slice(start, end)));
+  // In `slices /2`, `width %3` and `red<<SHIFT`, a local is followed by an operator.
+  const followsName = ({ type, start }: SyntaxNode): boolean => {
+    const name = /[a-z_]\w* ?$/.exec(text.slice(Math.max(0, start - 40), start))?.[0].trim();
+    const isAmbiguous = type === "heredoc_beginning" ? !/[-~]/.test(text.charAt(start + 2)) : /[/%]/.test(text.charAt(start));
+    return name !== undefined && isAmbiguous && new RegExp(`(?:[|(]|, )${name}[,|)]|(?<![.\\w@])${name} = `).test(text);
+  };
+  return (
+    heredocBodies.some((body) => isUnended(body) || opensAnother(body)) ||
+    openEnded.some(followsName) ||
+    // A line break can be the delimiter of a `%` literal.
+    /%(?<![\w%}]%)[qQwWiIrsx]?\r?\n/.test(text) ||
+    (/[\u00c0-\ud7ff]/.test(text) && /^[^#"'\n]*?(?<![\p{L}\p{N}_])(?![A-Z])[\p{Lu}\p{Lt}]/mu.test(text))
+  );
+}
+
+/** `class <%= class_name %>`, in a file that a generator fills in. Nothing loads it as it stands. */
+function isGeneratorTemplate(text: string, { errors }: SyntaxTree): boolean {
+  return errors.some(({ start }) => /<%.*%>|\{\{.*\}\}/.test(text.slice(lineStartAt(text, start), lineEndAt(text, start))));
+}
+
+/** Blanks the lines that hold errors. Tree-sitter is the better at telling where one starts, and Prism at whether it is one. */
+function aroundErrors(parser: RubyParser, text: string, first: SyntaxTree, second: SyntaxTree): Parsed {
+  let [mended, tree, suspects] = [text, second, first.errors];
+  let errorAt: number | undefined;
+  for (let blanked = 0; tree.errors.length > 0 && blanked < MAX_BLANKED_LINES; blanked++) {
+    const before = { text: mended, count: tree.errors.length };
+    for (const { start } of [suspects, tree.errors].flatMap(
+      (errors) => errors.find((each) => isSmall(before.text, each)) ?? [],
+    )) {
+      const [from, to] = [lineStartAt(text, start), lineEndAt(text, start)];
+      const without = before.text.slice(0, from) + " ".repeat(to - from) + before.text.slice(to);
+      const attempt = parser.secondOpinion(without);
+      if (attempt.errors.length >= before.count) continue;
+      [mended, tree, errorAt] = [without, attempt, Math.min(errorAt ?? start, start)];
+      break;
+    }
+    if (mended === before.text) break;
+    suspects = tree.errors.length > 0 ? parser.parse(mended).errors : [];
+  }
+  const isUnparsable = tree.errors.length > 0;
+  const start = Math.min(...[first, second].map(({ errors }) => errors[0]?.start ?? 0));
+  return { tree: isUnparsable ? first : tree, errorAt: errorAt ?? start, isUnparsable };
+}
+
+/** Its line can go without changing what the lines around it mean. */
+function isSmall(text: string, error: Span): boolean {
+  const end = lineEndAt(text, error.start);
+  const code = text.slice(lineStartAt(text, error.start), end);
+  return (
+    error.end <= end + 1 &&
+    code.trim() !== "" &&
+    !/\b(?:def|class|module|end|private|protected|public|include|prepend|extend)\b/.test(code)
+  );
+}
