@@ -1,4 +1,5 @@
 // Bundles the server and its worker into dist/, with the wasm files, documents and licences that they need.
+// `preprepare` runs it for an install from git: `prepare` would make npm warn of an install script in the tarball.
 import { createHash } from "node:crypto";
 import { chmodSync, copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";

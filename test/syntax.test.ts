@@ -2,7 +2,9 @@ import { expect, test } from "vitest";
 import { Language, Parser } from "web-tree-sitter";
 import { canonicalUri, pathOfUri } from "../server/src/lsp/uris";
 import { extractFacts } from "../server/src/syntax/extract";
-import { grammarFiles, markedAndFound, parser } from "./support/analyse";
+import { forEachDescendant } from "../server/src/syntax/shapes";
+import { SourceFile } from "../server/src/syntax/source-file";
+import { grammarFiles, markedAndFound, parser, Sandbox } from "./support/analyse";
 import { caseTexts } from "./support/cases";
 
 const TEXTS = caseTexts();
@@ -20,6 +22,53 @@ test("the tree read from wasm memory is the one that the public API gives", asyn
     expect(parser.parse(text).root.children, text).toEqual(fromApi(tree.rootNode));
     tree.delete();
   }
+});
+
+test("Prism's tree lowers to the calls and the definitions that the grammar's does", () => {
+  const byPrism = Object.create(parser, { parseWithoutLayout: { value: (text) => parser.secondOpinion(text) } });
+  const outline = (reader, text) => {
+    const file = new SourceFile("a.rb", "project", extractFacts(reader, text, "ruby"));
+    const seen = [];
+    const note = (node) => {
+      if (node.kind === "def") forEachDescendant(file.bodyOf(node), note);
+      if ("name" in node)
+        seen.push([node.kind, typeof node.name === "string" && node.name, node.form, node.nameStart, node.role]);
+    };
+    forEachDescendant(file.program, note);
+    return seen;
+  };
+  const agreed = TEXTS.filter((text) =>
+    [parser.parse(text), parser.secondOpinion(text)].every(({ errors }) => errors.length === 0),
+  );
+  expect(agreed.length).toBeGreaterThan(400);
+  for (const text of agreed) expect(outline(byPrism, text), text).toEqual(outline(parser, text));
+});
+
+test.each([
+  "def show(user) =\n  render json: user",
+  "def open?(text) = text.match? /b/",
+  "TEXT = <<~LIST\n  #{[1].map { <<~ROW }.join}\n    row\n  ROW\nLIST",
+  "TEXT = <<~本文\n  é😀\n本文",
+  "SHIFT = 16\nred = 200\npacked = red<<SHIFT",
+  "slices = 8\nhalf = slices /2",
+  "words = %w\none two\n",
+  "def each(&)\n  [1].each(\n    &\n  )\nend",
+  "add = ->(number; spare) { number }",
+  "class Petrol\n  def super = 1\nend",
+  "def cover(wet)\n  return(1 if wet)\nend",
+])("valid Ruby that the grammar fails on, or misreads, is read: %j", (code) => {
+  const text = `${code}\nclass Jar\n  private def lid = 1\nend\nJar.new.lid\nhalf = 1 / 2\n`;
+  expect(extractFacts(parser, text, "ruby").errorAt).toBeNull();
+  expect(new Sandbox(text).findings().map(({ code }) => code)).toEqual(["Jar.new.lid"]);
+});
+
+test("a generator's template is no syntax error, and a real one is placed", () => {
+  expect(extractFacts(parser, "class <%= name %> < Base\nend\n", "ruby")).toMatchObject({ errorAt: null, declarations: [] });
+  const text = "def each(&)\n  [1].each(\n    &\n  )\nend\nx = 1 1\n";
+  expect(extractFacts(parser, text, "ruby")).toMatchObject({
+    errorAt: expect.toSatisfy((at) => at >= text.indexOf("x =")),
+    isUnparsable: false,
+  });
 });
 
 test("an incremental parse gives the facts of a fresh one", () => {

@@ -1,14 +1,16 @@
 import { execFileSync } from "node:child_process";
-import { resolve } from "node:path";
+import { join, resolve } from "node:path";
 import { expect, test } from "vitest";
-import { COMMAND, folderWith, isolatedEnvironment, SAFE } from "../support/folders";
+import { environmentWithCommand, folderWith, SAFE } from "../support/folders";
+import { samplesOf } from "../support/samples";
 
-test("Neovim shows a squiggle and a hover, and applies a fix", () => {
-  const cwd = folderWith({ "safe.rb": SAFE, "call.rb": 'puts "é😀", Safe.new.code\n' });
+test("Neovim, set up as the docs say: a squiggle that follows another file, a hover and a fix", () => {
+  const cwd = folderWith({ Gemfile: "", "safe.rb": SAFE, "call.rb": 'puts "é😀", Safe.new.code\n' });
+  const init = join(folderWith({ "init.lua": samplesOf("lua", "docs/editors.md")[0] }), "init.lua");
   const args = [
     "--headless",
     "-u",
-    "NONE",
+    init,
     "-i",
     "NONE",
     "-n",
@@ -18,14 +20,11 @@ test("Neovim shows a squiggle and a hover, and applies a fix", () => {
     "-c",
     "qa!",
   ];
-  const output = execFileSync("nvim", args, {
-    cwd,
-    env: isolatedEnvironment({ NODE: process.execPath, SERVER: COMMAND }),
-    encoding: "utf8",
-    timeout: 200_000,
-  });
+  const output = execFileSync("nvim", args, { cwd, env: environmentWithCommand(), encoding: "utf8", timeout: 300_000 });
   expect(JSON.parse(output)).toEqual({
     squiggle: "code",
+    clearedByOtherFile: true,
+    backByOtherFile: true,
     hover: expect.stringContaining("**private** `Safe#code`"),
     line: 'puts "é😀", Safe.new.send(:code)',
     cleared: true,

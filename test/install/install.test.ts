@@ -50,6 +50,10 @@ test("the tarball holds only what runs, and works outside the checkout", async (
     "package.json",
   ]);
   expect(size).toBeLessThan(2 ** 21);
+  const global = spawnSync("npm", ["install", "--global", "--prefix", folderWith(), join(destination, filename)], {
+    encoding: "utf8",
+  });
+  expect([global.status, global.stderr]).toEqual([0, expect.not.stringMatching(/warn/)]);
   await installAndUse(join(destination, filename));
 });
 

@@ -4,6 +4,7 @@ import { parsePrism } from "@ruby/prism/src/parsePrism.js";
 import { Analysis, BARE_ENVIRONMENT } from "../../server/src/analysis/analysis";
 import { dialectOf, extractFacts } from "../../server/src/syntax/extract";
 import { RubyParser } from "../../server/src/syntax/parser";
+import { PrismReader } from "../../server/src/syntax/prism/reader";
 import { nameSpan } from "../../server/src/syntax/reading";
 import { severityOf } from "../../server/src/workspace/diagnostics";
 import { Lines } from "../../server/src/workspace/lines";
@@ -11,7 +12,7 @@ import { Lines } from "../../server/src/workspace/lines";
 export const grammarFiles = {
   runtime: readFileSync("node_modules/web-tree-sitter/web-tree-sitter.wasm"),
   ruby: readFileSync("node_modules/tree-sitter-ruby/tree-sitter-ruby.wasm"),
-  prism: () => ({ wasm: readFileSync("node_modules/@ruby/prism/src/prism.wasm"), parse: parsePrism }),
+  prism: new PrismReader(() => ({ wasm: readFileSync("node_modules/@ruby/prism/src/prism.wasm"), parse: parsePrism })),
 };
 
 export const parser = await RubyParser.load(grammarFiles);

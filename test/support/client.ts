@@ -5,6 +5,12 @@ import { onTestFinished } from "vitest";
 import { COMMAND, isolatedEnvironment } from "./folders";
 
 /** A small LSP client that drives the built server over stdio, and can also send what no real client would. */
+/** What every client is taken to have, unless it starts with null. */
+const MODERN = {
+  hover: { contentFormat: ["markdown"] },
+  codeAction: { codeActionLiteralSupport: { codeActionKind: { valueSet: [] } } },
+};
+
 export class Client {
   diagnostics = new Map();
   /** Every notification and request of the server's, in order. */
@@ -41,7 +47,8 @@ export class Client {
     });
   }
 
-  async start(capabilities = {}, params = {}) {
+  async start(declared = {}, params = {}) {
+    const capabilities = declared === null ? {} : { ...declared, textDocument: { ...MODERN, ...declared.textDocument } };
     const { result } = await this.ask("initialize", { processId: null, rootUri: this.uri(""), capabilities, ...params });
     this.notify("initialized", {});
     return result;

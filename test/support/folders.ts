@@ -1,7 +1,7 @@
 import { execFileSync, spawnSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join, resolve } from "node:path";
+import { delimiter, dirname, join, resolve } from "node:path";
 import { onTestFinished } from "vitest";
 
 export const COMMAND = resolve("dist/ruby-visibility.js");
@@ -61,4 +61,11 @@ export function commitAll(folder: string) {
   git(folder, "add", "--all");
   git(folder, "commit", "--allow-empty", "--message", "A change");
   return folder;
+}
+
+/** With the command on the PATH under its own name, as an editor's set-up expects it. */
+export function environmentWithCommand(extra = {}) {
+  const folder = folderWith();
+  symlinkSync(COMMAND, join(folder, "ruby-visibility"));
+  return isolatedEnvironment({ PATH: folder + delimiter + process.env.PATH, ...extra });
 }

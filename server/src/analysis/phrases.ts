@@ -1,6 +1,7 @@
 import type { Outcome } from "../dispatch/outcome";
 import type { Verdict } from "../dispatch/verdict";
 import { type MethodEntry, methodLabel, originalOf, type Place } from "../graph/model/modules";
+import { ALWAYS_PRIVATE } from "../syntax/vocabulary";
 import type { Walk, WalkStep } from "./inspection";
 
 /** How a shell shows the parts of a phrase that are not ours. */
@@ -38,7 +39,9 @@ export function phraseOrigin(entry: MethodEntry, style: Style): string[] {
   const set =
     visibilitySetAt &&
     `${visibility === "unknown" ? "its visibility set" : `made ${visibility}`} at ${style.place(visibilitySetAt)}`;
-  return [defined, set].filter((each) => typeof each === "string");
+  const isByName = ALWAYS_PRIVATE.has(entry.name) && visibility === "private" && !visibilitySetAt;
+  const why = isByName && `Ruby makes every ${style.name(entry.name)} private, wherever it is defined`;
+  return [defined, set, why].filter((each) => typeof each === "string");
 }
 
 export function stateOf({ kind, visibility }: MethodEntry): string {

@@ -5,11 +5,11 @@ import { digestOf } from "../workspace/cache";
 import type { Notice } from "../workspace/comments";
 import type { Diagnostic } from "../workspace/diagnostics";
 import { InputError } from "../workspace/errors";
-import { describeMissing } from "../workspace/gems/bundle";
+import { adviceOn } from "../workspace/gems/bundle";
 import { Commit } from "../workspace/git";
 import type { ReadFile } from "../workspace/indexing";
 import { newSince } from "../workspace/new-findings";
-import { isInside } from "../workspace/paths";
+import { isInside, repositoryOf, SETTINGS_FILE } from "../workspace/paths";
 import type { Project, Reported } from "../workspace/project";
 import { readTextIfAny } from "../workspace/reading";
 import { applySafeFixes } from "./fix";
@@ -39,6 +39,8 @@ interface Checked {
   unparsed: [path: string, line: number][];
   notices: [path: string, notice: Notice][];
   hasFailedWrite: boolean;
+  /** How many of the files that were asked for the settings leave out. */
+  excluded: number;
   stats?: PrintableStats;
 }
 
@@ -50,7 +52,7 @@ export async function check(paths: readonly string[], flags: CheckFlags): Promis
     throw new InputError("--update-baseline records every finding, and so cannot be used with --since");
   const results: Results = { files: 0, diagnostics: [], skipped: [], unparsed: [], accepted: 0 };
   const stats: PrintableStats[] = [];
-  let hasFailedWrite = false;
+  let [hasFailedWrite, isFruitless] = [false, false];
   for (const target of targets) {
     const { project } = target;
     const { baselineFile, settings, bundle } = project.configuration;
@@ -61,11 +63,14 @@ export async function check(paths: readonly string[], flags: CheckFlags): Promis
     );
     const checked = await checkProject(target, flags, baseline);
     const show = (path: string): string => shown(project.absoluteOf(path));
+    // GitHub looks for a path from the repository's top.
+    const top = flags.format === "github" || flags.format === "sarif" ? repositoryOf(project.root) : undefined;
+    const showInReport = (path: string): string => shown(project.absoluteOf(path), top);
 
     hasFailedWrite ||= checked.hasFailedWrite;
     if (flags.gems && !bundle.isLocked)
       throw new InputError(`--gems needs a lock file, and ${shown(project.root) || "."} has no Gemfile.lock`);
-    if (bundle.missing.length > 0) complain(describeMissing(bundle.missing));
+    for (const advice of [adviceOn(bundle), adviceOnInnerProjects(target)]) if (advice) complain(advice);
     for (const [path, line] of checked.unparsed) complain(`${show(path)}:${line}: this line does not parse, and is not checked`);
     for (const [path, cause] of checked.skipped) complain(`${show(path)} is not checked: ${cause}`);
     for (const [path, { line, message }] of checked.notices) complain(`${show(path)}:${line + 1}: ${message}`);
@@ -92,15 +97,37 @@ export async function check(paths: readonly string[], flags: CheckFlags): Promis
     for (const [path, line] of checked.unparsed) results.unparsed.push({ path: show(path), line });
     results.files += checked.paths.length;
     results.accepted += checked.diagnostics.length - fresh.length;
-    for (const diagnostic of fresh) results.diagnostics.push(printable(diagnostic, show));
-    for (const [path, reason] of checked.skipped) results.skipped.push({ path: show(path), reason });
+    for (const diagnostic of fresh) results.diagnostics.push(printable(diagnostic, showInReport));
+    for (const [path, reason] of checked.skipped) results.skipped.push({ path: showInReport(path), reason });
+    isFruitless ||= checked.paths.length === 0 && complainOfNoFile(target, checked);
   }
   if (flags.stats) results.stats = sumOfStats(stats);
   print(FORMATS[flags.format](results));
-  if (hasFailedWrite) return COULD_NOT_RUN;
+  if (hasFailedWrite || (isFruitless && results.files === 0)) return COULD_NOT_RUN;
   const fails = ({ severity }: { severity: string }): boolean =>
     flags.failLevel !== "none" && FAIL_LEVELS.indexOf(severity) <= FAIL_LEVELS.indexOf(flags.failLevel);
   return results.diagnostics.some(fails) ? 1 : 0;
+}
+
+/** Returns whether files were expected. A hook may well name only files that the settings exclude. */
+function complainOfNoFile({ project, named }: Target, { skipped, excluded }: Checked): boolean {
+  const where = named.map((each) => shown(each)).join(", ");
+  if (skipped.length > 0) complain(`no file was checked: none in ${where} could be read`);
+  else if (excluded > 0) complain(`no file was checked: \`include\` and \`exclude\` in ${SETTINGS_FILE} leave none in ${where}`);
+  else complain(`no file was checked: there is no Ruby file in ${where}, or git ignores them all`);
+  return skipped.length > 0 || (excluded > 0 && named.includes(project.root));
+}
+
+const MAX_NAMED_PROJECTS = 5;
+
+function adviceOnInnerProjects({ project, named }: Target): string | undefined {
+  const inner = project.innerProjects
+    .filter((folder) => named.some((each) => isInside(each, folder)))
+    .map((folder) => shown(folder));
+  const names = inner.slice(0, MAX_NAMED_PROJECTS).join(" ") + (inner.length > MAX_NAMED_PROJECTS ? " …" : "");
+  return inner.length > 0
+    ? `the gems of the projects inside this one are not read from here. To check with them, run \`check ${names}\`.`
+    : undefined;
 }
 
 const MAX_STALE_SHOWN = 10;
@@ -132,12 +159,11 @@ async function checkProject(target: Target, flags: CheckFlags, baseline: Baselin
 
   await project.index(indexing);
   project.analysis.setBase(await base?.snapshot());
-  const isTarget = (path: string): boolean =>
-    project.configuration.isReported(path) &&
+  const isAskedFor = (path: string): boolean =>
     named.some((each) => each === project.root || isInside(each, project.absoluteOf(path)));
-  const paths = project.analysis.paths
-    .filter((path) => project.analysis.file(path)?.origin === "project" && isTarget(path))
-    .sort();
+  const isTarget = (path: string): boolean => project.configuration.isReported(path) && isAskedFor(path);
+  const asked = project.analysis.paths.filter((path) => project.analysis.file(path)?.origin === "project" && isAskedFor(path));
+  const paths = asked.filter(isTarget).sort();
   const find = async (): Promise<Reported[]> => {
     const inFiles = paths.flatMap((path, done) => {
       progress.show("Checking", done, paths.length);
@@ -148,7 +174,12 @@ async function checkProject(target: Target, flags: CheckFlags, baseline: Baselin
   };
   const hasFailedWrite = flags.fix === true && !(await applySafeFixes(project, baseline.withoutAccepted(await find())));
   const diagnostics = (await find()).map(({ finding: _, ...diagnostic }) => diagnostic);
-  const checked: Checked = { ...coverageOf(project, paths, isTarget), diagnostics, hasFailedWrite };
+  const checked: Checked = {
+    ...coverageOf(project, paths, isTarget),
+    diagnostics,
+    hasFailedWrite,
+    excluded: asked.length - paths.length,
+  };
   if (flags.stats) checked.stats = statsOf(project, paths);
   progress.clear();
   indexing.updateCache();

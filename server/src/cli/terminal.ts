@@ -28,9 +28,9 @@ export function complain(message: string): void {
   process.stderr.write(`ruby-visibility: ${inertInLogs(inert(message))}\n`);
 }
 
-/** Relative to the current folder, where there is such a way. */
-export function shown(absolute: string): string {
-  const way = relative(process.cwd(), absolute);
+/** Relative to a folder, where there is such a way. */
+export function shown(absolute: string, from = process.cwd()): string {
+  const way = relative(from, absolute);
   return withForwardSlashes(isAbsolute(way) ? absolute : way || ".");
 }
 

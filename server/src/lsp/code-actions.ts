@@ -79,3 +79,5 @@ function workspaceEditOf(workspace: Workspace, { live }: Member, edits: readonly
   }
   return { changes };
 }
+
+export const APPLY_EDIT = "rubyVisibility.applyEdit";

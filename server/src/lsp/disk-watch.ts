@@ -17,10 +17,14 @@ export class DiskWatch {
   private readonly pending = new Set<string>();
   private burst: NodeJS.Timeout | undefined;
   private poll: NodeJS.Timeout | undefined;
+  private gems: NodeJS.Timeout | undefined;
 
   constructor(private readonly workspace: Workspace) {}
 
   async start(connection: Connection, canWatch: boolean): Promise<void> {
+    this.gems = setInterval(() => {
+      for (const live of this.workspace.all) live.followGems();
+    }, POLL.intervalMs);
     if (!canWatch) return this.pollLater(0);
     try {
       // VS Code drops the events of files that are written just after their folder, so folders are watched too.
@@ -53,6 +57,7 @@ export class DiskWatch {
   stop(): void {
     clearTimeout(this.burst);
     clearTimeout(this.poll);
+    clearInterval(this.gems);
   }
 
   private pollLater(lastCostMs: number): void {

@@ -36,6 +36,9 @@ export class Publisher {
   private readonly edited = new Set<string>();
   /** By canonical URI, what was last pushed, where that was not empty. */
   private readonly pushed = new Map<string, { uri: string; json: string }>();
+  /** What each open document was last given. */
+  private readonly pulled = new Map<string, string>();
+  private needsRefresh = false;
   private closed: { revision: number; diagnostics: Map<string, Diagnostic[]> } | undefined;
 
   constructor(
@@ -48,8 +51,7 @@ export class Publisher {
   changed(uri?: string): void {
     this.revision++;
     if (this.options.mode === "pull") {
-      if (uri === undefined && this.options.canRefresh)
-        this.later(async () => this.connection.languages.diagnostics.refresh(), 0);
+      if (this.options.canRefresh) this.refreshLater(uri);
       return;
     }
     if (uri !== undefined) this.edited.add(canonicalUri(uri));
@@ -57,6 +59,21 @@ export class Publisher {
     if (this.isScheduled) return;
     this.isScheduled = true;
     this.guarded(() => this.pushOpen());
+  }
+
+  /** Some clients pull again only for the document that was edited. */
+  private refreshLater(edited: string | undefined): void {
+    this.needsRefresh ||= edited === undefined;
+    const isOutdated = ([uri, json]: [string, string]): boolean => {
+      const member = this.workspace.documentAt(uri) && this.workspace.memberAt(uri);
+      return member !== undefined && JSON.stringify(diagnosticsOf(this.workspace, member)) !== json;
+    };
+    const refresh = async (): Promise<void> => {
+      const isDue = this.needsRefresh || [...this.pulled].some(isOutdated);
+      this.needsRefresh = false;
+      if (isDue) await this.connection.languages.diagnostics.refresh();
+    };
+    this.later(refresh, this.needsRefresh ? 0 : CLOSED_FILES_DELAY_MS);
   }
 
   stop(): void {
@@ -67,7 +84,10 @@ export class Publisher {
   async pullDocument(uri: string, token: CancellationToken): Promise<DocumentDiagnosticReport> {
     await untilDone(this.workspace.memberAt(uri)?.live.settled, token);
     const member = this.workspace.memberAt(uri);
-    return { kind: "full", items: member ? diagnosticsOf(this.workspace, member) : [] };
+    const items = member ? diagnosticsOf(this.workspace, member) : [];
+    for (const each of this.pulled.keys()) if (!this.workspace.documentAt(each)) this.pulled.delete(each);
+    this.pulled.set(canonicalUri(uri), JSON.stringify(items));
+    return { kind: "full", items };
   }
 
   async pullWorkspace(

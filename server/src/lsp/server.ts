@@ -13,7 +13,7 @@ import {
 } from "vscode-languageserver/node";
 import { TextDocument } from "vscode-languageserver-textdocument";
 import { loadParser } from "../workspace/assets";
-import { codeActionsAt } from "./code-actions";
+import { APPLY_EDIT, codeActionsAt } from "./code-actions";
 import { Gate } from "./gate";
 import { callItemsAt, incomingCalls, outgoingCalls, relatedTypes, typeItemsAt } from "./hierarchies";
 import { definitionsAt, hoverAt } from "./hover";
@@ -151,7 +151,11 @@ function answerRequests(connection: Connection, session: Session): void {
   connection.onCodeAction(async (params, token) => {
     await untilDone(settledFor(params.textDocument), token);
     const member = workspace.memberAt(params.textDocument.uri);
-    return member ? codeActionsAt(workspace, member, params) : [];
+    return member ? session.actionsAsTaken(codeActionsAt(workspace, member, params)) : [];
+  });
+  connection.onExecuteCommand(async ({ command, arguments: [edit] = [] }) => {
+    if (command === APPLY_EDIT) await connection.workspace.applyEdit({ edit });
+    return null;
   });
   connection.languages.diagnostics.on(({ textDocument }, token) => {
     disk.flush();

@@ -1,3 +1,4 @@
+import type { CodeAction, Command } from "vscode-languageserver/node";
 import {
   type ClientCapabilities,
   CodeLensRefreshRequest,
@@ -11,7 +12,7 @@ import {
 import { VERSION } from "../workspace/assets";
 import { Cache, defaultCacheFolder } from "../workspace/cache";
 import type { Surroundings } from "../workspace/live-project";
-import { ACTION_KINDS } from "./code-actions";
+import { ACTION_KINDS, APPLY_EDIT } from "./code-actions";
 import { SOURCE } from "./diagnostics";
 import { DiskWatch } from "./disk-watch";
 import { type Preferences, readPreferences, SECTION } from "./preferences";
@@ -28,6 +29,7 @@ export class Session {
   preferences: Preferences;
   private readonly capabilities: ClientCapabilities;
   private folders: string[];
+  private readonly isPulling: boolean;
 
   constructor(
     private readonly connection: Connection,
@@ -36,6 +38,10 @@ export class Session {
   ) {
     const { capabilities, initializationOptions, workspaceFolders, rootUri, rootPath } = params;
     this.capabilities = capabilities;
+    // Neovim pulls for the edited buffer alone, and a client that can't be told to pull again would go stale.
+    const cannotRefresh = !capabilities.workspace?.diagnostics?.refreshSupport || params.clientInfo?.name === "Neovim";
+    this.isPulling =
+      Boolean(capabilities.textDocument?.diagnostic) && !(capabilities.textDocument?.publishDiagnostics && cannotRefresh);
     this.preferences = readPreferences(initializationOptions);
     const uris =
       Array.isArray(workspaceFolders) && workspaceFolders.length > 0
@@ -54,6 +60,7 @@ export class Session {
         gemPaths: this.preferences.gemPaths,
         rules: this.preferences.rules,
       }),
+      isForEditor: true,
       comparesWithHead: () => this.preferences.changesSinceHead,
       log: (line) => connection.console.log(line),
       onIndexing: (live) => status.startIndexing(live),
@@ -72,11 +79,14 @@ export class Session {
   }
 
   get takesMarkdown(): boolean {
-    return this.capabilities.textDocument?.hover?.contentFormat?.includes(MarkupKind.Markdown) ?? true;
+    return this.capabilities.textDocument?.hover?.contentFormat?.includes(MarkupKind.Markdown) === true;
   }
 
-  private get isPulling(): boolean {
-    return Boolean(this.capabilities.textDocument?.diagnostic);
+  /** An older client takes a fix only as a command, which has the server ask it to apply the edit. */
+  actionsAsTaken(actions: CodeAction[]): (CodeAction | Command)[] {
+    const { textDocument, workspace } = this.capabilities;
+    if (textDocument?.codeAction?.codeActionLiteralSupport) return actions;
+    return workspace?.applyEdit ? actions.map(({ title, edit }) => ({ title, command: APPLY_EDIT, arguments: [edit] })) : [];
   }
 
   get introduction(): InitializeResult {
@@ -90,7 +100,9 @@ export class Session {
         callHierarchyProvider: true,
         typeHierarchyProvider: true,
         codeLensProvider: { resolveProvider: true },
-        codeActionProvider: { codeActionKinds: ACTION_KINDS },
+        ...(this.capabilities.textDocument?.codeAction?.codeActionLiteralSupport
+          ? { codeActionProvider: { codeActionKinds: ACTION_KINDS } }
+          : { codeActionProvider: true, executeCommandProvider: { commands: [APPLY_EDIT] } }),
         workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
         ...(this.isPulling && {
           diagnosticProvider: { identifier: SOURCE, interFileDependencies: true, workspaceDiagnostics: true },

@@ -1,6 +1,6 @@
 import { basename } from "node:path";
 import { type Connection, MessageType, ShowMessageNotification } from "vscode-languageserver/node";
-import { describeMissing } from "../workspace/gems/bundle";
+import { adviceOn } from "../workspace/gems/bundle";
 import type { LiveProject } from "../workspace/live-project";
 
 /** Tells the user how the projects stand: progress, a status for our own client, and each trouble once. */
@@ -39,11 +39,10 @@ export class Status {
   }
 
   update(live: LiveProject): void {
-    const { missing } = live.project.configuration.bundle;
     const troubles = [
       live.settingsError?.message,
       live.baselineError,
-      missing.length > 0 && live.extent.kind === "folder" && describeMissing(missing),
+      live.extent.kind === "folder" && adviceOn(live.project.configuration.bundle),
     ].filter((each) => typeof each === "string");
     for (const trouble of troubles.filter((each) => !this.told.get(live)?.includes(each))) {
       void this.connection.sendNotification(ShowMessageNotification.type, {
@@ -66,7 +65,7 @@ export class Status {
         rubyVersion: ruby.version,
         rubySource: ruby.source,
         gemsFound: bundle.gems.length,
-        gemsMissing: bundle.missing.length,
+        gemsMissing: bundle.uninstalled.length,
       };
     });
     void this.connection.sendNotification("rubyVisibility/status", { projects });

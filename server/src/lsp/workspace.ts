@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
-import { dirname, parse } from "node:path";
+import { dirname, parse, relative } from "node:path";
 import type { TextDocument } from "vscode-languageserver-textdocument";
 import { type Extent, LiveProject, type Surroundings } from "../workspace/live-project";
-import { findRoot, isInside } from "../workspace/paths";
+import { findRoot, isInside, isInVendor, withForwardSlashes } from "../workspace/paths";
 import { canonicalUri, pathOfUri, uriOfPath } from "./uris";
 
 /** A file as one project knows it. */
@@ -115,7 +115,8 @@ export class Workspace {
     if (withGem) return [withGem];
     const root = findRoot(dirname(absolute));
     const outer = this.folderKeys.find((folder) => isInside(folder, absolute));
-    const isVendored = outer !== undefined && /(?:^|[/\\])(?:vendor|node_modules|tmp)[/\\]/.test(absolute.slice(outer.length));
+    const path = outer === undefined ? "" : withForwardSlashes(relative(outer, absolute));
+    const isVendored = isInVendor(path) || /(?:^|\/)(?:node_modules|tmp)\//.test(path);
     if (root && !isVendored && (!outer || isInside(outer, root))) this.projectAt(root, { kind: "folder" });
     const holders = this.holdersOf(absolute);
     if (holders.some(({ extent }) => extent.kind === "folder")) return holders.filter(({ extent }) => extent.kind === "folder");

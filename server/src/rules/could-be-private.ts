@@ -1,8 +1,8 @@
 import type { MethodCaller } from "../dispatch/callers/callers";
 import { allCallersOf } from "../dispatch/callers/definitions";
 import { methodLabel, type RubyModule } from "../graph/model/modules";
-import { dialectOf } from "../syntax/extract";
 import { USE, useKey } from "../syntax/uses";
+import { EVALUATED_FILE } from "../syntax/vocabulary";
 import type { Rule } from "./rule";
 import { noteAt } from "./rule";
 import { homeOf } from "./wording";
@@ -39,7 +39,7 @@ as a plugin or a console session, is not seen. \`check --only could-be-private -
 };
 
 function isFromInside({ way, certainty, scope, file }: MethodCaller, owner: RubyModule): boolean {
-  if (certainty === "possible" || dialectOf(file.path) !== "ruby" || file.path.endsWith(".jbuilder")) return false;
+  if (certainty === "possible" || EVALUATED_FILE.test(file.path)) return false;
   // A `scope`'s block runs on a relation, which hands on only the public methods of the class.
   const mayBeHandedOn = owner.attached !== undefined && !scope?.flow.def && scope?.node.kind === "block";
   return way === "macro" || (way === "self" && !mayBeHandedOn);

@@ -1,7 +1,7 @@
-import { closest } from "fastest-levenshtein";
+import { closest, distance } from "fastest-levenshtein";
 import { handlingAround } from "../dispatch/expectation";
 import { isSurelyMissing } from "../dispatch/missing-targets";
-import { linksOf } from "../graph/lookup/ancestry";
+import { linksOf, someAncestor } from "../graph/lookup/ancestry";
 import type { RubyModule } from "../graph/model/modules";
 import type { MissingTarget } from "../graph/records/steps";
 import type { Rule } from "./rule";
@@ -60,8 +60,13 @@ function helpFor({ module, name, among, verb, time }: MissingTarget): string {
   if (among === "own constants") return "define the constant first";
   if (history.some(({ kind, stamp }) => kind === "definition" && stamp.time > time))
     return `it is defined further down: move \`${verb}\` below the definition`;
-  if (module.singleton?.methods.has(name) && /^(?:private|public)$/.test(verb))
-    return `it is a class method: use \`${verb}_class_method\``;
+  const { singleton, attached } = module;
+  const isWritten = (side: RubyModule): boolean =>
+    someAncestor(side, (each) => each.origin === "source" && each.methods.has(name));
+  if (singleton && isWritten(singleton))
+    return `it is a class method: use \`${verb}${/^(?:private|public)$/.test(verb) ? "_class_method`" : "` inside `class << self`"}`;
+  if (attached?.kind === "module" && isWritten(attached))
+    return `it is an instance method: use \`${verb.replace("_class_method", "")}\` in the body of ${attached.label} itself`;
   if (
     among === "own methods" &&
     module.superclass &&
@@ -71,7 +76,10 @@ function helpFor({ module, name, among, verb, time }: MissingTarget): string {
   const others = [...module.methods].flatMap(([other, entries]) =>
     other !== name && entries.some(({ kind }) => kind === "definition") ? [other] : [],
   );
-  return others.length > 0 ? `did you mean \`${closest(name, others)}\`?` : "define the method first";
+  const similar = others.length > 0 ? closest(name, others) : undefined;
+  return similar && distance(name, similar) <= Math.max(1, name.length / 2)
+    ? `did you mean \`${similar}\`?`
+    : "define the method first";
 }
 
 function kindAndName(module: RubyModule): string {

@@ -1,3 +1,4 @@
+import type { Message } from "../dispatch/messages";
 import type { Outcome, Refusal } from "../dispatch/outcome";
 import type { Hiding } from "../graph/changes/hidings";
 import { accessOf } from "../graph/changes/snapshot";
@@ -39,13 +40,24 @@ export function reportRefusal(
   const called = `${reason} method \`${message.name}\` ${hedge ? "is likely " : ""}called for ${describeReceiver(receiver)}`;
   return {
     node: message.written,
-    message: hedge ? `${called} (${change ? `${describeChange(change)}, and ` : ""}${hedge})` : called,
+    message:
+      (hedge ? `${called} (${change ? `${describeChange(change)}, and ` : ""}${hedge})` : called) +
+      versionNoteOn(message, reason),
     method: message.name,
     owner: entry.owner.label,
     notes: change ? notesOnChange(change) : notesOnHiding(entry),
     help,
     handling,
   };
+}
+
+/** Where the same line runs on another Ruby. */
+function versionNoteOn({ route, name, written, site: { node } }: Message, reason: Refusal["reason"]): string {
+  if (reason === "undef" || node.kind !== "call") return "";
+  if (route === "symbol" && written === node.block)
+    return `; \`&:${name}\` reaches only public methods, with no exception since Ruby 3.2`;
+  const isOnSelf = route === "receiver" && reason === "private" && node.receiver?.kind === "self";
+  return isOnSelf ? `; \`self.${name}\` is allowed only since Ruby 2.7` : "";
 }
 
 export function describeChange({ module, name, entry, removedFrom }: Hiding): string {

@@ -3,6 +3,7 @@ import { encode } from "./codec";
 import { readSuppressions } from "./directives";
 import { rubyOfTemplate } from "./erb";
 import type { Facts } from "./facts";
+import { LimitExceeded } from "./limits";
 import { assignmentHandlers } from "./lower/assignments";
 import { callHandlers } from "./lower/calls";
 import { controlHandlers } from "./lower/control";
@@ -19,14 +20,15 @@ const HANDLERS = new Map(
   [literalHandlers, callHandlers, assignmentHandlers, controlHandlers, definitionHandlers].flatMap(Object.entries),
 );
 
-export type Dialect = "ruby" | "erb";
+export type Dialect = "ruby" | "erb" | "unsupported";
 
 export function dialectOf(path: string): Dialect {
-  return path.endsWith(".erb") ? "erb" : "ruby";
+  return path.endsWith(".erb") ? "erb" : path.endsWith(".haml") || path.endsWith(".slim") ? "unsupported" : "ruby";
 }
 
 /** From text to facts. `document` names an open document, whose next parse is then incremental. */
 export function extractFacts(parser: RubyParser, text: string, dialect: Dialect, document?: string): Facts {
+  if (dialect === "unsupported") throw new LimitExceeded("Haml and Slim are not supported");
   const ruby = dialect === "erb" ? rubyOfTemplate(text) : text;
   const { tree, errorAt, isUnparsable } = parseRuby(parser, ruby, document);
   const program = new Lowering(ruby, tree, parser, HANDLERS).lower(tree.root);

@@ -1,8 +1,7 @@
 import { Edit, Language, Parser, type Point, type Tree } from "web-tree-sitter";
 import { type GrammarTables, readGrammarTables } from "./grammar-tables";
 import { LimitExceeded, PARSE_TIME_LIMIT_MS } from "./limits";
-import type { PrismFiles } from "./prism/reader";
-import { PrismReader } from "./prism/reader";
+import type { PrismReader } from "./prism/reader";
 import { type Heap, withShortcuts } from "./shortcuts";
 import { holdsForOriginal, stripLayout } from "./strip-layout";
 import { changeBetween } from "./text-change";
@@ -11,7 +10,7 @@ import { type Gaps, readTree, type SyntaxTree } from "./tree";
 export interface GrammarFiles {
   runtime: Uint8Array;
   ruby: Uint8Array;
-  prism(): PrismFiles;
+  prism: PrismReader;
 }
 
 const WASM_PAGES = { initial: 512, maximum: 32_768 };
@@ -48,7 +47,7 @@ export class RubyParser {
       return { language: await Language.load(files.ruby), heap: runtime as typeof runtime & Heap };
     })();
     const { language, heap } = await loaded;
-    return new RubyParser(language, heap, timeLimitMs, new PrismReader(files.prism));
+    return new RubyParser(language, heap, timeLimitMs, files.prism);
   }
 
   /** Speeds up `parseWithoutLayout` by a third, for 12 MB. */

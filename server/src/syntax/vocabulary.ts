@@ -89,3 +89,7 @@ export function words(text: string): Set<string> {
 
 /** Ruby makes these private wherever they are defined. */
 export const ALWAYS_PRIVATE = words("initialize initialize_copy initialize_clone initialize_dup respond_to_missing?");
+
+/** Files that some library evaluates on an object of its own, so that `self` in them is not `main`. */
+export const EVALUATED_FILE =
+  /\.(?:erb|jbuilder|jb|builder|rabl|rsb|arb|prawn|axlsx|ruby|ru|gemspec|gemfile|podspec)$|(?:^|\/)(?:(?:Gem|Guard|Cap|Vagrant|Brew|Fast|App|Danger|Pod|Berks|Steep|Puppet)file|Appraisals|gems\.rb)$/;

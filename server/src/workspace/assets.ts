@@ -1,6 +1,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { RubyParser } from "../syntax/parser";
+import { PrismReader } from "../syntax/prism/reader";
+import { requireAddressSpace } from "./address-space";
 import { loadPrism } from "./on-demand";
 
 /** Set by the build. */
@@ -17,15 +19,23 @@ export function assetPath(name: string): string {
 }
 
 let parser: Promise<RubyParser> | undefined;
+let prism: PrismReader | undefined;
+
+/** Unlike tree-sitter, it loads without waiting. */
+export function prismReader(): PrismReader {
+  prism ??= new PrismReader(() => {
+    requireAddressSpace();
+    return { wasm: readFileSync(assetPath("prism.wasm")), parse: loadPrism().parsePrism };
+  });
+  return prism;
+}
 
 export function loadParser(): Promise<RubyParser> {
-  parser ??= import("../syntax/parser").then(({ RubyParser }) =>
-    RubyParser.load({
-      runtime: readFileSync(assetPath("web-tree-sitter.wasm")),
-      ruby: readFileSync(assetPath("tree-sitter-ruby.wasm")),
-      prism: () => ({ wasm: readFileSync(assetPath("prism.wasm")), parse: loadPrism().parsePrism }),
-    }),
-  );
+  parser ??= import("../syntax/parser").then(({ RubyParser }) => {
+    requireAddressSpace();
+    const [runtime, ruby] = ["web-tree-sitter", "tree-sitter-ruby"].map((name) => readFileSync(assetPath(`${name}.wasm`)));
+    return RubyParser.load({ runtime: runtime as Buffer, ruby: ruby as Buffer, prism: prismReader() });
+  });
   return parser;
 }
 

@@ -54,7 +54,11 @@ export class Base {
 
   /** Tells this base from any other, given today's files. */
   get identity(): string {
-    const { ruby, bundle, tables } = this.configuration;
+    const {
+      ruby,
+      bundle: { homes: _, ...bundle },
+      tables,
+    } = this.configuration;
     return digestOf(JSON.stringify([this.commit.id, ruby.version, bundle, tables, this.configuration.settings.include]));
   }
 
@@ -113,7 +117,7 @@ export class Base {
     indexing.updateCache();
     for (const { absolute, extracted } of indexing.files) {
       const path = old.pathOf(absolute);
-      if (extracted) old.take(path, extracted, old.isInGem(path) ? "gem" : now.originOf(path));
+      if (extracted) old.take(path, extracted, old.isInGem(path) ? "gem" : undefined);
     }
     for (const { absolute, bytes } of own) {
       const path = old.pathOf(absolute);

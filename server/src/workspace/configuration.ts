@@ -40,8 +40,11 @@ export interface Configuration {
   isIncluded(path: string): boolean;
 }
 
-export const CONFIGURATION_FILES =
-  /(?:^|\/)(?:\.ruby-visibility\.yml|\.ruby-version|\.tool-versions|Gemfile|Gemfile\.lock|gems\.locked|\.gitignore|\.bundle\/config|db\/structure\.sql)$/;
+export const CONFIGURATION_FILES = [
+  ...[SETTINGS_FILE, ".gitignore", "db/structure.sql"],
+  ...[".ruby-version", ".tool-versions", "mise.toml", ".mise.toml", "mise.local.toml"],
+  ...["Gemfile", "Gemfile.lock", "gems.rb", "gems.locked", ".bundle/config"],
+];
 
 export function configure(
   root: string,
@@ -61,9 +64,9 @@ export function configure(
   const chosen = overrides.rubyVersion ?? settings.ruby_version?.toString();
   const source = overrides.rubyVersion ? "an option" : SETTINGS_FILE;
   const ruby = chosen ? { version: majorAndMinor(chosen), source } : detectRubyVersion(root, read);
-  const isListed = settings.include?.length ? matcherOf(settings.include) : () => true;
+  const isListed = settings.include?.length ? matcherOf(settings.include, settings.include.every(isNegated)) : () => true;
   const isExcluded = matcherOf(settings.exclude ?? []);
-  const byKind = settings.include?.filter((glob) => /(?:\.\w+|[A-Z]\w*file)$/.test(glob)) ?? [];
+  const byKind = settings.include?.filter((glob) => !isNegated(glob) && /(?:\.\w+|[A-Z]\w*file)$/.test(glob)) ?? [];
   return {
     overrides,
     settings,
@@ -81,8 +84,16 @@ export function gemRulesOf({ only, checksGems }: Overrides): readonly string[] {
   return (checksGems ? only : undefined) ?? RULES.filter(({ severity }) => severity === "error").map(({ name }) => name);
 }
 
-/** A glob that names a folder covers all that is in it. */
-function matcherOf(globs: readonly string[]): (path: string) => boolean {
-  const bare = globs.map((glob) => glob.replace(/^\.?\/|\/$/g, "") || "**");
-  return bare.length === 0 ? () => false : picomatch([...bare, ...bare.map((glob) => `${glob}/**`)], { dot: true });
+/** `!(a|b)` is a glob of its own. */
+function isNegated(glob: string): boolean {
+  return glob.startsWith("!") && !glob.startsWith("!(");
+}
+
+/** A glob that names a folder covers all that is in it. As in `.gitignore`, a later `!glob` takes files back. */
+function matcherOf(globs: readonly string[], byDefault = false): (path: string) => boolean {
+  const tests = globs.map((glob) => {
+    const bare = glob.slice(Number(isNegated(glob))).replace(/^\.?\/|\/$/g, "") || "**";
+    return { matches: picomatch([bare, `${bare}/**`], { dot: true }), holds: !isNegated(glob) };
+  });
+  return (path) => tests.findLast(({ matches }) => matches(path))?.holds ?? byDefault;
 }

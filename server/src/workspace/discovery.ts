@@ -1,17 +1,20 @@
 import { closeSync, type Dirent, openSync, readdirSync, readSync, realpathSync, type Stats, statSync } from "node:fs";
 import { basename, join, relative, sep } from "node:path";
-import ignore, { type Ignore } from "ignore";
+import { EVALUATED_FILE } from "../syntax/vocabulary";
 import { causeOf } from "./errors";
+import type { Bundle } from "./gems/bundle";
+import { Ignores } from "./ignores";
 import { isInside, withForwardSlashes } from "./paths";
-import { readTextIfAny } from "./reading";
 
-const RUBY_NAME = /\.(?:rb|rake|gemspec|ru|jbuilder|erb)$|^(?:Rakefile|Gemfile)$/;
-
-const UNREAD =
-  /\.(?:haml|slim|liquid|mustache|rabl|prawn|axlsx|builder|rsb|arb)$|(?:^|\/)(?:config\/(?!locales\/)|test\/fixtures\/).*\.ya?ml$/;
-
+const RUBY_NAME = new RegExp(
+  `\\.(?:rb|rbw|rake|thor)$|^(?:Rake|Thor)file$|^\\.(?:irbrc|pryrc|simplecov)$|${EVALUATED_FILE.source}`,
+);
+const UNREAD = /\.(?:haml|slim|liquid|mustache)$|(?:^|\/)(?:config\/(?!locales\/)|test\/fixtures\/).*\.ya?ml$/;
 /** Never read. Installed gems are found through the lock file instead. */
-const SKIPPED = /(?:^|\/)(?:node_modules|tmp|vendor\/(?:bundle|cache|ruby))$/;
+const SKIPPED = /(?:^|\/)(?:node_modules|tmp)$|^(?!(?:.*\/)?app\/)(?:.*\/)?vendor\/(?:bundle|cache|ruby)$/;
+
+const LOCK_FILE = /^(?:Gemfile\.lock|gems\.locked)$/;
+const NO_PROJECT = /(?:^|\/)(?:vendor|tests?|spec|features|fixtures|templates|examples?|docs?)\//;
 
 export interface Discovered {
   /** Absolute. */
@@ -21,16 +24,14 @@ export interface Discovered {
   hasNativeCode: boolean;
   /** Templates and data that may call methods, in a language that is not read. */
   unread: string[];
+  /** The folders below the root that have a lock file. */
+  innerProjects: string[];
 }
 
 export interface DiscoveryRules {
   /** Other files to take as Ruby, by their path from the root. */
   isIncluded(path: string): boolean;
-}
-
-interface IgnoreFile {
-  prefix: string;
-  patterns: Ignore;
+  bundle: Pick<Bundle, "homes">;
 }
 
 /** Finds the Ruby files under a project's root, honouring `.gitignore`. */
@@ -46,9 +47,9 @@ export class Discovery {
 
   /** `isNamed` says that the user named `start`, so that it counts even if it is ignored. */
   find(start = this.root, isNamed = false): Discovered {
-    const found: Discovered = { files: [], obstacles: new Map(), hasNativeCode: false, unread: [] };
+    const found: Discovered = { files: [], obstacles: new Map(), hasNativeCode: false, unread: [], innerProjects: [] };
     const names = relative(this.root, start).split(sep).filter(Boolean);
-    let ignores = this.withIgnoreFile([], "", join(this.root, ".git", "info", "exclude"));
+    let ignores = Ignores.above(this.root);
     let prefix = "";
     let stats: Stats;
     try {
@@ -57,12 +58,13 @@ export class Discovery {
       return found;
     }
     for (const [index, name] of names.entries()) {
-      ignores = this.withIgnoreFile(ignores, prefix, join(this.root, prefix, ".gitignore"));
+      ignores = ignores.withFileOf(prefix);
       if (this.isLeftOut(prefix + name, index < names.length - 1 || stats.isDirectory(), ignores)) {
         if (!isNamed) return found;
-        ignores = [];
+        ignores = Ignores.none(this.root);
       }
       prefix += `${name}/`;
+      ignores = ignores.entering(prefix);
     }
     if (stats.isDirectory()) this.walk(start, prefix, ignores, new Set([this.realRoot]), found);
     else if (isNamed || this.isRuby(start, prefix.slice(0, -1))) found.files.push(start);
@@ -72,42 +74,44 @@ export class Discovery {
   /** Of a file that is not on the disk. */
   wouldFind(path: string): boolean {
     const folders = path.split("/").slice(0, -1);
-    const isReached = folders.every((_, index) => !this.isLeftOut(folders.slice(0, index + 1).join("/"), true, []));
+    const isReached = folders.every(
+      (_, index) => !this.isLeftOut(folders.slice(0, index + 1).join("/"), true, Ignores.none(this.root)),
+    );
     return isReached && (RUBY_NAME.test(basename(path)) || this.rules.isIncluded(path));
   }
 
-  private walk(folder: string, prefix: string, outer: readonly IgnoreFile[], linked: Set<string>, found: Discovered): void {
+  private walk(folder: string, prefix: string, outer: Ignores, linked: Set<string>, found: Discovered): void {
     let entries: Dirent[];
     try {
       entries = readdirSync(folder, { withFileTypes: true }).sort((left, right) => (left.name < right.name ? -1 : 1));
     } catch (error) {
       return void found.obstacles.set(folder, causeOf(error));
     }
-    const ignores = entries.some(({ name }) => name === ".gitignore")
-      ? this.withIgnoreFile(outer, prefix, join(folder, ".gitignore"))
-      : outer;
+    const ignores = entries.some(({ name }) => name === ".gitignore") ? outer.withFileOf(prefix) : outer;
     for (const entry of entries) {
       const [absolute, path] = [folder + sep + entry.name, prefix + entry.name];
       const kind = entry.isSymbolicLink() ? this.followLink(absolute, path, ignores, linked, found) : entry;
       if (!kind || this.isLeftOut(path, kind.isDirectory(), ignores)) continue;
-      if (kind.isDirectory()) this.walk(absolute, `${path}/`, ignores, linked, found);
+      if (kind.isDirectory()) this.walk(absolute, `${path}/`, ignores.entering(`${path}/`), linked, found);
       else if (kind.isFile() && this.isRuby(absolute, path)) found.files.push(absolute);
       else if (UNREAD.test(path)) found.unread.push(absolute);
+      if (prefix !== "" && LOCK_FILE.test(entry.name) && !NO_PROJECT.test(path)) found.innerProjects.push(folder);
       if (entry.name === "extconf.rb" && !path.startsWith("vendor/")) found.hasNativeCode = true;
     }
   }
 
-  /** What a link inside the project leads to is found under its own name, so only links that leave it are followed. */
+  /** A link is followed unless what it leads to is found under its own name. */
   private followLink(
     absolute: string,
     path: string,
-    ignores: readonly IgnoreFile[],
+    ignores: Ignores,
     linked: Set<string>,
     found: Discovered,
   ): Stats | undefined {
     try {
       const real = realpathSync(absolute);
-      if ([...linked].some((each) => isInside(each, real) || isInside(real, each))) return undefined;
+      const isFoundAnyway = (each: string): boolean => isInside(each, real) && (each !== this.realRoot || this.isFound(real));
+      if ([...linked].some((each) => isFoundAnyway(each) || isInside(real, each))) return undefined;
       linked.add(real);
       return statSync(real);
     } catch (error) {
@@ -117,21 +121,23 @@ export class Discovery {
     }
   }
 
-  private isLeftOut(path: string, isFolder: boolean, ignores: readonly IgnoreFile[]): boolean {
-    if (isFolder && (SKIPPED.test(path) || basename(path).startsWith("."))) return true;
-    let isIgnored = false;
-    for (const { prefix, patterns } of ignores) {
-      const { ignored, unignored } = patterns.test(path.slice(prefix.length) + (isFolder ? "/" : ""));
-      if (ignored || unignored) isIgnored = ignored;
+  private isFound(real: string): boolean {
+    const names = relative(this.realRoot, real).split(sep).filter(Boolean);
+    const isFolder = statSync(real).isDirectory();
+    let [ignores, prefix] = [Ignores.above(this.root), ""];
+    for (const [index, name] of names.entries()) {
+      ignores = ignores.withFileOf(prefix);
+      if (this.isLeftOut(prefix + name, isFolder || index < names.length - 1, ignores)) return false;
+      prefix += `${name}/`;
+      ignores = ignores.entering(prefix);
     }
-    return isIgnored;
+    return isFolder || this.isRuby(real, prefix.slice(0, -1));
   }
 
-  private withIgnoreFile(outer: readonly IgnoreFile[], prefix: string, file: string): readonly IgnoreFile[] {
-    const text = readTextIfAny(file);
-    return text === undefined
-      ? outer
-      : [...outer, { prefix, patterns: ignore({ ignorecase: false, allowRelativePaths: true }).add(text) }];
+  private isLeftOut(path: string, isFolder: boolean, ignores: Ignores): boolean {
+    if (!isFolder) return ignores.has(path);
+    const isGemHome = this.rules.bundle.homes.includes(join(this.root, path));
+    return SKIPPED.test(path) || basename(path).startsWith(".") || isGemHome || ignores.has(`${path}/`);
   }
 
   private isRuby(absolute: string, path: string): boolean {

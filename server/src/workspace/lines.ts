@@ -1,5 +1,3 @@
-import { lineEndAt } from "../syntax/text-change";
-
 /** Both count from 0, and `character` counts UTF-16 units, as LSP does. */
 export interface Position {
   line: number;
@@ -10,8 +8,13 @@ export interface Position {
 export class Lines {
   private readonly starts = [0];
 
-  constructor(readonly text: string) {
-    for (let at = text.indexOf("\n"); at !== -1; at = text.indexOf("\n", at + 1)) this.starts.push(at + 1);
+  /** To an editor a lone carriage return ends a line, and to Ruby it does not. */
+  constructor(
+    readonly text: string,
+    private readonly isForEditor = false,
+  ) {
+    const feeds = isForEditor ? text.replace(/\r(?!\n)/g, "\n") : text;
+    for (let at = feeds.indexOf("\n"); at !== -1; at = feeds.indexOf("\n", at + 1)) this.starts.push(at + 1);
   }
 
   positionAt(offset: number): Position {
@@ -26,12 +29,14 @@ export class Lines {
 
   offsetAt({ line, character }: Position): number {
     const start = this.starts[line];
-    return start === undefined ? this.text.length : Math.min(start + character, lineEndAt(this.text, start));
+    return start === undefined ? this.text.length : start + Math.min(character, this.lineText(line)?.length ?? 0);
   }
 
   /** Without its terminator; undefined past the end. */
   lineText(line: number): string | undefined {
     const start = this.starts[line];
-    return start === undefined ? undefined : this.text.slice(start, lineEndAt(this.text, start));
+    return start === undefined
+      ? undefined
+      : this.text.slice(start, this.starts[line + 1]).replace(this.isForEditor ? /\r?\n$|\r$/ : /\r?\n$/, "");
   }
 }

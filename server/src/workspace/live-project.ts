@@ -8,10 +8,11 @@ import type { Cache } from "./cache";
 import { CONFIGURATION_FILES, type Configuration, configure, type Overrides } from "./configuration";
 import { causeOf } from "./errors";
 import { extractFromText } from "./extraction";
+import { bundlerConfigOf } from "./gems/bundler-config";
+import { gemHomesFor } from "./gems/homes";
 import { Commit } from "./git";
 import { Indexing } from "./indexing";
-import { Lines } from "./lines";
-import { isInside } from "./paths";
+import { isInside, withForwardSlashes } from "./paths";
 import { Project, type Reported } from "./project";
 import { checkSize } from "./reading";
 import { SettingsError } from "./settings";
@@ -21,6 +22,7 @@ export interface Surroundings {
   cache: Cache | undefined;
   overrides(): Overrides;
   comparesWithHead(): boolean;
+  isForEditor: boolean;
   log(line: string): void;
   /** Findings may have changed for another reason than an edit. */
   onChange(project: LiveProject): void;
@@ -30,18 +32,6 @@ export interface Surroundings {
 
 /** `file` is a lone file with those that it requires, and `buffer` a text that is on no disk. */
 export type Extent = { kind: "folder" } | { kind: "file"; absolute: string } | { kind: "buffer" };
-
-const WATCHED_NAMES = [
-  ".ruby-visibility.yml",
-  ".ruby-version",
-  ".tool-versions",
-  "Gemfile",
-  "Gemfile.lock",
-  "gems.locked",
-  ".gitignore",
-  ".bundle/config",
-  "db/structure.sql",
-];
 
 const HEAD_INTERVAL_MS = 1000;
 
@@ -59,6 +49,7 @@ export class LiveProject {
   private readonly stop = new AbortController();
   private work: Promise<void> = Promise.resolve();
   private configurationStamp = "";
+  private installation = { stamp: "", wasIncomplete: false };
   private head = { identity: "", checkedAt: 0 };
 
   constructor(
@@ -72,7 +63,9 @@ export class LiveProject {
       named,
       isLoose: extent.kind !== "folder",
       log: around.log,
+      isForEditor: around.isForEditor,
     });
+    if (extent.kind === "folder") this.installation.stamp = this.stampOfGems();
     this.enqueue(() => this.index());
   }
 
@@ -94,7 +87,7 @@ export class LiveProject {
       (project.analysis.file(path)?.facts.isUnparsable === false ? project.linesOf(path)?.text : undefined);
     const extracted = extractFromText(around.parser, path, () => withinLimit(text), join(this.root, path));
     const isHeld = "facts" in extracted && extracted.facts.isUnparsable && lastGood !== undefined;
-    project.overlays.set(path, { lines: new Lines(text), pendingEdit: isHeld ? changeBetween(lastGood, text) : undefined });
+    project.overlays.set(path, { lines: project.linesIn(text), pendingEdit: isHeld ? changeBetween(lastGood, text) : undefined });
     if (isHeld || ("facts" in extracted && !extracted.facts.isUnparsable)) this.goodTexts.set(path, isHeld ? lastGood : text);
     else this.goodTexts.delete(path);
     if (!isHeld) project.take(path, extracted);
@@ -127,11 +120,33 @@ export class LiveProject {
   /** Reads again what has changed on disk at or under those paths, or anywhere. */
   rescan(absolutes?: readonly string[]): void {
     const isConfiguration = (absolute: string): boolean =>
-      CONFIGURATION_FILES.test(this.project.pathOf(absolute)) || absolute === this.project.configuration.baselineFile;
+      CONFIGURATION_FILES.some((name) => withForwardSlashes(absolute).endsWith(`/${name}`)) ||
+      absolute === this.project.configuration.baselineFile;
     if (absolutes ? absolutes.some(isConfiguration) : this.stampOfConfiguration() !== this.configurationStamp) this.reconfigure();
     else this.enqueue(() => this.readChanges(absolutes));
     // Not every editor tells of what happens in `.git`.
     if (performance.now() - this.head.checkedAt > HEAD_INTERVAL_MS) this.followHead();
+  }
+
+  /** No editor tells of gems that are installed outside the project. A gem is whole only once its specification is written. */
+  followGems(): void {
+    const isIncomplete = this.project.configuration.bundle.missing.length > 0;
+    if (!this.isIndexed || !(isIncomplete || this.installation.wasIncomplete)) return;
+    const stamp = this.stampOfGems();
+    if (stamp === this.installation.stamp) return;
+    this.installation = { stamp, wasIncomplete: true };
+    this.enqueue(async () => {
+      this.project.configuration = this.configure(this.project.configuration);
+      await this.index();
+    });
+  }
+
+  private stampOfGems({ overrides, settings, ruby } = this.project.configuration): string {
+    const configured = [...(overrides.gemPaths ?? []), ...(settings.gem_paths ?? [])];
+    const homes = gemHomesFor(this.root, bundlerConfigOf(this.root, process.env), configured, ruby.version, process.env);
+    return homes
+      .flatMap((home) => ["gems", "specifications", "bundler/gems"].map((folder) => stampOf(join(home, folder))))
+      .join();
   }
 
   followHead(): void {
@@ -197,7 +212,7 @@ export class LiveProject {
   }
 
   private stampOfConfiguration({ baselineFile } = this.project.configuration): string {
-    return [baselineFile, ...WATCHED_NAMES.map((name) => join(this.root, name))].map(stampOf).join();
+    return [baselineFile, ...CONFIGURATION_FILES.map((name) => join(this.root, name))].map(stampOf).join();
   }
 
   private async index(): Promise<void> {

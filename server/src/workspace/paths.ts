@@ -1,5 +1,6 @@
 import { existsSync, readdirSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, sep } from "node:path";
+import type { Facts } from "../syntax/facts";
 
 export const SETTINGS_FILE = ".ruby-visibility.yml";
 
@@ -37,4 +38,17 @@ export function entriesOf(folder: string): string[] {
   } catch {
     return [];
   }
+}
+
+/** The top of the git repository that holds a folder. */
+export function repositoryOf(folder: string): string | undefined {
+  return foldersUpFrom(folder).find((each) => existsSync(join(each, ".git")));
+}
+
+/** Whether a path from the root is of other people's code. `app/models/vendor` holds the project's own `Vendor::` classes. */
+export function isInVendor(path: string, facts?: Pick<Facts, "declarations" | "constantPaths">): boolean {
+  const [, above] = /^((?:[^/]+\/)*?)vendor\//.exec(path) ?? [];
+  if (above === undefined || above === "") return above === "";
+  const names = facts ? [...facts.declarations.map(({ name }) => name), ...facts.constantPaths] : [];
+  return !/(?:^|\/)app\//.test(above) && !names.some((name) => /(?:^|::)Vendor(?:::|$)/.test(name));
 }

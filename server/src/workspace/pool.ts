@@ -1,6 +1,7 @@
 import { availableParallelism } from "node:os";
 import { setImmediate } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
+import { addressLimit } from "./address-space";
 import { assetPath, loadBulkParser, loadParser } from "./assets";
 import { causeOf } from "./errors";
 import { type Extracted, extractFromBytes, type Job } from "./extraction";
@@ -41,7 +42,8 @@ export class Pool {
   private expectedBytes = 0;
 
   constructor(private readonly options: PoolOptions) {
-    this.threads = options.threads ?? Math.min(availableParallelism(), MAX_WORKERS);
+    // A thread that finds no address space may never start, or take the process with it.
+    this.threads = addressLimit() < Infinity ? 1 : (options.threads ?? Math.min(availableParallelism(), MAX_WORKERS));
   }
 
   /** Says that this much more text will need parsing, so that workers can boot while the rest is read. */

@@ -20,7 +20,7 @@ import type { WantedFile } from "./indexing";
 import { Indexing, type IndexingOptions, type ReadFile } from "./indexing";
 import type { Position } from "./lines";
 import { Lines } from "./lines";
-import { isInside, withForwardSlashes } from "./paths";
+import { isInside, isInVendor, withForwardSlashes } from "./paths";
 import { readTextIfAny } from "./reading";
 import { UnreadWords } from "./unread-words";
 
@@ -31,6 +31,7 @@ export interface ProjectOptions {
   /** Only the named files, and those that they require, belong to it. */
   isLoose?: boolean;
   log?(line: string): void;
+  isForEditor?: boolean;
 }
 
 export interface Overlay {
@@ -57,6 +58,8 @@ export class Project {
   readonly digests = new Map<string, string>();
   /** The files in a language that is not read. */
   unread: readonly string[] = [];
+  /** The folders inside it that have a lock file of their own. */
+  innerProjects: readonly string[] = [];
   readonly unreadWords = new UnreadWords(() => {
     const broken = this.analysis.paths.filter((path) => {
       const file = this.analysis.file(path);
@@ -140,6 +143,7 @@ export class Project {
     if (!start) this.hasNativeCode = all.some((each) => each.hasNativeCode);
     this.unread = [...new Set([...(start ? this.unread : []), ...all.flatMap(({ unread }) => unread)])];
     this.unreadWords.forget();
+    if (!start) this.innerProjects = all.flatMap(({ innerProjects }) => innerProjects);
     return [...new Set(all.flatMap(({ files }) => files))];
   }
 
@@ -199,12 +203,12 @@ export class Project {
     for (const { absolute, pack, extracted, digest } of files) {
       const path = this.pathOf(absolute);
       if (!extracted || this.overlays.has(path)) continue;
-      this.take(path, extracted, pack === this.root ? this.originOf(path) : "gem");
+      this.take(path, extracted, pack === this.root ? undefined : "gem");
       this.digests.set(path, digest);
     }
   }
 
-  take(path: string, extracted: Extracted, origin = this.originOf(path)): void {
+  take(path: string, extracted: Extracted, origin = this.originOf(path, extracted)): void {
     this.remove(path, "facts" in extracted);
     if ("facts" in extracted) this.analysis.setFile(path, origin, extracted.facts);
     else if (origin === "project") this.skipped.set(path, extracted.refusal);
@@ -218,13 +222,17 @@ export class Project {
   }
 
   /** Vendored code is read as a gem is, unless the user asks for it. */
-  originOf(path: string): Origin {
+  private originOf(path: string, extracted: Extracted): Origin {
     const isVendored =
-      /(?:^|\/)vendor\//.test(path) &&
+      isInVendor(path, "facts" in extracted ? extracted.facts : undefined) &&
       !this.options.named?.some(
         (each) => /(?:^|\/)vendor(?:\/|$)/.test(this.pathOf(each)) && isInside(each, this.absoluteOf(path)),
       );
-    return isVendored || (isAbsolute(path) && !this.isLoose) ? "gem" : (this.analysis.file(path)?.origin ?? "project");
+    return isVendored || (isAbsolute(path) && !this.isLoose)
+      ? "gem"
+      : this.analysis.file(path)?.origin === "gem" && this.isInGem(path)
+        ? "gem"
+        : "project";
   }
 
   /** Follows `require_relative`, which is all that ties a lone file to others. */
@@ -253,9 +261,13 @@ export class Project {
     if (!this.texts.has(path)) {
       const text = readTextIfAny(this.absoluteOf(path));
       if (this.texts.size >= MAX_KEPT_TEXTS) this.texts.delete(this.texts.keys().next().value as string);
-      this.texts.set(path, text === undefined ? undefined : new Lines(text));
+      this.texts.set(path, text === undefined ? undefined : this.linesIn(text));
     }
     return this.texts.get(path);
+  }
+
+  linesIn(text: string): Lines {
+    return new Lines(text, this.options.isForEditor);
   }
 
   readonly locate = ({ file, node }: Place): Location | undefined => {

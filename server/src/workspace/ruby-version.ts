@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
-import { join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { NEWEST_RUBY } from "../graph/built-ins/built-ins";
+import { bundlerConfigOf } from "./gems/bundler-config";
 import { foldersUpFrom } from "./paths";
 import type { TextReader } from "./reading";
 import { readTextIfAny } from "./reading";
@@ -11,15 +12,16 @@ export interface RubyVersion {
   source: string;
 }
 
+const IN_MISE = /^\s*(?:tools\.)?"?ruby"?\s*=\s*(?:\[\s*)?(?:\{[^}]*?version\s*=\s*)?["'](?:prefix:)?(\d+\.\d+)/m;
 const PINS: [file: string, pattern: RegExp][] = [
   [".ruby-version", /^\s*(?:ruby-)?(\d+\.\d+)/],
   [".tool-versions", /^ruby[ \t]+(?:ruby-)?(\d+\.\d+)/m],
+  ...["mise.local.toml", "mise.toml", ".mise.toml", ".config/mise.toml", ".config/mise/config.toml"].map(
+    (file): [string, RegExp] => [file, IN_MISE],
+  ),
 ];
-
-const BUNDLED: [file: string, pattern: RegExp][] = [
-  ["Gemfile", /^[ \t]*ruby[ \t(]+["'](?:~>|>=|=)?[ \t]*(\d+\.\d+)/m],
-  ["Gemfile.lock", /^RUBY VERSION\s+ruby (\d+\.\d+)/m],
-];
+const IN_GEMFILE = /^[ \t]*ruby[ \t(]+["'](?:~>|>=|=)?[ \t]*(\d+\.\d+)/m;
+const IN_LOCK_FILE = /^RUBY VERSION\s+ruby (\d+\.\d+)/m;
 
 export function majorAndMinor(version: string): string {
   return version.split(".").slice(0, 2).join(".");
@@ -35,9 +37,11 @@ export function detectRubyVersion(root: string, read: TextReader = readTextIfAny
       0,
     ) + 1,
   );
+  const { gemfile, lockFile } = bundlerConfigOf(root, process.env);
   const places = [
     ...folders.flatMap((folder) => PINS.map((pin) => [folder, ...pin] as const)),
-    ...BUNDLED.map((pin) => [root, ...pin] as const),
+    [dirname(gemfile), basename(gemfile), IN_GEMFILE] as const,
+    [dirname(lockFile), basename(lockFile), IN_LOCK_FILE] as const,
   ];
   for (const [folder, source, pattern] of places) {
     const version = pattern.exec(read(join(folder, source)) ?? "")?.[1];

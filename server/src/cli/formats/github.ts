@@ -9,7 +9,12 @@ const COMMANDS = { error: "error", warning: "warning", hint: "notice" };
 export function formatGithub(results: Results): string {
   const commands = results.diagnostics.map(({ path, line, column, endLine, endColumn, rule, severity, message, notes, help }) => {
     const properties = Object.entries({ file: path, line, col: column, endLine, endColumn, title: `ruby-visibility (${rule})` });
-    const body = [message, ...notes.map((note) => `note: ${note.message} at ${note.path}:${note.line}`), `help: ${help}`];
+    // The log shows this text alone.
+    const body = [
+      `${path}:${line}:${column}: ${message}`,
+      ...notes.map((note) => `note: ${note.message} at ${note.path}:${note.line}`),
+      `help: ${help}`,
+    ];
     return `::${COMMANDS[severity]} ${properties.map(([key, value]) => `${key}=${escapeProperty(String(value))}`).join(",")}::${body.map(escapeText).join("%0A")}`;
   });
   const stats = results.stats ? tableOfStats(results.stats).map(inertInLogs) : [];

@@ -1,5 +1,5 @@
 import type { SourceFile } from "../../syntax/source-file";
-import { hasHole } from "../../syntax/vocabulary";
+import { EVALUATED_FILE, hasHole } from "../../syntax/vocabulary";
 import { isStandardFeature } from "../built-ins/built-ins";
 import { gapOf } from "../gaps/gap";
 import type { Place } from "../model/modules";
@@ -88,7 +88,7 @@ export class Loader {
 
   private frameOf(file: SourceFile): Frame {
     const { graph } = this.replay;
-    const isEvaluated = /\.(?:erb|jbuilder|ru|gemspec)$|(?:^|\/)(?:Gemfile|gems\.rb)$/.test(file.path);
+    const isEvaluated = EVALUATED_FILE.test(file.path);
     const frame: Frame = {
       file,
       self: isEvaluated ? { kind: "unknown" } : graph.main,

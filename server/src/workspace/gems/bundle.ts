@@ -1,20 +1,32 @@
 import { existsSync } from "node:fs";
-import { basename, join, resolve } from "node:path";
+import { basename, join } from "node:path";
 import { isStandardGem } from "../../graph/built-ins/built-ins";
 import type { Gem } from "../../graph/loading/load-path";
-import { entriesOf, isInside, withForwardSlashes } from "../paths";
+import { isInside, withForwardSlashes } from "../paths";
 import type { TextReader } from "../reading";
 import { readTextIfAny } from "../reading";
+import type { BundlerConfig } from "./bundler-config";
+import { bundlerConfigOf } from "./bundler-config";
+import type { Dependency } from "./gemfile";
+import { dependenciesIn, featuresOf } from "./gemfile";
 import { gemHomesFor } from "./homes";
-import { bundledFeaturesOf, type LockedGem, parseLockFile } from "./lock-file";
+import { Installed } from "./installed";
+import type { LockFile } from "./lock-file";
+import { isOwnPlatform, parseLockFile } from "./lock-file";
 
 /** The gems of a project's lock file, at their exact versions. */
 export interface Bundle {
   gems: Gem[];
-  /** Each as `name version`. */
+  /** The gems for this platform that were not found, each as `name version`. */
   missing: string[];
+  /** Those of them that `bundle install` would bring. */
+  uninstalled: string[];
   bundledFeatures: string[];
   isLocked: boolean;
+  /** The Gemfile names gems, and this lock file is not there. */
+  absentLockFile: string | undefined;
+  /** The folders in which gems are installed. */
+  homes: string[];
 }
 
 export function findBundle(
@@ -24,68 +36,89 @@ export function findBundle(
   environment = process.env,
   read: TextReader = readTextIfAny,
 ): Bundle {
-  const [gemfile, lockFile] = existsSync(join(root, "gems.locked")) ? ["gems.rb", "gems.locked"] : ["Gemfile", "Gemfile.lock"];
-  const text = read(join(root, lockFile));
-  const bundle: Bundle = { gems: [], missing: [], bundledFeatures: [], isLocked: text !== undefined };
-  if (text === undefined) return bundle;
-  const locked = parseLockFile(text);
-  const homes = gemHomesFor(root, configured, rubyVersion, environment).filter((home) => existsSync(home));
-  for (const gem of locked.gems) {
-    const requirePaths = requirePathsOf(gem, root, homes);
-    // A path gem inside the project is the project's own code.
-    const isOwn =
-      gem.source.kind === "path" && requirePaths?.every((path) => isInside(root, path) && !isInside(join(root, "vendor"), path));
-    const app =
-      requirePaths
-        ?.filter((path) => basename(path) === "lib")
-        .map((path) => join(path, "../app"))
-        .filter(existsSync) ?? [];
-    if (requirePaths && !isOwn)
-      bundle.gems.push({
-        name: gem.name,
-        version: gem.versions.at(-1) ?? "",
-        requirePaths: [...requirePaths, ...app].map(withForwardSlashes),
-      });
-    else if (!requirePaths && !isStandardGem(gem.name)) bundle.missing.push(`${gem.name} ${gem.versions[0]}`);
+  const config = bundlerConfigOf(root, environment);
+  const text = read(config.lockFile);
+  const homes = gemHomesFor(root, config, configured, rubyVersion, environment);
+  const bundle: Bundle = {
+    gems: [],
+    missing: [],
+    uninstalled: [],
+    bundledFeatures: [],
+    isLocked: text !== undefined,
+    absentLockFile: undefined,
+    homes,
+  };
+  if (text === undefined) {
+    const namesGems = /^\s*gem(?:spec)?\b/m.test(read(config.gemfile) ?? "");
+    return { ...bundle, absentLockFile: namesGems ? config.lockFile : undefined };
   }
-  bundle.bundledFeatures = bundledFeaturesOf(locked.dependencies, read(join(root, gemfile)) ?? "").filter((feature) =>
-    bundle.gems.some(({ requirePaths }) => requirePaths.some((path) => existsSync(join(path, `${feature}.rb`)))),
-  );
+  const locked = parseLockFile(text);
+  const dependencies = dependenciesIn(config.gemfile, rubyVersion, read);
+  const foreign = neededOnlyBy(locked, dependencies, ({ isForeign }) => isForeign);
+  const leftOut = neededOnlyBy(locked, dependencies, (each) => each.isForeign || isLeftOut(each, config));
+  const installed = new Installed(config, homes);
+  for (const gem of locked.gems) {
+    const { name, version, source } = gem;
+    const requirePaths = installed.requirePathsOf(gem);
+    if (requirePaths) {
+      // A path gem inside the project is the project's own code.
+      const isOwn =
+        source.kind === "path" && requirePaths.every((path) => isInside(root, path) && !isInside(join(root, "vendor"), path));
+      const app = requirePaths.flatMap((path) => (basename(path) === "lib" ? [join(path, "../app")] : [])).filter(existsSync);
+      if (!isOwn) bundle.gems.push({ name, version, requirePaths: [...requirePaths, ...app].map(withForwardSlashes) });
+    } else if (!isStandardGem(name) && !foreign.has(name)) {
+      bundle.missing.push(`${name} ${version}`);
+      if (!leftOut.has(name) && !installed.isRegistered(gem)) bundle.uninstalled.push(`${name} ${version}`);
+    }
+  }
+  bundle.bundledFeatures = locked.dependencies
+    .flatMap((name) => featuresOf(name, dependencies))
+    .map((feature) => feature.replace(/\.rb$/, ""))
+    .filter((feature) =>
+      bundle.gems.some(({ requirePaths }) => requirePaths.some((path) => existsSync(join(path, `${feature}.rb`)))),
+    );
   return bundle;
+}
+
+function isLeftOut({ groups, isOptional }: Dependency, config: BundlerConfig): boolean {
+  const [without = [], only = [], asked = []] = ["WITHOUT", "ONLY", "WITH"].map((key) => config.valuesOf(key)[0]?.split(/[: ]+/));
+  const own = groups.length > 0 ? groups : ["default"];
+  if (only.length > 0) return !own.some((group) => only.includes(group));
+  return own.every((group) => without.includes(group)) || (isOptional && !own.some((group) => asked.includes(group)));
+}
+
+/** The gems that this machine needs for no other lines of the Gemfile than those. */
+function neededOnlyBy(
+  locked: LockFile,
+  dependencies: readonly Dependency[],
+  isOfThem: (line: Dependency) => boolean,
+): Set<string> {
+  const gems = new Map(locked.gems.map((gem) => [gem.name, gem]));
+  const isDropped = (name: string): boolean => {
+    const lines = dependencies.filter((each) => each.name === name);
+    return lines.length > 0 && lines.every(isOfThem);
+  };
+  const isNeededByGem = (name: string): boolean =>
+    locked.gems.some(({ builds }) => builds.some((build) => build.dependencies.includes(name)));
+  // What nothing is known to need is taken as needed.
+  const roots = [...gems.keys()].filter((name) => (locked.dependencies.includes(name) ? !isDropped(name) : !isNeededByGem(name)));
+  const needed = new Set(roots);
+  for (const name of needed) {
+    const build = gems.get(name)?.builds.findLast(({ platform }) => isOwnPlatform(platform));
+    if (!build) gems.delete(name);
+    for (const each of build?.dependencies ?? []) needed.add(each);
+  }
+  return new Set(locked.gems.flatMap(({ name }) => (needed.has(name) && gems.has(name) ? [] : name)));
 }
 
 const MAX_NAMED_GEMS = 5;
 
-export function describeMissing(missing: readonly string[]): string {
-  const names = missing.slice(0, MAX_NAMED_GEMS).join(", ") + (missing.length > MAX_NAMED_GEMS ? ", …" : "");
-  const subject = missing.length === 1 ? "1 gem of the lock file was" : `${missing.length} gems of the lock file were`;
+/** What the user can do so that more calls are checked. */
+export function adviceOn({ uninstalled, absentLockFile }: Bundle): string | undefined {
+  if (absentLockFile)
+    return `there is no lock file (${basename(absentLockFile)}), so no gem is read, and fewer calls can be checked. Run \`bundle install\`.`;
+  if (uninstalled.length === 0) return undefined;
+  const names = uninstalled.slice(0, MAX_NAMED_GEMS).join(", ") + (uninstalled.length > MAX_NAMED_GEMS ? ", …" : "");
+  const subject = uninstalled.length === 1 ? "1 gem of the lock file was" : `${uninstalled.length} gems of the lock file were`;
   return `${subject} not found (${names}), so fewer calls can be checked. Run \`bundle install\`, or set gem_paths.`;
-}
-
-function requirePathsOf({ name, versions, source }: LockedGem, root: string, homes: readonly string[]): string[] | undefined {
-  if (source.kind === "registry") {
-    for (const home of homes) {
-      for (const version of versions) {
-        const folder = join(home, "gems", `${name}-${version}`);
-        const specification = readTextIfAny(join(home, "specifications", `${name}-${version}.gemspec`));
-        // The third word of the stub line is the platform, and the rest are the folders, apart by zero bytes.
-        const folders = /^# stub: \S+ \S+ \S+ (.+)$/m.exec(specification ?? "")?.[1]?.split("\0") ?? ["lib"];
-        if (existsSync(folder)) return folders.map((each) => resolve(folder, each));
-      }
-    }
-    return undefined;
-  }
-  const checkouts =
-    source.kind === "path"
-      ? [resolve(root, source.folder)]
-      : homes.map((home) => join(home, "bundler/gems", `${source.repository}-${source.revision.slice(0, 12)}`));
-  const checkout = checkouts.find((folder) => existsSync(folder));
-  if (!checkout) return undefined;
-  // One repository may hold several gems, as Rails's does.
-  const folder = [checkout, ...entriesOf(checkout)].find(
-    (each) =>
-      existsSync(join(each, `${name}.gemspec`)) ||
-      (each !== checkout && basename(each) === name && existsSync(join(each, "lib"))),
-  );
-  return [join(folder ?? checkout, "lib")];
 }

@@ -1,24 +1,25 @@
+import { existsSync, realpathSync } from "node:fs";
 import { homedir } from "node:os";
-import { delimiter, join, resolve } from "node:path";
-import { loadYaml } from "../on-demand";
+import { delimiter, dirname, join, resolve } from "node:path";
 import { entriesOf } from "../paths";
-import { readTextIfAny } from "../reading";
+import type { BundlerConfig } from "./bundler-config";
 
 /** The folders that may hold a `gems` folder, the project's own first. Nothing is run to find them. */
 export function gemHomesFor(
   root: string,
+  config: BundlerConfig,
   configured: readonly string[],
   rubyVersion: string,
   environment: NodeJS.ProcessEnv,
 ): string[] {
   const home = environment.HOME ?? homedir();
-  const expand = (path: string): string => resolve(root, path.replace(/^~(?=$|[/\\])/, home));
+  const expand = (path: string, from = root): string => resolve(from, path.replace(/^~(?=$|[/\\])/, home));
   const dataHome = environment.XDG_DATA_HOME ?? join(home, ".local/share");
-  const configs = [join(resolve(root, environment.BUNDLE_APP_CONFIG ?? ".bundle"), "config"), join(home, ".bundle/config")];
-  const bundlePaths = [...configured, ...configs.map(bundlePathIn), environment.BUNDLE_PATH, "vendor/bundle", ".bundle"].flatMap(
-    (path) => (path ? [expand(path)] : []),
-  );
-
+  const ofBundler = [...config.valuesOf("PATH"), "vendor/bundle", ".bundle"];
+  const bundlePaths = [
+    ...configured.map((path) => expand(path)),
+    ...ofBundler.flatMap((path) => [expand(path, config.root), expand(path)]),
+  ];
   const rubies = [
     join(environment.RBENV_ROOT ?? join(home, ".rbenv"), "versions"),
     join(environment.ASDF_DATA_DIR ?? join(home, ".asdf"), "installs/ruby"),
@@ -45,6 +46,9 @@ export function gemHomesFor(
     join(dataHome, "gem/ruby"),
     "/var/lib/gems",
     "/usr/share/rubygems-integration",
+    ...entriesOf("/usr/lib")
+      .filter((path) => path.includes("-linux-"))
+      .flatMap((path) => [join(path, "rubygems-integration"), join(path, "ruby/gems")]),
     "/usr/lib64/ruby/gems",
     "/Library/Ruby/Gems",
   ].flatMap(entriesOf);
@@ -56,20 +60,21 @@ export function gemHomesFor(
       ...[environment.GEM_HOME, ...(environment.GEM_PATH?.split(delimiter) ?? [])].flatMap((path) =>
         path ? [expand(path)] : [],
       ),
+      ...homesOfRubyOnPath(environment),
       ...byVersion.sort((left, right) => isOfTarget(right) - isOfTarget(left)),
       "/usr/local/bundle",
       "/usr/share/gems",
       "/usr/local/share/gems",
     ]),
-  ];
+  ].filter((each) => ["gems", "bundler/gems", "specifications"].some((folder) => existsSync(join(each, folder))));
 }
 
-function bundlePathIn(config: string): string | undefined {
-  try {
-    const text = readTextIfAny(config);
-    const path: unknown = text && loadYaml().parse(text, { logLevel: "silent" })?.BUNDLE_PATH;
-    return typeof path === "string" ? path : undefined;
-  } catch {
-    return undefined;
-  }
+/** A Ruby keeps its gems beside its `bin`. A version manager's shim leads nowhere, and its Rubies are listed above. */
+function homesOfRubyOnPath({ PATH = "" }: NodeJS.ProcessEnv): string[] {
+  const name = process.platform === "win32" ? "ruby.exe" : "ruby";
+  const ruby = PATH.split(delimiter)
+    .map((folder) => resolve(folder, name))
+    .find((path) => existsSync(path));
+  const prefixes = ruby ? [dirname(dirname(realpathSync(ruby))), dirname(dirname(ruby))] : [];
+  return prefixes.flatMap((prefix) => [...entriesOf(join(prefix, "lib/ruby/gems")).reverse(), join(prefix, "share/rubygems")]);
 }

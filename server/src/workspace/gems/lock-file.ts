@@ -1,9 +1,15 @@
 export interface LockedGem {
   name: string;
-  /** With the platform, as in `1.16.0-x86_64-linux`. A lock file may name one gem for several platforms. */
-  versions: string[];
-  source: { kind: "registry" } | { kind: "path"; folder: string } | { kind: "git"; repository: string; revision: string };
+  version: string;
+  /** A lock file may name one gem for several platforms. `ruby` is any. */
+  builds: { platform: string; dependencies: string[] }[];
+  source: GemSource;
 }
+
+export type GemSource =
+  | { kind: "registry" }
+  | { kind: "path"; folder: string; glob: string }
+  | { kind: "git"; repository: string; revision: string; glob: string };
 
 export interface LockFile {
   gems: LockedGem[];
@@ -16,42 +22,36 @@ export function parseLockFile(text: string): LockFile {
   const dependencies: string[] = [];
   for (const section of text.replaceAll("\r", "").split(/^(?=[A-Z])/m)) {
     const title = section.slice(0, section.indexOf("\n"));
-    if (title === "DEPENDENCIES")
-      dependencies.push(...[...section.matchAll(/^ {2}([\w.-]+)/gm)].map((match) => match[1] as string));
-    const field = (name: string): string => new RegExp(`^ {2}${name}: (.*)$`, "m").exec(section)?.[1] ?? "";
-    const source: LockedGem["source"] | undefined =
-      title === "GEM"
-        ? { kind: "registry" }
-        : title === "PATH"
-          ? { kind: "path", folder: field("remote") }
-          : title === "GIT"
-            ? {
-                kind: "git",
-                repository: field("remote")
-                  .replace(/(?:\.git)?\/*$/, "")
-                  .replace(/.*[/:]/, ""),
-                revision: field("revision"),
-              }
-            : undefined;
-    for (const [, name = "", version = ""] of source ? section.matchAll(/^ {4}([\w.-]+) \(([\w.-]+)\)$/gm) : []) {
-      const gem = gems.get(name) ?? { name, versions: [], source: source as LockedGem["source"] };
-      gem.versions.push(version);
+    if (title === "DEPENDENCIES") dependencies.push(...(section.match(/(?<=^ {2})[\w.-]+/gm) ?? []));
+    const source = sourceOf(title, section);
+    if (!source) continue;
+    for (const [, name = "", version = "", platform = "ruby", below = ""] of section.matchAll(
+      /^ {4}([\w.-]+) \(([\w.]+)(?:-([\w.-]+))?\)$((?:\n {6}.*)*)/gm,
+    )) {
+      const gem = gems.get(name) ?? { name, version, builds: [], source };
+      // Two platforms may be locked at two versions.
+      if (gem.version !== version && !isOwnPlatform(platform)) continue;
+      if (gem.version !== version) Object.assign(gem, { version, builds: [] });
+      gem.builds.push({ platform, dependencies: [...(below.match(/(?<=^ {6})[\w.-]+/gm) ?? [])] });
       gems.set(name, gem);
     }
   }
   return { gems: [...gems.values()], dependencies };
 }
 
-/** What `Bundler.require` loads for each dependency: its name, unless the Gemfile's `require:` says otherwise. */
-export function bundledFeaturesOf(dependencies: readonly string[], gemfile: string): string[] {
-  const options = new Map(
-    [...gemfile.matchAll(/^[ \t]*gem[ \t(]+["']([\w.-]+)["'][^\n#]*?(?:require:|:require\s*=>)\s*(\[[^\]]*\]|[^\s,]+)/gm)].map(
-      (match) => [match[1], match[2]],
-    ),
-  );
-  return dependencies.flatMap((name) => {
-    const option = options.get(name);
-    if (option === undefined || option === "true") return name.includes("-") ? [name, name.replaceAll("-", "/")] : [name];
-    return [...option.matchAll(/["']([^"']+)["']/g)].map((match) => match[1] as string);
-  });
+function sourceOf(title: string, section: string): GemSource | undefined {
+  const field = (name: string): string => new RegExp(`^ {2}${name}: (.*)$`, "m").exec(section)?.[1] ?? "";
+  const glob = field("glob") || "{,*/,*/*/}*.gemspec";
+  if (title === "GEM") return { kind: "registry" };
+  if (title === "PATH") return { kind: "path", folder: field("remote"), glob };
+  const repository = field("remote")
+    .replace(/(?:\.git)?\/*$/, "")
+    .replace(/.*[/:]/, "");
+  return title === "GIT" ? { kind: "git", repository, revision: field("revision"), glob } : undefined;
+}
+
+const SYSTEM = { darwin: /darwin/, win32: /mingw|mswin/ }[process.platform as string] ?? new RegExp(process.platform);
+
+export function isOwnPlatform(platform: string): boolean {
+  return platform === "ruby" || SYSTEM.test(platform);
 }
