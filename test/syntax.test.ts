@@ -59,7 +59,7 @@ test.each([
 ])("valid Ruby that the grammar fails on, or misreads, is read: %j", (code) => {
   const text = `${code}\nclass Jar\n  private def lid = 1\nend\nJar.new.lid\nhalf = 1 / 2\n`;
   expect(extractFacts(parser, text, "ruby").errorAt).toBeNull();
-  expect(new Sandbox(text).findings().map(({ code }) => code)).toEqual(["Jar.new.lid"]);
+  expect(new Sandbox(text).findings().map(({ finding }) => finding.method)).toEqual(["lid"]);
 });
 
 test("a generator's template is no syntax error, and a real one is placed", () => {

@@ -44,7 +44,7 @@ describe("the gem, as `npm run package:gem` leaves it", () => {
     cpSync(resolve(gem), join(app, "vendor/cache", gem));
     const env = isolatedEnvironment({ PATH, GEM_HOME: folderWith() });
     const shell = shellIn(app, env);
-    succeed(shell("bundle install --local"));
+    succeed(shell("bundle install --local --no-cache"));
     return { app, env, shell };
   }
 
@@ -117,7 +117,7 @@ describe("a call is an error just where Ruby raises under real Bundler", () => {
       if (!Object.values(files).join().includes("git:")) cpSync(packed(name, sources), join(app, `vendor/cache/${name}-1.0.gem`));
     const whole = isolatedEnvironment({ GEM_HOME: folderWith(), ...env });
     const shell = shellIn(app, whole);
-    succeed(shell(Object.values(files).join().includes("git:") ? "bundle install" : "bundle install --local"));
+    succeed(shell(Object.values(files).join().includes("git:") ? "bundle install" : "bundle install --local --no-cache"));
     prepare(app, shell);
     const ruby = shell("bundle exec ruby a.rb");
     expect(ruby.stderr).toMatch(/^$|private method/);

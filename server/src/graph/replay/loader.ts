@@ -66,7 +66,7 @@ export class Loader {
     const { replay } = this;
     const { graph, clock, run, height } = replay;
     // A project's file that a very long chain of requires reaches waits for its own turn.
-    if (graph.loaded.has(file) || height > MAX_HEIGHT / 2) return;
+    if (graph.loaded.has(file) || height > (this.inProgress.length > 1 ? MAX_HEIGHT / 2 : MAX_HEIGHT * 0.75)) return;
     graph.loaded.add(file);
     const outer = { file: clock.file, region: clock.region, runsAtAnyTime: clock.runsAtAnyTime };
     Object.assign(clock, { file, region: undefined, runsAtAnyTime: false });

@@ -57,7 +57,13 @@ export class Replay implements Host {
   /** Gives work a budget, unless it already runs on one. Returns undefined where the budget did not last. */
   withFuel(work: () => Value): Value | undefined {
     const { run, height, clock } = this;
-    if (run.fuel !== UNLIMITED) return work();
+    if (run.fuel !== UNLIMITED) {
+      // A block that is run takes the stack of several nodes.
+      this.height += 2;
+      const value = work();
+      this.height = height;
+      return value;
+    }
     const { region } = clock;
     const { fuelOfFile } = run;
     run.fuel = FUEL.start;

@@ -7,7 +7,7 @@ import { lowerPatternTest } from "./patterns";
 
 const CLAUSES = new Set(["rescue", "else", "ensure"]);
 
-const statements: Handler = (node, lowering) => steps(node, lowerStatements(node.children, lowering));
+const statements: Handler = (node, lowering) => steps(node, lowering.lowerAll(statementsAmong(node.children)));
 
 const loop: Handler = (node, lowering) => {
   const body = sequence(node, lowering.lowerAll(node.children));
@@ -30,8 +30,8 @@ const patternTest: Handler = (node, lowering) => {
 };
 
 export const controlHandlers: Handlers = {
-  program: (node, lowering) => sequence(node, lowerStatements(node.children, lowering)),
-  parenthesized_statements: (node, lowering) => sequence(node, lowerStatements(node.children, lowering)),
+  program: (node, lowering) => sequence(node, lowering.lowerAll(statementsAmong(node.children))),
+  parenthesized_statements: (node, lowering) => sequence(node, lowering.lowerAll(statementsAmong(node.children))),
   // biome-ignore lint/suspicious/noThenProperty: it is the grammar's name for a branch's body
   then: statements,
   else: statements,
@@ -82,8 +82,8 @@ export const controlHandlers: Handlers = {
   retry: jump("retry"),
 };
 
-function lowerStatements(nodes: readonly SyntaxNode[], lowering: Lowering): Node[] {
-  return lowering.lowerAll(nodes.filter(({ type }) => type !== "empty_statement" && type !== "uninterpreted"));
+function statementsAmong(nodes: readonly SyntaxNode[]): SyntaxNode[] {
+  return nodes.filter(({ type }) => type !== "empty_statement" && type !== "uninterpreted");
 }
 
 function conditional({ start, end }: Span, branches: Branch[], otherwise: Node | null): Conditional {
@@ -144,7 +144,7 @@ function lowerFor(node: SyntaxNode, lowering: Lowering): Node {
 
 function lowerBody(node: SyntaxNode, lowering: Lowering): Node {
   const plain = node.children.filter(({ type }) => !CLAUSES.has(type));
-  const body = steps(node, lowerStatements(plain, lowering));
+  const body = steps(node, lowering.lowerAll(statementsAmong(plain)));
   if (plain.length === node.children.length) return body;
   const clauses = (type: string): SyntaxNode[] => node.children.filter((child) => child.type === type);
   const rescues = clauses("rescue").map((clause) => lowerRescue(clause, lowering));

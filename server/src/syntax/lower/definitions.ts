@@ -17,7 +17,7 @@ const ROLES: Record<string, ParameterRole> = {
 const moduleBody: Handler = (node, lowering) => {
   const path = lowering.required(node, "name");
   const superclass = lowering.optional(node, "superclass");
-  const body = lowering.inScope("body", () => bodyOf(node, lowering));
+  const body = bodyOf(node, lowering);
   lowering.definers++;
   if (path.kind !== "constant") return opaque(node, []);
   return { kind: "module", start: node.start, end: node.end, path, superclass, body, isClass: node.type === "class" };
@@ -28,7 +28,7 @@ export const definitionHandlers: Handlers = {
   module: moduleBody,
   singleton_class(node, lowering) {
     const target = lowering.required(node, "value");
-    const body = lowering.inScope("body", () => bodyOf(node, lowering));
+    const body = bodyOf(node, lowering);
     return { kind: "singleton", start: node.start, end: node.end, target, body };
   },
   method: lowerDef,
@@ -50,7 +50,14 @@ export const definitionHandlers: Handlers = {
 };
 
 function bodyOf(node: SyntaxNode, lowering: Lowering): Node {
-  return lowering.optional(node, "body") ?? sequence({ start: node.end, end: node.end }, []);
+  const leave = lowering.enterScope("body");
+  const body = lowering.optional(node, "body") ?? noBody(node);
+  leave();
+  return body;
+}
+
+function noBody({ end }: Span): Node {
+  return sequence({ start: end, end }, []);
 }
 
 function methodName(node: SyntaxNode, lowering: Lowering): Node {
@@ -69,7 +76,10 @@ function lowerDef(node: SyntaxNode, lowering: Lowering): Node {
   const target = lowering.optional(node, "object");
   const list = childAt(node, "parameters");
   const definers = lowering.definers;
-  const { parameters, body } = lowering.inScope("body", () => lowerCallable(node, list, lowering));
+  const leave = lowering.enterScope("body");
+  const { parameters, prologue } = lowerParameters(list, lowering);
+  const body = steps(node, [...prologue, lowering.optional(node, "body") ?? noBody(node)]);
+  leave();
   const def: Def = {
     kind: "def",
     start: node.start,
@@ -94,14 +104,16 @@ function lowerDef(node: SyntaxNode, lowering: Lowering): Node {
 function lowerBlock(node: SyntaxNode, lowering: Lowering): Block {
   const list = childAt(node, "parameters");
   const definers = lowering.definers;
-  return lowering.inScope("block", () => {
-    const implicit = list ? undefined : new Set<string>();
-    lowering.implicitParameters = implicit;
-    const holder = node.type === "lambda" ? (childAt(node, "body") ?? node) : node;
-    const { parameters, body } = lowerCallable(holder, list, lowering);
-    for (const name of implicitNames(implicit)) parameters.push(parameter(node, name, "positional", null));
-    return { kind: "block", start: node.start, end: node.end, parameters, body, defines: lowering.definers > definers };
-  });
+  const leave = lowering.enterScope("block");
+  const implicit = list ? undefined : new Set<string>();
+  lowering.implicitParameters = implicit;
+  const holder = node.type === "lambda" ? (childAt(node, "body") ?? node) : node;
+  const { parameters, prologue } = lowerParameters(list, lowering);
+  const written = lowering.optional(holder, "body") ?? noBody(holder);
+  const body = steps(holder, prologue.concat(written));
+  leave();
+  parameters.push(...implicitNames(implicit).map((name) => parameter(node, name, "positional", null)));
+  return { kind: "block", start: node.start, end: node.end, parameters, body, defines: lowering.definers > definers };
 }
 
 function implicitNames(used: ReadonlySet<string> | undefined): string[] {
@@ -111,11 +123,8 @@ function implicitNames(used: ReadonlySet<string> | undefined): string[] {
   return Array.from({ length: highest }, (_, index) => `_${index + 1}`);
 }
 
-function lowerCallable(
-  node: SyntaxNode,
-  list: SyntaxNode | undefined,
-  lowering: Lowering,
-): { parameters: Parameter[]; body: Node } {
+/** The prologue takes apart those that are destructured. */
+function lowerParameters(list: SyntaxNode | undefined, lowering: Lowering): { parameters: Parameter[]; prologue: Node[] } {
   const prologue: Node[] = [];
   const parameters = (list?.children ?? []).map((written) => {
     if (written.type === "destructured_parameter") {
@@ -131,7 +140,7 @@ function lowerCallable(
   });
   // `|first,|` takes its argument apart, as `|first, *|` does.
   if (list && /,\s*\|$/.test(lowering.textOf(list))) parameters.push(parameter(list, "", "rest", null));
-  return { parameters, body: steps(node, [...prologue, bodyOf(node, lowering)]) };
+  return { parameters, prologue };
 }
 
 function parameter({ start, end }: Span, name: string, role: ParameterRole, fallback: Node | null): Parameter {

@@ -37,17 +37,24 @@ export class Lowering {
   }
 
   lower(node: SyntaxNode): Node {
-    const handler = this.handlers.get(node.type);
-    return handler ? handler(node, this) : opaque(node, this.lowerAll(node.children));
+    return this.handlerOf(node)(node, this);
   }
 
+  // These two call the handler themselves: with a frame more for each, the deepest code would not fit the stack.
   lowerAll(nodes: readonly SyntaxNode[]): Node[] {
-    return nodes.map((node) => this.lower(node));
+    const lowered = new Array<Node>(nodes.length);
+    for (let at = 0; at < nodes.length; at++)
+      lowered[at] = this.handlerOf(nodes[at] as SyntaxNode)(nodes[at] as SyntaxNode, this);
+    return lowered;
   }
 
   optional(node: SyntaxNode, field: string): Node | null {
     const child = childAt(node, field);
-    return child ? this.lower(child) : null;
+    return child ? this.handlerOf(child)(child, this) : null;
+  }
+
+  private handlerOf({ type }: SyntaxNode): Handler {
+    return this.handlers.get(type) ?? lowerOther;
   }
 
   /** A field that only broken code lacks. */
@@ -59,16 +66,17 @@ export class Lowering {
     return this.text.slice(span.start, span.end);
   }
 
-  inScope<Result>(kind: "block" | "body", work: () => Result): Result {
+  /** Returns the way out. */
+  enterScope(kind: "block" | "body"): () => void {
     const { scope, implicitParameters } = this;
     const isBlock = kind === "block";
     this.scope = { names: new Set(), parent: isBlock ? scope : undefined, temporaries: isBlock ? scope.temporaries : 0 };
     this.implicitParameters = undefined;
-    const result = work();
-    if (isBlock) scope.temporaries = this.scope.temporaries;
-    this.scope = scope;
-    this.implicitParameters = implicitParameters;
-    return result;
+    return () => {
+      if (isBlock) scope.temporaries = this.scope.temporaries;
+      this.scope = scope;
+      this.implicitParameters = implicitParameters;
+    };
   }
 
   declare(name: string): void {
@@ -106,6 +114,8 @@ export class Lowering {
     return body;
   }
 }
+
+const lowerOther: Handler = (node, lowering) => opaque(node, lowering.lowerAll(node.children));
 
 export function opaque({ start, end }: Span, parts: Node[]): Opaque {
   return { kind: "opaque", start, end, parts };
