@@ -136,7 +136,7 @@ describe("formats for CI", () => {
 
   test("github", () => {
     expect(run(folderWith(PROJECT), ["check", "--format", "github"]).stdout.split("\n")[0]).toBe(
-      "::error file=lib/call.rb,line=1,col=10,endLine=1,endColumn=14,title=ruby-visibility (private-call)::private method `code` called for an instance of Safe%0Anote: made private at lib/safe.rb:4%0Ahelp: make it public, or call it from inside Safe",
+      "::error file=lib/call.rb,line=1,col=10,endLine=1,endColumn=14,title=ruby-visibility (private-call)::lib/call.rb:1:10: private method `code` called for an instance of Safe%0Anote: made private at lib/safe.rb:4%0Ahelp: make it public, or call it from inside Safe",
     );
   });
 

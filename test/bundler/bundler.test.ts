@@ -1,6 +1,6 @@
 import { execFileSync, spawnSync } from "node:child_process";
-import { cpSync, mkdirSync, readdirSync, rmSync, symlinkSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { cpSync, mkdirSync, readdirSync, realpathSync, rmSync, symlinkSync } from "node:fs";
+import { basename, join, resolve } from "node:path";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import { Client } from "../support/client";
@@ -13,7 +13,9 @@ const CALL = "Safe.new.code\n";
 /** Ruby and git, and no Node. */
 function pathWith(...more) {
   const folder = folderWith();
-  for (const name of ["ruby", "bundle", "gem", "git", "sh", "env", "uname", ...more])
+  // Debian's stubs name `ruby3.1`.
+  const ruby = basename(realpathSync(which("ruby")));
+  for (const name of new Set(["ruby", ruby, "bundle", "gem", "rake", "git", "sh", "env", "uname", ...more]))
     symlinkSync(which(name), join(folder, name));
   return folder;
 }

@@ -10,14 +10,14 @@ import type { Doubt } from "../../inference/doubts";
 import { doubtOf } from "../../inference/doubts";
 import type { Scope } from "../../inference/flow/flow";
 import type { Inference } from "../../inference/inference";
-import { DEPTH } from "../../inference/inference";
 import { flowsNaming } from "../../inference/references";
 import { arityOf } from "../../syntax/arity";
 import type { Node } from "../../syntax/nodes";
 import { nameSpan } from "../../syntax/reading";
 import { byPath } from "../../syntax/source-file";
+import { USE, useKey } from "../../syntax/uses";
 import { dispatch } from "../dispatch";
-import type { Route } from "../messages";
+import type { Message, Route } from "../messages";
 import { forwardingOf, messagesIn } from "../messages";
 import { symbolsInMacros } from "./macros";
 import type { Reach, Sought } from "./reach";
@@ -46,7 +46,7 @@ export function callersOf(inference: Inference, definition: MethodEntry, wantsOn
   const entries = entriesSharing(definition);
   const doubts = entries.flatMap((entry) => unseenCallersOf(inference, entry));
   if (wantsOnlyComplete && doubts.length > 0) return { callers: NONE, doubts };
-  const { callers, passedOver, understood } = findCallers(inference, entries, DEPTH);
+  const { callers, passedOver, understood } = findCallers(inference, entries);
   for (const name of new Set(entries.map((entry) => entry.name))) doubts.push(...spelledSomewhere(inference, name, understood));
   const message = `a call of \`${definition.name}\` on an unknown object looks like one of another method, and is left out`;
   if (passedOver[0]) doubts.push(doubtOf("unknown-callers", message, passedOver[0]));
@@ -60,7 +60,7 @@ interface Search {
   understood: Set<Node>;
 }
 
-function findCallers(inference: Inference, entries: readonly MethodEntry[], depth: number): Search {
+function findCallers(inference: Inference, entries: readonly MethodEntry[]): Search {
   const callers = new Map<Node, MethodCaller>();
   const passedOver: Place[] = [];
   const understood = new Set<Node>();
@@ -75,7 +75,7 @@ function findCallers(inference: Inference, entries: readonly MethodEntry[], dept
     for (const [name, sought] of soughtFor(inference.graph, entry)) {
       for (const flow of flowsNaming(inference, name, name === "new" ? classNamesOf(inference.graph, sought.module) : NONE)) {
         const { file } = flow;
-        const context = inference.context(depth);
+        const context = inference.context();
         for (const message of messagesIn(inference, flow, name)) {
           const reach = reachOf(inference, dispatch(inference, message, context, false), sought);
           add({ file, node: message.written }, reach, message.route, message.site.scope);
@@ -141,11 +141,18 @@ export function classNamesOf(graph: Graph, singleton: RubyModule): string[] {
 }
 
 /** The call would be refused, were the method private. */
-export function isFromOutside({ way }: MethodCaller): boolean {
+export function isFromOutside({ way }: Pick<MethodCaller, "way">): boolean {
   return way !== "self" && way !== "super" && way !== "send" && way !== "method" && way !== "macro";
 }
 
 /** Whether hiding the method may break a call, proven or not. */
 export function mayBeCalledFromOutside(inference: Inference, entry: MethodEntry): boolean {
-  return findCallers(inference, entriesSharing(entry), 0).callers.some(isFromOutside);
+  const { graph, units } = inference;
+  const [[name, sought]] = soughtFor(graph, entry) as [[string, Sought]];
+  const mayReach = (message: Message): boolean =>
+    isFromOutside({ way: message.route }) &&
+    reachOf(inference, dispatch(inference, message, inference.context(0), false), sought) !== undefined;
+  return [USE.sent, USE.mentioned].some((kind) =>
+    units.using(useKey(kind, name)).some(({ file, def }) => messagesIn(inference, units.flowOf(file, def), name).some(mayReach)),
+  );
 }
