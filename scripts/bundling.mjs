@@ -73,7 +73,11 @@ export async function bundleServer({ outdir, plugins = [], ...options }) {
   };
   const metafiles = await Promise.all([
     bundle({
-      entryPoints: { "ruby-visibility": "server/src/main.ts", worker: "server/src/workspace/worker.ts" },
+      entryPoints: {
+        "ruby-visibility": "server/src/main.ts",
+        server: "server/src/lsp/server.ts",
+        worker: "server/src/workspace/worker.ts",
+      },
       outdir,
       banner: { js: "#!/usr/bin/env node" },
       // JSON is parsed faster as itself than as code.

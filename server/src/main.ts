@@ -9,8 +9,8 @@ async function main(args: readonly string[]): Promise<void> {
     (args.includes("--stdio") && args[0]?.startsWith("--clientProcessId"))
   ) {
     tuneEngine("server");
-    const { startServer } = await import("./lsp/server");
-    return startServer(args.includes("--node-ipc") ? "ipc" : "stdio");
+    const { startRelay } = await import("./lsp/relay");
+    return startRelay(args.includes("--node-ipc") ? "ipc" : "stdio");
   }
   tuneEngine("command");
   const { runCommandLine } = await import("./cli/main");

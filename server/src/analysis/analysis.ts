@@ -10,17 +10,23 @@ import { snapshotOf } from "../graph/changes/snapshot";
 import { NONE } from "../graph/model/lists";
 import type { MethodEntry, Visibility } from "../graph/model/modules";
 import { Tracer } from "../graph/records/traces";
+import { Cancelled } from "../graph/replay/limits";
 import { type Cell, Cells } from "../inference/cells";
 import { Inference } from "../inference/inference";
+import { Recorder } from "../inference/recorder";
 import { flowsNaming } from "../inference/references";
 import { Units } from "../inference/units";
 import { makeLibraries } from "../libraries";
+import type { Library } from "../libraries/library";
 import type { TableOfSchema } from "../libraries/rails/active-record";
 import type { Facts } from "../syntax/facts";
 import type { Def } from "../syntax/nodes";
+import { patchBetween } from "../syntax/patch";
 import { type Origin, SourceFile } from "../syntax/source-file";
 import { Checker, type Finding } from "./check";
-import { applyEdit } from "./edits";
+import { applyEdit, loadsAlike } from "./edits";
+import type { Recording } from "./recording";
+import { recordingOf, untouchedSince } from "./recording";
 
 export interface Environment extends GraphEnvironment {
   /** What `Bundler.require` loads. */
@@ -52,6 +58,8 @@ export interface AnalysisOptions {
   onRebuild?(reason: string): void;
   /** A file of the project that has the word, and whose code is not read: a Haml template, say. */
   findUnread?(word: string): string | undefined;
+  /** Is called often during long work, and may ask questions through `aside`, or throw `Cancelled`. */
+  onPause?(): void;
 }
 
 interface Built {
@@ -61,19 +69,101 @@ interface Built {
   findings: WeakMap<Def | SourceFile | Facts, Cell<Finding[]>>;
 }
 
+/** A graph that edits have outdated, with the files that it knows and that have since been replaced. */
+interface LastGood {
+  built: Built;
+  files: Map<string, SourceFile | undefined>;
+  /** While a replay has the nodes: puts this graph's records on them, and returns the way back. */
+  borrow: (() => () => void) | undefined;
+}
+
 /** One project's facts and all that follows from them. It does no I/O. */
 export class Analysis {
   private readonly files = new Map<string, SourceFile>();
   private readonly cells: Cells;
-  private readonly units: Units;
-  private readonly tracer = new Tracer();
+  private units: Units;
+  private lastGood: LastGood | undefined;
+  private isAside = false;
+  private keepsTableReads: boolean;
+  private readonly recorded = new Map<string, number>();
+  /** How long the last replay took, in milliseconds. */
+  replayCost = 0;
   private environment = BARE_ENVIRONMENT;
   private base: Snapshot | undefined;
   private built: Built | undefined;
 
   constructor(private readonly options: AnalysisOptions) {
     this.cells = new Cells(options.expectsEdits);
-    this.units = new Units(this.cells, (word) => options.findUnread?.(word));
+    this.units = this.newUnits();
+    this.keepsTableReads = options.expectsEdits;
+  }
+
+  private newUnits(): Units {
+    return new Units(this.cells, (word) => this.options.findUnread?.(word));
+  }
+
+  /** Drops all that was made of the facts. Call it once the table of names has been cleared. */
+  restart(): void {
+    const files = [...this.files.values()];
+    this.dropGraph("the table of names was cleared");
+    this.files.clear();
+    [this.units, this.lastGood] = [this.newUnits(), undefined];
+    for (const { path, origin, facts } of files) this.setFile(path, origin, facts);
+  }
+
+  /** Edits have outdated the graph, and the next has yet to be built. */
+  get isLagging(): boolean {
+    return this.lastGood !== undefined;
+  }
+
+  /** Whether `aside` has a graph to answer from. */
+  get canAnswerAtOnce(): boolean {
+    return !this.isAside && (this.built ?? this.lastGood) !== undefined;
+  }
+
+  /** Answers without waiting for a replay or a check: from the last good graph, if there is no present one. */
+  aside<Answer>(question: () => Answer): Answer {
+    const { built, lastGood } = this;
+    const giveBack = built ? undefined : lastGood?.borrow?.();
+    [this.built, this.isAside] = [built ?? lastGood?.built, true];
+    try {
+      return question();
+    } finally {
+      [this.built, this.isAside] = [built, false];
+      giveBack?.();
+    }
+  }
+
+  /** From now on, notes what each file's findings are made from. */
+  record(): void {
+    const recorder = new Recorder();
+    this.cells.recorder = recorder;
+    this.startAfresh(this.build().build, this.inference.libraries);
+    this.inference.graph.onLookUp = (name) => recorder.read(name);
+  }
+
+  get recording(): Recording | undefined {
+    const { recorder } = this.cells;
+    return recorder && recordingOf(recorder, this.recorded, this.units, this.hidings);
+  }
+
+  /**
+   * The files whose findings are those of an earlier run, when some files had other facts. It replays those, and then edits
+   * them as an editor would. Call it before anything else is asked.
+   */
+  untouchedSince(recording: Recording, former: ReadonlyMap<string, Facts>): Set<string> {
+    const edits = [...former].map(
+      ([path, facts]) => [new SourceFile(path, "project", facts), this.files.get(path) as SourceFile] as const,
+    );
+    const mayKeepGraph = ([before, now]: (typeof edits)[number]): boolean =>
+      now.origin === "project" && loadsAlike(before.facts, now.facts) && patchBetween(before.program, now.program) !== undefined;
+    if (!edits.every(mayKeepGraph)) return new Set();
+    for (const [{ path, facts }] of edits) this.setFile(path, "project", facts);
+    this.keepsTableReads = true;
+    const { graph } = this.inference;
+    this.keepsTableReads = false;
+    for (const [, { path, facts }] of edits) this.setFile(path, "project", facts);
+    return this.built?.build.graph === graph ? untouchedSince(recording, this.inference, edits, this.hidings) : new Set();
   }
 
   get inference(): Inference {
@@ -81,7 +171,8 @@ export class Analysis {
   }
 
   file(path: string): SourceFile | undefined {
-    return this.files.get(path);
+    const isOld = this.isAside && this.lastGood?.files.has(path);
+    return isOld ? this.lastGood?.files.get(path) : this.files.get(path);
   }
 
   get paths(): string[] {
@@ -132,6 +223,8 @@ export class Analysis {
     this.units.touchAll();
     const obstacle = known && this.built ? this.edit(known, facts, this.built) : "it is new";
     if (obstacle === undefined) return;
+    // The edit has brought the file up to date, and only the graph could not follow.
+    if (known?.facts === facts && known.origin === origin) return this.dropGraph(`${path}: ${obstacle}`);
     this.removeFile(path, `${path}: ${obstacle}`);
     const file = new SourceFile(path, origin, facts);
     this.files.set(path, file);
@@ -148,25 +241,31 @@ export class Analysis {
     this.files.delete(path);
     if (file.origin === "project") this.units.remove(file);
     this.dropGraph(reason);
+    if (this.lastGood && !this.lastGood.files.has(path)) this.lastGood.files.set(path, file);
   }
 
   /** In no particular order. Only the units that an edit can have reached are checked again. */
   findings(path: string): Finding[] {
     const file = this.files.get(path);
-    if (!file || !this.isChecked(file) || file.facts.isUnparsable) return [];
+    if (!file || this.isAside || !this.isChecked(file) || file.facts.isUnparsable) return [];
     const { checker, findings } = this.build();
     const remembered = (key: Def | SourceFile | Facts, compute: () => Finding[]): Finding[] => {
       const known = findings.get(key);
       const cell = this.cells.reuse(known) ? known : this.cells.compute(compute);
-      if (this.options.expectsEdits) findings.set(key, cell);
+      if (this.options.expectsEdits || key === file.facts) findings.set(key, cell);
+      if (this.cells.recorder && key === file.facts) this.recorded.set(path, cell.number);
       return cell.value;
     };
     try {
       return remembered(file.facts, () => [
-        ...checker.unitsToCheck(file).flatMap((def) => remembered(def ?? file, () => checker.check(file, def))),
+        ...checker.unitsToCheck(file).flatMap((def) => {
+          this.options.onPause?.();
+          return remembered(def ?? file, () => checker.check(file, def));
+        }),
         ...checker.checkSteps(file),
       ]);
     } catch (error) {
+      if (error instanceof Cancelled) throw error;
       this.options.onFault(path, error);
       return [];
     }
@@ -198,21 +297,54 @@ export class Analysis {
       const obstacle = build.rerun(statementEdit);
       if (obstacle !== undefined) return obstacle;
     }
-    if (statementEdits.length > 0) this.startAfresh(build, inference.libraries);
+    if (statementEdits.length > 0 || !this.cells.tracks) this.startAfresh(build, inference.libraries);
     return undefined;
   }
 
   private dropGraph(reason: string): void {
-    if (this.built) this.options.onRebuild?.(reason);
+    if (!this.built) return;
+    this.options.onRebuild?.(reason);
+    if (this.options.onPause) this.lastGood = { built: this.built, files: new Map(), borrow: undefined };
+    else this.built.build.graph.tracer.lift();
     this.built = undefined;
   }
 
   private build(): Built {
     if (this.built) return this.built;
     const libraries = makeLibraries(this.environment);
-    const build = buildGraph(this.files.values(), this.environment, libraries, this.tracer, this.options.expectsEdits);
+    const build = this.replay(libraries);
     for (const [file, error] of build.faults) this.options.onFault(file.path, error);
     return this.startAfresh(build, libraries);
+  }
+
+  private replay(libraries: readonly Library[]): Build {
+    const { lastGood, options } = this;
+    const [tracer, started] = [new Tracer(), performance.now()];
+    const putBackOld = lastGood?.built.build.graph.tracer.lift();
+    if (lastGood)
+      lastGood.borrow = () => {
+        const putBack = tracer.lift();
+        putBackOld?.();
+        return () => {
+          lastGood.built.build.graph.tracer.lift();
+          putBack();
+        };
+      };
+    try {
+      const pause = options.onPause ?? ((): void => undefined);
+      const build = buildGraph(this.files.values(), this.environment, libraries, {
+        tracer,
+        expectsEdits: this.keepsTableReads,
+        pause,
+      });
+      [this.lastGood, this.replayCost] = [undefined, performance.now() - started];
+      return build;
+    } catch (error) {
+      tracer.lift();
+      putBackOld?.();
+      if (lastGood) lastGood.borrow = undefined;
+      throw error;
+    }
   }
 
   /** Keeps the graph, and nothing that was concluded from it. */

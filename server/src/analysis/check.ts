@@ -7,7 +7,7 @@ import { unjudged } from "../dispatch/outcome";
 import { isAtLeast } from "../graph/built-ins/built-ins";
 import type { Hiding, Hidings } from "../graph/changes/hidings";
 import type { Graph } from "../graph/graph";
-import { NONE } from "../graph/model/lists";
+import { append, NONE } from "../graph/model/lists";
 import { isCallable } from "../graph/model/modules";
 import type { Step } from "../graph/records/steps";
 import { traceOf } from "../graph/records/traces";
@@ -16,7 +16,7 @@ import type { Site } from "../inference/flow/flow";
 import { type Context, DEPTH, type Inference } from "../inference/inference";
 import { RULES } from "../rules";
 import type { Report, Rule } from "../rules/rule";
-import type { Call, Constant, Def, Super } from "../syntax/nodes";
+import type { Call, Constant, Def, Node, Super } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
 import { kindOfUse, nameOfUse, USE, type UseKey, type UseKind, useKey } from "../syntax/uses";
 import type { Distance } from "./search-range";
@@ -84,7 +84,7 @@ export class Checker {
 
   /** What the replay found of the file's load-time steps and definitions. */
   checkSteps(file: SourceFile): Finding[] {
-    const findings: Finding[] = [];
+    const findings = new Map<Node, Finding[]>();
     const where = { inference: this.inference, file };
     const ofSteps = this.rules.filter(({ checkStep }) => checkStep);
     const ofDefs = this.rules.filter(({ checkDef }) => checkDef);
@@ -94,13 +94,13 @@ export class Checker {
       const entry = traceOf(def).entries.findLast(({ name }) => name === def.name);
       if (entry) askRules(ofDefs, findings, file, undefined, (rule) => rule.checkDef?.(def, entry, where));
     }
-    return findings;
+    return [...findings.values()].flat();
   }
 
   check(file: SourceFile, def: Def | null): Finding[] {
     const { inference, graph } = this;
     const where = { inference, file };
-    const findings: Finding[] = [];
+    const findings = new Map<Node, Finding[]>();
     const ask = (subject: Finding["subject"], question: Question): void =>
       askRules(this.rules, findings, file, subject, question);
     const flow = inference.units.flowOf(file, def);
@@ -124,7 +124,7 @@ export class Checker {
     }
     for (const scope of def ? flow.scopes : [])
       if (scope.node.kind === "def" && scope.parent) ask(undefined, (rule) => rule.checkNestedDef?.(scope, where));
-    return findings;
+    return [...findings.values()].flat();
   }
 
   /** What `check` makes of each message of a unit that something could refuse, reported or not. */
@@ -204,7 +204,7 @@ type Question = (rule: Rule) => Report | undefined;
 
 function askRules(
   rules: readonly Rule[],
-  findings: Finding[],
+  findings: Map<Node, Finding[]>,
   file: SourceFile,
   subject: Finding["subject"],
   question: Question,
@@ -212,8 +212,8 @@ function askRules(
   for (const rule of rules) {
     const report = question(rule);
     if (!report || report.handling === "expected") continue;
-    if (!findings.some((each) => each.node === report.node && each.rule === rule && each.method === report.method))
-      findings.push({ ...report, rule, file, subject });
+    if (!findings.get(report.node)?.some((each) => each.rule === rule && each.method === report.method))
+      append(findings, report.node, { ...report, rule, file, subject });
   }
 }
 

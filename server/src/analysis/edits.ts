@@ -14,8 +14,7 @@ export function applyEdit(file: SourceFile, facts: Facts, { graph, units }: Infe
   if (file.origin !== "project" || old.isUnparsable !== facts.isUnparsable) return "it has stopped or started parsing";
   const edited = new SourceFile(file.path, file.origin, facts);
   const patch = patchBetween(file.program, edited.program);
-  const loadsAsBefore = JSON.stringify([old.requires, old.declarations]) === JSON.stringify([facts.requires, facts.declarations]);
-  if (!patch || !loadsAsBefore) return "its definitions changed";
+  if (!patch || !loadsAlike(old, facts)) return "its definitions changed";
   const { editedDefs, editedBlocks, statementEdits } = patch;
   if ([...editedDefs, ...editedBlocks].some((code) => code.defines || traceOf(code).isReplayed))
     return "code that runs at load time changed";
@@ -36,6 +35,17 @@ export function applyEdit(file: SourceFile, facts: Facts, { graph, units }: Infe
     return "a call of a macro changed";
   if (facts.constantPaths.some((path) => graph.isYetToLoad(path) && !old.constantPaths.includes(path)))
     return "it names another library";
+  const isUnnamedNow = (path: string): boolean =>
+    !facts.constantPaths.includes(path) &&
+    graph.isOfLibrary(path) &&
+    !graph.loadPath.files.some(
+      (other) => other !== file && other.origin === "project" && other.facts.constantPaths.includes(path),
+    );
+  if (old.constantPaths.some(isUnnamedNow)) return "it was the last to name a library";
+  const isFirstOrLast = (key: UseKey): boolean =>
+    before.has(key) !== after.has(key) && units.countOf(key) === Number(before.has(key));
+  if (changed.some((key) => isFirstOrLast(key) && graph.idleNames.has(nameOfUse(key))))
+    return "it is the first or the last to name a gem's macro";
 
   if (String(old.namespaces) !== String(facts.namespaces)) units.touchOutline(file);
   patch.apply();
@@ -52,6 +62,10 @@ export function applyEdit(file: SourceFile, facts: Facts, { graph, units }: Infe
   );
   for (const key of changed) if (before.has(key) && after.has(key)) units.touch(key);
   return statementEdits;
+}
+
+export function loadsAlike(left: Facts, right: Facts): boolean {
+  return JSON.stringify([left.requires, left.declarations]) === JSON.stringify([right.requires, right.declarations]);
 }
 
 function callersIn(file: SourceFile, key: UseKey): string {

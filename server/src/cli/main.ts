@@ -76,6 +76,7 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
     .option("--only <rule,...>", "run these rules alone, even those that are off", ruleNames)
     .option("--gems", "also report the errors inside the locked gems that the project loads")
     .option("--stats", "count the calls by certainty and the doubts by cause, and name the lines that cost the most proofs")
+    .option("--watch", "stay in the foreground, and print what each change of the files brings or mends")
     .option("--fix", "apply the fixes that keep working code working");
   withProjectOptions(checking).action(async (paths, options) => {
     status = await check(paths, options);

@@ -33,10 +33,8 @@ export function buildGraph(
   files: Iterable<SourceFile>,
   environment: Environment,
   libraries: readonly Macros[],
-  tracer: Tracer,
-  expectsEdits: boolean,
+  { tracer, expectsEdits, pause }: { tracer: Tracer; expectsEdits: boolean; pause(): void },
 ): Build {
-  tracer.erase();
   const sorted = [...files].sort(byPath);
   const own = sorted.filter(({ origin }) => origin === "project");
   const graph = new Graph(environment.rubyVersion, new LoadPath(sorted, environment.gems), tracer);
@@ -46,7 +44,7 @@ export function buildGraph(
   if (environment.hasNativeCode)
     graph.gaps.addNativeCode(gapOf("native-extension", "the project's extension in C may define methods", undefined));
 
-  const replay = new Replay(graph, libraries, expectsEdits ? new TableReads() : undefined);
+  const replay = new Replay(graph, libraries, expectsEdits ? new TableReads() : undefined, pause);
   replay.recordsGems = environment.checksGems;
   replay.loader.loadAll(own);
   // A library whose constants only methods name is loaded by the time that they run.

@@ -51,6 +51,11 @@ export class Graph {
   readonly loaded = new Set<SourceFile>();
   readonly steps = new Map<SourceFile, Step[]>();
 
+  /** Methods of gems that define, and that the replay ran or not by whether any code names them. */
+  readonly idleNames = new Set<string>();
+  /** The names whose histories edits have changed since the replay, and `UNKNOWN_MACROS` if they changed those. */
+  readonly editedNames = new Set<string>();
+  onLookUp: ((name: string) => void) | undefined;
   private readonly unresolvedModules = new Map<string, RubyModule>();
   private readonly definingFiles = new Map<RubyModule, Set<SourceFile>>();
   private readonly modulesByWord = new Map<string, RubyModule[]>();
@@ -194,6 +199,12 @@ export class Graph {
     const name = path.startsWith("::") ? path.slice(2) : path;
     const home = this.loadPath.homeOf(name);
     return home ? !this.loaded.has(home) : this.builtIns.isUnmade(name);
+  }
+
+  /** Whether a constant's path names something that is loaded for being named: a gem's, or the standard library's. */
+  isOfLibrary(path: string): boolean {
+    const name = path.replace(/^::/, "");
+    return this.loadPath.homeOf(name)?.origin === "gem" || this.builtIns.existing(name)?.origin === "library";
   }
 
   /** Some file of a gem that the replay had no reason to load may define it. Ask only once the replay is over. */

@@ -1,4 +1,5 @@
 import { type Connection, DidChangeWatchedFilesNotification } from "vscode-languageserver/node";
+import { clearNamesIfGrown } from "../analysis/index";
 import { isInside } from "../workspace/paths";
 import { pathOfUri } from "./uris";
 import type { Workspace } from "./workspace";
@@ -23,7 +24,10 @@ export class DiskWatch {
 
   async start(connection: Connection, canWatch: boolean): Promise<void> {
     this.gems = setInterval(() => {
-      for (const live of this.workspace.all) live.followGems();
+      const { all } = this.workspace;
+      for (const live of all) live.followGems();
+      if (all.every(({ isIdle }) => isIdle) && clearNamesIfGrown(all.map(({ project }) => project.analysis)))
+        this.workspace.announceChange();
     }, POLL.intervalMs);
     if (!canWatch) return this.pollLater(0);
     try {

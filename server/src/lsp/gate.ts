@@ -55,15 +55,18 @@ export class Gate extends AbstractMessageReader {
   constructor(
     private readonly reader: MessageReader,
     private readonly writer: MessageWriter,
+    private readonly onAdmitted: (message: Message) => void,
   ) {
     super();
-    reader.onClose(() => this.fireClose());
+
     reader.onError((error) => this.refuse(null, ErrorCodes.ParseError, `The message could not be read: ${error.message}`));
   }
 
   listen(callback: DataCallback): Disposable {
     return this.reader.listen((message: unknown) => {
-      if (this.admits(message)) callback(message as Message);
+      if (!this.admits(message)) return;
+      this.onAdmitted(message as Message);
+      callback(message as Message);
     });
   }
 

@@ -13,7 +13,7 @@ import {
 import { digestOf } from "../workspace/cache";
 import { diagnosticsOf, wholeLine } from "./diagnostics";
 import { canonicalUri, uriOfPath } from "./uris";
-import type { Workspace } from "./workspace";
+import type { Member, Workspace } from "./workspace";
 
 /** Closed files wait for a pause in the typing. */
 const CLOSED_FILES_DELAY_MS = 250;
@@ -26,6 +26,8 @@ export interface PublisherOptions {
   mode: "push" | "pull";
   canRefresh: boolean;
   reportsClosedFiles(): boolean;
+  /** Undefined where a newer edit cancelled the work. */
+  cancellable<Result>(work: () => Result): Result | undefined;
 }
 
 /** Keeps a client's diagnostics up to date: the edited file first, then the other open ones, then the rest. */
@@ -66,7 +68,7 @@ export class Publisher {
     this.needsRefresh ||= edited === undefined;
     const isOutdated = ([uri, json]: [string, string]): boolean => {
       const member = this.workspace.documentAt(uri) && this.workspace.memberAt(uri);
-      return member !== undefined && JSON.stringify(diagnosticsOf(this.workspace, member)) !== json;
+      return member !== undefined && JSON.stringify(this.diagnosticsUnlessEdited(member)) !== json;
     };
     const refresh = async (): Promise<void> => {
       const isDue = this.needsRefresh || [...this.pulled].some(isOutdated);
@@ -82,9 +84,13 @@ export class Publisher {
   }
 
   async pullDocument(uri: string, token: CancellationToken): Promise<DocumentDiagnosticReport> {
-    await untilDone(this.workspace.memberAt(uri)?.live.settled, token);
-    const member = this.workspace.memberAt(uri);
-    const items = member ? diagnosticsOf(this.workspace, member) : [];
+    let items: Diagnostic[] | undefined;
+    while (!items) {
+      await untilDone(this.workspace.memberAt(uri)?.live.settled, token);
+      const member = this.workspace.memberAt(uri);
+      items = member ? this.diagnosticsUnlessEdited(member) : [];
+      if (!items) await setImmediate();
+    }
     for (const each of this.pulled.keys()) if (!this.workspace.documentAt(each)) this.pulled.delete(each);
     this.pulled.set(canonicalUri(uri), JSON.stringify(items));
     return { kind: "full", items };
@@ -98,6 +104,7 @@ export class Publisher {
     while (!found) {
       await untilDone(Promise.all(this.workspace.all.map(({ settled }) => settled)), token);
       found = await this.sweepClosed();
+      if (!found) await setImmediate();
     }
     const previous = new Map(previousResultIds.map(({ uri, value }) => [canonicalUri(uri), value]));
     const uris = [...new Set([...found.keys(), ...previous.keys()])].filter((uri) => !this.workspace.documentAt(uri));
@@ -121,7 +128,9 @@ export class Publisher {
     for (const document of workspace.documents.sort((left, right) => isEdited(right) - isEdited(left))) {
       const member = workspace.memberAt(document.uri);
       if (!member?.live.isIndexed) continue;
-      this.push(document.uri, diagnosticsOf(workspace, member), document.version, this.edited.delete(canonicalUri(document.uri)));
+      const diagnostics = this.diagnosticsUnlessEdited(member);
+      if (!diagnostics) return this.changed();
+      this.push(document.uri, diagnostics, document.version, this.edited.delete(canonicalUri(document.uri)));
       await setImmediate();
       if (revision !== this.revision) return;
     }
@@ -148,7 +157,8 @@ export class Publisher {
           wholeLine(settingsError.line - 1, settingsError.reason, DiagnosticSeverity.Error),
         ]);
       for (const member of live.isIndexed && this.options.reportsClosedFiles() ? workspace.closedMembersOf(live) : []) {
-        const found = diagnosticsOf(workspace, member);
+        const found = this.diagnosticsUnlessEdited(member);
+        if (!found) return undefined;
         if (found.length > 0) diagnostics.set(workspace.uriOf(member), found);
         if (performance.now() < sliceEnd) continue;
         await setImmediate();
@@ -158,6 +168,10 @@ export class Publisher {
     }
     this.closed = { revision, diagnostics };
     return diagnostics;
+  }
+
+  private diagnosticsUnlessEdited(member: Member): Diagnostic[] | undefined {
+    return this.options.cancellable(() => diagnosticsOf(this.workspace, member));
   }
 
   private push(uri: string, diagnostics: Diagnostic[], version?: number, isAwaited = false): void {

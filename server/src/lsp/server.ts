@@ -1,15 +1,17 @@
 import { setTimeout as delay } from "node:timers/promises";
+import { type MessagePort, parentPort } from "node:worker_threads";
 import type { CancellationToken } from "vscode-languageserver/node";
 import {
   type Connection,
   createConnection,
+  DefinitionRequest,
   DidChangeWorkspaceFoldersNotification,
-  IPCMessageReader,
-  IPCMessageWriter,
+  type Hover,
+  HoverRequest,
+  type Location,
   type Position,
-  StreamMessageReader,
-  StreamMessageWriter,
   type TextDocumentIdentifier,
+  type TextDocumentPositionParams,
 } from "vscode-languageserver/node";
 import { TextDocument } from "vscode-languageserver-textdocument";
 import { loadParser } from "../workspace/assets";
@@ -17,35 +19,32 @@ import { APPLY_EDIT, codeActionsAt } from "./code-actions";
 import { Gate } from "./gate";
 import { callItemsAt, incomingCalls, outgoingCalls, relatedTypes, typeItemsAt } from "./hierarchies";
 import { definitionsAt, hoverAt } from "./hover";
+import { Interruptions } from "./interruptions";
 import { methodTableAt } from "./method-table";
+import { PortReader, PortWriter } from "./port";
 import { untilDone } from "./publisher";
 import { codeLensesOf, referencesAt, resolvedLens } from "./references";
 import { Session } from "./session";
 import type { Member } from "./workspace";
 
-export async function startServer(transport: "stdio" | "ipc"): Promise<void> {
+/** The entry point of the server's thread. */
+async function startServer(port: MessagePort): Promise<void> {
   const parser = await loadParser();
-  const [reader, writer] =
-    transport === "ipc"
-      ? [new IPCMessageReader(process), new IPCMessageWriter(process)]
-      : [new StreamMessageReader(process.stdin), new StreamMessageWriter(process.stdout)];
-  const connection = createConnection(new Gate(reader, writer), writer);
-  let isShutDown = false;
-  const leave = (): never => process.exit(isShutDown ? 0 : 1);
-  // Answers that are still on their way get a moment to go out.
-  reader.onClose(() => setTimeout(leave, 100));
-  process.on("disconnect", leave).stdout.on("error", leave);
+  const reader = new PortReader(port);
+  const interruptions = new Interruptions(() => reader.drain(), new PortWriter(port));
+  const writer = new PortWriter(port, (message) => interruptions.isFirstAnswer(message));
+  const connection = createConnection(new Gate(reader, writer, (message) => interruptions.noteArrival(message)), writer);
   process.on("unhandledRejection", (error) =>
     connection.console.error(error instanceof Error ? (error.stack ?? error.message) : String(error)),
   );
 
   connection.onInitialize((params) => {
-    const session = new Session(connection, params, parser);
+    const session = new Session(connection, params, parser, interruptions);
     followChanges(connection, session);
     answerRequests(connection, session);
     answerAboutCallers(connection, session);
     connection.onShutdown(() => {
-      isShutDown = true;
+      port.postMessage("shut down");
       session.stop();
     });
     return session.introduction;
@@ -54,19 +53,22 @@ export async function startServer(transport: "stdio" | "ipc"): Promise<void> {
 }
 
 function followChanges(connection: Connection, session: Session): void {
-  const { workspace, publisher, disk } = session;
+  const { workspace, publisher, disk, interruptions } = session;
   connection.onInitialized(() => session.start());
   connection.onDidOpenTextDocument(({ textDocument: { uri, languageId, version, text } }) => {
+    interruptions.noteEditApplied();
     workspace.open(TextDocument.create(uri, languageId ?? "ruby", version, text));
     publisher.changed(uri);
   });
   connection.onDidChangeTextDocument(({ textDocument: { uri, version }, contentChanges }) => {
+    interruptions.noteEditApplied();
     const document = workspace.documentAt(uri);
     if (!document) return;
     workspace.update(TextDocument.update(document, contentChanges, version));
     publisher.changed(uri);
   });
   connection.onDidCloseTextDocument(({ textDocument: { uri } }) => {
+    interruptions.noteEditApplied();
     workspace.close(uri);
     publisher.changed();
   });
@@ -128,6 +130,8 @@ function answerAboutCallers(connection: Connection, session: Session): void {
 
 /** A small project is indexed by then, and in a large one the hover makes do with the open files. */
 const HOVER_PATIENCE_MS = 400;
+/** For a replay that takes longer, nobody is made to wait: the last good graph answers. */
+const QUICK_REPLAY_MS = 60;
 
 function answerRequests(connection: Connection, session: Session): void {
   const { workspace, publisher, disk } = session;
@@ -135,19 +139,32 @@ function answerRequests(connection: Connection, session: Session): void {
     disk.flush();
     return workspace.memberAt(uri)?.live.settled;
   };
-  const navigable = async (document: TextDocumentIdentifier): Promise<Member | undefined> => {
-    await Promise.race([settledFor(document), delay(HOVER_PATIENCE_MS, undefined, { ref: false })]);
-    return session.preferences.hoverAndDefinition ? workspace.memberAt(document.uri) : undefined;
+  const navigate = (
+    method: string,
+    { textDocument, position }: TextDocumentPositionParams,
+    isAside: boolean,
+  ): Hover | Location[] | null => {
+    const member = session.preferences.hoverAndDefinition ? workspace.memberAt(textDocument.uri) : undefined;
+    if (!member) return null;
+    const question = (): Hover | Location[] | null =>
+      method === HoverRequest.method
+        ? hoverAt(workspace, member, position, session.takesMarkdown)
+        : definitionsAt(workspace, member, position);
+    const { analysis } = member.live.project;
+    return isAside || (analysis.isLagging && analysis.replayCost > QUICK_REPLAY_MS) ? analysis.aside(question) : question();
   };
-
-  connection.onHover(async ({ textDocument, position }) => {
-    const member = await navigable(textDocument);
-    return member ? hoverAt(workspace, member, position, session.takesMarkdown) : null;
-  });
-  connection.onDefinition(async ({ textDocument, position }) => {
-    const member = await navigable(textDocument);
-    return member ? definitionsAt(workspace, member, position) : null;
-  });
+  session.interruptions.answer = ({ method, params }) => {
+    const asked = params as TextDocumentPositionParams;
+    const live = workspace.memberAt(asked.textDocument.uri)?.live;
+    const { canAnswerAtOnce = false, replayCost = 0 } = live?.project.analysis ?? {};
+    return canAnswerAtOnce && replayCost > QUICK_REPLAY_MS ? navigate(method, asked, true) : undefined;
+  };
+  const inTurn = async (method: string, params: TextDocumentPositionParams): Promise<Hover | Location[] | null> => {
+    await Promise.race([settledFor(params.textDocument), delay(HOVER_PATIENCE_MS, undefined, { ref: false })]);
+    return navigate(method, params, false);
+  };
+  connection.onHover((params) => inTurn(HoverRequest.method, params) as Promise<Hover | null>);
+  connection.onDefinition((params) => inTurn(DefinitionRequest.method, params) as Promise<Location[] | null>);
   connection.onCodeAction(async (params, token) => {
     await untilDone(settledFor(params.textDocument), token);
     const member = workspace.memberAt(params.textDocument.uri);
@@ -177,3 +194,5 @@ function answerRequests(connection: Connection, session: Session): void {
     },
   );
 }
+
+if (parentPort) void startServer(parentPort);

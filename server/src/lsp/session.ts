@@ -15,6 +15,7 @@ import type { Surroundings } from "../workspace/live-project";
 import { ACTION_KINDS, APPLY_EDIT } from "./code-actions";
 import { SOURCE } from "./diagnostics";
 import { DiskWatch } from "./disk-watch";
+import type { Interruptions } from "./interruptions";
 import { type Preferences, readPreferences, SECTION } from "./preferences";
 import { Publisher } from "./publisher";
 import { Status } from "./status";
@@ -35,6 +36,7 @@ export class Session {
     private readonly connection: Connection,
     params: InitializeParams,
     parser: Surroundings["parser"],
+    readonly interruptions: Interruptions,
   ) {
     const { capabilities, initializationOptions, workspaceFolders, rootUri, rootPath } = params;
     this.capabilities = capabilities;
@@ -61,6 +63,7 @@ export class Session {
         rules: this.preferences.rules,
       }),
       isForEditor: true,
+      onPause: interruptions.pause,
       comparesWithHead: () => this.preferences.changesSinceHead,
       log: (line) => connection.console.log(line),
       onIndexing: (live) => status.startIndexing(live),
@@ -74,6 +77,7 @@ export class Session {
       mode: this.isPulling ? "pull" : "push",
       canRefresh: capabilities.workspace?.diagnostics?.refreshSupport === true,
       reportsClosedFiles: () => this.preferences.closedFiles,
+      cancellable: (work) => interruptions.cancellable(work),
     });
     this.disk = new DiskWatch(this.workspace);
   }

@@ -101,6 +101,10 @@ export class Workspace {
     return paths.filter((path) => !nested.some((prefix) => path.startsWith(prefix))).map((path) => ({ live, path }));
   }
 
+  announceChange(): void {
+    for (const live of this.all) this.around.onChange(live);
+  }
+
   dispose(): void {
     for (const [key, live] of this.projects) this.drop(key, live);
   }

@@ -1,5 +1,5 @@
 /**
- * One number and one string object for each name, for the life of the process. Strings from a worker or from the
+ * One number and one string object for each name, until the table is cleared. Strings from a worker or from the
  * cache are compared letter by letter; these are compared by address. The table is made of typed arrays, so that a name
  * is numbered where it stands in a longer text, and becomes a string only once it is asked for.
  */
@@ -10,6 +10,17 @@ let slots = new Int32Array(2 * 4096);
 let letters = new Uint16Array(16_384);
 const starts: number[] = [0];
 const strings: (string | undefined)[] = [];
+
+export function countOfNames(): number {
+  return strings.length;
+}
+
+/** No id may be in use any more. The strings stay good, since the engine keeps one of each. */
+export function clearNames(): void {
+  slots = new Int32Array(2 * 4096);
+  letters = new Uint16Array(16_384);
+  [starts.length, strings.length] = [1, 0];
+}
 
 export function idOfName(name: string): number {
   return idOfSlice(name, 0, name.length);

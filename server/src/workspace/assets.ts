@@ -42,6 +42,7 @@ export function loadParser(): Promise<RubyParser> {
 /** Loading the shortcuts takes some 50 ms, which a small project would not win back. */
 export async function loadBulkParser(): Promise<RubyParser> {
   const [loaded, { gunzipSync }] = await Promise.all([loadParser(), import("node:zlib")]);
+  if (process.env.RUBY_VISIBILITY_NO_SHORTCUTS) return loaded;
   loaded.addShortcuts(() => {
     const packed = readFileSync(assetPath("shortcuts.gz"));
     // A gzip file ends with its unpacked size.

@@ -67,6 +67,10 @@ export class Base {
     return this.uncompared.some(({ name }) => this.now.gemOf(path)?.name === name);
   }
 
+  isAsCommitted(path: string): boolean {
+    return this.now.digests.get(path) === digestOfBlob(path, this.commit.blobs.get(path) ?? "");
+  }
+
   /** Ask once today's project is indexed. */
   async snapshot(): Promise<Snapshot> {
     const { cache } = this.options;
@@ -89,8 +93,7 @@ export class Base {
     const { now, commit, changedPaths } = this;
     const old = now.withConfiguration(this.configuration);
     const shared = now.analysis.paths.filter((path) => {
-      const id = commit.blobs.get(path);
-      if (id !== undefined) return now.digests.get(path) === digestOfBlob(path, id);
+      if (commit.blobs.has(path)) return this.isAsCommitted(path);
       return this.isKept(path) && (!now.isInGem(path) || old.isInGem(path));
     });
     for (const path of shared) {

@@ -25,6 +25,7 @@ const HEAP_GROWTH_PERCENT = {
 
 /** Call it before any work: V8 can abort the process if a flag changes while it compiles in the background. */
 export function tuneEngine(role: keyof typeof HEAP_GROWTH_PERCENT): void {
+  if (process.env.RUBY_VISIBILITY_NO_V8_FLAGS) return;
   for (const flag of FLAGS_BY_VERSION[Number.parseInt(process.versions.v8, 10)] ?? []) setFlagsFromString(flag);
   setFlagsFromString(`--heap-growing-percent=${HEAP_GROWTH_PERCENT[role]}`);
 }

@@ -1,6 +1,7 @@
 import { setImmediate } from "node:timers/promises";
 import { append } from "../graph/model/lists";
 import { dialectOf } from "../syntax/extract";
+import type { Facts } from "../syntax/facts";
 import type { Cache } from "./cache";
 import { causeOf } from "./errors";
 import type { Extracted, Job } from "./extraction";
@@ -41,6 +42,8 @@ export class Indexing {
   private readonly packs = new Map<string, ReadFile[]>();
   private readonly outdatedPacks = new Set<string>();
   private readonly pool: Pool;
+  /** What the cache holds for each pack, by digest. */
+  private readonly known = new Map<string, Map<string, Extracted> | undefined>();
 
   private constructor(readonly options: IndexingOptions) {
     this.pool = new Pool(options);
@@ -68,10 +71,14 @@ export class Indexing {
     const pending = new Map<Job, ReadFile>();
     for (const [pack, members] of this.packs) {
       const known = cache?.read<Map<string, Extracted>>(nameOfPack(pack));
+      const isWhole = members.every(({ extracted, digest }) => extracted || known?.has(digest));
+      const recent = isWhole || !known ? undefined : cache?.read<Map<string, Extracted>>(nameOfPack(pack, true));
+      if (!isWhole) this.known.set(pack, known);
+      if (!isWhole) this.outdatedPacks.add(pack);
       for (const file of members) {
-        file.extracted ??= known?.get(file.digest);
+        file.extracted ??= known?.get(file.digest) ?? recent?.get(file.digest);
         if (!file.extracted && file.bytes) pending.set({ path: file.absolute, bytes: file.bytes }, file);
-        if (!file.extracted) this.outdatedPacks.add(pack);
+
         file.bytes = undefined;
       }
       if (cache) await setImmediate();
@@ -88,7 +95,14 @@ export class Indexing {
     });
   }
 
-  updateCache(): void {
+  /** The facts that a file of that pack had, if the cache still has them. */
+  formerFacts(pack: string, digest: string): Facts | undefined {
+    const extracted = this.known.get(pack)?.get(digest);
+    return extracted && "facts" in extracted ? extracted.facts : undefined;
+  }
+
+  /** With `keepsFormer`, each pack stays as it is, and what it lacks goes into a small one beside it. */
+  updateCache(keepsFormer = false): void {
     const { cache, signal } = this.options;
     if (!cache || signal?.aborted || this.outdatedPacks.size === 0) return;
     for (const pack of this.outdatedPacks) {
@@ -97,14 +111,15 @@ export class Indexing {
         ?.flatMap(({ digest, extracted }) =>
           extracted && ("facts" in extracted || extracted.isLasting) ? [[digest, extracted] as const] : [],
         );
-      cache.write(nameOfPack(pack), new Map(lasting));
+      const former = keepsFormer ? this.known.get(pack) : undefined;
+      cache.write(nameOfPack(pack, former !== undefined), new Map(lasting?.filter(([digest]) => !former?.has(digest))));
     }
     cache.trim();
   }
 }
 
-function nameOfPack(pack: string): string {
-  return `facts ${pack}`;
+function nameOfPack(pack: string, isRecent = false): string {
+  return `${isRecent ? "recent " : ""}facts ${pack}`;
 }
 
 export function digestOfBlob(path: string, blobId: string): string {

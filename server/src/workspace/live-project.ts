@@ -23,6 +23,7 @@ export interface Surroundings {
   overrides(): Overrides;
   comparesWithHead(): boolean;
   isForEditor: boolean;
+  onPause?(): void;
   log(line: string): void;
   /** Findings may have changed for another reason than an edit. */
   onChange(project: LiveProject): void;
@@ -42,12 +43,13 @@ export class LiveProject {
   isIndexed = false;
   settingsError: SettingsError | undefined;
   baselineError: string | undefined;
-  private baseline = new Baseline();
+  baseline = new Baseline();
   private readonly stamps = new Map<string, string>();
   /** Of each open file, the last text that parsed. */
   private readonly goodTexts = new Map<string, string>();
   private readonly stop = new AbortController();
   private work: Promise<void> = Promise.resolve();
+  private tasks = 0;
   private configurationStamp = "";
   private installation = { stamp: "", wasIncomplete: false };
   private head = { identity: "", checkedAt: 0 };
@@ -64,6 +66,7 @@ export class LiveProject {
       isLoose: extent.kind !== "folder",
       log: around.log,
       isForEditor: around.isForEditor,
+      onPause: around.onPause,
     });
     if (extent.kind === "folder") this.installation.stamp = this.stampOfGems();
     this.enqueue(() => this.index());
@@ -72,6 +75,10 @@ export class LiveProject {
   /** Resolves when all reading that has been asked for so far is done. */
   get settled(): Promise<void> {
     return this.work;
+  }
+
+  get isIdle(): boolean {
+    return this.tasks === 0;
   }
 
   holds(absolute: string): boolean {
@@ -90,6 +97,7 @@ export class LiveProject {
     project.overlays.set(path, { lines: project.linesIn(text), pendingEdit: isHeld ? changeBetween(lastGood, text) : undefined });
     if (isHeld || ("facts" in extracted && !extracted.facts.isUnparsable)) this.goodTexts.set(path, isHeld ? lastGood : text);
     else this.goodTexts.delete(path);
+    if ("facts" in extracted) project.textsOfFacts.set(extracted.facts, text);
     if (!isHeld) project.take(path, extracted);
     const requires = "facts" in extracted ? extracted.facts.requires : [];
     if (this.extent.kind === "file" && this.isIndexed && requires.some(({ relative }) => relative))
@@ -184,9 +192,11 @@ export class LiveProject {
   }
 
   private enqueue(task: () => Promise<void>): void {
+    this.tasks++;
     this.work = this.work
       .then(() => (this.stop.signal.aborted ? undefined : task()))
       .catch((error) => this.around.log(`${this.root}: ${error instanceof Error ? error.stack : error}`));
+    this.work = this.work.then(() => void this.tasks--);
   }
 
   /** A mistake in the settings leaves the last good ones in force. */

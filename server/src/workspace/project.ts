@@ -5,10 +5,11 @@ import type { FixContext } from "../fixes/fix";
 import type { Gem } from "../graph/loading/load-path";
 import type { Place } from "../graph/model/modules";
 import { RULES } from "../rules";
+import type { Facts } from "../syntax/facts";
 import type { Span } from "../syntax/nodes";
 import { nameSpan } from "../syntax/reading";
 import type { Origin } from "../syntax/source-file";
-import { spanAfter, type TextChange } from "../syntax/text-change";
+import { changeBetween, spanAfter, type TextChange } from "../syntax/text-change";
 import type { Notice } from "./comments";
 import { noticesOnComments } from "./comments";
 import type { Configuration } from "./configuration";
@@ -32,6 +33,7 @@ export interface ProjectOptions {
   isLoose?: boolean;
   log?(line: string): void;
   isForEditor?: boolean;
+  onPause?: (() => void) | undefined;
 }
 
 export interface Overlay {
@@ -69,6 +71,8 @@ export class Project {
   });
   private readonly texts = new Map<string, Lines | undefined>();
   private hasNativeCode = false;
+  /** The texts of the open files' facts, for a graph that lags behind them. */
+  readonly textsOfFacts = new WeakMap<Facts, string>();
 
   constructor(
     readonly root: string,
@@ -78,6 +82,7 @@ export class Project {
     this.analysis = new Analysis({
       expectsEdits: options.expectsEdits,
       onRebuild: (reason) => options.log?.(`rebuilding the class graph: ${reason}`),
+      ...(options.onPause && { onPause: options.onPause }),
       findUnread: (word) => {
         const absolute = this.unreadWords.fileWith(word);
         return absolute && this.pathOf(absolute);
@@ -278,14 +283,25 @@ export class Project {
 
   /** Where a span of the analysed text now stands, if an edit that does not parse has left it. */
   spanNow(path: string, span: Span): Span | undefined {
-    const pendingEdit = this.overlays.get(path)?.pendingEdit;
+    const pendingEdit = this.editSinceAnalysed(path);
     return pendingEdit ? spanAfter(pendingEdit, span) : span;
+  }
+
+  private editSinceAnalysed(path: string): TextChange | undefined {
+    const [overlay, facts] = [this.overlays.get(path), this.analysis.file(path)?.facts];
+    const analysed = overlay && facts && this.textsOfFacts.get(facts);
+    return (
+      overlay?.pendingEdit ??
+      (overlay && analysed !== undefined && analysed !== overlay.lines.text
+        ? changeBetween(analysed, overlay.lines.text)
+        : undefined)
+    );
   }
 
   /** The offset in the analysed text of a position in the present one. */
   offsetOf(path: string, position: Position): number | undefined {
     const offset = this.linesOf(path)?.offsetAt(position);
-    const pendingEdit = this.overlays.get(path)?.pendingEdit;
+    const pendingEdit = this.editSinceAnalysed(path);
     if (offset === undefined || !pendingEdit) return offset;
     return spanAfter(
       { start: pendingEdit.start, oldEnd: pendingEdit.newEnd, newEnd: pendingEdit.oldEnd },

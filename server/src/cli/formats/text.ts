@@ -6,10 +6,11 @@ import type { Printable, Results } from "./results";
 /** Of a longer line, only this many characters on each side of the name are shown. */
 const CONTEXT = 100;
 
-export function formatText(results: Results): string {
+/** The summary is of all the results, whichever of them are listed. */
+export function formatText(results: Results, listed = results.diagnostics): string {
   const colours = coloursOfOutput();
   const lines = [
-    ...results.diagnostics.flatMap((diagnostic) => [...linesOf(diagnostic, colours), ""]),
+    ...listed.flatMap((diagnostic) => [...linesOf(diagnostic, colours), ""]),
     ...(results.stats ? tableOfStats(results.stats) : []),
     colours.bold(summaryOf(results)),
   ];

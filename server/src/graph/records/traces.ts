@@ -51,7 +51,7 @@ export function momentOf(node: Node): Moment | undefined {
 
 /**
  * Writes the replay's records onto the nodes, where they are found several times as fast as in a map. So a set of
- * files has one graph at a time, and the next replay begins by erasing them.
+ * files shows one graph at a time, and another's records must be lifted off first.
  */
 export class Tracer {
   /** The bodies that have an entry and that may themselves define, in the order of their first entries. */
@@ -93,9 +93,15 @@ export class Tracer {
     this.forgotten = 0;
   }
 
-  erase(): void {
-    for (const node of this.traced) node.trace = undefined;
-    for (const node of this.timed) node.moment = undefined;
-    [this.definers, this.traced, this.timed] = [[], [], []];
+  /** Takes the records off the nodes. Returns the way to put them back. */
+  lift(): () => void {
+    const { traced, timed } = this;
+    const [traces, moments] = [traced.map(({ trace }) => trace), timed.map(({ moment }) => moment)];
+    for (const node of traced) node.trace = undefined;
+    for (const node of timed) node.moment = undefined;
+    return () => {
+      for (let at = 0; at < traces.length; at++) (traced[at] as Node).trace = traces[at];
+      for (let at = 0; at < moments.length; at++) (timed[at] as Node).moment = moments[at];
+    };
   }
 }

@@ -27,3 +27,6 @@ export const MAX_TEXT_LENGTH = 400;
 export const MAX_RECORDED_VALUES = 24;
 
 export const OUT_OF_FUEL = new Error("the replay ran out of fuel");
+
+/** Thrown from a pause, where the work's result is no longer wanted. */
+export class Cancelled extends Error {}

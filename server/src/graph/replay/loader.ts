@@ -4,7 +4,7 @@ import { isStandardFeature } from "../built-ins/built-ins";
 import { gapOf } from "../gaps/gap";
 import type { Place } from "../model/modules";
 import { type Frame, Locals, newExit, openSection } from "./frame";
-import { MAX_HEIGHT, OUT_OF_FUEL } from "./limits";
+import { Cancelled, MAX_HEIGHT, OUT_OF_FUEL } from "./limits";
 import type { Replay } from "./replay";
 import { newRun } from "./run";
 
@@ -67,6 +67,7 @@ export class Loader {
     const { graph, clock, run, height } = replay;
     // A project's file that a very long chain of requires reaches waits for its own turn.
     if (graph.loaded.has(file) || height > (this.inProgress.length > 1 ? MAX_HEIGHT / 2 : MAX_HEIGHT * 0.75)) return;
+    replay.pause();
     graph.loaded.add(file);
     const outer = { file: clock.file, region: clock.region, runsAtAnyTime: clock.runsAtAnyTime };
     Object.assign(clock, { file, region: undefined, runsAtAnyTime: false });
@@ -78,6 +79,7 @@ export class Loader {
       if (file.facts.isUnparsable) clock.enter("condition");
       replay.evaluate(file.program, this.frameOf(file));
     } catch (error) {
+      if (error instanceof Cancelled) throw error;
       this.faults.set(file, error === OUT_OF_FUEL ? new Error("its code is nested too deeply") : error);
     }
     clock.leaveTo(undefined);

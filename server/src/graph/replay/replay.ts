@@ -36,6 +36,8 @@ export class Replay implements Host {
     readonly graph: Graph,
     private readonly libraries: readonly Macros[],
     reads: TableReads | undefined,
+    /** Lets other work in, between two files. It may throw `Cancelled`. */
+    readonly pause: () => void,
   ) {
     this.tables = new Tables(graph, this.clock, this.earnFuel, reads);
     for (const { macros } of libraries) for (const [name, macro] of Object.entries(macros)) append(this.macros, name, macro);

@@ -4,6 +4,7 @@ import { literalName } from "../../syntax/reading";
 import { forEachDescendant } from "../../syntax/shapes";
 import type { SourceFile } from "../../syntax/source-file";
 import { USE, type UseKey, useKey } from "../../syntax/uses";
+import type { Graph } from "../graph";
 import type { MethodEntry, RubyModule } from "../model/modules";
 import { type Proc, UNKNOWN, type Value } from "../model/values";
 import { traceOf } from "../records/traces";
@@ -23,7 +24,7 @@ const MAX_EXTENDERS = 12;
 export function runUncalledCode(replay: Replay): void {
   const { graph, procs } = replay;
   const called = namesCalledByUnreplayedCode(replay);
-  const isNamed = namesUsedIn(graph.loaded);
+  const isNamed = namesUsedIn(graph);
   const seen = new Set<Def | Block>();
   let nextProc = 0;
   for (let hasRun = true; hasRun; ) {
@@ -32,6 +33,7 @@ export function runUncalledCode(replay: Replay): void {
       const proc = procs[nextProc] as Proc;
       if (proc.usage || !proc.block.defines || seen.has(proc.block)) continue;
       seen.add(proc.block);
+      replay.pause();
       runBlock(replay, proc);
     }
     for (const code of graph.tracer.definers) {
@@ -45,6 +47,7 @@ export function runUncalledCode(replay: Replay): void {
       const isIdle = ({ name, definedAt }: MethodEntry): boolean =>
         definedAt?.file.origin === "gem" && !CALLED_BY_RUBY.test(name) && !isNamed(name);
       if (entries.every(isIdle)) continue;
+      replay.pause();
       hasRun = true;
       for (const entry of new Map(entries.map((each) => [each.owner, each])).values()) runEntry(replay, entry, code);
     }
@@ -53,13 +56,14 @@ export function runUncalledCode(replay: Replay): void {
 
 const CALLED_BY_RUBY = /^(?:initialize\w*|\w+_missing\??|call|\W+)$/;
 
-function namesUsedIn(files: ReadonlySet<SourceFile>): (name: string) => boolean {
+function namesUsedIn({ loaded, idleNames }: Graph): (name: string) => boolean {
   let keys: Set<UseKey> | undefined;
   return (name) => {
     if (!keys) {
       keys = new Set();
-      for (const { uses } of files) for (const key of uses.keys) keys.add(key);
+      for (const { uses } of loaded) for (const key of uses.keys) keys.add(key);
     }
+    idleNames.add(name);
     return [USE.sent, USE.sentToSelf, USE.mentioned].some((kind) => keys?.has(useKey(kind, name)));
   };
 }

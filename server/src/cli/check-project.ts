@@ -1,0 +1,152 @@
+import { Base } from "../workspace/base";
+import type { Baseline } from "../workspace/baseline";
+import { digestOf } from "../workspace/cache";
+import type { Notice } from "../workspace/comments";
+import type { Diagnostic } from "../workspace/diagnostics";
+import { Commit } from "../workspace/git";
+import type { IndexingOptions } from "../workspace/indexing";
+import { Ledger } from "../workspace/ledger";
+import { newSince } from "../workspace/new-findings";
+import { isInside } from "../workspace/paths";
+import type { Project, Reported } from "../workspace/project";
+import { readTextIfAny } from "../workspace/reading";
+import { applySafeFixes } from "./fix";
+import type { FORMATS } from "./formats/index";
+import type { ProjectFlags, Target } from "./projects";
+import { indexingOptionsOf } from "./projects";
+import type { PrintableStats } from "./stats";
+import { statsOf } from "./stats";
+import { complain, ProgressLine } from "./terminal";
+
+export interface CheckFlags extends ProjectFlags {
+  format: keyof typeof FORMATS;
+  failLevel: string;
+  updateBaseline?: boolean;
+  fix?: boolean;
+  stats?: boolean;
+  watch?: boolean;
+}
+
+/** What checking one project gave, as plain data for the cache. */
+export interface Checked {
+  paths: string[];
+  diagnostics: Diagnostic[];
+  skipped: [path: string, cause: string][];
+  /** Files that were checked around a syntax error, with its line. */
+  unparsed: [path: string, line: number][];
+  notices: [path: string, notice: Notice][];
+  hasFailedWrite: boolean;
+  /** How many of the files that were asked for the settings leave out. */
+  excluded: number;
+  stats?: PrintableStats;
+}
+
+export async function checkProject(target: Target, flags: CheckFlags, baseline: Baseline): Promise<Checked> {
+  const { project, named } = target;
+  const progress = new ProgressLine();
+  const options = indexingOptionsOf(flags, progress);
+  const base = baseOf(project, flags, options);
+  for (const gem of base?.missingGems ?? [])
+    complain(
+      `${gem} is not installed, so its upgrade is not compared: only proven calls are reported. Run \`gem install ${gem.replace(" ", " -v ")}\`.`,
+    );
+  const indexing = await project.read(options);
+  const { files } = indexing;
+  // With nothing changed since the last run, its findings stand. A lone file's requires are not known this early.
+  const cache = flags.fix || flags.stats || project.isLoose ? undefined : options.cache;
+  const run = `${project.root} ${named} ${flags.since} ${flags.only}`;
+  const surroundings = cache ? surroundingsOf(project) + (base?.identity ?? "") : "";
+  const inputs = cache && digestOf(surroundings, files.map(({ absolute, digest }) => absolute + digest).join("\0"));
+  const last = cache?.read<{ inputs: string; checked: Checked }>(`findings ${run}`);
+  if (last && last.inputs === inputs) return last.checked;
+
+  await project.index(indexing);
+  project.analysis.setBase(await base?.snapshot());
+  const ledger = cache && !project.configuration.gemRules ? new Ledger(project, cache, run, surroundings) : undefined;
+  // Whether a finding is new depends on the other files that have changed.
+  ledger?.open(indexing, (path, diagnostics) => !base || (diagnostics.length === 0 && base.isAsCommitted(path)));
+  const find = (): Promise<Reported[]> => findingsOf(target, base, progress, ledger?.kept);
+  const hasFailedWrite = flags.fix === true && !(await applySafeFixes(project, baseline.withoutAccepted(await find())));
+  const checked = { ...checkedOf(target, await find(), ledger?.kept), hasFailedWrite };
+  if (flags.stats) checked.stats = statsOf(project, checked.paths);
+  progress.clear();
+  indexing.updateCache(ledger !== undefined && ledger.kept.size > 0);
+  const isRepeatable = files.every(
+    ({ extracted, digest }) => !extracted || "facts" in extracted || extracted.isLasting || extracted.refusal === digest,
+  );
+  if (isRepeatable) cache?.write(`findings ${run}`, { inputs, checked });
+  if (isRepeatable) ledger?.close(checked.diagnostics);
+  return checked;
+}
+
+export function baseOf(project: Project, { since }: CheckFlags, options: IndexingOptions): Base | undefined {
+  return since === undefined ? undefined : new Base(project, Commit.baseOf(project.root, since), options);
+}
+
+function surroundingsOf({ environment, configuration, skipped, unread }: Project): string {
+  return digestOf(
+    JSON.stringify([environment, configuration.settings, configuration.gemRules, [...skipped]]),
+    // Only the rules about callers look at these.
+    ...(environment.rulesSwitchedOn.length > 0 ? unread.map((path) => path + readTextIfAny(path)) : []),
+  );
+}
+
+type Kept = ReadonlyMap<string, readonly Diagnostic[]>;
+
+function isAskedFor({ project, named }: Target, path: string): boolean {
+  return named.some((each) => each === project.root || isInside(each, project.absoluteOf(path)));
+}
+
+function pathsAskedFor(target: Target): string[] {
+  const { analysis } = target.project;
+  return analysis.paths.filter((path) => analysis.file(path)?.origin === "project" && isAskedFor(target, path)).sort();
+}
+
+export async function findingsOf(
+  target: Target,
+  base: Base | undefined,
+  progress: ProgressLine,
+  kept?: Kept,
+): Promise<Reported[]> {
+  const { project } = target;
+  const inFiles = pathsAskedFor(target).flatMap((path, done, { length }) => {
+    progress.show("Checking", done, length);
+    return kept?.has(path) ? [] : project.report(path);
+  });
+  const found = [...inFiles, ...project.reportOnGems()];
+  return base ? newSince(base, project, found) : found;
+}
+
+export function checkedOf(target: Target, found: readonly Reported[], kept?: Kept): Checked {
+  const { project } = target;
+  const asked = pathsAskedFor(target);
+  const paths = asked.filter(project.configuration.isReported);
+  const diagnostics: Diagnostic[] = [
+    ...found.map(({ finding: _, ...diagnostic }) => diagnostic),
+    ...[...(kept?.values() ?? [])].flat(),
+  ];
+  // The gems' come last, and each file's stay in their order.
+  diagnostics.sort(
+    (left, right) => Number(!!left.gem) - Number(!!right.gem) || Number(left.path > right.path) - Number(left.path < right.path),
+  );
+  const checked: Checked = {
+    paths: [],
+    diagnostics,
+    skipped: [],
+    unparsed: [],
+    notices: [],
+    hasFailedWrite: false,
+    excluded: asked.length - paths.length,
+  };
+  const skipped = new Map(project.skipped);
+  for (const path of paths) {
+    const { errorAt = null, isUnparsable } = project.analysis.file(path)?.facts ?? {};
+    const line = errorAt === null ? undefined : (project.linesOf(path)?.positionAt(errorAt).line ?? 0) + 1;
+    if (isUnparsable) skipped.set(path, `it has a syntax error at or after line ${line}`);
+    else if (line) checked.unparsed.push([path, line]);
+    for (const notice of project.notices(path)) checked.notices.push([path, notice]);
+    if (!skipped.has(path)) checked.paths.push(path);
+  }
+  checked.skipped = [...skipped].filter(([path]) => project.configuration.isReported(path) && isAskedFor(target, path)).sort();
+  return checked;
+}

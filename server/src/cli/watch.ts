@@ -1,0 +1,114 @@
+import { setTimeout as delay } from "node:timers/promises";
+import { clearNamesIfGrown } from "../analysis/index";
+import { loadParser } from "../workspace/assets";
+import { InputError } from "../workspace/errors";
+import { adviceOn } from "../workspace/gems/bundle";
+import type { Extent, Surroundings } from "../workspace/live-project";
+import { LiveProject } from "../workspace/live-project";
+import type { CheckFlags } from "./check-project";
+import { baseOf, checkedOf, findingsOf } from "./check-project";
+import { FORMATS } from "./formats/index";
+import type { Printable, Results } from "./formats/results";
+import { printable } from "./formats/results";
+import { formatText } from "./formats/text";
+import { indexingOptionsOf, targetsOf } from "./projects";
+import { complain, inert, inertInLogs, ProgressLine, print, shown } from "./terminal";
+
+/** Looking at the disk takes at most this share of the time, and happens at most this often. */
+const POLL = { share: 1 / 5, intervalMs: 200, maxIntervalMs: 2000 };
+
+interface Watched {
+  live: LiveProject;
+  named: string[];
+}
+
+/** Stays in the foreground until a signal ends it. It keeps its projects up to date as the language server does. */
+export async function watch(paths: readonly string[], flags: CheckFlags): Promise<never> {
+  const clash = (["fix", "updateBaseline", "stats"] as const).find((flag) => flags[flag]);
+  if (clash) throw new InputError(`--watch cannot be used with --${clash.replace("B", "-b")}`);
+  let hasChanged = false;
+  const targets = targetsOf(paths, flags);
+  const around: Omit<Surroundings, "overrides"> = {
+    parser: await loadParser(),
+    cache: indexingOptionsOf(flags, new ProgressLine()).cache,
+    isForEditor: false,
+    comparesWithHead: () => false,
+    log: () => undefined,
+    onIndexing: () => () => undefined,
+    onChange() {
+      hasChanged = true;
+    },
+  };
+  const watched = targets.flatMap(({ project: { root, isLoose, configuration }, named }) => {
+    const extents: Extent[] = isLoose ? named.map((absolute) => ({ kind: "file", absolute })) : [{ kind: "folder" }];
+    return extents.map((extent) => ({
+      live: new LiveProject(root, extent, { ...around, overrides: () => configuration.overrides }),
+      named: extent.kind === "file" ? [extent.absolute] : named,
+    }));
+  });
+  const lives = watched.map(({ live }) => live);
+  let last: Results | undefined;
+  let told: string[] = [];
+  for (let cost = 0; ; ) {
+    await Promise.all(lives.map(({ settled }) => settled));
+    if (hasChanged) {
+      hasChanged = false;
+      const { results, troubles } = await resultsOf(watched, flags);
+      for (const trouble of troubles) if (!told.includes(trouble)) complain(trouble);
+      print(last && flags.format === "text" ? changesBetween(last, results) : FORMATS[flags.format](results));
+      [last, told] = [results, troubles];
+      clearNamesIfGrown(lives.map(({ project }) => project.analysis));
+    }
+    await delay(Math.min(Math.max(POLL.intervalMs, cost / POLL.share), POLL.maxIntervalMs));
+    const started = performance.now();
+    for (const live of lives) live.rescan();
+    for (const live of lives) live.followGems();
+    await Promise.all(lives.map(({ settled }) => settled));
+    cost = performance.now() - started;
+  }
+}
+
+async function resultsOf(watched: readonly Watched[], flags: CheckFlags): Promise<{ results: Results; troubles: string[] }> {
+  const results: Results = { files: 0, diagnostics: [], skipped: [], unparsed: [], accepted: 0 };
+  const troubles: (string | undefined)[] = [];
+  for (const { live, named } of watched) {
+    const { project, settingsError, baselineError } = live;
+    const [target, progress] = [{ project, named }, new ProgressLine()];
+    const base = baseOf(project, flags, indexingOptionsOf(flags, progress));
+    project.analysis.setBase(await base?.snapshot());
+    const checked = checkedOf(target, await findingsOf(target, base, progress));
+    progress.clear();
+    const show = (path: string): string => shown(project.absoluteOf(path));
+    const fresh = live.baseline.withoutAccepted(checked.diagnostics);
+    results.files += checked.paths.length;
+    results.accepted += checked.diagnostics.length - fresh.length;
+    for (const each of fresh) results.diagnostics.push(printable(each, show));
+    for (const [path, reason] of checked.skipped) results.skipped.push({ path: show(path), reason });
+    for (const [path, line] of checked.unparsed) results.unparsed.push({ path: show(path), line });
+    troubles.push(settingsError?.message, baselineError, adviceOn(project.configuration.bundle));
+  }
+  troubles.push(
+    ...results.skipped.map(({ path, reason }) => `${path} is not checked: ${reason}`),
+    ...results.unparsed.map(({ path, line }) => `${path}:${line}: this line does not parse, and is not checked`),
+  );
+  return { results, troubles: troubles.filter((each) => each !== undefined) };
+}
+
+/** The findings that have come, those that have gone, and how things stand. One that has only moved is neither. */
+function changesBetween(before: Results, now: Results): string {
+  const without = (all: readonly Printable[], others: readonly Printable[]): Printable[] => {
+    const keyOf = ({ path, rule, method, code }: Printable): string => JSON.stringify([path, rule, method, code.trim()]);
+    const spare = new Map<string, number>();
+    for (const key of others.map(keyOf)) spare.set(key, (spare.get(key) ?? 0) + 1);
+    return all.filter((each) => {
+      const count = spare.get(keyOf(each)) ?? 0;
+      spare.set(keyOf(each), count - 1);
+      return count <= 0;
+    });
+  };
+  const gone = without(before.diagnostics, now.diagnostics).map(
+    ({ path, line, column, rule, method }) =>
+      `${inertInLogs(inert(`${path}:${line}:${column}: gone[${rule}]: \`${method}\``))}\n`,
+  );
+  return `\n${gone.join("")}${formatText(now, without(now.diagnostics, before.diagnostics))}`;
+}

@@ -1,0 +1,41 @@
+import { Worker } from "node:worker_threads";
+import {
+  IPCMessageReader,
+  IPCMessageWriter,
+  type Message,
+  StreamMessageReader,
+  StreamMessageWriter,
+} from "vscode-languageserver/node";
+import { assetPath } from "../workspace/assets";
+
+/** What the server's thread is sent: a message, or why one could not be read. */
+export type Relayed = { message: unknown } | { failure: string };
+
+/** Deep code needs more stack than a main thread has. */
+const LIMITS = { stackSizeMb: 4 };
+
+/**
+ * Passes messages between the client and the server's thread. So they go on arriving while that thread is busy, and it can
+ * look at them in the middle of its work.
+ */
+export function startRelay(transport: "stdio" | "ipc"): void {
+  const [reader, writer] =
+    transport === "ipc"
+      ? [new IPCMessageReader(process), new IPCMessageWriter(process)]
+      : [new StreamMessageReader(process.stdin), new StreamMessageWriter(process.stdout)];
+  const server = new Worker(assetPath("server.js"), { argv: process.argv.slice(2), resourceLimits: LIMITS });
+  let isShutDown = false;
+  let written: Promise<unknown> = Promise.resolve();
+  const leave = (): never => process.exit(isShutDown ? 0 : 1);
+  server.on("message", (message: Message | "shut down") => {
+    if (message === "shut down") isShutDown = true;
+    else written = writer.write(message).catch(leave);
+  });
+  server.on("error", (error) => process.stderr.write(`ruby-visibility: ${error.message}\n`));
+  server.on("exit", () => void written.then(leave));
+  reader.onError((error) => server.postMessage({ failure: error.message } satisfies Relayed));
+  // The server answers what it has been sent, and then ends.
+  reader.onClose(() => server.postMessage({ message: { jsonrpc: "2.0", method: "exit" } } satisfies Relayed));
+  process.on("disconnect", leave).stdout.on("error", leave);
+  reader.listen((message) => server.postMessage({ message } satisfies Relayed));
+}
