@@ -136,10 +136,8 @@ export class Analysis {
 
   /** From now on, notes what each file's findings are made from. */
   record(): void {
-    const recorder = new Recorder();
-    this.cells.recorder = recorder;
-    this.startAfresh(this.build().build, this.inference.libraries);
-    this.inference.graph.onLookUp = (name) => recorder.read(name);
+    this.cells.recorder = new Recorder();
+    if (this.built) this.startAfresh(this.built.build, this.built.inference.libraries);
   }
 
   get recording(): Recording | undefined {
@@ -155,11 +153,12 @@ export class Analysis {
     const edits = [...former].map(
       ([path, facts]) => [new SourceFile(path, "project", facts), this.files.get(path) as SourceFile] as const,
     );
-    const mayKeepGraph = ([before, now]: (typeof edits)[number]): boolean =>
-      now.origin === "project" && loadsAlike(before.facts, now.facts) && patchBetween(before.program, now.program) !== undefined;
-    if (!edits.every(mayKeepGraph)) return new Set();
+    const patches = edits.map(([before, now]) =>
+      now.origin === "project" && loadsAlike(before.facts, now.facts) ? patchBetween(before.program, now.program) : undefined,
+    );
+    if (patches.includes(undefined)) return new Set();
     for (const [{ path, facts }] of edits) this.setFile(path, "project", facts);
-    this.keepsTableReads = true;
+    this.keepsTableReads = patches.some((patch) => patch?.statementEdits.length);
     const { graph } = this.inference;
     this.keepsTableReads = false;
     for (const [, { path, facts }] of edits) this.setFile(path, "project", facts);
@@ -349,6 +348,8 @@ export class Analysis {
 
   /** Keeps the graph, and nothing that was concluded from it. */
   private startAfresh(build: Build, libraries: Inference["libraries"]): Built {
+    const { recorder } = this.cells;
+    if (recorder) build.graph.onLookUp = (name) => recorder.read(name);
     const inference = new Inference(build.graph, this.units, this.cells, libraries);
     this.built = { build, inference, checker: this.checkerOf(inference), findings: new WeakMap() };
     return this.built;

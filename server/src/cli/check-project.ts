@@ -65,12 +65,13 @@ export async function checkProject(target: Target, flags: CheckFlags, baseline: 
   const ledger = cache && !project.configuration.gemRules ? new Ledger(project, cache, run, surroundings) : undefined;
   // Whether a finding is new depends on the other files that have changed.
   ledger?.open(indexing, (path, diagnostics) => !base || (diagnostics.length === 0 && base.isAsCommitted(path)));
+  // Before the check, since its buffers would otherwise add to the peak of memory.
+  indexing.updateCache(ledger !== undefined && ledger.kept.size > 0);
   const find = (): Promise<Reported[]> => findingsOf(target, base, progress, ledger?.kept);
   const hasFailedWrite = flags.fix === true && !(await applySafeFixes(project, baseline.withoutAccepted(await find())));
   const checked = { ...checkedOf(target, await find(), ledger?.kept), hasFailedWrite };
   if (flags.stats) checked.stats = statsOf(project, checked.paths);
   progress.clear();
-  indexing.updateCache(ledger !== undefined && ledger.kept.size > 0);
   const isRepeatable = files.every(
     ({ extracted, digest }) => !extracted || "facts" in extracted || extracted.isLasting || extracted.refusal === digest,
   );

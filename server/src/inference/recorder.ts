@@ -37,6 +37,7 @@ export class Recorder {
   private readers = 0;
 
   read(source: Source): void {
+    if (this.reader === 0) return;
     let number = this.sources.get(source);
     if (number === undefined) {
       number = this.lastReaders.push(0) - 1;

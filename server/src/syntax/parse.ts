@@ -59,9 +59,9 @@ function mayBeMisread({ heredocBodies, openEnded }: SyntaxTree, text: string): b
     heredocBodies.some((body) => isUnended(body) || opensAnother(body)) ||
     openEnded.some(followsName) ||
     // After an endless `def`, it takes the argument of `text.match? /a/` for an operator's.
-    /\bdef [^\n]*? =\s[^\n]*?[\w?!] [-/%*&<[][^\s=&|*]/.test(text) ||
+    /\bdef [^\s(]+(?:\([^\n]*\))? =\s[^\n]*?[\w?!] [-/%*&<[][^\s=&|*]/.test(text) ||
     // A line break can be the delimiter of a `%` literal.
-    /%(?<![\w%}]%)[qQwWiIrsx]?\r?\n/.test(text) ||
+    /%(?<![^\s=+;(,]%)[qQwWiIrsx]?\r?\n/.test(text) ||
     (/[\u00c0-\ud7ff]/.test(text) && /^[^#"'\n]*?(?<![\p{L}\p{N}_])(?![A-Z])[\p{Lu}\p{Lt}]/mu.test(text))
   );
 }

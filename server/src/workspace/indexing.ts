@@ -2,6 +2,7 @@ import { setImmediate } from "node:timers/promises";
 import { append } from "../graph/model/lists";
 import { dialectOf } from "../syntax/extract";
 import type { Facts } from "../syntax/facts";
+import { loadParser } from "./assets";
 import type { Cache } from "./cache";
 import { causeOf } from "./errors";
 import type { Extracted, Job } from "./extraction";
@@ -34,6 +35,7 @@ export interface IndexingOptions {
 
 const FILES_PER_SLICE = 300;
 
+const FEW_FILES = 20;
 const NO_BYTES = new Uint8Array();
 
 /** Takes one set of files from the disk to their facts, by way of the cache and the workers. */
@@ -65,7 +67,7 @@ export class Indexing {
     return indexing;
   }
 
-  /** Gives each file its facts, from the cache where it has them. `onParsed` is told of each of the others. */
+  /** Gives each file its facts, from the cache where it has them. `onParsed` may be told of any file that has them. */
   async extract(onParsed?: (file: ReadFile) => void): Promise<void> {
     const { cache, onProgress } = this.options;
     const pending = new Map<Job, ReadFile>();
@@ -85,10 +87,14 @@ export class Indexing {
     }
 
     const total = pending.size;
+    // The wasm is compiled on another thread, while this one decodes.
+    if (total > 0 && total <= FEW_FILES) void loadParser().catch(() => undefined);
+    if (total <= FEW_FILES) for (const file of this.files) if (file.extracted) onParsed?.(file);
     await this.pool.extractAll([...pending.keys()], (job, extracted) => {
       const file = pending.get(job) as ReadFile;
       file.extracted = extracted;
       pending.delete(job);
+      release(job.bytes);
       job.bytes = NO_BYTES;
       onParsed?.(file);
       onProgress?.(total - pending.size, total);
@@ -114,8 +120,14 @@ export class Indexing {
       const former = keepsFormer ? this.known.get(pack) : undefined;
       cache.write(nameOfPack(pack, former !== undefined), new Map(lasting?.filter(([digest]) => !former?.has(digest))));
     }
+    this.outdatedPacks.clear();
     cache.trim();
   }
+}
+
+/** A command never collects its old objects, so a buffer's memory is handed to a young one. */
+function release({ buffer, length }: Uint8Array): void {
+  if (buffer instanceof ArrayBuffer && buffer.byteLength <= length + 1) structuredClone(buffer, { transfer: [buffer] });
 }
 
 function nameOfPack(pack: string, isRecent = false): string {

@@ -1,7 +1,7 @@
 import type { Evaluated, Node } from "../nodes";
 import { shiftOffsets } from "../shapes";
 import type { SyntaxNode } from "../tree";
-import { holeMark, MAX_HOLES } from "../vocabulary";
+import { hasHole, holeMark, MAX_HOLES } from "../vocabulary";
 import { Lowering, literal } from "./lowering";
 
 /** Strings that evaluate strings are followed this far. */
@@ -58,7 +58,8 @@ function unescaped(escaped: string): string {
 
 function lowerCode(code: string, offset: number, outer: Lowering): Node | null {
   const first = outer.parser.parse(code);
-  const tree = first.errors.length > 0 ? outer.parser.secondOpinion(code) : first;
+  // With holes, an error is far more often a hole's than the grammar's.
+  const tree = first.errors.length > 0 && !hasHole(code) ? outer.parser.secondOpinion(code) : first;
   if (tree.errors.length > 0) return null;
   const body = new Lowering(code, tree, outer.parser, outer.handlers, outer.evaluationDepth + 1).lower(tree.root);
   shiftOffsets(body, offset);

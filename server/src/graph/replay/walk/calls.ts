@@ -68,6 +68,8 @@ export function invoke(replay: Replay, call: Invocation, after?: RubyModule): Va
   const definitions = definitionsOf(graph, start, tables.lookUp(start, call.name, after).entries, clock.view);
   if (definitions.length === 0) return callUnknown(replay, call);
   const entry = definitions[0] as MethodEntry;
+  // RubyGems, Zeitwerk and Bootsnap each wrap `require`, and each ends in Ruby's own.
+  if (call.name === "require" && entry.owner.name === "Kernel") return replay.callIntrinsic(call) ?? UNKNOWN;
   return definitions.length === 1
     ? callEntry(replay, entry, call)
     : callEither(replay, entry, definitions[1] as MethodEntry, call);
