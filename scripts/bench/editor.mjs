@@ -1,9 +1,12 @@
 import { spawn } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 import { createProtocolConnection, StreamMessageReader, StreamMessageWriter } from "vscode-languageserver/node";
 import { median } from "./measure.mjs";
+
+const HOVER_INTERVAL_MS = 20;
 
 /** Opens one file in a server, and times each edit until its diagnostics arrive. */
 export async function openInServer(command, folder, path, env) {
@@ -49,7 +52,28 @@ export async function openInServer(command, folder, path, env) {
     }
     return median(times);
   }
+  /** Hovers one after another from each `include` until its diagnostics. Returns the median of the longest waits, in ms. */
+  async function longestHover(marker, count) {
+    const line = text.split("\n").findIndex((each, index) => index > lineOf(marker) && each.startsWith("    def "));
+const params = { textDocument: { uri }, position: { line, character: "    def ".length } };
+    const longest = [];
+    for (let turn = 0; turn < count; turn++) {
+      let isPublished = false;
+      const edits = toggle(lineOf(marker), () => "include Enumerable; ", 2).then(() => (isPublished = true));
+      const waits = [];
+      while (!isPublished) {
+        const started = performance.now();
+        if (!(await connection.sendRequest("textDocument/hover", params))) throw new Error("a hover had no answer");
+        waits.push(performance.now() - started);
+        await delay(HOVER_INTERVAL_MS);
+      }
+      await edits;
+      longest.push(Math.max(...waits));
+    }
+    return median(longest);
+  }
   return {
+    longestHover,
     editBody: (marker, count) => toggle(lineOf(marker) + 1, (turn) => `header.note_${turn}(body); `, count),
     editDefinition: (marker, count) => toggle(lineOf(marker), () => "private ", count),
     editAncestors: (marker, count) => toggle(lineOf(marker), () => "include Enumerable; ", count),

@@ -1,28 +1,38 @@
+import { rmSync } from "node:fs";
+import { join } from "node:path";
 import { timed } from "./measure.mjs";
 
 const RUBY_LSP = `require "ruby_lsp/internal"; index = RubyIndexer::Index.new
   Dir["#{Dir.pwd}/**/*.rb"].each { |path| index.index_file(URI::Generic.from_path(path: path)) }`;
-const SOLARGRAPH = `require "solargraph"; maps = Dir["**/*.rb"].filter_map { |path| Solargraph::SourceMap.load(path) rescue nil }
-  Solargraph::ApiMap.new.catalog(Solargraph::Bench.new(source_maps: maps))`;
 
+const RUBOCOP = ["rubocop", "--only", "Lint/IneffectiveAccessModifier", "--force-default-config", "--format", "quiet"];
+
+/** Each with the command that uses that folder as its cache, if it has one. */
 const PEERS = [
-  ["sorbet", "type check, `--typed=true`", ["srb", "tc", "--typed=true", "--no-config", "--quiet", "."]],
   [
-    "rubocop",
-    "one cop, no cache",
-    ["rubocop", "--only", "Lint/IneffectiveAccessModifier", "--cache", "false", "--force-default-config", "--format", "quiet"],
+    "sorbet",
+    "type check, `--typed=true`",
+    (cache) => ["srb", "tc", "--typed=true", "--no-config", "--quiet", "--cache-dir", cache, "."],
   ],
-  ["ruby-lsp", "indexing alone", ["ruby", "-W0", "-e", RUBY_LSP]],
-  ["solargraph", "indexing alone", ["ruby", "-W0", "-e", SOLARGRAPH]],
+  ["ruby-lsp", "indexing alone; it keeps no cache", () => ["ruby", "-W0", "-e", RUBY_LSP]],
+  ["rubocop", "one cop", (cache) => [...RUBOCOP, "--cache-root", cache]],
 ];
 
-/** One row for each peer. They are taken from RubyGems' own folders: `gem install sorbet rubocop ruby-lsp solargraph`. */
-export function measurePeers(corpus, floor) {
-  return PEERS.map(([gem, work, command]) => {
+/** One row for each tool: with an empty cache, and after one edit. The peers are RubyGems' own: `gem install sorbet rubocop ruby-lsp`. */
+export function measurePeers(corpus, work, own, floor, afterEdit) {
+  const rowOf = (tool, task, runs) =>
+    `| ${tool} | ${task} | ${runs.map(({ seconds }) => `${seconds.toFixed(1)} s, ${(seconds / floor).toFixed(2)}×`).join(" | ")} | ${runs[0].megabytes} MB |`;
+  const rows = PEERS.map(([gem, task, commandWith]) => {
     const version = timed(["ruby", "-e", `print Gem::Specification.find_by_name("${gem}").version`], corpus).stdout;
-    if (!version) return `| ${gem} | not run: it is not installed | | |`;
-    const { seconds, megabytes, status, stderr } = timed(command, corpus, { SRB_SKIP_GEM_RBIS: "1" });
-    if (command[0] === "ruby" && status !== 0) return `| ${gem} ${version} | not run: ${stderr.split("\n")[0]} | | |`;
-    return `| ${gem} ${version} | ${work} | ${seconds.toFixed(1)} s, ${(seconds / floor).toFixed(2)}× | ${megabytes} MB |`;
+    if (!version) return `| ${gem} | not run: it is not installed | | | |`;
+    const cache = join(work, `cache-of-${gem}`);
+    rmSync(cache, { recursive: true, force: true });
+    const command = commandWith(cache);
+    const run = () => timed(command, corpus, { SRB_SKIP_GEM_RBIS: "1" });
+    const runs = [run(), afterEdit(run)];
+    if (command[0] === "ruby" && runs[0].status !== 0)
+      return `| ${gem} ${version} | not run: ${runs[0].stderr.split("\n")[0]} | | | |`;
+    return rowOf(`${gem} ${version}`, task, runs);
   });
+  return [rowOf("ruby-visibility", "`check`", own), ...rows];
 }

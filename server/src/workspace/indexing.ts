@@ -2,7 +2,6 @@ import { setImmediate } from "node:timers/promises";
 import { append } from "../graph/model/lists";
 import { dialectOf } from "../syntax/extract";
 import type { Facts } from "../syntax/facts";
-import { loadParser } from "./assets";
 import type { Cache } from "./cache";
 import { causeOf } from "./errors";
 import type { Extracted, Job } from "./extraction";
@@ -35,7 +34,7 @@ export interface IndexingOptions {
 
 const FILES_PER_SLICE = 300;
 
-const FEW_FILES = 20;
+const MANY_FILES = 500;
 const NO_BYTES = new Uint8Array();
 
 /** Takes one set of files from the disk to their facts, by way of the cache and the workers. */
@@ -87,10 +86,8 @@ export class Indexing {
     }
 
     const total = pending.size;
-    // The wasm is compiled on another thread, while this one decodes.
-    if (total > 0 && total <= FEW_FILES) void loadParser().catch(() => undefined);
-    if (total <= FEW_FILES) for (const file of this.files) if (file.extracted) onParsed?.(file);
-    await this.pool.extractAll([...pending.keys()], (job, extracted) => {
+    const cached = onParsed ? this.files.filter(({ extracted }) => extracted) : [];
+    const takeParsed = (job: Job, extracted: Extracted): void => {
       const file = pending.get(job) as ReadFile;
       file.extracted = extracted;
       pending.delete(job);
@@ -98,7 +95,11 @@ export class Indexing {
       job.bytes = NO_BYTES;
       onParsed?.(file);
       onProgress?.(total - pending.size, total);
-    });
+    };
+    // A parser takes as long to start as that many files take to decode, so the two go side by side.
+    const parsing = this.pool.extractAll([...pending.keys()], takeParsed, cached.length >= MANY_FILES);
+    if (total <= cached.length / 10) for (const file of cached) onParsed?.(file);
+    await parsing;
   }
 
   /** The facts that a file of that pack had, if the cache still has them. */

@@ -57,11 +57,13 @@ export class Pool {
     }
   }
 
-  /** Parses and lowers files, largest first, so that no long one is left for the end. */
-  async extractAll(jobs: readonly Job[], onDone: OnDone): Promise<void> {
+  /** Parses and lowers files, largest first, so that no long one is left for the end. `isBusy` says that this thread has other work. */
+  async extractAll(jobs: readonly Job[], onDone: OnDone, isBusy = false): Promise<void> {
     const batches = batchesOf(jobs.toSorted((left, right) => right.bytes.length - left.bytes.length));
     const size = jobs.reduce((sum, { bytes }) => sum + bytes.length, 0);
-    await Promise.all(Array.from({ length: this.workersFor(size) }, () => this.runWorkers(batches, onDone)));
+    this.expectedBytes = size;
+    const workers = this.workersFor(size) || Number(isBusy && this.threads > 1);
+    await Promise.all(Array.from({ length: workers }, () => this.runWorkers(batches, onDone)));
     for (const { worker } of this.spares.splice(0)) void worker.terminate();
     for (const batch of batches) {
       if (this.options.signal?.aborted) return;
@@ -77,7 +79,10 @@ export class Pool {
   }
 
   private start(): Started {
-    const worker = new Worker(this.options.workerPath ?? assetPath("worker.js"), { resourceLimits: WORKER_LIMITS });
+    const worker = new Worker(this.options.workerPath ?? assetPath("worker.js"), {
+      resourceLimits: WORKER_LIMITS,
+      workerData: { isBulk: this.expectedBytes > BYTES_PER_WORKER },
+    });
     let cause = "it exited";
     worker.on("error", (error) => {
       cause = causeOf(error);
