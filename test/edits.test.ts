@@ -1,10 +1,17 @@
-import { rmSync } from "node:fs";
+import { execFile, spawn } from "node:child_process";
+import { readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { promisify } from "node:util";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { Analysis } from "../server/src/analysis/analysis";
+import { inspectAt } from "../server/src/analysis/inspection";
+import { clearNamesIfGrown } from "../server/src/analysis/name-table";
+import { Cancelled } from "../server/src/graph/replay/limits";
+import { countOfNames } from "../server/src/syntax/names";
 import { Sandbox } from "./support/analyse";
 import { loadCases } from "./support/cases";
 import { Client, PULLS } from "./support/client";
-import { check, folderWith, writeFiles } from "./support/folders";
+import { COMMAND, check, folderWith, isolatedEnvironment, SAFE, writeFiles } from "./support/folders";
 import { generate } from "./support/programs";
 import { Random } from "./support/random";
 
@@ -187,4 +194,133 @@ test("the order in which files are read changes no finding", () => {
     }
   }
   expect(total).toBeGreaterThan(20);
+});
+
+describe("the cache across edits", () => {
+  const textsOf = (garage) => Object.fromEntries([...garage.files].map(([path, model]) => [path, garage.textOf(model)]));
+  const factsOf = (sandbox) => new Map(sandbox.analysis.paths.map((path) => [path, sandbox.analysis.file(path).facts]));
+
+  /** One check, as the command line makes it. */
+  function checkOnce(texts, prepare) {
+    const sandbox = new Sandbox({});
+    sandbox.analysis = new Analysis({ expectsEdits: false, onFault: (_, error) => expect.unreachable(String(error)) });
+    for (const [path, text] of Object.entries(texts)) sandbox.write(path, text);
+    const prepared = prepare?.(sandbox);
+    return { sandbox, prepared, byPath: new Map(Object.keys(texts).map((path) => [path, sandbox.summary([path])])) };
+  }
+
+  test.each([11, 12, 13, 14])("a file that counts as untouched has the findings that it had (seed %i)", (seed) => {
+    const garage = new Garage(new Random(seed));
+    const tally = { kept: 0, changed: 0 };
+    for (let round = 0; round < 60; round++) {
+      const before = textsOf(garage);
+      const recorded = checkOnce(before, ({ analysis }) => analysis.record());
+      const recording = structuredClone(recorded.sandbox.analysis.recording);
+      for (let step = garage.random.below(2); step < 2; step++) garage.step();
+      const after = textsOf(garage);
+      if (String(Object.keys(before).sort()) !== String(Object.keys(after).sort())) continue;
+      const former = new Map([...factsOf(recorded.sandbox)].filter(([path]) => before[path] !== after[path]));
+      const warm = checkOnce(after, ({ analysis }) => analysis.untouchedSince(recording, former));
+      const cold = checkOnce(after);
+      expect(warm.byPath, `round ${round}`).toEqual(cold.byPath);
+      for (const path of warm.prepared)
+        expect(recorded.byPath.get(path), `${path}, round ${round}`).toEqual(cold.byPath.get(path));
+      tally.kept += warm.prepared.size;
+      tally.changed += Object.keys(after).filter(
+        (path) => !former.has(path) && String(cold.byPath.get(path)) !== String(recorded.byPath.get(path)),
+      ).length;
+    }
+    expect([tally.kept > 15, tally.changed > 3], JSON.stringify(tally)).toEqual([true, true]);
+  });
+
+  test("the command's findings are a cold run's, with a cache that is corrupt, stale or written by two at once", async () => {
+    const garage = new Garage(new Random(15));
+    const { random } = garage;
+    const [folder, cache] = [folderWith(textsOf(garage)), folderWith()];
+    const packs = () => readdirSync(cache).map((name) => join(cache, name));
+    const warm = () =>
+      promisify(execFile)(
+        process.execPath,
+        [COMMAND, "check", "--format", "json", "--fail-level", "none", "--cache-dir", cache],
+        {
+          cwd: folder,
+          env: isolatedEnvironment(),
+        },
+      );
+    const saved = [];
+    for (let step = 0; step < 16; step++) {
+      const path = garage.step();
+      if (garage.files.has(path)) writeFiles(folder, { [path]: textsOf(garage)[path] });
+      else rmSync(join(folder, path));
+      const runs = await Promise.all(step % 4 === 1 ? [warm(), warm()] : [warm()]);
+      const { report } = check(folder, ["--no-cache"]);
+      for (const { stdout } of runs) expect(JSON.parse(stdout), `step ${step}`).toEqual(report);
+      saved.push(...packs().map((pack) => [pack, readFileSync(pack)]));
+      if (step % 4 === 2) writeFileSync(...random.pick(saved));
+      if (step % 4 === 3) truncateSync(random.pick(packs()), 30);
+    }
+  });
+});
+
+test("while the graph is rebuilt the last good one answers, and a cancelled replay leaves nothing behind", () => {
+  const files = {
+    "a.rb": "module Loud\n  private def code = 2\nend\n",
+    "b.rb": "class Safe\n  def code = 1\nend\n",
+    "c.rb": "Safe.new.code\n",
+  };
+  const sandbox = new Sandbox({});
+  let onPause = () => {};
+  sandbox.analysis = new Analysis({
+    expectsEdits: true,
+    onFault: (_, error) => expect.unreachable(String(error)),
+    onPause: () => onPause(),
+  });
+  for (const [path, text] of Object.entries(files)) sandbox.write(path, text);
+  const { analysis } = sandbox;
+  const owner = () => analysis.aside(() => inspectAt(analysis, "c.rb", 10).walks[0].entries[0].owner.label);
+  expect(sandbox.summary()).toEqual([]);
+  sandbox.write("b.rb", files["b.rb"].replace("\n", "\n  prepend Loud\n"));
+  const owners = [];
+  onPause = () => {
+    if (owners.push(owner()) === 3) throw new Cancelled();
+  };
+  expect(() => sandbox.summary()).toThrow(Cancelled);
+  expect([...owners, owner()]).toEqual(["Safe", "Safe", "Safe", "Safe"]);
+  onPause = () => {};
+  expect(sandbox.summary()).toEqual(new Sandbox(Object.fromEntries(sandbox.texts)).summary());
+  expect([sandbox.summary().length, owner()]).toEqual([1, "Loud"]);
+});
+
+test("the table of names is cleared once typing has grown it, and the findings stay", () => {
+  const sandbox = new Sandbox({ "safe.rb": SAFE, "call.rb": "def go = Safe.new.code\n" });
+  const expected = sandbox.summary();
+  const counts = [];
+  for (let key = 0; key < 300; key++) {
+    const names = Array.from({ length: 100 }, (_, index) => `typed_${key}_${index}`);
+    sandbox.write("typed.rb", `def type = [${names.join(", ")}]\n`);
+    expect(sandbox.summary()).toEqual(expected);
+    clearNamesIfGrown([sandbox.analysis], 2000);
+    counts.push(countOfNames());
+  }
+  expect(Math.max(...counts.slice(200))).toBeLessThan(10_000);
+});
+
+test("`check --watch` prints what each change brings and mends", async () => {
+  const cwd = folderWith({ "safe.rb": SAFE, "a.rb": "Safe.new.code\n" });
+  const watcher = spawn(process.execPath, [COMMAND, "check", "--watch"], { cwd, env: isolatedEnvironment() });
+  onTestFinished(() => void watcher.kill());
+  let output = "";
+  watcher.stdout.on("data", (chunk) => (output += chunk));
+  const printedAfter = async (files, summary) => {
+    output = "";
+    writeFiles(cwd, files);
+    await expect.poll(() => output).toContain(summary);
+    return output;
+  };
+  expect(await printedAfter({}, "1 error in 2 files")).toContain("a.rb:1:10: error");
+  const added = await printedAfter({ "b.rb": "Safe.new.code\n" }, "2 errors in 3 files");
+  expect([added.includes("b.rb:1:10: error"), added.includes("a.rb")]).toEqual([true, false]);
+  expect(await printedAfter({ "safe.rb": SAFE.replace("private", "") }, "No findings")).toContain(
+    "a.rb:1:10: gone[private-call]",
+  );
 });

@@ -16,7 +16,7 @@ export const grammarFiles = {
 };
 
 export const parser = await RubyParser.load(grammarFiles);
-parser.addShortcuts(() => gunzipSync(readFileSync("dist/shortcuts.gz")));
+if (!process.env.RUBY_VISIBILITY_NO_SHORTCUTS) parser.addShortcuts(() => gunzipSync(readFileSync("dist/shortcuts.gz")));
 
 /** A project held in memory. A path that starts with `/` is a gem's file. */
 export class Sandbox {

@@ -24,7 +24,8 @@ export function folderWith(files: Record<string, string | Buffer> = {}) {
 /** With a home and a cache of its own, and nothing of the machine's gems or colours. */
 export function isolatedEnvironment(extra = {}) {
   const home = folderWith();
-  return { PATH: process.env.PATH, HOME: home, XDG_CACHE_HOME: join(home, "cache"), ...extra };
+  const switches = Object.entries(process.env).filter(([name]) => name.startsWith("RUBY_VISIBILITY_"));
+  return { ...Object.fromEntries(switches), PATH: process.env.PATH, HOME: home, XDG_CACHE_HOME: join(home, "cache"), ...extra };
 }
 
 export function run(cwd: string, args: string[], { env = {}, nodeOptions = [] } = {}) {

@@ -73,8 +73,8 @@ interface Built {
 interface LastGood {
   built: Built;
   files: Map<string, SourceFile | undefined>;
-  /** While a replay has the nodes: puts this graph's records on them, and returns the way back. */
-  borrow: (() => () => void) | undefined;
+  /** Of the replay that is under way. */
+  successor: Tracer | undefined;
 }
 
 /** One project's facts and all that follows from them. It does no I/O. */
@@ -124,13 +124,17 @@ export class Analysis {
   /** Answers without waiting for a replay or a check: from the last good graph, if there is no present one. */
   aside<Answer>(question: () => Answer): Answer {
     const { built, lastGood } = this;
-    const giveBack = built ? undefined : lastGood?.borrow?.();
+    const show = (isOld: boolean): void => {
+      if (!lastGood?.successor) return;
+      [lastGood.built.build.graph.tracer.isShown, lastGood.successor.isShown] = [isOld, !isOld];
+    };
+    show(true);
     [this.built, this.isAside] = [built ?? lastGood?.built, true];
     try {
       return question();
     } finally {
       [this.built, this.isAside] = [built, false];
-      giveBack?.();
+      show(false);
     }
   }
 
@@ -303,8 +307,8 @@ export class Analysis {
   private dropGraph(reason: string): void {
     if (!this.built) return;
     this.options.onRebuild?.(reason);
-    if (this.options.onPause) this.lastGood = { built: this.built, files: new Map(), borrow: undefined };
-    else this.built.build.graph.tracer.lift();
+    if (this.options.onPause) this.lastGood = { built: this.built, files: new Map(), successor: undefined };
+    else this.built.build.graph.tracer.erase();
     this.built = undefined;
   }
 
@@ -319,29 +323,22 @@ export class Analysis {
   private replay(libraries: readonly Library[]): Build {
     const { lastGood, options } = this;
     const [tracer, started] = [new Tracer(), performance.now()];
-    const putBackOld = lastGood?.built.build.graph.tracer.lift();
-    if (lastGood)
-      lastGood.borrow = () => {
-        const putBack = tracer.lift();
-        putBackOld?.();
-        return () => {
-          lastGood.built.build.graph.tracer.lift();
-          putBack();
-        };
-      };
+    const older = lastGood?.built.build.graph.tracer;
+    if (lastGood && older) [lastGood.successor, older.isShown] = [tracer, false];
     try {
       const pause = options.onPause ?? ((): void => undefined);
       const build = buildGraph(this.files.values(), this.environment, libraries, {
         tracer,
         expectsEdits: this.keepsTableReads,
+        formerPath: lastGood?.built.build.graph.loadPath,
         pause,
       });
+      if (older) tracer.supersede(older);
       [this.lastGood, this.replayCost] = [undefined, performance.now() - started];
       return build;
     } catch (error) {
-      tracer.lift();
-      putBackOld?.();
-      if (lastGood) lastGood.borrow = undefined;
+      tracer.erase();
+      if (lastGood && older) [lastGood.successor, older.isShown] = [undefined, true];
       throw error;
     }
   }

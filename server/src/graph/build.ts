@@ -29,15 +29,27 @@ export interface Build {
   faults: Map<SourceFile, unknown>;
 }
 
+export interface BuildOptions {
+  tracer: Tracer;
+  expectsEdits: boolean;
+  pause(): void;
+  /** It serves again, if the files and the gems are the same. */
+  formerPath: LoadPath | undefined;
+}
+
 export function buildGraph(
   files: Iterable<SourceFile>,
   environment: Environment,
   libraries: readonly Macros[],
-  { tracer, expectsEdits, pause }: { tracer: Tracer; expectsEdits: boolean; pause(): void },
+  { tracer, expectsEdits, pause, formerPath }: BuildOptions,
 ): Build {
   const sorted = [...files].sort(byPath);
   const own = sorted.filter(({ origin }) => origin === "project");
-  const graph = new Graph(environment.rubyVersion, new LoadPath(sorted, environment.gems), tracer);
+  const graph = new Graph(
+    environment.rubyVersion,
+    formerPath?.isOf(sorted, environment.gems) ? formerPath : new LoadPath(sorted, environment.gems),
+    tracer,
+  );
   const [missing, ...others] = environment.missingGems;
   const subject = others.length > 0 ? `${missing} and ${others.length} more gems were` : `the gem ${missing} was`;
   if (missing) graph.gaps.addAbsentCode(gapOf("missing-gem", `${subject} not found`, undefined));

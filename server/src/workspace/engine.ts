@@ -19,8 +19,8 @@ const FLAGS_BY_VERSION: Record<string, readonly string[]> = {
 const HEAP_GROWTH_PERCENT = {
   /** Nearly all that outlives the nursery lives to the end, and marking it again frees nothing. */
   command: 3000,
-  /** The default is 300, and a server runs for days. */
-  server: 20,
+  /** The default is 300, and a server runs for days. With less than this, one replay brings several long pauses. */
+  server: 60,
 };
 
 /** Call it before any work: V8 can abort the process if a flag changes while it compiles in the background. */

@@ -18,11 +18,12 @@ export class LoadPath {
   private readonly declarers = new Map<string, { file: SourceFile; score: number }[]>();
   private readonly scopesByName: ScopesByName = new Map();
   private readonly gemFolders: Set<string>;
+  private readonly features = new Map<SourceFile, Map<string, SourceFile | undefined>>();
 
   /** `files` are sorted by path. */
   constructor(
     readonly files: readonly SourceFile[],
-    gems: readonly Gem[],
+    private readonly gems: readonly Gem[],
   ) {
     this.gemFolders = new Set(gems.flatMap((gem) => gem.requirePaths));
     for (const file of files) {
@@ -31,6 +32,11 @@ export class LoadPath {
       for (const { name, weight } of file.facts.declarations) append(this.declarers, name, { file, score: weight });
     }
     for (const name of this.declarers.keys()) addScope(this.scopesByName, name);
+  }
+
+  /** An edit that changes what a file declares makes it another object. */
+  isOf(files: readonly SourceFile[], gems: readonly Gem[]): boolean {
+    return gems === this.gems && files.length === this.files.length && files.every((file, index) => file === this.files[index]);
   }
 
   relative(from: SourceFile, path: string): SourceFile | undefined {
@@ -45,6 +51,12 @@ export class LoadPath {
   /** We don't know `$LOAD_PATH`, so the usual folders stand for it. */
   feature(from: SourceFile, feature: string): SourceFile | undefined {
     if (feature.startsWith(".") || feature.startsWith("/")) return this.at(feature);
+    const known = this.features.get(from) ?? new Map<string, SourceFile | undefined>();
+    if (!known.has(feature)) this.features.set(from, known.set(feature, this.findFeature(from, feature)));
+    return known.get(feature);
+  }
+
+  private findFeature(from: SourceFile, feature: string): SourceFile | undefined {
     const tail = feature.endsWith(".rb") ? feature : `${feature}.rb`;
     let best: SourceFile | undefined;
     let bestRank = 0;

@@ -8,9 +8,13 @@ export const UNKNOWN_MACROS = " macros";
 export class TableReads {
   private readonly starts = new Map<string, Set<RubyModule>>();
   private readonly listed = new Set<RubyModule>();
+  /** Each `def` of a class asks for the same hook. */
+  private readonly last: { start: RubyModule | undefined; name: string } = { start: undefined, name: "" };
 
   /** It looked for the name in that module, and perhaps in its ancestors. */
   note(start: RubyModule, name: string): void {
+    if (start === this.last.start && name === this.last.name) return;
+    [this.last.start, this.last.name] = [start, name];
     const starts = this.starts.get(name);
     if (starts) starts.add(start);
     else this.starts.set(name, new Set<RubyModule>().add(start));

@@ -25,8 +25,18 @@ export interface Trace {
   bodyRun: BodyRun | undefined;
 }
 
-function newTrace(): Trace {
+/** A record on a node. While a graph is rebuilt, the last good one's lies beneath it. */
+interface Written {
+  node: Node | undefined;
+  tracer: Tracer | undefined;
+  beneath: Written | undefined;
+}
+
+function newTrace(node?: Node, tracer?: Tracer): Trace & Written {
   return {
+    node,
+    tracer,
+    beneath: node?.trace as Written | undefined,
     nesting: undefined,
     entries: NONE,
     firstRun: undefined,
@@ -42,29 +52,35 @@ function newTrace(): Trace {
 const NO_TRACE = newTrace();
 
 export function traceOf(node: Node): Readonly<Trace> {
-  return (node.trace as Trace | undefined) ?? NO_TRACE;
+  return (shown(node.trace as Written | undefined) as Trace | undefined) ?? NO_TRACE;
 }
 
 export function momentOf(node: Node): Moment | undefined {
-  return node.moment as Moment | undefined;
+  return shown(node.moment as Written | undefined) as Moment | undefined;
+}
+
+function shown(record: Written | undefined): unknown {
+  if (record === undefined || record.tracer?.isShown) return record;
+  return record.beneath?.tracer?.isShown ? record.beneath : undefined;
 }
 
 /**
- * Writes the replay's records onto the nodes, where they are found several times as fast as in a map. So a set of
- * files shows one graph at a time, and another's records must be lifted off first.
+ * Writes the replay's records onto the nodes, where they are found several times as fast as in a map. So of
+ * the graphs of one set of files, only one may be shown at a time.
  */
 export class Tracer {
   /** The bodies that have an entry and that may themselves define, in the order of their first entries. */
   definers: (Def | Block)[] = [];
-  private traced: Node[] = [];
-  private timed: Node[] = [];
+  isShown = true;
+  private traces: Written[] = [];
+  private moments: Written[] = [];
   /** Since the lists were last swept, which takes too long for every edit. */
   private forgotten = 0;
 
   open(node: Node): Trace {
-    if (node.trace === undefined) {
-      node.trace = newTrace();
-      this.traced.push(node);
+    if ((node.trace as Written | undefined)?.tracer !== this) {
+      node.trace = newTrace(node, this);
+      this.traces.push(node.trace as Written);
     }
     return node.trace as Trace;
   }
@@ -75,9 +91,10 @@ export class Tracer {
     trace.entries = extended(trace.entries, entry);
   }
 
-  addMoment(node: Node, moment: Moment): void {
+  addMoment(node: Node, { from, to, values }: Moment): void {
+    const moment = { from, to, values, node, tracer: this, beneath: node.moment as Written | undefined };
     node.moment = moment;
-    this.timed.push(node);
+    this.moments.push(moment);
   }
 
   /** For statements that an edit has taken back. */
@@ -87,21 +104,27 @@ export class Tracer {
       if (node.moment !== undefined) node.moment = undefined;
     }
     this.forgotten += nodes.size;
-    if (this.forgotten < this.traced.length) return;
-    this.traced = [...new Set(this.traced)].filter(({ trace }) => trace);
-    this.timed = [...new Set(this.timed)].filter(({ moment }) => moment);
+    if (this.forgotten < this.traces.length) return;
+    this.traces = this.traces.filter((each) => each.node?.trace === each);
+    this.moments = this.moments.filter((each) => each.node?.moment === each);
     this.forgotten = 0;
   }
 
-  /** Takes the records off the nodes. Returns the way to put them back. */
-  lift(): () => void {
-    const { traced, timed } = this;
-    const [traces, moments] = [traced.map(({ trace }) => trace), timed.map(({ moment }) => moment)];
-    for (const node of traced) node.trace = undefined;
-    for (const node of timed) node.moment = undefined;
-    return () => {
-      for (let at = 0; at < traces.length; at++) (traced[at] as Node).trace = traces[at];
-      for (let at = 0; at < moments.length; at++) (timed[at] as Node).moment = moments[at];
-    };
+  /** Takes its records off the nodes, and leaves what lay beneath. */
+  erase(): void {
+    for (const each of this.traces) if (each.node?.trace === each) each.node.trace = each.beneath;
+    for (const each of this.moments) if (each.node?.moment === each) each.node.moment = each.beneath;
+  }
+
+  /** Lets go of the graph beneath. */
+  supersede(older: Tracer): void {
+    for (const records of [this.traces, this.moments]) {
+      for (const each of records) {
+        // The nodes lie all over the heap, and these need no visit.
+        if (each.beneath) each.beneath.node = undefined;
+        each.beneath = undefined;
+      }
+    }
+    older.erase();
   }
 }
