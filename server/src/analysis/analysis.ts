@@ -9,6 +9,7 @@ import type { Snapshot } from "../graph/changes/snapshot";
 import { snapshotOf } from "../graph/changes/snapshot";
 import { NONE } from "../graph/model/lists";
 import type { MethodEntry, Visibility } from "../graph/model/modules";
+import { TableReads } from "../graph/records/table-reads";
 import { Tracer } from "../graph/records/traces";
 import { Cancelled } from "../graph/replay/limits";
 import { type Cell, Cells } from "../inference/cells";
@@ -21,10 +22,9 @@ import type { Library } from "../libraries/library";
 import type { TableOfSchema } from "../libraries/rails/active-record";
 import type { Facts } from "../syntax/facts";
 import type { Def } from "../syntax/nodes";
-import { patchBetween } from "../syntax/patch";
 import { type Origin, SourceFile } from "../syntax/source-file";
 import { Checker, type Finding } from "./check";
-import { applyEdit, loadsAlike } from "./edits";
+import { applyEdit, mayKeepGraph } from "./edits";
 import type { Recording } from "./recording";
 import { recordingOf, untouchedSince } from "./recording";
 
@@ -84,7 +84,8 @@ export class Analysis {
   private units: Units;
   private lastGood: LastGood | undefined;
   private isAside = false;
-  private keepsTableReads: boolean;
+  /** For the one replay that a single check follows with edits. */
+  private reads: TableReads | undefined;
   private readonly recorded = new Map<string, number>();
   /** How long the last replay took, in milliseconds. */
   replayCost = 0;
@@ -95,7 +96,6 @@ export class Analysis {
   constructor(private readonly options: AnalysisOptions) {
     this.cells = new Cells(options.expectsEdits);
     this.units = this.newUnits();
-    this.keepsTableReads = options.expectsEdits;
   }
 
   private newUnits(): Units {
@@ -157,14 +157,14 @@ export class Analysis {
     const edits = [...former].map(
       ([path, facts]) => [new SourceFile(path, "project", facts), this.files.get(path) as SourceFile] as const,
     );
-    const patches = edits.map(([before, now]) =>
-      now.origin === "project" && loadsAlike(before.facts, now.facts) ? patchBetween(before.program, now.program) : undefined,
-    );
-    if (patches.includes(undefined)) return new Set();
+    if (!edits.every(([before, now]) => mayKeepGraph(before, now))) return new Set();
     for (const [{ path, facts }] of edits) this.setFile(path, "project", facts);
-    this.keepsTableReads = patches.some((patch) => patch?.statementEdits.length);
+    this.reads = new TableReads({
+      paths: new Set(former.keys()),
+      names: new Set(edits.flat().flatMap(({ facts }) => facts.methodNames)),
+    });
     const { graph } = this.inference;
-    this.keepsTableReads = false;
+    this.reads = undefined;
     for (const [, { path, facts }] of edits) this.setFile(path, "project", facts);
     return this.built?.build.graph === graph ? untouchedSince(recording, this.inference, edits, this.hidings) : new Set();
   }
@@ -329,7 +329,7 @@ export class Analysis {
       const pause = options.onPause ?? ((): void => undefined);
       const build = buildGraph(this.files.values(), this.environment, libraries, {
         tracer,
-        expectsEdits: this.keepsTableReads,
+        reads: options.expectsEdits ? new TableReads() : this.reads,
         formerPath: lastGood?.built.build.graph.loadPath,
         pause,
       });

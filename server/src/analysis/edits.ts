@@ -1,4 +1,5 @@
 import { traceOf } from "../graph/records/traces";
+import { mayBePlain } from "../graph/replay/edits/plain-statements";
 import type { Inference } from "../inference/inference";
 import type { Facts } from "../syntax/facts";
 import { patchBetween, type StatementEdit } from "../syntax/patch";
@@ -64,7 +65,18 @@ export function applyEdit(file: SourceFile, facts: Facts, { graph, units }: Infe
   return statementEdits;
 }
 
-export function loadsAlike(left: Facts, right: Facts): boolean {
+/** What can be told without a graph, so that none is built in vain. */
+export function mayKeepGraph(before: SourceFile, now: SourceFile): boolean {
+  const patch =
+    now.origin === "project" && loadsAlike(before.facts, now.facts) ? patchBetween(before.program, now.program) : undefined;
+  return (
+    patch !== undefined &&
+    !patch.editedDefs.some(({ defines }) => defines) &&
+    patch.statementEdits.every(({ removed, added }) => [...removed, ...added].every(mayBePlain))
+  );
+}
+
+function loadsAlike(left: Facts, right: Facts): boolean {
   return JSON.stringify([left.requires, left.declarations]) === JSON.stringify([right.requires, right.declarations]);
 }
 

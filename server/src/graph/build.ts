@@ -3,7 +3,7 @@ import { byPath, type SourceFile } from "../syntax/source-file";
 import { gapOf } from "./gaps/gap";
 import { Graph } from "./graph";
 import { type Gem, LoadPath } from "./loading/load-path";
-import { TableReads } from "./records/table-reads";
+import type { TableReads } from "./records/table-reads";
 import type { Tracer } from "./records/traces";
 import { rerun } from "./replay/edits/rerun";
 import type { Macros } from "./replay/host";
@@ -31,7 +31,8 @@ export interface Build {
 
 export interface BuildOptions {
   tracer: Tracer;
-  expectsEdits: boolean;
+  /** Where edits of definitions are expected. */
+  reads: TableReads | undefined;
   pause(): void;
   /** It serves again, if the files and the gems are the same. */
   formerPath: LoadPath | undefined;
@@ -41,7 +42,7 @@ export function buildGraph(
   files: Iterable<SourceFile>,
   environment: Environment,
   libraries: readonly Macros[],
-  { tracer, expectsEdits, pause, formerPath }: BuildOptions,
+  { tracer, reads, pause, formerPath }: BuildOptions,
 ): Build {
   const sorted = [...files].sort(byPath);
   const own = sorted.filter(({ origin }) => origin === "project");
@@ -56,7 +57,7 @@ export function buildGraph(
   if (environment.hasNativeCode)
     graph.gaps.addNativeCode(gapOf("native-extension", "the project's extension in C may define methods", undefined));
 
-  const replay = new Replay(graph, libraries, expectsEdits ? new TableReads() : undefined, pause);
+  const replay = new Replay(graph, libraries, reads, pause);
   replay.recordsGems = environment.checksGems;
   replay.loader.loadAll(own);
   // A library whose constants only methods name is loaded by the time that they run.

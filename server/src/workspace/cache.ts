@@ -51,7 +51,7 @@ export class Cache {
     try {
       const payload = serialize(value);
       mkdirSync(this.folder, { recursive: true });
-      replaceFile(path, Buffer.concat([checksumOf(path, payload), payload]), { isDurable: false });
+      replaceFile(path, [checksumOf(path, payload), payload], { isDurable: false });
     } catch {
       // The next run does the work again.
     }

@@ -18,14 +18,14 @@ import {
  * Leaves the old file whole or the new one whole, with the old one's mode and owner. write-file-atomic will not do: it
  * takes a short write, which a full disk gives, for a whole one.
  */
-export function replaceFile(path: string, content: string | Uint8Array, { isDurable = true } = {}): void {
+export function replaceFile(path: string, content: string | Uint8Array | Uint8Array[], { isDurable = true } = {}): void {
   const target = existsSync(path) ? realpathSync(path) : path;
   const old = statSync(target, { throwIfNoEntry: false });
   const temporary = `${target}.${randomUUID()}`;
   const descriptor = openSync(temporary, "wx", old?.mode);
   try {
     try {
-      writeFileSync(descriptor, content);
+      for (const part of Array.isArray(content) ? content : [content]) writeFileSync(descriptor, part);
       if (old) keepOwnerAndMode(descriptor, old);
       if (isDurable) fsyncSync(descriptor);
     } finally {
