@@ -8,6 +8,7 @@ import type { Extracted, Job } from "./extraction";
 import { blobIdOf } from "./git";
 import { Pool } from "./pool";
 import { checkSize, readBytes } from "./reading";
+import { Slabs } from "./slabs";
 
 export interface WantedFile {
   absolute: string;
@@ -35,7 +36,6 @@ export interface IndexingOptions {
 const FILES_PER_SLICE = 300;
 
 const MANY_FILES = 500;
-const NO_BYTES = new Uint8Array();
 
 /** Takes one set of files from the disk to their facts, by way of the cache and the workers. */
 export class Indexing {
@@ -43,6 +43,7 @@ export class Indexing {
   private readonly packs = new Map<string, ReadFile[]>();
   private readonly outdatedPacks = new Set<string>();
   private readonly pool: Pool;
+  private readonly slabs = new Slabs();
   /** What the cache holds for each pack, by digest. */
   private readonly known = new Map<string, Map<string, Extracted> | undefined>();
 
@@ -57,7 +58,7 @@ export class Indexing {
       [...new Set(wanted.map(({ pack }) => pack))].filter((pack) => !options.cache?.has(nameOfPack(pack))),
     );
     for (const each of wanted) {
-      const file = readFile(each);
+      const file = readFile(each, indexing.slabs);
       files.push(file);
       append(packs, file.pack, file);
       if (uncached.has(file.pack)) pool.expect(file.bytes?.length ?? 0);
@@ -91,8 +92,7 @@ export class Indexing {
       const file = pending.get(job) as ReadFile;
       file.extracted = extracted;
       pending.delete(job);
-      release(job.bytes);
-      job.bytes = NO_BYTES;
+
       onParsed?.(file);
       onProgress?.(total - pending.size, total);
     };
@@ -100,6 +100,7 @@ export class Indexing {
     const parsing = this.pool.extractAll([...pending.keys()], takeParsed, cached.length >= MANY_FILES);
     if (total <= cached.length / 10) for (const file of cached) onParsed?.(file);
     await parsing;
+    this.slabs.release();
   }
 
   /** The facts that a file of that pack had, if the cache still has them. */
@@ -126,11 +127,6 @@ export class Indexing {
   }
 }
 
-/** A command never collects its old objects, so a buffer's memory is handed to a young one. */
-function release({ buffer, length }: Uint8Array): void {
-  if (buffer instanceof ArrayBuffer && buffer.byteLength <= length + 1) structuredClone(buffer, { transfer: [buffer] });
-}
-
 function nameOfPack(pack: string, isRecent = false): string {
   return `${isRecent ? "recent " : ""}facts ${pack}`;
 }
@@ -139,9 +135,9 @@ export function digestOfBlob(path: string, blobId: string): string {
   return dialectOf(path) + blobId;
 }
 
-function readFile({ absolute, pack, bytes: given }: WantedFile): ReadFile {
+function readFile({ absolute, pack, bytes: given }: WantedFile, slabs: Slabs): ReadFile {
   try {
-    const bytes = given ? new Uint8Array(given) : readBytes(absolute);
+    const bytes = given ?? readBytes(absolute, slabs.take);
     checkSize(bytes.length);
     return { absolute, pack, digest: digestOfBlob(absolute, blobIdOf(bytes)), bytes, extracted: undefined };
   } catch (error) {

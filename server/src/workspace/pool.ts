@@ -112,7 +112,12 @@ export class Pool {
       while (queue.length > 0 && !isBusy() && !this.options.signal?.aborted) {
         const batch = queue.shift() as Job[];
         unfinished.push(batch);
-        worker.postMessage(batch);
+        // A view would take its whole buffer along.
+        const copies = batch.map(({ path, bytes }) => ({ path, bytes: new Uint8Array(bytes) }));
+        worker.postMessage(
+          copies,
+          copies.map(({ bytes }) => bytes.buffer),
+        );
       }
     };
     worker.ref();

@@ -5,7 +5,7 @@ import { InputError } from "./errors";
 /** Five times the largest generated parser that we know of. */
 export const MAX_FILE_BYTES = 8 * 1024 * 1024;
 
-export function readBytes(path: string): Buffer {
+export function readBytes(path: string, allocate: (length: number) => Buffer = Buffer.allocUnsafeSlow): Buffer {
   // Opening a named pipe would otherwise wait for a writer.
   const descriptor = openSync(path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0));
   try {
@@ -13,7 +13,7 @@ export function readBytes(path: string): Buffer {
     if (!stats.isFile()) throw new InputError(stats.isDirectory() ? "it is a folder" : "it is not a regular file");
     checkSize(stats.size);
     // With a byte to spare, one read tells that the file has not grown since.
-    const bytes = Buffer.allocUnsafeSlow(stats.size + 1);
+    const bytes = allocate(stats.size + 1);
     const length = readSync(descriptor, bytes, 0, bytes.length, 0);
     return length === stats.size ? bytes.subarray(0, length) : readFileSync(descriptor);
   } finally {
