@@ -15,7 +15,7 @@ const { median, timed } = await import("./measure.mjs");
 const { measurePeers } = await import("./peers.mjs");
 
 const RUNS = 5;
-const COMMITS = 20;
+const COMMITS = 10;
 const EDITED = { path: "mail/lib/mail/message.rb", method: "    def has_content_type?" };
 
 const { values, positionals } = parseArgs({

@@ -14,6 +14,8 @@ export interface Parsed {
 
 /** Each attempt is a full parse. */
 const MAX_BLANKED_LINES = 4;
+/** A longer file is a generated one, whose tree in Prism would take hundreds of megabytes. */
+const MAX_LENGTH_ON_SUSPICION = 200_000;
 
 /** Tree-sitter reads nearly all Ruby. Prism is asked where it fails, or may have misread. */
 export function parseRuby(parser: RubyParser, text: string, document?: string): Parsed {
@@ -55,8 +57,10 @@ function mayBeMisread({ heredocBodies, openEnded }: SyntaxTree, text: string): b
     const isAmbiguous = type === "heredoc_beginning" ? !/[-~]/.test(text.charAt(start + 2)) : /[/%]/.test(text.charAt(start));
     return name !== undefined && isAmbiguous && new RegExp(`(?:[|(]|, )${name}[,|)]|(?<![.\\w@])${name} = `).test(text);
   };
+  if (heredocBodies.some(isUnended)) return true;
+  if (text.length > MAX_LENGTH_ON_SUSPICION) return false;
   return (
-    heredocBodies.some((body) => isUnended(body) || opensAnother(body)) ||
+    heredocBodies.some(opensAnother) ||
     openEnded.some(followsName) ||
     // After an endless `def`, it takes the argument of `text.match? /a/` for an operator's.
     /\bdef [^\s(]+(?:\([^\n]*\))? =\s[^\n]*?[\w?!] [-/%*&<[][^\s=&|*]/.test(text) ||

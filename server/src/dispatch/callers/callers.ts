@@ -145,6 +145,9 @@ export function isFromOutside({ way }: Pick<MethodCaller, "way">): boolean {
   return way !== "self" && way !== "super" && way !== "send" && way !== "method" && way !== "macro";
 }
 
+/** Every check asks this, so a word that more units use is simply taken to have such a caller. */
+const MAX_UNITS_ASKED = 150;
+
 /** Whether hiding the method may break a call, proven or not. */
 export function mayBeCalledFromOutside(inference: Inference, entry: MethodEntry): boolean {
   const { graph, units } = inference;
@@ -152,7 +155,9 @@ export function mayBeCalledFromOutside(inference: Inference, entry: MethodEntry)
   const mayReach = (message: Message): boolean =>
     isFromOutside({ way: message.route }) &&
     reachOf(inference, dispatch(inference, message, inference.context(0), false), sought) !== undefined;
-  return [USE.sent, USE.mentioned].some((kind) =>
-    units.using(useKey(kind, name)).some(({ file, def }) => messagesIn(inference, units.flowOf(file, def), name).some(mayReach)),
+  const users = [USE.sent, USE.mentioned].flatMap((kind) => units.using(useKey(kind, name)).slice(0, MAX_UNITS_ASKED + 1));
+  return (
+    users.length > MAX_UNITS_ASKED ||
+    users.some(({ file, def }) => messagesIn(inference, units.flowOf(file, def), name).some(mayReach))
   );
 }

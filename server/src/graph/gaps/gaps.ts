@@ -22,6 +22,7 @@ export class Gaps {
   readonly unknownIncluders = new Map<RubyModule, Gap>();
   private readonly byName = new Map<string, GapOnUnknownClass[]>();
   private readonly byPattern: GapOnUnknownClass[] = [];
+  private readonly matches = new Map<string, readonly GapOnUnknownClass[]>();
   private readonly generatedNames = new Set<string>();
   private readonly unreadParts = new Map<RubyModule, Gap | undefined>();
 
@@ -46,6 +47,7 @@ export class Gaps {
       within === gap.within &&
       stamp.file === gap.stamp.file;
     if (!this.byPattern.some(isSame)) this.byPattern.push(gap);
+    if (this.matches.size > 0) this.matches.clear();
   }
 
   /** Notes a computed name that says something of the methods, such as `"#{name}_left"`. */
@@ -66,7 +68,9 @@ export class Gaps {
 
   /** Those whose computed name may be this one. */
   matching(name: string): readonly GapOnUnknownClass[] {
-    return this.byPattern.filter(({ names }) => matchesPattern(names, name));
+    const matching = this.matches.get(name) ?? this.byPattern.filter(({ names }) => matchesPattern(names, name));
+    this.matches.set(name, matching);
+    return matching;
   }
 
   /** Why code that we have not read may define any method on the module. */
