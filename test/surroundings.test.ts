@@ -106,6 +106,15 @@ describe("gems", () => {
     expect(run(folderWith({ ...files, Gemfile: 'gem "zones"' }), ["check"], { env }).stderr).toContain("2 gems of the lock file");
   });
 
+  test("a lock file with CRLF and trailing blanks is read", () => {
+    const files = {
+      ...APP,
+      "Gemfile.lock": APP["Gemfile.lock"].replaceAll("\n", " \r\n"),
+      "vendor/bundle/ruby/3.3.0/gems/safe-1.0/lib/safe.rb": SAFE,
+    };
+    expect(check(folderWith(files))).toMatchObject({ status: 1, stderr: "" });
+  });
+
   test("a Gemfile with no lock file is told of", () => {
     expect(run(folderWith({ Gemfile: 'gem "safe"' }), ["check"]).stderr).toContain("there is no lock file");
   });

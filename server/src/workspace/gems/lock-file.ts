@@ -20,7 +20,7 @@ export interface LockFile {
 export function parseLockFile(text: string): LockFile {
   const gems = new Map<string, LockedGem>();
   const dependencies: string[] = [];
-  for (const section of text.replaceAll("\r", "").split(/^(?=[A-Z])/m)) {
+  for (const section of text.replace(/[ \t]*(?:\r\n?|\n)/g, "\n").split(/^(?=[A-Z])/m)) {
     const title = section.slice(0, section.indexOf("\n"));
     if (title === "DEPENDENCIES") dependencies.push(...(section.match(/(?<=^ {2})[\w.-]+/gm) ?? []));
     const source = sourceOf(title, section);
