@@ -55,7 +55,7 @@ export async function openInServer(command, folder, path, env) {
   /** Hovers one after another from each `include` until its diagnostics. Returns the median of the longest waits, in ms. */
   async function longestHover(marker, count) {
     const line = text.split("\n").findIndex((each, index) => index > lineOf(marker) && each.startsWith("    def "));
-const params = { textDocument: { uri }, position: { line, character: "    def ".length } };
+    const params = { textDocument: { uri }, position: { line, character: "    def ".length } };
     const longest = [];
     for (let turn = 0; turn < count; turn++) {
       let isPublished = false;
