@@ -1,4 +1,4 @@
-import { execFile, spawn } from "node:child_process";
+import { execFile, spawn, spawnSync } from "node:child_process";
 import { readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
@@ -323,4 +323,21 @@ test("`check --watch` prints what each change brings and mends", async () => {
   expect(await printedAfter({ "safe.rb": SAFE.replace("private", "") }, "No findings")).toContain(
     "a.rb:1:10: gone[private-call]",
   );
+});
+
+test("`check --watch` tells and places things as one check does", async () => {
+  const top = folderWith({
+    ".git/HEAD": "",
+    "shop/Gemfile": "",
+    "shop/safe.rb": SAFE,
+    "shop/a.rb": "Safe.new.code\n1 # ruby-visibility:disable no-such-rule\n",
+  });
+  const [args, options] = [[COMMAND, "check", "--format", "github"], { cwd: join(top, "shop"), env: isolatedEnvironment() }];
+  const { stdout, stderr } = spawnSync(process.execPath, args, { ...options, encoding: "utf8" });
+  expect([stdout, stderr]).toEqual([expect.stringContaining("file=shop/a.rb"), expect.stringContaining("no-such-rule")]);
+  const watcher = spawn(process.execPath, [...args, "--watch"], options);
+  onTestFinished(() => void watcher.kill());
+  const printed = { stdout: "", stderr: "" };
+  for (const name in printed) watcher[name].on("data", (chunk) => (printed[name] += chunk));
+  await expect.poll(() => printed).toEqual({ stdout, stderr });
 });

@@ -4,6 +4,7 @@ export type { Certainty } from "../dispatch/certainty";
 export { fixesFor, refactoringsAt, safeEditsFor } from "../fixes";
 export { disableRule } from "../fixes/disable-rule";
 export { applyEdits, type Edit, type Fix } from "../fixes/fix";
+export { append } from "../graph/model/lists";
 export type { MethodEntry, Place } from "../graph/model/modules";
 export { methodLabel, RubyModule } from "../graph/model/modules";
 export { Cancelled } from "../graph/replay/limits";

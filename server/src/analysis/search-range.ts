@@ -10,9 +10,6 @@ import type { SourceFile } from "../syntax/source-file";
 import type { UseKey } from "../syntax/uses";
 import { USE, useKey } from "../syntax/uses";
 
-/** A name that more files than this call is a common word, such as `name`, `each` or `size`. */
-const MAX_FILES_OF_RARE_NAME = 12;
-
 /** Up to this many files, following every call costs too little to be worth a miss. */
 const MAX_FILES_OF_SMALL_PROJECT = 400;
 
@@ -54,7 +51,7 @@ export class SearchRange {
     const hidden = this.graph.hiddenNames.get(name);
     if (!hidden || (isOnSelf && !this.graph.erasedNames.has(name))) return undefined;
     const key = isOnSelf ? useKey(USE.sentToSelf, name) : useKey(USE.sent, name);
-    if (this.isSmall || !this.units.isUsed(key, MAX_FILES_OF_RARE_NAME)) return hidden;
+    if (this.isSmall || !this.units.isCommon(key)) return hidden;
     if (!this.ranges.has(key)) this.ranges.set(key, this.rangesOf(name, isOnSelf));
     const ranges = this.ranges.get(key);
     if (!ranges) return hidden;

@@ -14,6 +14,7 @@ import { applySafeFixes } from "./fix";
 import type { FORMATS } from "./formats/index";
 import type { ProjectFlags, Target } from "./projects";
 import { indexingOptionsOf } from "./projects";
+import { troublesOfBase } from "./reporting";
 import type { PrintableStats } from "./stats";
 import { statsOf } from "./stats";
 import { complain, ProgressLine } from "./terminal";
@@ -46,10 +47,7 @@ export async function checkProject(target: Target, flags: CheckFlags, baseline: 
   const progress = new ProgressLine();
   const options = indexingOptionsOf(flags, progress);
   const base = baseOf(project, flags, options);
-  for (const gem of base?.missingGems ?? [])
-    complain(
-      `${gem} is not installed, so its upgrade is not compared: only proven calls are reported. Run \`gem install ${gem.replace(" ", " -v ")}\`.`,
-    );
+  troublesOfBase(base).forEach(complain);
   const indexing = await project.read(options);
   const { files } = indexing;
   // With nothing changed since the last run, its findings stand. A lone file's requires are not known this early.
@@ -80,8 +78,12 @@ export async function checkProject(target: Target, flags: CheckFlags, baseline: 
   return checked;
 }
 
+/** Where the lock file has changed since, the project's gems are checked too. */
 export function baseOf(project: Project, { since }: CheckFlags, options: IndexingOptions): Base | undefined {
-  return since === undefined ? undefined : new Base(project, Commit.baseOf(project.root, since), options);
+  if (since === undefined) return undefined;
+  const base = new Base(project, Commit.baseOf(project.root, since), options);
+  project.configuration.gemRules = base.gemRules;
+  return base;
 }
 
 function surroundingsOf({ environment, configuration, skipped, unread }: Project): string {

@@ -1,13 +1,11 @@
 import type { Entry } from "../workspace/baseline";
 import { Baseline } from "../workspace/baseline";
 import { InputError } from "../workspace/errors";
-import { adviceOn } from "../workspace/gems/bundle";
-import { isInside, repositoryOf, SETTINGS_FILE } from "../workspace/paths";
-import type { Checked, CheckFlags } from "./check-project";
+import type { CheckFlags } from "./check-project";
 import { checkProject } from "./check-project";
-import { FORMATS, type Results } from "./formats";
-import { printable } from "./formats/results";
-import { type Target, targetsOf } from "./projects";
+import { FORMATS } from "./formats";
+import { targetsOf } from "./projects";
+import { addResults, emptyResults, troublesOf, whyNoFile } from "./reporting";
 import type { PrintableStats } from "./stats";
 import { sumOfStats } from "./stats";
 import { COULD_NOT_RUN, complain, counted, print, shown } from "./terminal";
@@ -22,7 +20,7 @@ export async function check(paths: readonly string[], flags: CheckFlags): Promis
     throw new InputError("one baseline cannot be written for several projects");
   if (flags.since !== undefined && flags.updateBaseline)
     throw new InputError("--update-baseline records every finding, and so cannot be used with --since");
-  const results: Results = { files: 0, diagnostics: [], skipped: [], unparsed: [], accepted: 0 };
+  const results = emptyResults();
   const stats: PrintableStats[] = [];
   let [hasFailedWrite, isFruitless] = [false, false];
   for (const target of targets) {
@@ -35,17 +33,10 @@ export async function check(paths: readonly string[], flags: CheckFlags): Promis
     );
     const checked = await checkProject(target, flags, baseline);
     const show = (path: string): string => shown(project.absoluteOf(path));
-    // GitHub looks for a path from the repository's top.
-    const top = flags.format === "github" || flags.format === "sarif" ? repositoryOf(project.root) : undefined;
-    const showInReport = (path: string): string => shown(project.absoluteOf(path), top);
-
     hasFailedWrite ||= checked.hasFailedWrite;
     if (flags.gems && !bundle.isLocked)
       throw new InputError(`--gems needs a lock file, and ${shown(project.root) || "."} has no Gemfile.lock`);
-    for (const advice of [adviceOn(bundle), adviceOnInnerProjects(target)]) if (advice) complain(advice);
-    for (const [path, line] of checked.unparsed) complain(`${show(path)}:${line}: this line does not parse, and is not checked`);
-    for (const [path, cause] of checked.skipped) complain(`${show(path)} is not checked: ${cause}`);
-    for (const [path, { line, message }] of checked.notices) complain(`${show(path)}:${line + 1}: ${message}`);
+    troublesOf(target, checked).forEach(complain);
     if (checked.stats) stats.push(checked.stats);
     const covered = new Set([...checked.paths, ...checked.diagnostics.map(({ path }) => path)]);
     const wasRun = ({ rule }: Entry): boolean => flags.only?.includes(rule) !== false;
@@ -66,12 +57,11 @@ export async function check(paths: readonly string[], flags: CheckFlags): Promis
         baselineFile,
         show,
       );
-    for (const [path, line] of checked.unparsed) results.unparsed.push({ path: show(path), line });
-    results.files += checked.paths.length;
-    results.accepted += checked.diagnostics.length - fresh.length;
-    for (const diagnostic of fresh) results.diagnostics.push(printable(diagnostic, showInReport));
-    for (const [path, reason] of checked.skipped) results.skipped.push({ path: showInReport(path), reason });
-    isFruitless ||= checked.paths.length === 0 && complainOfNoFile(target, checked);
+    addResults(results, target, checked, fresh, flags.format);
+    if (checked.paths.length > 0) continue;
+    complain(whyNoFile(target, checked));
+    // A hook may well name only files that the settings exclude.
+    isFruitless ||= checked.skipped.length > 0 || (checked.excluded > 0 && isWhole);
   }
   if (flags.stats) results.stats = sumOfStats(stats);
   print(FORMATS[flags.format](results));
@@ -79,27 +69,6 @@ export async function check(paths: readonly string[], flags: CheckFlags): Promis
   const fails = ({ severity }: { severity: string }): boolean =>
     flags.failLevel !== "none" && FAIL_LEVELS.indexOf(severity) <= FAIL_LEVELS.indexOf(flags.failLevel);
   return results.diagnostics.some(fails) ? 1 : 0;
-}
-
-/** Returns whether files were expected. A hook may well name only files that the settings exclude. */
-function complainOfNoFile({ project, named }: Target, { skipped, excluded }: Checked): boolean {
-  const where = named.map((each) => shown(each)).join(", ");
-  if (skipped.length > 0) complain(`no file was checked: none in ${where} could be read`);
-  else if (excluded > 0) complain(`no file was checked: \`include\` and \`exclude\` in ${SETTINGS_FILE} leave none in ${where}`);
-  else complain(`no file was checked: there is no Ruby file in ${where}, or git ignores them all`);
-  return skipped.length > 0 || (excluded > 0 && named.includes(project.root));
-}
-
-const MAX_NAMED_PROJECTS = 5;
-
-function adviceOnInnerProjects({ project, named }: Target): string | undefined {
-  const inner = project.innerProjects
-    .filter((folder) => named.some((each) => isInside(each, folder)))
-    .map((folder) => shown(folder));
-  const names = inner.slice(0, MAX_NAMED_PROJECTS).join(" ") + (inner.length > MAX_NAMED_PROJECTS ? " …" : "");
-  return inner.length > 0
-    ? `the gems of the projects inside this one are not read from here. To check with them, run \`check ${names}\`.`
-    : undefined;
 }
 
 const MAX_STALE_SHOWN = 10;

@@ -1,5 +1,5 @@
 import { accessSync, constants } from "node:fs";
-import { applyEdits, safeEditsFor } from "../analysis";
+import { append, applyEdits, safeEditsFor } from "../analysis";
 import type { Finding } from "../analysis/index";
 import { loadParser } from "../workspace/assets";
 import { decodeText, encodeText } from "../workspace/encoding";
@@ -13,7 +13,7 @@ import { complain, counted, shown } from "./terminal";
 /** Rewrites files in place, and brings the project up to date with them. Returns whether every write succeeded. */
 export async function applySafeFixes(project: Project, found: readonly Reported[]): Promise<boolean> {
   const byFile = new Map<string, Finding[]>();
-  for (const { path, finding, gem } of found) if (!gem) byFile.set(path, [...(byFile.get(path) ?? []), finding]);
+  for (const { path, finding, gem } of found) if (!gem) append(byFile, path, finding);
   // All are worked out before any is applied, from one state of the project.
   const plans = [...byFile].flatMap(([path, problems]) => {
     const { edits, count } = safeEditsFor(problems, project.fixContext);

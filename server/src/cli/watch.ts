@@ -2,17 +2,16 @@ import { setTimeout as delay } from "node:timers/promises";
 import { clearNamesIfGrown } from "../analysis/index";
 import { loadParser } from "../workspace/assets";
 import { InputError } from "../workspace/errors";
-import { adviceOn } from "../workspace/gems/bundle";
 import type { Extent, Surroundings } from "../workspace/live-project";
 import { LiveProject } from "../workspace/live-project";
 import type { CheckFlags } from "./check-project";
 import { baseOf, checkedOf, findingsOf } from "./check-project";
 import { FORMATS } from "./formats/index";
 import type { Printable, Results } from "./formats/results";
-import { printable } from "./formats/results";
 import { formatText } from "./formats/text";
 import { indexingOptionsOf, targetsOf } from "./projects";
-import { complain, inert, inertInLogs, ProgressLine, print, shown } from "./terminal";
+import { addResults, emptyResults, troublesOf, troublesOfBase, whyNoFile } from "./reporting";
+import { complain, inert, inertInLogs, ProgressLine, print } from "./terminal";
 
 /** Looking at the disk takes at most this share of the time, and happens at most this often. */
 const POLL = { share: 1 / 5, intervalMs: 200, maxIntervalMs: 2000 };
@@ -69,7 +68,7 @@ export async function watch(paths: readonly string[], flags: CheckFlags): Promis
 }
 
 async function resultsOf(watched: readonly Watched[], flags: CheckFlags): Promise<{ results: Results; troubles: string[] }> {
-  const results: Results = { files: 0, diagnostics: [], skipped: [], unparsed: [], accepted: 0 };
+  const results = emptyResults();
   const troubles: (string | undefined)[] = [];
   for (const { live, named } of watched) {
     const { project, settingsError, baselineError } = live;
@@ -78,19 +77,10 @@ async function resultsOf(watched: readonly Watched[], flags: CheckFlags): Promis
     project.analysis.setBase(await base?.snapshot());
     const checked = checkedOf(target, await findingsOf(target, base, progress));
     progress.clear();
-    const show = (path: string): string => shown(project.absoluteOf(path));
-    const fresh = live.baseline.withoutAccepted(checked.diagnostics);
-    results.files += checked.paths.length;
-    results.accepted += checked.diagnostics.length - fresh.length;
-    for (const each of fresh) results.diagnostics.push(printable(each, show));
-    for (const [path, reason] of checked.skipped) results.skipped.push({ path: show(path), reason });
-    for (const [path, line] of checked.unparsed) results.unparsed.push({ path: show(path), line });
-    troubles.push(settingsError?.message, baselineError, adviceOn(project.configuration.bundle));
+    addResults(results, target, checked, live.baseline.withoutAccepted(checked.diagnostics), flags.format);
+    troubles.push(settingsError?.message, baselineError, ...troublesOfBase(base), ...troublesOf(target, checked));
+    if (checked.paths.length === 0) troubles.push(whyNoFile(target, checked));
   }
-  troubles.push(
-    ...results.skipped.map(({ path, reason }) => `${path} is not checked: ${reason}`),
-    ...results.unparsed.map(({ path, line }) => `${path}:${line}: this line does not parse, and is not checked`),
-  );
   return { results, troubles: troubles.filter((each) => each !== undefined) };
 }
 

@@ -16,7 +16,6 @@ import { isSentByPeer, verdictOn } from "./verdict";
 
 /** Up to this many files calling one of Ruby's own words, a change to a namesake is worth a look at each. */
 const MAX_FILES_OF_CORE_WORD = 3;
-const MAX_FILES_OF_RARE_NAME = 12;
 
 /** The change that makes Ruby refuse a call, where the refusal is known anyway. */
 export function hidingBehind({ refusal }: Outcome, hidings: readonly Hiding[]): Hiding | undefined {
@@ -65,13 +64,14 @@ function wasAllowed(inference: Inference, { route, sender }: Attempt, { before, 
 function isWorthALook(inference: Inference, { message, cases, isClosed, doubts }: Outcome, module: RubyModule): boolean {
   const { graph, units } = inference;
   const { name } = message;
-  const clues = cluesAbout(inference, message, module);
+
   const isAbsent = doubts.length > 0 && isOfAbsentClass({ doubts });
   if (isToSelf(message) || isAbsent || cases.some(({ verdict }) => verdict.kind !== "missing")) return false;
   const isCoreWord = graph.builtIns.hasPublicMethod(name);
-  const isCommon = units.isUsed(useKey(USE.sent, name), MAX_FILES_OF_RARE_NAME);
+  const isCommon = units.isCommon(useKey(USE.sent, name));
   // An object that we know, and that may hand the call on, most often answers a common word itself.
   if (isClosed) return !isCoreWord && !isCommon;
+  const clues = cluesAbout(inference, message, module);
   if (clues.isNamedAfterIt) return true;
   const hasNamesake = isCoreWord || graph.owners.get(name)?.some((owner) => isPublic(graph, owner, name));
   if (clues.isNamedAfterAnother || (isCommon && hasNamesake && clues.use === "other")) return false;

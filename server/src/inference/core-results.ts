@@ -3,7 +3,7 @@ import { NONE } from "../graph/model/lists";
 import type { MethodEntry } from "../graph/model/modules";
 import type { Call } from "../syntax/nodes";
 import { literalName } from "../syntax/reading";
-import { words } from "../syntax/vocabulary";
+import { NEVER_RETURN, words } from "../syntax/vocabulary";
 import { elementsOf } from "./blocks";
 import { scopeIn } from "./flow/flow";
 import type { Inference, Question } from "./inference";
@@ -31,7 +31,7 @@ import {
 import { arrayOf, mixed, unresolved } from "./values";
 
 const RETURN_RECEIVER = words("itself freeze tap dup clone extend");
-const NEVER_RETURN = words("raise fail throw abort exit exit!");
+
 const ONE_ELEMENT = words("first last pop shift sample find detect min max min_by max_by at fetch [] delete delete_at next peek");
 /** They return their receiver, with other elements than it had. */
 const REWRITERS = words(

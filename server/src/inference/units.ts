@@ -13,6 +13,9 @@ export interface Unit {
   def: Def | null;
 }
 
+/** A name that more files than this call is a common word, such as `name`, `each` or `size`. */
+const MAX_FILES_OF_RARE_NAME = 12;
+
 type Keys = Int32Array | readonly UseKey[];
 
 interface Users extends Input {
@@ -95,6 +98,10 @@ export class Units {
     if (this.cells.tracks) this.usersOf(key);
     this.cells.recorder?.readThreshold(key, files);
     return this.countOf(key) > files;
+  }
+
+  isCommon(key: UseKey): boolean {
+    return this.isUsed(key, MAX_FILES_OF_RARE_NAME);
   }
 
   /** Of the files that use the key. No answer may depend on it. */

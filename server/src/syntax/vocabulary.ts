@@ -93,3 +93,5 @@ export const ALWAYS_PRIVATE = words("initialize initialize_copy initialize_clone
 /** Files that some library evaluates on an object of its own, so that `self` in them is not `main`. */
 export const EVALUATED_FILE =
   /\.(?:erb|jbuilder|jb|builder|rabl|rsb|arb|prawn|axlsx|ruby|ru|gemspec|gemfile|podspec)$|(?:^|\/)(?:(?:Gem|Guard|Cap|Vagrant|Brew|Fast|App|Danger|Pod|Berks|Steep|Puppet)file|Appraisals|gems\.rb)$/;
+
+export const NEVER_RETURN = words("raise fail throw abort exit exit!");

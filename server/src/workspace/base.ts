@@ -20,7 +20,8 @@ import { readTextIfAny } from "./reading";
 export class Base {
   /** The gems whose old version is not installed, each as `name version`. Today's version stands in. */
   readonly missingGems: string[] = [];
-  readonly isLockChanged: boolean;
+  /** The rules that report inside gems: today's, or those for an upgrade. */
+  readonly gemRules: Configuration["gemRules"];
   /** The paths that have changed or gone since. Known once the project is open. */
   readonly changedPaths = new Set<string>();
   private readonly uncompared: Gem[] = [];
@@ -47,9 +48,10 @@ export class Base {
       missing: old.bundle.missing.filter((each) => !standInFor(each)),
     };
     const foldersOf = ({ gems }: Bundle): string => String(gems.flatMap(({ requirePaths }) => requirePaths).sort());
-    this.isLockChanged = this.uncompared.length > 0 || foldersOf(bundle) !== foldersOf(configuration.bundle);
-    if (this.isLockChanged && configuration.overrides.isOfChange) configuration.gemRules ??= gemRulesOf(configuration.overrides);
-    this.configuration = { ...old, bundle, gemRules: configuration.gemRules };
+    const isLockChanged = this.uncompared.length > 0 || foldersOf(bundle) !== foldersOf(configuration.bundle);
+    const isUpgrade = isLockChanged && configuration.overrides.isOfChange;
+    this.gemRules = configuration.gemRules ?? (isUpgrade ? gemRulesOf(configuration.overrides) : undefined);
+    this.configuration = { ...old, bundle, gemRules: this.gemRules };
   }
 
   /** Tells this base from any other, given today's files. */

@@ -13,20 +13,19 @@ export function isInside(folder: string, path: string): boolean {
   return way !== ".." && !way.startsWith(`..${sep}`) && !isAbsolute(way);
 }
 
-/** The folder and those above it, nearest first. */
-export function foldersUpFrom(folder: string): string[] {
+/** The folder and those above it, nearest first, as far as `top`. */
+export function foldersUpFrom(folder: string, top?: string): string[] {
   const parent = dirname(folder);
-  return parent === folder ? [folder] : [folder, ...foldersUpFrom(parent)];
+  return parent === folder || folder === top ? [folder] : [folder, ...foldersUpFrom(parent, top)];
 }
 
 /** The project that holds a folder: the nearest with a settings file, else with a Gemfile, within one repository. */
 export function findRoot(folder: string): string | undefined {
-  const all = foldersUpFrom(folder);
-  const repository = all.findIndex((each) => existsSync(join(each, ".git")));
-  const folders = repository === -1 ? all : all.slice(0, repository + 1);
+  const repository = repositoryOf(folder);
+  const folders = foldersUpFrom(folder, repository);
   const holding = (...names: string[]): string | undefined =>
     folders.find((each) => names.some((name) => existsSync(join(each, name))));
-  return holding(SETTINGS_FILE) ?? holding("Gemfile", "gems.rb") ?? all[repository];
+  return holding(SETTINGS_FILE) ?? holding("Gemfile", "gems.rb") ?? repository;
 }
 
 /** The full paths of a folder's entries, in order; none if it can't be read. */

@@ -1,8 +1,7 @@
-import { existsSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { NEWEST_RUBY } from "../graph/built-ins/built-ins";
 import { bundlerConfigOf } from "./gems/bundler-config";
-import { foldersUpFrom } from "./paths";
+import { foldersUpFrom, repositoryOf } from "./paths";
 import type { TextReader } from "./reading";
 import { readTextIfAny } from "./reading";
 
@@ -29,14 +28,7 @@ export function majorAndMinor(version: string): string {
 
 /** As version managers do, it looks for their files in the folders above too, as far as the repository's top. */
 export function detectRubyVersion(root: string, read: TextReader = readTextIfAny): RubyVersion {
-  const above = foldersUpFrom(root);
-  const folders = above.slice(
-    0,
-    Math.max(
-      above.findIndex((folder) => existsSync(join(folder, ".git"))),
-      0,
-    ) + 1,
-  );
+  const folders = foldersUpFrom(root, repositoryOf(root) ?? root);
   const { gemfile, lockFile } = bundlerConfigOf(root, process.env);
   const places = [
     ...folders.flatMap((folder) => PINS.map((pin) => [folder, ...pin] as const)),

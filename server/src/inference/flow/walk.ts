@@ -16,7 +16,7 @@ import type {
 import { isSentToSelf, variableBehind, withoutParentheses } from "../../syntax/reading";
 import { forEachChild } from "../../syntax/shapes";
 import type { SourceFile } from "../../syntax/source-file";
-import { ADDERS, ITERATORS } from "../../syntax/vocabulary";
+import { ADDERS, ITERATORS, NEVER_RETURN } from "../../syntax/vocabulary";
 import {
   type Binding,
   bodyAround,
@@ -35,8 +35,6 @@ import { ANY_TESTED, answersOf, classTestOf, expectedOfBlock, expectedOfReceiver
 export function flowOf(file: SourceFile, def: Def | null): Flow {
   return new FlowWalk(file, def).flow;
 }
-
-const NEVER_RETURN = new Set(["raise", "fail", "throw", "abort", "exit", "exit!"]);
 
 /** After these, a collection may no longer hold what it was given. */
 const REWRITERS = new Set([

@@ -1,0 +1,70 @@
+import type { Base } from "../workspace/base";
+import type { Diagnostic } from "../workspace/diagnostics";
+import { adviceOn } from "../workspace/gems/bundle";
+import { isInside, repositoryOf, SETTINGS_FILE } from "../workspace/paths";
+import type { Checked, CheckFlags } from "./check-project";
+import type { Results } from "./formats/results";
+import { printable } from "./formats/results";
+import type { Target } from "./projects";
+import { shown } from "./terminal";
+
+export function emptyResults(): Results {
+  return { files: 0, diagnostics: [], skipped: [], unparsed: [], accepted: 0 };
+}
+
+/** `fresh` are the findings that the baseline does not hold back. */
+export function addResults(
+  results: Results,
+  { project }: Target,
+  checked: Checked,
+  fresh: readonly Diagnostic[],
+  format: CheckFlags["format"],
+): void {
+  // GitHub looks for a path from the repository's top.
+  const top = format === "github" || format === "sarif" ? repositoryOf(project.root) : undefined;
+  const show = (path: string): string => shown(project.absoluteOf(path), top);
+  results.files += checked.paths.length;
+  results.accepted += checked.diagnostics.length - fresh.length;
+  for (const diagnostic of fresh) results.diagnostics.push(printable(diagnostic, show));
+  for (const [path, reason] of checked.skipped) results.skipped.push({ path: show(path), reason });
+  for (const [path, line] of checked.unparsed) results.unparsed.push({ path: show(path), line });
+}
+
+/** What the user is told beside the findings. */
+export function troublesOf(target: Target, { unparsed, skipped, notices }: Checked): string[] {
+  const { project } = target;
+  const show = (path: string): string => shown(project.absoluteOf(path));
+  return [
+    ...[adviceOn(project.configuration.bundle), adviceOnInnerProjects(target)].flatMap((advice) => advice ?? []),
+    ...unparsed.map(([path, line]) => `${show(path)}:${line}: this line does not parse, and is not checked`),
+    ...skipped.map(([path, cause]) => `${show(path)} is not checked: ${cause}`),
+    ...notices.map(([path, { line, message }]) => `${show(path)}:${line + 1}: ${message}`),
+  ];
+}
+
+export function whyNoFile({ named }: Target, { skipped, excluded }: Checked): string {
+  const where = named.map((each) => shown(each)).join(", ");
+  if (skipped.length > 0) return `no file was checked: none in ${where} could be read`;
+  return excluded > 0
+    ? `no file was checked: \`include\` and \`exclude\` in ${SETTINGS_FILE} leave none in ${where}`
+    : `no file was checked: there is no Ruby file in ${where}, or git ignores them all`;
+}
+
+export function troublesOfBase(base: Base | undefined): string[] {
+  return (base?.missingGems ?? []).map(
+    (gem) =>
+      `${gem} is not installed, so its upgrade is not compared: only proven calls are reported. Run \`gem install ${gem.replace(" ", " -v ")}\`.`,
+  );
+}
+
+const MAX_NAMED_PROJECTS = 5;
+
+function adviceOnInnerProjects({ project, named }: Target): string | undefined {
+  const inner = project.innerProjects
+    .filter((folder) => named.some((each) => isInside(each, folder)))
+    .map((folder) => shown(folder));
+  const names = inner.slice(0, MAX_NAMED_PROJECTS).join(" ") + (inner.length > MAX_NAMED_PROJECTS ? " …" : "");
+  return inner.length > 0
+    ? `the gems of the projects inside this one are not read from here. To check with them, run \`check ${names}\`.`
+    : undefined;
+}
