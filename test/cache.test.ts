@@ -1,7 +1,9 @@
-import { readdirSync, readFileSync, utimesSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { setTimeout as delay } from "node:timers/promises";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { Cache } from "../server/src/workspace/cache";
+import { Indexing } from "../server/src/workspace/indexing";
 import { Pool } from "../server/src/workspace/pool";
 import { check, folderWith, run, SAFE, writeFiles } from "./support/folders";
 
@@ -26,7 +28,7 @@ test("findings are the same cold, warm, on one thread, and with a damaged or unu
   expect(expected.found).toHaveLength(110);
   expect([cached(), cached()]).toEqual([expected, expected]);
   const packs = readdirSync(cache).map((name) => join(cache, name));
-  expect(packs).toHaveLength(3);
+  expect(packs).toHaveLength(4);
   const damages = [
     (bytes) => bytes.subarray(0, bytes.length / 2),
     (bytes) => bytes.fill(65, 100, 110),
@@ -83,4 +85,46 @@ test("a large project starts workers, a small one none, and neither says a word 
   const stderrOf = (folder) =>
     run(folder, ["check", "--no-cache", "--threads", "2"], { nodeOptions: ["--require", watcher] }).stderr;
   expect([stderrOf(folderWith({ "safe.rb": SAFE })), stderrOf(largeProject())]).toEqual(["", "a worker\na worker\n"]);
+});
+
+describe("a file is read", () => {
+  function project() {
+    const [root, folder] = [folderWith({ "a.rb": "one\n" }), folderWith()];
+    const absolute = join(root, "a.rb");
+    const index = () => Indexing.read([{ absolute, pack: root }], { cache: new Cache(folder) }, root);
+    return { absolute, index, text: async () => (await index()).files[0].bytes?.toString() };
+  }
+  function letTimePass() {
+    vi.setSystemTime(Date.now() + 60_000);
+    onTestFinished(() => void vi.useRealTimers());
+  }
+
+  test("each time while it is so young that it could change and keep its times", async () => {
+    const { absolute, text } = project();
+    utimesSync(absolute, 1000, 1000);
+    vi.setSystemTime(statSync(absolute).ctimeMs + 500);
+    onTestFinished(() => void vi.useRealTimers());
+    expect([await text(), await text()]).toEqual(["one\n", "one\n"]);
+  });
+
+  test("only once it has changed, even to the same size and the same time", async () => {
+    const { absolute, text } = project();
+    utimesSync(absolute, 1000, 1000);
+    letTimePass();
+    expect([await text(), await text()]).toEqual(["one\n", undefined]);
+    await delay(50);
+    writeFileSync(absolute, "two\n");
+    utimesSync(absolute, 1000, 1000);
+    expect([await text(), await text()]).toEqual(["two\n", undefined]);
+  });
+
+  test("after all, where the cache lacks its facts", async () => {
+    const { absolute, index } = project();
+    letTimePass();
+    await index();
+    const indexing = await index();
+    rmSync(absolute);
+    await indexing.extract();
+    expect(indexing.files[0].extracted).toMatchObject({ refusal: expect.stringMatching(/no such file/i) });
+  });
 });

@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { Language, Parser } from "web-tree-sitter";
 import { canonicalUri, pathOfUri } from "../server/src/lsp/uris";
 import { extractFacts } from "../server/src/syntax/extract";
@@ -99,4 +99,19 @@ test("the spellings of a Windows URI are one file", () => {
   ).toBe(1);
   expect(pathOfUri("file:///C%3A/My%20App/a%23b.rb").replaceAll("\\", "/")).toBe("c:/My App/a#b.rb");
   expect(pathOfUri("untitled:Untitled-1")).toBeUndefined();
+});
+
+test.each([
+  ["words = %w\none two\n", true],
+  ['a = "#{%s\nname\n}"', true],
+  ["slices = 8\nslices /2\n1 / 2", true],
+  ["Ω = 1", true],
+  ["# takes 5 %\nformat(<<~TEXT, 1)\n  Élan: %s\nTEXT\n%w[Élan]", false],
+  ["match = text.match /a/", false],
+  ["case a\nwhen /b/ then 1 # (when)\nend", false],
+])("Prism is asked about %j: %s", (text, isAsked) => {
+  const asked = vi.spyOn(parser, "secondOpinion");
+  onTestFinished(() => asked.mockRestore());
+  extractFacts(parser, text, "ruby");
+  expect(asked.mock.calls.length > 0).toBe(isAsked);
 });

@@ -16,6 +16,8 @@ async function main(args: readonly string[]): Promise<void> {
   const { runCommandLine } = await import("./cli/main");
   const status = await runCommandLine(args);
   process.exitCode ||= status;
+  // All is written by then, and the system takes the heap back sooner than the engine would.
+  process.once("beforeExit", () => process.exit());
 }
 
 void main(process.argv.slice(2));

@@ -21,6 +21,7 @@ import { makeLibraries } from "../libraries";
 import type { Library } from "../libraries/library";
 import type { TableOfSchema } from "../libraries/rails/active-record";
 import type { Facts } from "../syntax/facts";
+import { splitWords } from "../syntax/facts";
 import type { Def } from "../syntax/nodes";
 import { type Origin, SourceFile } from "../syntax/source-file";
 import { Checker, type Finding } from "./check";
@@ -161,7 +162,7 @@ export class Analysis {
     for (const [{ path, facts }] of edits) this.setFile(path, "project", facts);
     this.reads = new TableReads({
       paths: new Set(former.keys()),
-      names: new Set(edits.flat().flatMap(({ facts }) => facts.methodNames)),
+      names: new Set(edits.flat().flatMap(({ facts }) => splitWords(facts.methodNames))),
     });
     const { graph } = this.inference;
     this.reads = undefined;

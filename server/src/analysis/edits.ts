@@ -2,6 +2,7 @@ import { traceOf } from "../graph/records/traces";
 import { mayBePlain } from "../graph/replay/edits/plain-statements";
 import type { Inference } from "../inference/inference";
 import type { Facts } from "../syntax/facts";
+import { hasWord, splitWords } from "../syntax/facts";
 import { patchBetween, type StatementEdit } from "../syntax/patch";
 import { SourceFile } from "../syntax/source-file";
 import { kindOfUse, nameOfUse, USE, type UseKey } from "../syntax/uses";
@@ -34,21 +35,21 @@ export function applyEdit(file: SourceFile, facts: Facts, { graph, units }: Infe
     edited.uses.keys.some((key) => isInBlock(key) && callsMacro(key) && kindOfUse(key) !== USE.sentToSelf)
   )
     return "a call of a macro changed";
-  if (facts.constantPaths.some((path) => graph.isYetToLoad(path) && !old.constantPaths.includes(path)))
+  if (splitWords(facts.constantPaths).some((path) => graph.isYetToLoad(path) && !hasWord(old.constantPaths, path)))
     return "it names another library";
   const isUnnamedNow = (path: string): boolean =>
-    !facts.constantPaths.includes(path) &&
+    !hasWord(facts.constantPaths, path) &&
     graph.isOfLibrary(path) &&
     !graph.loadPath.files.some(
-      (other) => other !== file && other.origin === "project" && other.facts.constantPaths.includes(path),
+      (other) => other !== file && other.origin === "project" && hasWord(other.facts.constantPaths, path),
     );
-  if (old.constantPaths.some(isUnnamedNow)) return "it was the last to name a library";
+  if (splitWords(old.constantPaths).some(isUnnamedNow)) return "it was the last to name a library";
   const isFirstOrLast = (key: UseKey): boolean =>
     before.has(key) !== after.has(key) && units.countOf(key) === Number(before.has(key));
   if (changed.some((key) => isFirstOrLast(key) && graph.idleNames.has(nameOfUse(key))))
     return "it is the first or the last to name a gem's macro";
 
-  if (String(old.namespaces) !== String(facts.namespaces)) units.touchOutline(file);
+  if (old.namespaces !== facts.namespaces) units.touchOutline(file);
   patch.apply();
   file.adopt(edited);
   for (const def of editedDefs) units.forgetFlow(file, def);

@@ -93,7 +93,7 @@ export function untouchedSince(
     const patch = patchBetween(former.program, now.program);
     if (patch?.editedBlocks.length === 0 && patch.statementEdits.length === 0) kept.add(LOAD_TIME);
     markUnits(now.path, (digest) => !kept.has(digest));
-    if (String(former.facts.namespaces) !== String(now.facts.namespaces)) stale.add(recording.outlines.get(now.path));
+    if (former.facts.namespaces !== now.facts.namespaces) stale.add(recording.outlines.get(now.path));
     const [before, after] = [usersByKey(former, names, "before"), usersByKey(now, names, "after")];
     for (const key of new Set([...before.keys(), ...after.keys()])) if (before.get(key) !== after.get(key)) markUse(key);
   }

@@ -6,6 +6,8 @@ import { isCallable } from "../graph/model/modules";
 import { FINAL_VIEW } from "../graph/model/timeline";
 import type { Units } from "../inference/units";
 import type { Facts } from "../syntax/facts";
+import { splitWords } from "../syntax/facts";
+import { interned } from "../syntax/names";
 import type { SourceFile } from "../syntax/source-file";
 import type { UseKey } from "../syntax/uses";
 import { USE, useKey } from "../syntax/uses";
@@ -104,7 +106,7 @@ export class SearchRange {
       for (const member of isUniversal ? [] : (graph.familyOf(module) ?? [module])) {
         const named = namedModuleOf(member);
         const [outermost = "", inner] = named.label.split("::", 2);
-        range.namespaces.add(outermost);
+        range.namespaces.add(interned(outermost));
         if (inner === undefined && named.home?.origin === "project") range.components.add(componentOf(named.home));
       }
     }
@@ -116,7 +118,7 @@ export class SearchRange {
     this.units.readOutline(file);
     let namespaces = this.namespacesByFacts.get(facts);
     if (!namespaces) {
-      namespaces = new Set(facts.namespaces);
+      namespaces = new Set(splitWords(facts.namespaces).map(interned));
       this.namespacesByFacts.set(facts, namespaces);
     }
     return namespaces;

@@ -54,9 +54,10 @@ export async function checkProject(target: Target, flags: CheckFlags, baseline: 
   const cache = flags.fix || flags.stats || project.isLoose ? undefined : options.cache;
   const run = `${project.root} ${named} ${flags.since} ${flags.only}`;
   const surroundings = cache ? surroundingsOf(project) + (base?.identity ?? "") : "";
-  const inputs = cache && digestOf(surroundings, files.map(({ absolute, digest }) => absolute + digest).join("\0"));
+  // A file that is read only for lack of its facts may have changed since its stamp was looked at.
+  const inputs = (): string => digestOf(surroundings, files.map(({ absolute, digest }) => absolute + digest).join("\0"));
   const last = cache?.read<{ inputs: string; checked: Checked }>(`findings ${run}`);
-  if (last && last.inputs === inputs) return last.checked;
+  if (last && last.inputs === inputs()) return last.checked;
 
   await project.index(indexing);
   project.analysis.setBase(await base?.snapshot());
@@ -73,7 +74,7 @@ export async function checkProject(target: Target, flags: CheckFlags, baseline: 
   const isRepeatable = files.every(
     ({ extracted, digest }) => !extracted || "facts" in extracted || extracted.isLasting || extracted.refusal === digest,
   );
-  if (isRepeatable) cache?.write(`findings ${run}`, { inputs, checked });
+  if (isRepeatable) cache?.write(`findings ${run}`, { inputs: inputs(), checked });
   if (isRepeatable) ledger?.close(checked.diagnostics);
   return checked;
 }

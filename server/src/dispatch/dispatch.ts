@@ -1,3 +1,4 @@
+import type { Viewpoint } from "../graph/gaps/gap";
 import { NONE } from "../graph/model/lists";
 import { originalOf } from "../graph/model/modules";
 import { FINAL_VIEW } from "../graph/model/timeline";
@@ -127,18 +128,17 @@ function attemptOf(inference: Inference, { site, name, route, delegator }: Messa
   const after = owners?.values().next().value;
   if (owners && (owners.size !== 1 || after?.refined)) return undefined;
   let sender: Type | undefined;
+  let viewpoint: Viewpoint | undefined;
   return {
     name,
     route,
     site,
     view,
-    viewpoint: () =>
-      viewpointOf(
-        inference,
-        view,
-        site.scope.flow.def,
-        route !== "symbol" && !delegator && site.node.kind === "call" ? site.node : undefined,
-      ),
+    viewpoint() {
+      const call = route !== "symbol" && !delegator && site.node.kind === "call" ? site.node : undefined;
+      viewpoint ??= viewpointOf(inference, view, site.scope.flow.def, call);
+      return viewpoint;
+    },
     options: after ? { after } : { refinements },
     sender() {
       sender ??= delegator ? kindOf(delegator.owner) : selfOf(inference, site.scope, context);

@@ -1,5 +1,5 @@
 import { unresolvedAncestorsOf } from "../graph/gaps/reach";
-import { linksOf } from "../graph/lookup/ancestry";
+import { someAncestor } from "../graph/lookup/ancestry";
 import { definitionsOf, lookUp } from "../graph/lookup/methods";
 import { NONE } from "../graph/model/lists";
 import { type MethodEntry, type RubyModule, UNKNOWN_MODULE } from "../graph/model/modules";
@@ -47,11 +47,12 @@ export function interceptionOf(
     const behind = lookUp(graph, receiver, "method_missing", view, { after: handler.owner });
     for (const next of definitionsOf(graph, receiver, behind.entries, view)) pending.add(next);
   }
-  const links = linksOf(receiver);
+  const unresolved = unresolvedAncestorsOf(graph, receiver, view);
+  const isComputed = ([{ name }]: [RubyModule, unknown]): boolean => name === UNKNOWN_MODULE;
   // A framework builds modules for its classes' generated methods.
-  const isFrameworks = (module: RubyModule): boolean =>
-    module.name === UNKNOWN_MODULE && links.some((link) => link.module.home?.origin === "gem" && passesOn(link.module));
-  const unread = unresolvedAncestorsOf(graph, receiver, view).filter(([module]) => !passesOn(module) && !isFrameworks(module));
+  const isOfFramework =
+    unresolved.some(isComputed) && someAncestor(receiver, (each) => each.home?.origin === "gem" && passesOn(each));
+  const unread = unresolved.filter((each) => !(isOfFramework && isComputed(each)) && !passesOn(each[0]));
   for (const [module, { cause, place }] of unread) {
     const missing = `the ancestor ${(module.attached ?? module).label} was not found`;
     // Ruby skips a mixin that the superclass already has, and then the superclass's own methods come first.

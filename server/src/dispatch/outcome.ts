@@ -1,9 +1,10 @@
 import type { Hiding } from "../graph/changes/hidings";
-import { NONE } from "../graph/model/lists";
+import { append, NONE } from "../graph/model/lists";
 import type { MethodEntry, RubyModule } from "../graph/model/modules";
 import type { Doubt } from "../inference/doubts";
 import { placedAt } from "../inference/doubts";
 import type { Basis } from "../inference/types";
+import type { Node } from "../syntax/nodes";
 import type { Certainty } from "./certainty";
 import type { Handling } from "./expectation";
 import type { GuessName } from "./guesses/guess";
@@ -52,14 +53,14 @@ export function addDoubts(outcome: Outcome, doubts: readonly Doubt[]): void {
   const placed = doubts.every(({ place }) => place) ? doubts : placedAt(doubts, { file: site.scope.flow.file, node: written });
   if (outcome.doubts.length === 0 && placed.length === 1) outcome.doubts = placed;
   else {
-    const all = [...outcome.doubts];
-    for (const doubt of placed)
-      if (
-        !all.some(
-          ({ place, cause, effect }) => place?.node === doubt.place?.node && cause === doubt.cause && effect === doubt.effect,
-        )
-      )
-        all.push(doubt);
-    outcome.doubts = all;
+    const byNode = new Map<Node | undefined, Doubt[]>();
+    const isNew = (doubt: Doubt): boolean => {
+      const isKnown = byNode
+        .get(doubt.place?.node)
+        ?.some(({ cause, effect }) => cause === doubt.cause && effect === doubt.effect);
+      if (!isKnown) append(byNode, doubt.place?.node, doubt);
+      return !isKnown;
+    };
+    outcome.doubts = [...outcome.doubts, ...placed].filter(isNew);
   }
 }

@@ -47,10 +47,14 @@ export function weigh(inference: Inference, outcome: Outcome, attempt: Attempt, 
       doubtOf("mixed-receivers", `the receiver may also be a ${lacking[0].receiver.label}, which has no such method`),
     ]);
 
+  if (entry.stamp.file)
+    addDoubts(
+      outcome,
+      refused.flatMap((each) => each.verdict.doubts()),
+    );
   // One doubt silences a refusal that Ruby's own classes make, so the other classes need no look.
-  for (const each of refused)
-    if (entry.stamp.file || outcome.doubts.length === 0 || (outcome.isClosed && outcome.doubts.length < MAX_LISTED))
-      addDoubts(outcome, each.verdict.doubts());
+  for (const each of entry.stamp.file ? NONE : refused)
+    if (outcome.doubts.length < (outcome.isClosed ? MAX_LISTED : 1)) addDoubts(outcome, each.verdict.doubts());
   for (const each of lacking)
     if (outcome.doubts.length < MAX_LISTED) addDoubts(outcome, whyItMayAnswer(inference, each.receiver, attempt));
   // An uninitialized variable answers `to_a` and its kin, and so may make the call work.

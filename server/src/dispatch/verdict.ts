@@ -1,4 +1,5 @@
-import type { Viewpoint } from "../graph/gaps/reach";
+import type { Viewpoint } from "../graph/gaps/gap";
+
 import { gapsAffecting, unresolvedAncestorsOf } from "../graph/gaps/reach";
 import type { Graph } from "../graph/graph";
 import { inherits, linksOf } from "../graph/lookup/ancestry";

@@ -1,3 +1,4 @@
+import { splitWords } from "../syntax/facts";
 import type { StatementEdit } from "../syntax/patch";
 import { byPath, type SourceFile } from "../syntax/source-file";
 import { gapOf } from "./gaps/gap";
@@ -61,7 +62,8 @@ export function buildGraph(
   replay.recordsGems = environment.checksGems;
   replay.loader.loadAll(own);
   // A library whose constants only methods name is loaded by the time that they run.
-  for (const { facts } of own) for (const path of facts.constantPaths) if (graph.isYetToLoad(path)) replay.module(path);
+  for (const { facts } of own)
+    for (const path of splitWords(facts.constantPaths)) if (graph.isYetToLoad(path)) replay.module(path);
   for (const library of libraries) library.finish?.(replay);
   // The set grows as it is walked.
   if (environment.checksGems) for (const file of graph.loaded) if (file.origin === "gem") loadNamedBy(replay, file);
@@ -74,5 +76,6 @@ export function buildGraph(
 /** Loads each constant that the file names, as seen from each module that it opens. */
 function loadNamedBy(replay: Replay, { facts }: SourceFile): void {
   const scopes = ["", ...new Set(facts.declarations.map(({ name }) => `${name}::`))];
-  for (const path of facts.constantPaths) for (const scope of path.startsWith("::") ? [""] : scopes) replay.module(scope + path);
+  for (const path of splitWords(facts.constantPaths))
+    for (const scope of path.startsWith("::") ? [""] : scopes) replay.module(scope + path);
 }

@@ -1,3 +1,4 @@
+import { hasWord } from "../syntax/facts";
 import type { Node } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
 import { BuiltIns } from "./built-ins/built-ins";
@@ -5,13 +6,15 @@ import { Gaps } from "./gaps/gaps";
 import { LoadOrder } from "./loading/load-order";
 import type { LoadPath } from "./loading/load-path";
 import { descendantsOf, linksOf } from "./lookup/ancestry";
-import { append, replaceList } from "./model/lists";
+import { append, NONE, replaceList } from "./model/lists";
 import type { Visibility } from "./model/modules";
 import { type ConstantEntry, codeOf, isCallable, type MethodEntry, type Nesting, RubyModule } from "./model/modules";
 import { BUILT_IN } from "./model/timeline";
 import type { RubyObject } from "./model/values";
 import type { Step } from "./records/steps";
 import { type Tracer, traceOf } from "./records/traces";
+
+const FEW_OWNERS = 8;
 
 /** A `using`, or the inside of a `refine`. `refiner` is undefined for a module that we have not read. */
 export interface Activation {
@@ -56,10 +59,12 @@ export class Graph {
   /** The names whose histories edits have changed since the replay, and `UNKNOWN_MACROS` if they changed those. */
   readonly editedNames = new Set<string>();
   onLookUp: ((name: string) => void) | undefined;
+  /** The names that the standard library's modules have, which `owners` leaves out. */
+  private readonly libraryNames = new Set<string>();
   private readonly unresolvedModules = new Map<string, RubyModule>();
   private readonly definingFiles = new Map<RubyModule, Set<SourceFile>>();
   private readonly modulesByWord = new Map<string, RubyModule[]>();
-  private unloadedNames: Set<string> | undefined;
+  private readonly unloadedNames = new Map<string, boolean>();
   private readonly ancestries = new Map<RubyModule, Set<RubyModule>>();
   private readonly families = new Map<RubyModule, RubyModule[] | undefined>();
 
@@ -109,6 +114,7 @@ export class Graph {
     const isNew = owner.addEntry(entry);
     const isFirst = owner.origin === "library" ? entry.stamp.file && !this.owners.get(name)?.includes(owner) : isNew;
     if (isFirst) append(this.owners, name, owner);
+    if (owner.origin === "library") this.libraryNames.add(name);
     if (!isCallable(entry)) this.erasedNames.add(name);
     if (isHiding(entry)) {
       if (entry.stamp.file || !this.hiddenNames.has(name))
@@ -121,6 +127,12 @@ export class Graph {
     }
     const code = codeOf(body);
     if (code) this.tracer.addEntry(code, entry);
+  }
+
+  /** All the modules that have an entry of that name, where going through them is quicker than asking each ancestor. */
+  fewOwnersOf(name: string): readonly RubyModule[] | undefined {
+    const owners = this.owners.get(name) ?? NONE;
+    return owners.length <= FEW_OWNERS && !this.libraryNames.has(name) ? owners : undefined;
   }
 
   /** Call `reindex` afterwards. */
@@ -209,8 +221,11 @@ export class Graph {
 
   /** Some file of a gem that the replay had no reason to load may define it. Ask only once the replay is over. */
   isDefinedInUnloadedFile(name: string): boolean {
-    this.unloadedNames ??= new Set(this.loadPath.files.flatMap((file) => (this.loaded.has(file) ? [] : file.facts.methodNames)));
-    return this.unloadedNames.has(name);
+    const isDefined =
+      this.unloadedNames.get(name) ??
+      this.loadPath.files.some((file) => !this.loaded.has(file) && hasWord(file.facts.methodNames, name));
+    this.unloadedNames.set(name, isDefined);
+    return isDefined;
   }
 
   /** The files that hold the module's methods or its class body. Ask only once the replay is over. */

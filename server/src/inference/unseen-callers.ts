@@ -6,6 +6,7 @@ import { NONE } from "../graph/model/lists";
 import type { MethodEntry, RubyModule } from "../graph/model/modules";
 import { FINAL_VIEW } from "../graph/model/timeline";
 import { ANY_NAME, matchesPattern } from "../graph/model/values";
+import { splitWords } from "../syntax/facts";
 import type { Call, Def, Node } from "../syntax/nodes";
 import { literalName, withoutParentheses } from "../syntax/reading";
 import type { SourceFile } from "../syntax/source-file";
@@ -103,7 +104,7 @@ function frameworkOf({ graph, libraries }: Inference, owner: RubyModule, name: s
     return (
       name === "new" ||
       [...graph.filesDefining(ancestor)].some(({ uses }) =>
-        [...keys, useKey(USE.computed, "")].some((key) => uses.keys.includes(key)),
+        [...keys, useKey(USE.computed, "")].some((key) => uses.unitsOf(key).length > 0),
       )
     );
   };
@@ -155,7 +156,7 @@ function valuesHandedOut(inference: Inference, file: SourceFile, def: Def | null
   const { units, graph } = inference;
   const namesUnknownConstant = (): boolean => {
     units.readOutline(file);
-    return file.facts.namespaces.some((name) => !graph.loadPath.scopesDeclaring(name) && !builtInScopes().has(name));
+    return splitWords(file.facts.namespaces).some((name) => !graph.loadPath.scopesDeclaring(name) && !builtInScopes().has(name));
   };
   if (!inference.ask(file, "names an unknown constant", 0, true, namesUnknownConstant, 0, true)) return NONE;
   const flow = units.flowOf(file, def);

@@ -1,5 +1,5 @@
 import type { EncodedCode } from "./facts";
-import { idOfName, idOfSlice, nameWithId } from "./names";
+import { idOfSlice, nameWithId } from "./names";
 
 const TERMINATOR = "\0";
 
@@ -53,28 +53,39 @@ const MAX_SHARED_LENGTH = 40;
 
 /** The strings of one file's code, by their places in its table. */
 export class StringTable {
-  /** A name's id. For a longer string, the complement of where it starts. */
+  /** A name's id once it has been asked for. Until then, and for a longer string, the complement of where it starts. */
   private readonly entries: Int32Array;
   private readonly joined: string;
 
   constructor({ strings, stringCount }: EncodedCode) {
-    this.joined = strings;
-    this.entries = new Int32Array(stringCount);
-    for (let place = 0, start = 0; place < stringCount; place++) {
-      const end = strings.indexOf(TERMINATOR, start);
-      this.entries[place] = end - start > MAX_SHARED_LENGTH ? ~start : idOfSlice(strings, start, end);
-      start = end + 1;
-    }
+    const entries = new Int32Array(stringCount);
+    for (let place = 1, at = 0; place < stringCount; at++) if (strings.charCodeAt(at) === 0) entries[place++] = ~(at + 1);
+    entries[0] = ~0;
+    [this.entries, this.joined] = [entries, strings];
   }
 
   stringAt(place: number): string {
     const entry = this.entries[place] as number;
-    return entry >= 0 ? nameWithId(entry) : this.joined.slice(~entry, this.joined.indexOf(TERMINATOR, ~entry));
+    if (entry >= 0) return nameWithId(entry);
+    const end = this.endOf(~entry);
+    return end - ~entry > MAX_SHARED_LENGTH ? this.joined.slice(~entry, end) : nameWithId(this.number(place, end));
   }
 
   idAt(place: number): number {
     const entry = this.entries[place] as number;
-    return entry >= 0 ? entry : idOfName(this.stringAt(place));
+    return entry >= 0 ? entry : this.number(place, this.endOf(~entry));
+  }
+
+  private endOf(start: number): number {
+    let end = start;
+    while (this.joined.charCodeAt(end) !== 0) end++;
+    return end;
+  }
+
+  private number(place: number, end: number): number {
+    const id = idOfSlice(this.joined, ~(this.entries[place] as number), end);
+    this.entries[place] = id;
+    return id;
   }
 }
 

@@ -15,11 +15,28 @@ export interface Outline {
   requires: Require[];
   declarations: Declaration[];
   /** Names of the methods that the file may define, by `def`, `attr_*` or any macro that is given a symbol. */
-  methodNames: string[];
+  methodNames: Words;
   /** Constant paths that it mentions, as written. */
-  constantPaths: string[];
+  constantPaths: Words;
   /** The outermost part of each constant that it mentions or declares. */
-  namespaces: string[];
+  namespaces: Words;
+}
+
+/** A list as one string. Each object costs when it is copied between threads or read from the cache, and few lists are read. */
+export type Words = string;
+
+const BETWEEN_WORDS = "\0";
+
+export function joinWords(words: Iterable<string>): Words {
+  return ["", ...words, ""].join(BETWEEN_WORDS);
+}
+
+export function splitWords(words: Words): string[] {
+  return words.split(BETWEEN_WORDS).slice(1, -1);
+}
+
+export function hasWord(words: Words, word: string): boolean {
+  return words.includes(BETWEEN_WORDS + word + BETWEEN_WORDS);
 }
 
 export interface Require {

@@ -1,5 +1,5 @@
 import type { Language } from "web-tree-sitter";
-import { shared } from "./names";
+import { interned } from "./names";
 import { words } from "./vocabulary";
 
 /** What the grammar says of its symbols and productions, copied out of wasm memory once. */
@@ -57,12 +57,13 @@ export function readGrammarTables(language: Language, memory: WebAssembly.Memory
     const first = member(LANGUAGE.fields) + 4 * half(slice);
     for (let entry = first; entry < first + 4 * half(slice + 2); entry += 4) {
       const isInherited = view.getUint8(entry + 3) !== 0;
-      if (!isInherited) fields[production * width + view.getUint8(entry + 2)] ??= shared(language.fields[half(entry)] as string);
+      if (!isInherited)
+        fields[production * width + view.getUint8(entry + 2)] ??= interned(language.fields[half(entry)] as string);
     }
   }
   return {
     types: symbols.map((symbol) =>
-      view.getUint8(metadata + 3 * symbol) ? shared(language.nodeTypeForId(symbol) ?? "") : undefined,
+      view.getUint8(metadata + 3 * symbol) ? interned(language.nodeTypeForId(symbol) ?? "") : undefined,
     ),
     roles: symbols.map((symbol) => {
       const type = language.nodeTypeForId(symbol) ?? "";

@@ -45,11 +45,6 @@ export function nameWithId(id: number): string {
   return strings[id] ?? spell(id);
 }
 
-/** The one string object that spells the same. */
-export function shared(name: string): string {
-  return nameWithId(idOfName(name));
-}
-
 /** FNV-1a, cut to fit a small integer. */
 export function hashOf(text: string, start: number, end: number): number {
   let hash = 0x811c9dc5 | 0;
@@ -90,7 +85,6 @@ function growSlots(): void {
 
 const LETTERS_PER_CALL = 1024;
 
-/** The engine keeps one copy of each property key, which is also the one that a literal in our code stands for. */
 function spell(id: number): string {
   const first = starts[id] as number;
   const length = (starts[id + 1] as number) - first;
@@ -100,9 +94,13 @@ function spell(id: number): string {
     for (let at = 0; at < codes.length; at++) codes[at] = letters[first + done + at] as number;
     text += String.fromCharCode(...codes);
   }
-  const holder: Record<string, true> = Object.create(null);
-  holder[text] = true;
-  const name = Object.keys(holder)[0] as string;
-  strings[id] = name;
-  return name;
+  strings[id] = interned(text);
+  return strings[id];
+}
+
+const OWN_KEYS = new Proxy<Record<string, string>>({}, { get: (_, key) => key });
+
+/** The engine keeps one copy of each property key, which is also the one that a literal in our code stands for. */
+export function interned(text: string): string {
+  return OWN_KEYS[text] as string;
 }

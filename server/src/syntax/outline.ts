@@ -1,4 +1,5 @@
 import type { Declaration, Outline, Require } from "./facts";
+import { joinWords } from "./facts";
 import type { Call, Constant, Def, Node } from "./nodes";
 import { constantPath, holderOf, isSentToSelf, literalName, statementsOf, variableBehind } from "./reading";
 import { forEachChild } from "./shapes";
@@ -45,9 +46,9 @@ class OutlineWalk {
     return {
       requires: this.requires,
       declarations: this.declarations,
-      methodNames: [...this.methodNames],
-      constantPaths: [...this.constantPaths],
-      namespaces: [...this.namespaces],
+      methodNames: joinWords(this.methodNames),
+      constantPaths: joinWords(this.constantPaths),
+      namespaces: joinWords(this.namespaces),
     };
   }
 

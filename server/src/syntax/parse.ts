@@ -3,6 +3,7 @@ import type { Span } from "./nodes";
 import type { RubyParser } from "./parser";
 import { lineEndAt, lineStartAt } from "./text-change";
 import type { SyntaxNode, SyntaxTree } from "./tree";
+import { words } from "./vocabulary";
 
 export interface Parsed {
   tree: SyntaxTree;
@@ -44,7 +45,8 @@ function withoutNumberTables(text: string): string {
 }
 
 /** The grammar knows neither which names are locals nor which letters are capitals, and errs without an error. */
-function mayBeMisread({ heredocBodies, openEnded }: SyntaxTree, text: string): boolean {
+function mayBeMisread(tree: SyntaxTree, text: string): boolean {
+  const { heredocBodies, openEnded } = tree;
   const isUnended = ({ children }: SyntaxNode): boolean => {
     const last = children.at(-1);
     return last?.type !== "heredoc_end" || last.start === last.end;
@@ -53,10 +55,14 @@ function mayBeMisread({ heredocBodies, openEnded }: SyntaxTree, text: string): b
     children.some(({ type, start, end }) => type === "interpolation" && /<<[-~]?["'`\w]/.test(text.slice(start, end)));
   // In `slices /2`, `width %3` and `red<<SHIFT`, a local is followed by an operator.
   const followsName = ({ type, start }: SyntaxNode): boolean => {
-    const name = /[a-z_]\w* ?$/.exec(text.slice(Math.max(0, start - 40), start))?.[0].trim();
     const isAmbiguous = type === "heredoc_beginning" ? !/[-~]/.test(text.charAt(start + 2)) : /[/%]/.test(text.charAt(start));
-    return name !== undefined && isAmbiguous && new RegExp(`(?:[|(]|, )${name}[,|)]|(?<![.\\w@])${name} = `).test(text);
+    if (!isAmbiguous || !/\w ?$/.test(text.slice(Math.max(0, start - 2), start))) return false;
+    const [, joint, name] = /([^.]\.|::)?([a-z_]\w*) ?$/.exec(text.slice(Math.max(0, start - 40), start)) ?? [];
+    if (name === undefined || joint || KEYWORDS_BEFORE_VALUES.has(name)) return false;
+    return new RegExp(`(?:[|(]|, )${name}[,|)]|(?<![.\\w@])${name} = `).test(text);
   };
+  const isInCode = (pattern: RegExp): boolean =>
+    [...text.matchAll(pattern)].some(({ index }) => !isInCommentOrString(tree, index));
   if (heredocBodies.some(isUnended)) return true;
   if (text.length > MAX_LENGTH_ON_SUSPICION) return false;
   return (
@@ -65,9 +71,29 @@ function mayBeMisread({ heredocBodies, openEnded }: SyntaxTree, text: string): b
     // After an endless `def`, it takes the argument of `text.match? /a/` for an operator's.
     /\bdef [^\s(]+(?:\([^\n]*\))? =\s[^\n]*?[\w?!] [-/%*&<[][^\s=&|*]/.test(text) ||
     // A line break can be the delimiter of a `%` literal.
-    /%(?<![^\s=+;(,]%)[qQwWiIrsx]?\r?\n/.test(text) ||
-    (/[\u00c0-\ud7ff]/.test(text) && /^[^#"'\n]*?(?<![\p{L}\p{N}_])(?![A-Z])[\p{Lu}\p{Lt}]/mu.test(text))
+    isInCode(/%(?<![^\s=+;(,]%)[qQwWiIrsx]?\r?\n/g) ||
+    (/[\u00c0-\ud7ff]/.test(text) && isInCode(/(?![A-Z])[\p{Lu}\p{Lt}](?<![\p{L}\p{N}_].)/gu))
   );
+}
+
+const KEYWORDS_BEFORE_VALUES = words("if unless elsif while until when in and or not return then else do");
+
+function isInCommentOrString({ root, comments, heredocBodies }: SyntaxTree, offset: number): boolean {
+  let node = spanAround(comments, offset) ?? spanAround(heredocBodies, offset) ?? root;
+  for (let child = spanAround(node.children, offset); child; child = spanAround(node.children, offset)) node = child;
+  return /^(?:comment|uninterpreted|\w+_content)$/.test(node.type);
+}
+
+/** The nodes must be in order. */
+function spanAround(nodes: readonly SyntaxNode[], offset: number): SyntaxNode | undefined {
+  let low = 0;
+  for (let high = nodes.length; low < high; ) {
+    const middle = (low + high) >> 1;
+    if ((nodes[middle] as SyntaxNode).end <= offset) low = middle + 1;
+    else high = middle;
+  }
+  const node = nodes[low];
+  return node && node.start <= offset ? node : undefined;
 }
 
 /** `class <%= class_name %>`, in a file that a generator fills in. Nothing loads it as it stands. */

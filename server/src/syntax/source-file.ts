@@ -1,6 +1,7 @@
 import { StringTable } from "./bytes";
 import { decode, outermostDefs } from "./codec";
 import type { Facts } from "./facts";
+import { interned } from "./names";
 import type { Def, Node } from "./nodes";
 import { type UseKey, Uses } from "./uses";
 
@@ -10,6 +11,8 @@ const NO_UNITS: readonly (Def | null)[] = [];
 
 /** A file's facts, with its code decoded as far as it has been asked for. */
 export class SourceFile {
+  /** With forward slashes; relative to the project's root for a file of the project. */
+  readonly path: string;
   readonly isTest: boolean;
   private decodedStrings: StringTable | undefined;
   private decodedUses: Uses | undefined;
@@ -17,11 +20,12 @@ export class SourceFile {
   private decodedDefs: Def[] | undefined;
 
   constructor(
-    /** With forward slashes; relative to the project's root for a file of the project. */
-    readonly path: string,
+    path: string,
     readonly origin: Origin,
     private currentFacts: Facts,
   ) {
+    // A slice of a longer path would be slow to compare.
+    this.path = interned(path);
     this.isTest = origin === "project" && /(?:^|\/)(?:test|tests|spec|features)\/|_(?:test|spec)\.rb$/.test(path);
   }
 

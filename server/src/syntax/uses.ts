@@ -99,8 +99,10 @@ export class Uses {
   }
 
   unitsOf(key: UseKey): readonly number[] {
-    const index = this.keys.indexOf(key);
-    return index === -1 ? NO_UNITS : this.unitsOfNth(index);
+    const { keys } = this;
+    // A typed array's own `indexOf` is a call into the engine's runtime.
+    for (let index = 0; index < keys.length; index++) if (keys[index] === key) return this.unitsOfNth(index);
+    return NO_UNITS;
   }
 
   /** Those of `keys[index]`. */

@@ -9,6 +9,7 @@ import { blobIdOf } from "./git";
 import { Pool } from "./pool";
 import { checkSize, readBytes } from "./reading";
 import { Slabs } from "./slabs";
+import { Stamps } from "./stamps";
 
 export interface WantedFile {
   absolute: string;
@@ -18,7 +19,7 @@ export interface WantedFile {
   bytes?: Uint8Array | undefined;
 }
 
-/** A file as it was read. Its bytes are dropped once it has facts. */
+/** A file as it was read. Its bytes are dropped once it has facts, and are not read while its stamp stands. */
 export interface ReadFile extends WantedFile {
   /** Of its content; or why it could not be read. */
   digest: string;
@@ -51,19 +52,28 @@ export class Indexing {
     this.pool = new Pool(options);
   }
 
-  static async read(wanted: readonly WantedFile[], options: IndexingOptions): Promise<Indexing> {
+  /** `root` is given where these are all of a project's files. */
+  static async read(wanted: readonly WantedFile[], options: IndexingOptions, root?: string): Promise<Indexing> {
     const indexing = new Indexing(options);
     const { files, packs, pool } = indexing;
+    const stamps = root !== undefined && options.cache ? new Stamps(options.cache, root) : undefined;
     const uncached = new Set(
       [...new Set(wanted.map(({ pack }) => pack))].filter((pack) => !options.cache?.has(nameOfPack(pack))),
     );
-    for (const each of wanted) {
-      const file = readFile(each, indexing.slabs);
+    for (const { absolute, pack, bytes } of wanted) {
+      const file: ReadFile = { absolute, pack, digest: "", bytes, extracted: undefined };
+      const read = (lastDigest?: string): string | undefined => {
+        indexing.load(file);
+        const isEdited = lastDigest !== undefined && lastDigest !== file.digest;
+        if (uncached.has(pack) || isEdited) pool.expect(file.bytes?.length ?? 0, wanted.length >= MANY_FILES && isEdited);
+        return file.bytes && file.digest;
+      };
+      file.digest = (stamps ? stamps.digestOf(absolute, read) : read()) ?? file.digest;
       files.push(file);
-      append(packs, file.pack, file);
-      if (uncached.has(file.pack)) pool.expect(file.bytes?.length ?? 0);
+      append(packs, pack, file);
       if (files.length % FILES_PER_SLICE === 0) await setImmediate();
     }
+    stamps?.save();
     return indexing;
   }
 
@@ -79,6 +89,7 @@ export class Indexing {
       if (!isWhole) this.outdatedPacks.add(pack);
       for (const file of members) {
         file.extracted ??= known?.get(file.digest) ?? recent?.get(file.digest);
+        if (!file.extracted && !file.bytes) this.load(file);
         if (!file.extracted && file.bytes) pending.set({ path: file.absolute, bytes: file.bytes }, file);
 
         file.bytes = undefined;
@@ -101,6 +112,17 @@ export class Indexing {
     if (total <= cached.length / 10) for (const file of cached) onParsed?.(file);
     await parsing;
     this.slabs.release();
+  }
+
+  private load(file: ReadFile): void {
+    try {
+      file.bytes ??= readBytes(file.absolute, this.slabs.take);
+      checkSize(file.bytes.length);
+      file.digest = digestOfBlob(file.absolute, blobIdOf(file.bytes));
+    } catch (error) {
+      const refusal = causeOf(error);
+      Object.assign(file, { digest: refusal, bytes: undefined, extracted: { refusal, isLasting: false } });
+    }
   }
 
   /** The facts that a file of that pack had, if the cache still has them. */
@@ -133,15 +155,4 @@ function nameOfPack(pack: string, isRecent = false): string {
 
 export function digestOfBlob(path: string, blobId: string): string {
   return dialectOf(path) + blobId;
-}
-
-function readFile({ absolute, pack, bytes: given }: WantedFile, slabs: Slabs): ReadFile {
-  try {
-    const bytes = given ?? readBytes(absolute, slabs.take);
-    checkSize(bytes.length);
-    return { absolute, pack, digest: digestOfBlob(absolute, blobIdOf(bytes)), bytes, extracted: undefined };
-  } catch (error) {
-    const refusal = causeOf(error);
-    return { absolute, pack, digest: refusal, bytes: undefined, extracted: { refusal, isLasting: false } };
-  }
 }

@@ -1,4 +1,3 @@
-import { statSync } from "node:fs";
 import { isAbsolute, join } from "node:path";
 import type { RubyParser } from "../syntax/parser";
 import { changeBetween } from "../syntax/text-change";
@@ -16,6 +15,7 @@ import { isInside, withForwardSlashes } from "./paths";
 import { Project, type Reported } from "./project";
 import { checkSize } from "./reading";
 import { SettingsError } from "./settings";
+import { stampOf } from "./stamps";
 
 export interface Surroundings {
   parser: RubyParser;
@@ -222,7 +222,7 @@ export class LiveProject {
   }
 
   private stampOfConfiguration({ baselineFile } = this.project.configuration): string {
-    return [baselineFile, ...CONFIGURATION_FILES.map((name) => join(this.root, name))].map(stampOf).join();
+    return [baselineFile, ...CONFIGURATION_FILES.map((name) => join(this.root, name))].map((path) => stampOf(path)).join();
   }
 
   private async index(): Promise<void> {
@@ -299,13 +299,4 @@ export class LiveProject {
 function withinLimit(text: string): string {
   checkSize(text.length);
   return text;
-}
-
-function stampOf(absolute: string): string {
-  try {
-    const { mtimeMs, ctimeMs, size } = statSync(absolute);
-    return `${mtimeMs} ${ctimeMs} ${size}`;
-  } catch {
-    return "";
-  }
 }

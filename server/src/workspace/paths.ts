@@ -1,6 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, sep } from "node:path";
 import type { Facts } from "../syntax/facts";
+import { splitWords } from "../syntax/facts";
 
 export const SETTINGS_FILE = ".ruby-visibility.yml";
 
@@ -48,6 +49,6 @@ export function repositoryOf(folder: string): string | undefined {
 export function isInVendor(path: string, facts?: Pick<Facts, "declarations" | "constantPaths">): boolean {
   const [, above] = /^((?:[^/]+\/)*?)vendor\//.exec(path) ?? [];
   if (above === undefined || above === "") return above === "";
-  const names = facts ? [...facts.declarations.map(({ name }) => name), ...facts.constantPaths] : [];
+  const names = facts ? [...facts.declarations.map(({ name }) => name), ...splitWords(facts.constantPaths)] : [];
   return !/(?:^|\/)app\//.test(above) && !names.some((name) => /(?:^|::)Vendor(?:::|$)/.test(name));
 }

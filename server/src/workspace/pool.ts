@@ -47,9 +47,9 @@ export class Pool {
   }
 
   /** Says that this much more text will need parsing, so that workers can boot while the rest is read. */
-  expect(bytes: number): void {
+  expect(bytes: number, isBusy = false): void {
     this.expectedBytes += bytes;
-    while (this.spares.length < this.workersFor(this.expectedBytes)) {
+    while (this.spares.length < this.workersFor(this.expectedBytes, isBusy)) {
       const started = this.start();
       // The text may turn out not to be needed, and then nothing waits for the worker.
       started.worker.unref();
@@ -62,7 +62,7 @@ export class Pool {
     const batches = batchesOf(jobs.toSorted((left, right) => right.bytes.length - left.bytes.length));
     const size = jobs.reduce((sum, { bytes }) => sum + bytes.length, 0);
     this.expectedBytes = size;
-    const workers = this.workersFor(size) || Number(isBusy && this.threads > 1);
+    const workers = this.workersFor(size, isBusy);
     await Promise.all(Array.from({ length: workers }, () => this.runWorkers(batches, onDone)));
     for (const { worker } of this.spares.splice(0)) void worker.terminate();
     for (const batch of batches) {
@@ -73,9 +73,9 @@ export class Pool {
     }
   }
 
-  private workersFor(bytes: number): number {
+  private workersFor(bytes: number, isBusy: boolean): number {
     const count = Math.min(this.threads, Math.floor(bytes / BYTES_PER_WORKER));
-    return count >= 2 ? count : 0;
+    return count >= 2 ? count : Number(isBusy && this.threads > 1);
   }
 
   private start(): Started {

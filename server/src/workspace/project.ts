@@ -1,4 +1,4 @@
-import { dirname, isAbsolute, join, relative, resolve } from "node:path";
+import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { Analysis, type Environment } from "../analysis/analysis";
 import type { Finding } from "../analysis/check";
 import type { FixContext } from "../fixes/fix";
@@ -132,6 +132,7 @@ export class Project {
   /** The analysis's name for a file: its path from the root, or its full path if it lies outside. */
   pathOf(absolute: string): string {
     if (absolute.startsWith(`${this.root}/`)) return absolute.slice(this.root.length + 1);
+    if (sep === "/" && !absolute.startsWith(this.root)) return absolute;
     return withForwardSlashes(isInside(this.root, absolute) ? relative(this.root, absolute) : absolute);
   }
 
@@ -183,7 +184,11 @@ export class Project {
     const inGems = this.gemFiles();
     const gemFiles = new Set(inGems.map(({ absolute }) => absolute));
     const own = found.filter((absolute) => !gemFiles.has(absolute));
-    return Indexing.read([...own.map((absolute) => ({ absolute, pack: this.root })), ...inGems], options);
+    return Indexing.read(
+      [...own.map((absolute) => ({ absolute, pack: this.root })), ...inGems],
+      options,
+      this.isLoose ? undefined : this.root,
+    );
   }
 
   gemFiles(isWanted: (gem: Gem) => boolean = () => true): WantedFile[] {

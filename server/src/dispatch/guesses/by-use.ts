@@ -1,5 +1,6 @@
 import type { RubyModule } from "../../graph/model/modules";
 import { comesFromOutside } from "../../inference/doubts";
+import { splitWords } from "../../syntax/facts";
 import type { Clues, Guess } from "./guess";
 import { COMMON_NAMES, isPublic, membersAnswering } from "./guess";
 
@@ -24,7 +25,7 @@ function classesSent(
   const mayBeUnloaded = [name, ...others].every((each) => graph.isDefinedInUnloadedFile(each));
   if (classes.length === 0 || classes.some(isPublicIn) || mayBeUnloaded) return undefined;
   const isNamedInFile = ({ label }: RubyModule): boolean =>
-    site.scope.flow.file.facts.constantPaths.some((path) => label.endsWith(path));
+    splitWords(site.scope.flow.file.facts.constantPaths).some((path) => label.endsWith(path));
   // A class that wraps an object has private helpers named after that object's methods.
   const fits = (module: RubyModule): boolean => {
     const open = others.filter((other) => isPublic(graph, module, other));

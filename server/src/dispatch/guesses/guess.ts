@@ -1,7 +1,7 @@
 import type { Graph } from "../../graph/graph";
 import { lookUp } from "../../graph/lookup/methods";
 import type { RubyModule } from "../../graph/model/modules";
-import { isCallable } from "../../graph/model/modules";
+import { bitsOfName, isCallable } from "../../graph/model/modules";
 import { FINAL_VIEW } from "../../graph/model/timeline";
 import type { Doubt } from "../../inference/doubts";
 import type { Inference } from "../../inference/inference";
@@ -42,7 +42,8 @@ export function answers(graph: Graph, module: RubyModule, name: string): boolean
   const ancestors = graph.ancestorsOf(module);
   if (owners.length < ancestors.size && !graph.builtIns.hasPublicMethod(name))
     return owners.some((owner) => ancestors.has(owner));
-  for (const { methods } of ancestors) if (methods.has(name)) return true;
+  const bits = bitsOfName(name);
+  for (const ancestor of ancestors) if (ancestor.historyOf(name, bits)) return true;
   return false;
 }
 

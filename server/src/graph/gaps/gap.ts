@@ -1,6 +1,8 @@
+import type { Node } from "../../syntax/nodes";
+import type { SourceFile } from "../../syntax/source-file";
 import { HOLE_MARKS } from "../../syntax/vocabulary";
 import type { Place, RubyModule } from "../model/modules";
-import type { Stamp } from "../model/timeline";
+import type { Stamp, View } from "../model/timeline";
 import { BUILT_IN } from "../model/timeline";
 import { ANY_NAME } from "../model/values";
 
@@ -58,4 +60,18 @@ export function gapOf(
 /** For a message: `#{…}_changed?`. */
 export function showPattern(names: string): string {
   return names.replace(HOLE_MARKS, "#{…}");
+}
+
+/** The code that asks, as far as the reach of a gap depends on it. */
+export interface Viewpoint {
+  view: View & { file: SourceFile };
+  /** The receiver was just made, so that nothing else has had it in hand. */
+  isNewObject: boolean;
+  /** The call has an argument or a block. */
+  passesSomething: boolean;
+  /** Whether the file calls a method of that name. */
+  calls(name: string): boolean;
+  isInSameMethodAs(node: Node): boolean;
+  /** Whether the file has that symbol. */
+  mentions(name: string): boolean;
 }

@@ -7,6 +7,7 @@ import type { RubyModule } from "../model/modules";
 import { UNKNOWN_MODULE } from "../model/modules";
 import { BUILT_IN } from "../model/timeline";
 import { matchesPattern } from "../model/values";
+import { GapsOfComputedNames } from "./computed-names";
 import type { Gap, GapOnUnknownClass } from "./gap";
 import { gapOf } from "./gap";
 
@@ -20,9 +21,9 @@ export class Gaps {
   readonly evaluatedFiles: Gap[] = [];
   /** `thing.extend(Mixin)`, by the mixin. */
   readonly unknownIncluders = new Map<RubyModule, Gap>();
+  readonly computed = new GapsOfComputedNames();
   private readonly byName = new Map<string, GapOnUnknownClass[]>();
-  private readonly byPattern: GapOnUnknownClass[] = [];
-  private readonly matches = new Map<string, readonly GapOnUnknownClass[]>();
+
   private readonly generatedNames = new Set<string>();
   private readonly unreadParts = new Map<RubyModule, Gap | undefined>();
 
@@ -39,15 +40,8 @@ export class Gaps {
   }
 
   addOnUnknownClass(gap: GapOnUnknownClass): void {
-    if (!hasHole(gap.names)) return append(this.byName, gap.names, gap);
-    const isSame = ({ place, names, effect, within, stamp }: GapOnUnknownClass): boolean =>
-      place?.node === gap.place?.node &&
-      names === gap.names &&
-      effect === gap.effect &&
-      within === gap.within &&
-      stamp.file === gap.stamp.file;
-    if (!this.byPattern.some(isSame)) this.byPattern.push(gap);
-    if (this.matches.size > 0) this.matches.clear();
+    if (hasHole(gap.names)) this.computed.add(gap);
+    else append(this.byName, gap.names, gap);
   }
 
   /** Notes a computed name that says something of the methods, such as `"#{name}_left"`. */
@@ -64,13 +58,6 @@ export class Gaps {
   /** Those that spell the name out. */
   naming(name: string): readonly GapOnUnknownClass[] {
     return this.byName.get(name) ?? NONE;
-  }
-
-  /** Those whose computed name may be this one. */
-  matching(name: string): readonly GapOnUnknownClass[] {
-    const matching = this.matches.get(name) ?? this.byPattern.filter(({ names }) => matchesPattern(names, name));
-    this.matches.set(name, matching);
-    return matching;
   }
 
   /** Why code that we have not read may define any method on the module. */

@@ -30,6 +30,7 @@ export function lookUp(graph: Graph, module: RubyModule, name: string, view: Vie
   const { refinements, onStep } = options;
   graph.onLookUp?.(name);
   const bits = bitsOfName(name);
+  const owners = graph.fewOwnersOf(name);
   let skipsTo = options.after;
   for (let holder: RubyModule | undefined = module; holder; holder = holder.superclass) {
     const chain = refinements ? refined(holder, refinements) : holder.chain;
@@ -40,7 +41,7 @@ export function lookUp(graph: Graph, module: RubyModule, name: string, view: Vie
         if (ancestor === skipsTo) skipsTo = undefined;
         continue;
       }
-      const history = ancestor.historyOf(name, bits);
+      const history = !owners || owners.includes(ancestor) ? ancestor.historyOf(name, bits) : undefined;
       if (!history && !onStep) continue;
       const presence = presenceOf(link.stamp, holder, view, graph.order);
       if (presence === "absent") continue;
