@@ -233,6 +233,47 @@ describe("the cache across edits", () => {
     expect([tally.kept > 15, tally.changed > 3], JSON.stringify(tally)).toEqual([true, true]);
   });
 
+  /** The files that an edit of one leaves untouched, and those whose findings it changes. */
+  function afterEdit(before, path, text) {
+    const recorded = checkOnce(before, ({ analysis }) => analysis.record());
+    const former = new Map([[path, factsOf(recorded.sandbox).get(path)]]);
+    const { recording } = recorded.sandbox.analysis;
+    const { prepared, byPath } = checkOnce({ ...before, [path]: text }, ({ analysis }) =>
+      analysis.untouchedSince(recording, former),
+    );
+    return {
+      untouched: [...prepared],
+      changed: [...byPath.keys()].filter((each) => String(byPath.get(each)) !== String(recorded.byPath.get(each))),
+    };
+  }
+
+  test("a modifier leaves alone what only counted its method among the callers of a name", () => {
+    const shelf = "class Shelf\n  def fill(box) = box.put(1)\nend\n";
+    const others = Array.from({ length: 130 }, (_, index) => `def use${index}(box) = box.put(1)\n`).join("");
+    const texts = {
+      "safe.rb": SAFE,
+      "shelf.rb": shelf,
+      "others.rb": others,
+      "box.rb": "class Box\n  def put(item) = item.code\nend\nclass Bag\n  def put(item) = 1\nend\n",
+    };
+    expect(afterEdit(texts, "shelf.rb", shelf.replace("def", "private def")).untouched).toContain("box.rb");
+  });
+
+  test("a modifier in a controller reaches the views whose variables the method may set", () => {
+    const path = "app/controllers/safes_controller.rb";
+    const controller =
+      "class SafesController < ActionController::Base\n  def show\n    @safe = Safe.new\n  end\n\n  def edit\n    @safe = Jar.new\n  end\nend\n";
+    const view = "app/views/safes/show.html.erb";
+    const texts = {
+      "app/models/safe.rb": SAFE,
+      "app/models/jar.rb": "class Jar\n  def code = 1\nend\n",
+      [path]: controller,
+      [view]: "<%= @safe.code %>\n",
+    };
+    const { untouched, changed } = afterEdit(texts, path, controller.replace("def edit", "private def edit"));
+    expect([changed, untouched.includes(view), untouched.length > 0]).toEqual([[view], false, true]);
+  });
+
   test("the command's findings are a cold run's, with a cache that is corrupt, stale or written by two at once", async () => {
     const garage = new Garage(new Random(15));
     const { random } = garage;

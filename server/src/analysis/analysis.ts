@@ -27,7 +27,7 @@ import { type Origin, SourceFile } from "../syntax/source-file";
 import { Checker, type Finding } from "./check";
 import { applyEdit, mayKeepGraph } from "./edits";
 import type { Recording } from "./recording";
-import { recordingOf, untouchedSince } from "./recording";
+import { keysChangedBy, recordingOf, untouchedSince } from "./recording";
 
 export interface Environment extends GraphEnvironment {
   /** What `Bundler.require` loads. */
@@ -166,8 +166,12 @@ export class Analysis {
     });
     const { graph } = this.inference;
     this.reads = undefined;
-    for (const [, { path, facts }] of edits) this.setFile(path, "project", facts);
-    return this.built?.build.graph === graph ? untouchedSince(recording, this.inference, edits, this.hidings) : new Set();
+    const changedKeys = edits.flatMap(([, { path, facts }]) =>
+      keysChangedBy(this.files.get(path) as SourceFile, () => this.setFile(path, "project", facts)),
+    );
+    return this.built?.build.graph === graph
+      ? untouchedSince(recording, this.inference, edits, changedKeys, this.hidings)
+      : new Set();
   }
 
   get inference(): Inference {

@@ -1,6 +1,8 @@
 import type { Hidings } from "../graph/changes/hidings";
 import { append, NONE } from "../graph/model/lists";
+import { methodLabel } from "../graph/model/modules";
 import { UNKNOWN_MACROS } from "../graph/records/table-reads";
+import { traceOf } from "../graph/records/traces";
 import type { Inference } from "../inference/inference";
 import { EVERYTHING, type Recorder } from "../inference/recorder";
 import type { Units } from "../inference/units";
@@ -68,12 +70,13 @@ const ASKED_OF_EVERY_CLASS = new Set([
 
 /**
  * The files whose findings are as they were recorded. The graph must be the recorded one, brought up to date with the edits.
- * `former` are the edited files as they were.
+ * `former` are the edited files as they were, and `changedKeys` those whose users are others now.
  */
 export function untouchedSince(
   recording: Recording,
   { graph, units }: Inference,
   edits: readonly (readonly [former: SourceFile, now: SourceFile])[],
+  changedKeys: readonly UseKey[],
   hidings: Hidings,
 ): Set<string> {
   const names = new Set([...graph.editedNames, ...recording.hidden, ...hidings.keys()]);
@@ -94,9 +97,9 @@ export function untouchedSince(
     if (patch?.editedBlocks.length === 0 && patch.statementEdits.length === 0) kept.add(LOAD_TIME);
     markUnits(now.path, (digest) => !kept.has(digest));
     if (former.facts.namespaces !== now.facts.namespaces) stale.add(recording.outlines.get(now.path));
-    const [before, after] = [usersByKey(former, names, "before"), usersByKey(now, names, "after")];
-    for (const key of new Set([...before.keys(), ...after.keys()])) if (before.get(key) !== after.get(key)) markUse(key);
   }
+  changedKeys.forEach(markUse);
+
   for (const name of names) {
     stale.add(recording.methods.get(name));
     const keys = [USE.sent, USE.sentToSelf, USE.mentioned].map((kind) => useKey(kind, name));
@@ -113,12 +116,22 @@ export function untouchedSince(
   return new Set([...recording.files].flatMap(([path, number]) => (isStale[number] || touchedPaths.has(path) ? [] : path)));
 }
 
+/** Makes an edit of a replayed file, and returns the keys whose users it has changed. */
+export function keysChangedBy(file: SourceFile, edit: () => void): UseKey[] {
+  const before = usersByKey(file);
+  edit();
+  const after = usersByKey(file);
+  return [...new Set([...before.keys(), ...after.keys()])].filter((key) => before.get(key) !== after.get(key));
+}
+
 /** The units that use each key, as a text that does not change when other methods come or go. */
-function usersByKey({ defs, uses }: SourceFile, changed: ReadonlySet<string>, version: string): Map<UseKey, string> {
+function usersByKey({ defs, uses }: SourceFile): Map<UseKey, string> {
   const counts = new Map<string, number>();
-  const labels = defs.map(({ name, target }) => {
-    counts.set(name, (counts.get(name) ?? 0) + 1);
-    return `${name} ${target?.kind} ${changed.has(name) ? version : counts.get(name)}`;
+  const labels = defs.map((def) => {
+    const methods = new Set(traceOf(def).entries.map(({ owner, name }) => methodLabel(owner, name)));
+    const label = `${def.name} ${[...methods].sort()}`;
+    counts.set(label, (counts.get(label) ?? 0) + 1);
+    return `${label} ${counts.get(label)}`;
   });
   return new Map(
     Array.from(uses.keys, (key, index) => [key, String(uses.unitsOfNth(index).map((unit) => labels[unit - 1] ?? "top"))]),

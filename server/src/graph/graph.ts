@@ -135,6 +135,12 @@ export class Graph {
     return owners.length <= FEW_OWNERS && !this.libraryNames.has(name) ? owners : undefined;
   }
 
+  /** For an entry that was reached from its `def` and not by a lookup, which would have left a note. */
+  visibilityOf({ name, visibility }: MethodEntry): MethodEntry["visibility"] {
+    this.onLookUp?.(name);
+    return visibility;
+  }
+
   /** Call `reindex` afterwards. */
   dropEntry(entry: MethodEntry): void {
     entry.owner.dropEntry(entry);

@@ -59,8 +59,10 @@ export class StringTable {
 
   constructor({ strings, stringCount }: EncodedCode) {
     const entries = new Int32Array(stringCount);
-    for (let place = 1, at = 0; place < stringCount; at++) if (strings.charCodeAt(at) === 0) entries[place++] = ~(at + 1);
-    entries[0] = ~0;
+    for (let place = 0, start = 0; place < stringCount; place++) {
+      entries[place] = ~start;
+      start = strings.indexOf(TERMINATOR, start) + 1;
+    }
     [this.entries, this.joined] = [entries, strings];
   }
 

@@ -18,8 +18,10 @@ export function encode(program: Node, bytes: ByteWriter): number {
   return programAt;
 }
 
-export function decode(bytes: Uint8Array, strings: StringTable, at: number): Node {
-  return new NodeReader(bytes, strings, at).node(0) as Node;
+/** With the node come the methods in it whose bodies stand apart, as `outermostDefs` would find them. */
+export function decode(bytes: Uint8Array, strings: StringTable, at: number): { node: Node; defs: Def[] } {
+  const reader = new NodeReader(bytes, strings, at);
+  return { node: reader.node(0) as Node, defs: reader.defs };
 }
 
 /** In the order in which the outline numbers them as units. */
@@ -99,12 +101,17 @@ const BUILDERS = SHAPES.map(({ kind, fields, slots }) => {
 
 const NOTHING: readonly never[] = [];
 
+const DEF = SHAPES.findIndex(({ kind }) => kind === "def") + 1;
+
 class NodeReader extends ByteReader implements Record<FieldType, unknown> {
+  readonly defs: Def[] = [];
   node(base: number): Node | null {
     const kind = this.integer();
     if (kind === 0) return null;
     const start = base + this.signed();
-    return (BUILDERS[kind - 1] as Builder)(this, start, start + this.signed());
+    const node = (BUILDERS[kind - 1] as Builder)(this, start, start + this.signed());
+    if (kind === DEF && (node as Def).bodyAt !== 0) this.defs.push(node as Def);
+    return node;
   }
 
   nodes(base: number): readonly Node[] | null {

@@ -4,8 +4,11 @@
  * is numbered where it stands in a longer text, and becomes a string only once it is asked for.
  */
 
+/** Enough for a monolith. The system lends the memory only as it is touched. */
+const FIRST_SLOTS = 2 ** 18;
+
 /** Pairs of a hash and an id plus one, with open addressing. */
-let slots = new Int32Array(2 * 4096);
+let slots = new Int32Array(FIRST_SLOTS);
 /** The letters of all names in a row, and where each name's begin. */
 let letters = new Uint16Array(16_384);
 const starts: number[] = [0];
@@ -17,7 +20,7 @@ export function countOfNames(): number {
 
 /** No id may be in use any more. The strings stay good, since the engine keeps one of each. */
 export function clearNames(): void {
-  slots = new Int32Array(2 * 4096);
+  slots = new Int32Array(FIRST_SLOTS);
   letters = new Uint16Array(16_384);
   [starts.length, strings.length] = [1, 0];
 }

@@ -35,13 +35,13 @@ export class SourceFile {
 
   /** The load-time code. The bodies of its methods stay encoded. */
   get program(): Node {
-    this.decodedProgram ??= this.decodeAt(this.facts.code.programAt);
-    return this.decodedProgram;
+    return this.decodedProgram ?? this.decodeLoadTimeCode();
   }
 
   /** The outermost methods: unit `n` is `defs[n - 1]`. */
   get defs(): Def[] {
-    this.decodedDefs ??= outermostDefs(this.program);
+    const { program } = this;
+    this.decodedDefs ??= outermostDefs(program);
     return this.decodedDefs;
   }
 
@@ -50,13 +50,15 @@ export class SourceFile {
     return this.decodedUses;
   }
 
-  /** For a file that is sure to be replayed, while other threads still parse. */
-  decodeLoadTimeCode(): void {
-    this.decodedDefs ??= outermostDefs(this.program);
+  /** Call it ahead of time for a file that is sure to be replayed, while other threads still parse. */
+  decodeLoadTimeCode(): Node {
+    const { bytes, programAt } = this.facts.code;
+    if (!this.decodedProgram) ({ node: this.decodedProgram, defs: this.decodedDefs } = decode(bytes, this.strings, programAt));
+    return this.decodedProgram;
   }
 
   bodyOf(def: Def): Node {
-    def.body ??= this.decodeAt(def.bodyAt);
+    def.body ??= decode(this.facts.code.bytes, this.strings, def.bodyAt).node;
     return def.body;
   }
 
@@ -81,10 +83,6 @@ export class SourceFile {
   private get strings(): StringTable {
     this.decodedStrings ??= new StringTable(this.facts.code);
     return this.decodedStrings;
-  }
-
-  private decodeAt(at: number): Node {
-    return decode(this.facts.code.bytes, this.strings, at);
   }
 }
 

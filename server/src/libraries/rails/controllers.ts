@@ -86,10 +86,10 @@ export class Controllers {
   /** The actions for which a unit of the module runs. A method that is only an action runs for itself alone. */
   actionsOf(inference: Inference, controller: RubyModule, { def }: Unit): Actions {
     const entries = def ? traceOf(def).entries : NONE;
-    const isOnlyAction = ({ name, visibility }: MethodEntry): boolean =>
-      visibility === "public" &&
-      !this.filters.has(name) &&
-      this.callersOf(inference, controller, name).every((caller) => caller.def?.name === name);
+    const isOnlyAction = (entry: MethodEntry): boolean =>
+      inference.graph.visibilityOf(entry) === "public" &&
+      !this.filters.has(entry.name) &&
+      this.callersOf(inference, controller, entry.name).every((caller) => caller.def?.name === entry.name);
     return {
       controller,
       names: entries.length > 0 && entries.every(isOnlyAction) ? new Set(entries.map(({ name }) => name)) : undefined,
@@ -114,9 +114,10 @@ export class Controllers {
     for (const def of defs) {
       const entries = def ? traceOf(def).entries : NONE;
       if (entries.length === 0) return true;
-      for (const { name, owner, visibility } of entries) {
+      for (const entry of entries) {
+        const { name, owner } = entry;
         const filters = this.filters.get(name);
-        const isPublic = visibility === "public";
+        const isPublic = inference.graph.visibilityOf(entry) === "public";
         if (names?.has(name) || filters?.some(applies) || /^(?:initialize|process_action|process|dispatch)$/.test(name))
           return true;
         const callers = this.callersOf(inference, controller, name);
