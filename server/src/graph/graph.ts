@@ -6,15 +6,13 @@ import { Gaps } from "./gaps/gaps";
 import { LoadOrder } from "./loading/load-order";
 import type { LoadPath } from "./loading/load-path";
 import { descendantsOf, linksOf } from "./lookup/ancestry";
-import { append, NONE, replaceList } from "./model/lists";
+import { append, replaceList } from "./model/lists";
 import type { Visibility } from "./model/modules";
 import { type ConstantEntry, codeOf, isCallable, type MethodEntry, type Nesting, RubyModule } from "./model/modules";
 import { BUILT_IN } from "./model/timeline";
 import type { RubyObject } from "./model/values";
 import type { Step } from "./records/steps";
 import { type Tracer, traceOf } from "./records/traces";
-
-const FEW_OWNERS = 8;
 
 /** A `using`, or the inside of a `refine`. `refiner` is undefined for a module that we have not read. */
 export interface Activation {
@@ -59,8 +57,7 @@ export class Graph {
   /** The names whose histories edits have changed since the replay, and `UNKNOWN_MACROS` if they changed those. */
   readonly editedNames = new Set<string>();
   onLookUp: ((name: string) => void) | undefined;
-  /** The names that the standard library's modules have, which `owners` leaves out. */
-  private readonly libraryNames = new Set<string>();
+
   private readonly unresolvedModules = new Map<string, RubyModule>();
   private readonly definingFiles = new Map<RubyModule, Set<SourceFile>>();
   private readonly modulesByWord = new Map<string, RubyModule[]>();
@@ -114,7 +111,7 @@ export class Graph {
     const isNew = owner.addEntry(entry);
     const isFirst = owner.origin === "library" ? entry.stamp.file && !this.owners.get(name)?.includes(owner) : isNew;
     if (isFirst) append(this.owners, name, owner);
-    if (owner.origin === "library") this.libraryNames.add(name);
+
     if (!isCallable(entry)) this.erasedNames.add(name);
     if (isHiding(entry)) {
       if (entry.stamp.file || !this.hiddenNames.has(name))
@@ -127,12 +124,6 @@ export class Graph {
     }
     const code = codeOf(body);
     if (code) this.tracer.addEntry(code, entry);
-  }
-
-  /** All the modules that have an entry of that name, where going through them is quicker than asking each ancestor. */
-  fewOwnersOf(name: string): readonly RubyModule[] | undefined {
-    const owners = this.owners.get(name) ?? NONE;
-    return owners.length <= FEW_OWNERS && !this.libraryNames.has(name) ? owners : undefined;
   }
 
   /** For an entry that was reached from its `def` and not by a lookup, which would have left a note. */

@@ -74,8 +74,7 @@ export function mixIn(target: RubyModule, mixin: RubyModule, verb: MixinVerb, st
         const region = isDoubtful
           ? { cause: "condition" as const, parent: undefined, start: stamp.time, end: stamp.time }
           : stamp.region;
-        holder.chain.splice(++at, 0, { module: link.module, stamp: isDoubtful ? { ...stamp, region } : stamp, place });
-        if (!link.module.includers.includes(holder)) link.module.includers.push(holder);
+        holder.addLink(++at, { module: link.module, stamp: isDoubtful ? { ...stamp, region } : stamp, place });
       }
     }
   }

@@ -30,18 +30,18 @@ export function lookUp(graph: Graph, module: RubyModule, name: string, view: Vie
   const { refinements, onStep } = options;
   graph.onLookUp?.(name);
   const bits = bitsOfName(name);
-  const owners = graph.fewOwnersOf(name);
+
   let skipsTo = options.after;
   for (let holder: RubyModule | undefined = module; holder; holder = holder.superclass) {
     const chain = refinements ? refined(holder, refinements) : holder.chain;
-    for (let at = 0; at < chain.length; at++) {
+    for (let at = refinements || onStep || skipsTo ? 0 : holder.firstLinkFor(name, bits); at < chain.length; at++) {
       const link = chain[at] as Link;
       const ancestor = link.module;
       if (skipsTo) {
         if (ancestor === skipsTo) skipsTo = undefined;
         continue;
       }
-      const history = !owners || owners.includes(ancestor) ? ancestor.historyOf(name, bits) : undefined;
+      const history = ancestor.historyOf(name, bits);
       if (!history && !onStep) continue;
       const presence = presenceOf(link.stamp, holder, view, graph.order);
       if (presence === "absent") continue;

@@ -104,6 +104,7 @@ export type ModuleOrigin = "core" | "library" | "source" | "unresolved";
 /** The name of the stand-in for a module that is computed, rather than named by a constant. */
 export const UNKNOWN_MODULE = "a computed module";
 
+const LONG_CHAIN = 8;
 const NO_METHODS = new Map<string, MethodEntry[]>();
 
 /** Two of thirty bits, by a name's length and three of its letters. */
@@ -119,11 +120,13 @@ export function bitsOfName(name: string): number {
 export class RubyModule {
   readonly kind = "module";
   /** Its own part of the ancestors: the prepended modules, itself, then the included ones. */
-  readonly chain: Link[] = [{ module: this, stamp: BUILT_IN, place: undefined }];
+  readonly chain: readonly Link[] = [{ module: this, stamp: BUILT_IN, place: undefined }];
   /** Every entry that a name has had, oldest first. */
   methods: ReadonlyMap<string, MethodEntry[]> = NO_METHODS;
   /** The bits of its methods' names. Most ancestors lack a name, and these tell so without a look at the table. */
   private nameBits = 0;
+  /** For a long chain, such as that of ActiveRecord::Base, where each name that was sought first stands. */
+  private firstLinks: Map<string, number> | undefined;
   constants: Map<string, ConstantEntry[]> | undefined;
   constantVisibilities: Map<string, ConstantVisibility[]> | undefined;
   readonly subclasses: RubyModule[] = [];
@@ -172,6 +175,26 @@ export class RubyModule {
     return (this.nameBits & bits) === bits ? this.methods.get(name) : undefined;
   }
 
+  /** A place in its chain before which no module has that name. */
+  firstLinkFor(name: string, bits: number): number {
+    const { chain } = this;
+    if (chain.length < LONG_CHAIN) return 0;
+    this.firstLinks ??= new Map();
+    let at = this.firstLinks.get(name);
+    if (at === undefined) {
+      for (at = 0; at < chain.length && !(chain[at] as Link).module.historyOf(name, bits); ) at++;
+      this.firstLinks.set(name, at);
+    }
+    return at;
+  }
+
+  addLink(at: number, link: Link): void {
+    (this.chain as Link[]).splice(at, 0, link);
+    this.firstLinks = undefined;
+    const { includers } = link.module;
+    if (!includers.includes(this)) includers.push(this);
+  }
+
   /** Returns whether it is the first of its name. */
   addEntry(entry: MethodEntry): boolean {
     const history = this.historyOf(entry.name);
@@ -181,6 +204,8 @@ export class RubyModule {
         entry,
       ]);
       this.nameBits |= bitsOfName(entry.name);
+      this.firstLinks?.delete(entry.name);
+      for (const includer of this.includers) includer.firstLinks?.delete(entry.name);
     }
     return !history;
   }
