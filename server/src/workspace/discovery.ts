@@ -37,19 +37,21 @@ export interface DiscoveryRules {
 /** Finds the Ruby files under a project's root, honouring `.gitignore`. */
 export class Discovery {
   private readonly realRoot: string;
+  private readonly ignoresAbove: Ignores;
 
   constructor(
     private readonly root: string,
     private readonly rules: DiscoveryRules,
   ) {
     this.realRoot = realpathSync(root);
+    this.ignoresAbove = Ignores.above(root);
   }
 
   /** `isNamed` says that the user named `start`, so that it counts even if it is ignored. */
   find(start = this.root, isNamed = false): Discovered {
     const found: Discovered = { files: [], obstacles: new Map(), hasNativeCode: false, unread: [], innerProjects: [] };
     const names = relative(this.root, start).split(sep).filter(Boolean);
-    let ignores = Ignores.above(this.root);
+    let ignores = this.ignoresAbove;
     let prefix = "";
     let stats: Stats;
     try {
@@ -91,13 +93,21 @@ export class Discovery {
     for (const entry of entries) {
       const [absolute, path] = [folder + sep + entry.name, prefix + entry.name];
       const kind = entry.isSymbolicLink() ? this.followLink(absolute, path, ignores, linked, found) : entry;
-      if (!kind || this.isLeftOut(path, kind.isDirectory(), ignores)) continue;
+      if (!kind || (kind.isFile() && !this.mayMatter(path, entry.name)) || this.isLeftOut(path, kind.isDirectory(), ignores))
+        continue;
       if (kind.isDirectory()) this.walk(absolute, `${path}/`, ignores.entering(`${path}/`), linked, found);
       else if (kind.isFile() && this.isRuby(absolute, path)) found.files.push(absolute);
       else if (UNREAD.test(path)) found.unread.push(absolute);
       if (prefix !== "" && LOCK_FILE.test(entry.name) && !NO_PROJECT.test(path)) found.innerProjects.push(folder);
       if (entry.name === "extconf.rb" && !path.startsWith("vendor/")) found.hasNativeCode = true;
     }
+  }
+
+  /** Most files are pictures, scripts and fixtures, and their names are quicker to test than `.gitignore`. */
+  private mayMatter(path: string, name: string): boolean {
+    return (
+      !name.includes(".") || RUBY_NAME.test(name) || LOCK_FILE.test(name) || UNREAD.test(path) || this.rules.isIncluded(path)
+    );
   }
 
   /** A link is followed unless what it leads to is found under its own name. */
@@ -124,7 +134,7 @@ export class Discovery {
   private isFound(real: string): boolean {
     const names = relative(this.realRoot, real).split(sep).filter(Boolean);
     const isFolder = statSync(real).isDirectory();
-    let [ignores, prefix] = [Ignores.above(this.root), ""];
+    let [ignores, prefix] = [this.ignoresAbove, ""];
     for (const [index, name] of names.entries()) {
       ignores = ignores.withFileOf(prefix);
       if (this.isLeftOut(prefix + name, isFolder || index < names.length - 1, ignores)) return false;

@@ -18,6 +18,9 @@ export class Ignores {
     private readonly files: readonly IgnoreFile[],
   ) {}
 
+  /** Each link sends a search down from the root again, and patterns are slow to compile. */
+  private readonly extensions = new Map<string, Ignores>();
+
   /** Those above the root. A project that they ignore as a whole is none of that repository's. */
   static above(root: string): Ignores {
     const top = repositoryOf(root) ?? root;
@@ -37,7 +40,9 @@ export class Ignores {
   }
 
   withFileOf(folder: string): Ignores {
-    return this.with(folder, join(this.root, folder, ".gitignore"));
+    const extended = this.extensions.get(folder) ?? this.with(folder, join(this.root, folder, ".gitignore"));
+    this.extensions.set(folder, extended);
+    return extended;
   }
 
   /** A folder's path ends with a slash. */
@@ -52,19 +57,18 @@ export class Ignores {
 
   /** Where an inner file has taken a folder back, an outer one no longer ignores what is in it for the folder's sake. */
   entering(folder: string): Ignores {
-    const files = this.files.map(({ prefix, patterns }) => {
+    const files = this.files.map((file) => {
+      const { prefix, patterns } = file;
       const path = (this.way + folder).slice(prefix.length);
-      const isTakenBack = this.files.length > 1 && patterns.ignores(path);
+      if (this.files.length === 1 || !patterns.ignores(path)) return file;
       return {
         prefix,
-        patterns: isTakenBack
-          ? newPatterns()
-              .add(patterns)
-              .add(`!/${path.replace(/[*?[\\]/g, "\\$&")}`)
-          : patterns,
+        patterns: newPatterns()
+          .add(patterns)
+          .add(`!/${path.replace(/[*?[\\]/g, "\\$&")}`),
       };
     });
-    return new Ignores(this.root, this.way, files);
+    return files.every((file, index) => file === this.files[index]) ? this : new Ignores(this.root, this.way, files);
   }
 
   private with(folder: string, file: string): Ignores {
