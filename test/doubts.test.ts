@@ -322,3 +322,15 @@ describe("advice that would break working code, or that nobody wants, is not giv
     },
     "alias and then undef": "class Purse\n  alias coins gold\n  undef gold\nend",
   }));
+
+describe("a wrapper of `require` still loads the file surely", () => {
+  const wrapping = (wrapper) => ({
+    "lib/seal.rb": "class Purse\n  private :gold\nend",
+    "main.rb": `${wrapper}\nrequire "vault"\nrequire "seal"\nPurse.new.gold # error: private-call`,
+  });
+  const body = "def require(path)\n  ENV['TRACED'] ? Tracer.around { super } : super\nend";
+  holds({
+    "in a mixin of Object": wrapping(`module Traced\n${body}\nend\nObject.include(Traced)`),
+    "in Object": wrapping(`class Object\n${body}\nend`),
+  });
+});

@@ -1,6 +1,5 @@
 import type { Call, Node, Super } from "../../../syntax/nodes";
 import { hasHole, ITERATORS } from "../../../syntax/vocabulary";
-import type { Graph } from "../../graph";
 import { inherits } from "../../lookup/ancestry";
 import { definitionsOf } from "../../lookup/methods";
 import { codeOf, type MethodEntry, NATIVE, originalOf, type RubyModule } from "../../model/modules";
@@ -71,14 +70,10 @@ export function invoke(replay: Replay, call: Invocation, after?: RubyModule): Va
   if (definitions.length === 0) return callUnknown(replay, call);
   const entry = definitions[0] as MethodEntry;
   // RubyGems, Zeitwerk, Bootsnap and Active Support each wrap `require`, and each ends in Ruby's own.
-  if (call.name === "require" && isOfEveryObject(graph, entry.owner)) return replay.callIntrinsic(call) ?? UNKNOWN;
+  if (call.name === "require" && inherits(graph.object, entry.owner)) return replay.callIntrinsic(call) ?? UNKNOWN;
   return definitions.length === 1
     ? callEntry(replay, entry, call)
     : callEither(replay, entry, definitions[1] as MethodEntry, call);
-}
-
-function isOfEveryObject(graph: Graph, owner: RubyModule): boolean {
-  return !owner.isClass && inherits(graph.object, owner);
 }
 
 function isFollowedOn({ receiver: { kind }, name }: Invocation): boolean {
