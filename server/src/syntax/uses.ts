@@ -1,6 +1,6 @@
 import { ByteReader, type ByteWriter, type StringTable } from "./bytes";
 import type { EncodedCode } from "./facts";
-import { idOfName, nameWithId } from "./names";
+import { countOfNames, idOfName, nameWithId } from "./names";
 
 /** The ways in which code can use a name. */
 export const USE = {
@@ -45,6 +45,28 @@ export function kindOfUse(key: UseKey): UseKind {
 
 export function nameOfUse(key: UseKey): string {
   return nameWithId((key / KINDS) | 0);
+}
+
+/** For passes over every use of every file, where a Set would take several times as long. */
+export class KeySet {
+  private marks = new Uint8Array(countOfNames() * KINDS);
+
+  add(key: UseKey): void {
+    if (key >= this.marks.length) {
+      const grown = new Uint8Array(2 * key + 1);
+      grown.set(this.marks);
+      this.marks = grown;
+    }
+    this.marks[key] = 1;
+  }
+
+  addUsesOf({ keys }: Uses): void {
+    for (let index = 0; index < keys.length; index++) this.add(keys[index] as UseKey);
+  }
+
+  has(key: UseKey): boolean {
+    return key < this.marks.length && this.marks[key] === 1;
+  }
 }
 
 /** Gathers the uses of one file. A unit is its load-time code, numbered 0, or one of its outermost methods, from 1. */

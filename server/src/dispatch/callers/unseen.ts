@@ -17,8 +17,7 @@ import type { Node } from "../../syntax/nodes";
 import { forEachDescendant } from "../../syntax/shapes";
 import type { SourceFile } from "../../syntax/source-file";
 import { patternIn } from "../../syntax/templates";
-import type { UseKey } from "../../syntax/uses";
-import { USE, useKey } from "../../syntax/uses";
+import { KeySet, USE, useKey } from "../../syntax/uses";
 import { HOLE_MARKS } from "../../syntax/vocabulary";
 import { spellingsIn } from "./spellings";
 
@@ -75,19 +74,19 @@ function publishedByGem(inference: Inference, { visibility, definedAt, owner }: 
 /** A gem may call any public method of an object that it is handed, and any method of its own classes' descendants. */
 function namedInGem(inference: Inference, { name, owner, visibility }: MethodEntry): Doubt | undefined {
   const { graph } = inference;
-  const findKeys = (): Set<UseKey> => {
-    const keys = new Set<UseKey>();
-    for (const file of graph.loadPath.files) if (file.origin === "gem") for (const key of file.uses.keys) keys.add(key);
+  const findKeys = (): KeySet => {
+    const keys = new KeySet();
+    for (const file of graph.loadPath.files) if (file.origin === "gem") keys.addUsesOf(file.uses);
     return keys;
   };
-  const keys = inference.ask(graph, "uses in gems", 0, new Set<UseKey>(), findKeys, 0, true);
+  const keys = inference.ask(graph, "uses in gems", 0, undefined, findKeys, 0, true);
   const isOfGem = (member: RubyModule): boolean =>
     someAncestor(member, (each) => each.home?.origin === "gem" && !inherits(graph.core("Class"), each));
   const kinds = [
     ...(visibility === "public" ? [USE.sent, USE.mentioned] : []),
     ...((graph.familyOf(owner) ?? [owner]).some(isOfGem) ? [USE.sentToSelf, USE.mentioned] : []),
   ];
-  return kinds.some((kind) => keys.has(useKey(kind, name))) ? because(`a gem calls a method named \`${name}\``) : undefined;
+  return kinds.some((kind) => keys?.has(useKey(kind, name))) ? because(`a gem calls a method named \`${name}\``) : undefined;
 }
 
 function projectFiles(inference: Inference): SourceFile[] {

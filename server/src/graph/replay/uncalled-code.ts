@@ -3,7 +3,7 @@ import type { Block, Def } from "../../syntax/nodes";
 import { literalName } from "../../syntax/reading";
 import { forEachDescendant } from "../../syntax/shapes";
 import type { SourceFile } from "../../syntax/source-file";
-import { USE, type UseKey, useKey } from "../../syntax/uses";
+import { KeySet, nameOfUse, USE, useKey } from "../../syntax/uses";
 import type { Graph } from "../graph";
 import type { MethodEntry, RubyModule } from "../model/modules";
 import { type Proc, UNKNOWN, type Value } from "../model/values";
@@ -57,11 +57,11 @@ export function runUncalledCode(replay: Replay): void {
 const CALLED_BY_RUBY = /^(?:initialize\w*|\w+_missing\??|call|\W+)$/;
 
 function namesUsedIn({ loaded, idleNames }: Graph): (name: string) => boolean {
-  let keys: Set<UseKey> | undefined;
+  let keys: KeySet | undefined;
   return (name) => {
     if (!keys) {
-      keys = new Set();
-      for (const { uses } of loaded) for (const key of uses.keys) keys.add(key);
+      keys = new KeySet();
+      for (const { uses } of loaded) keys.addUsesOf(uses);
     }
     idleNames.add(name);
     return [USE.sent, USE.sentToSelf, USE.mentioned].some((kind) => keys?.has(useKey(kind, name)));
@@ -70,18 +70,17 @@ function namesUsedIn({ loaded, idleNames }: Graph): (name: string) => boolean {
 
 /** Of the methods that define, those that some method or block calls which the replay did not run. */
 function namesCalledByUnreplayedCode({ graph, procs }: Replay): Set<string> {
-  const keys = new Map<UseKey, string>();
+  const keys = new KeySet();
   for (const { entries, firstRun } of graph.tracer.definers.map(traceOf))
     if (firstRun !== undefined) for (const { name } of entries) graph.macroNames.add(name);
-  for (const name of graph.macroNames)
-    for (const kind of [USE.sent, USE.sentToSelf, USE.mentioned]) keys.set(useKey(kind, name), name);
+  for (const name of graph.macroNames) for (const kind of [USE.sent, USE.sentToSelf, USE.mentioned]) keys.add(useKey(kind, name));
   const called = new Set<string>();
   const callsAtLoadTime = new Set<SourceFile>();
   for (const file of graph.loaded) {
     const { uses } = file;
     uses.keys.forEach((key, index) => {
-      const name = keys.get(key);
-      if (name === undefined) return;
+      if (!keys.has(key)) return;
+      const name = nameOfUse(key);
       for (const unit of uses.unitsOfNth(index)) {
         const def = file.unit(unit);
         if (!def) callsAtLoadTime.add(file);
