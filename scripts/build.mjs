@@ -1,5 +1,6 @@
 // Bundles the server and its worker into dist/, with the wasm files, documents and licences that they need.
 // `preprepare` runs it for an install from git: `prepare` would make npm warn of an install script in the tarball.
+import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { chmodSync, copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -42,3 +43,7 @@ for (const section of readFileSync(join(root, "docs/rules.md"), "utf8").split(/^
   writeFileSync(join(dist, "rules", `${/^[\w-]+/.exec(section)[0]}.md`), `# ${section}`);
 }
 copyFileSync(join(root, "client/settings.schema.json"), join(dist, "settings.schema.json"));
+
+const { RUBY_VISIBILITY_NO_V8_FLAGS: _, ...env } = process.env;
+const trial = spawnSync(process.execPath, [join(root, "scripts/bytecode.mjs")], { env, encoding: "utf8" });
+if (trial.status !== 0) throw new Error(`the built command fails: ${trial.stderr}`);

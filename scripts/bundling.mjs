@@ -75,11 +75,14 @@ export async function bundleServer({ outdir, plugins = [], ...options }) {
     bundle({
       entryPoints: {
         "ruby-visibility": "server/src/main.ts",
+        command: "server/src/cli/main.ts",
         server: "server/src/lsp/server.ts",
         worker: "server/src/workspace/worker.ts",
       },
       outdir,
       banner: { js: "#!/usr/bin/env node" },
+      // A script of `node:vm` cannot `import()`.
+      supported: { "dynamic-import": false },
       // JSON is parsed faster as itself than as code.
       loader: { ".json": "copy" },
       assetNames: "lib/[name]",

@@ -128,3 +128,15 @@ describe("a file is read", () => {
     expect(indexing.files[0].extracted).toMatchObject({ refusal: expect.stringMatching(/no such file/i) });
   });
 });
+
+test("the command runs from the build's bytecode, and as well where V8 refuses it", () => {
+  const spy =
+    'const vm = require("vm"); vm.Script = class extends vm.Script { constructor(...all) { super(...all); console.error(this.cachedDataRejected); } };';
+  const nodeOptions = ["--require", join(folderWith({ "spy.cjs": spy }), "spy.cjs")];
+  const folder = folderWith({ "a.rb": `${SAFE}Safe.new.code\n` });
+  const [taken, refused] = [[], ["--no-opt"]].map((flags) =>
+    run(folder, ["check", "--no-cache"], { nodeOptions: [...nodeOptions, ...flags], env: { RUBY_VISIBILITY_NO_V8_FLAGS: "" } }),
+  );
+  expect([taken.stderr.trim(), refused.stderr.trim()]).toEqual(["false", "true"]);
+  expect([taken.stdout, refused.stdout]).toEqual([expect.stringContaining("private-call"), taken.stdout]);
+});

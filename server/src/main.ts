@@ -1,3 +1,4 @@
+import { loadBundle } from "./workspace/bytecode";
 import { tuneEngine } from "./workspace/engine";
 
 /** The entry point of `ruby-visibility`. Each shell is loaded only when it is the one asked for. */
@@ -13,7 +14,7 @@ async function main(args: readonly string[]): Promise<void> {
     return startRelay(args.includes("--node-ipc") ? "ipc" : "stdio");
   }
   tuneEngine("command");
-  const { runCommandLine } = await import("./cli/main");
+  const { runCommandLine } = loadBundle("command") as typeof import("./cli/main");
   const status = await runCommandLine(args);
   process.exitCode ||= status;
   // All is written by then, and the system takes the heap back sooner than the engine would.
