@@ -13,7 +13,10 @@ const read = (path) => JSON.parse(readFileSync(join(root, path), "utf8"));
 const { version, description, license, keywords } = read("package.json");
 const stage = mkdtempSync(join(tmpdir(), "ruby-visibility-"));
 try {
-  cpSync(join(root, "dist"), join(stage, "dist"), { recursive: true });
+  cpSync(join(root, "dist"), join(stage, "dist"), {
+    recursive: true,
+    filter: (path) => !/[/\\](?:bytecode|command\.js)$/.test(path),
+  });
   for (const path of ["client/README.md", "client/icon.png", "LICENSE"])
     cpSync(join(root, path), join(stage, path.replace("client/", "")));
   const metafile = await bundle({ entryPoints: ["client/src/extension.ts"], outdir: join(stage, "dist"), external: ["vscode"] });
