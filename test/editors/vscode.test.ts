@@ -84,10 +84,16 @@ async function startVsCode(workspace: string) {
 }
 
 async function runCommand(page, text) {
-  await page.keyboard.press("F1");
-  await page.locator(".quick-input-box input").fill(text);
-  await page.locator(".quick-input-list .monaco-list-row").first().waitFor();
-  await page.waitForTimeout(500);
+  // The palette closes when a view that is still opening takes the focus.
+  const offer = async () => {
+    const input = page.locator(".quick-input-box input");
+    if (!(await input.isVisible())) await page.keyboard.press("F1");
+    await input.fill(text, { timeout: 5000 });
+    await page.locator(".quick-input-list .monaco-list-row").first().waitFor({ timeout: 5000 });
+    await page.waitForTimeout(500);
+    return input.isVisible();
+  };
+  await expect.poll(offer, { timeout: 60_000 }).toBe(true);
   await page.keyboard.press("Enter");
 }
 
