@@ -107,6 +107,7 @@ test.each([
   ["slices = 8\nslices /2\n1 / 2", true],
   ["Ω = 1", true],
   ["# takes 5 %\nformat(<<~TEXT, 1)\n  Élan: %s\nTEXT\n%w[Élan]", false],
+  ['text = "%s of %s" %\n  [1, 2]', false],
   ["match = text.match /a/", false],
   ["case a\nwhen /b/ then 1 # (when)\nend", false],
 ])("Prism is asked about %j: %s", (text, isAsked) => {

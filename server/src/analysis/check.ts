@@ -18,7 +18,7 @@ import { RULES } from "../rules";
 import type { Report, Rule } from "../rules/rule";
 import type { Call, Constant, Def, Node, Super } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
-import { kindOfUse, nameOfUse, USE, type UseKey, type UseKind, useKey } from "../syntax/uses";
+import { KeySet, kindOfUse, nameOfUse, USE, type UseKey, type UseKind, useKey } from "../syntax/uses";
 import type { Distance } from "./search-range";
 import { SearchRange } from "./search-range";
 
@@ -50,7 +50,7 @@ export class Checker {
   private readonly range: SearchRange;
   /** From Ruby 2.7 on, a private method may be called on a literal `self`. */
   private readonly allowsSelf: boolean;
-  private readonly worthChecking: ReturnType<typeof usesWorthChecking>;
+  private knownUses: UsesWorthChecking | undefined;
 
   /** `rulesSwitchedOn` are those of the rules that are off by default which the user has asked for. */
   constructor(
@@ -62,20 +62,22 @@ export class Checker {
     this.graph = inference.graph;
     this.range = new SearchRange(inference.graph, inference.units);
     this.allowsSelf = isAtLeast(this.graph.rubyVersion, "2.7");
-    this.worthChecking = usesWorthChecking(this.graph, this.allowsSelf);
-    for (const [name, all] of hidings) {
-      const isErased = !this.allowsSelf || all.some(({ entry }) => !isCallable(entry));
-      for (const kind of [USE.sent, USE.mentioned, ...(isErased ? [USE.sentToSelf] : [])])
-        this.worthChecking.set(useKey(kind, name), "always");
-    }
+  }
+
+  /** Each edit makes a checker, and only the last of several is asked. */
+  private get worthChecking(): UsesWorthChecking {
+    this.knownUses ??= usesWorthChecking(this.graph, this.hidings, this.allowsSelf);
+    return this.knownUses;
   }
 
   /** Those that may hold a call, a constant or a nested `def` to report on. */
   unitsToCheck(file: SourceFile, includesFar = false): (Def | null)[] {
     const { uses } = file;
+    const { some } = this.worthChecking;
     const numbers = new Set<number>();
     for (let index = 0; index < uses.keys.length; index++) {
-      if (this.mayLeadToFinding(file, uses.keys[index] as UseKey, includesFar))
+      const key = uses.keys[index] as UseKey;
+      if (some.has(key) && this.mayLeadToFinding(file, key, includesFar))
         for (const number of uses.unitsOfNth(index)) numbers.add(number);
     }
     file.defs.forEach((def, index) => def.defines && numbers.add(index + 1));
@@ -193,8 +195,8 @@ export class Checker {
   }
 
   private mayLeadToFinding(file: SourceFile, key: UseKey, includesFar: boolean): boolean {
-    const when = this.worthChecking.get(key);
-    if (when !== "hidden") return when === "always";
+    const { some, always } = this.worthChecking;
+    if (always.has(key) || !some.has(key)) return always.has(key);
     const distance = this.range.distanceTo(file, nameOfUse(key), kindOfUse(key) === USE.sentToSelf && this.allowsSelf);
     return distance === "far" ? includesFar : distance !== undefined;
   }
@@ -217,18 +219,34 @@ function askRules(
   }
 }
 
-/** The uses that are worth a look: wherever they stand, or within reach of a class that hides the name. */
-function usesWorthChecking(graph: Graph, allowsSelf: boolean): Map<UseKey, "always" | "hidden"> {
-  const worthChecking = new Map<UseKey, "always" | "hidden">();
-  const mark = (kinds: UseKind[], names: Iterable<string>, when: "always" | "hidden"): void => {
-    for (const name of names) for (const kind of kinds) worthChecking.set(useKey(kind, name), when);
+interface UsesWorthChecking {
+  /** At least within reach of a class that hides the name. */
+  some: KeySet;
+  /** Of those, the ones that are wherever they stand. */
+  always: KeySet;
+}
+
+function usesWorthChecking(graph: Graph, hidings: Hidings, allowsSelf: boolean): UsesWorthChecking {
+  const [some, always] = [new KeySet(), new KeySet()];
+  const mark = (kinds: UseKind[], names: Iterable<string>, when: "always" | "in reach"): void => {
+    for (const name of names) {
+      for (const kind of kinds) {
+        const key = useKey(kind, name);
+        some.add(key);
+        if (when === "always") always.add(key);
+      }
+    }
   };
-  mark([USE.sent, USE.mentioned], graph.hiddenNames.keys(), "hidden");
-  mark([USE.sentToSelf], allowsSelf ? graph.erasedNames : graph.hiddenNames.keys(), "hidden");
+  mark([USE.sent, USE.mentioned], graph.hiddenNames.keys(), "in reach");
+  mark([USE.sentToSelf], allowsSelf ? graph.erasedNames : graph.hiddenNames.keys(), "in reach");
   mark([USE.sent, USE.sentToSelf, USE.mentioned], ["send", "__send__"], "always");
   mark([USE.instantiated], [...namesOfClassesHiding(graph, "new"), ...graph.aliasNames], "always");
   mark([USE.scoped], graph.privateConstantNames, "always");
-  return worthChecking;
+  for (const [name, all] of hidings) {
+    const isErased = !allowsSelf || all.some(({ entry }) => !isCallable(entry));
+    mark([USE.sent, USE.mentioned, ...(isErased ? [USE.sentToSelf] : [])], [name], "always");
+  }
+  return { some, always };
 }
 
 /** The last part of the name of each class on which that class method may be refused. */

@@ -33,7 +33,7 @@ const LOAD_TIME = -1;
 
 export function recordingOf({ sources, reads }: Recorder, files: Map<string, number>, units: Units, hidings: Hidings): Recording {
   const recording: Recording = {
-    reads: Int32Array.from(reads),
+    reads,
     files,
     units: new Map(),
     outlines: new Map(),

@@ -1,6 +1,7 @@
 import type { RubyModule } from "../graph/model/modules";
 import { traceOf } from "../graph/records/traces";
 import type { Def } from "../syntax/nodes";
+import { byPath } from "../syntax/source-file";
 import type { UseKey } from "../syntax/uses";
 import type { Inference } from "./inference";
 import type { Unit } from "./units";
@@ -20,11 +21,18 @@ export function unitsOwnedBy({ units, targets }: Inference, modules: ReadonlySet
   const users = units.filesUsing(key);
   if (users.length === 0) return [];
   const own = targets.filesOf(modules);
-  const files =
-    own.size < users.length ? [...own].filter(({ origin }) => origin === "project") : users.filter((file) => own.has(file));
+  const files = own.size < users.length ? units.usersAmong(own, key) : users.filter((file) => own.has(file));
   const found: Unit[] = [];
   for (const file of files) {
     for (const def of file.unitsUsing(key)) if (!def || isMethodOf(def, modules)) found.push({ file, def });
   }
   return found;
+}
+
+/** The units that use a key in the gems' files of those modules, in the order of their paths. */
+export function unitsInGems({ targets }: Inference, modules: ReadonlySet<RubyModule>, key: UseKey): Unit[] {
+  const found: Unit[] = [];
+  for (const file of targets.filesOf(modules))
+    if (file.origin === "gem") for (const def of file.unitsUsing(key)) found.push({ file, def });
+  return found.sort((left, right) => (left.file === right.file ? 0 : byPath(left.file, right.file)));
 }

@@ -1,4 +1,4 @@
-import { append } from "../graph/model/lists";
+import { append, withRoom } from "../graph/model/lists";
 import type { SourceFile } from "../syntax/source-file";
 import type { UseKey } from "../syntax/uses";
 import type { Cell } from "./cells";
@@ -26,8 +26,8 @@ export const CONSTANT = -1;
  */
 export class Recorder {
   readonly sources = new Map<Source, number>();
-  /** For each number in turn, how many others it read, and then those. */
-  readonly reads: number[] = [];
+  private written: Int32Array = new Int32Array(1024);
+  private length = 0;
   private readonly thresholds = new Map<number, Threshold[]>();
   /** What the answers that are being worked out have read so far. */
   private readonly pending: number[] = [];
@@ -36,13 +36,17 @@ export class Recorder {
   private reader = 0;
   private readers = 0;
 
+  /** For each number in turn, how many others it read, and then those. */
+  get reads(): Int32Array {
+    return this.written.subarray(0, this.length);
+  }
+
   read(source: Source): void {
     if (this.reader === 0) return;
     let number = this.sources.get(source);
     if (number === undefined) {
-      number = this.lastReaders.push(0) - 1;
+      number = this.numberFor(this.pending.length);
       this.sources.set(source, number);
-      this.reads.push(0);
     }
     this.readAnswer(number);
   }
@@ -64,19 +68,26 @@ export class Recorder {
 
   /** Works out a cell's value, and gives the cell its number. */
   fill<Value, Argument>(cell: Cell<Value>, work: (argument: Argument) => Value, argument: Argument): void {
-    const { pending, reads, reader: outer } = this;
+    const { pending, reader: outer } = this;
     const first = pending.length;
     this.reader = ++this.readers;
     try {
       cell.value = work(argument);
-      const count = pending.length - first;
-      cell.number = count > 1 ? this.lastReaders.push(0) - 1 : (pending[first] ?? CONSTANT);
-      if (count > 1) reads.push(count);
-      for (let at = first; count > 1 && at < pending.length; at++) reads.push(pending[at] as number);
+      cell.number = pending.length - first > 1 ? this.numberFor(first) : (pending[first] ?? CONSTANT);
     } finally {
       pending.length = first;
       this.reader = outer;
     }
     this.readAnswer(cell.number);
+  }
+
+  /** The next number, for what has read the pending ones from `first` on. */
+  private numberFor(first: number): number {
+    const { pending } = this;
+    const written = withRoom(this.written, this.length + 1 + pending.length - first);
+    written[this.length++] = pending.length - first;
+    for (let at = first; at < pending.length; at++) written[this.length++] = pending[at] as number;
+    this.written = written;
+    return this.lastReaders.push(0) - 1;
   }
 }

@@ -4,7 +4,7 @@ import { inherits } from "../graph/lookup/ancestry";
 import { definitionsOf, lookUp } from "../graph/lookup/methods";
 import { bitsOfName, isCallable, type MethodEntry, type RubyModule } from "../graph/model/modules";
 import { FINAL_VIEW } from "../graph/model/timeline";
-import { byPath, type SourceFile } from "../syntax/source-file";
+import type { SourceFile } from "../syntax/source-file";
 import type { Doubt } from "./doubts";
 import { doubtOf } from "./doubts";
 import type { Inference } from "./inference";
@@ -72,14 +72,14 @@ export class Targets {
     return receiver.relatives ?? undefined;
   }
 
-  /** The files that hold the methods of such a set, in the order of their paths. What all objects share is left out. */
+  /** The files that hold the methods of such a set. What all objects share is left out. */
   filesOf(modules: ReadonlySet<RubyModule>): ReadonlySet<SourceFile> {
     let files = this.files.get(modules);
     if (!files) {
       const shared = this.relativesOf(this.canonical(this.graph.core("Class"), true));
-      const all = new Set<SourceFile>();
-      for (const module of modules) if (!shared?.has(module)) for (const file of this.graph.filesDefining(module)) all.add(file);
-      files = new Set([...all].sort(byPath));
+      files = new Set();
+      for (const module of modules)
+        if (!shared?.has(module)) for (const file of this.graph.filesDefining(module)) files.add(file);
       this.files.set(modules, files);
     }
     return files;

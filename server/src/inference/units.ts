@@ -1,6 +1,7 @@
 import { NONE } from "../graph/model/lists";
 import type { Def, Span } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
+import { byPath } from "../syntax/source-file";
 import type { UseKey } from "../syntax/uses";
 import type { Cells, Input } from "./cells";
 import type { Flow, Scope } from "./flow/flow";
@@ -20,6 +21,7 @@ type Keys = Int32Array | readonly UseKey[];
 
 interface Users extends Input {
   files: SourceFile[] | undefined;
+  fileSet: Set<SourceFile> | undefined;
   units: Unit[] | undefined;
 }
 
@@ -120,10 +122,19 @@ export class Units {
     return users.files;
   }
 
+  /** In the order of their paths. It is for a key that far more files use than these. */
+  usersAmong(files: Iterable<SourceFile>, key: UseKey): SourceFile[] {
+    const users = this.usersOf(key);
+    users.fileSet ??= new Set(this.filesUsing(key));
+    const found: SourceFile[] = [];
+    for (const file of files) if (users.fileSet.has(file)) found.push(file);
+    return found.sort(byPath);
+  }
+
   private usersOf(key: UseKey): Users {
     let users = this.users.get(key);
     if (!users) {
-      users = { files: undefined, units: undefined, isStale: false };
+      users = { files: undefined, fileSet: undefined, units: undefined, isStale: false };
       this.users.set(key, users);
     }
     this.cells.read(users);

@@ -1,3 +1,4 @@
+import { withRoom } from "../graph/model/lists";
 import { byPath, type SourceFile } from "../syntax/source-file";
 import type { UseKey } from "../syntax/uses";
 
@@ -74,11 +75,4 @@ export class UseIndex {
     links[link] = this.freeLink;
     this.freeLink = link;
   }
-}
-
-function withRoom(numbers: Int32Array, length: number): Int32Array {
-  if (length <= numbers.length) return numbers;
-  const grown = new Int32Array(length * 2);
-  grown.set(numbers);
-  return grown;
 }

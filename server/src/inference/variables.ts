@@ -12,7 +12,7 @@ import { doubtOf } from "./doubts";
 import type { Expression, Flow, Scope } from "./flow/flow";
 import { lastAssignedValueOf } from "./flow/flow";
 import type { Context, Inference } from "./inference";
-import { unitsOwnedBy } from "./owned-units";
+import { unitsInGems, unitsOwnedBy } from "./owned-units";
 import { parameterReadBy, typeOfParameter, typeWritten } from "./parameters";
 import { entriesOf } from "./scopes";
 import { selfOf } from "./selves";
@@ -165,9 +165,7 @@ function sourcesOf(
   const relatives = targets.relativesOf(self);
   if (!relatives) return undefined;
   const key = useKey(USE.written, name);
-  const inGems = [...targets.filesOf(relatives)].flatMap((file) =>
-    file.origin === "gem" ? file.unitsUsing(key).map((def) => ({ file, def })) : [],
-  );
+  const inGems = unitsInGems(inference, relatives, key);
   const found = [...unitsOwnedBy(inference, relatives, key).filter(mayHaveRun), ...inGems];
   if (found.length > MAX_WRITES) return undefined;
   const flows = found.map(({ file, def }) => units.flowOf(file, def));

@@ -70,8 +70,8 @@ function mayBeMisread(tree: SyntaxTree, text: string): boolean {
     openEnded.some(followsName) ||
     // After an endless `def`, it takes the argument of `text.match? /a/` for an operator's.
     /\bdef [^\s(]+(?:\([^\n]*\))? =\s[^\n]*?[\w?!] [-/%*&<[][^\s=&|*]/.test(text) ||
-    // A line break can be the delimiter of a `%` literal.
-    isInCode(/%(?<![^\s=+;(,]%)[qQwWiIrsx]?\r?\n/g) ||
+    // A line break can be the delimiter of a `%` literal, though not behind a string.
+    isInCode(/%(?<![^\s=+;(,]%|["'] %)[qQwWiIrsx]?\r?\n/g) ||
     (/[\u00c0-\ud7ff]/.test(text) && isInCode(/(?![A-Z])[\p{Lu}\p{Lt}](?<![\p{L}\p{N}_].)/gu))
   );
 }

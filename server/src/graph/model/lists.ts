@@ -19,3 +19,11 @@ export function replaceList<Key, Item>(lists: Map<Key, Item[]>, key: Key, list: 
   if (list.length > 0) lists.set(key, list);
   else lists.delete(key);
 }
+
+/** The numbers with room for so many, which may be the same array. */
+export function withRoom(numbers: Int32Array, length: number): Int32Array {
+  if (length <= numbers.length) return numbers;
+  const grown = new Int32Array(length * 2);
+  grown.set(numbers);
+  return grown;
+}

@@ -2,7 +2,7 @@ import pluralize from "pluralize";
 import type { Graph } from "../../graph/graph";
 import { inheritsFrom, someAncestor } from "../../graph/lookup/ancestry";
 import { ConstantFinder } from "../../graph/lookup/constants";
-import { append } from "../../graph/model/lists";
+import { append, NONE } from "../../graph/model/lists";
 import { type MethodBody, type Returned, RubyModule } from "../../graph/model/modules";
 import { NIL, nameOf, option, patternOf, patternsOf, TRUE, truthOf, UNKNOWN, type Value } from "../../graph/model/values";
 import { type Invocation, placeOf, placeOfName } from "../../graph/replay/frame";
@@ -21,6 +21,14 @@ const INERT_NAMES = ["validate", "validates", "helper_method", "rescue_from", "l
     ),
   ),
 );
+
+/** Rails' own code for these is long, and defines nothing. */
+const FRUITLESS_NAMES = [
+  ...["presence", "length", "format", "inclusion", "exclusion", "numericality", "uniqueness"].map(
+    (kind) => `validates_${kind}_of`,
+  ),
+  ...["create", "update", "destroy", "save"].map((event) => `after_${event}_commit`),
+];
 
 const COLUMN_CLASSES = new Map(
   Object.entries({ string: "String", text: "String", integer: "Integer", bigint: "Integer", float: "Float" }),
@@ -60,6 +68,11 @@ export function activeRecord(given: readonly TableOfSchema[]): Library {
     return isFrameworks && !call.block ? UNKNOWN : undefined;
   };
 
+  const fruitless: Macro = ({ graph, tables }, { receiver, name, block }) => {
+    const entries = receiver.kind === "module" && !block ? tables.lookUp(graph.singletonOf(receiver), name).entries : NONE;
+    return entries.length > 0 && entries.every(({ owner }) => OWNERS.test(owner.label)) ? UNKNOWN : undefined;
+  };
+
   const column: Macro = (_, { name, args, frame }) => {
     if (table === undefined || !frame.file.path.endsWith("schema.rb")) return undefined;
     for (const each of patternsOf(args.slice(0, 1))) append(tables, table, { name: each, type: name });
@@ -69,6 +82,7 @@ export function activeRecord(given: readonly TableOfSchema[]): Library {
   return {
     macros: {
       ...Object.fromEntries(INERT_NAMES.map((name) => [name, inert])),
+      ...Object.fromEntries(FRUITLESS_NAMES.map((name) => [name, fruitless])),
       ...Object.fromEntries(
         [
           ...COLUMN_CLASSES.keys(),
