@@ -16,7 +16,8 @@ export const grammarFiles = {
 };
 
 export const parser = await RubyParser.load(grammarFiles);
-if (!process.env.RUBY_VISIBILITY_NO_SHORTCUTS) parser.addShortcuts(() => gunzipSync(readFileSync("dist/shortcuts.gz")));
+const shortcuts = gunzipSync(readFileSync("dist/shortcuts.gz"));
+if (!process.env.RUBY_VISIBILITY_NO_SHORTCUTS) await parser.addShortcuts({ length: shortcuts.length, pieces: [shortcuts] });
 
 /** A project held in memory. A path that starts with `/` is a gem's file. */
 export class Sandbox {

@@ -3,11 +3,18 @@ import { idOfSlice, nameWithId } from "./names";
 
 const TERMINATOR = "\0";
 
+/** What a finished writer has left for the next. Memory outside the heap is slow to come by. */
+let spare: Uint8Array<ArrayBuffer> | undefined;
+
 /** Writes small integers in few bytes, and each string as its place in a table. */
 export class ByteWriter {
   length = 0;
-  private bytes = new Uint8Array(8192);
+  private bytes = spare ?? new Uint8Array(8192);
   private readonly stringIds = new Map<string, number>();
+
+  constructor() {
+    spare = undefined;
+  }
 
   integer(integer: number): void {
     if (this.length + 5 > this.bytes.length) {
@@ -44,6 +51,7 @@ export class ByteWriter {
     for (const text of this.stringIds.keys())
       strings.push(text.includes(TERMINATOR) ? text.replaceAll(TERMINATOR, "\ufffd") : text);
     strings.push("");
+    spare = this.bytes;
     return { strings: strings.join(TERMINATOR), stringCount: strings.length - 1, bytes: this.bytes.slice(0, this.length) };
   }
 }
@@ -79,9 +87,7 @@ export class StringTable {
   }
 
   private endOf(start: number): number {
-    let end = start;
-    while (this.joined.charCodeAt(end) !== 0) end++;
-    return end;
+    return this.joined.indexOf(TERMINATOR, start);
   }
 
   private number(place: number, end: number): number {

@@ -34,9 +34,11 @@ export function extractFacts(parser: RubyParser, text: string, dialect: Dialect,
   const program = new Lowering(ruby, tree, parser, HANDLERS).lower(tree.root);
   const writer = new ByteWriter();
   const uses = new UseWriter(writer);
-  const outline = outlineOf(program, uses);
+  const { requires, declarations, methodNames, constantPaths, namespaces } = outlineOf(program, uses);
   const usesAt = uses.write();
   const programAt = encode(program, writer);
-  const code = { ...writer.finish(), programAt, usesAt };
-  return { ...outline, code, suppressions: readSuppressions(text, tree.comments), errorAt, isUnparsable };
+  const { strings, stringCount, bytes } = writer.finish();
+  const code = { strings, stringCount, bytes, programAt, usesAt };
+  const suppressions = readSuppressions(text, tree.comments);
+  return { requires, declarations, methodNames, constantPaths, namespaces, code, suppressions, errorAt, isUnparsable };
 }

@@ -2,6 +2,7 @@ import { Edit, Language, Parser, type Point, type Tree } from "web-tree-sitter";
 import { type GrammarTables, readGrammarTables } from "./grammar-tables";
 import { LimitExceeded, PARSE_TIME_LIMIT_MS } from "./limits";
 import type { PrismReader } from "./prism/reader";
+import type { Shortcuts } from "./shortcuts";
 import { type Heap, withShortcuts } from "./shortcuts";
 import { holdsForOriginal, stripLayout } from "./strip-layout";
 import { changeBetween } from "./text-change";
@@ -51,8 +52,8 @@ export class RubyParser {
   }
 
   /** Speeds up `parseWithoutLayout` by a third, for 12 MB. */
-  addShortcuts(read: () => Uint8Array): void {
-    if (this.quick === this.plain) this.quick = new Parser().setLanguage(withShortcuts(this.language, this.heap, read()));
+  async addShortcuts(shortcuts: Shortcuts): Promise<void> {
+    this.quick = new Parser().setLanguage(await withShortcuts(this.language, this.heap, shortcuts));
   }
 
   parse(text: string): SyntaxTree {
