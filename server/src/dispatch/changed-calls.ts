@@ -64,7 +64,6 @@ function wasAllowed(inference: Inference, { route, sender }: Attempt, { before, 
 function isWorthALook(inference: Inference, { message, cases, isClosed, doubts }: Outcome, module: RubyModule): boolean {
   const { graph, units } = inference;
   const { name } = message;
-
   const isAbsent = doubts.length > 0 && isOfAbsentClass({ doubts });
   if (isToSelf(message) || isAbsent || cases.some(({ verdict }) => verdict.kind !== "missing")) return false;
   const isCoreWord = graph.builtIns.hasPublicMethod(name);

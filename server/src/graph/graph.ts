@@ -48,7 +48,6 @@ export class Graph {
   readonly delegations = new Map<Node, MethodEntry[]>();
   readonly activations = new Map<SourceFile, Activation[]>();
   readonly singletonsByAllocation = new Map<Node, RubyModule[]>();
-
   readonly loaded = new Set<SourceFile>();
   readonly steps = new Map<SourceFile, Step[]>();
 
@@ -111,7 +110,6 @@ export class Graph {
     const isNew = owner.addEntry(entry);
     const isFirst = owner.origin === "library" ? entry.stamp.file && !this.owners.get(name)?.includes(owner) : isNew;
     if (isFirst) append(this.owners, name, owner);
-
     if (!isCallable(entry)) this.erasedNames.add(name);
     if (isHiding(entry)) {
       if (entry.stamp.file || !this.hiddenNames.has(name))

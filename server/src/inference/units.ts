@@ -1,5 +1,6 @@
 import { NONE } from "../graph/model/lists";
 import type { Def, Span } from "../syntax/nodes";
+import { lastStartingBy } from "../syntax/reading";
 import type { SourceFile } from "../syntax/source-file";
 import { byPath } from "../syntax/source-file";
 import type { UseKey } from "../syntax/uses";
@@ -69,14 +70,8 @@ export class Units {
   /** The flow that holds a method, which may be nested in another. */
   flowAround(file: SourceFile, code: Span): Flow {
     const { defs } = file;
-    let low = 0;
-    for (let high = defs.length; low < high; ) {
-      const middle = (low + high) >> 1;
-      if ((defs[middle] as Def).start <= code.start) low = middle + 1;
-      else high = middle;
-    }
     // The methods of an evaluated heredoc can stand out of order.
-    const nearest = low > 0 ? (defs[low - 1] as Def) : undefined;
+    const nearest = lastStartingBy(defs, code.start);
     return this.flowOf(file, nearest && code.end <= nearest.end ? nearest : defAround(defs, code));
   }
 

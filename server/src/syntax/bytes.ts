@@ -56,12 +56,23 @@ export class ByteWriter {
   }
 }
 
-/** Longer strings are seldom names, and each one that an editor types would stay for good. */
-const MAX_SHARED_LENGTH = 40;
+const MAX_NAME_LENGTH = 40;
+const [SPACE, DOT, NINE] = [0x20, 0x2e, 0x39];
+
+/** Prose, paths and numbers are half of the strings in tests. They are seldom compared, so sharing them would not pay. */
+function mayBeName(text: string, start: number, end: number): boolean {
+  if (end - start > MAX_NAME_LENGTH) return false;
+  for (let at = start; at < end; at++) {
+    const letter = text.charCodeAt(at);
+    // The slash and the digits follow the dot.
+    if (letter === SPACE || (letter >= DOT && letter <= (at === start ? NINE : DOT + 1))) return end - start === 1;
+  }
+  return true;
+}
 
 /** The strings of one file's code, by their places in its table. */
 export class StringTable {
-  /** A name's id once it has been asked for. Until then, and for a longer string, the complement of where it starts. */
+  /** A name's id once it has been asked for. Until then, and for any other string, the complement of where it starts. */
   private readonly entries: Int32Array;
   private readonly joined: string;
 
@@ -78,7 +89,7 @@ export class StringTable {
     const entry = this.entries[place] as number;
     if (entry >= 0) return nameWithId(entry);
     const end = this.endOf(~entry);
-    return end - ~entry > MAX_SHARED_LENGTH ? this.joined.slice(~entry, end) : nameWithId(this.number(place, end));
+    return mayBeName(this.joined, ~entry, end) ? nameWithId(this.number(place, end)) : this.joined.slice(~entry, end);
   }
 
   idAt(place: number): number {

@@ -1,6 +1,7 @@
 import { mayHaveDirectives } from "./directives";
 import type { Span } from "./nodes";
 import type { RubyParser } from "./parser";
+import { lastStartingBy } from "./reading";
 import { lineEndAt, lineStartAt } from "./text-change";
 import type { SyntaxNode, SyntaxTree } from "./tree";
 import { words } from "./vocabulary";
@@ -86,14 +87,8 @@ function isInCommentOrString({ root, comments, heredocBodies }: SyntaxTree, offs
 
 /** The nodes must be in order. */
 function spanAround(nodes: readonly SyntaxNode[], offset: number): SyntaxNode | undefined {
-  let low = 0;
-  for (let high = nodes.length; low < high; ) {
-    const middle = (low + high) >> 1;
-    if ((nodes[middle] as SyntaxNode).end <= offset) low = middle + 1;
-    else high = middle;
-  }
-  const node = nodes[low];
-  return node && node.start <= offset ? node : undefined;
+  const node = lastStartingBy(nodes, offset);
+  return node && offset < node.end ? node : undefined;
 }
 
 /** `class <%= class_name %>`, in a file that a generator fills in. Nothing loads it as it stands. */

@@ -75,3 +75,14 @@ export function holderOf(node: Node | null): string | undefined {
 export function statementsOf(body: Node): readonly Node[] {
   return body.kind === "sequence" ? body.body : [body];
 }
+
+/** Of spans in order, the last that starts at the offset or before it. */
+export function lastStartingBy<Each extends Span>(spans: readonly Each[], offset: number): Each | undefined {
+  let low = 0;
+  for (let high = spans.length; low < high; ) {
+    const middle = (low + high) >> 1;
+    if ((spans[middle] as Each).start <= offset) low = middle + 1;
+    else high = middle;
+  }
+  return low > 0 ? spans[low - 1] : undefined;
+}

@@ -23,7 +23,6 @@ export class Gaps {
   readonly unknownIncluders = new Map<RubyModule, Gap>();
   readonly computed = new GapsOfComputedNames();
   private readonly byName = new Map<string, GapOnUnknownClass[]>();
-
   private readonly generatedNames = new Set<string>();
   private readonly unreadParts = new Map<RubyModule, Gap | undefined>();
 

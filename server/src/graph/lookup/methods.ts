@@ -30,7 +30,6 @@ export function lookUp(graph: Graph, module: RubyModule, name: string, view: Vie
   const { refinements, onStep } = options;
   graph.onLookUp?.(name);
   const bits = bitsOfName(name);
-
   let skipsTo = options.after;
   for (let holder: RubyModule | undefined = module; holder; holder = holder.superclass) {
     const chain = refinements ? refined(holder, refinements) : holder.chain;
