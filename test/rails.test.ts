@@ -241,3 +241,15 @@ test.each([
   ]);
   expectMarks({ "lib/report.rb": `def report\nOrder.first.format.puts ${ERROR}\nOrder.first.open ${LIKELY}\nend` }, { tables });
 });
+
+test.each([
+  ["Rails' own is not replayed", "ActiveModel::Validations", "/gems/activemodel/lib/validations.rb", ""],
+  ["another gem's is", "Strict", "/gems/strict/lib/strict.rb", ERROR],
+  ["the project's is", "Strict", "lib/strict.rb", ERROR],
+])("`validates_presence_of`: %s", (_, owner, path, mark) => {
+  expectMarks({
+    [path]: `module ${owner.replace("::", "; module ")}\ndef validates_presence_of(name) = private(name)\n${"end\n".repeat(owner.split("::").length)}`,
+    "form.rb": `class Form\nextend ${owner}\ndef title = 1\nvalidates_presence_of :title\nend
+      def show = Form.new.title ${mark}\ndef total = Order.new.margin ${ERROR}`,
+  });
+});

@@ -2,6 +2,7 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { Language, Parser } from "web-tree-sitter";
 import { canonicalUri, pathOfUri } from "../server/src/lsp/uris";
 import { extractFacts } from "../server/src/syntax/extract";
+import { countOfNames } from "../server/src/syntax/names";
 import { forEachDescendant } from "../server/src/syntax/shapes";
 import { SourceFile } from "../server/src/syntax/source-file";
 import { grammarFiles, markedAndFound, parser, Sandbox } from "./support/analyse";
@@ -115,4 +116,13 @@ test.each([
   onTestFinished(() => asked.mockRestore());
   extractFacts(parser, text, "ruby");
   expect(asked.mock.calls.length > 0).toBe(isAsked);
+});
+
+test("prose, paths and numbers stay out of the table of names, and keep their text", () => {
+  const decoded = (code) => new SourceFile("a.rb", "project", extractFacts(parser, code, "ruby")).program.body[0].elements;
+  decoded('["name", 1]');
+  const before = countOfNames();
+  const texts = decoded('["two words", "lib/a", "a.rb", 4096, "unheard_of_9"]').map(({ text }) => text);
+  expect(texts).toEqual(["two words", "lib/a", "a.rb", "4096", "unheard_of_9"]);
+  expect(countOfNames()).toBe(before + 1);
 });

@@ -7,12 +7,11 @@ const SPARING_OPTIMIZER = [
   "--no-allocation-site-pretenuring",
 ];
 
-/** V8 complains of a flag that it does not know, so a version that we have not tried keeps its defaults. */
+/** V8 complains of a flag that it does not know, so other versions keep their defaults. That of Node 24 gains nothing by these. */
 const FLAGS_BY_VERSION: Record<string, readonly string[]> = {
   // The nursery reaches its full size at once, since most of what a check makes survives.
   11: [...SPARING_OPTIMIZER, "--interrupt-budget=300000", "--semi-space-growth-factor=16"],
   12: [...SPARING_OPTIMIZER, "--invocation-count-for-turbofan=12000"],
-  13: [...SPARING_OPTIMIZER, "--invocation-count-for-turbofan=12000"],
 };
 
 /** By how much the heap may grow before it is collected in full. */
