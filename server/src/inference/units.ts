@@ -1,8 +1,7 @@
 import { NONE } from "../graph/model/lists";
 import type { Def, Span } from "../syntax/nodes";
 import { lastStartingBy } from "../syntax/reading";
-import type { SourceFile } from "../syntax/source-file";
-import { byPath } from "../syntax/source-file";
+import { byPath, type SourceFile } from "../syntax/source-file";
 import type { UseKey } from "../syntax/uses";
 import type { Cells, Input } from "./cells";
 import type { Flow, Scope } from "./flow/flow";
