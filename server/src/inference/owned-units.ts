@@ -1,7 +1,7 @@
 import type { RubyModule } from "../graph/model/modules";
 import { traceOf } from "../graph/records/traces";
 import type { Def } from "../syntax/nodes";
-import { byPath } from "../syntax/source-file";
+import { byPath, type SourceFile } from "../syntax/source-file";
 import type { UseKey } from "../syntax/uses";
 import type { Inference } from "./inference";
 import type { Unit } from "./units";
@@ -31,8 +31,7 @@ export function unitsOwnedBy({ units, targets }: Inference, modules: ReadonlySet
 
 /** The units that use a key in the gems' files of those modules, in the order of their paths. */
 export function unitsInGems({ targets }: Inference, modules: ReadonlySet<RubyModule>, key: UseKey): Unit[] {
-  const found: Unit[] = [];
-  for (const file of targets.filesOf(modules))
-    if (file.origin === "gem") for (const def of file.unitsUsing(key)) found.push({ file, def });
-  return found.sort((left, right) => (left.file === right.file ? 0 : byPath(left.file, right.file)));
+  const files: SourceFile[] = [];
+  for (const file of targets.filesOf(modules)) if (file.origin === "gem" && file.uses.unitsOf(key).length > 0) files.push(file);
+  return files.sort(byPath).flatMap((file) => file.unitsUsing(key).map((def) => ({ file, def })));
 }

@@ -56,12 +56,12 @@ export class ByteWriter {
   }
 }
 
-const MAX_NAME_LENGTH = 40;
+const MAX_SHARED_LENGTH = 40;
 const [SPACE, DOT, SLASH, ZERO, NINE] = [0x20, 0x2e, 0x2f, 0x30, 0x39];
 
 /** Prose, paths and numbers are half of the strings in tests. They are seldom compared, so sharing them would not pay. */
 function mayBeName(text: string, start: number, end: number): boolean {
-  if (end - start > MAX_NAME_LENGTH) return false;
+  if (end - start > MAX_SHARED_LENGTH) return false;
   for (let at = start; at < end; at++) {
     const letter = text.charCodeAt(at);
     const startsNumber = at === start && letter >= ZERO && letter <= NINE;

@@ -34,6 +34,7 @@ export function extractFacts(parser: RubyParser, text: string, dialect: Dialect,
   const program = new Lowering(ruby, tree, parser, HANDLERS).lower(tree.root);
   const writer = new ByteWriter();
   const uses = new UseWriter(writer);
+  // Field by field, since spreading is slow.
   const { requires, declarations, methodNames, constantPaths, namespaces } = outlineOf(program, uses);
   const usesAt = uses.write();
   const programAt = encode(program, writer);

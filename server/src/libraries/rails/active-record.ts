@@ -22,7 +22,7 @@ const INERT_NAMES = ["validate", "validates", "helper_method", "rescue_from", "l
   ),
 );
 
-/** Rails' own code for these is long, and defines nothing. */
+/** Rails' own code for these is long, and defines nothing. Without Rails they stay unknown macros, whose symbols hint at columns. */
 const FRUITLESS_NAMES = [
   ...["presence", "length", "format", "inclusion", "exclusion", "numericality", "uniqueness"].map(
     (kind) => `validates_${kind}_of`,
