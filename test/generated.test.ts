@@ -70,5 +70,5 @@ test("the extension declares the preferences that the server reads, with their d
     Object.entries(properties).map(([key, each]) => [key.replace(`${SECTION}.`, ""), each.default]),
   );
   expect(Object.keys(declared).sort()).toEqual(Object.keys(preferencesSchema.shape).sort());
-  expect(declared).toEqual(readPreferences({}));
+  expect(declared).toEqual(readPreferences({}).preferences);
 });

@@ -19,6 +19,8 @@ export async function activate(context: ExtensionContext): Promise<void> {
     ],
     initializationOptions: () => ({
       wantsStatus: true,
+      // The client library pulls only for what is in a tab, and never clears what it pulled.
+      wantsPush: true,
       ...JSON.parse(JSON.stringify(workspace.getConfiguration("rubyVisibility"))),
     }),
     outputChannel: log,

@@ -13,7 +13,7 @@ async function main(args: readonly string[]): Promise<void> {
     const { startRelay } = await import("./lsp/relay");
     return startRelay(args.includes("--node-ipc") ? "ipc" : "stdio");
   }
-  tuneEngine("command");
+  tuneEngine(args.includes("--watch") ? "server" : "command");
   const { runCommandLine } = loadBundle("command") as typeof import("./cli/main");
   const status = await runCommandLine(args);
   process.exitCode ||= status;

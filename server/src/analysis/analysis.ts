@@ -6,7 +6,7 @@ import { NEWEST_RUBY } from "../graph/built-ins/built-ins";
 import type { Hidings } from "../graph/changes/hidings";
 import { hidingsSince } from "../graph/changes/hidings";
 import type { Snapshot } from "../graph/changes/snapshot";
-import { snapshotOf } from "../graph/changes/snapshot";
+import { GraphReader } from "../graph/changes/snapshot";
 import { NONE } from "../graph/model/lists";
 import type { MethodEntry, Visibility } from "../graph/model/modules";
 import { TableReads } from "../graph/records/table-reads";
@@ -201,7 +201,7 @@ export class Analysis {
   }
 
   snapshot(): Snapshot {
-    return snapshotOf(this.inference.graph);
+    return new GraphReader(this.inference.graph).snapshot();
   }
 
   /** What the change under review has taken out of its callers' reach. */

@@ -36,6 +36,11 @@ export function hoverTextOf(inspection: Inspection, style: HoverStyle): string[]
   return why ? [...paragraphs, `${certainty === "likely" ? "Likely, but not proven" : "Not proven"}: ${why}`] : paragraphs;
 }
 
+/** With only the open files read, any owner or reason may be false. */
+export function hoverTextWhileIndexing({ name }: Inspection, style: HoverStyle): string[] {
+  return [`Indexing is under way, so the owner of ${style.name(name)} is not known yet.`];
+}
+
 /** A doubt's message holds names from the user's code, which must stay text. */
 function phraseDoubt({ message, place }: Doubt, style: HoverStyle): string {
   const parts = message.split(/`([^`]*)`/).map((part, index) => (index % 2 === 1 ? style.name(part) : style.plain(part)));

@@ -16,4 +16,13 @@ export { changeBehind } from "./check";
 export { moduleNamed, modulesAt } from "./method-table";
 export { clearNamesIfGrown } from "./name-table";
 export type { MethodReferences } from "./navigation";
-export { calleesAt, definitionsNamedBy, hidingsIn, labelOfDef, referencesOf, subtypesOf, supertypesOf } from "./navigation";
+export {
+  calleesAt,
+  definitionsNamedBy,
+  hidingsIn,
+  labelOfDef,
+  methodsLabelled,
+  referencesOf,
+  subtypesOf,
+  supertypesOf,
+} from "./navigation";

@@ -24,8 +24,7 @@ export interface MethodReferences extends Callers {
 }
 
 /** A call on an object of several classes names the method of each. Undefined where it names none that we know. */
-export function referencesOf({ inference }: Analysis, inspection: Inspection): MethodReferences | undefined {
-  const definitions = definitionsNamedBy(inspection);
+export function referencesOf({ inference }: Analysis, definitions: readonly MethodEntry[]): MethodReferences | undefined {
   if (definitions.length === 0) return undefined;
   const all = definitions.map((definition) => callersOf(inference, definition));
   const surestFirst = all
@@ -42,6 +41,13 @@ export function referencesOf({ inference }: Analysis, inspection: Inspection): M
 
 export function definitionsNamedBy({ walks }: Inspection): MethodEntry[] {
   return [...new Set(walks.flatMap(({ definitions }) => definitions))];
+}
+
+/** The definitions that go by a label such as `Order#total`, oldest first. */
+export function methodsLabelled({ inference: { graph } }: Analysis, label: string): MethodEntry[] {
+  const name = label.replace(/.*[#.]/, "");
+  const owners = graph.owners.get(name)?.filter((owner) => methodLabel(owner, name) === label) ?? [];
+  return owners.flatMap(({ methods }) => methods.get(name)?.filter(({ kind }) => kind === "definition") ?? []);
 }
 
 /** The methods that the calls in a `def` may run, each with the calls that do. */

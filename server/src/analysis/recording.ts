@@ -7,6 +7,7 @@ import type { Inference } from "../inference/inference";
 import { EVERYTHING, type Recorder } from "../inference/recorder";
 import type { Units } from "../inference/units";
 import { patchBetween } from "../syntax/patch";
+import { forEachDescendant } from "../syntax/shapes";
 import { SourceFile } from "../syntax/source-file";
 import type { UseKey } from "../syntax/uses";
 import { kindOfUse, nameOfUse, USE, useKey } from "../syntax/uses";
@@ -94,6 +95,12 @@ export function untouchedSince(
     // A method whose visibility may have changed counts as a new one.
     const kept = new Set(now.defs.flatMap(({ name, digest }) => (names.has(name) ? [] : digest)));
     const patch = patchBetween(former.program, now.program);
+    // The text of an edited method may live on in a twin.
+    for (const edited of [
+      ...(patch?.editedDefs ?? former.defs),
+      ...(patch?.statementEdits.flatMap(({ removed }) => removed) ?? []),
+    ])
+      forEachDescendant(edited, (node) => node.kind === "def" && kept.delete(node.digest));
     if (patch?.editedBlocks.length === 0 && patch.statementEdits.length === 0) kept.add(LOAD_TIME);
     markUnits(now.path, (digest) => !kept.has(digest));
     if (former.facts.namespaces !== now.facts.namespaces) stale.add(recording.outlines.get(now.path));

@@ -1,4 +1,5 @@
 import { referencesOf } from "../analysis/index";
+import { definitionsNamedBy } from "../analysis/navigation";
 import { InputError } from "../workspace/errors";
 import { inspectTarget, printableDoubt } from "./explain";
 import { printableLocation, toJson } from "./formats/results";
@@ -12,7 +13,7 @@ interface CallersFlags extends ProjectFlags {
 
 export async function callers(target: string, flags: CallersFlags): Promise<void> {
   const { project, inspection } = await inspectTarget(target, flags);
-  const found = inspection && referencesOf(project.analysis, inspection);
+  const found = inspection && referencesOf(project.analysis, definitionsNamedBy(inspection));
   if (!found) {
     const cause = inspection ? `no definition of \`${inspection.name}\` was found` : "no method is named there";
     throw new InputError(`${target}: ${cause}`);

@@ -1,3 +1,4 @@
+import type { UncomparedPart } from "../workspace/base";
 import { Base } from "../workspace/base";
 import type { Baseline } from "../workspace/baseline";
 import { digestOf } from "../workspace/cache";
@@ -14,10 +15,9 @@ import { applySafeFixes } from "./fix";
 import type { FORMATS } from "./formats/index";
 import type { ProjectFlags, Target } from "./projects";
 import { indexingOptionsOf } from "./projects";
-import { troublesOfBase } from "./reporting";
 import type { PrintableStats } from "./stats";
 import { statsOf } from "./stats";
-import { complain, ProgressLine } from "./terminal";
+import { ProgressLine } from "./terminal";
 
 export interface CheckFlags extends ProjectFlags {
   format: keyof typeof FORMATS;
@@ -36,6 +36,8 @@ export interface Checked {
   /** Files that were checked around a syntax error, with its line. */
   unparsed: [path: string, line: number][];
   notices: [path: string, notice: Notice][];
+  /** What `--since` takes as it is today. */
+  uncompared: UncomparedPart[];
   hasFailedWrite: boolean;
   /** How many of the files that were asked for the settings leave out. */
   excluded: number;
@@ -46,9 +48,9 @@ export async function checkProject(target: Target, flags: CheckFlags, baseline: 
   const { project, named } = target;
   const progress = new ProgressLine();
   const options = indexingOptionsOf(flags, progress);
+  const found = project.discover();
   const base = baseOf(project, flags, options);
-  troublesOfBase(base).forEach(complain);
-  const indexing = await project.read(options);
+  const indexing = await project.read(options, found);
   const { files } = indexing;
   // With nothing changed since the last run, its findings stand. A lone file's requires are not known this early.
   const cache = flags.fix || flags.stats || project.isLoose ? undefined : options.cache;
@@ -68,7 +70,7 @@ export async function checkProject(target: Target, flags: CheckFlags, baseline: 
   indexing.updateCache(ledger !== undefined && ledger.kept.size > 0);
   const find = (): Promise<Reported[]> => findingsOf(target, base, progress, ledger?.kept);
   const hasFailedWrite = flags.fix === true && !(await applySafeFixes(project, baseline.withoutAccepted(await find())));
-  const checked = { ...checkedOf(target, await find(), ledger?.kept), hasFailedWrite };
+  const checked = { ...checkedOf(target, base, await find(), ledger?.kept), hasFailedWrite };
   if (flags.stats) checked.stats = statsOf(project, checked.paths);
   progress.clear();
   const isRepeatable = files.every(
@@ -121,7 +123,7 @@ export async function findingsOf(
   return base ? newSince(base, project, found) : found;
 }
 
-export function checkedOf(target: Target, found: readonly Reported[], kept?: Kept): Checked {
+export function checkedOf(target: Target, base: Base | undefined, found: readonly Reported[], kept?: Kept): Checked {
   const { project } = target;
   const asked = pathsAskedFor(target);
   const paths = asked.filter(project.configuration.isReported);
@@ -139,6 +141,7 @@ export function checkedOf(target: Target, found: readonly Reported[], kept?: Kep
     skipped: [],
     unparsed: [],
     notices: [],
+    uncompared: base?.uncomparedParts ?? [],
     hasFailedWrite: false,
     excluded: asked.length - paths.length,
   };

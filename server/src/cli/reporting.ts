@@ -1,4 +1,4 @@
-import type { Base } from "../workspace/base";
+import { describeUncompared } from "../workspace/base";
 import type { Diagnostic } from "../workspace/diagnostics";
 import { adviceOn } from "../workspace/gems/bundle";
 import { isInside, repositoryOf, SETTINGS_FILE } from "../workspace/paths";
@@ -31,10 +31,11 @@ export function addResults(
 }
 
 /** What the user is told beside the findings. */
-export function troublesOf(target: Target, { unparsed, skipped, notices }: Checked): string[] {
+export function troublesOf(target: Target, { unparsed, skipped, notices, uncompared }: Checked): string[] {
   const { project } = target;
   const show = (path: string): string => shown(project.absoluteOf(path));
   return [
+    ...uncompared.map((part) => describeUncompared(part, show)),
     ...[adviceOn(project.configuration.bundle), adviceOnInnerProjects(target)].flatMap((advice) => advice ?? []),
     ...unparsed.map(([path, line]) => `${show(path)}:${line}: this line does not parse, and is not checked`),
     ...skipped.map(([path, cause]) => `${show(path)} is not checked: ${cause}`),
@@ -48,13 +49,6 @@ export function whyNoFile({ named }: Target, { skipped, excluded }: Checked): st
   return excluded > 0
     ? `no file was checked: \`include\` and \`exclude\` in ${SETTINGS_FILE} leave none in ${where}`
     : `no file was checked: there is no Ruby file in ${where}, or git ignores them all`;
-}
-
-export function troublesOfBase(base: Base | undefined): string[] {
-  return (base?.missingGems ?? []).map(
-    (gem) =>
-      `${gem} is not installed, so its upgrade is not compared: only proven calls are reported. Run \`gem install ${gem.replace(" ", " -v ")}\`.`,
-  );
 }
 
 const MAX_NAMED_PROJECTS = 5;

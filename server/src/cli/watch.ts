@@ -2,6 +2,7 @@ import { setTimeout as delay } from "node:timers/promises";
 import { clearNamesIfGrown } from "../analysis/index";
 import { loadParser } from "../workspace/assets";
 import { InputError } from "../workspace/errors";
+import { Commit } from "../workspace/git";
 import type { Extent, Surroundings } from "../workspace/live-project";
 import { LiveProject } from "../workspace/live-project";
 import type { CheckFlags } from "./check-project";
@@ -10,11 +11,14 @@ import { FORMATS } from "./formats/index";
 import type { Printable, Results } from "./formats/results";
 import { formatText } from "./formats/text";
 import { indexingOptionsOf, targetsOf } from "./projects";
-import { addResults, emptyResults, troublesOf, troublesOfBase, whyNoFile } from "./reporting";
+import { addResults, emptyResults, troublesOf, whyNoFile } from "./reporting";
 import { complain, inert, inertInLogs, ProgressLine, print } from "./terminal";
 
 /** Looking at the disk takes at most this share of the time, and happens at most this often. */
 const POLL = { share: 1 / 5, intervalMs: 200, maxIntervalMs: 2000 };
+
+/** Asking git what a revision means starts several programs. */
+const REVISION_INTERVAL_MS = 1000;
 
 interface Watched {
   live: LiveProject;
@@ -48,6 +52,7 @@ export async function watch(paths: readonly string[], flags: CheckFlags): Promis
   const lives = watched.map(({ live }) => live);
   let last: Results | undefined;
   let told: string[] = [];
+  let bases = { ids: baseIdsOf(lives, flags), askedAt: performance.now() };
   for (let cost = 0; ; ) {
     await Promise.all(lives.map(({ settled }) => settled));
     if (hasChanged) {
@@ -62,9 +67,19 @@ export async function watch(paths: readonly string[], flags: CheckFlags): Promis
     const started = performance.now();
     for (const live of lives) live.rescan();
     for (const live of lives) live.followGems();
+    if (started - bases.askedAt > REVISION_INTERVAL_MS) {
+      const ids = baseIdsOf(lives, flags);
+      hasChanged ||= ids !== bases.ids;
+      bases = { ids, askedAt: started };
+    }
     await Promise.all(lives.map(({ settled }) => settled));
     cost = performance.now() - started;
   }
+}
+
+/** A commit or a fetch moves the base, and changes no file. */
+function baseIdsOf(lives: readonly LiveProject[], { since }: CheckFlags): string {
+  return since === undefined ? "" : lives.map(({ root }) => Commit.baseOf(root, since).id).join();
 }
 
 async function resultsOf(watched: readonly Watched[], flags: CheckFlags): Promise<{ results: Results; troubles: string[] }> {
@@ -75,10 +90,10 @@ async function resultsOf(watched: readonly Watched[], flags: CheckFlags): Promis
     const [target, progress] = [{ project, named }, new ProgressLine()];
     const base = baseOf(project, flags, indexingOptionsOf(flags, progress));
     project.analysis.setBase(await base?.snapshot());
-    const checked = checkedOf(target, await findingsOf(target, base, progress));
+    const checked = checkedOf(target, base, await findingsOf(target, base, progress));
     progress.clear();
     addResults(results, target, checked, live.baseline.withoutAccepted(checked.diagnostics), flags.format);
-    troubles.push(settingsError?.message, baselineError, ...troublesOfBase(base), ...troublesOf(target, checked));
+    troubles.push(settingsError?.message, baselineError, ...troublesOf(target, checked));
     if (checked.paths.length === 0) troubles.push(whyNoFile(target, checked));
   }
   return { results, troubles: troubles.filter((each) => each !== undefined) };

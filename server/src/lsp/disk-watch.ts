@@ -28,6 +28,7 @@ export class DiskWatch {
       for (const live of all) live.followGems();
       if (all.every(({ isIdle }) => isIdle) && clearNamesIfGrown(all.map(({ project }) => project.analysis)))
         this.workspace.announceChange();
+      for (const live of all) live.followOutside();
     }, POLL.intervalMs);
     if (!canWatch) return this.pollLater(0);
     try {

@@ -19,9 +19,10 @@ import {
   subtypesOf,
   supertypesOf,
 } from "../analysis/index";
+import { methodsLabelled, referencesOf } from "../analysis/navigation";
 import { inspectionAt } from "./hover";
 import { lspLocationOf } from "./locations";
-import { referencesFor } from "./references";
+import { pathOfUri } from "./uris";
 import type { Member, Workspace } from "./workspace";
 export function callItemsAt(workspace: Workspace, member: Member, position: Position): CallHierarchyItem[] | null {
   const inspection = inspectionAt(member, position);
@@ -33,7 +34,8 @@ export function callItemsAt(workspace: Workspace, member: Member, position: Posi
 
 /** By the method that they stand in. An item's detail says how sure its calls are. */
 export function incomingCalls(workspace: Workspace, member: Member, item: CallHierarchyItem): CallHierarchyIncomingCall[] {
-  const references = item.kind === SymbolKind.Method ? referencesFor(member, item.selectionRange.start) : undefined;
+  const entry = methodOf(member, item);
+  const references = entry && referencesOf(member.live.project.analysis, [entry]);
   const calls = new Map<object, CallHierarchyIncomingCall & { certainties: Set<string> }>();
   for (const caller of references?.callers ?? []) {
     const { file, scope, certainty } = caller;
@@ -54,13 +56,27 @@ export function incomingCalls(workspace: Workspace, member: Member, item: CallHi
 }
 
 export function outgoingCalls(workspace: Workspace, member: Member, item: CallHierarchyItem): CallHierarchyOutgoingCall[] {
-  const { project } = member.live;
-  const [file, offset] = [project.analysis.file(member.path), project.offsetOf(member.path, item.selectionRange.start)];
-  if (!file || offset === undefined) return [];
-  return [...calleesAt(project.analysis, file, offset)].flatMap(([entry, nodes]) => {
+  const place = methodOf(member, item)?.definedAt;
+  if (!place) return [];
+  const { file } = place;
+  return [...calleesAt(member.live.project.analysis, file, place.node.start)].flatMap(([entry, nodes]) => {
     const to = itemOfMethod(workspace, member, entry);
     return to ? [{ to, fromRanges: nodes.flatMap((node) => lspLocationOf(workspace, member, { file, node })?.range ?? []) }] : [];
   });
+}
+
+/** By its name and its file, since an edit may have put another method at the item's position. */
+function methodOf(
+  { live: { project } }: Member,
+  { kind, name, uri, selectionRange }: CallHierarchyItem,
+): MethodEntry | undefined {
+  const distanceTo = (entry: MethodEntry): number =>
+    Math.abs((project.locate(entry.definedAt as Place)?.start.line ?? 0) - selectionRange.start.line);
+  const absolute = pathOfUri(uri);
+  const isThere = ({ definedAt }: MethodEntry): boolean =>
+    definedAt !== undefined && (absolute === undefined || definedAt.file.path === project.pathOf(absolute));
+  const found = kind === SymbolKind.Method ? methodsLabelled(project.analysis, name).filter(isThere) : [];
+  return found.reverse().sort((left, right) => distanceTo(left) - distanceTo(right))[0];
 }
 
 function itemOfMethod(
@@ -79,7 +95,9 @@ function itemAt(
   kind: SymbolKind,
 ): CallHierarchyItem | undefined {
   const location = lspLocationOf(workspace, member, place.node.kind === "module" ? { ...place, node: place.node.path } : place);
-  return location && { name, kind, uri: location.uri, range: location.range, selectionRange: location.range };
+  // Its own file may be a gem's, which several projects share.
+  const data = { uri: workspace.uriOf(member) };
+  return location && { name, kind, uri: location.uri, range: location.range, selectionRange: location.range, data };
 }
 
 /** Of the constant at the position, or else of the class around it. */
@@ -115,9 +133,7 @@ function itemOfModule(
   const kind = isClass ? SymbolKind.Class : SymbolKind.Module;
   const item = definedAt && itemAt(workspace, member, definedAt, label, kind);
   const detail = origin === "unresolved" ? "not found" : "Ruby's own";
-  // Its own file may be a gem's, which several projects share.
-  return {
-    ...(item ?? { name: label, kind, detail, uri, range: selectionRange, selectionRange }),
-    data: { uri: workspace.uriOf(member) },
-  };
+  return (
+    item ?? { name: label, kind, detail, uri, range: selectionRange, selectionRange, data: { uri: workspace.uriOf(member) } }
+  );
 }

@@ -2,7 +2,7 @@ import { basename } from "node:path";
 import { type Hover, type Location, MarkupKind, type Position } from "vscode-languageserver/node";
 import type { Place } from "../analysis";
 import type { HoverStyle } from "../analysis/hover-text";
-import { hoverTextOf } from "../analysis/hover-text";
+import { hoverTextOf, hoverTextWhileIndexing } from "../analysis/hover-text";
 import { type Inspection, inspectAt } from "../analysis/inspection";
 import { lspLocationOf } from "./locations";
 import type { Member, Workspace } from "./workspace";
@@ -12,7 +12,8 @@ export function hoverAt(workspace: Workspace, member: Member, position: Position
   const inspection = inspectionAt(member, position);
   const lines = project.linesOf(member.path);
   const span = inspection && project.spanNow(member.path, inspection.span);
-  const value = inspection && hoverTextOf(inspection, styleOf(workspace, member, isMarkdown)).join("\n\n");
+  const textOf = member.live.isIndexed ? hoverTextOf : hoverTextWhileIndexing;
+  const value = inspection && textOf(inspection, styleOf(workspace, member, isMarkdown)).join("\n\n");
   if (!value || !span || !lines) return null;
   return {
     contents: { kind: isMarkdown ? MarkupKind.Markdown : MarkupKind.PlainText, value },

@@ -21,6 +21,9 @@ const CLOSED_FILES_DELAY_MS = 250;
 /** Long work lets other messages in this often. */
 const SLICE_MS = 15;
 
+/** A client may drop a report on a document that it is still closing, so that one is sent more than once. */
+const REPORTS_AFTER_CLOSING = 3;
+
 export interface PublisherOptions {
   /** A client is pushed to or pulls, never both. */
   mode: "push" | "pull";
@@ -40,6 +43,8 @@ export class Publisher {
   private readonly pushed = new Map<string, { uri: string; json: string }>();
   /** What each open document was last given. */
   private readonly pulled = new Map<string, string>();
+  /** The documents that may still show what was pulled for them, with how many full reports each is owed once it is closed. */
+  private readonly owed = new Map<string, number>();
   private needsRefresh = false;
   private closed: { revision: number; diagnostics: Map<string, Diagnostic[]> } | undefined;
 
@@ -93,6 +98,7 @@ export class Publisher {
     }
     for (const each of this.pulled.keys()) if (!this.workspace.documentAt(each)) this.pulled.delete(each);
     this.pulled.set(canonicalUri(uri), JSON.stringify(items));
+    this.owed.set(canonicalUri(uri), REPORTS_AFTER_CLOSING);
     return { kind: "full", items };
   }
 
@@ -107,12 +113,17 @@ export class Publisher {
       if (!found) await setImmediate();
     }
     const previous = new Map(previousResultIds.map(({ uri, value }) => [canonicalUri(uri), value]));
-    const uris = [...new Set([...found.keys(), ...previous.keys()])].filter((uri) => !this.workspace.documentAt(uri));
+    const uris = [...new Set([...found.keys(), ...previous.keys(), ...this.owed.keys()])].filter(
+      (uri) => !this.workspace.documentAt(uri),
+    );
     return {
       items: uris.map((uri) => {
         const items = found.get(uri) ?? [];
         const resultId = digestOf(JSON.stringify(items));
-        return previous.get(uri) === resultId
+        const owed = this.owed.get(uri) ?? 0;
+        if (owed > 1) this.owed.set(uri, owed - 1);
+        else this.owed.delete(uri);
+        return owed === 0 && previous.get(uri) === resultId
           ? { kind: "unchanged", uri, version: null, resultId }
           : { kind: "full", uri, version: null, resultId, items };
       }),

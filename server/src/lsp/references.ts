@@ -1,6 +1,7 @@
 import type { CodeLens, Location, Position } from "vscode-languageserver/node";
 import type { MethodReferences } from "../analysis/index";
 import { referencesOf } from "../analysis/index";
+import { definitionsNamedBy } from "../analysis/navigation";
 import { inspectionAt } from "./hover";
 import { lspLocationOf } from "./locations";
 import type { Member, Workspace } from "./workspace";
@@ -18,7 +19,7 @@ export function referencesAt(
 
 export function referencesFor(member: Member, position: Position): MethodReferences | undefined {
   const inspection = inspectionAt(member, position);
-  return inspection && referencesOf(member.live.project.analysis, inspection);
+  return inspection && referencesOf(member.live.project.analysis, definitionsNamedBy(inspection));
 }
 
 /** One on each `def`. The callers are looked for only when a lens comes into view. */

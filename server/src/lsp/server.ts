@@ -110,8 +110,12 @@ function answerAboutCallers(connection: Connection, session: Session): void {
   callHierarchy.onPrepare(({ textDocument, position }, token) =>
     answer(textDocument.uri, token, (member) => callItemsAt(workspace, member, position)),
   );
-  callHierarchy.onIncomingCalls(({ item }, token) => answer(item.uri, token, (member) => incomingCalls(workspace, member, item)));
-  callHierarchy.onOutgoingCalls(({ item }, token) => answer(item.uri, token, (member) => outgoingCalls(workspace, member, item)));
+  callHierarchy.onIncomingCalls(({ item }, token) =>
+    answer(item.data?.uri ?? item.uri, token, (member) => incomingCalls(workspace, member, item)),
+  );
+  callHierarchy.onOutgoingCalls(({ item }, token) =>
+    answer(item.data?.uri ?? item.uri, token, (member) => outgoingCalls(workspace, member, item)),
+  );
   typeHierarchy.onPrepare(({ textDocument, position }, token) =>
     answer(textDocument.uri, token, (member) => typeItemsAt(workspace, member, position)),
   );
@@ -128,7 +132,7 @@ function answerAboutCallers(connection: Connection, session: Session): void {
   connection.onCodeLensResolve(async (lens, token) => resolvedLens(workspace, await memberFor(lens.data.uri, token, true), lens));
 }
 
-/** A small project is indexed by then, and in a large one the hover makes do with the open files. */
+/** A small project is indexed by then, and in a large one the hover says that indexing is under way. */
 const HOVER_PATIENCE_MS = 400;
 /** For a replay that takes longer, nobody is made to wait: the last good graph answers. */
 const QUICK_REPLAY_MS = 60;

@@ -31,6 +31,9 @@ export class Session {
   private readonly capabilities: ClientCapabilities;
   private folders: string[];
   private readonly isPulling: boolean;
+  /** Those in the first settings, which come before anything may be sent. */
+  private readonly untoldMistakes: string[];
+  private readonly status: Status;
 
   constructor(
     private readonly connection: Connection,
@@ -42,9 +45,10 @@ export class Session {
     this.capabilities = capabilities;
     // Neovim pulls for the edited buffer alone, and a client that can't be told to pull again would go stale.
     const cannotRefresh = !capabilities.workspace?.diagnostics?.refreshSupport || params.clientInfo?.name === "Neovim";
+    const needsPush = cannotRefresh || initializationOptions?.wantsPush === true;
     this.isPulling =
-      Boolean(capabilities.textDocument?.diagnostic) && !(capabilities.textDocument?.publishDiagnostics && cannotRefresh);
-    this.preferences = readPreferences(initializationOptions);
+      Boolean(capabilities.textDocument?.diagnostic) && !(capabilities.textDocument?.publishDiagnostics && needsPush);
+    ({ preferences: this.preferences, mistakes: this.untoldMistakes } = readPreferences(initializationOptions));
     const uris =
       Array.isArray(workspaceFolders) && workspaceFolders.length > 0
         ? workspaceFolders.map(({ uri }) => uri)
@@ -54,6 +58,7 @@ export class Session {
     this.folders = uris.length === 0 && rootPath ? [rootPath] : uris.flatMap((uri) => pathOfUri(uri) ?? []);
 
     const status = new Status(connection, initializationOptions?.wantsStatus === true, () => this.workspace.all);
+    this.status = status;
     this.workspace = new Workspace({
       parser,
       cache: new Cache(defaultCacheFolder()),
@@ -117,6 +122,7 @@ export class Session {
 
   start(): void {
     const { workspace } = this.capabilities;
+    this.status.tellOf(this, this.untoldMistakes);
     this.workspace.setFolders(this.folders);
     void this.disk.start(this.connection, workspace?.didChangeWatchedFiles?.dynamicRegistration === true);
     if (workspace?.didChangeConfiguration?.dynamicRegistration)
@@ -137,7 +143,9 @@ export class Session {
       ? await this.connection.workspace.getConfiguration(SECTION).catch(() => undefined)
       : undefined;
     const given = [asked, sent].find((each) => typeof each === "object" && each !== null && Object.keys(each).length > 0);
-    const preferences = given === undefined ? this.preferences : readPreferences(given);
+    if (given === undefined) return;
+    const { preferences, mistakes } = readPreferences(given);
+    this.status.tellOf(this, mistakes);
     if (JSON.stringify(preferences) === JSON.stringify(this.preferences)) return;
     if (preferences.codeLens !== this.preferences.codeLens) this.refreshLenses();
     this.preferences = preferences;

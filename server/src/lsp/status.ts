@@ -6,7 +6,7 @@ import type { LiveProject } from "../workspace/live-project";
 /** Tells the user how the projects stand: progress, a status for our own client, and each trouble once. */
 export class Status {
   private readonly indexing = new Set<LiveProject>();
-  private readonly told = new WeakMap<LiveProject, string[]>();
+  private readonly told = new WeakMap<object, readonly string[]>();
 
   constructor(
     private readonly connection: Connection,
@@ -44,14 +44,19 @@ export class Status {
       live.baselineError,
       live.extent.kind === "folder" && adviceOn(live.project.configuration.bundle),
     ].filter((each) => typeof each === "string");
-    for (const trouble of troubles.filter((each) => !this.told.get(live)?.includes(each))) {
+    this.tellOf(live, troubles);
+    this.send();
+  }
+
+  /** Shows those of a subject's troubles that it did not have the last time. */
+  tellOf(subject: object, troubles: readonly string[]): void {
+    for (const trouble of troubles.filter((each) => !this.told.get(subject)?.includes(each))) {
       void this.connection.sendNotification(ShowMessageNotification.type, {
         type: MessageType.Warning,
         message: `ruby-visibility: ${trouble}`,
       });
     }
-    this.told.set(live, troubles);
-    this.send();
+    this.told.set(subject, troubles);
   }
 
   private send(): void {

@@ -27,6 +27,8 @@ is taken as a renaming, and is not reported.`,
     const copies = linksOf(owner).flatMap(({ module }) =>
       module.origin === "source" ? [...module.methods.values()].flat() : [],
     );
+    // An edit leaves a table in another order than a fresh replay does.
+    copies.sort((left, right) => left.stamp.time - right.stamp.time);
     const survivor = copies.find((copy) => {
       const isCopy =
         copy.original !== undefined && copy.name !== name && copy.visibility === "public" && originals.includes(originalOf(copy));

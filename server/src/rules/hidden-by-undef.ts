@@ -15,8 +15,8 @@ An undef that comes after the \`include\` is taken as meant, and is not reported
   checkStep(step, { inference: { graph }, file }) {
     if (step.kind !== "mixin") return undefined;
     const { node, target, mixin, time } = step;
-    for (const name of target.methods.keys()) {
-      if (!graph.erasedNames.has(name) || mixin.methods.get(name)?.at(-1)?.kind !== "definition") continue;
+    for (const name of [...target.methods.keys()].filter((each) => graph.erasedNames.has(each)).sort()) {
+      if (mixin.methods.get(name)?.at(-1)?.kind !== "definition") continue;
       const { entries } = lookUp(graph, target, name, { ...FINAL_VIEW, file });
       const [entry] = entries;
       if (

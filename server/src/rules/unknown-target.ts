@@ -76,7 +76,7 @@ function helpFor({ module, name, among, verb, time }: MissingTarget): string {
   const others = [...module.methods].flatMap(([other, entries]) =>
     other !== name && entries.some(({ kind }) => kind === "definition") ? [other] : [],
   );
-  const similar = others.length > 0 ? closest(name, others) : undefined;
+  const similar = others.length > 0 ? closest(name, others.sort()) : undefined;
   return similar && distance(name, similar) <= Math.max(1, name.length / 2)
     ? `did you mean \`${similar}\`?`
     : "define the method first";

@@ -1,4 +1,5 @@
-const TAG = /<%(?!%)([=-]{0,2})([\s\S]*?)(-?%>|$)/g;
+/** As Erubi reads a tag: it may close with `=%>`, and all of one that opens with `<%%` is text. */
+const TAG = /<%(%|[=-]{0,2})([\s\S]*?)([-=]?%>|$)/g;
 
 const STRICT_LOCALS = /^#\s+locals:\s+(\((?:\s*(?:[a-z_]\w*:|\*\*)[\s\S]*)?\))\s*$/;
 
@@ -7,6 +8,7 @@ export function rubyOfTemplate(template: string): string {
   let ruby = "";
   for (const match of template.matchAll(TAG)) {
     const [, mark = "", code = "", closer = ""] = match;
+    if (mark === "%") continue;
     const codeStart = match.index + "<%".length + mark.length;
     ruby += " ".repeat(codeStart - ruby.length);
     const locals = mark === "" ? STRICT_LOCALS.exec(code) : null;

@@ -26,6 +26,8 @@ export interface Discovered {
   unread: string[];
   /** The folders below the root that have a lock file. */
   innerProjects: string[];
+  /** The links that were followed. */
+  links: string[];
 }
 
 export interface DiscoveryRules {
@@ -49,7 +51,7 @@ export class Discovery {
 
   /** `isNamed` says that the user named `start`, so that it counts even if it is ignored. */
   find(start = this.root, isNamed = false): Discovered {
-    const found: Discovered = { files: [], obstacles: new Map(), hasNativeCode: false, unread: [], innerProjects: [] };
+    const found: Discovered = { files: [], obstacles: new Map(), hasNativeCode: false, unread: [], innerProjects: [], links: [] };
     const names = relative(this.root, start).split(sep).filter(Boolean);
     let ignores = this.ignoresAbove;
     let prefix = "";
@@ -73,13 +75,17 @@ export class Discovery {
     return found;
   }
 
-  /** Of a file that is not on the disk. */
-  wouldFind(path: string): boolean {
+  /** Of a file that is not on the disk. With no extension, it is found only if it has a shebang. */
+  mayFind(path: string): boolean {
     const folders = path.split("/").slice(0, -1);
     const isReached = folders.every(
       (_, index) => !this.isLeftOut(folders.slice(0, index + 1).join("/"), true, Ignores.none(this.root)),
     );
-    return isReached && (RUBY_NAME.test(basename(path)) || this.rules.isIncluded(path));
+    return isReached && (this.isRubyByName(path) || !basename(path).includes("."));
+  }
+
+  isRubyByName(path: string): boolean {
+    return RUBY_NAME.test(basename(path)) || this.rules.isIncluded(withForwardSlashes(path));
   }
 
   private walk(folder: string, prefix: string, outer: Ignores, linked: Set<string>, found: Discovered): void {
@@ -123,6 +129,7 @@ export class Discovery {
       const isFoundAnyway = (each: string): boolean => isInside(each, real) && (each !== this.realRoot || this.isFound(real));
       if ([...linked].some((each) => isFoundAnyway(each) || isInside(real, each))) return undefined;
       linked.add(real);
+      found.links.push(absolute);
       return statSync(real);
     } catch (error) {
       const isWorthTelling = RUBY_NAME.test(basename(path)) || (error as NodeJS.ErrnoException).code === "ELOOP";
@@ -151,23 +158,26 @@ export class Discovery {
   }
 
   private isRuby(absolute: string, path: string): boolean {
-    const name = basename(path);
-    return (
-      RUBY_NAME.test(name) || this.rules.isIncluded(withForwardSlashes(path)) || (!name.includes(".") && hasRubyShebang(absolute))
-    );
+    return this.isRubyByName(path) || (!basename(path).includes(".") && hasRubyShebang(headOf(absolute)));
   }
 }
 
-function hasRubyShebang(path: string): boolean {
+const SHEBANG_BYTES = 120;
+
+export function hasRubyShebang(bytes: Buffer): boolean {
+  return /^\ufeff?#![^\n]*\bj?ruby[\d.]*\b/.test(bytes.toString("utf8", 0, SHEBANG_BYTES));
+}
+
+function headOf(path: string): Buffer {
+  const head = Buffer.alloc(SHEBANG_BYTES);
   try {
     const descriptor = openSync(path, "r");
-    const head = Buffer.alloc(120);
-    const length = readSync(descriptor, head);
+    readSync(descriptor, head);
     closeSync(descriptor);
-    return /^\ufeff?#![^\n]*\bj?ruby[\d.]*\b/.test(head.toString("utf8", 0, length));
   } catch {
-    return false;
+    // What cannot be read has no shebang.
   }
+  return head;
 }
 
 /** The `.rb` files under a gem's folder. */

@@ -1,19 +1,33 @@
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
+import { realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import { causeOf, InputError } from "./errors";
 
 /** The Ruby of a monolith, many times over. */
 const MAX_OUTPUT_BYTES = 2 ** 30;
 
+const PARTIAL_CLONE_SETTINGS = "^(remote\\..*\\.promisor|extensions\\.partialclone)$";
+
 /** Git's name for a file's content, by which a file is known to be as it was in a commit. */
 export function blobIdOf(bytes: Uint8Array): string {
   return createHash("sha1").update(`blob ${bytes.length}\0`).update(bytes).digest("hex");
 }
 
-/** One commit, as seen from a folder. Only commands that read are run, and none that looks at the working tree or the index. */
+/** What a commit holds, by each path from the repository's top. */
+export interface Tree {
+  /** The real path of the repository's top. */
+  top: string;
+  /** The id of each file. */
+  blobs: ReadonlyMap<string, string>;
+  /** The id of each link's text. */
+  links: ReadonlyMap<string, string>;
+  submodules: readonly string[];
+}
+
+/** One commit of the repository that holds a folder. Only commands that read are run, and none that looks at the working tree or the index. */
 export class Commit {
-  private listing: { blobs: Map<string, string>; opaque: string[] } | undefined;
+  private listing: Tree | undefined;
 
   private constructor(
     private readonly folder: string,
@@ -58,18 +72,16 @@ export class Commit {
     }
   }
 
-  /** The id of each file at or under the folder, by its path from there. */
-  get blobs(): ReadonlyMap<string, string> {
-    return this.list().blobs;
-  }
-
-  /** Whether the path leads through a submodule or a link, whose content the commit does not hold. */
-  isOpaque(path: string): boolean {
-    return this.list().opaque.some((each) => path === each || path.startsWith(`${each}/`));
+  get tree(): Tree {
+    this.listing ??= this.list();
+    return this.listing;
   }
 
   read(ids: readonly string[]): Buffer[] {
     if (ids.length === 0) return [];
+    // In a partial clone, `cat-file` fetches what it lacks one by one, and `pack-objects` all at once.
+    if (ids.length > 1 && git(this.folder, ["config", "--get-regexp", PARTIAL_CLONE_SETTINGS]).status === 0)
+      git(this.folder, ["pack-objects", "--stdout", "--quiet", "--window=0", "--compression=0"], `${ids.join("\n")}\n`);
     const output = this.output(["cat-file", "--batch"], `${ids.join("\n")}\n`);
     let at = 0;
     return ids.map((id) => {
@@ -82,16 +94,16 @@ export class Commit {
     });
   }
 
-  private list(): NonNullable<Commit["listing"]> {
-    if (this.listing) return this.listing;
-    const listing = { blobs: new Map<string, string>(), opaque: [] as string[] };
-    for (const line of this.output(["ls-tree", "-r", "-z", this.id]).toString().split("\0")) {
+  private list(): Tree {
+    const [blobs, links, submodules] = [new Map<string, string>(), new Map<string, string>(), [] as string[]];
+    for (const line of this.output(["ls-tree", "-r", "-z", "--full-tree", this.id]).toString().split("\0")) {
       const tab = line.indexOf("\t");
-      if (line.startsWith("100")) listing.blobs.set(line.slice(tab + 1), line.slice(line.lastIndexOf(" ", tab) + 1, tab));
-      else if (tab !== -1) listing.opaque.push(line.slice(tab + 1));
+      const [path, id] = [line.slice(tab + 1), line.slice(line.lastIndexOf(" ", tab) + 1, tab)];
+      if (line.startsWith("160")) submodules.push(path);
+      else if (tab !== -1) (line.startsWith("120") ? links : blobs).set(path, id);
     }
-    this.listing = listing;
-    return listing;
+    const top = this.output(["rev-parse", "--show-toplevel"]).toString().replace(/\n$/, "");
+    return { top: realpathSync(top), blobs, links, submodules };
   }
 
   private output(args: readonly string[], input?: string): Buffer {

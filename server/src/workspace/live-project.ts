@@ -1,7 +1,7 @@
-import { isAbsolute, join } from "node:path";
+import { join, resolve } from "node:path";
 import type { RubyParser } from "../syntax/parser";
 import { changeBetween } from "../syntax/text-change";
-import { Base } from "./base";
+import { Base, describeUncompared } from "./base";
 import { Baseline } from "./baseline";
 import type { Cache } from "./cache";
 import { CONFIGURATION_FILES, type Configuration, configure, type Overrides } from "./configuration";
@@ -108,7 +108,8 @@ export class LiveProject {
     const absolute = this.project.absoluteOf(path);
     this.project.overlays.delete(path);
     this.goodTexts.delete(path);
-    this.stamps.delete(absolute);
+    // Whatever the disk has now differs from this.
+    this.stamps.set(absolute, "closed");
     this.around.parser.forget(join(this.root, path));
     this.rescan([absolute]);
   }
@@ -134,6 +135,14 @@ export class LiveProject {
     else this.enqueue(() => this.readChanges(absolutes));
     // Not every editor tells of what happens in `.git`.
     if (performance.now() - this.head.checkedAt > HEAD_INTERVAL_MS) this.followHead();
+  }
+
+  /** No editor tells of what changes in a path gem beside the project, or behind a link. */
+  followOutside(): void {
+    const { links, configuration } = this.project;
+    const folders = configuration.bundle.gems.flatMap(({ isLocal, requirePaths }) => (isLocal ? requirePaths : []));
+    const outside = [...links, ...folders.map((folder) => resolve(folder))];
+    if (this.isIdle && outside.length > 0) this.enqueue(() => this.readChanges(outside, { trustsStamps: true }));
   }
 
   /** No editor tells of gems that are installed outside the project. A gem is whole only once its specification is written. */
@@ -172,9 +181,9 @@ export class LiveProject {
     if (identity === this.head.identity) return false;
     this.head.identity = identity;
     try {
-      project.analysis.setBase(
-        commit && (await new Base(project, commit, { cache: around.cache, signal: this.stop.signal }).snapshot()),
-      );
+      const base = commit && new Base(project, commit, { cache: around.cache, signal: this.stop.signal });
+      project.analysis.setBase(await base?.snapshot());
+      for (const part of base?.uncomparedParts ?? []) around.log(describeUncompared(part, (path) => project.absoluteOf(path)));
     } catch (error) {
       project.analysis.setBase(undefined);
       around.log(`${this.root} is not compared with HEAD: ${causeOf(error)}`);
@@ -233,7 +242,7 @@ export class LiveProject {
       // Stamped before they are read, so that a write in between shows at the next scan.
       const own = project.discover();
       this.stamps.clear();
-      for (const absolute of own) this.stamps.set(absolute, stampOf(absolute));
+      for (const absolute of [...own, ...this.filesOfLocalGems()]) this.stamps.set(absolute, stampOf(absolute));
       const cache = this.extent.kind === "folder" ? around.cache : undefined;
       const indexing = await project.read({ cache, onProgress, signal: this.stop.signal }, own);
       await project.index(indexing);
@@ -253,43 +262,42 @@ export class LiveProject {
     if (this.project.analysis.paths.length !== count) this.around.onChange(this);
   }
 
-  private async readChanges(absolutes: readonly string[] | undefined): Promise<void> {
-    const { project } = this;
+  private filesOfLocalGems(): string[] {
+    return this.project.gemFiles(({ isLocal }) => isLocal).map(({ absolute }) => absolute);
+  }
+
+  /** Without `trustsStamps`, a file that is named is read even where the clock is too coarse to show its change. */
+  private async readChanges(absolutes: readonly string[] | undefined, { trustsStamps = false } = {}): Promise<void> {
+    const { project, stamps } = this;
     if (this.extent.kind === "buffer") return;
-    const known = [...project.analysis.paths, ...project.skipped.keys()]
-      .filter((path) => (project.isLoose || !isAbsolute(path)) && !(path.startsWith("vendor/") && project.isInGem(path)))
-      .map((path) => project.absoluteOf(path));
     const isCovered = (absolute: string): boolean =>
       !absolutes || absolutes.some((each) => absolute.startsWith(each) && isInside(each, absolute));
-    const found =
-      this.extent.kind === "file"
-        ? known.filter((each) => stampOf(each) !== "")
-        : absolutes
-          ? absolutes.flatMap((each) => project.discover(each))
-          : project.discover();
-    const present = new Set(found.filter((absolute) => this.stamps.has(absolute) || !project.isInGem(project.pathOf(absolute))));
     const isOpen = (absolute: string): boolean => project.overlays.has(project.pathOf(absolute));
-    const gone = known.filter(
-      (absolute) =>
-        isCovered(absolute) &&
-        !present.has(absolute) &&
-        !isOpen(absolute) &&
-        (this.stamps.has(absolute) || project.analysis.file(project.pathOf(absolute))),
-    );
-    // A watcher's word counts even where the clock is too coarse to show the change.
-    const changed = [...present].filter(
-      (absolute) => !isOpen(absolute) && (absolutes?.includes(absolute) || this.stamps.get(absolute) !== stampOf(absolute)),
-    );
-    for (const absolute of changed) this.stamps.set(absolute, stampOf(absolute));
+    const isInGem = (absolute: string): boolean => project.isInGem(absolute);
+    const required = project.isLoose ? project.analysis.paths.map((path) => project.absoluteOf(path)) : [];
+    const known = [...new Set([...stamps.keys(), ...required])].filter(isCovered);
+    const inside = absolutes?.filter((each) => isInside(this.root, each));
+    const found = project.isLoose ? [] : (inside?.flatMap((each) => project.discover(each)) ?? project.discover());
+    const present = new Set([
+      ...found.filter((absolute) => !isInGem(absolute)),
+      ...this.filesOfLocalGems().filter(isCovered),
+      // No walk finds these: a file that is required, or one of an installed gem that has been open.
+      ...known.filter((absolute) => (project.isLoose || isInGem(absolute)) && stampOf(absolute) !== ""),
+    ]);
+    const gone = known.filter((absolute) => !present.has(absolute) && !isOpen(absolute));
+    const isChanged = (absolute: string): boolean =>
+      (!trustsStamps && absolutes?.includes(absolute)) || stamps.get(absolute) !== stampOf(absolute);
+    const changed = [...present].filter((absolute) => !isOpen(absolute) && isChanged(absolute));
+    for (const absolute of changed) stamps.set(absolute, stampOf(absolute));
     const indexing = await Indexing.read(
-      changed.map((absolute) => ({ absolute, pack: this.root })),
+      changed.map((absolute) => ({ absolute, pack: project.packOf(absolute) })),
       { signal: this.stop.signal },
     );
     await indexing.extract();
     // All at once, so that half a branch switch is never checked.
     for (const absolute of gone.filter((each) => !isOpen(each))) {
       project.remove(project.pathOf(absolute));
-      this.stamps.delete(absolute);
+      stamps.delete(absolute);
     }
     project.takeAll(indexing.files);
     if (gone.length + changed.length > 0) this.around.onChange(this);

@@ -52,3 +52,8 @@ export function isInVendor(path: string, facts?: Pick<Facts, "declarations" | "c
   const names = facts ? [...facts.declarations.map(({ name }) => name), ...splitWords(facts.constantPaths)] : [];
   return !/(?:^|\/)app\//.test(above) && !names.some((name) => /(?:^|::)Vendor(?:::|$)/.test(name));
 }
+
+/** For paths with forward slashes. The empty folder holds every path. */
+export function isAtOrUnder(folder: string, path: string): boolean {
+  return path.startsWith(folder) && (folder === "" || path.length === folder.length || path[folder.length] === "/");
+}

@@ -2,7 +2,6 @@ import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { Analysis, type Environment } from "../analysis/analysis";
 import type { Finding } from "../analysis/check";
 import type { FixContext } from "../fixes/fix";
-import type { Gem } from "../graph/loading/load-path";
 import type { Place } from "../graph/model/modules";
 import { RULES } from "../rules";
 import type { Facts } from "../syntax/facts";
@@ -17,6 +16,8 @@ import { byPosition, type Diagnostic, diagnosticOf, type Location, locationOf, s
 import { Discovery, rubyFilesUnder } from "./discovery";
 import { causeOf } from "./errors";
 import type { Extracted } from "./extraction";
+import type { InstalledGem } from "./gems/bundle";
+import { gemsByFolder } from "./gems/bundle";
 import type { WantedFile } from "./indexing";
 import { Indexing, type IndexingOptions, type ReadFile } from "./indexing";
 import type { Position } from "./lines";
@@ -62,6 +63,8 @@ export class Project {
   unread: readonly string[] = [];
   /** The folders inside it that have a lock file of their own. */
   innerProjects: readonly string[] = [];
+  /** The links in it that lead to files which are not found under their own names. Absolute. */
+  links: ReadonlySet<string> = new Set();
   readonly unreadWords = new UnreadWords(() => {
     const broken = this.analysis.paths.filter((path) => {
       const file = this.analysis.file(path);
@@ -149,6 +152,7 @@ export class Project {
     if (!start) this.hasNativeCode = all.some((each) => each.hasNativeCode);
     this.unread = [...new Set([...(start ? this.unread : []), ...all.flatMap(({ unread }) => unread)])];
     this.unreadWords.forget();
+    this.links = new Set([...(start ? this.links : []), ...all.flatMap(({ links }) => links)]);
     if (!start) this.innerProjects = all.flatMap(({ innerProjects }) => innerProjects);
     return [...new Set(all.flatMap(({ files }) => files))];
   }
@@ -172,11 +176,8 @@ export class Project {
     return this.gemOf(path) !== undefined;
   }
 
-  gemOf(path: string): Gem | undefined {
-    const absolute = withForwardSlashes(this.absoluteOf(path));
-    return this.configuration.bundle.gems.find(({ requirePaths }) =>
-      requirePaths.some((folder) => absolute.startsWith(folder) && absolute[folder.length] === "/"),
-    );
+  gemOf(path: string): InstalledGem | undefined {
+    return gemsByFolder(this.configuration.bundle).get(this.gemFolderOf(path) ?? "");
   }
 
   /** Reads every file of the project and of its gems. */
@@ -191,9 +192,21 @@ export class Project {
     );
   }
 
-  gemFiles(isWanted: (gem: Gem) => boolean = () => true): WantedFile[] {
+  gemFiles(isWanted: (gem: InstalledGem) => boolean = () => true): WantedFile[] {
     const folders = this.configuration.bundle.gems.filter(isWanted).flatMap(({ requirePaths }) => requirePaths);
     return folders.flatMap((pack) => rubyFilesUnder(resolve(pack)).map((absolute) => ({ absolute, pack })));
+  }
+
+  /** The cache's pack of a file, by which a gem's is told from the project's. */
+  packOf(absolute: string): string {
+    return this.gemFolderOf(absolute) ?? this.root;
+  }
+
+  private gemFolderOf(path: string): string | undefined {
+    const [folders, absolute] = [gemsByFolder(this.configuration.bundle), withForwardSlashes(this.absoluteOf(path))];
+    for (let end = absolute.lastIndexOf("/"); end > 0; end = absolute.lastIndexOf("/", end - 1))
+      if (folders.has(absolute.slice(0, end))) return absolute.slice(0, end);
+    return undefined;
   }
 
   /** Makes these files the analysis's. */

@@ -4,8 +4,8 @@ import { lookUp } from "../lookup/methods";
 import { append, NONE } from "../model/lists";
 import type { MethodEntry, Place, RubyModule } from "../model/modules";
 import { FINAL_VIEW } from "../model/timeline";
-import type { MethodState, Snapshot } from "./snapshot";
-import { accessOf, ancestorsIn, isNarrower, keyOf, modulesOf } from "./snapshot";
+import type { MethodState, Side, Snapshot } from "./snapshot";
+import { accessOf, GraphReader, isNarrower } from "./snapshot";
 
 /** A method that could be called on some class, and that a change has taken out of its callers' reach. */
 export interface Hiding {
@@ -26,12 +26,13 @@ export type Hidings = ReadonlyMap<string, readonly Hiding[]>;
 
 export function hidingsSince(snapshot: Snapshot, graph: Graph): Hidings {
   const hidings = new Map<string, Hiding[]>();
-  for (const [module, names] of suspectsIn(snapshot, graph)) {
-    const ancestors = ancestorsIn(snapshot, module);
+  const today = new GraphReader(graph);
+  for (const [module, names] of suspectsIn(snapshot, today, graph)) {
+    const [formerAncestors, ancestors] = [snapshot, today].map((side) => today.ancestorsOn(side, module)) as [string[], string[]];
     for (const name of names) {
-      const owner = ancestors.find((key) => snapshot.get(key)?.methods.has(name));
-      const before = snapshot.get(owner ?? "")?.methods.get(name);
-      const hiding = owner !== undefined && before && hidingOf(graph, module, name, { owner, before, ancestors });
+      const [before, now] = [answerOn(snapshot, formerAncestors, name), answerOn(today, ancestors, name)];
+      const hiding =
+        before && now && isNarrower(now.state.access, before.state.access) && hidingOf(graph, today, module, name, before);
       if (hiding) append(hidings, name, hiding);
     }
   }
@@ -45,11 +46,27 @@ export function hidingsSince(snapshot: Snapshot, graph: Graph): Hidings {
   return hidings;
 }
 
+/** What a lookup finds on one side. */
+interface Answer {
+  owner: string;
+  state: MethodState;
+  ancestors: readonly string[];
+}
+
+function answerOn(side: Side, ancestors: readonly string[], name: string): Answer | undefined {
+  for (const owner of ancestors) {
+    const state = side.get(owner)?.methods.get(name);
+    if (state) return { owner, state, ancestors };
+  }
+  return undefined;
+}
+
 function hidingOf(
   graph: Graph,
+  today: GraphReader,
   module: RubyModule,
   name: string,
-  { owner, before, ancestors }: { owner: string; before: MethodState; ancestors: readonly string[] },
+  { owner, state: before, ancestors }: Answer,
 ): Hiding | undefined {
   const { entries } = lookUp(graph, module, name, FINAL_VIEW);
   const [entry] = entries;
@@ -57,7 +74,7 @@ function hidingOf(
   if (!entry || !entries.every(isHidden)) return undefined;
   // What a test does to a class of the application lasts for that test.
   if (entry.stamp.file?.isTest && !module.home?.isTest) return undefined;
-  const at = ancestors.indexOf(keyOf(entry.owner));
+  const at = ancestors.indexOf(today.keyOf(entry.owner));
   if (at > ancestors.indexOf(owner)) return { module, name, entry, before, removedFrom: owner, place: homeOf(module) };
   const link = at === -1 ? linksOf(module).find((each) => each.module === entry.owner) : undefined;
   const place = link ? (link.place ?? homeOf(module)) : (entry.visibilitySetAt ?? entry.definedAt);
@@ -69,14 +86,15 @@ function homeOf({ attached, definedAt }: RubyModule): Place | undefined {
 }
 
 /** The lookups that may end otherwise than they did. */
-function suspectsIn(snapshot: Snapshot, graph: Graph): Map<RubyModule, Set<string>> {
+function suspectsIn(snapshot: Snapshot, today: GraphReader, graph: Graph): Map<RubyModule, Set<string>> {
+  const keyOf = (module: RubyModule): string => today.keyOf(module);
   const suspects = new Map<RubyModule, Set<string>>();
   const suspect = (module: RubyModule, name: string): void => {
     if (!graph.hiddenNames.has(name)) return;
     // What a mixin hides or uncovers depends on the class that it stands in.
     for (const each of [module, ...module.includers]) suspects.set(each, (suspects.get(each) ?? new Set<string>()).add(name));
   };
-  for (const module of modulesOf(graph)) {
+  for (const module of today.modules) {
     const old = snapshot.get(keyOf(module));
     if (!old && !module.attached) continue;
     for (const [name, history] of module.methods) {
@@ -90,7 +108,7 @@ function suspectsIn(snapshot: Snapshot, graph: Graph): Map<RubyModule, Set<strin
         String(old.chain) === String(chain.map((link) => keyOf(link.module)))
       : chain.length === 1;
     if (isAsBefore) continue;
-    const before = new Set(ancestorsIn(snapshot, module));
+    const before = new Set(today.ancestorsOn(snapshot, module));
     for (const { module: ancestor } of linksOf(module))
       if (!before.delete(keyOf(ancestor))) for (const name of ancestor.methods.keys()) suspect(module, name);
     for (const gone of before) for (const name of snapshot.get(gone)?.methods.keys() ?? NONE) suspect(module, name);

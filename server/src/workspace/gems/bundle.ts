@@ -14,9 +14,14 @@ import { Installed } from "./installed";
 import type { LockFile } from "./lock-file";
 import { isOwnPlatform, parseLockFile } from "./lock-file";
 
+export interface InstalledGem extends Gem {
+  /** A path gem, or a git gem's local checkout: code that is worked on. */
+  isLocal: boolean;
+}
+
 /** The gems of a project's lock file, at their exact versions. */
 export interface Bundle {
-  gems: Gem[];
+  gems: InstalledGem[];
   /** The gems for this platform that were not found, each as `name version`. */
   missing: string[];
   /** Those of them that `bundle install` would bring. */
@@ -65,7 +70,8 @@ export function findBundle(
       const isOwn =
         source.kind === "path" && requirePaths.every((path) => isInside(root, path) && !isInside(join(root, "vendor"), path));
       const app = requirePaths.flatMap((path) => (basename(path) === "lib" ? [join(path, "../app")] : [])).filter(existsSync);
-      if (!isOwn) bundle.gems.push({ name, version, requirePaths: [...requirePaths, ...app].map(withForwardSlashes) });
+      const isLocal = source.kind === "path" || (source.kind === "git" && installed.localCheckoutsOf(name).length > 0);
+      if (!isOwn) bundle.gems.push({ name, version, isLocal, requirePaths: [...requirePaths, ...app].map(withForwardSlashes) });
     } else if (!isStandardGem(name) && !foreign.has(name)) {
       bundle.missing.push(`${name} ${version}`);
       if (!leftOut.has(name) && !installed.isRegistered(gem)) bundle.uninstalled.push(`${name} ${version}`);
@@ -78,6 +84,14 @@ export function findBundle(
       bundle.gems.some(({ requirePaths }) => requirePaths.some((path) => existsSync(join(path, `${feature}.rb`)))),
     );
   return bundle;
+}
+
+const BY_FOLDER = new WeakMap<Bundle, Map<string, InstalledGem>>();
+
+export function gemsByFolder(bundle: Bundle): ReadonlyMap<string, InstalledGem> {
+  const gems = BY_FOLDER.get(bundle) ?? new Map(bundle.gems.flatMap((gem) => gem.requirePaths.map((folder) => [folder, gem])));
+  BY_FOLDER.set(bundle, gems);
+  return gems;
 }
 
 function isLeftOut({ groups, isOptional }: Dependency, config: BundlerConfig): boolean {

@@ -25,8 +25,7 @@ export class Installed {
     const { root } = this.config;
     const cache = resolve(root, this.config.valuesOf("CACHE_PATH")[0] ?? "vendor/cache");
     const folder = source.kind === "git" ? `${source.repository}-${source.revision.slice(0, 12)}` : basename(source.folder);
-    // A local override stands in for the repository.
-    const local = this.config.valuesOf(`LOCAL__${name.replaceAll("-", "___").replaceAll(".", "__").toUpperCase()}`);
+    const local = this.localCheckoutsOf(name);
     const installed =
       source.kind === "path" ? [source.folder] : [...local, ...this.homes.map((home) => join(home, "bundler/gems", folder))];
     // A bare clone in the cache holds no files.
@@ -37,6 +36,11 @@ export class Installed {
     const gemspec = gemspecOf(name, checkout, source.glob);
     const home = gemspec ? dirname(gemspec) : existsSync(join(checkout, name, "lib")) ? join(checkout, name) : checkout;
     return foldersIn(gemspec && readTextIfAny(gemspec)).map((each) => resolve(home, each));
+  }
+
+  /** `bundle config local.NAME`, which stands in for a git gem's repository. */
+  localCheckoutsOf(name: string): string[] {
+    return this.config.valuesOf(`LOCAL__${name.replaceAll("-", "___").replaceAll(".", "__").toUpperCase()}`);
   }
 
   /** Bundler is content with it, though its files lie elsewhere, as a Debian package's or a default gem's do. */
