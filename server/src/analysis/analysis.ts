@@ -42,6 +42,7 @@ export interface Environment extends GraphEnvironment {
 
 export const BARE_ENVIRONMENT: Environment = {
   rubyVersion: NEWEST_RUBY,
+  isRubyAssumed: false,
   gems: [],
   bundledFeatures: [],
   missingGems: [],

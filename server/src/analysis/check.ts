@@ -1,9 +1,11 @@
+import { certaintyOfName } from "../dispatch/certainty";
 import { hidingBehind, suspectedAfter } from "../dispatch/changed-calls";
 import { refusalOfConstant } from "../dispatch/constants";
 import { dispatch, dispatchInStages } from "../dispatch/dispatch";
 import { carriesOnlyItsName, type Message, messagesOf } from "../dispatch/messages";
 import type { Outcome } from "../dispatch/outcome";
 import { unjudged } from "../dispatch/outcome";
+import { messagesNamedByCallers } from "../dispatch/passed-names";
 import { isAtLeast } from "../graph/built-ins/built-ins";
 import type { Hiding, Hidings } from "../graph/changes/hidings";
 import type { Graph } from "../graph/graph";
@@ -109,7 +111,7 @@ export class Checker {
     const contextAt = this.freshContexts();
     const checkConstant = (site: Site<Constant>): void => {
       const refusal = refusalOfConstant(inference, site, contextAt(DEPTH));
-      if (refusal) ask(undefined, (rule) => rule.checkConstant?.(refusal));
+      if (refusal && certaintyOfName(refusal) === "proven") ask(undefined, (rule) => rule.checkConstant?.(refusal));
     };
     const checkMessage = (message: Message): void => {
       const depth = this.depthFor(message);
@@ -120,6 +122,8 @@ export class Checker {
     };
     for (let at = 0; at < flow.sites.length; at++) {
       const site = flow.sites[at] as Site;
+      if (def && site.node.kind === "call" && site.node.name === "public_send")
+        messagesNamedByCallers(inference, site as Site<Call>).forEach(checkMessage);
       if (site.node.kind === "call" && carriesOnlyItsName(site.node) && !graph.hiddenNames.has(site.node.name)) continue;
       if (site.node.kind !== "constant") messagesOf(inference, site as Site<Call | Super>).forEach(checkMessage);
       else if (graph.privateConstantNames.has(site.node.name)) checkConstant(site as Site<Constant>);
@@ -240,6 +244,7 @@ function usesWorthChecking(graph: Graph, hidings: Hidings, allowsSelf: boolean):
   mark([USE.sent, USE.mentioned], graph.hiddenNames.keys(), "in reach");
   mark([USE.sentToSelf], allowsSelf ? graph.erasedNames : graph.hiddenNames.keys(), "in reach");
   mark([USE.sent, USE.sentToSelf, USE.mentioned], ["send", "__send__"], "always");
+  mark([USE.sent, USE.sentToSelf], ["public_send"], "always");
   mark([USE.instantiated], [...namesOfClassesHiding(graph, "new"), ...graph.aliasNames], "always");
   mark([USE.scoped], graph.privateConstantNames, "always");
   for (const [name, all] of hidings) {

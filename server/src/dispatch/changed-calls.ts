@@ -7,6 +7,7 @@ import { isOfAbsentClass } from "../inference/references";
 import { USE, useKey } from "../syntax/uses";
 import { cluesAbout } from "./callers/clues";
 import { isToSelf, reachOf } from "./callers/reach";
+import { certaintyAfterChange } from "./certainty";
 import { handlingAt } from "./expectation";
 import { isPublic } from "./guesses/guess";
 import type { Outcome } from "./outcome";
@@ -40,17 +41,21 @@ export function suspectedAfter(inference: Inference, outcome: Outcome, hiding: H
   if (verdict.kind !== "refused" || !wasAllowed(inference, attempt, hiding)) return undefined;
   const { file } = message.site.scope.flow;
   const written = message.site.node.kind === "call" ? message.site.node.receiver : null;
-  const mayRun =
-    verdict.doubts().some(({ effect }) => effect === "publishes") || inference.stubs.ofMethod(file, message.name, written);
+  const stub = inference.stubs.ofMethod(file, message.name, written);
+  const doubts = [...verdict.doubts(), ...(stub ? [{ ...stub, effect: "publishes" as const }] : [])];
   const handling = handlingAt(inference, message.site, message.name, verdict.reason === "undef");
-  if (mayRun || handling === "expected" || (reach === "possible" && !isWorthALook(inference, outcome, module))) return undefined;
+  const certainty = certaintyAfterChange(
+    { doubts, handling },
+    () => reach !== "possible" || isWorthALook(inference, outcome, module),
+  );
+  if (certainty === "none") return undefined;
   const evidence = reach === "possible" ? "nothing rules that class out" : "the receiver can be one";
   return {
     ...outcome,
     cases: [{ receiver, basis: reach === "possible" ? "namesake" : "code", verdict }],
     isClosed: false,
     refusal: { reason: verdict.reason, receiver, entry, evidence, handling },
-    certainty: "likely",
+    certainty,
   };
 }
 

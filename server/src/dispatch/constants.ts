@@ -1,49 +1,81 @@
+import type { Viewpoint } from "../graph/gaps/gap";
+import { gapsAffectingConstant } from "../graph/gaps/reach";
+import type { Graph } from "../graph/graph";
+import { inherits } from "../graph/lookup/ancestry";
 import { ConstantFinder } from "../graph/lookup/constants";
 import { inForce } from "../graph/lookup/history";
 import { lookUp } from "../graph/lookup/methods";
-import type { Place, RubyModule } from "../graph/model/modules";
+import { NONE } from "../graph/model/lists";
+import type { MethodEntry, Place, RubyModule } from "../graph/model/modules";
+import type { View } from "../graph/model/timeline";
+import type { Doubt } from "../inference/doubts";
+import { doubtOf } from "../inference/doubts";
 import type { Site } from "../inference/flow/flow";
 import type { Context, Inference } from "../inference/inference";
 import { viewOf } from "../inference/scopes";
-import { isOpen } from "../inference/types";
 import type { Constant } from "../syntax/nodes";
-import { type Handling, handlingAt } from "./expectation";
+import type { Handling } from "./expectation";
+import { handlingAt } from "./expectation";
+import { viewpointOf } from "./verdict";
 
 export interface ConstantRefusal {
   node: Constant;
   owner: RubyModule;
   hiddenAt: Place;
   handling: Handling;
+  /** What could still let the reference through. */
+  doubts: readonly Doubt[];
 }
 
-/** Whether `Scope::Name` names a private constant, for every module that the scope can be. */
+/** Where `Scope::Name` names a private constant, for every module that the scope is known to be. */
 export function refusalOfConstant(inference: Inference, site: Site<Constant>, context: Context): ConstantRefusal | undefined {
-  const { graph } = inference;
+  const { graph, stubs } = inference;
   const { node, scope } = site;
   const view = viewOf(site);
+  if (!view) return undefined;
   const type = node.scope ? inference.typeOf(node.scope, scope, context) : undefined;
-  if (!view || (type && isOpen(type))) return undefined;
   const holders = type?.alternatives.flatMap(({ module: { attached }, isExact }) => {
     return attached?.kind === "module" ? (isExact ? [attached] : (graph.familyOf(attached) ?? [undefined])) : [undefined];
   }) ?? [graph.object];
-
-  const finder = new ConstantFinder(graph, scope.flow.file);
-  const refusals = holders.map((holder) => {
-    const owner = holder && finder.scoped(holder, node.name)?.owner;
-    const history = owner?.constantVisibilities?.get(node.name);
-    if (!holder || !owner || !history) return undefined;
-    const { changes, mayBeNone } = inForce(history, owner, view, graph.order);
-    // As with methods, the refusal goes to a hook first.
-    const hasHook = lookUp(graph, graph.singletonOf(holder), "const_missing", view).entries.some(
-      ({ definedAt }) => definedAt?.file.origin === "project",
-    );
-    const [latest] = changes;
-    return latest && !mayBeNone && !hasHook && changes.every(({ isPrivate }) => isPrivate)
-      ? { owner, hiddenAt: latest.place }
-      : undefined;
-  });
+  const viewpoint = viewpointOf(inference, view, scope.flow.def);
+  const refusals = holders.map((holder) => holder && refusalBy(graph, holder, node.name, viewpoint));
   const [first] = refusals;
-  return first && !refusals.includes(undefined)
-    ? { node, ...first, handling: handlingAt(inference, site, node.name, false) }
-    : undefined;
+  if (!first || refusals.includes(undefined)) return undefined;
+  const doubts = [
+    ...(type?.doubts ?? NONE),
+    stubs.ofConstant(view.file, node) ?? [],
+    ...refusals.map((each) => each?.doubts ?? []),
+  ];
+  return { ...first, node, handling: handlingAt(inference, site, node.name, false), doubts: doubts.flat() };
+}
+
+function refusalBy(
+  graph: Graph,
+  holder: RubyModule,
+  name: string,
+  from: Viewpoint,
+): Pick<ConstantRefusal, "owner" | "hiddenAt" | "doubts"> | undefined {
+  const { view } = from;
+  const found = new ConstantFinder(graph, view.file).scoped(holder, name);
+  const history = found?.owner.constantVisibilities?.get(name);
+  if (!found || !history) return undefined;
+  const { owner, stamp } = found;
+  const { changes, mayBeNone } = inForce(history, owner, view, graph.order);
+  const [latest] = changes;
+  if (!latest || !changes.every(({ isPrivate }) => isPrivate)) return undefined;
+  // `autoload :Grid`: the file that gives the constant hides it before the lookup ends.
+  const comesWithIt = latest.stamp.file === stamp.file && stamp.file !== view.file && latest.stamp.region === stamp.region;
+  const doubts: Doubt[] = [
+    ...(mayBeNone && !comesWithIt ? [doubtOf("load-order", `${name} may not be private yet`, latest.place)] : []),
+    ...gapsAffectingConstant(graph, holder, owner, name, from),
+    ...hooksOf(graph, holder, view).map(({ definedAt }) => doubtOf("method-missing", "a `const_missing` may take it", definedAt)),
+  ];
+  return { owner, hiddenAt: latest.place, doubts };
+}
+
+/** As with methods, the refusal goes to a hook first. Those that gems give every module end in the same error. */
+function hooksOf(graph: Graph, holder: RubyModule, view: View): MethodEntry[] {
+  return lookUp(graph, graph.singletonOf(holder), "const_missing", view).entries.filter(
+    ({ definedAt, owner }) => definedAt?.file.origin === "project" || (definedAt && !inherits(graph.core("Class"), owner)),
+  );
 }

@@ -12,7 +12,8 @@ import { entriesOf, viewOf } from "../inference/scopes";
 import { selfOf } from "../inference/selves";
 import { isOpen, kindOf, type Type, UNTRACED } from "../inference/types";
 import { holderOf } from "../syntax/reading";
-import { mayBeLikely } from "./certainty";
+import { mayBeLikely } from "./evidence";
+
 import { guessReceiver, mayReachHiddenMethod } from "./guesses";
 import { type Message, recipientOf } from "./messages";
 import type { Case, Outcome } from "./outcome";

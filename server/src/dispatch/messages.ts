@@ -5,16 +5,27 @@ import type { Forwarding, MethodEntry } from "../graph/model/modules";
 import { originalOf } from "../graph/model/modules";
 import { elementsOf, yieldsOf } from "../inference/blocks";
 import { doubtOf } from "../inference/doubts";
-import type { Flow } from "../inference/flow/flow";
+import type { Expression, Flow } from "../inference/flow/flow";
 import { bodyAround, type Site } from "../inference/flow/flow";
 import type { Context, Inference } from "../inference/inference";
+import { receiverElsewhere } from "../inference/references";
 import { typeOfDelegate } from "../inference/results";
 import { entriesOf } from "../inference/scopes";
 import { receiverOf, selfOf } from "../inference/selves";
-import { alternativeOf, NOTHING, type Type, UNTRACED, union, unknownFor, withAlternatives } from "../inference/types";
+import {
+  alternativeOf,
+  basedOn,
+  doubted,
+  NOTHING,
+  type Type,
+  UNTRACED,
+  union,
+  unknownFor,
+  withAlternatives,
+} from "../inference/types";
 import { instancesOf } from "../inference/values";
 import type { Call, Node, Super } from "../syntax/nodes";
-import { literalName } from "../syntax/reading";
+import { isSentToSelf, literalName } from "../syntax/reading";
 import { hasHole, ITERATORS, words } from "../syntax/vocabulary";
 
 /** How a method is reached, which decides what Ruby refuses. */
@@ -44,6 +55,8 @@ export interface Message {
   written: Node;
   /** The generated method that sends it. */
   delegator?: MethodEntry;
+  /** The call that passes its name to the method that sends it. */
+  namedBy?: Expression<Call | Super>;
 }
 
 const ROUTES = new Map<string, Route>([
@@ -69,7 +82,8 @@ export function messagesOf(inference: Inference, site: Site<Call | Super>): read
   if (first?.kind === "literal") messages = withMessage(messages, site, first, literalName(first), routeOf(inference, node));
   if (node.block?.kind === "literal" && node.block.type === "Symbol")
     messages = withMessage(messages, site, node.block, literalName(node.block), "symbol");
-  if (!node.receiver && !site.scope.flow.def) messages = withDelegations(inference.graph, messages, site, node);
+  if (!node.receiver && (!site.scope.flow.def || node.name.includes("delegat")))
+    messages = withDelegations(inference.graph, messages, site, node);
   const symbol = symbolCalledBy(node);
   return symbol ? withMessage(messages, site, symbol, literalName(symbol), "symbol") : messages;
 }
@@ -139,10 +153,20 @@ function isOnSelf({ rubyVersion }: Graph, { receiver, form }: Call): boolean {
 /** The objects that the message goes to. */
 export function recipientOf(
   inference: Inference,
-  { site: { node, scope }, route, written, delegator }: Message,
+  { site: { node, scope }, route, written, delegator, namedBy }: Message,
   context: Context,
 ): Type {
   if (node.kind === "super") return selfOf(inference, scope, context);
+  if (namedBy?.node.kind === "call") {
+    const type = isSentToSelf(node)
+      ? receiverElsewhere(inference, namedBy.node, namedBy.scope, context.depth)
+      : receiverOf(inference, node, scope, context);
+    const place = { file: namedBy.scope.flow.file, node: namedBy.node };
+    return doubted(
+      basedOn(type, "argument"),
+      doubtOf("unknown-callers", "the name comes from this caller, and others may pass another", place),
+    );
+  }
   const forwards = forwardingOf(delegator);
   if (delegator && forwards)
     return typeOfDelegate(inference, forwards.to, inference.targets.canonical(delegator.owner, false), {

@@ -7,9 +7,11 @@ import { doubtOf } from "../inference/doubts";
 import type { Inference } from "../inference/inference";
 import type { Alternative, Basis, Type } from "../inference/types";
 import { BASES, isFalsy } from "../inference/types";
-import { certaintyOf } from "./certainty";
+import { statementsOf } from "../syntax/reading";
+import { certaintyOfCall } from "./certainty";
 import { handlingAt } from "./expectation";
 import type { Guessed } from "./guesses";
+import type { Message } from "./messages";
 import { forwardingOf } from "./messages";
 import type { Case, Outcome } from "./outcome";
 import { addDoubts } from "./outcome";
@@ -33,14 +35,17 @@ const MAX_LISTED = 3;
 export function weigh(inference: Inference, outcome: Outcome, attempt: Attempt, type: Type, guessed: Guessed | undefined): void {
   const { cases, message } = outcome;
   const { site, name, route } = message;
-  const obstacles = cases.flatMap(doubtsAboutCase);
+  // `stations.each { |station| station.warm_up }` comes to each element, whatever the others allow.
+  const meetsEach = outcome.isClosed && isSentToEachElement(message);
+  const obstacles = cases.flatMap((each) => (meetsEach && each.verdict.kind === "allowed" ? NONE : doubtsAboutCase(each)));
   if (obstacles.length > 0) return addDoubts(outcome, obstacles.slice(0, MAX_LISTED));
   const refused = cases.filter(isRefused);
   const rank = ({ verdict, basis }: (typeof refused)[number]): number =>
     (verdict.reason === "undef" ? BASES.length : 0) + BASES.indexOf(basis);
   const { receiver, verdict, basis } = refused.reduce((best, each) => (rank(each) < rank(best) ? each : best));
   const entry = verdict.entries[0] as MethodEntry;
-  const lacking = cases.filter((each) => !isRefused(each));
+  const lacking = cases.filter(({ verdict }) => verdict.kind === "missing");
+  addDoubts(outcome, cases.flatMap(doubtsAboutCase).slice(0, MAX_LISTED));
   // A class that simply lacks the method is no witness for a refusal that Ruby's own classes make.
   if (!entry.definedAt && !entry.visibilitySetAt && lacking[0])
     return addDoubts(outcome, [
@@ -74,7 +79,15 @@ export function weigh(inference: Inference, outcome: Outcome, attempt: Attempt, 
   const evidence = guessed?.evidence ?? (outcome.isClosed ? undefined : EVIDENCE[basis]);
   outcome.basis = guessed?.name ?? basis;
   outcome.refusal = { reason: verdict.reason, receiver, entry, evidence, handling };
-  outcome.certainty = certaintyOf(inference, outcome);
+  outcome.certainty = certaintyOfCall(inference, outcome, outcome.refusal);
+}
+
+/** The call is the first thing that the block of an `each` or a `map` does with its parameter. */
+function isSentToEachElement({ site: { node, scope }, route }: Message): boolean {
+  const { node: block, call } = scope;
+  if (route !== "receiver" || node.kind !== "call" || block.kind !== "block" || call?.kind !== "call") return false;
+  const isParameter = node.receiver?.kind === "local" && block.parameters[0]?.name === node.receiver.name;
+  return isParameter && /^(?:each|reverse_each|map)$/.test(call.name) && statementsOf(block.body)[0] === node;
 }
 
 export function isRefused(each: Case): each is Case & { verdict: Refused } {

@@ -1,5 +1,5 @@
+import { isAtLeast, OLDEST_RUBY } from "../graph/built-ins/built-ins";
 import type { Viewpoint } from "../graph/gaps/gap";
-
 import { gapsAffecting, unresolvedAncestorsOf } from "../graph/gaps/reach";
 import type { Graph } from "../graph/graph";
 import { inherits, linksOf } from "../graph/lookup/ancestry";
@@ -13,7 +13,7 @@ import { doubtOf } from "../inference/doubts";
 import type { Expression } from "../inference/flow/flow";
 import { assignedValueOf, readAt } from "../inference/flow/flow";
 import type { Inference } from "../inference/inference";
-import type { Type } from "../inference/types";
+import type { Alternative, Type } from "../inference/types";
 import type { Call, Def, Node } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
 import type { UseKind } from "../syntax/uses";
@@ -54,7 +54,7 @@ export interface Attempt {
 }
 
 export function verdictOn(inference: Inference, receiver: RubyModule, attempt: Attempt): Verdict {
-  const lookup = lookUp(inference.graph, receiver, attempt.name, attempt.view, attempt.options);
+  const lookup = lookUpAsLoaded(inference, receiver, attempt);
   const entries = lookup.entries.length === 0 && lookup.removal ? [lookup.removal] : lookup.entries;
   if (entries.length === 0) return MISSING;
   return entries.every(isPublicDefinition)
@@ -63,6 +63,17 @@ export function verdictOn(inference: Inference, receiver: RubyModule, attempt: A
 }
 
 const MISSING: Verdict = { kind: "missing" };
+
+/** What a part of the standard library adds is not there where nothing can have required that part. */
+function lookUpAsLoaded(inference: Inference, receiver: RubyModule, { name, view, options }: Attempt): Lookup {
+  const lookup = lookUp(inference.graph, receiver, name, view, options);
+  const first = lookup.entries[0];
+  const isAbsent =
+    first?.owner.origin === "library" &&
+    !first.stamp.file &&
+    inference.libraries.some((each) => each.isUnrequired?.(inference, first));
+  return isAbsent ? lookUp(inference.graph, receiver, name, view, { after: first.owner }) : lookup;
+}
 
 function isPublicDefinition({ kind, visibility }: MethodEntry): boolean {
   return kind === "definition" && visibility === "public";
@@ -129,9 +140,47 @@ function verdictOnEntries(
   const doubts = (): Doubt[] => [
     ...gapsAffecting(graph, receiver, name, entries, attempt.viewpoint()),
     ...interception.doubts,
-    ...(reason === "protected" && route === "receiver" ? attempt.sender().doubts : NONE),
+    ...(reason === "protected" && route === "receiver" ? doubtsAboutSender(graph, attempt) : NONE),
+    ...doubtsAboutRuby(graph, receiver, entries, attempt),
   ];
   return { kind: "refused", reason, entries, doubts };
+}
+
+/** A protected method is refused only if `self` can be no peer, and a mixin may go into classes that we don't see. */
+function doubtsAboutSender(graph: Graph, { sender, view }: Attempt): Doubt[] {
+  const { alternatives, doubts } = sender();
+  const ofClass = ({ module, isExact }: Alternative): Doubt | undefined => {
+    const native = module.isOriginal ? undefined : graph.gaps.nativePartOf(module);
+    if (native || isExact || module.isClass) return native;
+    const mixedIn = graph.gaps.unknownIncluders.get(module);
+    const isOnlyTested = !view.file.isTest && module.includers.every(({ home }) => home?.isTest);
+    if (!mixedIn && !isOnlyTested) return undefined;
+    return doubtOf(
+      "unknown-includers",
+      mixedIn?.message ?? `only tests include ${module.label}`,
+      mixedIn?.place ?? module.definedAt,
+    );
+  };
+  return [...doubts, ...alternatives.flatMap((each) => ofClass(each) ?? [])];
+}
+
+/** `BigDecimal.new` ran until Ruby 2.7, and `&:name` reached more until 3.2. A locked gem may well be running on such a Ruby. */
+function doubtsAboutRuby(
+  graph: Graph,
+  receiver: RubyModule,
+  entries: readonly MethodEntry[],
+  { view, route }: Attempt,
+): readonly Doubt[] {
+  const isAssumed = graph.isRubyAssumed && view.file.origin === "gem";
+  const isBuiltIn = entries.every(({ stamp }) => !stamp.file);
+  const { origin } = receiver.attached?.kind === "module" ? receiver.attached : receiver;
+  const isOlderThanTables = !isAtLeast(graph.rubyVersion, OLDEST_RUBY);
+  const restsOnVersion = isAssumed
+    ? route === "symbol" || (isBuiltIn && origin !== "source")
+    : isOlderThanTables && isBuiltIn && origin === "library";
+  if (!restsOnVersion) return NONE;
+  const why = isAssumed ? `Ruby ${graph.rubyVersion} is only assumed` : `the standard library is known as of Ruby ${OLDEST_RUBY}`;
+  return [{ ...doubtOf("assumed-version", `${why}, and another may allow this`), effect: "publishes" }];
 }
 
 export function viewpointOf({ units }: Inference, view: Viewpoint["view"], def: Def | null, call?: Call): Viewpoint {

@@ -18,6 +18,8 @@ export function moveAttribute(
   if (!isBareCall(macro, "attr_reader", "attr_writer", "attr_accessor") || !ownLinesOf(text, macro)) return undefined;
   const name = entry.name.replace(/=$/, "");
   const item = macro.args.find((each) => literalName(each) === name);
+  // A `sig` would stay behind, on the next method.
+  if (isBareCall(siblings[siblings.indexOf(macro) - 1], "sig")) return undefined;
   const own = sectionOf(statement);
   if (!item || (own?.name ?? "public") !== entry.visibility) return undefined;
   const [moving, staying] = entry.name === name ? ["attr_reader", "attr_writer"] : ["attr_writer", "attr_reader"];
@@ -29,8 +31,8 @@ export function moveAttribute(
     own &&
     membersOf(statement, own).length === 1
   )
-    return moveToSection(context, statement, entry.name, visibility);
-  const addition = declare(context, statement, entry.name, visibility, moving, name);
+    return moveToSection(context, statement, visibility);
+  const addition = declare(context, statement, visibility, moving, name);
   if (!addition) return undefined;
   const isLast = own !== undefined && isWhole && membersOf(statement, own).length === 1 && siblings.at(-1) === macro;
   const section = isLast ? ownLinesOf(text, { start: own.start, end: macro.end }) : undefined;
@@ -56,7 +58,6 @@ function groupIn(statement: Statement, visibility: string, macro: string): Call 
 function declare(
   context: FixContext,
   statement: Statement,
-  method: string,
   visibility: Visibility,
   macro: string,
   name: string,
@@ -64,7 +65,7 @@ function declare(
   const { file, text, node, siblings } = statement;
   const group = groupIn(statement, visibility, macro);
   const destination = destinationFor(statement, visibility);
-  if (!destination || !canMove(context, statement, method, destination)) return undefined;
+  if (!destination || !canMove(context, statement, destination)) return undefined;
   if (group) return insert(file, (group.args.at(-1) as Node).end, `, ${symbolOf(name)}`);
   const lineBreak = lineBreakOf(text);
   const code = `${destination.indentation}${macro} ${symbolOf(name)}${lineBreak}`;
@@ -75,6 +76,6 @@ function declare(
   const above =
     first && first !== node && !isBareCall(siblings[siblings.indexOf(first) - 1], "sig") ? ownLinesOf(text, first) : undefined;
   return above
-    ? insert(file, commentsAbove(text, above.start), code + lineBreak)
+    ? insert(file, commentsAbove(statement, above.start), code + lineBreak)
     : insert(file, destination.at, destination.before + code + destination.after);
 }

@@ -1,5 +1,6 @@
 import type { Outcome } from "../dispatch/outcome";
 import { isSentByPeer } from "../dispatch/verdict";
+import { inherits } from "../graph/lookup/ancestry";
 import { lookUp } from "../graph/lookup/methods";
 import { isCallable, type MethodEntry, methodLabel, type Visibility } from "../graph/model/modules";
 import { isOpen } from "../inference/types";
@@ -40,11 +41,20 @@ export function cautionFor({ inference: { graph, libraries } }: FixContext, entr
 export function openTo(context: FixContext, outcome: Outcome, visibility: Visibility): Edit[] | undefined {
   const entries = entriesInTheWay(context, outcome).filter((entry) => entry.visibility !== visibility);
   const isUnknown = outcome.cases.some(({ verdict }) => verdict.kind === "refused" && verdict.reason === "undef");
-  if (entries.length === 0 || isUnknown) return undefined;
+  if (entries.length === 0 || isUnknown || entries.some((entry) => isOpenedAndRemovedBelow(context, entry))) return undefined;
   // Two names of one list can't both be taken out of it by separate edits, but can both be set again after it.
   return (
     combined(entries.map((entry) => changeVisibility(context, entry, visibility))) ??
     combined(entries.map((entry) => changeVisibility(context, entry, visibility, true)))
+  );
+}
+
+/** Once the method is public, a subclass's `public :name` adds no entry, and the `remove_method` of that entry raises. */
+function isOpenedAndRemovedBelow({ inference: { graph } }: FixContext, { owner, name }: MethodEntry): boolean {
+  const isSo = (history: readonly MethodEntry[] = []): boolean =>
+    history.some(({ kind }, index) => kind === "removal" && history[index - 1]?.kind === "override");
+  return (
+    graph.owners.get(name)?.some((other) => other !== owner && inherits(other, owner) && isSo(other.methods.get(name))) === true
   );
 }
 

@@ -1,12 +1,22 @@
 import type { Visibility } from "../graph/model/modules";
 import type { Call, Node, Span } from "../syntax/nodes";
-import { contains, isSentToSelf, literalName } from "../syntax/reading";
-import { forEachChild, forEachDescendant } from "../syntax/shapes";
+import { contains } from "../syntax/reading";
+import { forEachDescendant } from "../syntax/shapes";
 import { lineStartAt } from "../syntax/text-change";
 import type { Edit, FixContext } from "./fix";
 import { insert, replace } from "./fix";
+import { hasDefinitionHook, mayAnnotate, onlyDeclares } from "./load-time-effects";
 import type { Statement } from "./statements";
-import { indentationAt, isBareCall, lineBreakOf, ownLinesOf, removeStatement, withBlankLine } from "./statements";
+import {
+  indentationAt,
+  isBareCall,
+  lineBreakOf,
+  OPENS_HEREDOC,
+  opensBody,
+  ownLinesOf,
+  removeStatement,
+  withBlankLine,
+} from "./statements";
 
 export function isSectionStart(node: Node | undefined): node is Call {
   return isBareCall(node, "public", "protected", "private", "module_function") && node.args.length === 0;
@@ -56,21 +66,29 @@ export function destinationFor(statement: Statement, visibility: Visibility): De
   const above = first && ownLinesOf(text, first);
   if (!above) return undefined;
   return {
-    at: commentsAbove(text, above.start),
+    at: commentsAbove(statement, above.start),
     indentation,
     before: visibility === "public" ? "" : headingAt(first),
     after: lineBreak,
   };
 }
 
-/** Whether a `def` can go there with its comments, and the class still load as it did. */
-export function canMove(context: FixContext, statement: Statement, name: string, { at }: Destination): boolean {
+/** Whether a `def` can go there with its comments, and the class surely load as it did. */
+export function canMove(context: FixContext, statement: Statement, { at }: Destination): boolean {
   const { text, node, siblings, scope } = statement;
   const lines = linesWithPreamble(statement);
   if (!lines || !scope.parent) return false;
   const disabled = disabledAt(text, lines.start);
   if (disabled !== disabledAt(text, lines.end) || disabled !== disabledAt(text, at)) return false;
-  return siblings.every((each) => each.start <= node.start || each.start >= at || !mayNeed(context, siblings, each, name));
+  const passed = siblings.filter(({ start }) =>
+    at > node.start ? node.start < start && start < at : at <= start && start < lines.start,
+  );
+  const inFrontOf = (offset: number): Node | undefined => siblings.findLast(({ start }) => start < offset);
+  return (
+    !hasDefinitionHook(context, statement) &&
+    passed.every((each) => onlyDeclares(context, statement, each)) &&
+    ![lines.start, at].some((offset) => mayAnnotate(context, statement, inFrontOf(offset)))
+  );
 }
 
 /** Moves `def`s of one body there. */
@@ -86,19 +104,16 @@ export function moveTo(destination: Destination, statements: readonly Statement[
     return reindented(statement, lines, destination.indentation);
   });
   const isOnly = siblings.every((each) => spans.some((span) => contains(span, each.start)));
-  const before = isOnly ? destination.before.replace(lineBreak, "") : destination.before;
   const removals = spans.map((span) => replace(file, withBlankLine(text, span), ""));
-  const at = removals.find(({ start, end }) => start < destination.at && destination.at < end)?.end ?? destination.at;
-  return [...removals, insert(file, at, before + codes.join(lineBreak) + destination.after)];
+  const around = removals.find(({ start, end }) => start <= destination.at && destination.at <= end);
+  // Where all above it has gone, the new section opens the body.
+  const before =
+    isOnly || (around && opensBody(text, around.start)) ? destination.before.replace(lineBreak, "") : destination.before;
+  return [...removals, insert(file, around?.end ?? destination.at, before + codes.join(lineBreak) + destination.after)];
 }
 
 /** Moves a `def` to a section of another visibility, or makes its own section one. */
-export function moveToSection(
-  context: FixContext,
-  statement: Statement,
-  name: string,
-  visibility: Visibility,
-): Edit[] | undefined {
+export function moveToSection(context: FixContext, statement: Statement, visibility: Visibility): Edit[] | undefined {
   const { file, node } = statement;
   const own = sectionOf(statement);
   if (own && membersOf(statement, own).every((each) => each === node || isBareCall(each, "sig")) && statement.scope.parent) {
@@ -107,69 +122,53 @@ export function moveToSection(
     return [isNeedless ? removeStatement({ ...statement, node: own }) : replace(file, own, visibility)];
   }
   const destination = destinationFor(statement, visibility);
-  return destination && canMove(context, statement, name, destination) ? moveTo(destination, [statement]) : undefined;
+  return destination && canMove(context, statement, destination) ? moveTo(destination, [statement]) : undefined;
 }
 
-/** Whether a statement may use the method while the class loads, so that the method must be defined above it. */
-function mayNeed({ inference }: FixContext, siblings: readonly Node[], statement: Node, name: string): boolean {
-  const isLazy = (macro: Call): boolean => inference.libraries.some((each) => each.callsBack?.(macro, undefined) !== undefined);
-  const isOwnClassMethod = (called: string): boolean =>
-    siblings.some((each) => each.kind === "def" && each.target && each.name === called);
-  const needs = (node: Node): boolean => {
-    if (node.kind === "def" || (node.kind === "block" && !node.defines && node !== statement && isLambda(node))) return false;
-    if (literalName(node) === name) return true;
-    if (node.kind === "call") {
-      if (!node.receiver && isLazy(node)) return false;
-      const isOnSelf = isSentToSelf(node);
-      const isOnOwnClass =
-        isOnSelf || (node.receiver?.kind === "constant" && !inference.graph.builtIns.module(node.receiver.name));
-      if (node.name === name || (isOnOwnClass && /^(?:new|instance|include|prepend|\w*instance_methods)$/.test(node.name)))
-        return true;
-      if (isOnSelf && isOwnClassMethod(node.name)) return true;
-      if (node.block?.kind === "block") blocks.add(node.block);
-    }
-    let isNeeded = false;
-    forEachChild(node, (child) => {
-      isNeeded ||= needs(child);
-    });
-    return isNeeded;
-  };
-  const blocks = new Set<Node>();
-  const isLambda = (block: Node): boolean => !blocks.has(block);
-  return needs(statement);
-}
+const MAY_BE_TEXT = new Set<Node["kind"]>(["literal", "interpolation", "evaluated", "opaque"]);
 
 /** A string that spans lines would change with them. */
 function reindented({ file, text, node }: Statement, lines: Span, indentation: string): string {
   const [code, own] = [text.slice(lines.start, lines.end), indentationAt(text, node.start)];
-  let isRigid = /<<-?["'`]?[A-Z_]|^=begin/m.test(code);
-  forEachDescendant(node.kind === "def" ? file.bodyOf(node) : node, ({ kind, start, end }) => {
-    isRigid ||= (kind === "literal" || kind === "interpolation") && text.slice(start, end).includes("\n");
-  });
+  let isRigid = OPENS_HEREDOC.test(code) || /^=begin/m.test(code);
+  for (const part of node.kind === "def" ? [...node.parameters, file.bodyOf(node)] : [node])
+    forEachDescendant(part, ({ kind, start, end }) => {
+      isRigid ||= MAY_BE_TEXT.has(kind) && text.slice(start, end).includes("\n");
+    });
   return isRigid || own === indentation ? code : code.replace(new RegExp(`^${own}(?=[^\\r\\n])`, "gm"), indentation);
 }
 
 /** A definition's lines, with the comments and the `sig` that belong to it. */
-function linesWithPreamble({ text, node, siblings }: Statement): Span | undefined {
-  const previous = siblings[siblings.indexOf(node) - 1];
-  const lines = ownLinesOf(text, { start: isBareCall(previous, "sig") ? previous.start : node.start, end: node.end });
+function linesWithPreamble(statement: Statement): Span | undefined {
+  const { text, node, siblings } = statement;
+  let first = siblings.indexOf(node);
+  while (isBareCall(siblings[first - 1], "sig")) first--;
+  const lines = ownLinesOf(text, { start: (siblings[first] as Node).start, end: node.end });
   if (!lines || !text.endsWith("\n", lines.end)) return undefined;
-  const start = commentsAbove(text, lines.start);
+  const start = commentsAbove(statement, lines.start);
   const isOpened = disabledAt(text, start) !== disabledAt(text, lines.end);
   return { start, end: isOpened ? withClosingComments(text, lines.end) : lines.end };
 }
 
 const CLOSING_COMMENT = /^[ \t]*#\s*(?:rubocop|standard|ruby-visibility)\s*:\s*enable\b.*\n/;
 
-export function commentsAbove(text: string, lineStart: number): number {
-  const previous = lineStart > 0 ? lineStartAt(text, lineStart - 1) : 0;
-  const line = text.slice(previous, lineStart);
-  return /^\s*#/.test(line) && !CLOSING_COMMENT.test(line.replace("\r", "")) ? commentsAbove(text, previous) : lineStart;
+/** Where the comments begin that stand right above a line of the body. A string's last line may look like one. */
+export function commentsAbove({ text, siblings, scope }: Statement, lineStart: number): number {
+  const floor = siblings.findLast(({ start }) => start < lineStart)?.end ?? scope.node.start;
+  let start = lineStart;
+  while (start > 0) {
+    const previous = lineStartAt(text, start - 1);
+    const line = text.slice(previous, start);
+    if (previous < floor || !/^\s*#/.test(line) || CLOSING_COMMENT.test(line.replace("\r", ""))) break;
+    start = previous;
+  }
+  return start;
 }
 
 function withClosingComments(text: string, lineStart: number): number {
-  const next = text.indexOf("\n", lineStart) + 1;
-  return CLOSING_COMMENT.test(text.slice(lineStart, next).replace("\r", "")) ? withClosingComments(text, next) : lineStart;
+  let end = lineStart;
+  while (CLOSING_COMMENT.test(text.slice(end, text.indexOf("\n", end) + 1).replace("\r", ""))) end = text.indexOf("\n", end) + 1;
+  return end;
 }
 
 /** The checks that comments on lines of their own have switched off at that place. */

@@ -1,6 +1,7 @@
 import type { Place } from "../graph/model/modules";
 import type { Scope } from "../inference/flow/flow";
 import type { Call, Node, Span } from "../syntax/nodes";
+import { statementsOf } from "../syntax/reading";
 import { forEachChild } from "../syntax/shapes";
 import type { SourceFile } from "../syntax/source-file";
 import { lineEndAt, lineStartAt } from "../syntax/text-change";
@@ -44,6 +45,18 @@ export function statementAt({ inference, textOf }: FixContext, { file, node }: P
   return statement && holder && { file, text: textOf(file), node: statement, siblings, scope: scopes.get(holder) as Scope };
 }
 
+/** Where a place stands in a branch, a `begin` or a loop of the statement: what it runs with, and only with. */
+export function branchAround(statement: Statement, node: Node): Statement | undefined {
+  const path = pathTo(statement.node, node);
+  const at = path.findLastIndex(({ kind }, index) => index < path.length - 1 && MAY_SKIP.has(kind));
+  if (at === -1) return undefined;
+  const body = path[at + 1] as Node;
+  const inner = body.kind === "sequence" && path[at + 2] ? path[at + 2] : body;
+  return { ...statement, node: inner as Node, siblings: statementsOf(body) };
+}
+
+const MAY_SKIP = new Set<Node["kind"]>(["conditional", "branch", "begin", "rescue", "logical", "loop"]);
+
 export function lineBreakOf(text: string): string {
   return text.includes("\r\n") ? "\r\n" : "\n";
 }
@@ -52,12 +65,14 @@ export function indentationAt(text: string, offset: number): string {
   return /^[ \t]*/.exec(text.slice(lineStartAt(text, offset), offset))?.[0] ?? "";
 }
 
+export const OPENS_HEREDOC = /<<[-~]?["'`\p{L}\d_]/u;
+
 /** The whole lines of a node, if it has them to itself and opens no heredoc that ends below it. */
 export function ownLinesOf(text: string, { start, end }: Span): Span | undefined {
   const from = lineStartAt(text, start);
   const to = lineEndAt(text, end);
   const isAlone = text.slice(from, start).trim() === "" && /^\s*(?:#.*)?$/.test(text.slice(end, to));
-  const opensHeredoc = /<<[-~]?["'`]?[A-Za-z_]/.test(text.slice(Math.max(start, lineStartAt(text, end)), end));
+  const opensHeredoc = OPENS_HEREDOC.test(text.slice(Math.max(start, lineStartAt(text, end)), end));
   return isAlone && !opensHeredoc ? { start: from, end: Math.min(text.length, to + lineBreakOf(text).length) } : undefined;
 }
 
@@ -66,14 +81,19 @@ export function addAfter({ file, text, node }: Statement, code: string): Edit {
   return insert(file, lineEndAt(text, node.end), lineBreakOf(text) + indentationAt(text, node.start) + code);
 }
 
+/** Whether the line above opens a class's body or a block. */
+export function opensBody(text: string, lineStart: number): boolean {
+  const above = text.slice(lineStart > 0 ? lineStartAt(text, lineStart - 1) : 0, lineStart);
+  return /^\s*(?:class|module)\b|\bdo(?:\s*\|[^|]*\|)?\s*(?:#.*\s*)?$/.test(above) && !/^\s*#|\bend\s*$/.test(above);
+}
+
 /** Takes a blank line along where that would leave two, or one in front of `end`. */
 export function withBlankLine(text: string, { start, end }: Span): Span {
   const before = start > 0 ? lineStartAt(text, start - 1) : start;
   const isBlankBefore = before < start && text.slice(before, start).trim() === "";
   const next = text.slice(end, lineEndAt(text, end)).trim();
   if (isBlankBefore && (next === "" || next === "end")) return { start: before, end };
-  const opensBody = /^\s*(?:class|module)\b/.test(text.slice(before, start));
-  return opensBody && next === "" && end < text.length
+  return opensBody(text, start) && next === "" && end < text.length
     ? { start, end: lineEndAt(text, end) + lineBreakOf(text).length }
     : { start, end };
 }

@@ -9,7 +9,16 @@ import { moveAttribute } from "./attributes";
 import { type Edit, type FixContext, insert, replace, symbolOf } from "./fix";
 import type { Destination } from "./sections";
 import { canMove, destinationFor, isSectionStart, moveTo, moveToSection, sectionOf } from "./sections";
-import { addAfter, isBareCall, ownLinesOf, removeItem, removeStatement, type Statement, statementAt } from "./statements";
+import {
+  addAfter,
+  branchAround,
+  isBareCall,
+  ownLinesOf,
+  removeItem,
+  removeStatement,
+  type Statement,
+  statementAt,
+} from "./statements";
 
 const INSTANCE_MODIFIERS = ["public", "protected", "private"];
 const CLASS_MODIFIERS = ["public_class_method", "private_class_method"];
@@ -35,9 +44,23 @@ export function changeVisibility(
     return edited ?? (set && append(context, set, entry, visibility));
   }
   if (!defined) return undefined;
+  const branch = entry.definedAt && branchAround(defined, entry.definedAt.node);
+  if (branch) return editBranch(context, branch, entry, visibility);
   const edit = defined.node.kind === "def" ? editDefinition : editAttribute;
   const edited = entry.original || onlyAppends ? undefined : edit(context, defined, entry, visibility);
   return edited ?? append(context, lastAliasing(defined, entry.name), entry, visibility);
+}
+
+/** Where the definition may not run, the modifier must run only with it, or it raises. */
+function editBranch(context: FixContext, branch: Statement, entry: MethodEntry, visibility: Visibility): Edit[] | undefined {
+  const { file, node, text } = branch;
+  const word = modifierFor(context, branch, entry.owner, visibility);
+  if (!word) return undefined;
+  const last = lastAliasing(branch, entry.name);
+  if (ownLinesOf(text, last.node)) return append(context, last, entry, visibility);
+  return node.kind === "def" && last === branch && text.endsWith("end", node.end)
+    ? [insert(file, node.start, `${word} `)]
+    : undefined;
 }
 
 /** An alias takes the visibility that its original has at that moment, and should keep the one that it has. */
@@ -65,7 +88,7 @@ export function makePrivate(context: FixContext, entries: readonly MethodEntry[]
     const statement = entry.definedAt && statementAt(context, entry.definedAt);
     const isPlain = statement && !sectionOf(statement) && isMovable(context, statement, entry, "private");
     const destination = isPlain ? destinationFor(statement, "private") : undefined;
-    if (statement && destination && canMove(context, statement, entry.name, destination)) {
+    if (statement && destination && canMove(context, statement, destination)) {
       moving.set(statement.siblings, [...(moving.get(statement.siblings) ?? []), statement]);
       return [];
     }
@@ -154,11 +177,12 @@ function editDefinition(
 ): Edit[] | undefined {
   const { file, node, siblings } = statement;
   const word = modifierFor(context, statement, entry.owner, visibility);
-  const moved = isMovable(context, statement, entry, visibility)
-    ? moveToSection(context, statement, entry.name, visibility)
-    : undefined;
+  const moved = isMovable(context, statement, entry, visibility) ? moveToSection(context, statement, visibility) : undefined;
   if (moved || !word) return moved;
-  const isInline = siblings.some((each) => takes(each, "def")) || !ownLinesOf(statement.text, node);
+  // `private def levy = puts "due"` does not parse.
+  const takesModifier =
+    statement.text.endsWith("end", node.end) || !/=\s*[\w.:]+ +[^\s=+*/<>&|?-]/.test(statement.text.slice(node.start, node.end));
+  const isInline = takesModifier && (siblings.some((each) => takes(each, "def")) || !ownLinesOf(statement.text, node));
   return isInline && lastAliasing(statement, entry.name) === statement ? [insert(file, node.start, `${word} `)] : undefined;
 }
 

@@ -18,7 +18,9 @@ export interface Environment {
   /** Those of the lock file that were not found. */
   missingGems: readonly string[];
   hasNativeCode: boolean;
-  /** The gems' own calls are judged too, so all that they name must be loaded. */
+  /** Nothing in the project says which Ruby it runs on. */
+  isRubyAssumed: boolean;
+  /** The gems' own calls are judged too. */
   checksGems: boolean;
 }
 
@@ -52,6 +54,8 @@ export function buildGraph(
     formerPath?.isOf(sorted, environment.gems) ? formerPath : new LoadPath(sorted, environment.gems),
     tracer,
   );
+  graph.isRubyAssumed = environment.isRubyAssumed;
+  for (const gem of environment.missingGems) graph.gaps.noteAbsent(gem.replace(/ .*/, ""));
   const [missing, ...others] = environment.missingGems;
   const subject = others.length > 0 ? `${missing} and ${others.length} more gems were` : `the gem ${missing} was`;
   if (missing) graph.gaps.addAbsentCode(gapOf("missing-gem", `${subject} not found`, undefined));
@@ -65,8 +69,8 @@ export function buildGraph(
   for (const { facts } of own)
     for (const path of splitWords(facts.constantPaths)) if (graph.isYetToLoad(path)) replay.module(path);
   for (const library of libraries) library.finish?.(replay);
-  // The set grows as it is walked.
-  if (environment.checksGems) for (const file of graph.loaded) if (file.origin === "gem") loadNamedBy(replay, file);
+  // What a gem's methods name comes by an `autoload` or a computed path. The set grows as it is walked.
+  for (const file of graph.loaded) if (file.origin === "gem") loadNamedBy(replay, file);
   runUncalledCode(replay);
   graph.order.isComplete = true;
   replay.procs.length = 0;

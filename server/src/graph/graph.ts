@@ -56,6 +56,7 @@ export class Graph {
   /** The names whose histories edits have changed since the replay, and `UNKNOWN_MACROS` if they changed those. */
   readonly editedNames = new Set<string>();
   onLookUp: ((name: string) => void) | undefined;
+  isRubyAssumed = false;
 
   private readonly unresolvedModules = new Map<string, RubyModule>();
   private readonly definingFiles = new Map<RubyModule, Set<SourceFile>>();
@@ -117,8 +118,8 @@ export class Graph {
       if (this.modulesHiding.get(name)?.at(-1) !== owner) append(this.modulesHiding, name, owner);
     }
     if (body.kind === "generated" && body.forwards && entry.definedAt && !entry.original) {
-      const known = this.delegations.get(entry.definedAt.node);
-      if (!known?.some((each) => each.body === body)) append(this.delegations, entry.definedAt.node, entry);
+      const written = body.forwards.writtenAt ?? entry.definedAt.node;
+      if (!this.delegations.get(written)?.some((each) => each.body === body)) append(this.delegations, written, entry);
     }
     const code = codeOf(body);
     if (code) this.tracer.addEntry(code, entry);

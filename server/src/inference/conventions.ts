@@ -16,6 +16,8 @@ export interface Conventions {
   localOf?(inference: Inference, template: SourceFile, name: string, depth: number): Type | undefined;
   /** An instance variable whose assignments a framework chooses. Undefined leaves it to inference. */
   variableOf?(inference: Inference, scope: Scope, name: string, depth: number): Type | undefined;
+  /** Of a method that only a `require` of the standard library brings: nothing in the project or its gems makes that. */
+  isUnrequired?(inference: Inference, entry: MethodEntry): boolean;
   /** The call runs its block with the `self` around it. */
   keepsSelf?(call: Call, scope: Scope, graph: Graph): boolean;
   /** The module, read or not, has no method in front of Kernel's private one of that name. */
@@ -26,6 +28,8 @@ export interface Conventions {
   leavesUncalled?(module: RubyModule, name: string): boolean;
   /** Whether a macro calls the method that a symbol names, given as an argument or as that option. Undefined if it is not known. */
   callsBack?(macro: Call, option: string | undefined): boolean | undefined;
+  /** The macro only keeps what it is given for later, and says nothing of the next `def`. */
+  onlyDeclares?(macro: Call): boolean;
   /** The routes that lead to a method. */
   routesTo?(inference: Inference, entry: MethodEntry): readonly Place[];
   /** The file's symbols and strings lead to no other methods than `routesTo` tells. */

@@ -5,6 +5,7 @@ import type { Call } from "../syntax/nodes";
 import { literalName } from "../syntax/reading";
 import { NEVER_RETURN, words } from "../syntax/vocabulary";
 import { elementsOf } from "./blocks";
+import { doubtOf } from "./doubts";
 import { scopeIn } from "./flow/flow";
 import type { Inference, Question } from "./inference";
 import { resultOfScope } from "./scopes";
@@ -25,6 +26,7 @@ import {
   truthy,
   UNTRACED,
   union,
+  unknownFor,
   withAlternatives,
   withOpenContents,
 } from "./types";
@@ -77,7 +79,8 @@ export function resultOfCore(inference: Inference, entry: MethodEntry, receiver:
     (name === "new" || name === "allocate" || (name === "instance" && inheritsFrom(attached, "Singleton")))
   ) {
     if (attached.origin === "unresolved") return doubted(kindOf(attached), unresolved(attached));
-    if (attached.name === "Class" || attached.name === "Struct" || inheritsFrom(attached, "Module")) return UNTRACED;
+    if (attached.name === "Class" || attached.name === "Struct" || inheritsFrom(attached, "Module"))
+      return unknownFor(doubtOf("computed-module", "this class or module is made as the program runs"));
     const isCollection = attached.name === "Array" || attached.name === "Hash" || attached.name === "Set";
     const isEmpty = node.args.length === 0 && !node.block;
     const elements = isEmpty ? NOTHING : UNTRACED;

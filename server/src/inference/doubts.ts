@@ -18,6 +18,7 @@ export type Cause =
   | "test-double"
   | "stub"
   | "load-order"
+  | "assumed-version"
   | "mixed-receivers"
   | "expected-refusal";
 

@@ -1,9 +1,14 @@
+import type { FoundConstant } from "../graph/lookup/constants";
 import { ConstantFinder, gapInFrontOf } from "../graph/lookup/constants";
 import type { Constant, Element, HashLiteral, Node } from "../syntax/nodes";
+import { literalName } from "../syntax/reading";
+import type { SourceFile } from "../syntax/source-file";
+import { USE, useKey } from "../syntax/uses";
 import { elementsOf } from "./blocks";
+import type { Doubt } from "./doubts";
 import { doubtOf } from "./doubts";
-import type { Scope } from "./flow/flow";
-import { bodyAround, scopeIn } from "./flow/flow";
+import type { Scope, Site } from "./flow/flow";
+import { assignedValueOf, bodyAround, scopeIn } from "./flow/flow";
 import type { Context, Inference } from "./inference";
 import { narrowed, typeOfLocal } from "./locals";
 import { typeOfCall, typeOfSuper } from "./results";
@@ -159,7 +164,10 @@ function typeOfConstant(inference: Inference, node: Constant, scope: Scope, cont
   if (!node.scope) {
     const nesting = nestingOf(graph, scope);
     const found = finder.lexical(nesting, node.name);
-    return doubted(typeOfFound(found, node.name), found && gapInFrontOf(found, nesting, node.name));
+    return doubted(
+      typeOfFound(found, node.name),
+      found && (gapInFrontOf(found, nesting, node.name) ?? doubtAboutSibling(inference, file, found, node.name)),
+    );
   }
   return flatMap(inference.typeOf(node.scope, scope, context), ({ module: { attached }, isExact }) => {
     if (attached?.kind !== "module") return UNTRACED;
@@ -169,4 +177,28 @@ function typeOfConstant(inference: Inference, node: Constant, scope: Scope, cont
     const path = isExact ? `${attached.label}::${node.name}` : undefined;
     return holders.length === 0 ? UNTRACED : union(holders.map((holder) => typeOfFound(finder.scoped(holder, node.name), path)));
   });
+}
+
+/** Inside `Finders`, `Atlas` is `Finders::Atlas` only once that is loaded, and else the `Atlas` of a library that this file requires. */
+function doubtAboutSibling(
+  { graph, units }: Inference,
+  file: SourceFile,
+  { owner, stamp }: FoundConstant,
+  name: string,
+): Doubt | undefined {
+  if (owner === graph.object || stamp.file?.origin !== "project" || stamp.file === file) return undefined;
+  const mayGiveIt = ({ node }: Site): boolean => {
+    if (node.kind !== "call" || node.name !== "require" || node.receiver || !node.args[0]) return false;
+    const feature = literalName(assignedValueOf(node.args[0]));
+    if (feature === undefined) return node.args[0].kind === "variable";
+    return feature.replace(/[_-]/g, "").startsWith(name.toLowerCase()) && !graph.loadPath.feature(file, feature);
+  };
+  const requirers = units.usingIn(file, useKey(USE.sentToSelf, "require"));
+  const isNamed = requirers.some((def) => units.flowOf(file, def).sites.some(mayGiveIt));
+  return isNamed && !graph.order.comesWith(file, stamp.file)
+    ? doubtOf(
+        "computed-constant",
+        `${owner.label}::${name} may not be loaded, and a library that this file requires may have a ${name}`,
+      )
+    : undefined;
 }

@@ -3,6 +3,7 @@ import type { MethodEntry, RubyModule } from "../graph/model/modules";
 import { fitsParameters } from "../syntax/arity";
 import type { Call, Def, Node, Parameter, Super } from "../syntax/nodes";
 import { constantPath, isSentToSelf, keywordArgument } from "../syntax/reading";
+import { forEachDescendant } from "../syntax/shapes";
 import { USE, useKey } from "../syntax/uses";
 import { doubtOf, placedAt } from "./doubts";
 import type { Expression, Scope } from "./flow/flow";
@@ -147,6 +148,15 @@ export function parameterReadBy(node: Node): Declared | undefined {
   return binding.parameter.role === "positional" || binding.parameter.role === "keyword" ? binding : undefined;
 }
 
+/** The method has one use for the parameter, and no `super` that passes it on. */
+export function isReadOnce(parameter: Parameter, { node, flow }: Scope): boolean {
+  let uses = 0;
+  forEachDescendant(flow.file.bodyOf(node as Def), (each) => {
+    if (each.kind === "super" || (each.kind === "local" && each.name === parameter.name)) uses++;
+  });
+  return uses === 1;
+}
+
 function parameterPassedBySuper(def: Def, parameter: Parameter, scope: Scope): Declared | undefined {
   const index = def.parameters.indexOf(parameter);
   const own = scope.node.kind === "def" ? scope.node.parameters : [];
@@ -185,7 +195,7 @@ function passedBy({ doubt }: Caller, type: Type): Type {
 }
 
 /** The arguments that a parameter takes: several for `*rest`. Undefined where we can't tell which. */
-function argumentsFor(def: Def, parameter: Parameter, args: readonly Node[]): Node[] | "default" | undefined {
+export function argumentsFor(def: Def, parameter: Parameter, args: readonly Node[]): Node[] | "default" | undefined {
   const index = def.parameters.indexOf(parameter);
   const last = args.at(-1);
   if (parameter.role === "keyword") {

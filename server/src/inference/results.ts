@@ -54,9 +54,13 @@ export function typeOfCall(inference: Inference, node: Call, scope: Scope, conte
   const local = isBareName ? localOfTemplate(inference, scope, node.name, context) : undefined;
   if (local) return local;
   const isSender = SENDERS.has(node.name) || inference.senders.has(node.name);
-  const sent = isSender ? literalName(node.args[0]) : undefined;
-  const asked = sent === undefined ? node : { ...node, name: sent, args: node.args.slice(1) };
   const receiver = receiverOf(inference, node, scope, context);
+  // A mailer or a socket has a `send` of its own, whose first argument names no method.
+  const hasOwn = (each: Alternative): boolean =>
+    inference.targets.of(each, node.name)?.some(({ entry }) => entry.definedAt?.file.origin === "project") === true;
+  const isOwn = SENDERS.has(node.name) && receiver.alternatives.some(hasOwn);
+  const sent = isSender && !isOwn ? literalName(node.args[0]) : undefined;
+  const asked = sent === undefined ? node : { ...node, name: sent, args: node.args.slice(1) };
   const type = resultOn(inference, receiver, { node: asked, name: asked.name, scope, context });
   const { file } = scope.flow;
   const breaks = node.block?.kind === "block" && scopeIn(scope.flow, node.block)?.breaks;

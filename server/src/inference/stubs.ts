@@ -2,6 +2,7 @@ import { isTestSupport } from "../graph/loading/load-order";
 import { append, NONE } from "../graph/model/lists";
 import type { Place } from "../graph/model/modules";
 import type { Constant, Node } from "../syntax/nodes";
+import { literalName } from "../syntax/reading";
 import type { SourceFile } from "../syntax/source-file";
 import type { UseKey } from "../syntax/uses";
 import { USE, useKey } from "../syntax/uses";
@@ -64,6 +65,8 @@ export class Stubs {
     for (const def of defs) {
       for (const { node } of units.flowOf(file, def).sites) {
         if (node.kind !== "call") continue;
+        const swapped = this.swappers().has(node.name) ? constantsNamedIn(node.args) : NONE;
+        for (const name of swapped) append(stubs, name, { name, place: { file, node } });
         for (const library of libraries)
           for (const stub of library.stubsMadeBy?.(node) ?? NONE) append(stubs, stub.name, { ...stub, place: { file, node } });
       }
@@ -71,9 +74,28 @@ export class Stubs {
     return stubs;
   }
 
+  /** `const_set`, and the tests' own helpers that call it. */
+  private swappers(): ReadonlySet<string> {
+    const { inference } = this;
+    const find = (): Set<string> => {
+      const units = [USE.sent, USE.sentToSelf].flatMap((kind) => inference.units.using(useKey(kind, "const_set")));
+      const sent = inference.units.using(useKey(USE.mentioned, "const_set"));
+      return new Set(["const_set", ...[...units, ...sent].flatMap(({ file, def }) => (file.isTest && def ? def.name : []))]);
+    };
+    return inference.ask(this, "swappers", 0, new Set<string>(), find, 0, true);
+  }
+
   private keys(): UseKey[] {
-    return this.verbs.flatMap((verb) => [useKey(USE.sent, verb), useKey(USE.sentToSelf, verb)]);
+    return [...this.verbs, ...this.swappers()].flatMap((verb) => [useKey(USE.sent, verb), useKey(USE.sentToSelf, verb)]);
   }
 }
 
 const NO_STUBS: ReadonlyMap<string, Found[]> = new Map();
+
+/** `:Tides`, `"Harbour::Tides"` or `Tides: fake`. */
+function constantsNamedIn(args: readonly Node[]): string[] {
+  const written = args.flatMap((each) =>
+    each.kind === "hash" ? each.entries.map((entry) => (entry.kind === "pair" ? entry.key : entry)) : each,
+  );
+  return written.flatMap((node) => /(?:^|::)([A-Z]\w*)$/.exec(literalName(node) ?? "")?.[1] ?? []);
+}

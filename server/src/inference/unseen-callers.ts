@@ -3,7 +3,7 @@ import { builtInScopes } from "../graph/built-ins/built-ins";
 import { unresolvedAncestorsOf } from "../graph/gaps/reach";
 import { inherits, someAncestor } from "../graph/lookup/ancestry";
 import { NONE } from "../graph/model/lists";
-import type { MethodEntry, RubyModule } from "../graph/model/modules";
+import type { MethodEntry, Place, RubyModule } from "../graph/model/modules";
 import { FINAL_VIEW } from "../graph/model/timeline";
 import { ANY_NAME, matchesPattern } from "../graph/model/values";
 import { splitWords } from "../syntax/facts";
@@ -11,12 +11,14 @@ import type { Call, Def, Node } from "../syntax/nodes";
 import { literalName, withoutParentheses } from "../syntax/reading";
 import type { SourceFile } from "../syntax/source-file";
 import { USE, useKey } from "../syntax/uses";
+import { ADDERS } from "../syntax/vocabulary";
 import type { Doubt } from "./doubts";
 import { doubtOf } from "./doubts";
 import { assignedValueOf } from "./flow/flow";
 import type { Inference } from "./inference";
 import { mayRunOn, unitsOwnedBy } from "./owned-units";
 import type { Caller } from "./references";
+import { selfOf } from "./selves";
 import type { Type } from "./types";
 import type { Unit } from "./units";
 
@@ -56,11 +58,71 @@ export function unseenConstructionOf(
   if (classes.length === 0 || inference.graph.gaps.unknownIncluders.has(owner))
     return doubtOf("unknown-callers", `the classes that run this \`initialize\` are unknown`);
   const passed = names.find((name) => units.isUsed(useKey(USE.passed, name)) || units.isUsed(useKey(USE.mentioned, name)));
-  if (passed === undefined) return frameworkOf(inference, owner, "new");
+  if (passed === undefined) return frameworkOf(inference, owner, "new") ?? listedSomewhere(inference, classes);
   return (
     handedToAbsentCode(inference, inference.graph.singletonOf(owner)) ??
     doubtOf("unknown-callers", `${passed} is handed on as a value, and may be instantiated anywhere`)
   );
+}
+
+/** A class comes into other hands without being named: from `subclasses` or `constants`, or from what `inherited` keeps. */
+function listedSomewhere(inference: Inference, classes: readonly RubyModule[]): Doubt | undefined {
+  const { graph } = inference;
+  const listings = inference.ask(graph, "listings of classes", 0, NONE, () => findListings(inference), 0, true);
+  for (const { module, isOfConstants, place } of listings) {
+    const isListed = (each: RubyModule): boolean =>
+      isOfConstants ? each.label.startsWith(`${module.label}::`) : inherits(each, module);
+    const listed = classes.find(isListed);
+    if (listed)
+      return doubtOf("absent-caller", `${listed.label} is taken from a list of classes, and may be instantiated anywhere`, place);
+  }
+  return undefined;
+}
+
+interface Listing {
+  /** The classes are its descendants, or its constants. */
+  module: RubyModule;
+  isOfConstants: boolean;
+  place: Place;
+}
+
+function findListings(inference: Inference): readonly Listing[] {
+  const { graph, units } = inference;
+  const verbs = ["subclasses", "descendants", "constants", "each_object"];
+  const users = verbs.flatMap((verb) => [USE.sent, USE.sentToSelf].flatMap((kind) => units.using(useKey(kind, verb))));
+  const flows = new Set(users.filter(({ file }) => !file.isTest).map(({ file, def }) => units.flowOf(file, def)));
+  const modulesIn = ({ alternatives }: Type): RubyModule[] =>
+    alternatives.flatMap(({ module: { attached } }) =>
+      attached?.kind === "module" && attached.origin === "source" ? attached : [],
+    );
+  const asked = [...flows].flatMap(({ sites, file }) =>
+    sites.flatMap(({ node, scope }) => {
+      if (node.kind !== "call" || !verbs.includes(node.name)) return [];
+      const [given] = node.name === "each_object" ? node.args : NONE;
+      const named = given?.kind === "call" && given.receiver ? given.receiver : given;
+      const type = named
+        ? inference.typeElsewhere({ node: named, scope }, 0)
+        : node.receiver
+          ? inference.typeElsewhere({ node: node.receiver, scope }, 0)
+          : selfOf(inference, scope, inference.context(0));
+      return modulesIn(type).map((module) => ({ module, isOfConstants: node.name === "constants", place: { file, node } }));
+    }),
+  );
+  const hooked = (graph.owners.get("inherited") ?? NONE).flatMap(({ attached, methods }) => {
+    const body = methods.get("inherited")?.at(-1)?.body;
+    if (attached?.kind !== "module" || body?.kind !== "def" || body.file.origin !== "project") return [];
+    const { def, file } = body;
+    const isKept = units
+      .flowAround(file, def)
+      .sites.some(
+        ({ node }) =>
+          node.kind === "call" &&
+          ADDERS.has(node.name) &&
+          node.args.some((each) => each.kind === "local" && each.name === def.parameters[0]?.name),
+      );
+    return isKept ? { module: attached, isOfConstants: false, place: { file, node: def } } : [];
+  });
+  return [...asked, ...hooked];
 }
 
 /** They turn a symbol into a call that has arguments. */

@@ -4,7 +4,6 @@ import type { MethodEntry, RubyModule } from "../graph/model/modules";
 import { traceOf } from "../graph/records/traces";
 import type { Call, Node, Parameter } from "../syntax/nodes";
 import { variableBehind } from "../syntax/reading";
-import { forEachDescendant } from "../syntax/shapes";
 import { USE, useKey } from "../syntax/uses";
 import { typeAdded } from "./blocks";
 import type { Doubt } from "./doubts";
@@ -13,7 +12,7 @@ import type { Expression, Flow, Scope } from "./flow/flow";
 import { lastAssignedValueOf } from "./flow/flow";
 import type { Context, Inference } from "./inference";
 import { unitsInGems, unitsOwnedBy } from "./owned-units";
-import { parameterReadBy, typeOfParameter, typeWritten } from "./parameters";
+import { isReadOnce, parameterReadBy, typeOfParameter, typeWritten } from "./parameters";
 import { entriesOf } from "./scopes";
 import { selfOf } from "./selves";
 import {
@@ -205,11 +204,7 @@ function sourcesOf(
 function parameterKeptBy({ node, scope }: Expression): Parameter | undefined {
   const read = parameterReadBy(node);
   if (read?.scope !== scope || scope.node.kind !== "def") return undefined;
-  let uses = 0;
-  forEachDescendant(scope.flow.file.bodyOf(scope.node), (each) => {
-    if (each.kind === "super" || (each.kind === "local" && each.name === read.parameter.name)) uses++;
-  });
-  return uses === 1 ? read.parameter : undefined;
+  return isReadOnce(read.parameter, scope) ? read.parameter : undefined;
 }
 
 function isNewAndEmpty(node: Node): boolean {

@@ -5,9 +5,10 @@ import type { Library } from "./library";
 export function concurrentRuby(): Library {
   return {
     macros: {},
-    resultOf({ name, args, block }, receiver, { graph }) {
-      if (receiver?.module.attached?.label === MAP && name === "new" && args.length === 0 && !block)
-        return collectionOf(graph.unresolvedModule(MAP, true), NOTHING, NOTHING);
+    resultOf({ name, args, block }, receiver) {
+      const made = receiver?.module.attached;
+      if (made?.kind === "module" && made.name === MAP && name === "new" && args.length === 0 && !block)
+        return collectionOf(made, NOTHING, NOTHING);
       return receiver?.module.name === MAP && name === "[]" ? receiver.elements : undefined;
     },
   };

@@ -9,6 +9,7 @@ import { activeSupport } from "./rails/active-support";
 import { railsCallers } from "./rails/callers";
 import { concerns } from "./rails/concern";
 import { Controllers } from "./rails/controllers";
+import { Inflections } from "./rails/inflections";
 import { testData } from "./rails/test-data";
 import { actionView } from "./rails/views/action-view";
 import { sorbetRuntime } from "./sorbet";
@@ -16,17 +17,19 @@ import { standardLibrary } from "./standard";
 import { testingLibraries } from "./testing";
 
 export function makeLibraries(bundle: BundleFacts & { tables: readonly TableOfSchema[] }): Library[] {
-  const controllers = new Controllers();
+  const inflections = new Inflections();
+  const controllers = new Controllers(inflections);
   return [
     standardLibrary(),
     bundler(bundle),
     concurrentRuby(),
     concerns(),
     activeSupport(),
+    { macros: inflections.macros },
     actionView(controllers),
     railsCallers(controllers),
-    activeRecord(bundle.tables),
-    testData(),
+    activeRecord(bundle.tables, inflections),
+    testData(inflections),
     actionMailer(),
     testingLibraries(),
     sorbetRuntime(),

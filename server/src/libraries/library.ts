@@ -2,9 +2,10 @@ import { ConstantFinder } from "../graph/lookup/constants";
 import type { Forwarding, GeneratedBody, RubyModule } from "../graph/model/modules";
 import type { Value } from "../graph/model/values";
 import { patternOf } from "../graph/model/values";
-import { type Invocation, placeOfName } from "../graph/replay/frame";
+import { type Invocation, nodeOfName, placeOfName } from "../graph/replay/frame";
 import type { Host, Macros } from "../graph/replay/host";
 import type { Conventions } from "../inference/conventions";
+import type { Node } from "../syntax/nodes";
 
 /** What a library's macros define, and what its methods do. One is made for each graph, so it may keep state. */
 export interface Library extends Macros, Conventions {}
@@ -49,4 +50,15 @@ export function generate(
     at,
     isPrivate ? at : undefined,
   );
+}
+
+/** A library's class itself where its gem is installed. A stand-in is made only where it is absent. */
+export function moduleOrStandIn(host: Host, name: string): RubyModule {
+  return host.module(name) ?? host.graph.unresolvedModule(name, true);
+}
+
+/** The literal that spells a name, where the macro is called in a method of the project, such as `included`. */
+export function nameInHook(call: Invocation, name: string): Node | undefined {
+  const written = call.frame.method && call.frame.file.origin === "project" ? nodeOfName(call, name) : undefined;
+  return written?.kind === "literal" ? written : undefined;
 }

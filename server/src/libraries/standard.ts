@@ -1,9 +1,11 @@
 import { inheritsFrom } from "../graph/lookup/ancestry";
-import { isCallable, NATIVE, type RubyModule } from "../graph/model/modules";
+import { isCallable, methodLabel, NATIVE, type RubyModule } from "../graph/model/modules";
 import { NIL, patternOf, patternsOf, symbol, type Value } from "../graph/model/values";
 import { type Invocation, placeOf } from "../graph/replay/frame";
 import type { Host, Macro } from "../graph/replay/host";
-import { delegateOf, generate, isProjectsOwn, type Library } from "./library";
+import type { Inference } from "../inference/inference";
+import type { SourceFile } from "../syntax/source-file";
+import { delegateOf, generate, isProjectsOwn, type Library, nameInHook } from "./library";
 
 /** Singleton, Forwardable and the delegators, which build their methods from strings and hooks. */
 export function standardLibrary(): Library {
@@ -18,7 +20,9 @@ export function standardLibrary(): Library {
       const owner = receiver.kind === "module" && !isSingle && !side ? receiver : start;
       const pairs = pairsOf(call.args);
       for (const { to, name, as } of pairs)
-        generate(host, call, owner, as, name, { forwards: { to: delegateOf(host, call, to), name, onHidden: "warns" } });
+        generate(host, call, owner, as, name, {
+          forwards: { to: delegateOf(host, call, to), name, onHidden: "warns", writtenAt: nameInHook(call, name) },
+        });
       return pairs.length === 0 ? undefined : symbol(pairs.at(-1)?.as ?? "");
     };
 
@@ -36,7 +40,22 @@ export function standardLibrary(): Library {
       included: includeSingleton,
       DelegateClass: delegateClass,
     },
+    isUnrequired(inference, { owner, name }) {
+      const features = BROUGHT_BY.get(methodLabel(owner, name));
+      return features !== undefined && !mayRequire(inference, features);
+    },
   };
+}
+
+/** Methods that stand in front of a private one of Kernel, with the features that bring them, directly or not. */
+const BROUGHT_BY = new Map([["URI.open", ["open-uri", "rss"]]]);
+
+/** Code that we have not read may require anything, and so may the program that uses a gem. */
+function mayRequire({ graph, units }: Inference, features: readonly string[]): boolean {
+  units.readAll();
+  const spells = ({ facts, path }: SourceFile): boolean =>
+    path.endsWith(".gemspec") || features.some((feature) => facts.code.strings.includes(feature));
+  return graph.gaps.absentCode.length > 0 || graph.loadPath.files.some(spells);
 }
 
 interface Delegator {

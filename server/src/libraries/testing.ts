@@ -1,4 +1,4 @@
-import { inheritsFrom, someAncestor } from "../graph/lookup/ancestry";
+import { inheritsFrom, linksOf, someAncestor } from "../graph/lookup/ancestry";
 import { append } from "../graph/model/lists";
 import type { MethodEntry, RubyModule } from "../graph/model/modules";
 import { NIL, nameOf, type Proc, patternOf, UNKNOWN, type Value } from "../graph/model/values";
@@ -6,7 +6,7 @@ import { type Invocation, placeOf, placeOfName } from "../graph/replay/frame";
 import type { Host, Macro } from "../graph/replay/host";
 import { doubtOf } from "../inference/doubts";
 import { exactly, unknownFor } from "../inference/types";
-import { generate, isProjectsOwn, type Library } from "./library";
+import { generate, isProjectsOwn, type Library, moduleOrStandIn } from "./library";
 import { STUBBERS, stubsMadeBy } from "./stubbing";
 
 export const EXAMPLE_GROUP = "RSpec::Core::ExampleGroup";
@@ -33,7 +33,7 @@ export function testingLibraries(): Library {
       (receiver.kind === "module" && frame.file.isTest && call.name === "describe");
     if (block?.kind !== "proc" || frame.method || !(isGroup(receiver) || isOutermost) || isProjectsOwn(host, call, FRAMEWORKS))
       return undefined;
-    const parent = isGroup(receiver) ? receiver : host.graph.unresolvedModule(EXAMPLE_GROUP, true);
+    const parent = isGroup(receiver) ? receiver : moduleOrStandIn(host, EXAMPLE_GROUP);
     const made = host.subclass(call, parent);
     const [subject] = args;
     const isShared = call.name.startsWith("shared");
@@ -97,7 +97,7 @@ export function testingLibraries(): Library {
     const [mixin] = call.args;
     if (call.receiver !== configuration) return undefined;
     if (mixin?.kind === "module" && mixin.home?.origin === "project")
-      host.clock.within("condition", () => host.send(call, host.graph.unresolvedModule(EXAMPLE_GROUP, true), "include", [mixin]));
+      host.clock.within("condition", () => host.send(call, moduleOrStandIn(host, EXAMPLE_GROUP), "include", [mixin]));
     return NIL;
   };
 
@@ -135,16 +135,31 @@ export function testingLibraries(): Library {
           ...inclusions.filter(({ group }) => group === shared).flatMap((inner) => definitionsOf(inner.name, seen.add(name))),
         ]);
       for (const { group, name, time } of inclusions) {
-        for (const { name: defined, body, definedAt } of definitionsOf(name, new Set())) {
-          const isReplaced =
-            host.tables.hasOwn(group, defined) &&
-            group.methods.get(defined)?.some(({ stamp }) => stamp.file && stamp.time > time);
-          if (definedAt && !isReplaced)
-            host.clock.within("condition", () => host.tables.define(group, defined, body, "public", definedAt));
+        const isOwn = (defined: string): boolean =>
+          host.tables.hasOwn(group, defined) &&
+          group.methods.get(defined)?.some(({ stamp }) => stamp.file && stamp.time > time) === true;
+        const shared = sharedGroups.has(name) ? definitionsOf(name, new Set()) : mayBeOverridden(host, group);
+        const given = new Set<string>();
+        for (const { name: defined, body, definedAt } of shared) {
+          if (!definedAt || isOwn(defined)) continue;
+          const define = (): unknown => host.tables.define(group, defined, body, "public", definedAt);
+          // Of shared groups with one title, we can't tell which is meant.
+          if (given.has(defined)) host.clock.within("condition", define);
+          else define();
+          given.add(defined);
         }
       }
     },
   };
+}
+
+/** A shared group that was not found may give each `let` and the `subject` any other value. */
+function mayBeOverridden({ tables }: Host, group: RubyModule): MethodEntry[] {
+  const groups = linksOf(group).flatMap(({ module }) => (module.name === group.name ? module : []));
+  return groups
+    .flatMap((each) => [...tables.listOwn(each).values()].flat())
+    .filter(({ body, name }) => body.kind === "block" || name === "subject")
+    .map((entry) => ({ ...entry, body: { kind: "generated" } }));
 }
 
 function titleOf(value: Value | undefined): string {

@@ -1,6 +1,5 @@
-import { closest, distance } from "fastest-levenshtein";
-import { handlingAround } from "../dispatch/expectation";
-import { isSurelyMissing } from "../dispatch/missing-targets";
+import { certaintyOfName } from "../dispatch/certainty";
+import { refusalOfTarget, similarMethodOf } from "../dispatch/missing-targets";
 import { linksOf, someAncestor } from "../graph/lookup/ancestry";
 import type { RubyModule } from "../graph/model/modules";
 import type { MissingTarget } from "../graph/records/steps";
@@ -37,7 +36,10 @@ reported only where every ancestor of the class has been read.`,
     };
   },
   checkStep(step, { inference, file }) {
-    if (step.kind !== "missing-target" || !isSurelyMissing(inference, step, file)) return undefined;
+    const refusal = step.kind === "missing-target" ? refusalOfTarget(inference, step, file) : undefined;
+    if (step.kind !== "missing-target" || !refusal || certaintyOfName(refusal) !== "proven") return undefined;
+    // The help looks at every method of the class, in whichever file.
+    inference.units.readAll();
     const { node, name, module, among } = step;
     const message =
       among === "ancestors"
@@ -50,7 +52,7 @@ reported only where every ancestor of the class has been read.`,
       owner: module.label,
       notes: [],
       help: helpFor(step),
-      handling: handlingAround(inference, file, node),
+      handling: refusal.handling,
     };
   },
 };
@@ -73,13 +75,8 @@ function helpFor({ module, name, among, verb, time }: MissingTarget): string {
     linksOf(module).some((link) => link.module !== module && link.module.methods.has(name))
   )
     return "it is inherited: use `undef_method`";
-  const others = [...module.methods].flatMap(([other, entries]) =>
-    other !== name && entries.some(({ kind }) => kind === "definition") ? [other] : [],
-  );
-  const similar = others.length > 0 ? closest(name, others.sort()) : undefined;
-  return similar && distance(name, similar) <= Math.max(1, name.length / 2)
-    ? `did you mean \`${similar}\`?`
-    : "define the method first";
+  const similar = similarMethodOf(module, name);
+  return similar ? `did you mean \`${similar}\`?` : "define the method first";
 }
 
 function kindAndName(module: RubyModule): string {

@@ -95,3 +95,8 @@ export const EVALUATED_FILE =
   /\.(?:erb|jbuilder|jb|builder|rabl|rsb|arb|prawn|axlsx|ruby|ru|gemspec|gemfile|podspec)$|(?:^|\/)(?:(?:Gem|Guard|Cap|Vagrant|Brew|Fast|App|Danger|Pod|Berks|Steep|Puppet)file|Appraisals|gems\.rb)$/;
 
 export const NEVER_RETURN = words("raise fail throw abort exit exit!");
+
+/** `!@` and `~@` are other spellings of `!` and `~`, in a `def` and in a symbol. */
+export function withoutAtSign(name: string): string {
+  return name === "!@" || name === "~@" ? name.charAt(0) : name;
+}

@@ -4,6 +4,7 @@ import type { Finding } from "../analysis/check";
 import type { FixContext } from "../fixes/fix";
 import type { Place } from "../graph/model/modules";
 import { RULES } from "../rules";
+import { dialectOf } from "../syntax/extract";
 import type { Facts } from "../syntax/facts";
 import type { Span } from "../syntax/nodes";
 import { nameSpan } from "../syntax/reading";
@@ -24,6 +25,7 @@ import type { Position } from "./lines";
 import { Lines } from "./lines";
 import { isInside, isInVendor, withForwardSlashes } from "./paths";
 import { readTextIfAny } from "./reading";
+import { ASSUMED } from "./ruby-version";
 import { UnreadWords } from "./unread-words";
 
 export interface ProjectOptions {
@@ -66,11 +68,13 @@ export class Project {
   /** The links in it that lead to files which are not found under their own names. Absolute. */
   links: ReadonlySet<string> = new Set();
   readonly unreadWords = new UnreadWords(() => {
-    const broken = this.analysis.paths.filter((path) => {
-      const file = this.analysis.file(path);
-      return file?.origin === "project" && file.facts.errorAt !== null;
-    });
-    return [...this.unread, ...[...broken, ...this.skipped.keys()].map((path) => this.absoluteOf(path))];
+    const own = this.analysis.paths.filter((path) => this.analysis.file(path)?.origin === "project");
+    const broken = own.filter((path) => this.analysis.file(path)?.facts.errorAt !== null);
+    const absolutes = (paths: readonly string[]): string[] => paths.map((path) => this.absoluteOf(path));
+    return {
+      whole: [...this.unread, ...absolutes([...broken, ...this.skipped.keys()])],
+      ruby: absolutes(own.filter((path) => dialectOf(path) === "ruby")),
+    };
   });
   private readonly texts = new Map<string, Lines | undefined>();
   private hasNativeCode = false;
@@ -112,13 +116,15 @@ export class Project {
 
   get environment(): Environment {
     const { ruby, bundle, tables, gemRules, settings } = this.configuration;
-    const gems = bundle.gems.map(({ name, version, requirePaths }) => ({
+    const gems = bundle.gems.map(({ name, version, isNative, requirePaths }) => ({
       name,
       version,
+      isNative,
       requirePaths: requirePaths.map((path) => this.pathOf(path)),
     }));
     return {
       rubyVersion: ruby.version,
+      isRubyAssumed: ruby.source === ASSUMED,
       gems,
       bundledFeatures: bundle.bundledFeatures,
       missingGems: bundle.missing,

@@ -11,6 +11,9 @@ export interface RubyVersion {
   source: string;
 }
 
+/** The source of a version that nothing names. */
+export const ASSUMED = "the default";
+
 const IN_MISE = /^\s*(?:tools\.)?"?ruby"?\s*=\s*(?:\[\s*)?(?:\{[^}]*?version\s*=\s*)?["'](?:prefix:)?(\d+\.\d+)/m;
 const PINS: [file: string, pattern: RegExp][] = [
   [".ruby-version", /^\s*(?:ruby-)?(\d+\.\d+)/],
@@ -39,5 +42,5 @@ export function detectRubyVersion(root: string, read: TextReader = readTextIfAny
     const version = pattern.exec(read(join(folder, source)) ?? "")?.[1];
     if (version) return { version, source };
   }
-  return { version: NEWEST_RUBY, source: "the default" };
+  return { version: NEWEST_RUBY, source: ASSUMED };
 }

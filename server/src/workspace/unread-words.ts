@@ -1,21 +1,46 @@
 import { readTextIfAny } from "./reading";
 
-/** The words of the files whose code is not read. They are gathered on the first question, which few runs ask. */
+const WORD = /[\p{L}_][\p{L}\p{N}_]*/gu;
+
+export interface UnreadFiles {
+  /** Those whose code is not read at all. */
+  whole: readonly string[];
+  /** Ruby that is read, and whose strings may hold code. */
+  ruby: readonly string[];
+}
+
+/** The words of the code that is not read. They are gathered on the first question, which few runs ask. */
 export class UnreadWords {
   private files: Map<string, string> | undefined;
 
-  constructor(private readonly findFiles: () => readonly string[]) {}
+  constructor(private readonly findFiles: () => UnreadFiles) {}
 
   fileWith(word: string): string | undefined {
-    this.files ??= new Map(
-      this.findFiles().flatMap((absolute) =>
-        [...new Set(readTextIfAny(absolute)?.match(/[\p{L}_][\p{L}\p{N}_]*/gu))].map((each) => [each, absolute] as const),
-      ),
-    );
+    this.files ??= this.gather();
     return this.files.get(word);
   }
 
   forget(): void {
     this.files = undefined;
   }
+
+  private gather(): Map<string, string> {
+    const { whole, ruby } = this.findFiles();
+    const files = new Map<string, string>();
+    const add = (absolute: string, code: string): void => {
+      for (const word of code.match(WORD) ?? []) files.set(word, absolute);
+    };
+    for (const absolute of ruby) add(absolute, codeInStrings(readTextIfAny(absolute) ?? ""));
+    for (const absolute of whole) add(absolute, readTextIfAny(absolute) ?? "");
+    return files;
+  }
+}
+
+/** The ERB tags of a Ruby file, and where it evaluates some text, the calls in its strings and heredocs. */
+function codeInStrings(ruby: string): string {
+  const tags = ruby.match(/<%[^%]*(?:%[^%>][^%]*)*%>/g) ?? [];
+  const texts = /\b(?:\w+_)?eval\b/.test(ruby)
+    ? ruby.match(/"[^"\n]*"|'[^'\n]*'|<<[-~]?["']?(\w+)\b[\s\S]*?^\s*\1$/gm)
+    : undefined;
+  return [...tags, ...(texts ?? []).flatMap((text) => text.match(/(?<=\.|&:)\w+/g) ?? [])].join(" ");
 }

@@ -1,16 +1,18 @@
 import type { Graph } from "../../graph/graph";
 import { inherits } from "../../graph/lookup/ancestry";
 import { definitionsOf, lookUp } from "../../graph/lookup/methods";
-import { NONE } from "../../graph/model/lists";
+import { append, NONE } from "../../graph/model/lists";
 import type { MethodEntry, Place } from "../../graph/model/modules";
 import { codeOf, originalOf, type RubyModule } from "../../graph/model/modules";
 import { FINAL_VIEW } from "../../graph/model/timeline";
 import { traceOf } from "../../graph/records/traces";
 import type { Doubt } from "../../inference/doubts";
 import { doubtOf } from "../../inference/doubts";
-import type { Scope } from "../../inference/flow/flow";
+import type { Flow, Scope } from "../../inference/flow/flow";
 import type { Inference } from "../../inference/inference";
 import { flowsNaming } from "../../inference/references";
+import { selfOf } from "../../inference/selves";
+import { isOpen } from "../../inference/types";
 import { arityOf } from "../../syntax/arity";
 import type { Node } from "../../syntax/nodes";
 import { nameSpan } from "../../syntax/reading";
@@ -73,7 +75,7 @@ function findCallers(inference: Inference, entries: readonly MethodEntry[]): Sea
   };
   for (const entry of entries) {
     for (const [name, sought] of soughtFor(inference.graph, entry)) {
-      for (const flow of flowsNaming(inference, name, name === "new" ? classNamesOf(inference.graph, sought.module) : NONE)) {
+      for (const flow of flowsThatMayCall(inference, name, sought.module)) {
         const { file } = flow;
         const context = inference.context();
         for (const message of messagesIn(inference, flow, name)) {
@@ -88,6 +90,42 @@ function findCallers(inference: Inference, entries: readonly MethodEntry[]): Sea
       for (const place of library.routesTo?.(inference, entry) ?? NONE) add(place, "proven", "route");
   }
   return { callers: [...callers.values()].sort(byPlace), passedOver, understood };
+}
+
+/** The methods that send a name only to `self`, by their class, and all other code that has it. */
+interface Senders {
+  inside: Map<RubyModule, Flow[]>;
+  others: Flow[];
+}
+
+/** Of a thousand sibling classes that each call their own `perform`, one is looked at. */
+function flowsThatMayCall(inference: Inference, name: string, module: RubyModule): Iterable<Flow> {
+  const { graph, targets } = inference;
+  const relatives = targets.relativesOf(targets.canonical(module, false));
+  if (name === "new" || !relatives) return flowsNaming(inference, name, name === "new" ? classNamesOf(graph, module) : NONE);
+  const senders = inference.ask(graph, useKey(USE.sentToSelf, name), 0, undefined, () => sendersOf(inference, name), 0, true);
+  return new Set([...(senders?.others ?? NONE), ...[...relatives].flatMap((each) => senders?.inside.get(each) ?? [])]);
+}
+
+function sendersOf(inference: Inference, name: string): Senders {
+  const senders: Senders = { inside: new Map(), others: [] };
+  for (const flow of flowsNaming(inference, name)) {
+    const entries = flow.def ? traceOf(flow.def).entries : NONE;
+    // A class that has the method itself answers the call, and hands it on to no other.
+    const staysInside = (message: Message): boolean =>
+      message.route === "self" &&
+      entries.every(
+        ({ owner }) => owner.isClass && inference.targets.of(inference.targets.canonical(owner, true), name)?.length,
+      ) &&
+      selfOf(inference, message.site.scope, inference.context(0)).alternatives.every(({ module }) =>
+        entries.some(({ owner }) => owner === module),
+      ) &&
+      !isOpen(selfOf(inference, message.site.scope, inference.context()));
+    if (entries.length > 0 && messagesIn(inference, flow, name).every(staysInside))
+      for (const { owner } of entries) append(senders.inside, owner, flow);
+    else senders.others.push(flow);
+  }
+  return senders;
 }
 
 export function byPlace(left: Place, right: Place): number {

@@ -30,7 +30,8 @@ export function allCallersOf(inference: Inference, def: Def, entry: MethodEntry)
   if (!isPlain || entryInForce(graph, def) !== entry || entriesSharing(entry).length > 1) return undefined;
   // An override and the method that it overrides keep one visibility, and are there for each other's callers.
   const relatives = inference.targets.relativesOf(inference.targets.canonical(owner, false));
-  if (!relatives || graph.owners.get(name)?.some((each) => each !== owner && relatives.has(each))) return undefined;
+  if (!relatives || [...relatives].some((each) => each !== owner && each.origin !== "library" && each.methods.has(name)))
+    return undefined;
   if (!owner.isClass && owner.includers.length === 0) return undefined;
   const { callers, doubts } = callersOf(inference, entry, true);
   return doubts.length === 0 ? callers : undefined;

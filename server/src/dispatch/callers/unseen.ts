@@ -1,6 +1,7 @@
 import type { Graph } from "../../graph/graph";
 import { inherits, someAncestor } from "../../graph/lookup/ancestry";
 import { lookUp } from "../../graph/lookup/methods";
+import { append } from "../../graph/model/lists";
 import type { MethodEntry, Place } from "../../graph/model/modules";
 import { methodLabel, type RubyModule } from "../../graph/model/modules";
 import { FINAL_VIEW } from "../../graph/model/timeline";
@@ -29,10 +30,12 @@ export function unseenCallersOf(inference: Inference, entry: MethodEntry): Doubt
   const found = [
     ...(graph.familyOf(owner) ?? [owner]).map((member) => outsideCallerOf(inference, { ...entry, owner: member })),
     overriddenBy(graph, entry),
+    calledByStandardLibrary(graph, entry),
+    collectedByHook(graph, entry),
     publishedByGem(inference, entry),
     namedInGem(inference, entry),
     ...libraries.map((library) => library.hiddenCallerOf?.(inference, entry)),
-    unread === undefined ? undefined : because(`${unread} is not read, and has the word \`${name}\``),
+    unread === undefined ? undefined : because(`${unread} has the word \`${name}\` in code that is not read`),
 
     computedSomewhere(inference, entry),
     graph.gaps.unknownIncluders.get(owner),
@@ -42,6 +45,26 @@ export function unseenCallersOf(inference: Inference, entry: MethodEntry): Doubt
 
 function because(message: string, place?: Place): Doubt {
   return doubtOf("unknown-callers", message, place);
+}
+
+/** Callbacks of the standard library that are methods of none of its own classes. */
+const CALLED_BACK =
+  /^(?:do_[A-Z]+|_dump|_load|json_create|yaml_\w+|tag_(?:start|end)|(?:start|end)_(?:document|element|mapping|sequence|stream)|on_\w+|service|exception)$/;
+
+/** `Logger.new(sink)` calls `write` and `close`, and Observable `update`: what stands in for one of Ruby's objects has its methods. */
+function calledByStandardLibrary({ builtIns }: Graph, { name, visibility }: MethodEntry): Doubt | undefined {
+  return visibility === "public" && (builtIns.hasPublicMethod(name) || CALLED_BACK.test(name))
+    ? because(`the standard library may call \`${name}\` on an object that it is given`)
+    : undefined;
+}
+
+/** A `method_added` is told each name, and may keep it to call it, as a command-line DSL does. */
+function collectedByHook(graph: Graph, { owner }: MethodEntry): Doubt | undefined {
+  const name = owner.attached ? "singleton_method_added" : "method_added";
+  const isOwn = ({ definedAt, owner: holder }: MethodEntry): boolean =>
+    definedAt?.file.origin === "project" && !holder.label.startsWith("T::");
+  const hook = lookUp(graph, graph.singletonOf(owner.attached ?? owner), name, FINAL_VIEW).entries.find(isOwn);
+  return hook && because(`\`${name}\` is told its name, by which it may be called`, hook.definedAt);
 }
 
 /** Whatever calls a method of a gem, or of an ancestor that was not found, calls its overrides too. */
@@ -107,12 +130,18 @@ function projectFiles(inference: Inference): SourceFile[] {
 export function spelledSomewhere(inference: Inference, name: string, understood: ReadonlySet<Node>): Doubt[] {
   // `update(title: …)` calls `title=`.
   const texts = /\w=$/.test(name) ? [name, name.slice(0, -1)] : [name];
+  const spelled = inference.ask(inference.graph, "literals", 0, new Map<string, Place[]>(), () => literalsOf(inference), 0, true);
+  const place = texts.flatMap((text) => spelled.get(text) ?? []).find(({ node }) => !understood.has(node));
+  return place ? [because(`\`${name}\` is written as a symbol or a string, by which it may be called`, place)] : [];
+}
+
+function literalsOf(inference: Inference): Map<string, Place[]> {
+  const places = new Map<string, Place[]>();
   for (const file of projectFiles(inference)) {
-    const node = texts.flatMap((text) => spellingsIn(file).literals.get(text) ?? []).find((each) => !understood.has(each));
-    if (node && !inference.libraries.some((library) => library.holdsRoutes?.(file)))
-      return [because(`\`${name}\` is written as a symbol or a string, by which it may be called`, { file, node })];
+    if (inference.libraries.some((library) => library.holdsRoutes?.(file))) continue;
+    for (const [text, nodes] of spellingsIn(file).literals) for (const node of nodes) append(places, text, { file, node });
   }
-  return [];
+  return places;
 }
 
 interface ComputedCall {

@@ -1,8 +1,10 @@
+import { unresolvedAncestorsOf } from "../../graph/gaps/reach";
 import type { RubyModule } from "../../graph/model/modules";
+import { FINAL_VIEW } from "../../graph/model/timeline";
 import { comesFromOutside } from "../../inference/doubts";
 import { splitWords } from "../../syntax/facts";
 import type { Clues, Guess } from "./guess";
-import { COMMON_NAMES, isPublic, membersAnswering } from "./guess";
+import { answers, COMMON_NAMES, isPublic, membersAnswering } from "./guess";
 
 /** `clock.wind` and `clock.tick`, where only a class that hides `tick` has both. */
 export const byUse: Guess = {
@@ -24,6 +26,18 @@ function classesSent(
   const classes = owners.flatMap((owner) => membersAnswering(graph, owner, others));
   const mayBeUnloaded = [name, ...others].every((each) => graph.isDefinedInUnloadedFile(each));
   if (classes.length === 0 || classes.some(isPublicIn) || mayBeUnloaded) return undefined;
+  // A class that has the other methods may have this one too, from an ancestor that was not read.
+  const mayAnswerUnseen = (module: RubyModule): boolean =>
+    module.home?.origin === "project" &&
+    !answers(graph, module, name) &&
+    unresolvedAncestorsOf(graph, module, FINAL_VIEW).length > 0;
+  if (
+    graph.owners
+      .get(others[0] as string)
+      ?.flatMap((owner) => membersAnswering(graph, owner, others))
+      .some(mayAnswerUnseen)
+  )
+    return undefined;
   const isNamedInFile = ({ label }: RubyModule): boolean =>
     splitWords(site.scope.flow.file.facts.constantPaths).some((path) => label.endsWith(path));
   // A class that wraps an object has private helpers named after that object's methods.

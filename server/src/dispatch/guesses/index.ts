@@ -8,6 +8,7 @@ import type { Doubt } from "../../inference/doubts";
 import type { Site } from "../../inference/flow/flow";
 import { readAt } from "../../inference/flow/flow";
 import type { Inference } from "../../inference/inference";
+import { hasWord } from "../../syntax/facts";
 import type { Node } from "../../syntax/nodes";
 import { holderOf, variableBehind, withoutParentheses } from "../../syntax/reading";
 import { USE, useKey } from "../../syntax/uses";
@@ -61,9 +62,20 @@ export function guessReceiver(inference: Inference, message: Message, doubtsOf: 
   };
   for (const guess of guesses) {
     const made = guess.make(clues);
-    if (made) return hasManyCatchAlls(inference) ? undefined : { name: guess.name, ...made };
+    if (!made) continue;
+    const classes = made.classes.filter((module) => isInProjectsSight(inference, module));
+    return classes.length === 0 || hasManyCatchAlls(inference) ? undefined : { name: guess.name, ...made, classes };
   }
   return undefined;
+}
+
+/** A gem has thousands of classes for its own use. The project meets one that it names, inherits from or mixes in. */
+function isInProjectsSight(inference: Inference, module: RubyModule): boolean {
+  const { graph, units } = inference;
+  const named = module.attached?.kind === "module" ? module.attached : module;
+  if (named.home?.origin !== "gem" || graph.familyOf(module)?.some(({ home }) => home?.origin === "project")) return true;
+  units.readAll();
+  return graph.loadPath.files.some(({ origin, facts }) => origin === "project" && hasWord(facts.constantPaths, named.label));
 }
 
 /** Whether some class that hides the method has the other methods that the same local is sent. */

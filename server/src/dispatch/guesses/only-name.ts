@@ -1,3 +1,4 @@
+import type { RubyModule } from "../../graph/model/modules";
 import { comesFromOutside } from "../../inference/doubts";
 import { USE, useKey } from "../../syntax/uses";
 import type { Guess } from "./guess";
@@ -13,7 +14,10 @@ export const byOnlyName: Guess = {
     const hasAbsentCode = graph.gaps.absentCode.length > 0;
     if (graph.builtIns.hasPublicMethod(name) || owners.some(isPublicIn) || (hasAbsentCode && COMMON_NAMES.has(name)))
       return undefined;
-    if (!owners.some(isOnlyUseIn)) return undefined;
+    // With every gem read, a long name that only a gem's mixin has, and that the project's classes take in, is no chance.
+    const isOfGemsMixin = ({ isClass, home }: RubyModule): boolean => !isClass && home?.origin === "gem";
+    const isSingular = !hasAbsentCode && name.split("_").length > 2 && owners.every(isOfGemsMixin);
+    if (!isSingular && !owners.some(isOnlyUseIn)) return undefined;
     if (graph.isDefinedInUnloadedFile(name) || graph.gaps.naming(name).length > 0 || graph.gaps.mayGenerate(name))
       return undefined;
     // A hash's key may become the reader of a Struct.

@@ -8,6 +8,7 @@ import { BUILT_IN, MAYBE_BUILT_IN, type Stamp } from "../model/timeline";
 import { UNKNOWN, type Value } from "../model/values";
 import tables from "./ruby-tables.json";
 
+export const OLDEST_RUBY = tables.versions[0] as string;
 export const NEWEST_RUBY = tables.versions.at(-1) as string;
 
 const FEATURES = new Set(tables.features);

@@ -1,6 +1,7 @@
+import type { SourceFile } from "../../syntax/source-file";
 import { hasHole } from "../../syntax/vocabulary";
 import type { Graph } from "../graph";
-import { isAtHome, isPatchFile } from "../loading/load-path";
+import { isAtHome, isInFolderOfNamespace, isPatchFile } from "../loading/load-path";
 import { inherits } from "../lookup/ancestry";
 import { append, NONE } from "../model/lists";
 import type { RubyModule } from "../model/modules";
@@ -23,14 +24,34 @@ export class Gaps {
   readonly unknownIncluders = new Map<RubyModule, Gap>();
   readonly computed = new GapsOfComputedNames();
   private readonly byName = new Map<string, GapOnUnknownClass[]>();
+  /** The gems and features that were not found, each as its outermost module would be called, in lower case. */
+  private readonly absentNamespaces = new Set<string>();
   private readonly generatedNames = new Set<string>();
   private readonly unreadParts = new Map<RubyModule, Gap | undefined>();
+
+  private readonly nativeParts = new Map<SourceFile, Gap | undefined>();
 
   constructor(private readonly graph: Graph) {}
 
   addAbsentCode(gap: Gap): void {
     this.absentCode.push(gap);
     if (this.absentCode.length === 1) this.unreadParts.clear();
+  }
+
+  noteAbsent(feature: string): void {
+    this.absentNamespaces.add(feature.replace(/\/.*|[_-]/g, ""));
+  }
+
+  /** A class of a gem with an extension may have any method, and any superclass, from there. */
+  nativePartOf(module: RubyModule): Gap | undefined {
+    const { home } = module;
+    if (home?.origin !== "gem") return undefined;
+    if (!this.nativeParts.has(home)) {
+      const gem = this.graph.loadPath.nativeGemOf(home);
+      const message = `the gem ${gem?.name} has methods in C, which are not read`;
+      this.nativeParts.set(home, gem && gapOf("native-extension", message, undefined, BUILT_IN, "publishes"));
+    }
+    return this.nativeParts.get(home);
   }
 
   addNativeCode(gap: Gap): void {
@@ -61,6 +82,8 @@ export class Gaps {
 
   /** Why code that we have not read may define any method on the module. */
   unreadPartOf(module: RubyModule): Gap | undefined {
+    const native = this.nativePartOf(module);
+    if (native) return native;
     if (module.origin !== "unresolved" && this.absentCode.length === 0 && !this.nativeCode) return undefined;
     if (!this.unreadParts.has(module)) this.unreadParts.set(module, this.findUnreadPart(module));
     return this.unreadParts.get(module);
@@ -76,20 +99,24 @@ export class Gaps {
     // What every object or class has is left out, or nothing would be sure.
     const mayBePatched = named.origin !== "source" && !inherits(this.graph.core("Class"), named);
     // `class Envelope` far from envelope.rb, with no superclass, is most often a patch.
-    const mayBeReopened = home !== undefined && name !== undefined && !named.isOriginal && !isAtHome(home, name);
+    const isOpened = home !== undefined && name !== undefined && !named.isOriginal;
+    // So is `module Courier; class Van` outside `courier/`, with that gem absent.
+    const isInAbsentNamespace =
+      isOpened && this.absentNamespaces.has(name.replace(/::.*/, "").toLowerCase()) && !isInFolderOfNamespace(home, name);
+    const mayBeReopened = isOpened && (!isAtHome(home, name) || isInAbsentNamespace);
     if (!mayBePatched && !mayBeReopened) return undefined;
     if (!absent) return this.nativeCode;
     const requiredThere = this.absentCode.find(({ stamp }) => home && stamp.file === home);
     const { cause, message, place } = requiredThere ?? absent;
     // `class Rack::Builder; include Ours; end`: the class's own methods, which we have not read, come first.
     const path = definedAt?.node;
+    const isScoped = path?.kind === "constant" && (path.scope !== null || path.rooted);
     const isPatch =
       mayBeReopened &&
-      named.isClass &&
-      ((path?.kind === "constant" &&
-        (path.scope !== null || path.rooted) &&
-        (requiredThere !== undefined || !hasMethodsAtHome(named))) ||
-        isPatchFile(home));
+      (requiredThere?.cause === "computed-require" ||
+        (isScoped && (!hasMethodsAtHome(named) || (named.isClass && requiredThere !== undefined))) ||
+        (named.isClass && isPatchFile(home)) ||
+        isInAbsentNamespace);
     return gapOf(
       cause,
       `${message}, and may give ${label} methods`,
@@ -100,6 +127,8 @@ export class Gaps {
   }
 }
 
-function hasMethodsAtHome({ methods, home }: RubyModule): boolean {
-  return [...methods.values()].some((history) => history.some(({ stamp }) => stamp.file === home));
+function hasMethodsAtHome({ methods, singleton, home }: RubyModule): boolean {
+  return [...methods.values(), ...(singleton?.methods.values() ?? [])].some((history) =>
+    history.some(({ stamp }) => stamp.file === home),
+  );
 }

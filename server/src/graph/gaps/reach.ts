@@ -1,12 +1,15 @@
 import { literalName } from "../../syntax/reading";
 import { forEachDescendant } from "../../syntax/shapes";
+import type { SourceFile } from "../../syntax/source-file";
+import { USE, useKey } from "../../syntax/uses";
 import type { Graph } from "../graph";
-import { inherits } from "../lookup/ancestry";
+import { inherits, linksOf } from "../lookup/ancestry";
 import { presenceOf } from "../lookup/history";
+import { NONE } from "../model/lists";
 import type { Link, MethodEntry, RubyModule } from "../model/modules";
 import { isCallable } from "../model/modules";
 import type { View } from "../model/timeline";
-import { MAYBE_BUILT_IN } from "../model/timeline";
+import { AFTER_LOADING, isWithin, MAYBE_BUILT_IN } from "../model/timeline";
 import { ANY_NAME, matchesPattern } from "../model/values";
 import type { Gap, Viewpoint } from "./gap";
 import { gapsOnUnknownClasses } from "./unknown-classes";
@@ -32,6 +35,8 @@ export function gapsAffecting(
     for (const link of holder.chain) {
       const { module } = link;
       const isOwner = owners.has(module);
+      const { fallback } = module.attached?.kind === "module" ? module.attached : module;
+      if (fallback && !isWrittenInside(from.view, fallback)) found.push(fallback);
       const isInFront = !isOwner && ownersLeft === owners.size;
       const unread =
         isInFront || module.origin === "unresolved" ? unreadAncestor(graph, link, holder, child, from.view) : undefined;
@@ -42,7 +47,11 @@ export function gapsAffecting(
         presenceOf(link.stamp, holder, from.view, graph.order) !== "absent"
       ) {
         for (const gap of module.gaps)
-          if (!(isHiddenInSource && isIdleInGem(gap)) && changesOwnTable(graph, gap, module, name, entries, from))
+          if (
+            !(isHiddenInSource && isIdleInGem(gap)) &&
+            !leavesRubysWords(graph, gap, module, name, entries) &&
+            changesOwnTable(graph, gap, module, name, entries, from)
+          )
             found.push(gap);
         const macro = isInFront && module.macroGaps.find((gap) => mayMacroDefine(gap, module, name, entries, from));
         if (macro) found.push(macro);
@@ -53,6 +62,20 @@ export function gapsAffecting(
     child = holder;
   }
   return found.concat(gapsOnUnknownClasses(graph, receiver, name, entries, from));
+}
+
+/** The gaps that may give `holder` another constant of that name than the one of `owner`, or make that one public. */
+export function gapsAffectingConstant(graph: Graph, holder: RubyModule, owner: RubyModule, name: string, from: Viewpoint): Gap[] {
+  const ancestors = linksOf(holder).map(({ module }) => module);
+  const inFront = ancestors.slice(0, ancestors.indexOf(owner));
+  const mayRunAnything = ({ cause, effect }: Gap): boolean =>
+    effect === "publishes" && (cause === "evaluated-text" || cause === "unread-file" || cause === "computed-constant");
+  return [
+    ...inFront.flatMap(({ constantGaps }) => constantGaps.filter(({ names }) => matchesPattern(names, name))),
+    ...inFront.flatMap((module) => (module.origin === "unresolved" ? (graph.gaps.unreadPartOf(module) ?? []) : [])),
+    ...[...inFront, owner].flatMap(({ gaps, fallback }) => [...gaps, fallback ?? []].flat().filter(mayRunAnything)),
+    ...gapsOnUnknownClasses(graph, owner, name, NONE, from).filter(mayRunAnything),
+  ];
 }
 
 /** The ancestors that were not found, each with the line that names it. */
@@ -92,6 +115,25 @@ function linkAsWritten(link: Link, { chain }: RubyModule): Link {
     AS_WRITTEN.set(link, written);
   }
   return written;
+}
+
+/** A fallback's own methods run only where it is the one in use. */
+function isWrittenInside(view: Viewpoint["view"], { place, stamp }: Gap): boolean {
+  return view.file === place?.file && (isWithin(view, stamp.region) || view.to === AFTER_LOADING);
+}
+
+/** A gem that adds its words to every object or class, under names that we can't tell, leaves Ruby's own words alone. */
+function leavesRubysWords(
+  graph: Graph,
+  { place, stamp, names, effect, cause }: Gap,
+  module: RubyModule,
+  name: string,
+  entries: readonly MethodEntry[],
+): boolean {
+  if (stamp.file?.origin !== "gem" || effect !== "defines" || cause !== "computed-name" || names !== ANY_NAME) return false;
+  const isRubys = entries.length > 0 && entries.every(({ owner }) => owner.origin === "core");
+  const spells = (file: SourceFile | undefined): boolean => (file?.uses.unitsOf(useKey(USE.mentioned, name)).length ?? 0) > 0;
+  return isRubys && inherits(graph.core("Class"), module) && !spells(stamp.file) && !spells(place?.file);
 }
 
 /** A gem's macro that takes any name, and that we saw no call of, is hardly given that of a method which some class hides. */

@@ -1,12 +1,15 @@
 import { posix } from "node:path";
 import type { SourceFile } from "../../syntax/source-file";
 import { append } from "../model/lists";
+import { ANY_NAME, matchesPattern } from "../model/values";
 import { isTooling } from "./load-order";
 
 /** A gem that the lock file names and that we found. */
 export interface Gem {
   name: string;
   version: string;
+  /** It has an extension in C or Java, whose methods and classes we cannot read. */
+  isNative?: boolean;
   /** The folders that it adds to the load path, and an engine's `app`. */
   requirePaths: string[];
 }
@@ -37,6 +40,18 @@ export class LoadPath {
   /** An edit that changes what a file declares makes it another object. */
   isOf(files: readonly SourceFile[], gems: readonly Gem[]): boolean {
     return gems === this.gems && files.length === this.files.length && files.every((file, index) => file === this.files[index]);
+  }
+
+  nativeGemOf({ origin, path }: SourceFile): Gem | undefined {
+    return origin === "gem"
+      ? this.gems.find(({ isNative, requirePaths }) => isNative && requirePaths.some((folder) => path.startsWith(`${folder}/`)))
+      : undefined;
+  }
+
+  /** Whether a `require` of a path with holes may load a file that we have. */
+  hasFileLike(pattern: string): boolean {
+    const tail = `${ANY_NAME}${pattern.replace(/^\/\0\/|\.rb$/g, "")}.rb`;
+    return this.files.some(({ path }) => matchesPattern(tail, path));
   }
 
   relative(from: SourceFile, path: string): SourceFile | undefined {
@@ -116,13 +131,17 @@ export function isPatchFile({ path }: SourceFile): boolean {
 
 /** The file is where the constant, or its outermost namespace, would be looked for. */
 export function isAtHome(file: SourceFile, constant: string): boolean {
+  return isNamedAfter(file, constant) || isInFolderOfNamespace(file, constant);
+}
+
+export function isInFolderOfNamespace(file: SourceFile, constant: string): boolean {
   const namespace = constant.replace(/::.*/, "").toLowerCase();
   // Below `patches/`, a name is that of the class which is patched.
   const folders = file.path
     .replace(PATCHES, "")
     .replace(/[_-]|\.rb$/g, "")
     .split("/");
-  return isNamedAfter(file, constant) || folders.includes(namespace);
+  return folders.includes(namespace);
 }
 
 /** For the last part of each constant's name, the modules that hold one. Most lookups miss, and this tells so cheaply. */

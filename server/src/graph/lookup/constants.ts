@@ -1,6 +1,7 @@
 import type { SourceFile } from "../../syntax/source-file";
 import { builtInScopes } from "../built-ins/built-ins";
 import type { Gap } from "../gaps/gap";
+import { gapOf } from "../gaps/gap";
 import type { Graph } from "../graph";
 import { isTooling } from "../loading/load-order";
 import type { ConstantEntry, Link, Nesting, RubyModule } from "../model/modules";
@@ -122,9 +123,13 @@ export class ConstantFinder {
 
 /** `const_set(name, …)` in a module around the code may put another constant in front of the one that was found. */
 export function gapInFrontOf(found: FoundConstant, nesting: Nesting, name: string): Gap | undefined {
-  for (let scope = nesting; scope.parent && scope.module !== found.owner && found.stamp.file; scope = scope.parent) {
-    const gap = scope.module?.constantGaps.find(({ names }) => matchesPattern(names, name));
+  const isRubys = !found.stamp.file;
+  for (let scope = nesting; scope.parent && scope.module !== found.owner; scope = scope.parent) {
+    // A computed name is hardly that of one of Ruby's own classes.
+    const gap = scope.module?.constantGaps.find(({ names }) => (isRubys ? names === name : matchesPattern(names, name)));
     if (gap) return gap;
+    if (scope.isForeign)
+      return gapOf("computed-constant", `the class around this code is computed, and may have a ${name} of its own`, undefined);
   }
   return undefined;
 }

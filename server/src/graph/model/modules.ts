@@ -51,6 +51,8 @@ export interface Forwarding {
   name: string;
   /** How a method that is not public is met: `delegate` raises, Forwardable only warns, and `send` calls it. */
   onHidden: "raises" | "warns" | "calls";
+  /** The name in the macro's call, where that stands in a hook and the method is credited to the `include`. */
+  writtenAt?: Node | undefined;
 }
 
 export interface Returned {
@@ -65,6 +67,8 @@ export const NATIVE: MethodBody = { kind: "native" };
 export interface Nesting {
   module: RubyModule | undefined;
   parent: Nesting | undefined;
+  /** A `class` or a `module` whose name is computed, as in JRuby's `class org::jruby::Ruby`. */
+  isForeign?: boolean;
 }
 
 /** Where a `def` goes, and how: the state that a bare `private` changes. */
@@ -147,6 +151,8 @@ export class RubyModule {
   /** Written with a superclass or made by `Class.new`, so surely no reopening of a class that we have not read. */
   isOriginal = false;
 
+  /** It is defined only under a condition, as in `rescue LoadError`, so that its name may mean a library's class. */
+  fallback: Gap | undefined;
   /** A collection that takes no element of another class, as a relation. */
   hasTypedElements = false;
   /** A library sets its instance variables in ways that no search finds. */

@@ -1,7 +1,9 @@
+import { forEachDescendant } from "../../syntax/shapes";
 import type { SourceFile } from "../../syntax/source-file";
 import { EVALUATED_FILE, hasHole } from "../../syntax/vocabulary";
 import { isStandardFeature } from "../built-ins/built-ins";
 import { gapOf } from "../gaps/gap";
+import { isTooling } from "../loading/load-order";
 import type { Place } from "../model/modules";
 import { type Frame, Locals, newExit, openSection } from "./frame";
 import { Cancelled, MAX_HEIGHT, OUT_OF_FUEL } from "./limits";
@@ -15,6 +17,8 @@ const BOOT_ORDER = [/^config\/(?:application|environment)\.rb$/, /(?:^|\/)plugin
 export class Loader {
   /** Files on which the replay itself failed, with the fault. */
   readonly faults = new Map<SourceFile, unknown>();
+  /** The files with a `require` of something that we don't read: an absent gem, or the standard library. */
+  readonly requirersOfUnread = new Set<SourceFile>();
   private readonly inProgress: SourceFile[] = [];
   private readonly requiredFiles = new Map<SourceFile, SourceFile[]>();
 
@@ -46,14 +50,33 @@ export class Loader {
   require(feature: string, isSure: boolean, at: Place | undefined): void {
     const { graph, clock } = this.replay;
     if (!clock.file) return;
-    if (hasHole(feature)) return graph.order.addComputedRequire(clock.file);
+    if (hasHole(feature)) return this.requireComputed(clock.file, feature, at);
     const file = graph.loadPath.feature(clock.file, feature);
     if (file) return this.requireFile(file, isSure);
     if (isSure && isStandardFeature(feature)) graph.builtIns.noteRequired(feature);
+    this.requirersOfUnread.add(clock.file);
     if (isStandardFeature(feature) || clock.file.origin !== "project") return;
+    graph.gaps.noteAbsent(feature);
     const gap = gapOf("missing-gem", `\`${feature}\` is required, and was not found`, at, clock.stampOfNow());
     if (/\.(?:so|bundle|dll|jar)$/.test(feature)) graph.gaps.addNativeCode({ ...gap, cause: "native-extension" });
     graph.gaps.addAbsentCode(gap);
+  }
+
+  /** `Dir[…].each { |path| require path }` loads files that we have. Any other may load a library, even one in C. */
+  private requireComputed(from: SourceFile, feature: string, at: Place | undefined): void {
+    const { graph, clock } = this.replay;
+    graph.order.addComputedRequire(from);
+    const written = at?.node.kind === "call" && at.node.name === "require" ? at.node.args[0] : undefined;
+    if (from.origin !== "project" || from.isTest || isTooling(from) || !written) return;
+    let isOfList = false;
+    forEachDescendant(written, ({ kind }) => {
+      isOfList ||= kind === "local";
+    });
+    const isSpelled = /\w/.test(feature);
+    if (isSpelled ? graph.loadPath.hasFileLike(feature) : isOfList) return;
+    const gap = gapOf("computed-require", "a library whose name is computed is required", at, clock.stampOfNow());
+    graph.gaps.addAbsentCode(gap);
+    if (!isSpelled) graph.gaps.addNativeCode({ ...gap, message: `${gap.message}, and may be an extension in C` });
   }
 
   requireFile(file: SourceFile, isSure: boolean): void {

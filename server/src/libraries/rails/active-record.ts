@@ -1,4 +1,3 @@
-import pluralize from "pluralize";
 import type { Graph } from "../../graph/graph";
 import { inheritsFrom, someAncestor } from "../../graph/lookup/ancestry";
 import { ConstantFinder } from "../../graph/lookup/constants";
@@ -8,8 +7,9 @@ import { NIL, nameOf, option, patternOf, patternsOf, TRUE, truthOf, UNKNOWN, typ
 import { type Invocation, placeOf, placeOfName } from "../../graph/replay/frame";
 import type { Host, Macro } from "../../graph/replay/host";
 import { generate, isProjectsOwn, type Library } from "../library";
-import { camelize, underscore } from "./inflections";
-import { relationClass, resultOfQuery } from "./queries";
+import type { Inflections } from "./inflections";
+import { resultOfQuery } from "./queries";
+import { Relations } from "./relations";
 
 const OWNERS = /^Active(?:Record|Model)\b/;
 
@@ -47,7 +47,8 @@ export function isModel(module: RubyModule): boolean {
 }
 
 /** Models: associations, scopes, enums, and the columns of `db/schema.rb` or of the tables that are given. */
-export function activeRecord(given: readonly TableOfSchema[]): Library {
+export function activeRecord(given: readonly TableOfSchema[], inflections: Inflections): Library {
+  const relations = new Relations();
   const tables = new Map(given.map(([name, columns]) => [name, [...columns]]));
   const tableNames = new Map<RubyModule, string>();
   const generatedModules = new Map<RubyModule, Generated & { call: Invocation }>();
@@ -97,7 +98,10 @@ export function activeRecord(given: readonly TableOfSchema[]): Library {
           host.tables.mixIn(model, module, "include", placeOf(call));
           return module;
         };
+        relations.join(host);
         generatedModules.set(model, {
+          relations,
+          inflections,
           attributes: include("GeneratedAttributeMethods"),
           associations: include("GeneratedAssociationMethods"),
           call,
@@ -123,7 +127,14 @@ export function activeRecord(given: readonly TableOfSchema[]): Library {
       has_many: onModel(associateMany),
       has_and_belongs_to_many: onModel(associateMany),
       scope: onModel((host, call, model) =>
-        defineScope(host, call, model, patternOf(call.args[0]), patternOf(call.args[0]), extendedRelation(host, call, model)),
+        defineScope(
+          host,
+          call,
+          model,
+          patternOf(call.args[0]),
+          patternOf(call.args[0]),
+          extendedRelation(host, call, model, relations.plain),
+        ),
       ),
       enum: onModel(defineEnums),
       attribute: onModel((host, call, _, { attributes }) => defineAttribute(host, call, attributes, patternOf(call.args[0]))),
@@ -131,7 +142,7 @@ export function activeRecord(given: readonly TableOfSchema[]): Library {
     finish(host) {
       const columnsOf = (model: RubyModule): Column[] | undefined => {
         const names = [model.label.replace(/.*:/, ""), model.label.replaceAll("::", "")].map((each) =>
-          pluralize(underscore(each)),
+          inflections.pluralize(inflections.underscore(each)),
         );
         return (tableNames.has(model) ? [tableNames.get(model) ?? ""] : names).map((name) => tables.get(name)).find(Boolean);
       };
@@ -157,12 +168,16 @@ export function activeRecord(given: readonly TableOfSchema[]): Library {
       }
     },
     replaces: (owner, name) => name === "initialize_generated_modules" && OWNERS.test(owner),
-    resultOf: resultOfQuery,
+    resultOf: (call, receiver, inference, question) => resultOfQuery(relations, call, receiver, inference, question),
+    passesRefusalsOn: (module, name) => relations.passesOn(module, name, generatedModules.keys()),
   };
 }
 
-/** Where Rails puts a model's generated methods: behind all that the model defines or includes. */
+/** What a model's macros work with. */
 interface Generated {
+  relations: Relations;
+  inflections: Inflections;
+  /** Where Rails puts the generated methods: behind all that the model defines or includes. */
   attributes: RubyModule;
   associations: RubyModule;
 }
@@ -172,11 +187,16 @@ function defineAttribute(host: Host, call: Invocation, owner: RubyModule, name: 
   for (const suffix of ["=", "?"]) generate(host, call, owner, name + suffix, name);
 }
 
-function associateOne(host: Host, call: Invocation, model: RubyModule, { associations: generated }: Generated): void {
+function associateOne(
+  host: Host,
+  call: Invocation,
+  model: RubyModule,
+  { associations: generated, inflections }: Generated,
+): void {
   const name = patternOf(call.args[0]);
   const isPolymorphic = truthOf(option(call.args, "polymorphic")) !== false;
   const returns = (): Returned | undefined => {
-    const module = isPolymorphic ? undefined : associatedClass(host.graph, call, model, name);
+    const module = isPolymorphic ? undefined : associatedClass(host.graph, call, model, inflections.camelize(name));
     return module && { module };
   };
   for (const each of [name, `build_${name}`, `create_${name}`, `create_${name}!`, `reload_${name}`])
@@ -184,12 +204,17 @@ function associateOne(host: Host, call: Invocation, model: RubyModule, { associa
   generate(host, call, generated, `${name}=`, name);
 }
 
-function associateMany(host: Host, call: Invocation, model: RubyModule, { associations: generated }: Generated): void {
-  const module = extendedRelation(host, call, model);
+function associateMany(
+  host: Host,
+  call: Invocation,
+  model: RubyModule,
+  { associations: generated, relations, inflections }: Generated,
+): void {
+  const module = extendedRelation(host, call, model, relations.association);
   const name = patternOf(call.args[0]);
-  const singular = pluralize.singular(name);
+  const singular = inflections.singularize(name);
   const returns = (): Returned | undefined => {
-    const elements = associatedClass(host.graph, call, model, singular);
+    const elements = associatedClass(host.graph, call, model, inflections.camelize(singular));
     return elements && { module, elements, isExact: true };
   };
   generate(host, call, generated, name, name, { returns });
@@ -199,14 +224,14 @@ function associateMany(host: Host, call: Invocation, model: RubyModule, { associ
 }
 
 /** The class of a relation that has the methods of the macro's block, and of its `extend:`. */
-function extendedRelation(host: Host, call: Invocation, model: RubyModule): RubyModule {
+function extendedRelation(host: Host, call: Invocation, model: RubyModule, base: RubyModule): RubyModule {
   const given = option(call.args, "extend");
   const mixins = (given.kind === "list" ? (given.items ?? []) : [given]).filter((each) => each.kind === "module");
-  if (call.block?.kind !== "proc" && mixins.length === 0) return relationClass(host.graph);
+  if (call.block?.kind !== "proc" && mixins.length === 0) return base;
   const relation = new RubyModule(
     `the relation ${model.label}.${patternOf(call.args[0])}`,
     true,
-    relationClass(host.graph),
+    base,
     "source",
     host.clock.stamp(),
   );
@@ -218,10 +243,10 @@ function extendedRelation(host: Host, call: Invocation, model: RubyModule): Ruby
 }
 
 /** Rails looks in the model's namespaces, innermost first. Through another association, the name may mean any class. */
-function associatedClass(graph: Graph, { args, frame }: Invocation, model: RubyModule, name: string): RubyModule | undefined {
+function associatedClass(graph: Graph, { args, frame }: Invocation, model: RubyModule, usual: string): RubyModule | undefined {
   const given = option(args, "class_name");
   if (given === NIL && (option(args, "source") !== NIL || option(args, "source_type") !== NIL)) return undefined;
-  const path = given === NIL ? camelize(name) : nameOf(given);
+  const path = given === NIL ? usual : nameOf(given);
   const namespaces = model.label.split("::");
   const finder = new ConstantFinder(graph, frame.file);
   for (let depth = namespaces.length; path !== undefined && depth >= 0; depth--) {
@@ -231,20 +256,13 @@ function associatedClass(graph: Graph, { args, frame }: Invocation, model: RubyM
   return undefined;
 }
 
-function defineScope(
-  host: Host,
-  call: Invocation,
-  model: RubyModule,
-  name: string,
-  written: string,
-  module = relationClass(host.graph),
-): void {
+function defineScope(host: Host, call: Invocation, model: RubyModule, name: string, written: string, module: RubyModule): void {
   const body: MethodBody = { kind: "generated", returns: () => ({ module, elements: model, isExact: true }) };
   host.tables.define(host.graph.singletonOf(model), name, body, "public", placeOfName(call, written));
 }
 
 /** `enum :status, [:open]`, or before Rails 7, `enum status: [:open]`. */
-function defineEnums(host: Host, call: Invocation, model: RubyModule): void {
+function defineEnums(host: Host, call: Invocation, model: RubyModule, { relations, inflections }: Generated): void {
   const generated = new RubyModule(undefined, false, undefined, "source", host.clock.stamp());
   host.tables.mixIn(model, generated, "include", placeOf(call));
   const { args } = call;
@@ -258,11 +276,11 @@ function defineEnums(host: Host, call: Invocation, model: RubyModule): void {
       return given && (given === TRUE ? attribute : patternOf(given));
     };
     const labels = patternsOf(values.kind === "table" ? (values.pairs?.map(([label]) => label) ?? [UNKNOWN]) : [values]);
-    generate(host, call, host.graph.singletonOf(model), pluralize(attribute), attribute);
+    generate(host, call, host.graph.singletonOf(model), inflections.pluralize(attribute), attribute);
     for (const label of labels) {
       const name = [affix("prefix"), label, affix("suffix")].filter(Boolean).join("_");
       for (const suffix of ["?", "!"]) generate(host, call, generated, name + suffix, label);
-      for (const scope of [name, `not_${name}`]) defineScope(host, call, model, scope, label);
+      for (const scope of [name, `not_${name}`]) defineScope(host, call, model, scope, label, relations.plain);
     }
   }
 }

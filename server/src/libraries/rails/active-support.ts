@@ -20,7 +20,7 @@ import type { Scope } from "../../inference/flow/flow";
 import { only } from "../../inference/types";
 import type { Node } from "../../syntax/nodes";
 import { words } from "../../syntax/vocabulary";
-import { delegateOf, generate, isProjectsOwn, type Library } from "../library";
+import { delegateOf, generate, isProjectsOwn, type Library, moduleOrStandIn, nameInHook } from "../library";
 
 const OWNERS = /^(?:Module|Class|ActiveSupport\b.*)$/;
 
@@ -80,7 +80,7 @@ export function activeSupport(): Library {
       const name =
         receiver.kind === "module" && receiver.name === "ActiveSupport" ? LOAD_HOOKS.get(nameOf(args[0]) ?? "") : undefined;
       if (!name || block?.kind !== "proc" || block.frame.file.origin !== "project") return undefined;
-      host.clock.within("any time", () => host.evaluateIn(host.module(name) ?? host.graph.unresolvedModule(name, true), block));
+      host.clock.within("any time", () => host.evaluateIn(moduleOrStandIn(host, name), block));
       return UNKNOWN;
     },
   };
@@ -130,7 +130,7 @@ function delegate(host: Host, call: Invocation): Value | undefined {
       receiver,
       lead + name,
       name,
-      { forwards: { to: delegateOf(host, call, target), name, onHidden: "raises" } },
+      { forwards: { to: delegateOf(host, call, target), name, onHidden: "raises", writtenAt: nameInHook(call, name) } },
       isPrivate === true,
     );
     if (isPrivate === undefined && name !== ANY_NAME) host.tables.setVisibility(receiver, lead + name, "unknown", placeOf(call));

@@ -8,12 +8,14 @@ import { doubtOf } from "../../inference/doubts";
 import type { Inference } from "../../inference/inference";
 import type { Library } from "../library";
 import type { Controllers } from "./controllers";
-import { underscore } from "./inflections";
 import type { ActionRoute } from "./routes";
 import { holdsRoutes, routesOf } from "./routes";
 
 const CALLBACK =
   /^(?:validate$|(?:(?:prepend|append)_)?(?:before|after|around)_(?:action|filter|validation|save|create|update|destroy|commit|rollback|initialize|find|touch|perform|enqueue|deliver|\w+_commit)$)/;
+/** With the callbacks, the macros that keep what they are given for later, and call none of the class's instance methods. */
+const DECLARATION =
+  /^(?:validates(?:_\w+_of)?|skip_\w+_action|belongs_to|has_(?:one|many|and_belongs_to_many)|scope|helper_method|rescue_from|layout|queue_as|retry_on|discard_on)$/;
 /** Options whose symbol is a method of the record or of the controller. */
 const CALLING_OPTION = /^(?:if|unless|reject_if|(?:before|after)_(?:add|remove))$/;
 
@@ -39,17 +41,28 @@ const CALLED_BY_CONVENTION = /(?:Policy|Policy::Scope|Serializer|Decorator|Drop|
 export function railsCallers(controllers: Controllers): Library {
   const controllersWith = ({ graph }: Pick<Inference, "graph">, module: RubyModule): RubyModule[] =>
     (graph.familyOf(module) ?? [module]).filter((each) => controllers.has(each) && each.label.endsWith("Controller"));
+  /** A route whose controller is none that we know may be spelled by a rule that we don't, and so lead to any. */
+  const resolvedRoutes = (inference: Inference): readonly ActionRoute[] => {
+    const resolve = (): ActionRoute[] => {
+      const folders = [...controllers.all].map(folderOf);
+      const isFound = (route: ActionRoute): boolean => route.isGuessed || folders.some((folder) => leadsInto(route, folder));
+      return (routesOf(inference, controllers.inflections) ?? NONE).map((route) =>
+        isFound(route) ? route : { ...route, controller: undefined },
+      );
+    };
+    return inference.ask(controllers, "routes", 0, [], resolve, 0, true);
+  };
+
   const routesReaching = (inference: Inference, { name, owner, body }: MethodEntry): ActionRoute[] => {
     const folders = controllersWith(inference, owner)
       .filter((each) => lookUp(inference.graph, each, name, FINAL_VIEW).entries.some((entry) => entry.body === body))
-      .map((each) => underscore(each.label.replace(/Controller$/, "")));
-    return (folders.length > 0 ? (routesOf(inference) ?? NONE) : NONE).filter(
-      ({ controller, action, isInEngine }) =>
-        (action ?? name) === name &&
-        folders.some((folder) => (controller ?? folder) === folder || (isInEngine && folder.endsWith(`/${controller}`))),
+      .map(folderOf);
+    return (folders.length > 0 ? resolvedRoutes(inference) : NONE).filter(
+      (route) => (route.action ?? name) === name && folders.some((folder) => leadsInto(route, folder)),
     );
   };
-  const isSpelledOut = ({ controller, action }: ActionRoute): boolean => controller !== undefined && action !== undefined;
+  const isSpelledOut = ({ controller, action, isGuessed }: ActionRoute): boolean =>
+    controller !== undefined && action !== undefined && !isGuessed;
   return {
     macros: {},
     callsBack({ name }, option) {
@@ -68,6 +81,7 @@ export function railsCallers(controllers: Controllers): Library {
       routesReaching(inference, entry)
         .filter(isSpelledOut)
         .map(({ place }) => place),
+    onlyDeclares: ({ name }) => CALLBACK.test(name) || DECLARATION.test(name),
     holdsRoutes,
     hasActions: (module, graph) => controllersWith({ graph }, module).length > 0,
     hiddenCallerOf(inference, entry) {
@@ -80,10 +94,24 @@ export function railsCallers(controllers: Controllers): Library {
       if (visibility !== "public") return undefined;
       const conventional = family.find(({ label, attached }) => !attached && CALLED_BY_CONVENTION.test(label));
       if (conventional) return because(`a gem may call any public method of ${conventional.label}`);
-      if (controllersWith(inference, owner).length > 0 && !routesOf(inference))
+      if (controllersWith(inference, owner).length > 0 && !routesOf(inference, controllers.inflections))
         return because("it may be an action, and no routes were found");
       const computed = routesReaching(inference, entry).find((route) => !isSpelledOut(route));
-      return computed && because("a computed route may lead to it", computed.place);
+      return computed && because("a route that could not be resolved may lead to it", computed.place);
     },
   };
+}
+
+/** Acronyms move the underscores, so a folder is compared without them. */
+function folderOf({ label }: RubyModule): string {
+  return withoutUnderscores(label.replace(/Controller$/, "").replaceAll("::", "/"));
+}
+
+function leadsInto({ controller, isInEngine }: ActionRoute, folder: string): boolean {
+  const written = controller === undefined ? folder : withoutUnderscores(controller);
+  return written === folder || (isInEngine && folder.endsWith(`/${written}`));
+}
+
+function withoutUnderscores(path: string): string {
+  return path.replaceAll("_", "").toLowerCase();
 }

@@ -15,7 +15,7 @@ import type { Unit } from "../../inference/units";
 import { typeAssignedBy } from "../../inference/variables";
 import { USE, useKey } from "../../syntax/uses";
 import { hasHole } from "../../syntax/vocabulary";
-import { underscore } from "./inflections";
+import type { Inflections } from "./inflections";
 
 /** A method that runs before or around some of a controller's actions. */
 interface Filter {
@@ -46,6 +46,8 @@ export class Controllers {
   private readonly folders = new Map<RubyModule, string>();
   private readonly byFolder = new Map<string, RubyModule[]>();
 
+  constructor(readonly inflections: Inflections) {}
+
   /** Call it once every file is loaded. An engine's controller may inherit from a class that is configured. */
   gather(graph: Graph): void {
     for (const file of graph.loaded) {
@@ -74,6 +76,20 @@ export class Controllers {
   /** Those whose own templates stand in that folder of `app/views`. */
   of(folder: string): readonly RubyModule[] {
     return this.byFolder.get(folder) ?? NONE;
+  }
+
+  get all(): Iterable<RubyModule> {
+    return this.folders.keys();
+  }
+
+  /** Where it looks for a name with no folder: its own folder, then those of its superclasses. */
+  foldersOf(controller: RubyModule): string[] {
+    const folders: string[] = [];
+    for (let each: RubyModule | undefined = controller; each; each = each.superclass) {
+      const folder = this.folders.get(each);
+      if (folder !== undefined) folders.push(folder);
+    }
+    return folders;
   }
 
   /** Whether a name with no folder, rendered by that module's methods, may be looked for in the folder. */
@@ -140,7 +156,7 @@ export class Controllers {
 
   private add(module: RubyModule): void {
     if (this.folders.has(module)) return;
-    const folder = underscore(module.label.replace(/Controller$/, ""));
+    const folder = this.inflections.underscore(module.label.replace(/Controller$/, ""));
     this.folders.set(module, folder);
     append(this.byFolder, folder, module);
   }

@@ -1,6 +1,4 @@
-import type { Graph } from "../../graph/graph";
 import { inheritsFrom } from "../../graph/lookup/ancestry";
-import type { RubyModule } from "../../graph/model/modules";
 import { doubtOf } from "../../inference/doubts";
 import type { Inference, Question } from "../../inference/inference";
 import {
@@ -20,8 +18,9 @@ import { instancesOf } from "../../inference/values";
 import type { Call, Node } from "../../syntax/nodes";
 import { literalName } from "../../syntax/reading";
 import { words } from "../../syntax/vocabulary";
+import type { Relations } from "./relations";
+import { RELATION } from "./relations";
 
-const RELATION = "ActiveRecord::Relation";
 const FROM_RELATION = unknownFor(doubtOf("generated-method", "what this method of a relation gives is not known"));
 
 const ONE_RECORD = words(
@@ -39,16 +38,12 @@ const AS_AN_ARRAY = words(
   `to_a to_ary select sort_by sort reject reverse uniq compact detect find min_by max_by sample shuffle map collect flat_map filter_map
    each each_with_index each_with_object group_by partition index_by [] + - & |`,
 );
+const RETURN_THE_PROXY = words("reload load reset");
 const RETURN_THE_RECORD = words("reload lock! increment increment! decrement decrement! toggle destroy! delete");
-
-export function relationClass(graph: Graph): RubyModule {
-  const relation = graph.unresolvedModule(RELATION, true);
-  relation.hasTypedElements = true;
-  return relation;
-}
 
 /** Finders and relations. A relation is known by the class of its records. */
 export function resultOfQuery(
+  relations: Relations,
   call: Call,
   receiver: Alternative | undefined,
   inference: Inference,
@@ -58,7 +53,11 @@ export function resultOfQuery(
   const { graph } = inference;
   if (!receiver || receiver.module.origin === "core") return undefined;
   const { attached } = receiver.module;
-  const isOnModel = attached?.kind === "module" && attached.origin === "source" && inheritsFrom(attached, "ActiveRecord::Base");
+  const isOnModel =
+    attached?.kind === "module" &&
+    attached.origin === "source" &&
+    attached.name !== "ActiveRecord::Base" &&
+    inheritsFrom(attached, "ActiveRecord::Base");
   const isRelation = receiver.elements !== undefined && inheritsFrom(receiver.module, RELATION);
   const isOnRecord = (): boolean => !attached && inheritsFrom(receiver.module, "ActiveRecord::Base");
   if (RETURN_THE_RECORD.has(name) && isOnRecord()) return only(receiver);
@@ -68,7 +67,8 @@ export function resultOfQuery(
   if (!records) return undefined;
   const array = collectionOf(graph.core("Array"), records);
   // A relation keeps the extensions of its association.
-  const relation = isRelation ? only(receiver) : only(alternativeOf(relationClass(graph), true, records));
+  const isKept = isRelation && (receiver.module !== relations.association || RETURN_THE_PROXY.has(name));
+  const relation = isKept ? only(receiver) : only(alternativeOf(relations.plain, true, records));
 
   const [first] = args;
   if ((ONE_RECORD.has(name) && !(name === "find" && block)) || (/^find_by_\w+!?$/.test(name) && name !== "find_by_sql")) {

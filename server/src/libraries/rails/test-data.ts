@@ -1,15 +1,14 @@
-import pluralize from "pluralize";
 import type { RubyModule } from "../../graph/model/modules";
 import { NIL, nameOf, option, patternOf, patternsOf, UNKNOWN } from "../../graph/model/values";
 import type { Host } from "../../graph/replay/host";
 import type { Inference } from "../../inference/inference";
-import type { Type } from "../../inference/types";
-import { exactly, kindOf, union } from "../../inference/types";
+import type { Alternative, Type } from "../../inference/types";
+import { alternativeOf, kindOf, only, union } from "../../inference/types";
 import { arrayOf } from "../../inference/values";
 import { literalName, statementsOf } from "../../syntax/reading";
 import type { Library } from "../library";
 import { isModel } from "./active-record";
-import { camelize, underscore } from "./inflections";
+import type { Inflections } from "./inflections";
 
 interface Factory {
   /** The class as `class:` gives it. */
@@ -18,19 +17,22 @@ interface Factory {
   name: string;
   /** `initialize_with` may make anything. */
   isCustom: boolean;
+  /** `initialize_with { new(attributes) }`: given a `type`, a model's `new` makes that subclass. */
+  passesToNew: boolean;
 }
 
 const STRATEGIES = /^(?:create|build|build_stubbed)(_list|_pair)?$/;
 const FACTORY_LIBRARY = /^Factory(?:Bot|Girl)$/;
 
 /** FactoryBot's factories, and the accessors of fixtures. */
-export function testData(): Library {
+export function testData(inflections: Inflections): Library {
   const factories = new Map<string, Factory>();
-  const classes = new Map<Factory, RubyModule | undefined>();
+  const products = new Map<Factory, Alternative | undefined>();
+  const everyFactory = { isCustom: false, passesToNew: false };
   let isDefining = false;
   let current: Factory | undefined;
 
-  const classOf = (host: Host, start: Factory): RubyModule | undefined => {
+  const productOf = (host: Host, start: Factory): Alternative | undefined => {
     const line = new Set([start]);
     for (const { parent } of line) {
       const next = parent === undefined ? undefined : factories.get(parent);
@@ -38,8 +40,10 @@ export function testData(): Library {
       else if (parent !== undefined) return undefined;
     }
     const named = [...line].find(({ className }) => className)?.className ?? [...line].at(-1)?.name ?? "";
-    const module = typeof named === "string" ? host.module(/^[a-z]/.test(named) ? camelize(named) : named) : named;
-    return module?.isClass && module.origin === "source" && ![...line].some(({ isCustom }) => isCustom) ? module : undefined;
+    const module = typeof named === "string" ? host.module(/^[a-z]/.test(named) ? inflections.camelize(named) : named) : named;
+    const makers = [...line, everyFactory];
+    if (!module?.isClass || module.origin !== "source" || makers.some(({ isCustom }) => isCustom)) return undefined;
+    return alternativeOf(module, !isModel(module) || !makers.some(({ passesToNew }) => passesToNew));
   };
 
   return {
@@ -58,7 +62,7 @@ export function testData(): Library {
         const given = option(args, "class");
         const className = given.kind === "module" ? given : given === NIL ? undefined : patternOf(given);
         const outer = current;
-        current = { name, className, parent: nameOf(option(args, "parent")) ?? outer?.name, isCustom: false };
+        current = { name, className, parent: nameOf(option(args, "parent")) ?? outer?.name, isCustom: false, passesToNew: false };
         for (const each of [name, ...patternsOf([option(args, "aliases")])]) factories.set(each, current);
         if (block?.kind === "proc") host.evaluateIn(UNKNOWN, block);
         current = outer;
@@ -69,12 +73,15 @@ export function testData(): Library {
       },
       initialize_with(_, { node }) {
         const body = node.block?.kind === "block" ? statementsOf(node.block.body).at(-1) : undefined;
-        if (current) current.isCustom ||= body?.kind !== "call" || body.name !== "new" || body.receiver !== null;
+        const isNew = body?.kind === "call" && body.name === "new" && body.receiver === null;
+        // Outside a factory, it holds for all.
+        const holder = current ?? (isDefining ? everyFactory : undefined);
+        if (holder) holder[isNew ? "passesToNew" : "isCustom"] ||= !isNew || body.args.length > 0;
         return undefined;
       },
     },
     finish(host) {
-      for (const factory of factories.values()) classes.set(factory, classOf(host, factory));
+      for (const factory of factories.values()) products.set(factory, productOf(host, factory));
     },
     resultOf({ name, args, receiver }, _, inference, { scope }) {
       const isOfLibrary = receiver ? receiver.kind === "constant" && FACTORY_LIBRARY.test(receiver.name) : scope.flow.file.isTest;
@@ -82,19 +89,20 @@ export function testData(): Library {
       if (first === undefined) return undefined;
       const strategy = STRATEGIES.exec(name);
       const factory = strategy ? factories.get(first) : undefined;
-      const made = factory && classes.get(factory);
-      const record = made ? exactly(made) : receiver || strategy ? undefined : typeOfFixture(inference, name);
+      const made = factory && products.get(factory);
+      const record = made ? only(made) : receiver || strategy ? undefined : typeOfFixture(inference, inflections, name);
       return record && (strategy ? strategy[1] : args.length > 1) ? arrayOf(inference, record) : record;
     },
   };
 }
 
 /** `line_items(:first)` gives a LineItem, and `admin_users(:ann)` an AdminUser or an Admin::User. */
-function typeOfFixture({ graph }: Inference, name: string): Type | undefined {
-  if (!name.endsWith("s") && !pluralize.isPlural(name)) return undefined;
-  const singular = pluralize.singular(name);
+function typeOfFixture({ graph }: Inference, inflections: Inflections, name: string): Type | undefined {
+  const singular = inflections.singularize(name);
   const parts = singular.split("_");
   const candidates = parts.flatMap((_, index) => graph.modulesCalled(parts.slice(index).join("")));
-  const models = candidates.filter((each) => isModel(each) && underscore(each.label).replaceAll("/", "_") === singular);
+  const models = candidates.filter(
+    (each) => isModel(each) && inflections.underscore(each.label).replaceAll("/", "_") === singular,
+  );
   return models.length > 0 && singular !== name ? union(models.map(kindOf)) : undefined;
 }

@@ -2,6 +2,7 @@ import { addHints } from "../hints";
 import { hashOf } from "../names";
 import type { Block, Def, Node, Parameter, ParameterRole, Span } from "../nodes";
 import { childAt, type SyntaxNode } from "../tree";
+import { withoutAtSign } from "../vocabulary";
 import { assignTo } from "./assignments";
 import { type Handler, type Handlers, type Lowering, literal, local, opaque, sequence, steps } from "./lowering";
 
@@ -64,10 +65,8 @@ function methodName(node: SyntaxNode, lowering: Lowering): Node {
   return node.type.endsWith("_symbol") ? lowering.lower(node) : literal(node, "Symbol", spelledName(node, lowering));
 }
 
-/** `def !@` and `def ~@` define `!` and `~`. */
 function spelledName(span: Span, lowering: Lowering): string {
-  const name = lowering.textOf(span);
-  return name === "!@" || name === "~@" ? name.charAt(0) : name;
+  return withoutAtSign(lowering.textOf(span));
 }
 
 function lowerDef(node: SyntaxNode, lowering: Lowering): Node {

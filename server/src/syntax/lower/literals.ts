@@ -1,6 +1,6 @@
 import type { HashLiteral, LiteralClass, Node, Pair, Span, Splat } from "../nodes";
 import { childAt, type SyntaxNode } from "../tree";
-import { DEFINERS } from "../vocabulary";
+import { DEFINERS, withoutAtSign } from "../vocabulary";
 import { call, type Handler, type Handlers, type Lowering, literal, local, opaque } from "./lowering";
 
 /** Longer strings are prose or data, never names. */
@@ -31,7 +31,8 @@ export const literalHandlers: Handlers = {
   character: plain("String"),
   self: ({ start, end }) => ({ kind: "self", start, end }),
   integer: (node, lowering) => literal(node, "Integer", lowering.textOf(node)),
-  simple_symbol: (node, lowering) => literal(node, "Symbol", lowering.textOf(node).slice(1)),
+
+  simple_symbol: (node, lowering) => literal(node, "Symbol", withoutAtSign(lowering.textOf(node).slice(1))),
   hash_key_symbol: (node, lowering) => literal(node, "Symbol", lowering.textOf(node)),
   string: quoted("String"),
   bare_string: quoted("String"),

@@ -10,7 +10,7 @@ import { bundlerConfigOf } from "./bundler-config";
 import type { Dependency } from "./gemfile";
 import { dependenciesIn, featuresOf } from "./gemfile";
 import { gemHomesFor } from "./homes";
-import { Installed } from "./installed";
+import { hasNativeCode, Installed } from "./installed";
 import type { LockFile } from "./lock-file";
 import { isOwnPlatform, parseLockFile } from "./lock-file";
 
@@ -71,7 +71,14 @@ export function findBundle(
         source.kind === "path" && requirePaths.every((path) => isInside(root, path) && !isInside(join(root, "vendor"), path));
       const app = requirePaths.flatMap((path) => (basename(path) === "lib" ? [join(path, "../app")] : [])).filter(existsSync);
       const isLocal = source.kind === "path" || (source.kind === "git" && installed.localCheckoutsOf(name).length > 0);
-      if (!isOwn) bundle.gems.push({ name, version, isLocal, requirePaths: [...requirePaths, ...app].map(withForwardSlashes) });
+      if (!isOwn)
+        bundle.gems.push({
+          name,
+          version,
+          isLocal,
+          isNative: requirePaths.some(hasNativeCode),
+          requirePaths: [...requirePaths, ...app].map(withForwardSlashes),
+        });
     } else if (!isStandardGem(name) && !foreign.has(name)) {
       bundle.missing.push(`${name} ${version}`);
       if (!leftOut.has(name) && !installed.isRegistered(gem)) bundle.uninstalled.push(`${name} ${version}`);

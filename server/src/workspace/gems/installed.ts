@@ -91,3 +91,9 @@ function foldersIn(gemspec = ""): string[] {
     : [...value.matchAll(/["']([^"']+)["']/g)].map((match) => match[1] as string);
   return stubbed ?? (operator === "=" && written.length > 0 ? written : ["lib", ...written]);
 }
+
+/** Of a gem's `lib`. An extension's source stands in `ext`, and a gem that comes built has a platform in its folder's name. */
+export function hasNativeCode(requirePath: string): boolean {
+  const top = dirname(requirePath);
+  return existsSync(join(top, "ext")) || /-[\d.]+\w*-(?:java|\w+-(?:linux|darwin|mingw|mswin|freebsd)[\w-]*)$/.test(top);
+}

@@ -27,6 +27,17 @@ const constantModifier =
   (isPrivate: boolean): Intrinsic =>
   (replay, call) => {
     const { receiver: owner, frame } = call;
+    if (owner.kind === "unknown" && !isPrivate) {
+      for (const name of patternsOf(call.args))
+        replay.tables.addGap(
+          { kind: "unnamed" },
+          "computed-constant",
+          "a constant of a computed module is made public",
+          placeOf(call),
+          "publishes",
+          name,
+        );
+    }
     if (owner.kind !== "module") return undefined;
     if (call.node.args?.length === 0) replay.note(frame, { kind: "idle-modifier", node: call.node, verb: call.name });
     owner.constantVisibilities ??= new Map();

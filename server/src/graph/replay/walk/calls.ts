@@ -1,7 +1,9 @@
 import type { Call, Node, Super } from "../../../syntax/nodes";
 import { hasHole, ITERATORS } from "../../../syntax/vocabulary";
+import { gapOf } from "../../gaps/gap";
 import { inherits } from "../../lookup/ancestry";
 import { definitionsOf } from "../../lookup/methods";
+import { extended } from "../../model/lists";
 import { codeOf, type MethodEntry, NATIVE, originalOf, type RubyModule } from "../../model/modules";
 import { NIL, nameOf, type Proc, UNKNOWN, type Value } from "../../model/values";
 import { traceOf } from "../../records/traces";
@@ -128,6 +130,11 @@ function callUnknown(replay: Replay, call: Invocation): Value {
 /** An unknown macro may define a method for each name that it is given, though hardly over one written out. */
 function callUnknownMacro(replay: Replay, receiver: RubyModule, call: Invocation): void {
   replay.tables.addMacroGap(receiver, "unknown-macro", `the macro \`${call.name}\` was not found`, placeOf(call));
+  for (const imported of call.block ? [] : constantsNamedBy(call)) {
+    const message = `the macro \`${call.name}\` was not found, and may import another ${imported}`;
+    const gap = gapOf("computed-constant", message, placeOf(call), replay.clock.stampOfNow(), "defines", imported);
+    receiver.constantGaps = extended(receiver.constantGaps, gap);
+  }
   for (const value of call.args) {
     const name = value.kind === "text" && value.isSymbol ? nameOf(value) : undefined;
     if (name === undefined || replay.tables.hasOwn(receiver, name)) continue;
@@ -135,6 +142,13 @@ function callUnknownMacro(replay: Replay, receiver: RubyModule, call: Invocation
       replay.tables.define(receiver, name, { kind: "generated" }, "public", placeOfName(call, name)),
     );
   }
+}
+
+/** `java_import "java.util.Set"`, `java_import java.util.Set` or `import Foreign::Set`. */
+function constantsNamedBy({ args, node }: Invocation): string[] {
+  const written = node.args?.flatMap((each) => (each.kind === "call" && each.receiver ? `.${each.name}` : [])) ?? [];
+  const given = args.map((each) => (each.kind === "module" && each.origin === "unresolved" ? each.label : (nameOf(each) ?? "")));
+  return [...written, ...given].flatMap((path) => /[.:/]([A-Z]\w*)$/.exec(path)?.[1] ?? []);
 }
 
 /** What a method that we don't follow does with its block: an iterator runs it at once, and any other at any time. */

@@ -28,7 +28,8 @@ export function evaluateSingleton(replay: Replay, node: SingletonBody, frame: Fr
 
 function runInside(replay: Replay, node: ModuleBody | SingletonBody, self: Value, outer: Frame): Value {
   const module = self.kind === "module" ? self : undefined;
-  const nesting = { module, parent: outer.nesting };
+  const isForeign = !module && node.kind === "module" && node.path.scope?.kind === "call";
+  const nesting = { module, parent: outer.nesting, isForeign };
   const definee = module ?? (self.kind === "unknown" && self.within ? { singletonOf: anyInstanceOf(self.within) } : undefined);
   const frame = frameLike(outer, {
     self,
@@ -83,6 +84,10 @@ function open(
     ? createClass(replay, qualified, superclass ?? graph.object, at)
     : createModule(replay, qualified, at);
   module.isOriginal = superclass !== undefined;
+  if (clock.isConditional && !clock.runsAtAnyTime && !frame.method && loader.requirersOfUnread.has(file)) {
+    const message = `${module.label} is defined only under a condition, and may otherwise come from a library`;
+    module.fallback = gapOf("unread-file", message, at, clock.stampOfNow(), "publishes");
+  }
   // The constant already holds something that we could not follow, and this reopens it.
   if (entries.some(({ value }) => value.kind === "unknown") && !superclass) replay.tables.mixIn(module, undefined, "include", at);
   graph.addConstant(scope, name, { value: module, assignedAt: undefined, stamp: clock.stamp() });

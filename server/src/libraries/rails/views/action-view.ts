@@ -11,7 +11,7 @@ import { literalName } from "../../../syntax/reading";
 import type { SourceFile } from "../../../syntax/source-file";
 import { hasHole } from "../../../syntax/vocabulary";
 import type { Library } from "../../library";
-import { generate, isProjectsOwn } from "../../library";
+import { generate, isProjectsOwn, moduleOrStandIn } from "../../library";
 import { EXAMPLE_GROUP } from "../../testing";
 import type { Controllers } from "../controllers";
 import { typeOfTemplateLocal } from "./locals";
@@ -71,7 +71,7 @@ export function actionView(controllers: Controllers): Library {
       const found = graph.loadPath.files.filter(({ path }) => HELPER_FILE.test(path));
       controllers.gather(graph);
       if (files.length === 0 && !found.some(({ origin }) => origin === "project")) return;
-      const base = host.module("ActionView::Base") ?? graph.unresolvedModule("ActionView::Base", true);
+      const base = moduleOrStandIn(host, "ActionView::Base");
       const made = new RubyModule("the view", true, base, "source", BUILT_IN);
       for (const module of found.flatMap((file) => helpersIn(host, file))) helpers.add(module);
       // An engine's helpers, and those of another controller, may not be in this view.

@@ -20,7 +20,6 @@ import {
 } from "../../../inference/types";
 import type { Block, Node } from "../../../syntax/nodes";
 import { keywordArgument, literalName, statementsOf } from "../../../syntax/reading";
-import { underscore } from "../inflections";
 import type { Render, Template, Templates } from "./renders";
 
 /** What the calls that render a template pass under a name. Undefined where none can be passing it. */
@@ -56,7 +55,7 @@ export function typeOfTemplateLocal(
             : NOTHING;
       const type = inference.typeElsewhere({ node: argument, scope: render.scope }, left);
       const isSubject = argument === render.subject?.node && render.subject.name === name;
-      return isSubject ? recordsIn(inference, type, render, template, left) : type;
+      return isSubject ? recordsIn(inference, templates, type, render, template, left) : type;
     });
     const unrendered = doubtOf("unknown-callers", "no `render` that passes this local was found");
     const type = basedOn(union(types), "argument");
@@ -87,11 +86,18 @@ function argumentOf({ locals, subject }: Render, name: string): Node | "unknown"
 }
 
 /** The objects of a `collection:`, an `object:`, or of `render orders`, which gives each to the partial of its own class. */
-function recordsIn(inference: Inference, type: Type, { subject }: Render, { stem }: Template, depth: number): Type {
+function recordsIn(
+  inference: Inference,
+  templates: Templates,
+  type: Type,
+  { subject }: Render,
+  { stem }: Template,
+  depth: number,
+): Type {
   if (subject?.isCollection !== undefined)
     return subject.isCollection ? elementsOf(inference, type, inference.context(depth)) : type;
   const records = flatMap(type, (each) => each.elements ?? only(each));
-  const isOwn = ({ label }: RubyModule): boolean => underscore(label.replace(/.*:/, "")) === stem;
+  const isOwn = (module: RubyModule): boolean => templates.stemFor(module) === stem;
   const own = records.alternatives.flatMap((each) => (inference.graph.familyOf(each.module) ?? []).filter(isOwn));
   return withDoubts(union(own.map(kindOf)), own.length > 0 ? records.doubts : UNTRACED.doubts);
 }

@@ -1,5 +1,5 @@
-import pluralize from "pluralize";
-import { NONE } from "../../../graph/model/lists";
+import { inherits } from "../../../graph/lookup/ancestry";
+import { append, NONE } from "../../../graph/model/lists";
 import type { RubyModule } from "../../../graph/model/modules";
 import { matchesPattern } from "../../../graph/model/values";
 import type { Doubt } from "../../../inference/doubts";
@@ -18,7 +18,6 @@ import { patternIn, RENDERERS, stemOfTemplate, templatesNamedBy } from "../../..
 import { USE, useKey } from "../../../syntax/uses";
 import { hasHole } from "../../../syntax/vocabulary";
 import type { Controllers } from "../controllers";
-import { underscore } from "../inflections";
 
 /** A file under `app/views`. */
 export interface Template {
@@ -26,10 +25,14 @@ export interface Template {
   folder: string;
   stem: string;
   isPartial: boolean;
+  /** `html` of `show.html.erb`. With none, it serves every format. */
+  format: string | undefined;
 }
 
 /** A call that may render a template. */
 export interface Render extends Expression<Call> {
+  /** In a view, it names the template with no folder, so the controller's folders decide. */
+  isBare?: boolean;
   /** The hash of its locals. Null for none. */
   locals: Node | null;
   /** The object or the collection that becomes a local, and that local's name. */
@@ -51,7 +54,8 @@ const OBJECT_DEPTH = 3;
 /** The templates of a project, and the calls that render each. */
 export class Templates {
   private readonly byFile = new Map<SourceFile, Template>();
-  private readonly partialPaths = new Set<string>();
+  /** By `pathOf`, one for each format. */
+  private readonly byPath = new Map<string, Template[]>();
   /** Those whose object is being inferred, which may ask for their locals in turn. */
   private readonly underway = new Set<Template>();
 
@@ -61,9 +65,10 @@ export class Templates {
   add(file: SourceFile): Template | undefined {
     const [, folder, name] = /(?:^|\/)app\/views\/(?:(.*)\/)?([^/]+)\.(?:erb|jbuilder|builder|ruby|rsb)$/.exec(file.path) ?? [];
     if (name === undefined) return undefined;
-    const template = { file, folder: folder ?? "", stem: stemOfTemplate(name), isPartial: name.startsWith("_") };
+    const format = name.includes(".") ? name.replace(/.*\.|\+.*/g, "") : undefined;
+    const template = { file, folder: folder ?? "", stem: stemOfTemplate(name), isPartial: name.startsWith("_"), format };
     this.byFile.set(file, template);
-    if (template.isPartial) this.partialPaths.add(`${template.folder}/${template.stem}`);
+    append(this.byPath, pathOf(template.folder, template), template);
     return template;
   }
 
@@ -71,16 +76,66 @@ export class Templates {
     return this.byFile.get(file);
   }
 
+  /** `order` for the partial of an Order. */
+  stemFor({ label }: RubyModule): string {
+    return this.controllers.inflections.underscore(label.replace(/.*:/, ""));
+  }
+
   rendersOf(inference: Inference, template: Template): Renders {
-    return inference.ask(
-      template,
-      "renders",
-      0,
-      { calls: NONE, doubt: DEPTH_LIMIT },
-      () => this.find(inference, template),
-      0,
-      true,
-    );
+    const find = (): Renders => {
+      const { calls, doubt } = this.candidatesFor(inference, template);
+      return { calls: calls.filter((render) => !render.isBare || this.leadsTo(inference, render, template)), doubt };
+    };
+    return inference.ask(template, "renders", 0, TOO_MANY_STEPS, find, 0, true);
+  }
+
+  /** The calls that render it under some controller. */
+  private candidatesFor(inference: Inference, template: Template): Renders {
+    return inference.ask(template, "candidates", 0, TOO_MANY_STEPS, () => this.find(inference, template), 0, true);
+  }
+
+  /** Whether a controller that finds this template under the bare name also comes to the `render`. */
+  private leadsTo(inference: Inference, { scope: { flow } }: Render, template: Template): boolean {
+    const from = this.of(flow.file);
+    const finders = [...this.controllers.all].filter((controller) => this.finds(controller, template));
+    // Where we can't tell the controller, a template's own folder is most often that controller's.
+    const isUsual = from?.folder === template.folder || !this.byPath.has(pathOf(from?.folder ?? "", template));
+    return finders.some((controller) => (from && this.comesTo(inference, controller, from)) ?? isUsual);
+  }
+
+  /** Rails takes the first of the controller's folders that has a template of that name. */
+  private finds(controller: RubyModule, template: Template): boolean {
+    const isThere = (folder: string): boolean =>
+      this.byPath.get(pathOf(folder, template))?.some((each) => sharesFormat(each, template)) === true;
+    return this.controllers.foldersOf(controller).find(isThere) === template.folder;
+  }
+
+  /** Whether an action of the controller leads to the template. Undefined where something else may. */
+  private comesTo(inference: Inference, controller: RubyModule, start: Template): boolean | undefined {
+    const pending = new Set([start]);
+    let isUnknown = false;
+    for (const template of pending) {
+      const isFound = this.finds(controller, template);
+      if (isFound && !template.isPartial) return true;
+      const { calls, doubt } = this.candidatesFor(inference, template);
+      isUnknown ||=
+        doubt !== undefined || (calls.length === 0 && (template.isPartial || this.controllers.of(template.folder).length === 0));
+      for (const { isBare, scope } of calls) {
+        const [outer, owner] = [this.of(scope.flow.file), entriesOf(bodyAround(scope))[0]?.owner];
+        if (isBare && !isFound) continue;
+        if (outer) pending.add(outer);
+        else if (owner && inherits(controller, owner)) return true;
+        else isUnknown ||= !owner || !this.controllers.has(owner);
+      }
+    }
+    return isUnknown ? undefined : false;
+  }
+
+  /** A template looks for partials of its own format, and for others only where there is none. */
+  private isInFormat({ node, scope }: Expression<Call>, template: Template): boolean {
+    const from = this.of(scope.flow.file);
+    if (!from || sharesFormat(from, template) || keywordArgument(node.args, "formats")) return true;
+    return !this.byPath.get(pathOf(template.folder, template))?.some((each) => sharesFormat(each, from));
   }
 
   private find(inference: Inference, template: Template): Renders {
@@ -97,7 +152,7 @@ export class Templates {
       for (const site of renderingSitesOf(inference, flow)) {
         for (const node of templatesNamedBy(site.node)) {
           written.add(node);
-          const render = this.renderOf(inference, site, node, template);
+          const render = this.isInFormat(site, template) ? this.renderOf(inference, site, node, template) : undefined;
           if (render) calls.push(render);
         }
       }
@@ -149,23 +204,23 @@ export class Templates {
     if (!this.mayName(pattern, scope.flow.file, isInController ? owner : undefined, template)) return undefined;
     const collection = keywordArgument(args, "collection");
     const given = collection ?? keywordArgument(args, "object");
-    return { node, scope, locals, subject: given && { node: given, name, isCollection: collection !== undefined } };
+    const isBare = !isInController && !pattern.includes("/");
+    return { node, scope, isBare, locals, subject: given && { node: given, name, isCollection: collection !== undefined } };
   }
 
-  /** A name with no folder is looked for in those of the controller, which for a template is most often its own. */
+  /** A name with no folder is looked for in those of the controller. A computed one is taken to mean a neighbour. */
   private mayName(pattern: string, from: SourceFile, controller: RubyModule | undefined, { folder, stem }: Template): boolean {
     const name = pattern.replace(/^\/|\.[\w.]+$/g, "");
     if (name.includes("/")) return matchesPattern(name, `${folder}/${stem}`);
     if (!matchesPattern(name, stem)) return false;
     if (controller) return this.controllers.looksIn(controller, folder);
-    const own = this.of(from)?.folder;
-    return own === folder || (!hasHole(name) && !this.partialPaths.has(`${own}/${stem}`));
+    return !hasHole(name) || this.of(from)?.folder === folder;
   }
 
   /** `render order` renders `orders/_order`. */
   private mayChoose(inference: Inference, node: Node, scope: Scope, template: Template): boolean {
     const { folder, stem } = template;
-    if (!`/${folder}`.endsWith(`/${pluralize(stem)}`)) return false;
+    if (!`/${folder}`.endsWith(`/${this.controllers.inflections.pluralize(stem)}`)) return false;
     if (this.underway.has(template)) return true;
     this.underway.add(template);
     try {
@@ -175,12 +230,23 @@ export class Templates {
       );
       const records = classes.filter(({ module }) => module.origin === "source");
       const isOwn = ({ module }: Alternative): boolean =>
-        (inference.graph.familyOf(module) ?? []).some(({ label }) => underscore(label.replace(/.*:/, "")) === stem);
+        (inference.graph.familyOf(module) ?? []).some((each) => this.stemFor(each) === stem);
       return records.length > 0 ? records.some(isOwn) : (holderOf(node) ?? "").includes(stem.slice(0, -1));
     } finally {
       this.underway.delete(template);
     }
   }
+}
+
+const TOO_MANY_STEPS: Renders = { calls: NONE, doubt: DEPTH_LIMIT };
+
+/** `orders/_row`: what the template would be called in that folder. */
+function pathOf(folder: string, { stem, isPartial }: Template): string {
+  return `${folder}/${isPartial ? "_" : ""}${stem}`;
+}
+
+function sharesFormat(left: Template, right: Template): boolean {
+  return left.format === undefined || right.format === undefined || left.format === right.format;
 }
 
 /** Its paths look like those of templates. */

@@ -1,0 +1,42 @@
+import { isPublic } from "../../dispatch/guesses/guess";
+import type { Graph } from "../../graph/graph";
+import { mixIn } from "../../graph/lookup/ancestry";
+import type { RubyModule } from "../../graph/model/modules";
+import type { Host } from "../../graph/replay/host";
+import { moduleOrStandIn } from "../library";
+
+export const RELATION = "ActiveRecord::Relation";
+const COLLECTION_PROXY = "ActiveRecord::Associations::CollectionProxy";
+/** Rails mixes it into a subclass that it makes for each model. Its `method_missing` hands calls on to the model's class. */
+const DELEGATION = "ActiveRecord::Delegation::ClassSpecificRelation";
+
+/** The classes of relations: Active Record's own where it is installed, and else one stand-in. Ask only once there is a model. */
+export class Relations {
+  /** What a query or a scope gives. */
+  plain!: RubyModule;
+  /** What a `has_many` gives. */
+  association!: RubyModule;
+  private graph: Graph | undefined;
+
+  join(host: Host): void {
+    if (this.graph) return;
+    this.graph = host.graph;
+    this.plain = moduleOrStandIn(host, RELATION);
+
+    this.association = host.module(COLLECTION_PROXY) ?? this.plain;
+    for (const each of [this.plain, this.association]) each.hasTypedElements = true;
+    const delegation = host.module(DELEGATION);
+    // It comes with the class, whichever file has the first model.
+    if (delegation) mixIn(this.plain, delegation, "include", this.plain.created, this.plain.definedAt);
+  }
+
+  /** Whether that is the module which hands calls on, and no model's class would take this one. */
+  passesOn({ name: module }: RubyModule, name: string, models: Iterable<RubyModule>): boolean {
+    const { graph } = this;
+    return (
+      module === DELEGATION &&
+      graph !== undefined &&
+      ![...models].some((model) => isPublic(graph, graph.singletonOf(model), name))
+    );
+  }
+}
