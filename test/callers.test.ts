@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { inspectMethod } from "../server/src/analysis/inspection";
 import { moduleNamed } from "../server/src/analysis/method-table";
-import { referencesOf } from "../server/src/analysis/navigation";
+import { definitionsNamedBy, referencesOf } from "../server/src/analysis/navigation";
 import { Sandbox } from "./support/analyse";
 import { Client } from "./support/client";
 import { fixesOf, refactoringsOf } from "./support/fixes";
@@ -15,7 +15,7 @@ function callersIn(files, target) {
   const [, name, separator, method] = /(.*)([#.])(.*)/.exec(target);
   const { callers, doubts } = referencesOf(
     analysis,
-    inspectMethod(analysis, moduleNamed(analysis, name, separator === ".").module, method),
+    definitionsNamedBy(inspectMethod(analysis, moduleNamed(analysis, name, separator === ".").module, method)),
   );
   const lineOf = ({ file, node }) => texts.get(file.path).slice(0, node.start).split("\n").length;
   return {
@@ -107,6 +107,7 @@ describe("routes", () => {
   const app = (routes) => ({
     "config/routes.rb": `Rails.application.routes.draw do\n${routes}\nend`,
     "config/routes/more.rb": "resources :users, only: :show",
+    "app/controllers/users_controller.rb": "class UsersController < ActionController::Base\nend",
     "app/controllers/admin/users_controller.rb": "class Admin::UsersController < ActionController::Base\n  def show; end\nend",
   });
 
@@ -138,7 +139,9 @@ describe("routes", () => {
   );
 
   test.each(["get ':controller/:action'", 'PAGES.each { |page| get page, to: "admin/users##{page}" }'])("%s may", (routes) => {
-    expect(callersIn(app(routes), "Admin::UsersController#show").doubts).toEqual(["a computed route may lead to it"]);
+    expect(callersIn(app(routes), "Admin::UsersController#show").doubts).toEqual([
+      "a route that could not be resolved may lead to it",
+    ]);
   });
 
   test("count when an action is made private, and publishing a controller's method has a caution", () => {

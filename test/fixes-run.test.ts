@@ -17,6 +17,7 @@ const WITHOUT_FIX = [
   "ancestors/include_in_instance_eval_adds_instance_methods.rb",
   "send/class_eval_and_instance_eval_define_differently.rb",
   "shipped/single_result_sent_select.rb",
+  "shipped/uri_open_without_its_library.rb",
   "still_errors/gem_macro_is_in_another_class",
   "top_level/array_has_only_kernel_rand.rb",
   "top_level/kernel_function_on_a_class.rb",

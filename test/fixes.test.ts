@@ -135,14 +135,14 @@ test("`private_class_method` is offered unless it would break a caller", () => {
 });
 
 test("on a def, each other visibility is offered with the callers that it would break", () => {
-  const source = "class A\n  def tally = 1\n\n  def k = A.new.tally + tally\n\n  private\n\n  def n = 1\nend\nA.new.tally\n";
-  const choices = refactoringsOf(new Sandbox(source), "tally");
+  const source = "class A\n  def levy = 1\n\n  def k = A.new.levy + levy\n\n  private\n\n  def n = 1\nend\nA.new.levy\n";
+  const choices = refactoringsOf(new Sandbox(source), "levy");
   expect(choices.map(({ title }) => title)).toEqual([
-    "Make `A#tally` private (breaks 2 known callers)",
-    "Make `A#tally` protected (breaks 1 known caller)",
+    "Make `A#levy` private (breaks 2 known callers)",
+    "Make `A#levy` protected (breaks 1 known caller)",
   ]);
   expect(choices[0].files["main.rb"]).toBe(
-    "class A\n  def k = A.new.tally + tally\n\n  private\n\n  def n = 1\n\n  def tally = 1\nend\nA.new.tally\n",
+    "class A\n  def k = A.new.levy + levy\n\n  private\n\n  def n = 1\n\n  def levy = 1\nend\nA.new.levy\n",
   );
   expect(choices.map(({ files }) => new Sandbox(files).findings().length)).toEqual([2, 1]);
 });

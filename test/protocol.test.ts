@@ -103,7 +103,7 @@ describe("diagnostics", () => {
       { window: { workDoneProgress: true } },
     );
     client.open("call.rb", `${SAFE}def go = Safe.new.code\n`);
-    expect((await client.askAt("hover", "call.rb", 1, 7)).contents.value).toContain("Safe#open");
+    expect((await client.askAt("hover", "call.rb", 1, 7)).contents.value).toContain("Indexing is under way");
     await expect.poll(() => client.squiggles("call.rb")).toBeDefined();
     expect(client.received.flatMap(({ params }) => params?.diagnostics ?? [])).toEqual([]);
     await expect
@@ -132,6 +132,26 @@ describe("diagnostics", () => {
       { range: { start: { line: 1 } }, message: 'unknown key "exclde". Did you mean "exclude"?' },
     ]);
   });
+});
+
+test("a mistake in the editor's rules is named, and the other rules hold", async () => {
+  const rules = { "private-call": "hint", "protected-call": "loud", "privat-call": "off" };
+  const client = await started({ "safe.rb": SAFE, "call.rb": CALL }, {}, { initializationOptions: { rules } });
+  await expect.poll(() => client.diagnostics.get(client.uri("call.rb"))).toMatchObject([{ severity: 4 }]);
+  const told = client.received.filter(({ method }) => method === "window/showMessage").map(({ params }) => params.message);
+  expect(told).toEqual([
+    expect.stringContaining('protected-call is set to "loud"'),
+    expect.stringContaining('Did you mean "private-call"?'),
+  ]);
+});
+
+test("an item of the call hierarchy stays its method's when an edit puts another in its place", async () => {
+  const text = "class A\n  def one = 1\n  def two = 2\n  def first = one\n  def second = two\nend\n";
+  const client = await started({ Gemfile: "", "a.rb": text });
+  client.open("a.rb", text);
+  const [item] = await client.askAt("prepareCallHierarchy", "a.rb", 2, 7);
+  client.change("a.rb", { text: `\n${text}` });
+  expect((await client.ask("callHierarchy/incomingCalls", { item })).result).toMatchObject([{ from: { name: "A#second" } }]);
 });
 
 describe("projects", () => {

@@ -83,6 +83,22 @@ test.each(
       "app/views/orders/_default.html.erb": "<% sale ||= Order.new %><%= sale.margin %>",
       "app/views/orders/_main_tab.html.erb": "<%= sale.margin %>",
     },
+    "a bare name is looked for in the controller's folders, and in the format at hand": {
+      ...controller("def index; end"),
+      "app/controllers/quotes_controller.rb": "class QuotesController < ApplicationController\n def index; end\nend",
+      "app/views/orders/index.html.erb": '<%= render "row", sale: Order.first %><%= render "card", sale: Order.first %>',
+      "app/views/quotes/index.html.erb": '<%= render "row", sale: Quote.first %>',
+      "app/views/orders/_row.html.erb": `<%= sale.margin ${ERROR} %>`,
+      "app/views/application/_row.html.erb": "<%= sale.margin %>",
+      "app/views/orders/_card.html.erb": `<%= sale.margin ${ERROR} %>`,
+      "app/views/orders/_card.text.erb": "<%= sale.margin %>",
+    },
+    "an association follows the application's inflections": {
+      "config/initializers/inflections.rb":
+        'ActiveSupport::Inflector.inflections(:en) { |inflect| inflect.irregular "order", "orderen" }',
+      "app/models/shop.rb": "class Shop < ApplicationRecord\n  has_many :orderen\nend",
+      "lib/report.rb": `def report = Shop.first.orderen.first.margin ${ERROR}`,
+    },
     "the defaults of strict locals": {
       "app/views/orders/index.html.erb": '<%= render "strict", sale: Quote.first %>',
       "app/views/orders/_strict.html.erb": `<%# locals: (sale: Order.new, buyer: Customer.new) -%>

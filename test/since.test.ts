@@ -1,4 +1,4 @@
-import { readFileSync, renameSync, rmSync, statSync } from "node:fs";
+import { readFileSync, renameSync, rmSync, statSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { Client } from "./support/client";
@@ -121,6 +121,47 @@ describe("the unproven callers of what a change hid", () => {
     writeFiles(folder, { "order.rb": HIDDEN });
     commitAll(folder);
     await expect.poll(() => [shown("order.rb"), shown("a.rb")]).toEqual([[], []]);
+  });
+});
+
+describe("a change elsewhere in the repository", () => {
+  const CALL = 'require "order"\ndef any(thing) = thing.margin\n';
+  const WARNED = { found: ["a.rb:2:24 likely-private-call"], stderr: "" };
+  const WITH_PATH_GEM = {
+    "app/Gemfile": 'gem "order", path: "../order"\n',
+    "app/Gemfile.lock": "PATH\n  remote: ../order\n  specs:\n    order (1.0)\n\nDEPENDENCIES\n  order!\n",
+    "app/a.rb": CALL,
+    "order/lib/order.rb": ORDER,
+  };
+
+  test("is seen in a path gem, by the command and by the editor", async () => {
+    const top = commitAll(folderWith(WITH_PATH_GEM));
+    const client = new Client(join(top, "app"));
+    await client.start();
+    client.open("a.rb", CALL);
+    await expect.poll(() => client.squiggles("a.rb")).toEqual([]);
+    writeFiles(top, { "order/lib/order.rb": HIDDEN });
+    expect(since(join(top, "app"))).toMatchObject(WARNED);
+    await expect.poll(() => client.squiggles("a.rb")).toEqual(["1:23 likely-private-call"]);
+  });
+
+  test("is seen behind a link", () => {
+    const top = folderWith({ "app/Gemfile": "", "app/a.rb": CALL, "common/order.rb": ORDER });
+    symlinkSync("../common", join(top, "app/lib"), "dir");
+    writeFiles(commitAll(top), { "common/order.rb": HIDDEN });
+    expect(since(join(top, "app"))).toMatchObject(WARNED);
+  });
+
+  test("gets a message in a submodule", () => {
+    const top = folderWith({ Gemfile: "", "a.rb": CALL, "lib/order.rb": ORDER });
+    commitAll(join(top, "lib"));
+    expect(since(commitAll(top)).stderr).toContain("lib is a submodule, so a change there is not compared");
+  });
+
+  test("is none where the project's folder was renamed", () => {
+    const top = commitAll(folderWith({ "api/Gemfile": "", "api/safe.rb": SAFE, "api/a.rb": "Safe.new.code\n" }));
+    renameSync(join(top, "api"), join(top, "web"));
+    expect(since(join(top, "web")).found).toEqual([]);
   });
 });
 

@@ -1,9 +1,9 @@
 import { execFileSync, spawn } from "node:child_process";
-import { cpSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
+import { cpSync, mkdirSync, readFileSync, renameSync, rmSync, symlinkSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { chromium } from "playwright-core";
-import { expect, onTestFinished, test } from "vitest";
-import { commitAll, folderWith, writeFiles } from "../support/folders";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { commitAll, folderWith, SAFE, writeFiles } from "../support/folders";
 
 /** Made by scripts/install-code-server. */
 const ENTRY = join(process.env.CODE_SERVER ?? "", "out/node/entry.js");
@@ -183,4 +183,46 @@ test("the packaged extension in VS Code: squiggle, hover, a closed file's proble
   } finally {
     await shoot("end");
   }
+});
+
+describe.each([true, false])("Problems keeps nothing stale, with closedFiles: %s,", (closedFiles) => {
+  test("of a file that is renamed, deleted, reverted or closed unsaved", async () => {
+    const call = "Safe.new.code\n";
+    const workspace = folderWith({
+      ".vscode/settings.json": JSON.stringify({ "rubyVisibility.closedFiles": closedFiles }),
+      "lib/safe.rb": SAFE,
+      "lib/bill.rb": call,
+      "lib/clean.rb": "\n",
+    });
+    const page = await startVsCode(workspace);
+    const command = (text) => runCommand(page, text);
+    const listed = async () =>
+      [...new Set((await page.locator(".markers-panel").innerText()).match(/\w+\.rb(?=\s*lib)/g))].sort();
+    const expectListed = (...names) => expect.poll(listed).toEqual(names);
+    const typeCall = async () => {
+      await command("clean.rb");
+      await page.locator(".tab.active", { hasText: "clean.rb" }).waitFor();
+      await page.keyboard.insertText(call);
+      await expectListed("clean.rb");
+    };
+    await page.locator(".monaco-editor .squiggly-error").waitFor();
+    await command(">View: Focus Problems");
+    await expectListed("bill.rb");
+
+    renameSync(join(workspace, "lib/bill.rb"), join(workspace, "lib/moved.rb"));
+    await command(">View: Close All Editors");
+    await expectListed(...(closedFiles ? ["moved.rb"] : []));
+    await command("moved.rb");
+    await expectListed("moved.rb");
+    rmSync(join(workspace, "lib/moved.rb"));
+    await command(">View: Close All Editors");
+    await expectListed();
+
+    await typeCall();
+    await command(">File: Revert File");
+    await expectListed();
+    await typeCall();
+    await command(">View: Revert and Close Editor");
+    await expectListed();
+  });
 });

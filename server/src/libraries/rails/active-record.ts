@@ -214,7 +214,7 @@ function associateMany(
   const name = patternOf(call.args[0]);
   const singular = inflections.singularize(name);
   const returns = (): Returned | undefined => {
-    const elements = associatedClass(host.graph, call, model, inflections.camelize(singular));
+    const elements = associatedClass(host.graph, call, model, inflections.camelize(inflections.singularize(name)));
     return elements && { module, elements, isExact: true };
   };
   generate(host, call, generated, name, name, { returns });

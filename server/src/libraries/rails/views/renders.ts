@@ -98,6 +98,8 @@ export class Templates {
   private leadsTo(inference: Inference, { scope: { flow } }: Render, template: Template): boolean {
     const from = this.of(flow.file);
     const finders = [...this.controllers.all].filter((controller) => this.finds(controller, template));
+    // The controller is a gem's, or one that we don't know.
+    if (finders.length === 0) return from?.folder === template.folder || template.folder === "application";
     // Where we can't tell the controller, a template's own folder is most often that controller's.
     const isUsual = from?.folder === template.folder || !this.byPath.has(pathOf(from?.folder ?? "", template));
     return finders.some((controller) => (from && this.comesTo(inference, controller, from)) ?? isUsual);
