@@ -179,6 +179,10 @@ test.each(
         Quote.first.becomes(Order).margin ${ERROR}
       end`,
     },
+    "a patch to a class of Rails, which is absent, is not all of that class": {
+      "config/initializers/patches.rb": "module ActiveRecord\n  class Relation\n    undef open\n  end\nend",
+      "lib/report.rb": `def report\n Order.all.open\n Customer.first.orders.open\n Order.all.first.margin ${ERROR}\nend`,
+    },
     "one record where a relation was meant": {
       "lib/report.rb": `def report(params)
         Order.find_by(paid: true)&.select(:id) ${LIKELY}

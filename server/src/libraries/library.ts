@@ -1,3 +1,5 @@
+import { isNamedAfter } from "../graph/loading/load-path";
+import { mixIn } from "../graph/lookup/ancestry";
 import { ConstantFinder } from "../graph/lookup/constants";
 import type { Forwarding, GeneratedBody, RubyModule } from "../graph/model/modules";
 import type { Value } from "../graph/model/values";
@@ -54,7 +56,12 @@ export function generate(
 
 /** A library's class itself where its gem is installed. A stand-in is made only where it is absent. */
 export function moduleOrStandIn(host: Host, name: string): RubyModule {
-  return host.module(name) ?? host.graph.unresolvedModule(name, true);
+  const module = host.module(name);
+  if (!module) return host.graph.unresolvedModule(name, true);
+  // `class Relation; undef open; end` in an initializer patches the class, and is not all of it.
+  const isOnlyPatch = module.home?.origin === "project" && !isNamedAfter(module.home, name);
+  if (isOnlyPatch) mixIn(module, host.graph.unresolvedModule(name, false), "include", module.created, module.definedAt);
+  return module;
 }
 
 /** The literal that spells a name, where the macro is called in a method of the project, such as `included`. */
