@@ -77,7 +77,7 @@ export async function bundleServer({ outdir, plugins = [], ...options }) {
         "ruby-visibility": "server/src/main.ts",
         command: "server/src/cli/main.ts",
         server: "server/src/lsp/server.ts",
-        worker: "server/src/workspace/worker.ts",
+        worker: "server/src/workspace/runtime/worker.ts",
       },
       outdir,
       banner: { js: "#!/usr/bin/env node" },

@@ -1,4 +1,4 @@
-// Checks the test cases with the built command, and keeps the bytecode that this has compiled, for `workspace/bytecode.ts`.
+// Checks the test cases with the built command, and keeps the bytecode that this has compiled, for `workspace/runtime/bytecode.ts`.
 // It needs a process of its own, since the command sets V8's flags.
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";

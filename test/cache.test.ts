@@ -2,9 +2,9 @@ import { readdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync 
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { Cache } from "../server/src/workspace/cache";
-import { Indexing } from "../server/src/workspace/indexing";
-import { Pool } from "../server/src/workspace/pool";
+import { Cache } from "../server/src/workspace/cache/cache";
+import { Indexing } from "../server/src/workspace/project/indexing";
+import { Pool } from "../server/src/workspace/runtime/pool";
 import { check, folderWith, run, SAFE, writeFiles } from "./support/folders";
 
 /** Large enough for workers to start. */

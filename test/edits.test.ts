@@ -4,8 +4,8 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { Analysis } from "../server/src/analysis/analysis";
+import { clearNamesIfGrown } from "../server/src/analysis/incremental/name-table";
 import { inspectAt } from "../server/src/analysis/inspection";
-import { clearNamesIfGrown } from "../server/src/analysis/name-table";
 import { Cancelled } from "../server/src/graph/replay/limits";
 import { countOfNames } from "../server/src/syntax/names";
 import { Sandbox } from "./support/analyse";
@@ -198,81 +198,6 @@ test("the order in which files are read changes no finding", () => {
 
 describe("the cache across edits", () => {
   const textsOf = (garage) => Object.fromEntries([...garage.files].map(([path, model]) => [path, garage.textOf(model)]));
-  const factsOf = (sandbox) => new Map(sandbox.analysis.paths.map((path) => [path, sandbox.analysis.file(path).facts]));
-
-  /** One check, as the command line makes it. */
-  function checkOnce(texts, prepare) {
-    const sandbox = new Sandbox({});
-    sandbox.analysis = new Analysis({ expectsEdits: false, onFault: (_, error) => expect.unreachable(String(error)) });
-    for (const [path, text] of Object.entries(texts)) sandbox.write(path, text);
-    const prepared = prepare?.(sandbox);
-    return { sandbox, prepared, byPath: new Map(Object.keys(texts).map((path) => [path, sandbox.summary([path])])) };
-  }
-
-  test.each([11, 12, 13, 14])("a file that counts as untouched has the findings that it had (seed %i)", (seed) => {
-    const garage = new Garage(new Random(seed));
-    const tally = { kept: 0, changed: 0 };
-    for (let round = 0; round < 60; round++) {
-      const before = textsOf(garage);
-      const recorded = checkOnce(before, ({ analysis }) => analysis.record());
-      const recording = structuredClone(recorded.sandbox.analysis.recording);
-      for (let step = garage.random.below(2); step < 2; step++) garage.step();
-      const after = textsOf(garage);
-      if (String(Object.keys(before).sort()) !== String(Object.keys(after).sort())) continue;
-      const former = new Map([...factsOf(recorded.sandbox)].filter(([path]) => before[path] !== after[path]));
-      const warm = checkOnce(after, ({ analysis }) => analysis.untouchedSince(recording, former));
-      const cold = checkOnce(after);
-      expect(warm.byPath, `round ${round}`).toEqual(cold.byPath);
-      for (const path of warm.prepared)
-        expect(recorded.byPath.get(path), `${path}, round ${round}`).toEqual(cold.byPath.get(path));
-      tally.kept += warm.prepared.size;
-      tally.changed += Object.keys(after).filter(
-        (path) => !former.has(path) && String(cold.byPath.get(path)) !== String(recorded.byPath.get(path)),
-      ).length;
-    }
-    expect([tally.kept > 15, tally.changed > 3], JSON.stringify(tally)).toEqual([true, true]);
-  });
-
-  /** The files that an edit of one leaves untouched, and those whose findings it changes. */
-  function afterEdit(before, path, text) {
-    const recorded = checkOnce(before, ({ analysis }) => analysis.record());
-    const former = new Map([[path, factsOf(recorded.sandbox).get(path)]]);
-    const { recording } = recorded.sandbox.analysis;
-    const { prepared, byPath } = checkOnce({ ...before, [path]: text }, ({ analysis }) =>
-      analysis.untouchedSince(recording, former),
-    );
-    return {
-      untouched: [...prepared],
-      changed: [...byPath.keys()].filter((each) => String(byPath.get(each)) !== String(recorded.byPath.get(each))),
-    };
-  }
-
-  test("a modifier leaves alone what only counted its method among the callers of a name", () => {
-    const shelf = "class Shelf\n  def fill(box) = box.put(1)\nend\n";
-    const others = Array.from({ length: 130 }, (_, index) => `def use${index}(box) = box.put(1)\n`).join("");
-    const texts = {
-      "safe.rb": SAFE,
-      "shelf.rb": shelf,
-      "others.rb": others,
-      "box.rb": "class Box\n  def put(item) = item.code\nend\nclass Bag\n  def put(item) = 1\nend\n",
-    };
-    expect(afterEdit(texts, "shelf.rb", shelf.replace("def", "private def")).untouched).toContain("box.rb");
-  });
-
-  test("a modifier in a controller reaches the views whose variables the method may set", () => {
-    const path = "app/controllers/safes_controller.rb";
-    const controller =
-      "class SafesController < ActionController::Base\n  def show\n    @safe = Safe.new\n  end\n\n  def edit\n    @safe = Jar.new\n  end\nend\n";
-    const view = "app/views/safes/show.html.erb";
-    const texts = {
-      "app/models/safe.rb": SAFE,
-      "app/models/jar.rb": "class Jar\n  def code = 1\nend\n",
-      [path]: controller,
-      [view]: "<%= @safe.code %>\n",
-    };
-    const { untouched, changed } = afterEdit(texts, path, controller.replace("def edit", "private def edit"));
-    expect([changed, untouched.includes(view), untouched.length > 0]).toEqual([[view], false, true]);
-  });
 
   test("the command's findings are a cold run's, with a cache that is corrupt, stale or written by two at once", async () => {
     const garage = new Garage(new Random(15));

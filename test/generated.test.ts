@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import * as z from "zod/mini";
 import { preferencesSchema, readPreferences, SECTION } from "../server/src/lsp/preferences";
 import { RULES } from "../server/src/rules";
-import { settingsSchema } from "../server/src/workspace/settings";
+import { settingsSchema } from "../server/src/workspace/settings/settings";
 import { Sandbox } from "./support/analyse";
 
 // `npm run generate` rewrites the files that these tests hold to the code.

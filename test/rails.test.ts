@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { inspectAt } from "../server/src/analysis/inspection";
-import { tablesInSql } from "../server/src/workspace/structure-sql";
+import { tablesInSql } from "../server/src/workspace/files/structure-sql";
 import { markedAndFound, Sandbox } from "./support/analyse";
 
 const MODELS = {

@@ -10,6 +10,7 @@ const HOVER_INTERVAL_MS = 20;
 
 /** Opens one file in a server, and times each edit until its diagnostics arrive. */
 export async function openInServer(command, folder, path, env) {
+  const launched = performance.now();
   const server = spawn(process.execPath, [command, "--stdio"], { env: { ...process.env, ...env } });
   const connection = createProtocolConnection(new StreamMessageReader(server.stdout), new StreamMessageWriter(server.stdin));
   const uri = pathToFileURL(join(folder, path)).href;
@@ -28,6 +29,7 @@ export async function openInServer(command, folder, path, env) {
   connection.sendNotification("initialized", {});
   connection.sendNotification("textDocument/didOpen", { textDocument: { uri, languageId: "ruby", version, text } });
   await published();
+  const secondsToStart = (performance.now() - launched) / 1000;
   // The check of the closed files is let run to its end, as it would be before anyone types.
   await connection.sendRequest("workspace/diagnostic", { previousResultIds: [] });
 
@@ -73,6 +75,7 @@ export async function openInServer(command, folder, path, env) {
     return median(longest);
   }
   return {
+    secondsToStart,
     longestHover,
     editBody: (marker, count) => toggle(lineOf(marker) + 1, (turn) => `header.note_${turn}(body); `, count),
     editDefinition: (marker, count) => toggle(lineOf(marker), () => "private ", count),

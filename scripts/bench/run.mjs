@@ -1,6 +1,6 @@
 // Prints the tables of docs/performance.md. It needs Debian, for the corpus, and GNU time.
-// usage: npm run bench -- [CHECKOUT] [--work FOLDER] [--only check,edits,scale,switches,peers]
-// CHECKOUT is an application's git repository with its bundle installed. Its last commits are replayed as the edits.
+// usage: npm run bench -- [CHECKOUT...] [--work FOLDER] [--only applications,check,edits,scale,switches,peers]
+// A CHECKOUT is an application's git repository, such as one of applications.tsv, with its locked gems under GEM_PATH.
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
@@ -10,16 +10,16 @@ import { parseArgs } from "node:util";
 await import("../prepare.mjs");
 const { makeCopies, makeCorpus, makeLoneFile, rubyFilesUnder } = await import("./corpus.mjs");
 const { openInServer } = await import("./editor.mjs");
-const { historyOf } = await import("./history.mjs");
+const { gemFoldersOf, measureApplication } = await import("./applications.mjs");
 const { median, timed } = await import("./measure.mjs");
-const { measurePeers } = await import("./peers.mjs");
+const { measurePeers, measurePeersOnApplication } = await import("./peers.mjs");
 
 const RUNS = 5;
-const COMMITS = 10;
+
 const EDITED = { path: "mail/lib/mail/message.rb", method: "    def has_content_type?" };
 
 const { values, positionals } = parseArgs({
-  options: { work: { type: "string" }, only: { type: "string", default: "check,edits,scale,switches,peers" } },
+  options: { work: { type: "string" }, only: { type: "string", default: "applications,check,edits,scale,switches,peers" } },
   allowPositionals: true,
 });
 const root = fileURLToPath(new URL("../..", import.meta.url));
@@ -29,7 +29,7 @@ mkdirSync(work, { recursive: true });
 const cache = join(work, "cache");
 
 const check = (folder, flags, env) => timed([process.execPath, command, "check", "--format", "json", ...flags], folder, env);
-const parse = (folder) => timed([process.execPath, join(root, "scripts/bench/parse-floor"), folder], root);
+const parse = (...folders) => timed([process.execPath, join(root, "scripts/bench/parse-floor"), ...folders], root);
 const [COLD, WARM] = [["--no-cache"], ["--cache-dir", cache]];
 const row = (measure, figure, ratio) =>
   console.log(`| ${measure} | ${figure} | ${ratio === undefined ? "" : `${ratio.toFixed(ratio < 0.05 ? 3 : 2)}×`} |`);
@@ -52,27 +52,6 @@ function describe(folder) {
   const files = rubyFilesUnder(folder);
   const lines = files.reduce((sum, path) => sum + readFileSync(join(folder, path), "latin1").split("\n").length - 1, 0);
   console.log(`${lines} lines in ${files.length} files, ${availableParallelism()} cores, Node ${process.version}\n`);
-}
-
-function measureApplication(checkout) {
-  const { folder, commits, goTo, env } = historyOf(checkout, work, COMMITS + 1);
-  describe(folder);
-  const { floor, cold } = inTurns({ floor: () => parse(folder), cold: () => check(folder, COLD, env) });
-  if (/bundle install/.test(cold[0].stderr)) throw new Error(`the bundle of ${checkout} is not installed: ${cold[0].stderr}`);
-  const yardstick = secondsOf(floor);
-  row("the yardstick, without the gems", `${yardstick} s`, 1);
-  row("`check --no-cache`", `${secondsOf(cold)} s, ${peakOf(cold)}`, secondsOf(cold) / yardstick);
-  rmSync(cache, { recursive: true, force: true });
-  const warm = commits.map((commit) => {
-    goTo(commit);
-    const run = check(folder, WARM, env);
-    requireSame(run, check(folder, COLD, env));
-    return run.seconds;
-  });
-  const sorted = warm.slice(1).sort((left, right) => left - right);
-  const cases = { quickest: sorted[0], median: median(sorted), slowest: sorted.at(-1) };
-  for (const [name, seconds] of Object.entries(cases))
-    row(`warm, after each of ${sorted.length} commits: the ${name}`, `${seconds} s`, seconds / yardstick);
 }
 
 /** Does some work while one file of the corpus has been edited. */
@@ -177,8 +156,16 @@ function measureSwitches(corpus) {
     );
 }
 
-if (positionals[0]) measureApplication(resolve(process.env.INIT_CWD ?? ".", positionals[0]));
-else {
+for (const checkout of values.only.includes("applications")
+  ? positionals.map((each) => resolve(process.env.INIT_CWD ?? ".", each))
+  : []) {
+  console.log(`\n${checkout}`);
+  const rows = await measureApplication(checkout, work, command, parse);
+  if (values.only.includes("peers")) rows.push(...measurePeersOnApplication([checkout, ...gemFoldersOf(checkout)]));
+  for (const [measure, seconds, megabytes] of rows)
+    row(measure, seconds === undefined ? "" : `${seconds.toFixed(2)} s, ${megabytes} MB`, seconds && seconds / rows[0][1]);
+}
+if (/check|edits|scale|switches/.test(values.only) || positionals.length === 0) {
   const corpus = makeCorpus(work);
   describe(corpus);
   if (values.only.includes("check")) measureChecks(corpus);

@@ -1,5 +1,5 @@
-import { loadBundle } from "./workspace/bytecode";
-import { tuneEngine } from "./workspace/engine";
+import { loadBundle } from "./workspace/runtime/bytecode";
+import { tuneEngine } from "./workspace/runtime/engine";
 
 /** The entry point of `ruby-visibility`. Each shell is loaded only when it is the one asked for. */
 async function main(args: readonly string[]): Promise<void> {

@@ -6,8 +6,8 @@ import { dialectOf, extractFacts } from "../../server/src/syntax/extract";
 import { RubyParser } from "../../server/src/syntax/parser";
 import { PrismReader } from "../../server/src/syntax/prism/reader";
 import { nameSpan } from "../../server/src/syntax/reading";
-import { severityOf } from "../../server/src/workspace/diagnostics";
-import { Lines } from "../../server/src/workspace/lines";
+import { Lines } from "../../server/src/workspace/files/lines";
+import { severityOf } from "../../server/src/workspace/reports/diagnostics";
 
 export const grammarFiles = {
   runtime: readFileSync("node_modules/web-tree-sitter/web-tree-sitter.wasm"),

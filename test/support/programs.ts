@@ -1,6 +1,6 @@
 import { dispatch } from "../../server/src/dispatch/dispatch";
 import { messagesOf } from "../../server/src/dispatch/messages";
-import { Lines } from "../../server/src/workspace/lines";
+import { Lines } from "../../server/src/workspace/files/lines";
 import { Sandbox } from "./analyse";
 import { Random } from "./random";
 import { quoted } from "./ruby";

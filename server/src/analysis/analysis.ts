@@ -1,6 +1,7 @@
 import { classNamesOf } from "../dispatch/callers/callers";
 import type { Message } from "../dispatch/messages";
 import type { Outcome } from "../dispatch/outcome";
+import type { BundleSource } from "../graph/build";
 import { type Build, buildGraph, type Environment as GraphEnvironment } from "../graph/build";
 import { NEWEST_RUBY } from "../graph/built-ins/built-ins";
 import type { Hidings } from "../graph/changes/hidings";
@@ -14,24 +15,18 @@ import { Tracer } from "../graph/records/traces";
 import { Cancelled } from "../graph/replay/limits";
 import { type Cell, Cells } from "../inference/cells";
 import { Inference } from "../inference/inference";
-import { Recorder } from "../inference/recorder";
 import { flowsNaming } from "../inference/references";
 import { Units } from "../inference/units";
 import { makeLibraries } from "../libraries";
 import type { Library } from "../libraries/library";
 import type { TableOfSchema } from "../libraries/rails/active-record";
 import type { Facts } from "../syntax/facts";
-import { splitWords } from "../syntax/facts";
 import type { Def } from "../syntax/nodes";
 import { type Origin, SourceFile } from "../syntax/source-file";
 import { Checker, type Finding } from "./check";
-import { applyEdit, mayKeepGraph } from "./edits";
-import type { Recording } from "./recording";
-import { keysChangedBy, recordingOf, untouchedSince } from "./recording";
+import { applyEdit } from "./incremental/edits";
 
 export interface Environment extends GraphEnvironment {
-  /** What `Bundler.require` loads. */
-  bundledFeatures: readonly string[];
   /** There is a lock file. Without one, no gem is looked for. */
   isLocked: boolean;
   /** The tables that no Ruby file describes. */
@@ -65,9 +60,10 @@ export interface AnalysisOptions {
 }
 
 interface Built {
-  build: Build;
+  build: Build<Library>;
   inference: Inference;
   checker: Checker;
+  reader(): GraphReader;
   findings: WeakMap<Def | SourceFile | Facts, Cell<Finding[]>>;
 }
 
@@ -86,9 +82,7 @@ export class Analysis {
   private units: Units;
   private lastGood: LastGood | undefined;
   private isAside = false;
-  /** For the one replay that a single check follows with edits. */
-  private reads: TableReads | undefined;
-  private readonly recorded = new Map<string, number>();
+  private bundle: BundleSource | undefined;
   /** How long the last replay took, in milliseconds. */
   replayCost = 0;
   private environment = BARE_ENVIRONMENT;
@@ -140,52 +134,33 @@ export class Analysis {
     }
   }
 
-  /** From now on, notes what each file's findings are made from. */
-  record(): void {
-    this.cells.recorder = new Recorder();
-    if (this.built) this.startAfresh(this.built.build, this.built.inference.libraries);
-  }
-
-  get recording(): Recording | undefined {
-    const { recorder } = this.cells;
-    return recorder && recordingOf(recorder, this.recorded, this.units, this.hidings);
-  }
-
-  /**
-   * The files whose findings are those of an earlier run, when some files had other facts. It replays those, and then edits
-   * them as an editor would. Call it before anything else is asked.
-   */
-  untouchedSince(recording: Recording, former: ReadonlyMap<string, Facts>): Set<string> {
-    const edits = [...former].map(
-      ([path, facts]) => [new SourceFile(path, "project", facts), this.files.get(path) as SourceFile] as const,
-    );
-    if (!edits.every(([before, now]) => mayKeepGraph(before, now))) return new Set();
-    for (const [{ path, facts }] of edits) this.setFile(path, "project", facts);
-    this.reads = new TableReads({
-      paths: new Set(former.keys()),
-      names: new Set(edits.flat().flatMap(({ facts }) => splitWords(facts.methodNames))),
-    });
-    const { graph } = this.inference;
-    this.reads = undefined;
-    const changedKeys = edits.flatMap(([, { path, facts }]) =>
-      keysChangedBy(this.files.get(path) as SourceFile, () => this.setFile(path, "project", facts)),
-    );
-    return this.built?.build.graph === graph
-      ? untouchedSince(recording, this.inference, edits, changedKeys, this.hidings)
-      : new Set();
-  }
-
   get inference(): Inference {
     return this.build().inference;
   }
 
   file(path: string): SourceFile | undefined {
+    if (this.bundle?.has(path)) return this.inference.graph.loadPath.exactly(path);
     const isOld = this.isAside && this.lastGood?.files.has(path);
     return isOld ? this.lastGood?.files.get(path) : this.files.get(path);
   }
 
+  /** Those of the bundle layer are not among them. */
   get paths(): string[] {
     return [...this.files.keys()];
+  }
+
+  get loadedGemPaths(): string[] {
+    return [...this.inference.graph.loaded].flatMap(({ origin, path }) => (origin === "gem" ? path : [])).sort();
+  }
+
+  setBundle(bundle: BundleSource | undefined): void {
+    if (bundle?.keyFor("") === this.bundle?.keyFor("")) return;
+    this.bundle = bundle;
+    this.dropGraph("the gems' files changed");
+  }
+
+  get layerKey(): string | undefined {
+    return this.inference.graph.layer?.key;
   }
 
   setEnvironment(environment: Environment): void {
@@ -198,11 +173,12 @@ export class Analysis {
   setBase(base: Snapshot | undefined): void {
     if (base === this.base) return;
     this.base = base;
-    if (this.built) this.startAfresh(this.built.build, this.built.inference.libraries);
+    if (this.built) this.startAfresh(this.built.build);
   }
 
-  snapshot(): Snapshot {
-    return new GraphReader(this.inference.graph).snapshot();
+  /** What the other side shares with this one, as the layer of that key, is left out. */
+  snapshot(otherLayerKey?: string): Snapshot {
+    return this.build().reader().snapshot(otherLayerKey);
   }
 
   /** What the change under review has taken out of its callers' reach. */
@@ -210,12 +186,18 @@ export class Analysis {
     return this.build().checker.hidings;
   }
 
+  /** Whether the file has a word that the change under review concerns. */
+  namesChange(path: string): boolean {
+    const strings = this.file(path)?.facts.code.strings ?? "";
+    return [...this.hidings.keys()].some((name) => strings.includes(`${name}\0`));
+  }
+
   /** The findings on calls of a method that would be new, were it given that visibility. */
   findingsWere(entry: MethodEntry, visibility: Visibility): Finding[] {
     const { graph, libraries } = this.inference;
     const find = (): Finding[] => {
       const inference = new Inference(graph, this.units, new Cells(false), libraries);
-      const checker = this.checkerOf(inference);
+      const checker = this.checkerOf(inference, () => new GraphReader(graph));
       const flows = [...flowsNaming(inference, entry.name, entry.name === "new" ? classNamesOf(graph, entry.owner) : NONE)];
       return flows.flatMap(({ file, def }) => (file.facts.isUnparsable ? [] : checker.check(file, def)));
     };
@@ -255,14 +237,14 @@ export class Analysis {
 
   /** In no particular order. Only the units that an edit can have reached are checked again. */
   findings(path: string): Finding[] {
-    const file = this.files.get(path);
+    const file = this.file(path);
     if (!file || this.isAside || !this.isChecked(file) || file.facts.isUnparsable) return [];
     const { checker, findings } = this.build();
     const remembered = (key: Def | SourceFile | Facts, compute: () => Finding[]): Finding[] => {
       const known = findings.get(key);
       const cell = this.cells.reuse(known) ? known : this.cells.compute(compute);
       if (this.options.expectsEdits || key === file.facts) findings.set(key, cell);
-      if (this.cells.recorder && key === file.facts) this.recorded.set(path, cell.number);
+
       return cell.value;
     };
     try {
@@ -306,7 +288,7 @@ export class Analysis {
       const obstacle = build.rerun(statementEdit);
       if (obstacle !== undefined) return obstacle;
     }
-    if (statementEdits.length > 0 || !this.cells.tracks) this.startAfresh(build, inference.libraries);
+    if (statementEdits.length > 0 || !this.cells.tracks) this.startAfresh(build);
     return undefined;
   }
 
@@ -320,22 +302,23 @@ export class Analysis {
 
   private build(): Built {
     if (this.built) return this.built;
-    const libraries = makeLibraries(this.environment);
-    const build = this.replay(libraries);
+    const build = this.replay();
     for (const [file, error] of build.faults) this.options.onFault(file.path, error);
-    return this.startAfresh(build, libraries);
+    return this.startAfresh(build);
   }
 
-  private replay(libraries: readonly Library[]): Build {
+  private replay(): Build<Library> {
     const { lastGood, options } = this;
     const [tracer, started] = [new Tracer(), performance.now()];
     const older = lastGood?.built.build.graph.tracer;
     if (lastGood && older) [lastGood.successor, older.isShown] = [tracer, false];
     try {
       const pause = options.onPause ?? ((): void => undefined);
-      const build = buildGraph(this.files.values(), this.environment, libraries, {
+      const build = buildGraph(this.files.values(), this.environment, {
         tracer,
-        reads: options.expectsEdits ? new TableReads() : this.reads,
+        bundle: this.bundle,
+        librariesFor: (graph) => makeLibraries(this.environment, graph),
+        reads: options.expectsEdits ? new TableReads() : undefined,
         formerPath: lastGood?.built.build.graph.loadPath,
         pause,
       });
@@ -350,19 +333,18 @@ export class Analysis {
   }
 
   /** Keeps the graph, and nothing that was concluded from it. */
-  private startAfresh(build: Build, libraries: Inference["libraries"]): Built {
-    const { recorder } = this.cells;
-    if (recorder) build.graph.onLookUp = (name) => recorder.read(name);
-    const inference = new Inference(build.graph, this.units, this.cells, libraries);
-    this.built = { build, inference, checker: this.checkerOf(inference), findings: new WeakMap() };
+  private startAfresh(build: Build<Library>): Built {
+    const inference = new Inference(build.graph, this.units, this.cells, build.libraries);
+    let known: GraphReader | undefined;
+    const reader = (): GraphReader => {
+      known ??= new GraphReader(build.graph);
+      return known;
+    };
+    this.built = { build, inference, reader, checker: this.checkerOf(inference, reader), findings: new WeakMap() };
     return this.built;
   }
 
-  private checkerOf(inference: Inference): Checker {
-    return new Checker(
-      inference,
-      this.environment.rulesSwitchedOn,
-      this.base ? hidingsSince(this.base, inference.graph) : new Map(),
-    );
+  private checkerOf(inference: Inference, reader: () => GraphReader): Checker {
+    return new Checker(inference, this.environment.rulesSwitchedOn, this.base ? hidingsSince(this.base, reader()) : new Map());
   }
 }

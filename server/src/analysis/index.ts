@@ -13,8 +13,8 @@ export type { TableOfSchema } from "../libraries/rails/active-record";
 export { RULES } from "../rules";
 export type { Finding } from "./check";
 export { changeBehind } from "./check";
+export { clearNamesIfGrown } from "./incremental/name-table";
 export { moduleNamed, modulesAt } from "./method-table";
-export { clearNamesIfGrown } from "./name-table";
 export type { MethodReferences } from "./navigation";
 export {
   calleesAt,

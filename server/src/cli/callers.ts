@@ -1,6 +1,6 @@
 import { referencesOf } from "../analysis/index";
 import { definitionsNamedBy } from "../analysis/navigation";
-import { InputError } from "../workspace/errors";
+import { InputError } from "../workspace/runtime/errors";
 import { inspectTarget, printableDoubt } from "./explain";
 import { printableLocation, toJson } from "./formats/results";
 import type { ProjectFlags } from "./projects";

@@ -1,16 +1,16 @@
-import type { UncomparedPart } from "../workspace/base";
-import { Base } from "../workspace/base";
-import type { Baseline } from "../workspace/baseline";
-import { digestOf } from "../workspace/cache";
-import type { Notice } from "../workspace/comments";
-import type { Diagnostic } from "../workspace/diagnostics";
-import { Commit } from "../workspace/git";
-import type { IndexingOptions } from "../workspace/indexing";
-import { Ledger } from "../workspace/ledger";
-import { newSince } from "../workspace/new-findings";
-import { isInside } from "../workspace/paths";
-import type { Project, Reported } from "../workspace/project";
-import { readTextIfAny } from "../workspace/reading";
+import { changeBehind } from "../analysis/check";
+import { digestOf } from "../workspace/cache/cache";
+import { isInside } from "../workspace/files/paths";
+import { readTextIfAny } from "../workspace/files/reading";
+import type { UncomparedPart } from "../workspace/git/base";
+import { Base } from "../workspace/git/base";
+import { Commit } from "../workspace/git/git";
+import { fingerprintOf, newSince } from "../workspace/git/new-findings";
+import type { IndexingOptions } from "../workspace/project/indexing";
+import type { Project, Reported } from "../workspace/project/project";
+import type { Baseline } from "../workspace/reports/baseline";
+import type { Notice } from "../workspace/reports/comments";
+import type { Diagnostic } from "../workspace/reports/diagnostics";
 import { applySafeFixes } from "./fix";
 import type { FORMATS } from "./formats/index";
 import type { ProjectFlags, Target } from "./projects";
@@ -57,27 +57,31 @@ export async function checkProject(target: Target, flags: CheckFlags, baseline: 
   const run = `${project.root} ${named} ${flags.since} ${flags.only}`;
   const surroundings = cache ? surroundingsOf(project) + (base?.identity ?? "") : "";
   // A file that is read only for lack of its facts may have changed since its stamp was looked at.
-  const inputs = (): string => digestOf(surroundings, files.map(({ absolute, digest }) => absolute + digest).join("\0"));
+  const inputs = (): string =>
+    digestOf(
+      surroundings,
+      files.map(({ absolute, digest }) => absolute + digest).join("\0"),
+      indexing.gemPacks.map(({ identity }) => identity).join(),
+    );
   const last = cache?.read<{ inputs: string; checked: Checked }>(`findings ${run}`);
   if (last && last.inputs === inputs()) return last.checked;
 
   await project.index(indexing);
-  project.analysis.setBase(await base?.snapshot());
-  const ledger = cache && !project.configuration.gemRules ? new Ledger(project, cache, run, surroundings) : undefined;
-  // Whether a finding is new depends on the other files that have changed.
-  ledger?.open(indexing, (path, diagnostics) => !base || (diagnostics.length === 0 && base.isAsCommitted(path)));
   // Before the check, since its buffers would otherwise add to the peak of memory.
-  indexing.updateCache(ledger !== undefined && ledger.kept.size > 0);
-  const find = (): Promise<Reported[]> => findingsOf(target, base, progress, ledger?.kept);
+  indexing.updateCache();
+  project.analysis.setBase(await base?.snapshot());
+  const find = (): Promise<Reported[]> => findingsOf(target, base, progress, { leavesSummary: cache !== undefined });
   const hasFailedWrite = flags.fix === true && !(await applySafeFixes(project, baseline.withoutAccepted(await find())));
-  const checked = { ...checkedOf(target, base, await find(), ledger?.kept), hasFailedWrite };
+  const checked = { ...checkedOf(target, base, await find()), hasFailedWrite };
   if (flags.stats) checked.stats = statsOf(project, checked.paths);
   progress.clear();
-  const isRepeatable = files.every(
-    ({ extracted, digest }) => !extracted || "facts" in extracted || extracted.isLasting || extracted.refusal === digest,
-  );
+  const isRepeatable =
+    indexing.gemPacks.every((pack) => pack.isRepeatable) &&
+    files.every(
+      ({ extracted, digest }) => !extracted || "facts" in extracted || extracted.isLasting || extracted.refusal === digest,
+    );
   if (isRepeatable) cache?.write(`findings ${run}`, { inputs: inputs(), checked });
-  if (isRepeatable) ledger?.close(checked.diagnostics);
+  options.cache?.trim();
   return checked;
 }
 
@@ -97,8 +101,6 @@ function surroundingsOf({ environment, configuration, skipped, unread }: Project
   );
 }
 
-type Kept = ReadonlyMap<string, readonly Diagnostic[]>;
-
 function isAskedFor({ project, named }: Target, path: string): boolean {
   return named.some((each) => each === project.root || isInside(each, project.absoluteOf(path)));
 }
@@ -112,29 +114,27 @@ export async function findingsOf(
   target: Target,
   base: Base | undefined,
   progress: ProgressLine,
-  kept?: Kept,
+  { leavesSummary = false } = {},
 ): Promise<Reported[]> {
   const { project } = target;
   const inFiles = pathsAskedFor(target).flatMap((path, done, { length }) => {
     progress.show("Checking", done, length);
-    return kept?.has(path) ? [] : project.report(path);
+    return project.report(path);
   });
-  const found = [...inFiles, ...project.reportOnGems()];
-  return base ? newSince(base, project, found) : found;
+  const mayBeNew = (path: string): boolean => !base || base.mayDiffer(path) || project.analysis.namesChange(path);
+  const found = [...inFiles, ...project.reportOnGems(mayBeNew)];
+  if (!base) return found;
+  // What only the change brings to light, a plain look at this tree would not find.
+  const isStanding = target.named.includes(project.root) && !inFiles.some(({ finding }) => changeBehind(finding));
+  if (leavesSummary) base.leaveSummary(isStanding ? inFiles.map((each) => fingerprintOf(project, each)) : undefined);
+  return newSince(base, project, found);
 }
 
-export function checkedOf(target: Target, base: Base | undefined, found: readonly Reported[], kept?: Kept): Checked {
+export function checkedOf(target: Target, base: Base | undefined, found: readonly Reported[]): Checked {
   const { project } = target;
   const asked = pathsAskedFor(target);
   const paths = asked.filter(project.configuration.isReported);
-  const diagnostics: Diagnostic[] = [
-    ...found.map(({ finding: _, ...diagnostic }) => diagnostic),
-    ...[...(kept?.values() ?? [])].flat(),
-  ];
-  // The gems' come last, and each file's stay in their order.
-  diagnostics.sort(
-    (left, right) => Number(!!left.gem) - Number(!!right.gem) || Number(left.path > right.path) - Number(left.path < right.path),
-  );
+  const diagnostics: Diagnostic[] = found.map(({ finding: _, ...diagnostic }) => diagnostic);
   const checked: Checked = {
     paths: [],
     diagnostics,

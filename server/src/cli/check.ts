@@ -1,6 +1,6 @@
-import type { Entry } from "../workspace/baseline";
-import { Baseline } from "../workspace/baseline";
-import { InputError } from "../workspace/errors";
+import type { Entry } from "../workspace/reports/baseline";
+import { Baseline } from "../workspace/reports/baseline";
+import { InputError } from "../workspace/runtime/errors";
 import type { CheckFlags } from "./check-project";
 import { checkProject } from "./check-project";
 import { FORMATS } from "./formats";

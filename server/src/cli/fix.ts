@@ -1,13 +1,13 @@
 import { accessSync, constants } from "node:fs";
 import { append, applyEdits, safeEditsFor } from "../analysis";
 import type { Finding } from "../analysis/index";
-import { loadParser } from "../workspace/assets";
-import { decodeText, encodeText } from "../workspace/encoding";
-import { causeOf, InputError } from "../workspace/errors";
-import { extractFromText } from "../workspace/extraction";
-import type { Project, Reported } from "../workspace/project";
-import { readBytes } from "../workspace/reading";
-import { replaceFile } from "../workspace/writing";
+import { decodeText, encodeText } from "../workspace/files/encoding";
+import { readBytes } from "../workspace/files/reading";
+import { replaceFile } from "../workspace/files/writing";
+import type { Project, Reported } from "../workspace/project/project";
+import { loadParser } from "../workspace/runtime/assets";
+import { causeOf, InputError } from "../workspace/runtime/errors";
+import { extractFromText } from "../workspace/runtime/extraction";
 import { complain, counted, shown } from "./terminal";
 
 /** Rewrites files in place, and brings the project up to date with them. Returns whether every write succeeded. */

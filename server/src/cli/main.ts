@@ -1,9 +1,9 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { closest } from "fastest-levenshtein";
 import { RULES } from "../analysis";
-import { VERSION } from "../workspace/assets";
-import { causeOf, InputError } from "../workspace/errors";
-import { RUBY_VERSION_PATTERN } from "../workspace/settings";
+import { VERSION } from "../workspace/runtime/assets";
+import { causeOf, InputError } from "../workspace/runtime/errors";
+import { RUBY_VERSION_PATTERN } from "../workspace/settings/settings";
 import { callers } from "./callers";
 import { check, FAIL_LEVELS } from "./check";
 import { explain } from "./explain";

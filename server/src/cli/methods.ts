@@ -1,8 +1,8 @@
 import type { NamedModule } from "../analysis/method-table";
 import { methodTableOf, moduleNamed, similarModuleName } from "../analysis/method-table";
-import { InputError } from "../workspace/errors";
-import { listMethods } from "../workspace/method-listing";
-import type { Project } from "../workspace/project";
+import type { Project } from "../workspace/project/project";
+import { listMethods } from "../workspace/reports/method-listing";
+import { InputError } from "../workspace/runtime/errors";
 import { toJson } from "./formats/results";
 import type { ProjectFlags } from "./projects";
 import { lineOf, openProject, showPlace } from "./projects";

@@ -1,13 +1,13 @@
 import { statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import type { Place } from "../analysis";
-import { Cache, defaultCacheFolder } from "../workspace/cache";
-import { configure } from "../workspace/configuration";
-import { causeOf, InputError } from "../workspace/errors";
-import type { IndexingOptions } from "../workspace/indexing";
-import { findRoot, isInside } from "../workspace/paths";
-import { Project } from "../workspace/project";
-import { SettingsError } from "../workspace/settings";
+import { Cache, defaultCacheFolder } from "../workspace/cache/cache";
+import { findRoot, isInside } from "../workspace/files/paths";
+import type { IndexingOptions } from "../workspace/project/indexing";
+import { Project } from "../workspace/project/project";
+import { causeOf, InputError } from "../workspace/runtime/errors";
+import { configure } from "../workspace/settings/configuration";
+import { SettingsError } from "../workspace/settings/settings";
 import { ProgressLine, shown } from "./terminal";
 
 export interface ProjectFlags {
@@ -45,6 +45,7 @@ export function targetsOf(paths: readonly string[], flags: ProjectFlags): Target
     only: flags.only,
     checksGems: flags.gems,
     isOfChange: flags.since !== undefined,
+    cache: cacheOf(flags),
   };
   try {
     return [...groups.values()].map(({ root, isLoose, named }) => ({
@@ -64,12 +65,12 @@ function isFolder(path: string): boolean {
   }
 }
 
-export function indexingOptionsOf({ cache, cacheDir, threads }: ProjectFlags, progress: ProgressLine): IndexingOptions {
-  return {
-    cache: cache ? new Cache(cacheDir ? resolve(cacheDir) : defaultCacheFolder()) : undefined,
-    threads,
-    onProgress: (done, total) => progress.show("Reading", done, total),
-  };
+function cacheOf({ cache, cacheDir }: ProjectFlags): Cache | undefined {
+  return cache ? new Cache(cacheDir ? resolve(cacheDir) : defaultCacheFolder()) : undefined;
+}
+
+export function indexingOptionsOf(flags: ProjectFlags, progress: ProgressLine): IndexingOptions {
+  return { cache: cacheOf(flags), threads: flags.threads, onProgress: (done, total) => progress.show("Reading", done, total) };
 }
 
 /** The indexed project that holds a path. */

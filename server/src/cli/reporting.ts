@@ -1,7 +1,7 @@
-import { describeUncompared } from "../workspace/base";
-import type { Diagnostic } from "../workspace/diagnostics";
+import { isInside, repositoryOf, SETTINGS_FILE } from "../workspace/files/paths";
 import { adviceOn } from "../workspace/gems/bundle";
-import { isInside, repositoryOf, SETTINGS_FILE } from "../workspace/paths";
+import { describeUncompared } from "../workspace/git/base";
+import type { Diagnostic } from "../workspace/reports/diagnostics";
 import type { Checked, CheckFlags } from "./check-project";
 import type { Results } from "./formats/results";
 import { printable } from "./formats/results";

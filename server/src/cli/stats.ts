@@ -1,5 +1,5 @@
 import { Stats } from "../analysis/stats";
-import type { Project } from "../workspace/project";
+import type { Project } from "../workspace/project/project";
 import { lineOf } from "./projects";
 import { inert } from "./terminal";
 

@@ -1,8 +1,8 @@
 import { fstatSync, writeFileSync } from "node:fs";
 import { isAbsolute, relative } from "node:path";
 import { createColors } from "picocolors";
-import { causeOf } from "../workspace/errors";
-import { withForwardSlashes } from "../workspace/paths";
+import { withForwardSlashes } from "../workspace/files/paths";
+import { causeOf } from "../workspace/runtime/errors";
 
 export const COULD_NOT_RUN = 2;
 

@@ -1,10 +1,10 @@
 import { setTimeout as delay } from "node:timers/promises";
 import { clearNamesIfGrown } from "../analysis/index";
-import { loadParser } from "../workspace/assets";
-import { InputError } from "../workspace/errors";
-import { Commit } from "../workspace/git";
-import type { Extent, Surroundings } from "../workspace/live-project";
-import { LiveProject } from "../workspace/live-project";
+import { Commit } from "../workspace/git/git";
+import type { Extent, Surroundings } from "../workspace/project/live-project";
+import { LiveProject } from "../workspace/project/live-project";
+import { loadParser } from "../workspace/runtime/assets";
+import { InputError } from "../workspace/runtime/errors";
 import type { CheckFlags } from "./check-project";
 import { baseOf, checkedOf, findingsOf } from "./check-project";
 import { FORMATS } from "./formats/index";

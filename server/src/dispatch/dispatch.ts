@@ -73,7 +73,11 @@ export function dispatch(inference: Inference, message: Message, context: Contex
       basis !== "namesake" && receiver.origin === "source" ? (inference.targets.unseenMethodsOf(receiver) ?? []) : [],
     ),
   ];
-  const guessed = isUnknown && mayGuess && isGuessable(message) ? guessReceiver(inference, message, doubtsForGuess) : undefined;
+  // In a gem, only what is proven is reported.
+  const guessed =
+    isUnknown && mayGuess && isGuessable(message) && message.site.scope.flow.file.origin === "project"
+      ? guessReceiver(inference, message, doubtsForGuess)
+      : undefined;
   if (guessed) {
     outcome.cases = [...new Set(guessed.classes)].map((receiver) => ({
       receiver,

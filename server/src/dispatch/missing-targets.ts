@@ -98,7 +98,7 @@ function definesLater({ methods }: RubyModule, name: string, verb: string): bool
 /** `class_eval(File.read(path))`, by the project or by a gem, on a file that nothing requires. */
 function mayBeEvaluated({ order, gaps, loadPath }: Graph, file: SourceFile): boolean {
   const hasEvaluator =
-    gaps.evaluatedFiles.some(({ place }) => place?.file !== file) || loadPath.files.some(({ origin }) => origin === "gem");
+    gaps.evaluatedFiles.some(({ place }) => place?.file !== file) || loadPath.allFiles.some(({ origin }) => origin === "gem");
   return hasEvaluator && !order.isRequired(file);
 }
 

@@ -1,11 +1,15 @@
 import { splitWords } from "../syntax/facts";
 import type { StatementEdit } from "../syntax/patch";
 import { byPath, type SourceFile } from "../syntax/source-file";
+import { bootRequiresOf } from "./bundle/boot";
+import type { GemFiles, StoredLayer } from "./bundle/layer";
+import { openLayer, sourceFilesOf, storeLayer } from "./bundle/layer";
 import { gapOf } from "./gaps/gap";
 import { Graph } from "./graph";
 import { type Gem, LoadPath } from "./loading/load-path";
+import { NONE } from "./model/lists";
 import type { TableReads } from "./records/table-reads";
-import type { Tracer } from "./records/traces";
+import { Tracer } from "./records/traces";
 import { rerun } from "./replay/edits/rerun";
 import type { Macros } from "./replay/host";
 import { Replay } from "./replay/replay";
@@ -15,6 +19,8 @@ import { runUncalledCode } from "./replay/uncalled-code";
 export interface Environment {
   rubyVersion: string;
   gems: readonly Gem[];
+  /** What `Bundler.require` loads. */
+  bundledFeatures: readonly string[];
   /** Those of the lock file that were not found. */
   missingGems: readonly string[];
   hasNativeCode: boolean;
@@ -24,16 +30,28 @@ export interface Environment {
   checksGems: boolean;
 }
 
-export interface Build {
+/** The gems that are replayed apart from the project, with the layers that have been made of them. */
+export interface BundleSource extends GemFiles {
+  has(path: string): boolean;
+  /** Tells a layer from that of any other gems, or of any other inputs. */
+  keyFor(inputs: string): string;
+  /** Calls `make` unless that layer is kept. */
+  layerFor(key: string, make: () => StoredLayer): StoredLayer;
+}
+
+export interface Build<Library extends Macros = Macros> {
   graph: Graph;
+  libraries: readonly Library[];
   /** Changes the graph in place, or says why it takes a new one. */
   rerun(statementEdit: StatementEdit): string | undefined;
   /** Files that the replay could not finish. */
   faults: Map<SourceFile, unknown>;
 }
 
-export interface BuildOptions {
+export interface BuildOptions<Library extends Macros> {
   tracer: Tracer;
+  bundle: BundleSource | undefined;
+  librariesFor(graph: Graph): readonly Library[];
   /** Where edits of definitions are expected. */
   reads: TableReads | undefined;
   pause(): void;
@@ -41,45 +59,104 @@ export interface BuildOptions {
   formerPath: LoadPath | undefined;
 }
 
-export function buildGraph(
+export function buildGraph<Library extends Macros>(
   files: Iterable<SourceFile>,
   environment: Environment,
-  libraries: readonly Macros[],
-  { tracer, reads, pause, formerPath }: BuildOptions,
-): Build {
+  options: BuildOptions<Library>,
+): Build<Library> {
+  const { bundle, tracer, reads, pause, formerPath } = options;
   const sorted = [...files].sort(byPath);
   const own = sorted.filter(({ origin }) => origin === "project");
-  const graph = new Graph(
-    environment.rubyVersion,
-    formerPath?.isOf(sorted, environment.gems) ? formerPath : new LoadPath(sorted, environment.gems),
-    tracer,
-  );
-  graph.isRubyAssumed = environment.isRubyAssumed;
-  for (const gem of environment.missingGems) graph.gaps.noteAbsent(gem.replace(/ .*/, ""));
-  const [missing, ...others] = environment.missingGems;
-  const subject = others.length > 0 ? `${missing} and ${others.length} more gems were` : `the gem ${missing} was`;
-  if (missing) graph.gaps.addAbsentCode(gapOf("missing-gem", `${subject} not found`, undefined));
+  const loadPath = formerPath?.isOf(sorted, environment.gems) ? formerPath : new LoadPath(sorted, environment.gems);
+  loadPath.restOn(undefined);
+  const graph = bundle ? graphOnLayer(bundle, loadPath, environment, options) : newGraph(loadPath, environment, tracer);
   if (environment.hasNativeCode)
     graph.gaps.addNativeCode(gapOf("native-extension", "the project's extension in C may define methods", undefined));
 
+  const libraries = options.librariesFor(graph);
   const replay = new Replay(graph, libraries, reads, pause);
-  replay.recordsGems = environment.checksGems;
+  replay.clock.now = graph.layer?.endTime ?? replay.clock.now;
   replay.loader.loadAll(own);
+  for (const file of graph.layer?.postponed ?? NONE) replay.loader.load(file);
   // A library whose constants only methods name is loaded by the time that they run.
   for (const { facts } of own)
     for (const path of splitWords(facts.constantPaths)) if (graph.isYetToLoad(path)) replay.module(path);
   for (const library of libraries) library.finish?.(replay);
-  // What a gem's methods name comes by an `autoload` or a computed path. The set grows as it is walked.
-  for (const file of graph.loaded) if (file.origin === "gem") loadNamedBy(replay, file);
+  loadWhatGemsName(replay);
   runUncalledCode(replay);
   graph.order.isComplete = true;
+  for (const library of libraries) library.settle?.(graph);
   replay.procs.length = 0;
-  return { graph, rerun: (statementEdit) => rerun(replay, statementEdit), faults: replay.loader.faults };
+  const faults = new Map<SourceFile, unknown>([...(graph.layer?.faults ?? NONE), ...replay.loader.faults]);
+  return { graph, libraries, rerun: (statementEdit) => rerun(replay, statementEdit), faults };
 }
 
-/** Loads each constant that the file names, as seen from each module that it opens. */
-function loadNamedBy(replay: Replay, { facts }: SourceFile): void {
-  const scopes = ["", ...new Set(facts.declarations.map(({ name }) => `${name}::`))];
-  for (const path of splitWords(facts.constantPaths))
-    for (const scope of path.startsWith("::") ? [""] : scopes) replay.module(scope + path);
+function newGraph(
+  loadPath: LoadPath,
+  { rubyVersion, isRubyAssumed, checksGems, missingGems }: Environment,
+  tracer: Tracer,
+): Graph {
+  const graph = Object.assign(new Graph(rubyVersion, loadPath, tracer), { isRubyAssumed, checksGems });
+  for (const gem of missingGems) graph.gaps.noteAbsent(gem.replace(/ .*/, ""));
+  const [missing, ...others] = missingGems;
+  const subject = others.length > 0 ? `${missing} and ${others.length} more gems were` : `the gem ${missing} was`;
+  if (missing) graph.gaps.addAbsentCode(gapOf("missing-gem", `${subject} not found`, undefined));
+  return graph;
+}
+
+/** Even a layer that was just made is opened from its plain data, so that the cache can make no difference. */
+function graphOnLayer(bundle: BundleSource, loadPath: LoadPath, environment: Environment, options: BuildOptions<Macros>): Graph {
+  const { rubyVersion, isRubyAssumed, checksGems, missingGems, gems } = environment;
+  const boot = bootRequiresOf(loadPath, environment, (path) => bundle.has(path));
+  const key = bundle.keyFor(JSON.stringify([rubyVersion, isRubyAssumed, checksGems, missingGems, gems, boot]));
+  const graph = openLayer(
+    bundle.layerFor(key, () => replayBundle(bundle, boot, environment, options)),
+    key,
+    bundle,
+    options.tracer,
+  );
+  loadPath.restOn(graph.loadPath);
+  graph.loadPath = loadPath;
+  return graph;
+}
+
+function replayBundle(
+  gemFiles: GemFiles,
+  boot: readonly string[],
+  environment: Environment,
+  { librariesFor, pause }: BuildOptions<Macros>,
+): StoredLayer {
+  const graph = newGraph(new LoadPath(sourceFilesOf(gemFiles), environment.gems), environment, new Tracer());
+  const replay = new Replay(graph, librariesFor(graph), undefined, pause);
+  const { loader, clock } = replay;
+  loader.postponed = new Set();
+  for (const path of boot) loader.load(graph.loadPath.exactly(path) as SourceFile);
+  loadWhatGemsName(replay);
+  const uncalled = runUncalledCode(replay);
+  const faults = new Map(
+    [...loader.faults].map(([file, error]) => [file, error instanceof Error ? error.message : String(error)]),
+  );
+  return storeLayer(graph, { ...uncalled, endTime: clock.now, postponed: [...loader.postponed], faults });
+}
+
+/** What a gem's methods name comes by an `autoload` or a computed path. */
+function loadWhatGemsName(replay: Replay): void {
+  const { graph, loader } = replay;
+  const settled = new Set<string>();
+  /** Most constants are loaded by now, under whichever scope. */
+  const isSettled = (name: string): boolean => {
+    const isLoadedIn = (scope: string): boolean => !graph.isYetToLoad(scope === "Object" ? name : `${scope}::${name}`);
+    if (!settled.has(name) && (graph.loadPath.scopesDeclaring(name) ?? NONE).every(isLoadedIn)) settled.add(name);
+    return settled.has(name);
+  };
+  // The list grows as it is walked.
+  for (const { origin, facts } of loader.loaded) {
+    if (origin !== "gem") continue;
+    const opened = new Set(facts.declarations.flatMap(({ name }) => (/[a-z][^:]*$/.test(name) ? `${name}::` : [])));
+    for (const path of splitWords(facts.constantPaths)) {
+      const isLookedFor = !path.startsWith("::") && !isSettled(path.slice(path.lastIndexOf(":") + 1));
+      if (isLookedFor || graph.isYetToLoad(path)) replay.module(path);
+      for (const scope of isLookedFor ? opened : NONE) replay.module(scope + path);
+    }
+  }
 }

@@ -2,6 +2,8 @@ import { hasWord } from "../syntax/facts";
 import type { Node } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
 import { BuiltIns } from "./built-ins/built-ins";
+import type { Layer } from "./bundle/layer";
+import { mayHold } from "./bundle/name-filter";
 import { Gaps } from "./gaps/gaps";
 import { LoadOrder } from "./loading/load-order";
 import type { LoadPath } from "./loading/load-path";
@@ -53,10 +55,11 @@ export class Graph {
 
   /** Methods of gems that define, and that the replay ran or not by whether any code names them. */
   readonly idleNames = new Set<string>();
-  /** The names whose histories edits have changed since the replay, and `UNKNOWN_MACROS` if they changed those. */
-  readonly editedNames = new Set<string>();
-  onLookUp: ((name: string) => void) | undefined;
   isRubyAssumed = false;
+  checksGems = false;
+  /** The bundle layer that it was begun from. */
+  layer: Layer | undefined;
+  private readonly libraryStates = new Map<string, object>();
 
   private readonly unresolvedModules = new Map<string, RubyModule>();
   private readonly definingFiles = new Map<RubyModule, Set<SourceFile>>();
@@ -67,7 +70,7 @@ export class Graph {
 
   constructor(
     readonly rubyVersion: string,
-    readonly loadPath: LoadPath,
+    public loadPath: LoadPath,
     readonly tracer: Tracer,
   ) {
     this.builtIns = new BuiltIns(this);
@@ -81,6 +84,12 @@ export class Graph {
     return this.builtIns.module(name) ?? this.unresolvedModule(name, true);
   }
 
+  /** What a library keeps during the replay. It must be plain data, since the bundle layer stores it. */
+  stateOf<State extends object>(library: string, initial: State): State {
+    if (!this.libraryStates.has(library)) this.libraryStates.set(library, initial);
+    return this.libraryStates.get(library) as State;
+  }
+
   /** The one stand-in for a constant that nothing defines. It is made a class or a module as its use demands. */
   unresolvedModule(name: string, isClass: boolean): RubyModule {
     const key = `${isClass} ${name}`;
@@ -90,7 +99,7 @@ export class Graph {
     return module;
   }
 
-  readonly singletonOf = (attached: RubyModule | RubyObject): RubyModule => {
+  singletonOf(attached: RubyModule | RubyObject): RubyModule {
     if (attached.singleton) return attached.singleton;
     const singleton =
       attached.kind === "module"
@@ -100,7 +109,7 @@ export class Graph {
     attached.singleton = singleton;
     if (attached.kind === "object" && attached.allocation) append(this.singletonsByAllocation, attached.allocation, singleton);
     return singleton;
-  };
+  }
 
   private singletonSuperclass(module: RubyModule): RubyModule {
     return module.superclass ? this.singletonOf(module.superclass) : this.core(module.isClass ? "Class" : "Module");
@@ -117,7 +126,13 @@ export class Graph {
         this.hiddenNames.set(name, entry.stamp.file ? "in source" : "built in");
       if (this.modulesHiding.get(name)?.at(-1) !== owner) append(this.modulesHiding, name, owner);
     }
-    if (body.kind === "generated" && body.forwards && entry.definedAt && !entry.original) {
+    if (
+      body.kind === "generated" &&
+      body.forwards &&
+      entry.definedAt &&
+      !entry.original &&
+      this.isChecked(entry.definedAt.file)
+    ) {
       const written = body.forwards.writtenAt ?? entry.definedAt.node;
       if (!this.delegations.get(written)?.some((each) => each.body === body)) append(this.delegations, written, entry);
     }
@@ -125,10 +140,8 @@ export class Graph {
     if (code) this.tracer.addEntry(code, entry);
   }
 
-  /** For an entry that was reached from its `def` and not by a lookup, which would have left a note. */
-  visibilityOf({ name, visibility }: MethodEntry): MethodEntry["visibility"] {
-    this.onLookUp?.(name);
-    return visibility;
+  isChecked({ origin }: SourceFile): boolean {
+    return this.checksGems || origin === "project";
   }
 
   /** Call `reindex` afterwards. */
@@ -186,7 +199,11 @@ export class Graph {
 
   /** The module with its descendants, or undefined if they are too many. Ask only once the replay is over. */
   familyOf(module: RubyModule): RubyModule[] | undefined {
-    if (!this.families.has(module)) this.families.set(module, descendantsOf(module, this.singletonOf));
+    if (!this.families.has(module))
+      this.families.set(
+        module,
+        descendantsOf(module, (each) => this.singletonOf(each)),
+      );
     return this.families.get(module);
   }
 
@@ -219,7 +236,8 @@ export class Graph {
   isDefinedInUnloadedFile(name: string): boolean {
     const isDefined =
       this.unloadedNames.get(name) ??
-      this.loadPath.files.some((file) => !this.loaded.has(file) && hasWord(file.facts.methodNames, name));
+      ((this.layer !== undefined && mayHold(this.layer.definedInUnloaded, name)) ||
+        this.loadPath.files.some((file) => !this.loaded.has(file) && hasWord(file.facts.methodNames, name)));
     this.unloadedNames.set(name, isDefined);
     return isDefined;
   }

@@ -1,6 +1,4 @@
 import { NONE } from "../graph/model/lists";
-import type { Flow } from "./flow/flow";
-import type { Recorder } from "./recorder";
 
 /** Something that an edit can change. */
 export interface Input {
@@ -12,8 +10,6 @@ export interface Cell<Value> extends Input {
   value: Value;
   sources: readonly (Input | Cell<unknown>)[];
   verifiedAt: number;
-  /** Its place in a recording. */
-  number: number;
 }
 
 /**
@@ -21,8 +17,6 @@ export interface Cell<Value> extends Input {
  * at their sources, so that those of old text are simply dropped.
  */
 export class Cells {
-  /** In a single check, for the next one. */
-  recorder: Recorder | undefined;
   private revision = 0;
   private reading: Set<Input> | undefined;
 
@@ -33,25 +27,19 @@ export class Cells {
     this.reading?.add(input);
   }
 
-  readFlow(flow: Flow): void {
-    this.reading?.add(flow);
-    this.recorder?.read(flow);
-  }
-
   invalidate(input: Input): void {
     input.isStale = true;
     this.revision++;
   }
 
   compute<Value>(work: () => Value): Cell<Value> {
-    const cell: Cell<Value | undefined> = { value: undefined, sources: NONE, verifiedAt: 0, number: 0, isStale: false };
+    const cell: Cell<Value | undefined> = { value: undefined, sources: NONE, verifiedAt: 0, isStale: false };
     this.fill(cell, work, undefined);
     return cell as Cell<Value>;
   }
 
   /** Computes the value of a cell that the caller has made. */
   fill<Value, Argument>(cell: Cell<Value>, work: (argument: Argument) => Value, argument: Argument): void {
-    if (this.recorder) return this.recorder.fill(cell, work, argument);
     if (!this.tracks) {
       cell.value = work(argument);
       return;
@@ -72,7 +60,6 @@ export class Cells {
   /** Whether the cell still holds. If so, it counts as read. */
   reuse<Known extends Cell<unknown>>(cell: Known | undefined): cell is Known {
     if (!cell || (this.tracks && !this.isFresh(cell))) return false;
-    this.recorder?.readAnswer(cell.number);
     this.reading?.add(cell);
     return true;
   }

@@ -102,7 +102,7 @@ export class Inference {
       depth,
       TOO_DEEP,
       (left) => {
-        this.cells.readFlow(scope.flow);
+        this.cells.read(scope.flow);
         return this.typeOf(node, scope, this.context(left));
       },
       0,
@@ -128,7 +128,7 @@ export class Inference {
     if (!this.cells.reuse(answer)) {
       const outer = this.needed;
       this.needed = 0;
-      answer = { value: undefined, sources: NONE, verifiedAt: 0, number: 0, isStale: false, depth, needed: 0, next: undefined };
+      answer = { value: undefined, sources: NONE, verifiedAt: 0, isStale: false, depth, needed: 0, next: undefined };
       this.cells.fill(answer, compute, depth - cost);
       answer.needed = isFixed ? cost : Math.min(this.needed + cost, CUT_SHORT);
       answer.next = withoutStale(answers.get(subject));

@@ -87,7 +87,7 @@ function typePassedByAll(inference: Inference, start: Declared, constructed: Rub
   const pending = new Map([[start.parameter, { ...start, basis: "argument" as Basis }]]);
   const types: Type[] = [];
   for (const { parameter, scope, basis: reachedBy } of pending.values()) {
-    inference.cells.readFlow(scope.flow);
+    inference.cells.read(scope.flow);
     const def = scope.node as Def;
     const { callers, doubts } = callersOfBody(inference, scope, parameter === start.parameter ? constructed : undefined, depth);
     const fitting = callers.filter(({ args }) => fitsParameters(def, args));

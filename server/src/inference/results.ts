@@ -152,7 +152,7 @@ function resultOfGenerated(
   self: Alternative,
   question: Question,
 ): Type {
-  const returned = body.returns?.();
+  const returned = body.returns;
   const elements = returned?.elements && kindOf(returned.elements);
   if (returned) return only(alternativeOf(returned.module, returned.isExact ?? false, elements));
   const sentAs = (name: string): Question => ({ ...question, name, node: { ...question.node, name } });

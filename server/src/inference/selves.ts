@@ -66,7 +66,7 @@ function isKept(scope: Scope | undefined): boolean {
 function onlyYields(inference: Inference, call: Call, scope: Scope, context: Context): boolean {
   if (call.name === "lambda" || call.name === "proc" || call.name === "new") return false;
   return inference.ask(call, "yields", context.depth, false, (left) => {
-    inference.cells.readFlow(scope.flow);
+    inference.cells.read(scope.flow);
     const { targets, isOpen } = targetsOfCall(inference, call, scope, inference.context(left));
     return (
       !isOpen &&

@@ -40,7 +40,6 @@ export class Targets {
 
   /** Undefined where the receiver is too wide to tell. */
   of({ module, isExact }: Alternative, name: string): readonly Target[] | undefined {
-    this.graph.onLookUp?.(name);
     const receiver = this.receiverOf(module, isExact);
     receiver.targets ??= new Map();
     let targets = receiver.targets.get(name);

@@ -6,7 +6,6 @@ import type { UseKey } from "../syntax/uses";
 import type { Cells, Input } from "./cells";
 import type { Flow, Scope } from "./flow/flow";
 import { flowOf } from "./flow/walk";
-import { EVERYTHING } from "./recorder";
 import { UseIndex } from "./use-index";
 
 export interface Unit {
@@ -48,7 +47,6 @@ export class Units {
   /** Makes the present answer depend on every edit. */
   readAll(): void {
     this.cells.read(this.everything);
-    this.cells.recorder?.read(EVERYTHING);
   }
 
   touchAll(): void {
@@ -62,7 +60,7 @@ export class Units {
       flow = flowOf(file, def);
       if (!def) this.loadTimeFlows.set(file, flow);
     }
-    this.cells.readFlow(flow);
+    this.cells.read(flow);
     return flow;
   }
 
@@ -85,14 +83,12 @@ export class Units {
   }
 
   usingIn(file: SourceFile, key: UseKey): readonly (Def | null)[] {
-    this.cells.recorder?.read(key);
     return file.origin === "gem" || this.isUsed(key) ? file.unitsUsing(key) : NONE;
   }
 
   /** In more files than that. */
   isUsed(key: UseKey, files = 0): boolean {
     if (this.cells.tracks) this.usersOf(key);
-    this.cells.recorder?.readThreshold(key, files);
     return this.countOf(key) > files;
   }
 
@@ -106,7 +102,6 @@ export class Units {
   }
 
   isUsedIn({ file, def }: Unit, key: UseKey): boolean {
-    this.cells.recorder?.read(key);
     return this.isUsed(key) && file.unitsUsing(key).includes(def);
   }
 
@@ -132,7 +127,6 @@ export class Units {
       this.users.set(key, users);
     }
     this.cells.read(users);
-    this.cells.recorder?.read(key);
     return users;
   }
 
@@ -148,7 +142,6 @@ export class Units {
 
   /** Makes the present answer depend on which constants the file names. */
   readOutline(file: SourceFile): void {
-    this.cells.recorder?.read(file);
     if (!this.cells.tracks) return;
     const outline = this.outlines.get(file) ?? { isStale: false };
     this.outlines.set(file, outline);

@@ -1,3 +1,4 @@
+import type { Graph } from "../graph/graph";
 import type { BundleFacts } from "./bundler";
 import { bundler } from "./bundler";
 import { concurrentRuby } from "./concurrent";
@@ -16,22 +17,22 @@ import { sorbetRuntime } from "./sorbet";
 import { standardLibrary } from "./standard";
 import { testingLibraries } from "./testing";
 
-export function makeLibraries(bundle: BundleFacts & { tables: readonly TableOfSchema[] }): Library[] {
-  const inflections = new Inflections();
-  const controllers = new Controllers(inflections);
+export function makeLibraries(bundle: BundleFacts & { tables: readonly TableOfSchema[] }, graph: Graph): Library[] {
+  const inflections = new Inflections(graph);
+  const controllers = new Controllers(graph, inflections);
   return [
     standardLibrary(),
     bundler(bundle),
     concurrentRuby(),
-    concerns(),
+    concerns(graph),
     activeSupport(),
     { macros: inflections.macros },
-    actionView(controllers),
+    actionView(graph, controllers),
     railsCallers(controllers),
-    activeRecord(bundle.tables, inflections),
-    testData(inflections),
+    activeRecord(graph, bundle.tables, inflections),
+    testData(graph, inflections),
     actionMailer(),
-    testingLibraries(),
+    testingLibraries(graph),
     sorbetRuntime(),
   ];
 }

@@ -1,7 +1,7 @@
 import { isNamedAfter } from "../graph/loading/load-path";
 import { mixIn } from "../graph/lookup/ancestry";
 import { ConstantFinder } from "../graph/lookup/constants";
-import type { Forwarding, GeneratedBody, RubyModule } from "../graph/model/modules";
+import type { Forwarding, GeneratedBody, MethodEntry, RubyModule } from "../graph/model/modules";
 import type { Value } from "../graph/model/values";
 import { patternOf } from "../graph/model/values";
 import { type Invocation, nodeOfName, placeOfName } from "../graph/replay/frame";
@@ -42,9 +42,9 @@ export function generate(
   written: string,
   body: Generated = {},
   isPrivate = false,
-): void {
+): MethodEntry | undefined {
   const at = placeOfName(call, written);
-  host.tables.define(
+  return host.tables.define(
     owner,
     name,
     { kind: "generated", ...body },

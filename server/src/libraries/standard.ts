@@ -55,7 +55,7 @@ function mayRequire({ graph, units }: Inference, features: readonly string[]): b
   units.readAll();
   const spells = ({ facts, path }: SourceFile): boolean =>
     path.endsWith(".gemspec") || features.some((feature) => facts.code.strings.includes(feature));
-  return graph.gaps.absentCode.length > 0 || graph.loadPath.files.some(spells);
+  return graph.gaps.absentCode.length > 0 || graph.loadPath.allFiles.findLast(spells) !== undefined;
 }
 
 interface Delegator {

@@ -1,3 +1,4 @@
+import type { Graph } from "../graph/graph";
 import { inheritsFrom, linksOf, someAncestor } from "../graph/lookup/ancestry";
 import { append } from "../graph/model/lists";
 import type { MethodEntry, RubyModule } from "../graph/model/modules";
@@ -18,10 +19,12 @@ const FRAMEWORKS = /^(?:RSpec|Minitest|MiniTest|Test::Unit)\b|^Kernel$|^Active\w
 const TEST_CASES = /^(?:Minitest|MiniTest)::(?:Test|Spec)$|TestCase$|IntegrationTest$/;
 
 /** RSpec and Minitest. A group is a class, and its examples, hooks and `let`s run on an instance of it. */
-export function testingLibraries(): Library {
-  const described = new Map<RubyModule, RubyModule | undefined>();
-  const sharedGroups = new Map<string, RubyModule[]>();
-  const inclusions: { group: RubyModule; name: string; time: number }[] = [];
+export function testingLibraries(graph: Graph): Library {
+  const { described, sharedGroups, inclusions } = graph.stateOf("example groups", {
+    described: new Map<RubyModule, RubyModule | undefined>(),
+    sharedGroups: new Map<string, RubyModule[]>(),
+    inclusions: [] as { group: RubyModule; name: string; time: number }[],
+  });
   const isGroup = (value: Value): value is RubyModule =>
     value.kind === "module" && (described.has(value) || someAncestor(value, ({ name }) => TEST_CASES.test(name ?? "")));
 
@@ -47,11 +50,11 @@ export function testingLibraries(): Library {
     }
     if (named) {
       generate(host, call, made, "described_class", "", {
-        returns: () => ({ module: host.graph.singletonOf(named), isExact: true }),
+        returns: { module: graph.singletonOf(named), isExact: true },
       });
       const hasOwnSubject = host.tables.lookUp(parent, "subject").entries.some(({ body }) => body.kind === "block");
       const returned = { module: named.isClass ? named : host.graph.singletonOf(named), isExact: true };
-      if (!hasOwnSubject) generate(host, call, made, "subject", "", { returns: () => returned });
+      if (!hasOwnSubject) generate(host, call, made, "subject", "", { returns: returned });
     }
     host.evaluateIn(
       made,
@@ -112,7 +115,7 @@ export function testingLibraries(): Library {
       ["include", includeInGroups],
       ["described_class", (_, { receiver }) => (receiver.kind === "module" ? described.get(receiver) : undefined)],
     ]),
-    resultOf(call, receiver, { graph }) {
+    resultOf(call, receiver) {
       if (!call.receiver && DOUBLES.test(call.name))
         return unknownFor(doubtOf("test-double", "a double answers whatever it was told to"));
       const module =

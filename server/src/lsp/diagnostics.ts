@@ -1,8 +1,8 @@
 import { type Diagnostic, DiagnosticSeverity } from "vscode-languageserver/node";
 import { changeBehind, hidingsIn } from "../analysis/index";
-import { assetPath } from "../workspace/assets";
-import type { Diagnostic as Finding } from "../workspace/diagnostics";
-import type { LiveProject } from "../workspace/live-project";
+import type { LiveProject } from "../workspace/project/live-project";
+import type { Diagnostic as Finding } from "../workspace/reports/diagnostics";
+import { assetPath } from "../workspace/runtime/assets";
 import { uriOfPath } from "./uris";
 import type { Member, Workspace } from "./workspace";
 

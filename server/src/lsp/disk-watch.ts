@@ -1,6 +1,6 @@
 import { type Connection, DidChangeWatchedFilesNotification } from "vscode-languageserver/node";
 import { clearNamesIfGrown } from "../analysis/index";
-import { isInside } from "../workspace/paths";
+import { isInside } from "../workspace/files/paths";
 import { pathOfUri } from "./uris";
 import type { Workspace } from "./workspace";
 

@@ -1,7 +1,7 @@
 import type { Place } from "../analysis";
 import { methodTableOf, modulesAt } from "../analysis/method-table";
-import type { Position } from "../workspace/lines";
-import { listMethods } from "../workspace/method-listing";
+import type { Position } from "../workspace/files/lines";
+import { listMethods } from "../workspace/reports/method-listing";
 import type { Member } from "./workspace";
 
 /** The tables of the class that `name` means at that position, or with no name, of the class around it. */

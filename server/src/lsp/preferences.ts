@@ -1,7 +1,7 @@
 import { closest } from "fastest-levenshtein";
 import * as z from "zod/mini";
 import { RULES } from "../analysis";
-import { LEVELS, RUBY_VERSION_PATTERN } from "../workspace/settings";
+import { LEVELS, RUBY_VERSION_PATTERN } from "../workspace/settings/settings";
 
 export const SECTION = "rubyVisibility";
 

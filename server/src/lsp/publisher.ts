@@ -10,7 +10,7 @@ import {
   type WorkspaceDiagnosticParams,
   type WorkspaceDiagnosticReport,
 } from "vscode-languageserver/node";
-import { digestOf } from "../workspace/cache";
+import { digestOf } from "../workspace/cache/cache";
 import { diagnosticsOf, wholeLine } from "./diagnostics";
 import { canonicalUri, uriOfPath } from "./uris";
 import type { Member, Workspace } from "./workspace";

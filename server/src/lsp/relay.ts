@@ -6,7 +6,7 @@ import {
   StreamMessageReader,
   StreamMessageWriter,
 } from "vscode-languageserver/node";
-import { assetPath } from "../workspace/assets";
+import { assetPath } from "../workspace/runtime/assets";
 
 /** What the server's thread is sent: a message, or why one could not be read. */
 export type Relayed = { message: unknown } | { failure: string };

@@ -14,7 +14,7 @@ import {
   type TextDocumentPositionParams,
 } from "vscode-languageserver/node";
 import { TextDocument } from "vscode-languageserver-textdocument";
-import { loadParser } from "../workspace/assets";
+import { loadParser } from "../workspace/runtime/assets";
 import { APPLY_EDIT, codeActionsAt } from "./code-actions";
 import { Gate } from "./gate";
 import { callItemsAt, incomingCalls, outgoingCalls, relatedTypes, typeItemsAt } from "./hierarchies";

@@ -9,9 +9,9 @@ import {
   MarkupKind,
   TextDocumentSyncKind,
 } from "vscode-languageserver/node";
-import { VERSION } from "../workspace/assets";
-import { Cache, defaultCacheFolder } from "../workspace/cache";
-import type { Surroundings } from "../workspace/live-project";
+import { Cache, defaultCacheFolder } from "../workspace/cache/cache";
+import type { Surroundings } from "../workspace/project/live-project";
+import { VERSION } from "../workspace/runtime/assets";
 import { ACTION_KINDS, APPLY_EDIT } from "./code-actions";
 import { SOURCE } from "./diagnostics";
 import { DiskWatch } from "./disk-watch";

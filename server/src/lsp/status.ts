@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import { type Connection, MessageType, ShowMessageNotification } from "vscode-languageserver/node";
 import { adviceOn } from "../workspace/gems/bundle";
-import type { LiveProject } from "../workspace/live-project";
+import type { LiveProject } from "../workspace/project/live-project";
 
 /** Tells the user how the projects stand: progress, a status for our own client, and each trouble once. */
 export class Status {

@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { dirname, parse, relative } from "node:path";
 import type { TextDocument } from "vscode-languageserver-textdocument";
-import { type Extent, LiveProject, type Surroundings } from "../workspace/live-project";
-import { findRoot, isInside, isInVendor, withForwardSlashes } from "../workspace/paths";
+import { findRoot, isInside, isInVendor, withForwardSlashes } from "../workspace/files/paths";
+import { type Extent, LiveProject, type Surroundings } from "../workspace/project/live-project";
 import { canonicalUri, pathOfUri, uriOfPath } from "./uris";
 
 /** A file as one project knows it. */

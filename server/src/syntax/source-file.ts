@@ -7,6 +7,12 @@ import { type UseKey, Uses } from "./uses";
 
 export type Origin = "project" | "gem";
 
+/** Where a file of the bundle layer gets what it is asked for. Most are never asked. */
+export interface Store {
+  factsOf(file: SourceFile): Facts;
+  onDecoded(file: SourceFile): void;
+}
+
 const NO_UNITS: readonly (Def | null)[] = [];
 
 /** A file's facts, with its code decoded as far as it has been asked for. */
@@ -22,14 +28,16 @@ export class SourceFile {
   constructor(
     path: string,
     readonly origin: Origin,
-    private currentFacts: Facts,
+    private currentFacts: Facts | undefined,
+    private readonly store?: Store,
   ) {
     // A slice of a longer path would be slow to compare.
-    this.path = interned(path);
+    this.path = store ? path : interned(path);
     this.isTest = origin === "project" && /(?:^|\/)(?:test|tests|spec|features)\/|_(?:test|spec)\.rb$/.test(path);
   }
 
   get facts(): Facts {
+    this.currentFacts ??= (this.store as Store).factsOf(this);
     return this.currentFacts;
   }
 
@@ -45,6 +53,10 @@ export class SourceFile {
     return this.decodedDefs;
   }
 
+  get isDecoded(): boolean {
+    return this.decodedProgram !== undefined;
+  }
+
   get uses(): Uses {
     this.decodedUses ??= new Uses(this.facts.code, this.strings);
     return this.decodedUses;
@@ -52,9 +64,12 @@ export class SourceFile {
 
   /** Call it ahead of time for a file that is sure to be replayed, while other threads still parse. */
   decodeLoadTimeCode(): Node {
+    if (this.decodedProgram) return this.decodedProgram;
     const { bytes, programAt } = this.facts.code;
-    if (!this.decodedProgram) ({ node: this.decodedProgram, defs: this.decodedDefs } = decode(bytes, this.strings, programAt));
-    return this.decodedProgram;
+    const { node, defs } = decode(bytes, this.strings, programAt);
+    [this.decodedProgram, this.decodedDefs] = [node, defs];
+    this.store?.onDecoded(this);
+    return node;
   }
 
   bodyOf(def: Def): Node {

@@ -1,4 +1,4 @@
-import type { Diagnostic, Location } from "../../workspace/diagnostics";
+import type { Diagnostic, Location } from "../../workspace/reports/diagnostics";
 import type { PrintableStats } from "../stats";
 
 /** What `check` prints. Paths are from the current folder; lines and columns count characters from 1. */

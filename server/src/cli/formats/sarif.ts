@@ -1,5 +1,5 @@
 import { RULES } from "../../analysis";
-import { VERSION } from "../../workspace/assets";
+import { VERSION } from "../../workspace/runtime/assets";
 import { type PrintableLocation, type Results, toJson } from "./results";
 
 const LEVELS = { error: "error", warning: "warning", hint: "note" };

@@ -1,4 +1,4 @@
-import { loadStringWidth } from "../../workspace/on-demand";
+import { loadStringWidth } from "../../workspace/runtime/on-demand";
 import { tableOfStats } from "../stats";
 import { type Colours, coloursOfOutput, counted, inert, inertInLogs } from "../terminal";
 import type { Printable, Results } from "./results";

@@ -1,7 +1,8 @@
+import { mayHold } from "../../graph/bundle/name-filter";
 import type { Graph } from "../../graph/graph";
 import { inherits, someAncestor } from "../../graph/lookup/ancestry";
 import { lookUp } from "../../graph/lookup/methods";
-import { append } from "../../graph/model/lists";
+import { append, NONE } from "../../graph/model/lists";
 import type { MethodEntry, Place } from "../../graph/model/modules";
 import { methodLabel, type RubyModule } from "../../graph/model/modules";
 import { FINAL_VIEW } from "../../graph/model/timeline";
@@ -109,7 +110,10 @@ function namedInGem(inference: Inference, { name, owner, visibility }: MethodEnt
     ...(visibility === "public" ? [USE.sent, USE.mentioned] : []),
     ...((graph.familyOf(owner) ?? [owner]).some(isOfGem) ? [USE.sentToSelf, USE.mentioned] : []),
   ];
-  return kinds.some((kind) => keys?.has(useKey(kind, name))) ? because(`a gem calls a method named \`${name}\``) : undefined;
+  const filters = graph.layer ? [graph.layer.calledInLoaded, graph.layer.calledInUnloaded] : NONE;
+  return kinds.some((kind) => keys?.has(useKey(kind, name)) || filters.some((filter) => mayHold(filter, name, kind)))
+    ? because(`a gem calls a method named \`${name}\``)
+    : undefined;
 }
 
 function projectFiles(inference: Inference): SourceFile[] {

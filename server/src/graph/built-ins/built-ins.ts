@@ -52,21 +52,24 @@ export function builtInScopes(): ScopesByName {
 
 /** The tables of one Ruby version. Older targets use the oldest that we have. */
 class VersionTables {
-  private static readonly byMask = new Map<number, VersionTables>();
+  private static readonly byVersion = new Map<string, VersionTables>();
   private readonly descriptions = new Map<string, Description | undefined>();
   private knownAnswerers: Map<string, string[]> | undefined;
 
   private constructor(private readonly mask: number) {}
 
   static of(version: string): VersionTables {
-    const mask =
-      1 <<
-      Math.max(
-        0,
-        tables.versions.findLastIndex((each) => isAtLeast(version, each)),
+    let found = VersionTables.byVersion.get(version);
+    if (!found) {
+      found = new VersionTables(
+        1 <<
+          Math.max(
+            0,
+            tables.versions.findLastIndex((each) => isAtLeast(version, each)),
+          ),
       );
-    const found = VersionTables.byMask.get(mask) ?? new VersionTables(mask);
-    VersionTables.byMask.set(mask, found);
+      VersionTables.byVersion.set(version, found);
+    }
     return found;
   }
 
@@ -120,14 +123,15 @@ class VersionTables {
 
 /** Makes the modules of core Ruby and of the standard library for one graph, the latter when they are first named. */
 export class BuiltIns {
-  private readonly tables: VersionTables;
   private readonly made = new Map<string, RubyModule>();
   private readonly required = new Set<string>();
   /** A singleton class descends from Class, so those of the first few modules wait until it is there. */
   private readonly singletonFills: (() => void)[] = [];
 
-  constructor(private readonly graph: Graph) {
-    this.tables = VersionTables.of(graph.rubyVersion);
+  constructor(private readonly graph: Graph) {}
+
+  private get tables(): VersionTables {
+    return VersionTables.of(this.graph.rubyVersion);
   }
 
   makeCore(): void {

@@ -5,7 +5,7 @@ import { append, NONE } from "../model/lists";
 import type { MethodEntry, Place, RubyModule } from "../model/modules";
 import { FINAL_VIEW } from "../model/timeline";
 import type { MethodState, Side, Snapshot } from "./snapshot";
-import { accessOf, GraphReader, isNarrower } from "./snapshot";
+import { accessOf, type GraphReader, isNarrower } from "./snapshot";
 
 /** A method that could be called on some class, and that a change has taken out of its callers' reach. */
 export interface Hiding {
@@ -24,10 +24,13 @@ export interface Hiding {
 /** By the method's name. */
 export type Hidings = ReadonlyMap<string, readonly Hiding[]>;
 
-export function hidingsSince(snapshot: Snapshot, graph: Graph): Hidings {
+export function hidingsSince(base: Snapshot, today: GraphReader): Hidings {
   const hidings = new Map<string, Hiding[]>();
-  const today = new GraphReader(graph);
-  for (const [module, names] of suspectsIn(snapshot, today, graph)) {
+  const { graph } = today;
+  const snapshot = today.sideOf(base);
+  if (!snapshot) return hidings;
+  const changed = [...today.modules].filter((module) => !today.isShared(module, base));
+  for (const [module, names] of suspectsIn(snapshot, today, changed)) {
     const [formerAncestors, ancestors] = [snapshot, today].map((side) => today.ancestorsOn(side, module)) as [string[], string[]];
     for (const name of names) {
       const [before, now] = [answerOn(snapshot, formerAncestors, name), answerOn(today, ancestors, name)];
@@ -86,7 +89,8 @@ function homeOf({ attached, definedAt }: RubyModule): Place | undefined {
 }
 
 /** The lookups that may end otherwise than they did. */
-function suspectsIn(snapshot: Snapshot, today: GraphReader, graph: Graph): Map<RubyModule, Set<string>> {
+function suspectsIn(snapshot: Side, today: GraphReader, modules: readonly RubyModule[]): Map<RubyModule, Set<string>> {
+  const { graph } = today;
   const keyOf = (module: RubyModule): string => today.keyOf(module);
   const suspects = new Map<RubyModule, Set<string>>();
   const suspect = (module: RubyModule, name: string): void => {
@@ -94,7 +98,7 @@ function suspectsIn(snapshot: Snapshot, today: GraphReader, graph: Graph): Map<R
     // What a mixin hides or uncovers depends on the class that it stands in.
     for (const each of [module, ...module.includers]) suspects.set(each, (suspects.get(each) ?? new Set<string>()).add(name));
   };
-  for (const module of today.modules) {
+  for (const module of modules) {
     const old = snapshot.get(keyOf(module));
     if (!old && !module.attached) continue;
     for (const [name, history] of module.methods) {

@@ -2,12 +2,17 @@ import type { Arity } from "../../syntax/arity";
 import { arityOf } from "../../syntax/arity";
 import type { Graph } from "../graph";
 import { inForce } from "../lookup/history";
-import { append } from "../model/lists";
+import { append, NONE } from "../model/lists";
 import type { MethodEntry, RubyModule } from "../model/modules";
+import type { Stamp } from "../model/timeline";
 import { FINAL_VIEW } from "../model/timeline";
 
 /** The ancestors and method tables of one graph as plain data, which outlives it. Modules go by `GraphReader.keyOf`. */
-export type Snapshot = Map<string, ModuleSnapshot>;
+export interface Snapshot {
+  modules: Map<string, ModuleSnapshot>;
+  /** The modules that are as this layer has them are left out. */
+  layerKey: string | undefined;
+}
 
 export interface ModuleSnapshot {
   chain: string[];
@@ -46,7 +51,7 @@ export class GraphReader implements Side {
   /** Few states differ, and each is kept once. */
   private readonly states = new Map<string, MethodState>();
 
-  constructor(private readonly graph: Graph) {
+  constructor(readonly graph: Graph) {
     const modules = new Set([graph.core("BasicObject")]);
     for (const owners of graph.owners.values()) for (const owner of owners) modules.add(owner);
     for (const { subclasses, chain } of modules) {
@@ -78,9 +83,38 @@ export class GraphReader implements Side {
     return this.read.get(key);
   }
 
-  snapshot(): Snapshot {
-    for (const key of this.byKey.keys()) this.get(key);
-    return this.read;
+  snapshot(otherLayerKey: string | undefined): Snapshot {
+    const layerKey = otherLayerKey === this.graph.layer?.key ? otherLayerKey : undefined;
+    const keys = [...this.byKey.keys()].filter((key) => layerKey === undefined || !this.isAsInLayer(key));
+    return { modules: new Map(keys.map((key) => [key, this.get(key) as ModuleSnapshot])), layerKey };
+  }
+
+  /** A snapshot, with what it leaves out taken from this graph's layer. Undefined where that is another layer. */
+  sideOf({ modules, layerKey }: Snapshot): Side | undefined {
+    const { layer } = this.graph;
+    if (layerKey === undefined) return modules;
+    if (layer?.key !== layerKey) return undefined;
+    const inLayer = new Map<string, ModuleSnapshot | undefined>();
+    const fromLayer = (key: string): ModuleSnapshot | undefined => {
+      if (this.isAsInLayer(key)) return this.get(key);
+      const old = inLayer.has(key) ? NONE : (this.byKey.get(key) ?? NONE).filter(({ created }) => created.time <= layer.endTime);
+      if (old.length > 0) inLayer.set(key, this.merged(old, layer.endTime));
+      return inLayer.get(key);
+    };
+    return { get: (key) => modules.get(key) ?? fromLayer(key) };
+  }
+
+  /** Neither side has changed the module since the layer, so that it needs no look. */
+  isShared(module: RubyModule, { modules, layerKey }: Snapshot): boolean {
+    return layerKey !== undefined && !modules.has(this.keyOf(module)) && this.isAsInLayer(this.keyOf(module));
+  }
+
+  private isAsInLayer(key: string): boolean {
+    const end = this.graph.layer?.endTime ?? 0;
+    // The standard library's modules are made on demand, so the other side may lack them.
+    const isSo = ({ created, changedAt, origin }: RubyModule): boolean =>
+      created.time <= end && changedAt <= end && (origin === "core" || (origin === "source" && created.time > 0));
+    return this.byKey.get(key)?.every(isSo) === true;
   }
 
   /** The keys of a module's ancestors on one side, or none if it is not there. */
@@ -97,16 +131,24 @@ export class GraphReader implements Side {
     return [...holders].flatMap(({ chain }) => chain);
   }
 
-  private merged(modules: readonly RubyModule[]): ModuleSnapshot {
+  private merged(modules: readonly RubyModule[], until?: number): ModuleSnapshot {
+    const past = <Item extends { stamp: Stamp }>(all: readonly Item[]): readonly Item[] =>
+      until === undefined ? all : all.filter(({ stamp }) => stamp.time <= until);
     const methods = new Map<string, MethodState>();
     for (const module of modules) {
       for (const [name, history] of module.methods) {
-        const entries = inForce(history, module, FINAL_VIEW, this.graph.order).changes.filter(({ kind }) => kind !== "removal");
+        const entries = inForce(past(history), module, FINAL_VIEW, this.graph.order).changes.filter(
+          ({ kind }) => kind !== "removal",
+        );
         if (entries.length > 0) methods.set(name, this.stateOf(entries, methods.get(name)));
       }
     }
     const { chain, superclass } = modules[0] as RubyModule;
-    return { chain: chain.map((link) => this.keyOf(link.module)), superclass: superclass && this.keyOf(superclass), methods };
+    return {
+      chain: past(chain).map((link) => this.keyOf(link.module)),
+      superclass: superclass && this.keyOf(superclass),
+      methods,
+    };
   }
 
   private stateOf(entries: readonly MethodEntry[], namesake: MethodState | undefined): MethodState {

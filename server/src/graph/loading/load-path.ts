@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import { interned } from "../../syntax/names";
 import type { SourceFile } from "../../syntax/source-file";
 import { append } from "../model/lists";
 import { ANY_NAME, matchesPattern } from "../model/values";
@@ -20,10 +21,14 @@ export class LoadPath {
   private readonly byBasename = new Map<string, SourceFile[]>();
   private readonly declarers = new Map<string, { file: SourceFile; score: number }[]>();
   private readonly scopesByName: ScopesByName = new Map();
+  private readonly homes = new Map<string, SourceFile | undefined>();
   private readonly gemFolders: Set<string>;
   private readonly features = new Map<SourceFile, Map<string, SourceFile | undefined>>();
 
-  /** `files` are sorted by path. */
+  /** That of the bundle layer. */
+  private below: LoadPath | undefined;
+
+  /** `files` are sorted by path. Those of the layer below are not among them. */
   constructor(
     readonly files: readonly SourceFile[],
     private readonly gems: readonly Gem[],
@@ -35,6 +40,21 @@ export class LoadPath {
       for (const { name, weight } of file.facts.declarations) append(this.declarers, name, { file, score: weight });
     }
     for (const name of this.declarers.keys()) addScope(this.scopesByName, name);
+  }
+
+  restOn(below: LoadPath | undefined): void {
+    this.below = below;
+    this.forgetAnswers();
+  }
+
+  forgetAnswers(): void {
+    this.features.clear();
+    this.homes.clear();
+  }
+
+  /** With those of the layer below. */
+  get allFiles(): readonly SourceFile[] {
+    return this.below ? [...this.below.files, ...this.files] : this.files;
   }
 
   /** An edit that changes what a file declares makes it another object. */
@@ -51,7 +71,7 @@ export class LoadPath {
   /** Whether a `require` of a path with holes may load a file that we have. */
   hasFileLike(pattern: string): boolean {
     const tail = `${ANY_NAME}${pattern.replace(/^\/\0\/|\.rb$/g, "")}.rb`;
-    return this.files.some(({ path }) => matchesPattern(tail, path));
+    return this.allFiles.some(({ path }) => matchesPattern(tail, path));
   }
 
   relative(from: SourceFile, path: string): SourceFile | undefined {
@@ -60,7 +80,11 @@ export class LoadPath {
 
   at(path: string): SourceFile | undefined {
     const normal = posix.normalize(path);
-    return this.byPath.get(`${normal}.rb`) ?? this.byPath.get(normal);
+    return this.exactly(`${normal}.rb`) ?? this.exactly(normal);
+  }
+
+  exactly(path: string): SourceFile | undefined {
+    return this.byPath.get(path) ?? this.below?.byPath.get(path);
   }
 
   /** We don't know `$LOAD_PATH`, so the usual folders stand for it. */
@@ -75,7 +99,8 @@ export class LoadPath {
     const tail = feature.endsWith(".rb") ? feature : `${feature}.rb`;
     let best: SourceFile | undefined;
     let bestRank = 0;
-    for (const file of this.byBasename.get(basenameOf(tail)) ?? []) {
+    const basename = basenameOf(tail);
+    for (const file of joined(this.below?.byBasename.get(basename), this.byBasename.get(basename)) ?? []) {
       if (file.path !== tail && !file.path.endsWith(`/${tail}`)) continue;
       const rank = this.rankOf(file, file.path.slice(0, -tail.length), from);
       if (rank > bestRank) [best, bestRank] = [file, rank];
@@ -86,21 +111,29 @@ export class LoadPath {
   private rankOf(file: SourceFile, folder: string, from: SourceFile): number {
     // A copy in the project's `vendor` may be put on the load path at any of its folders.
     const isVendored =
-      /^(?!\/)(?!.*\/gems\/)(?:.*\/)?vendor\//.test(file.path) && (!/vendor\/./.test(folder) || folder.endsWith("/lib/"));
+      !file.path.startsWith("/") &&
+      /^(?!\/)(?!.*\/gems\/)(?:.*\/)?vendor\//.test(file.path) &&
+      (!/vendor\/./.test(folder) || folder.endsWith("/lib/"));
     if (file.origin === "gem") return this.gemFolders.has(folder.slice(0, -1)) || isVendored ? 1 : 0;
     if (from.origin === "gem" || !/(?:^|(?:^|\/)(?:lib|test|spec|src)\/)$/.test(folder)) return 0;
     const project = folder.replace(/(?:lib|test|spec|src)\/$/, "");
     return 2 + (from.path.startsWith(project) ? project.length + 1 : 0);
   }
 
-  scopesDeclaring(name: string): ReadonlySet<string> | undefined {
-    return this.scopesByName.get(name);
+  /** The modules that some file gives a constant of that name. */
+  scopesDeclaring(name: string): readonly string[] | undefined {
+    return joined(this.below?.scopesByName.get(name), this.scopesByName.get(name));
+  }
+
+  isDeclaredIn(scope: string, name: string): boolean {
+    return this.scopesDeclaring(name)?.includes(scope) === true;
   }
 
   /** The file that most looks like the constant's own. A gem's code does not depend on the project's. */
   homeOf(name: string): SourceFile | undefined {
-    const declarers = this.declarers.get(name);
+    const declarers = joined(this.below?.declarers.get(name), this.declarers.get(name));
     if (!declarers || declarers.length === 1) return declarers?.[0]?.file;
+    if (this.homes.has(name)) return this.homes.get(name);
     let best: SourceFile | undefined;
     let bestScore = -1;
     for (const { file, score: weight } of declarers) {
@@ -111,9 +144,13 @@ export class LoadPath {
         [best, bestScore] = [file, score];
       }
     }
-    this.declarers.set(name, best ? [{ file: best, score: 0 }] : []);
+    this.homes.set(name, best);
     return best;
   }
+}
+
+function joined<Item>(first: readonly Item[] | undefined, second: readonly Item[] | undefined): readonly Item[] | undefined {
+  return first && second ? [...first, ...second] : (first ?? second);
 }
 
 /** `billing/line_item.rb` is named after `Billing::LineItem`, and `core_ext/string.rb` is not the home of String. */
@@ -145,12 +182,12 @@ export function isInFolderOfNamespace(file: SourceFile, constant: string): boole
 }
 
 /** For the last part of each constant's name, the modules that hold one. Most lookups miss, and this tells so cheaply. */
-export type ScopesByName = Map<string, Set<string>>;
+export type ScopesByName = Map<string, string[]>;
 
 export function addScope(scopes: ScopesByName, qualified: string): void {
   const split = qualified.lastIndexOf("::");
   const name = split === -1 ? qualified : qualified.slice(split + 2);
-  scopes.set(name, (scopes.get(name) ?? new Set<string>()).add(split === -1 ? "Object" : qualified.slice(0, split)));
+  append(scopes, name, split === -1 ? "Object" : interned(qualified.slice(0, split)));
 }
 
 function basenameOf(path: string): string {

@@ -22,8 +22,8 @@ export function qualify(scope: RubyModule, name: string): string | undefined {
 /** Constant lookup, for code of one file. */
 export class ConstantFinder {
   private lastName = "";
-  private declaringScopes: ReadonlySet<string> | undefined;
-  private builtInScopes: ReadonlySet<string> | undefined;
+  private declaringScopes: readonly string[] | undefined;
+  private builtInScopes: readonly string[] | undefined;
 
   constructor(
     private readonly graph: Graph,
@@ -70,8 +70,10 @@ export class ConstantFinder {
     const known = owner.constants?.get(name);
     if (known || owner.name === undefined) return known;
     if (name !== this.lastName) this.lookFor(name);
-    const isDeclared = this.declaringScopes?.has(owner.name) === true;
-    const builtIn = this.builtInScopes?.has(owner.name) ? this.graph.builtIns.constant(owner.name, name, isDeclared) : undefined;
+    const isDeclared = this.declaringScopes?.includes(owner.name) === true;
+    const builtIn = this.builtInScopes?.includes(owner.name)
+      ? this.graph.builtIns.constant(owner.name, name, isDeclared)
+      : undefined;
     if (!isDeclared && !builtIn) return undefined;
     if (builtIn) this.graph.addConstant(owner, name, { value: builtIn, assignedAt: undefined, stamp: BUILT_IN });
     if (isDeclared && (builtIn?.kind !== "module" || builtIn.origin !== "core")) this.autoload?.(qualify(owner, name) as string);

@@ -28,7 +28,6 @@ const NOTHING_IN_FORCE = { changes: NONE, mayBeNone: true };
 export function lookUp(graph: Graph, module: RubyModule, name: string, view: View, options = NO_OPTIONS): Lookup {
   const lookup: Lookup = { entries: NONE, mayBeMissing: true, removal: undefined };
   const { refinements, onStep } = options;
-  graph.onLookUp?.(name);
   const bits = bitsOfName(name);
   let skipsTo = options.after;
   for (let holder: RubyModule | undefined = module; holder; holder = holder.superclass) {

@@ -38,7 +38,7 @@ export type MethodBody =
 /** Made by a library's macro. The library may say what it returns, as a class or as a call that it forwards to. */
 export interface GeneratedBody {
   kind: "generated";
-  returns?: (() => Returned | undefined) | undefined;
+  returns?: Returned | undefined;
   forwards?: Forwarding;
   isAttribute?: boolean;
   /** The method of an unread ancestor that it is an alias of. */
@@ -109,7 +109,7 @@ export type ModuleOrigin = "core" | "library" | "source" | "unresolved";
 export const UNKNOWN_MODULE = "a computed module";
 
 const LONG_CHAIN = 8;
-const NO_METHODS = new Map<string, MethodEntry[]>();
+export const NO_METHODS = new Map<string, MethodEntry[]>();
 
 /** Two of thirty bits, by a name's length and three of its letters. */
 export function bitsOfName(name: string): number {
@@ -163,6 +163,8 @@ export class RubyModule {
   removedConstants: Map<string, number> | undefined;
   /** For a refinement, the class that it refines. */
   refined: RubyModule | undefined;
+  /** The time of the last change to its methods or its chain, by which the bundle layer's are told from the project's. */
+  changedAt = 0;
   /** For a module that calls `refine`, the refinement of each class. */
   refinements: Map<RubyModule, RubyModule> | undefined;
 
@@ -196,6 +198,7 @@ export class RubyModule {
 
   addLink(at: number, link: Link): void {
     (this.chain as Link[]).splice(at, 0, link);
+    this.changedAt = Math.max(this.changedAt, link.stamp.time);
     this.firstLinks = undefined;
     const { includers } = link.module;
     if (!includers.includes(this)) includers.push(this);
@@ -203,6 +206,7 @@ export class RubyModule {
 
   /** Returns whether it is the first of its name. */
   addEntry(entry: MethodEntry): boolean {
+    this.changedAt = Math.max(this.changedAt, entry.stamp.time);
     const history = this.historyOf(entry.name);
     if (history) history.push(entry);
     else {

@@ -1,4 +1,3 @@
-import type { SourceFile } from "../../syntax/source-file";
 import { inherits } from "../lookup/ancestry";
 import type { RubyModule } from "../model/modules";
 
@@ -12,16 +11,9 @@ export class TableReads {
   /** Each `def` of a class asks for the same hook. */
   private readonly last: { start: RubyModule | undefined; name: string } = { start: undefined, name: "" };
 
-  /** With `only`, no other files will be edited than those, and so no other names than they have. */
-  constructor(private readonly only?: { paths: ReadonlySet<string>; names: ReadonlySet<string> }) {}
-
-  expectsEditOf({ path }: SourceFile): boolean {
-    return this.only?.paths.has(path) !== false;
-  }
-
   /** It looked for the name in that module, and perhaps in its ancestors. */
   note(start: RubyModule, name: string): void {
-    if ((start === this.last.start && name === this.last.name) || !this.isFollowed(name)) return;
+    if (start === this.last.start && name === this.last.name) return;
     [this.last.start, this.last.name] = [start, name];
     const starts = this.starts.get(name);
     if (starts) starts.add(start);
@@ -38,10 +30,6 @@ export class TableReads {
 
   mayHaveRead(owner: RubyModule, name: string): boolean {
     for (const start of this.starts.get(name) ?? []) if (inherits(start, owner)) return true;
-    return !this.isFollowed(name);
-  }
-
-  private isFollowed(name: string): boolean {
-    return this.only?.names.has(name) !== false;
+    return false;
   }
 }

@@ -1,4 +1,5 @@
 import type { Block, Def, Node } from "../../syntax/nodes";
+import type { SourceFile } from "../../syntax/source-file";
 import { extended, NONE } from "../model/lists";
 import type { MethodEntry, Nesting, RubyModule } from "../model/modules";
 import type { BodyRun } from "../replay/edits/checkpoints";
@@ -23,6 +24,8 @@ export interface Trace {
   /** Of a block that a library keeps for later, the class of its `self`. */
   keptSelf: { module: RubyModule; isExact: boolean } | undefined;
   bodyRun: BodyRun | undefined;
+  /** It has been run with unknown arguments, as code that may run at any time. */
+  ranUncalled: boolean;
 }
 
 /** A record on a node. While a graph is rebuilt, the last good one's lies beneath it. */
@@ -46,6 +49,7 @@ function newTrace(node?: Node, tracer?: Tracer): Trace & Written {
     fruitlessRuns: 0,
     keptSelf: undefined,
     bodyRun: undefined,
+    ranUncalled: false,
   };
 }
 
@@ -57,6 +61,13 @@ export function traceOf(node: Node): Readonly<Trace> {
 
 export function momentOf(node: Node): Moment | undefined {
   return shown(node.moment as Written | undefined) as Moment | undefined;
+}
+
+export type RecordsByFile = Map<SourceFile, Set<object>>;
+
+/** Puts the bundle layer's records back on the nodes of a file that has just been decoded. */
+export function restoreRecords(records: Iterable<object>): void {
+  for (const record of records) ((record as Written).node as Node)["entries" in record ? "trace" : "moment"] = record;
 }
 
 function shown(record: Written | undefined): unknown {
@@ -89,6 +100,13 @@ export class Tracer {
     const trace = this.open(code);
     if (code.defines && trace.entries.length === 0) this.definers.push(code);
     trace.entries = extended(trace.entries, entry);
+  }
+
+  /** One of the bundle layer's is not among the definers yet. */
+  abandon(code: Def | Block): void {
+    const trace = this.open(code);
+    if (code.defines && !trace.isAbandoned && trace.entries.length > 0) this.definers.push(code);
+    trace.isAbandoned = true;
   }
 
   addMoment(node: Node, { from, to, values }: Moment): void {

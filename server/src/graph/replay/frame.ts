@@ -1,4 +1,4 @@
-import type { Call, Node, Super } from "../../syntax/nodes";
+import type { Call, Node, Span, Super } from "../../syntax/nodes";
 import type { SourceFile } from "../../syntax/source-file";
 import type { MethodEntry, Nesting, Place, Section } from "../model/modules";
 import { isOver, type Region } from "../model/timeline";
@@ -145,4 +145,9 @@ function spelling(nodes: readonly Node[], name: string, looksInArrays: boolean):
 /** The argument that spells a name, or else the call itself, where Ruby raises even inside a hook. */
 export function nodeOfName({ node }: Invocation, name: string): Node {
   return (node.args && spelling(node.args, name, true)) ?? node;
+}
+
+/** Stands for a call that Ruby makes by itself, as of a hook, and that is written nowhere. */
+export function madeUpCall({ start, end }: Span): Super & { isMadeUp: true } {
+  return { kind: "super", start, end, args: null, block: null, isMadeUp: true };
 }

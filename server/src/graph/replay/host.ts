@@ -34,4 +34,6 @@ export interface Macros {
   replaces?(owner: string, name: string): boolean;
   /** Runs once every file is loaded. */
   finish?(host: Host): void;
+  /** Runs once the graph is complete. */
+  settle?(graph: Graph): void;
 }

@@ -1,8 +1,11 @@
+import type { Span } from "../../syntax/nodes";
+import { contains } from "../../syntax/reading";
 import { forEachDescendant } from "../../syntax/shapes";
 import type { SourceFile } from "../../syntax/source-file";
 import { EVALUATED_FILE, hasHole } from "../../syntax/vocabulary";
 import { isStandardFeature } from "../built-ins/built-ins";
 import { gapOf } from "../gaps/gap";
+import type { Graph } from "../graph";
 import { isTooling } from "../loading/load-order";
 import type { Place } from "../model/modules";
 import { type Frame, Locals, newExit, openSection } from "./frame";
@@ -13,12 +16,21 @@ import { newRun } from "./run";
 /** What Rails runs before any model is loaded. */
 const BOOT_ORDER = [/^config\/(?:application|environment)\.rb$/, /(?:^|\/)plugins\/[^/]+\/init\.rb$/, /^config\/initializers\//];
 
+export function bootFilesAmong(files: readonly SourceFile[]): SourceFile[] {
+  const isRails = files.some(({ path }) => path === "config/application.rb" || path === "config/environment.rb");
+  return isRails ? BOOT_ORDER.flatMap((pattern) => files.filter(({ path }) => pattern.test(path))) : [];
+}
+
 /** Loads files as `require` and an autoloader would: each once, in the middle of the code that asks for it. */
 export class Loader {
   /** Files on which the replay itself failed, with the fault. */
   readonly faults = new Map<SourceFile, unknown>();
   /** The files with a `require` of something that we don't read: an absent gem, or the standard library. */
   readonly requirersOfUnread = new Set<SourceFile>();
+  /** By this replay, in order. Those of the layer below are not among them. */
+  readonly loaded: SourceFile[] = [];
+  /** In the bundle's replay, the files that were asked for and must wait for the project's classes. */
+  postponed: Set<SourceFile> | undefined;
   private readonly inProgress: SourceFile[] = [];
   private readonly requiredFiles = new Map<SourceFile, SourceFile[]>();
 
@@ -28,9 +40,7 @@ export class Loader {
   loadAll(files: readonly SourceFile[]): void {
     const required = new Set(files.flatMap((file) => this.requiredBy(file)));
     const rank = (file: SourceFile): number => (required.has(file) ? 2 : 0) + (file.isTest ? 1 : 0);
-    const isRails = files.some(({ path }) => path === "config/application.rb" || path === "config/environment.rb");
-    const boot = isRails ? BOOT_ORDER.flatMap((pattern) => files.filter(({ path }) => pattern.test(path))) : [];
-    for (const file of [...boot, ...files.toSorted((left, right) => rank(left) - rank(right))]) {
+    for (const file of [...bootFilesAmong(files), ...files.toSorted((left, right) => rank(left) - rank(right))]) {
       if (this.replay.graph.loaded.has(file)) continue;
       // A namespace's own file often requires this one, and must not find it half loaded.
       for (const { name } of file.facts.declarations)
@@ -90,8 +100,10 @@ export class Loader {
     const { graph, clock, run, height } = replay;
     // A project's file that a very long chain of requires reaches waits for its own turn.
     if (graph.loaded.has(file) || height > (this.inProgress.length > 1 ? MAX_HEIGHT / 2 : MAX_HEIGHT * 0.75)) return;
+    if (this.postponed && buildsOnApplication(graph, file)) return void this.postponed.add(file);
     replay.pause();
     graph.loaded.add(file);
+    this.loaded.push(file);
     const outer = { file: clock.file, region: clock.region, runsAtAnyTime: clock.runsAtAnyTime };
     Object.assign(clock, { file, region: undefined, runsAtAnyTime: false });
     this.inProgress.push(file);
@@ -149,4 +161,24 @@ export class Loader {
     }
     return required;
   }
+}
+
+/** An engine's controllers, mailers and jobs inherit from the application's, or from a class that it configures. */
+function buildsOnApplication({ loadPath }: Graph, file: SourceFile): boolean {
+  if (/\/app\/(?:controllers|mailers|jobs)\/(?!(?:.*\/)?concerns\/).*_(?:controller|mailer|job)\.rb$/.test(file.path))
+    return true;
+  let isSo = false;
+  if (file.facts.namespaces.includes("\0Application"))
+    forEachDescendant(file.program, (node) => {
+      const name = node.kind === "constant" && !node.scope ? node.name : "";
+      isSo ||=
+        /^Application(?:Controller|Record|Job|Mailer)$/.test(name) &&
+        !loadPath.isDeclaredIn("Object", name) &&
+        !isBodyOfMethod(file, node);
+    });
+  return isSo;
+}
+
+function isBodyOfMethod({ defs }: SourceFile, { start }: Span): boolean {
+  return defs.some((def) => contains(def, start));
 }

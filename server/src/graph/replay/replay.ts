@@ -30,7 +30,6 @@ export class Replay implements Host {
 
   run = newRun();
   height = 0;
-  recordsGems = false;
 
   constructor(
     readonly graph: Graph,
@@ -76,7 +75,7 @@ export class Replay implements Host {
       // Each method on the way led to the long stretch, though the innermost may only have been unlucky.
       if (run.fuelOfFile === fuelOfFile)
         for (const body of run.stack.slice(0, Math.max(1, run.stack.length - 2))) this.graph.tracer.open(body).fruitlessRuns++;
-      for (const body of run.stack.splice(0)) this.graph.tracer.open(body).isAbandoned = true;
+      for (const body of run.stack.splice(0)) this.graph.tracer.abandon(body);
       clock.leaveTo(region);
       run.jump = undefined;
       this.height = height;
@@ -104,18 +103,14 @@ export class Replay implements Host {
   }
 
   isLoadTime(frame: Frame): boolean {
-    return !frame.method && !this.clock.runsAtAnyTime && this.isChecked(frame);
-  }
-
-  private isChecked({ file }: Frame): boolean {
-    return this.recordsGems || file.origin === "project";
+    return !frame.method && !this.clock.runsAtAnyTime && this.graph.isChecked(frame.file);
   }
 
   /** Notes that a piece of load-time code runs now. */
   record(node: Node, frame: Frame, value?: Value): void {
     if (this.isLoadTime(frame)) this.addMoment(node, value);
     // In a method that changes tables, it matters where a call stands among the changes.
-    else if (node.kind === "call" && frame.body.kind === "def" && frame.body.defines && this.isChecked(frame))
+    else if (node.kind === "call" && frame.body.kind === "def" && frame.body.defines && this.graph.isChecked(frame.file))
       this.addMoment(node, undefined);
   }
 

@@ -2,6 +2,7 @@ import type { Graph } from "../../graph/graph";
 import { inheritsFrom, someAncestor } from "../../graph/lookup/ancestry";
 import { ConstantFinder } from "../../graph/lookup/constants";
 import { append, NONE } from "../../graph/model/lists";
+import type { MethodEntry, Place } from "../../graph/model/modules";
 import { type MethodBody, type Returned, RubyModule } from "../../graph/model/modules";
 import { NIL, nameOf, option, patternOf, patternsOf, TRUE, truthOf, UNKNOWN, type Value } from "../../graph/model/values";
 import { type Invocation, placeOf, placeOfName } from "../../graph/replay/frame";
@@ -47,11 +48,14 @@ export function isModel(module: RubyModule): boolean {
 }
 
 /** Models: associations, scopes, enums, and the columns of `db/schema.rb` or of the tables that are given. */
-export function activeRecord(given: readonly TableOfSchema[], inflections: Inflections): Library {
-  const relations = new Relations();
+export function activeRecord(graph: Graph, given: readonly TableOfSchema[], inflections: Inflections): Library {
+  const relations = new Relations(graph);
   const tables = new Map(given.map(([name, columns]) => [name, [...columns]]));
-  const tableNames = new Map<RubyModule, string>();
-  const generatedModules = new Map<RubyModule, Generated & { call: Invocation }>();
+  const { tableNames, generatedModules, associated } = graph.stateOf("models", {
+    tableNames: new Map<RubyModule, string>(),
+    generatedModules: new Map<RubyModule, GeneratedModules & { at: Place }>(),
+    associated: [] as Association[],
+  });
   let table: string | undefined;
 
   const onModel =
@@ -60,7 +64,7 @@ export function activeRecord(given: readonly TableOfSchema[], inflections: Infle
       const { receiver } = call;
       const generated = receiver.kind === "module" ? generatedModules.get(receiver) : undefined;
       if (receiver.kind !== "module" || !generated || isProjectsOwn(host, call, OWNERS)) return undefined;
-      define(host, call, receiver, generated);
+      define(host, call, receiver, { ...generated, relations, inflections, associated });
       return UNKNOWN;
     };
 
@@ -100,11 +104,9 @@ export function activeRecord(given: readonly TableOfSchema[], inflections: Infle
         };
         relations.join(host);
         generatedModules.set(model, {
-          relations,
-          inflections,
           attributes: include("GeneratedAttributeMethods"),
           associations: include("GeneratedAssociationMethods"),
-          call,
+          at: placeOf(call),
         });
         return undefined;
       },
@@ -137,7 +139,9 @@ export function activeRecord(given: readonly TableOfSchema[], inflections: Infle
         ),
       ),
       enum: onModel(defineEnums),
-      attribute: onModel((host, call, _, { attributes }) => defineAttribute(host, call, attributes, patternOf(call.args[0]))),
+      attribute: onModel((host, call, _, { attributes }) =>
+        defineAttribute(host, attributes, patternOf(call.args[0]), placeOfName(call, patternOf(call.args[0]))),
+      ),
     },
     finish(host) {
       const columnsOf = (model: RubyModule): Column[] | undefined => {
@@ -146,13 +150,13 @@ export function activeRecord(given: readonly TableOfSchema[], inflections: Infle
         );
         return (tableNames.has(model) ? [tableNames.get(model) ?? ""] : names).map((name) => tables.get(name)).find(Boolean);
       };
-      for (const [model, { attributes, call }] of generatedModules) {
+      for (const [model, { attributes, at }] of generatedModules) {
         const columns = columnsOf(model);
         for (const { name, type } of columns ?? []) {
           const returned = COLUMN_CLASSES.get(type);
           // Active Record's own `id` reads the primary key.
           if (name !== "id" && !host.tables.hasOwn(attributes, name))
-            defineAttribute(host, call, attributes, name, returned ? { module: host.graph.core(returned) } : undefined);
+            defineAttribute(host, attributes, name, at, returned ? { module: host.graph.core(returned) } : undefined);
         }
         // A class with subclasses and no table is abstract, and a subclass shares its parent's table.
         const isKnown =
@@ -163,9 +167,12 @@ export function activeRecord(given: readonly TableOfSchema[], inflections: Infle
             model,
             "generated-method",
             `${model.label} has a method for each column, and its table was not found`,
-            placeOf(call),
+            at,
           );
       }
+    },
+    settle() {
+      for (const association of associated) settleAssociation(graph, inflections, association);
     },
     replaces: (owner, name) => name === "initialize_generated_modules" && OWNERS.test(owner),
     resultOf: (call, receiver, inference, question) => resultOfQuery(relations, call, receiver, inference, question),
@@ -173,34 +180,40 @@ export function activeRecord(given: readonly TableOfSchema[], inflections: Infle
   };
 }
 
-/** What a model's macros work with. */
-interface Generated {
-  relations: Relations;
-  inflections: Inflections;
-  /** Where Rails puts the generated methods: behind all that the model defines or includes. */
+/** Where Rails puts the generated methods: behind all that the model defines or includes. */
+interface GeneratedModules {
   attributes: RubyModule;
   associations: RubyModule;
 }
 
-function defineAttribute(host: Host, call: Invocation, owner: RubyModule, name: string, returned?: Returned): void {
-  generate(host, call, owner, name, name, { returns: () => returned });
-  for (const suffix of ["=", "?"]) generate(host, call, owner, name + suffix, name);
+/** What a model's macros work with. */
+interface Generated extends GeneratedModules {
+  relations: Relations;
+  inflections: Inflections;
+  associated: Association[];
 }
 
-function associateOne(
-  host: Host,
-  call: Invocation,
-  model: RubyModule,
-  { associations: generated, inflections }: Generated,
-): void {
+/** The readers of an association, whose class is known only once every model is loaded. */
+interface Association {
+  model: RubyModule;
+  name: string;
+  className: string | undefined;
+  /** Of a `has_many`. */
+  relation: RubyModule | undefined;
+  readers: MethodEntry[];
+}
+
+function defineAttribute({ tables }: Host, owner: RubyModule, name: string, at: Place, returns?: Returned): void {
+  tables.define(owner, name, { kind: "generated", returns }, "public", at);
+  for (const suffix of ["=", "?"]) tables.define(owner, name + suffix, { kind: "generated" }, "public", at);
+}
+
+function associateOne(host: Host, call: Invocation, model: RubyModule, { associations: generated, associated }: Generated): void {
   const name = patternOf(call.args[0]);
-  const isPolymorphic = truthOf(option(call.args, "polymorphic")) !== false;
-  const returns = (): Returned | undefined => {
-    const module = isPolymorphic ? undefined : associatedClass(host.graph, call, model, inflections.camelize(name));
-    return module && { module };
-  };
-  for (const each of [name, `build_${name}`, `create_${name}`, `create_${name}!`, `reload_${name}`])
-    generate(host, call, generated, each, name, { returns });
+  const readers = [name, `build_${name}`, `create_${name}`, `create_${name}!`, `reload_${name}`].flatMap(
+    (each) => generate(host, call, generated, each, name) ?? [],
+  );
+  if (truthOf(option(call.args, "polymorphic")) === false) associated.push(...associationOf(call, model, undefined, readers));
   generate(host, call, generated, `${name}=`, name);
 }
 
@@ -208,16 +221,12 @@ function associateMany(
   host: Host,
   call: Invocation,
   model: RubyModule,
-  { associations: generated, relations, inflections }: Generated,
+  { associations: generated, relations, inflections, associated }: Generated,
 ): void {
-  const module = extendedRelation(host, call, model, relations.association);
+  const relation = extendedRelation(host, call, model, relations.association);
   const name = patternOf(call.args[0]);
   const singular = inflections.singularize(name);
-  const returns = (): Returned | undefined => {
-    const elements = associatedClass(host.graph, call, model, inflections.camelize(inflections.singularize(name)));
-    return elements && { module, elements, isExact: true };
-  };
-  generate(host, call, generated, name, name, { returns });
+  associated.push(...associationOf(call, model, relation, [generate(host, call, generated, name, name) ?? []].flat()));
   // Rails overrides its own private method with a public one.
   if (call.name === "has_and_belongs_to_many") generate(host, call, generated, "destroy_associations", name);
   for (const each of [`${name}=`, `${singular}_ids`, `${singular}_ids=`]) generate(host, call, generated, each, name);
@@ -242,22 +251,39 @@ function extendedRelation(host: Host, call: Invocation, model: RubyModule, base:
   return relation;
 }
 
-/** Rails looks in the model's namespaces, innermost first. Through another association, the name may mean any class. */
-function associatedClass(graph: Graph, { args, frame }: Invocation, model: RubyModule, usual: string): RubyModule | undefined {
+/** Through another association, the name may mean any class. */
+function associationOf(
+  { args }: Invocation,
+  model: RubyModule,
+  relation: RubyModule | undefined,
+  readers: MethodEntry[],
+): Association[] {
   const given = option(args, "class_name");
-  if (given === NIL && (option(args, "source") !== NIL || option(args, "source_type") !== NIL)) return undefined;
-  const path = given === NIL ? usual : nameOf(given);
+  const isUnknown =
+    given === NIL ? option(args, "source") !== NIL || option(args, "source_type") !== NIL : nameOf(given) === undefined;
+  return isUnknown ? [] : [{ model, name: patternOf(args[0]), className: nameOf(given), relation, readers }];
+}
+
+/** Rails looks in the model's namespaces, innermost first. */
+function settleAssociation(
+  graph: Graph,
+  inflections: Inflections,
+  { model, name, className, relation, readers }: Association,
+): void {
+  const path = className ?? inflections.camelize(relation ? inflections.singularize(name) : name);
   const namespaces = model.label.split("::");
-  const finder = new ConstantFinder(graph, frame.file);
-  for (let depth = namespaces.length; path !== undefined && depth >= 0; depth--) {
-    const found = finder.path(graph.topLevel, path.startsWith("::") ? path : [...namespaces.slice(0, depth), path].join("::"));
-    if (found) return isModel(found) ? found : undefined;
-  }
-  return undefined;
+  const finder = new ConstantFinder(graph, readers[0]?.definedAt?.file);
+  let found: RubyModule | undefined;
+  for (let depth = namespaces.length; !found && depth >= 0; depth--)
+    found = finder.path(graph.topLevel, path.startsWith("::") ? path : [...namespaces.slice(0, depth), path].join("::"));
+  if (!found || !isModel(found)) return;
+  for (const { body } of readers)
+    if (body.kind === "generated")
+      body.returns = relation ? { module: relation, elements: found, isExact: true } : { module: found };
 }
 
 function defineScope(host: Host, call: Invocation, model: RubyModule, name: string, written: string, module: RubyModule): void {
-  const body: MethodBody = { kind: "generated", returns: () => ({ module, elements: model, isExact: true }) };
+  const body: MethodBody = { kind: "generated", returns: { module, elements: model, isExact: true } };
   host.tables.define(host.graph.singletonOf(model), name, body, "public", placeOfName(call, written));
 }
 

@@ -1,3 +1,4 @@
+import type { Graph } from "../../graph/graph";
 import { inherits, inheritsFrom } from "../../graph/lookup/ancestry";
 import { append } from "../../graph/model/lists";
 
@@ -8,9 +9,11 @@ import type { Host, Macro } from "../../graph/replay/host";
 import type { Library } from "../library";
 
 /** ActiveSupport::Concern, whose own code keeps its blocks in instance variables, where the replay does not look. */
-export function concerns(): Library {
-  const dependencies = new Map<RubyModule, RubyModule[]>();
-  const blocks = { include: new Map<RubyModule, Proc[]>(), prepend: new Map<RubyModule, Proc[]>() };
+export function concerns(graph: Graph): Library {
+  const { dependencies, blocks } = graph.stateOf("concerns", {
+    dependencies: new Map<RubyModule, RubyModule[]>(),
+    blocks: { include: new Map<RubyModule, Proc[]>(), prepend: new Map<RubyModule, Proc[]>() },
+  });
   const inProgress = new Set<RubyModule>();
 
   const keepBlock =

@@ -41,12 +41,18 @@ export class Controllers {
   readonly macros: Record<string, Macro> = Object.fromEntries(
     FILTER_MACROS.map((name) => [name, (_, call) => this.addFilter(call)]),
   );
-  private readonly filters = new Map<string, Filter[]>();
-  private readonly helperMethods = new Set<string>();
+  private readonly filters: Map<string, Filter[]>;
+  private readonly helperMethods: Set<string>;
   private readonly folders = new Map<RubyModule, string>();
   private readonly byFolder = new Map<string, RubyModule[]>();
 
-  constructor(readonly inflections: Inflections) {}
+  constructor(
+    graph: Graph,
+    readonly inflections: Inflections,
+  ) {
+    this.filters = graph.stateOf("filters", new Map<string, Filter[]>());
+    this.helperMethods = graph.stateOf("names of helper methods", new Set<string>());
+  }
 
   /** Call it once every file is loaded. An engine's controller may inherit from a class that is configured. */
   gather(graph: Graph): void {
@@ -60,7 +66,7 @@ export class Controllers {
     }
     for (const base of CONTROLLER_BASES) {
       const module = new ConstantFinder(graph, undefined).path(graph.topLevel, base) ?? graph.unresolvedModule(base, true);
-      for (const each of descendantsOf(module, graph.singletonOf) ?? [])
+      for (const each of descendantsOf(module, (named) => graph.singletonOf(named)) ?? [])
         if (each.name && each.home?.origin === "project" && !each.home.isTest) this.add(each);
     }
   }
@@ -103,7 +109,7 @@ export class Controllers {
   actionsOf(inference: Inference, controller: RubyModule, { def }: Unit): Actions {
     const entries = def ? traceOf(def).entries : NONE;
     const isOnlyAction = (entry: MethodEntry): boolean =>
-      inference.graph.visibilityOf(entry) === "public" &&
+      entry.visibility === "public" &&
       !this.filters.has(entry.name) &&
       this.callersOf(inference, controller, entry.name).every((caller) => caller.def?.name === entry.name);
     return {
@@ -133,7 +139,7 @@ export class Controllers {
       for (const entry of entries) {
         const { name, owner } = entry;
         const filters = this.filters.get(name);
-        const isPublic = inference.graph.visibilityOf(entry) === "public";
+        const isPublic = entry.visibility === "public";
         if (names?.has(name) || filters?.some(applies) || /^(?:initialize|process_action|process|dispatch)$/.test(name))
           return true;
         const callers = this.callersOf(inference, controller, name);

@@ -92,7 +92,7 @@ export function resultOfQuery(
     const model = alternativeOf(graph.singletonOf(module), false);
     const [target] = inference.targets.of(model, name) ?? [];
     if (target?.entry.definedAt?.file.origin !== "project") return FROM_RELATION;
-    const isScope = target.entry.body.kind === "generated" && target.entry.body.returns?.()?.elements;
+    const isScope = target.entry.body.kind === "generated" && target.entry.body.returns?.elements;
     return isScope ? relation : inference.resultOn(only(model), question);
   });
 }

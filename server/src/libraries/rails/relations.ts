@@ -12,31 +12,37 @@ const DELEGATION = "ActiveRecord::Delegation::ClassSpecificRelation";
 
 /** The classes of relations: Active Record's own where it is installed, and else one stand-in. Ask only once there is a model. */
 export class Relations {
+  private readonly classes: { plain?: RubyModule; association?: RubyModule };
+
+  constructor(private readonly graph: Graph) {
+    this.classes = graph.stateOf("relations", {});
+  }
+
   /** What a query or a scope gives. */
-  plain!: RubyModule;
+  get plain(): RubyModule {
+    return this.classes.plain as RubyModule;
+  }
+
   /** What a `has_many` gives. */
-  association!: RubyModule;
-  private graph: Graph | undefined;
+  get association(): RubyModule {
+    return this.classes.association as RubyModule;
+  }
 
   join(host: Host): void {
-    if (this.graph) return;
-    this.graph = host.graph;
-    this.plain = moduleOrStandIn(host, RELATION);
-
-    this.association = host.module(COLLECTION_PROXY) ?? this.plain;
-    for (const each of [this.plain, this.association]) each.hasTypedElements = true;
+    if (this.classes.plain) return;
+    const plain = moduleOrStandIn(host, RELATION);
+    this.classes.plain = plain;
+    this.classes.association = host.module(COLLECTION_PROXY) ?? plain;
+    for (const each of [plain, this.association]) each.hasTypedElements = true;
     const delegation = host.module(DELEGATION);
     // It comes with the class, whichever file has the first model.
-    if (delegation) mixIn(this.plain, delegation, "include", this.plain.created, this.plain.definedAt);
+    if (delegation) mixIn(plain, delegation, "include", plain.created, plain.definedAt);
+    plain.changedAt = host.clock.now;
   }
 
   /** Whether that is the module which hands calls on, and no model's class would take this one. */
   passesOn({ name: module }: RubyModule, name: string, models: Iterable<RubyModule>): boolean {
     const { graph } = this;
-    return (
-      module === DELEGATION &&
-      graph !== undefined &&
-      ![...models].some((model) => isPublic(graph, graph.singletonOf(model), name))
-    );
+    return module === DELEGATION && ![...models].some((model) => isPublic(graph, graph.singletonOf(model), name));
   }
 }

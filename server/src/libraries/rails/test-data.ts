@@ -1,3 +1,4 @@
+import type { Graph } from "../../graph/graph";
 import type { RubyModule } from "../../graph/model/modules";
 import { NIL, nameOf, option, patternOf, patternsOf, UNKNOWN } from "../../graph/model/values";
 import type { Host } from "../../graph/replay/host";
@@ -25,8 +26,8 @@ const STRATEGIES = /^(?:create|build|build_stubbed)(_list|_pair)?$/;
 const FACTORY_LIBRARY = /^Factory(?:Bot|Girl)$/;
 
 /** FactoryBot's factories, and the accessors of fixtures. */
-export function testData(inflections: Inflections): Library {
-  const factories = new Map<string, Factory>();
+export function testData(graph: Graph, inflections: Inflections): Library {
+  const factories = graph.stateOf("factories", new Map<string, Factory>());
   const products = new Map<Factory, Alternative | undefined>();
   const everyFactory = { isCustom: false, passesToNew: false };
   let isDefining = false;

@@ -2,13 +2,14 @@ import { existsSync } from "node:fs";
 import { basename, join } from "node:path";
 import { isStandardGem } from "../../graph/built-ins/built-ins";
 import type { Gem } from "../../graph/loading/load-path";
-import { isInside, withForwardSlashes } from "../paths";
-import type { TextReader } from "../reading";
-import { readTextIfAny } from "../reading";
+import type { Cache } from "../cache/cache";
+import { isInside, withForwardSlashes } from "../files/paths";
+import type { TextReader } from "../files/reading";
+import { readTextIfAny } from "../files/reading";
 import type { BundlerConfig } from "./bundler-config";
 import { bundlerConfigOf } from "./bundler-config";
 import type { Dependency } from "./gemfile";
-import { dependenciesIn, featuresOf } from "./gemfile";
+import { featuresOf, rememberedDependenciesIn } from "./gemfile";
 import { gemHomesFor } from "./homes";
 import { hasNativeCode, Installed } from "./installed";
 import type { LockFile } from "./lock-file";
@@ -17,6 +18,8 @@ import { isOwnPlatform, parseLockFile } from "./lock-file";
 export interface InstalledGem extends Gem {
   /** A path gem, or a git gem's local checkout: code that is worked on. */
   isLocal: boolean;
+  /** It is replayed apart from the project: neither it nor a gem that it needs is local. */
+  isInLayer: boolean;
 }
 
 /** The gems of a project's lock file, at their exact versions. */
@@ -40,6 +43,7 @@ export function findBundle(
   rubyVersion: string,
   environment = process.env,
   read: TextReader = readTextIfAny,
+  cache?: Cache,
 ): Bundle {
   const config = bundlerConfigOf(root, environment);
   const text = read(config.lockFile);
@@ -58,7 +62,7 @@ export function findBundle(
     return { ...bundle, absentLockFile: namesGems ? config.lockFile : undefined };
   }
   const locked = parseLockFile(text);
-  const dependencies = dependenciesIn(config.gemfile, rubyVersion, read);
+  const dependencies = rememberedDependenciesIn(config.gemfile, rubyVersion, read, cache);
   const foreign = neededOnlyBy(locked, dependencies, ({ isForeign }) => isForeign);
   const leftOut = neededOnlyBy(locked, dependencies, (each) => each.isForeign || isLeftOut(each, config));
   const installed = new Installed(config, homes);
@@ -76,6 +80,7 @@ export function findBundle(
           name,
           version,
           isLocal,
+          isInLayer: true,
           isNative: requirePaths.some(hasNativeCode),
           requirePaths: [...requirePaths, ...app].map(withForwardSlashes),
         });
@@ -84,13 +89,32 @@ export function findBundle(
       if (!leftOut.has(name) && !installed.isRegistered(gem)) bundle.uninstalled.push(`${name} ${version}`);
     }
   }
-  bundle.bundledFeatures = locked.dependencies
-    .flatMap((name) => featuresOf(name, dependencies))
-    .map((feature) => feature.replace(/\.rb$/, ""))
-    .filter((feature) =>
-      bundle.gems.some(({ requirePaths }) => requirePaths.some((path) => existsSync(join(path, `${feature}.rb`)))),
-    );
+  const onLocal = gemsNeeding(
+    locked,
+    bundle.gems.flatMap(({ name, isLocal }) => (isLocal ? name : [])),
+  );
+  for (const gem of bundle.gems) gem.isInLayer = !onLocal.has(gem.name);
+  const gems = new Map(bundle.gems.map((gem) => [gem.name, gem]));
+  const holds = (gem: InstalledGem | undefined, feature: string): boolean =>
+    gem?.requirePaths.some((path) => existsSync(`${path}/${feature}.rb`)) === true;
+  bundle.bundledFeatures = locked.dependencies.flatMap((name) => {
+    const features = featuresOf(name, dependencies).map((feature) => feature.replace(/\.rb$/, ""));
+    const own = features.filter((feature) => holds(gems.get(name), feature));
+    // Bundler tries `rack/test` only where there is no `rack-test`.
+    const isFound = (feature: string): boolean =>
+      own.includes(feature) ||
+      (!(own.length > 0 && feature.replaceAll("/", "-") === name) && bundle.gems.some((gem) => holds(gem, feature)));
+    return features.filter(isFound);
+  });
   return bundle;
+}
+
+/** Those gems, and all that depend on one of them. */
+function gemsNeeding({ gems }: LockFile, names: readonly string[]): Set<string> {
+  const found = new Set(names);
+  for (const needed of found)
+    for (const { name, builds } of gems) if (builds.some(({ dependencies }) => dependencies.includes(needed))) found.add(name);
+  return found;
 }
 
 const BY_FOLDER = new WeakMap<Bundle, Map<string, InstalledGem>>();
@@ -119,10 +143,11 @@ function neededOnlyBy(
     const lines = dependencies.filter((each) => each.name === name);
     return lines.length > 0 && lines.every(isOfThem);
   };
-  const isNeededByGem = (name: string): boolean =>
-    locked.gems.some(({ builds }) => builds.some((build) => build.dependencies.includes(name)));
+  const neededByGems = new Set(locked.gems.flatMap(({ builds }) => builds.flatMap((build) => build.dependencies)));
   // What nothing is known to need is taken as needed.
-  const roots = [...gems.keys()].filter((name) => (locked.dependencies.includes(name) ? !isDropped(name) : !isNeededByGem(name)));
+  const roots = [...gems.keys()].filter((name) =>
+    locked.dependencies.includes(name) ? !isDropped(name) : !neededByGems.has(name),
+  );
   const needed = new Set(roots);
   for (const name of needed) {
     const build = gems.get(name)?.builds.findLast(({ platform }) => isOwnPlatform(platform));

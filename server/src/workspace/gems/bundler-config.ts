@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
-import { loadYaml } from "../on-demand";
-import { isInside } from "../paths";
-import { readTextIfAny } from "../reading";
+import { isInside } from "../files/paths";
+import { readTextIfAny } from "../files/reading";
+import { loadYaml } from "../runtime/on-demand";
 
 /** Bundler's settings for one project, and the files that they lead to. */
 export interface BundlerConfig {

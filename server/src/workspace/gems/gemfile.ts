@@ -1,8 +1,9 @@
 import { dirname, resolve } from "node:path";
 import type { SyntaxNode } from "../../syntax/tree";
 import { childAt } from "../../syntax/tree";
-import { prismReader } from "../assets";
-import type { TextReader } from "../reading";
+import type { Cache } from "../cache/cache";
+import type { TextReader } from "../files/reading";
+import { prismReader } from "../runtime/assets";
 
 /** A `gem` line. */
 export interface Dependency {
@@ -21,8 +22,24 @@ type Surrounding = Pick<Dependency, "groups" | "isForeign" | "isOptional">;
 
 const OWN_PLATFORM = process.platform === "win32" ? /^(?:windows|mswin|(?:x64_)?mingw)/ : /^(?:ruby|mri)(?:_(\d)(\d+))?$/;
 
+/** Starting a parser takes longer than all else that finds the gems. */
+export function rememberedDependenciesIn(
+  gemfile: string,
+  rubyVersion: string,
+  read: TextReader,
+  cache: Cache | undefined,
+): Dependency[] {
+  const name = `gemfile ${gemfile} ${rubyVersion} ${read(gemfile)}`;
+  const last = cache?.read<{ texts: Map<string, string | undefined>; dependencies: Dependency[] }>(name);
+  if (last && [...last.texts].every(([path, text]) => read(path) === text)) return last.dependencies;
+  const texts = new Map<string, string | undefined>();
+  const dependencies = dependenciesIn(gemfile, rubyVersion, (path) => texts.set(path, read(path)).get(path));
+  cache?.write(name, { texts, dependencies });
+  return dependencies;
+}
+
 /** Reads a Gemfile, and those that it evaluates, without running them. */
-export function dependenciesIn(gemfile: string, rubyVersion: string, read: TextReader): Dependency[] {
+function dependenciesIn(gemfile: string, rubyVersion: string, read: TextReader): Dependency[] {
   const dependencies: Dependency[] = [];
   const seen = new Set<string>();
   const isOwn = (platform: string): boolean => {

@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from "node:fs";
 import { homedir } from "node:os";
 import { delimiter, dirname, join, resolve } from "node:path";
-import { entriesOf } from "../paths";
+import { entriesOf } from "../files/paths";
 import type { BundlerConfig } from "./bundler-config";
 
 /** The folders that may hold a `gems` folder, the project's own first. Nothing is run to find them. */

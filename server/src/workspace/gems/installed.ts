@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, join, relative, resolve } from "node:path";
 import picomatch from "picomatch";
-import { entriesOf, withForwardSlashes } from "../paths";
-import { readTextIfAny } from "../reading";
+import { entriesOf, namesIn, withForwardSlashes } from "../files/paths";
+import { readTextIfAny } from "../files/reading";
 import type { BundlerConfig } from "./bundler-config";
 import type { LockedGem } from "./lock-file";
 import { isOwnPlatform } from "./lock-file";
@@ -54,9 +54,9 @@ export class Installed {
   private ofRegistry({ name, version }: LockedGem): string[] | undefined {
     const plain = `${name}-${version}`;
     for (const home of this.homes) {
-      const listing = this.listings.get(home) ?? entriesOf(join(home, "gems")).map((path) => basename(path));
+      const listing = this.listings.get(home) ?? namesIn(join(home, "gems"));
       this.listings.set(home, listing);
-      const builds = listing.filter((each) => each === plain || each.startsWith(`${plain}-`));
+      const builds = listing.filter((each) => each.startsWith(plain) && (each === plain || each[plain.length] === "-"));
       // Bundler takes a native build where there is one, whichever platform is locked.
       const build = builds.findLast((each) => isOwnPlatform(each.slice(plain.length + 1) || "ruby")) ?? builds[0];
       const specification = build && readTextIfAny(join(home, "specifications", `${build}.gemspec`));

@@ -36,7 +36,7 @@ export function evaluateBody(replay: Replay, node: ModuleBody | SingletonBody, f
   const { section } = frame;
   const statements = statementsOf(node.body);
   const checkpoints: Checkpoint[] = [];
-  let isKept = tables.reads?.expectsEditOf(frame.file) === true && frame.self.kind === "module";
+  let isKept = tables.reads !== undefined && frame.self.kind === "module";
   let { uses } = section;
   const nextCheckpoint = (): void => {
     clock.now += SPARE_TICKS;

@@ -95,9 +95,3 @@ function hasDefiningHook(self: RubyModule, singleton: RubyModule): boolean {
 function someEntry(module: RubyModule, name: string, test: (entry: MethodEntry) => boolean): boolean {
   return someAncestor(module, (each) => each.historyOf(name)?.some(test) === true);
 }
-
-/** What can be told without a graph. */
-export function mayBePlain(node: Node): boolean {
-  if (node.kind === "def") return isPlainDef(node);
-  return node.kind === "call" && !node.receiver && !node.block && (MODIFIERS.has(node.name) || ATTRIBUTE_SUFFIXES.has(node.name));
-}

@@ -59,8 +59,7 @@ export function rerun(replay: Replay, { holder, at, removed, added }: StatementE
   if (!made) return "its new statements cannot be run in place";
   checkpoints.splice(at, removed.length, ...made);
   for (const { owner, name } of slots) replay.graph.reindex(owner, name);
-  for (const name of [...slots.map((slot) => slot.name), ...(changesMacros ? [UNKNOWN_MACROS] : [])])
-    replay.graph.editedNames.add(name);
+
   return undefined;
 }
 

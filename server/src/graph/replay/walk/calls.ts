@@ -111,7 +111,7 @@ export function callEntry(replay: Replay, entry: MethodEntry, call: Invocation):
   const isTooDeep = stack.length >= MAX_CALL_DEPTH || stack.indexOf(code) !== stack.lastIndexOf(code);
   const value = isWorthIt && !isTooDeep ? runOnFuel(replay, entry, call) : undefined;
   if (value) return value;
-  replay.graph.tracer.open(code).isAbandoned = true;
+  replay.graph.tracer.abandon(code);
   if (call.receiver.kind === "module")
     replay.tables.addMacroGap(call.receiver, "spent-fuel", "this call was too long to follow to its end", placeOf(call));
   return passBlockOn(replay, call);

@@ -3,7 +3,7 @@ import { hasHole } from "../../../syntax/vocabulary";
 import { isCallable, type MethodBody, type MethodEntry, type Place } from "../../model/modules";
 import { NIL, patternOf, symbol, type Value } from "../../model/values";
 import type { MissingTarget } from "../../records/steps";
-import { type Frame, frameLike, modeOf } from "../frame";
+import { type Frame, frameLike, madeUpCall, modeOf } from "../frame";
 import type { Replay } from "../replay";
 import type { Target } from "../tables";
 import { callEntry } from "./calls";
@@ -47,7 +47,7 @@ export function callMethodAdded(replay: Replay, { owner, name, definedAt }: Meth
   const receiver = owner.attached ?? owner;
   const [entry] = tables.lookUp(graph.singletonOf(receiver), hook).entries;
   if (entry?.body.kind !== "def" || !entry.body.def.defines || run.stack.includes(entry.body.def)) return;
-  const node = { kind: "super" as const, start: 0, end: 0, args: null, block: null };
+  const node = madeUpCall({ start: 0, end: 0 });
   const from = frameLike(frame, { method: { entry, args: [], block: undefined, origin: definedAt } });
   callEntry(replay, entry, {
     frame: from,

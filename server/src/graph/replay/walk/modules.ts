@@ -7,7 +7,7 @@ import { extended } from "../../model/lists";
 import { type Place, RubyModule } from "../../model/modules";
 import { UNKNOWN, type Value } from "../../model/values";
 import { evaluateBody } from "../edits/checkpoints";
-import { type Frame, frameLike, Locals, openSection } from "../frame";
+import { type Frame, frameLike, Locals, madeUpCall, openSection } from "../frame";
 import type { Replay } from "../replay";
 import { singletonTargetOf, valueOfTarget } from "./definitions";
 import { filled } from "./operands";
@@ -92,7 +92,7 @@ function open(
   if (entries.some(({ value }) => value.kind === "unknown") && !superclass) replay.tables.mixIn(module, undefined, "include", at);
   graph.addConstant(scope, name, { value: module, assignedAt: undefined, stamp: clock.stamp() });
   if (superclass) {
-    const call = { kind: "super" as const, start: node.start, end: node.end, args: null, block: null };
+    const call = madeUpCall(node);
     const from = {
       frame,
       node: call,

@@ -1,3 +1,4 @@
+import type { Graph } from "../../../graph/graph";
 import { isNamedAfter } from "../../../graph/loading/load-path";
 import { inheritsFrom } from "../../../graph/lookup/ancestry";
 import { RubyModule } from "../../../graph/model/modules";
@@ -22,11 +23,11 @@ const HELPERS_OF_RAILS = /^AbstractController::Helpers\b/;
 const HELPER_FILE = /(?:^|\/)app\/helpers\/.*_helper\.rb$/;
 
 /** Templates run on a view: one class that has the application's helpers, and the variables of the action. */
-export function actionView(controllers: Controllers): Library {
+export function actionView(graph: Graph, controllers: Controllers): Library {
   const templates = new Templates(controllers);
   const helpers = new Set<RubyModule>();
   const variables = new ViewVariables(controllers, templates, (module) => helpers.has(module));
-  const helperMethods = new Map<RubyModule, RubyModule>();
+  const helperMethods = graph.stateOf("helper methods", new Map<RubyModule, RubyModule>());
   let hasAllHelpers = true;
   let view: RubyModule | undefined;
 
@@ -66,9 +67,9 @@ export function actionView(controllers: Controllers): Library {
       },
     },
     finish(host) {
-      const { graph, tables, clock } = host;
+      const { tables, clock } = host;
       const files = graph.loadPath.files.filter(({ origin }) => origin === "project").filter((file) => templates.add(file));
-      const found = graph.loadPath.files.filter(({ path }) => HELPER_FILE.test(path));
+      const found = graph.loadPath.allFiles.filter(({ path }) => path.endsWith("_helper.rb") && HELPER_FILE.test(path));
       controllers.gather(graph);
       if (files.length === 0 && !found.some(({ origin }) => origin === "project")) return;
       const base = moduleOrStandIn(host, "ActionView::Base");

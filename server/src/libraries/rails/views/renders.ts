@@ -258,7 +258,7 @@ const NOWHERE = { start: -1, end: -1 };
 
 function renderingSitesOf(inference: Inference, flow: Flow): readonly Expression<Call>[] {
   const find = (): readonly Expression<Call>[] => {
-    inference.cells.readFlow(flow);
+    inference.cells.read(flow);
     return flow.sites.filter((site): site is Site<Call> => site.node.kind === "call" && RENDERERS.has(site.node.name));
   };
   return inference.ask<readonly Expression<Call>[]>(flow, "rendering sites", 0, NONE, find, 0, true);

@@ -1,0 +1,236 @@
+import { existsSync } from "node:fs";
+import { isAbsolute } from "node:path";
+import type { Snapshot } from "../../graph/changes/snapshot";
+import type { SourceFile } from "../../syntax/source-file";
+import { Discovery, hasRubyShebang } from "../files/discovery";
+import { decodeText } from "../files/encoding";
+import { Lines } from "../files/lines";
+import { isAtOrUnder } from "../files/paths";
+import { readTextIfAny } from "../files/reading";
+import type { Bundle, InstalledGem } from "../gems/bundle";
+import { bundlerConfigOf } from "../gems/bundler-config";
+import type { IndexingOptions, WantedFile } from "../project/indexing";
+import { digestOfBlob, Indexing } from "../project/indexing";
+import type { Project } from "../project/project";
+import type { Configuration } from "../settings/configuration";
+import { configure, gemRulesOf } from "../settings/configuration";
+import { CommittedFiles } from "./committed-files";
+import type { Commit } from "./git";
+import { blobIdOf } from "./git";
+import type { Fingerprint } from "./new-findings";
+
+/** A gem's old version, as `name version`, that is not installed; or a path that the commit does not hold, with what it is. */
+export type UncomparedPart = { gem: string } | { path: string; what: string };
+
+export function describeUncompared(part: UncomparedPart, show: (path: string) => string): string {
+  return "gem" in part
+    ? `${part.gem} is not installed, so its upgrade is not compared: only proven calls are reported. Run \`gem install ${part.gem.replace(" ", " -v ")}\`.`
+    : `${show(part.path)} is ${part.what}, so a change there is not compared`;
+}
+
+/** All that a comparison needs of a tree. One run's working tree is often the next one's base, so each run leaves its own. */
+export interface Summary {
+  snapshot: Snapshot;
+  /** Undefined where not every file was judged. */
+  findings: Fingerprint[] | undefined;
+}
+
+interface Prepared {
+  old: Project;
+  /** Those that are the same on both sides. */
+  shared: string[];
+  changed: (WantedFile & { bytes: Buffer })[];
+  indexing: Indexing;
+  identity: string;
+  summary: Summary | undefined;
+}
+
+/** A project as it was at a commit, under today's settings. What has not changed since is not read again. */
+export class Base {
+  /** The rules that report inside gems: today's, or those for an upgrade. */
+  readonly gemRules: Configuration["gemRules"];
+  /** The paths that have changed or gone since. Known once a snapshot has been asked for. */
+  readonly changedPaths = new Set<string>();
+  /** The gems whose old version is not installed, each as `name version`. Today's version stands in. */
+  private readonly missingGems: string[] = [];
+  private readonly uncompared: InstalledGem[] = [];
+  private readonly configuration: Configuration;
+  private readonly files: CommittedFiles;
+  private prepared: Promise<Prepared> | undefined;
+  private opened: Promise<Project> | undefined;
+
+  constructor(
+    private readonly now: Project,
+    readonly commit: Commit,
+    private readonly options: IndexingOptions,
+  ) {
+    const { root, configuration } = now;
+    this.files = new CommittedFiles(now, commit);
+    const isAsToday = [...configuration.texts].every(([absolute, text]) => this.textOf(absolute) === text);
+    const old = isAsToday
+      ? configuration
+      : configure(root, configuration.overrides, configuration.settings, (absolute) => this.textOf(absolute));
+    const today = new Map(configuration.bundle.gems.map((gem) => [gem.name, gem]));
+    const standInFor = (missing: string): InstalledGem | undefined => today.get(missing.split(" ")[0] as string);
+    for (const missing of old.bundle.missing) {
+      const gem = standInFor(missing);
+      if (gem) this.missingGems.push(missing);
+      if (gem) this.uncompared.push(gem);
+    }
+    const bundle = {
+      ...old.bundle,
+      gems: [...old.bundle.gems, ...this.uncompared],
+      missing: old.bundle.missing.filter((each) => !standInFor(each)),
+    };
+    const foldersOf = ({ gems }: Bundle): string => String(gems.flatMap(({ requirePaths }) => requirePaths).sort());
+    const isLockChanged = this.uncompared.length > 0 || foldersOf(bundle) !== foldersOf(configuration.bundle);
+    const isUpgrade = isLockChanged && configuration.overrides.isOfChange;
+    const { checksGems } = configuration.overrides;
+    this.gemRules = checksGems || isUpgrade ? gemRulesOf(configuration.overrides) : undefined;
+    this.configuration = { ...old, bundle, gemRules: checksGems ? this.gemRules : undefined };
+  }
+
+  /** Whether the file is of a gem whose two versions could not be compared. */
+  isUncompared(path: string): boolean {
+    return this.uncompared.some(({ name }) => this.now.gemOf(path)?.name === name);
+  }
+
+  /** Whether a finding in a gem's file can be new, where the file names nothing that has changed. */
+  mayDiffer(path: string): boolean {
+    const gem = this.now.gemOf(path);
+    const isSame = ({ requirePaths }: InstalledGem): boolean => String(requirePaths) === String(gem?.requirePaths);
+    return this.uncompared.length > 0 || gem?.isLocal === true || !this.configuration.bundle.gems.some(isSame);
+  }
+
+  /** What is taken as it is today, and so cannot show a change. Ask once today's project is indexed. */
+  get uncomparedParts(): UncomparedPart[] {
+    const { now, files } = this;
+    const { lockFile } = bundlerConfigOf(now.root, process.env);
+    const paths = [...now.analysis.paths, ...now.layerFolders.map((folder) => now.pathOf(folder))];
+    const unheld = [...files.unheld].filter(([folder]) => paths.some((path) => isAtOrUnder(folder, path)));
+    if (now.configuration.bundle.gems.length > 0 && files.blobOf(lockFile) === undefined)
+      unheld.push([now.pathOf(lockFile), "a lock file that the commit lacks"]);
+    return [...this.missingGems.map((gem) => ({ gem })), ...unheld.map(([path, what]) => ({ path, what }))];
+  }
+
+  /** Tells this base from any other, given today's files. */
+  get identity(): string {
+    const { ruby, bundle, tables } = this.configuration;
+    return JSON.stringify([this.commit.id, ruby.version, { ...bundle, homes: [] }, tables]);
+  }
+
+  /** Ask once today's project is indexed. */
+  async snapshot(): Promise<Snapshot> {
+    const prepared = await this.prepare();
+    const { identity, summary } = prepared;
+    const { analysis } = this.now;
+    if (summary && [undefined, analysis.layerKey].includes(summary.snapshot.layerKey)) return summary.snapshot;
+    const isAsToday = identity === this.identityOfToday && this.now.overlays.size === 0;
+    const snapshot = (isAsToday ? this.now : await this.open()).analysis.snapshot(analysis.layerKey);
+    this.options.cache?.write(this.nameOf(identity), { snapshot, findings: summary?.findings } satisfies Summary);
+    return snapshot;
+  }
+
+  /** Undefined where the base must be judged to tell. */
+  async knownFindings(): Promise<Fingerprint[] | "as today" | undefined> {
+    const { identity, summary } = await this.prepare();
+    return identity === this.identityOfToday && this.uncompared.length === 0 ? "as today" : summary?.findings;
+  }
+
+  /** For the run that has today's tree as its base. */
+  leaveSummary(findings: Fingerprint[] | undefined): void {
+    const { analysis } = this.now;
+    const summary: Summary = { snapshot: analysis.snapshot(analysis.layerKey), findings };
+    this.options.cache?.write(this.nameOf(this.identityOfToday), summary);
+  }
+
+  /** Its gems are judged only `withGems`, which takes a layer of its own. */
+  async open({ withGems = false } = {}): Promise<Project> {
+    this.opened ??= this.index();
+    const old = await this.opened;
+    if (withGems) old.configuration = { ...old.configuration, gemRules: this.gemRules };
+    old.analysis.setEnvironment(old.environment);
+    return old;
+  }
+
+  private get identityOfToday(): string {
+    return this.now.identityWith(this.now.digests, this.now.gemPacks);
+  }
+
+  private nameOf(identity: string): string {
+    return `summary ${this.now.root} ${identity}`;
+  }
+
+  private prepare(): Promise<Prepared> {
+    this.prepared ??= this.listFiles();
+    return this.prepared;
+  }
+
+  private async listFiles(): Promise<Prepared> {
+    const { now, files, options } = this;
+    const old = now.withConfiguration(this.configuration);
+    const isAsCommitted = (path: string): boolean => now.digests.get(path) === digestOfBlob(path, files.blobs.get(path) ?? "");
+    const shared = [...new Set([...now.analysis.paths, ...now.digests.keys()])].filter((path) => {
+      const isInBundle =
+        now.analysis.file(path)?.origin !== "gem" || !now.isInGem(path) || (old.isInGem(path) && !old.isInLayer(path));
+      return isInBundle && (isAsCommitted(path) || files.isKept(path));
+    });
+    const changed = this.changedFiles(old, new Set(shared));
+    for (const { absolute } of changed) this.changedPaths.add(old.pathOf(absolute));
+    const isToday = ({ requirePaths }: InstalledGem): boolean =>
+      now.configuration.bundle.gems.some((gem) => !gem.isInLayer && String(gem.requirePaths) === String(requirePaths));
+    const indexing = await Indexing.read([...old.filesOutsideLayer((gem) => !isToday(gem)), ...changed], options);
+    await indexing.addGems(old.layerFolders, now.gemPacks);
+    const identity = old.identityWith(
+      [
+        ...shared.map((path) => [path, now.digests.get(path) ?? "open"] as const),
+        ...indexing.files.map(({ absolute, digest }) => [old.pathOf(absolute), digest] as const),
+      ],
+      indexing.gemPacks,
+    );
+    return { old, shared, changed, indexing, identity, summary: options.cache?.read<Summary>(this.nameOf(identity)) };
+  }
+
+  private async index(): Promise<Project> {
+    const { old, shared, changed, indexing } = await this.prepare();
+    for (const { path, origin, facts } of shared.flatMap((each): SourceFile | [] => this.now.analysis.file(each) ?? []))
+      old.analysis.setFile(path, origin, facts);
+    await indexing.extract();
+    indexing.updateCache();
+    old.takeGems(indexing, this.now);
+    for (const { absolute, extracted } of indexing.files) {
+      const path = old.pathOf(absolute);
+      if (extracted) old.take(path, extracted, old.isInGem(path) ? "gem" : undefined);
+    }
+    for (const { absolute, bytes } of changed) {
+      const path = old.pathOf(absolute);
+      if (old.analysis.file(path)) old.overlays.set(path, { lines: new Lines(decodeText(bytes).text), pendingEdit: undefined });
+    }
+    return old;
+  }
+
+  /** The Ruby files of the commit that are not among the shared, with their content there. */
+  private changedFiles(old: Project, shared: ReadonlySet<string>): Prepared["changed"] {
+    const { now, commit, files } = this;
+    const discovery = new Discovery(now.root, now.configuration);
+    const isGone = (path: string): boolean => !now.isLoose && !existsSync(now.absoluteOf(path));
+    const isKnown = (path: string): boolean => now.analysis.file(path) !== undefined || now.skipped.has(path);
+    const mayHaveBeenRuby = (path: string): boolean =>
+      isAbsolute(path) ? path.endsWith(".rb") && old.isInGem(path) : isKnown(path) || (discovery.mayFind(path) && isGone(path));
+    const changed = [...files.blobs].filter(([path]) => !shared.has(path) && !old.isInLayer(path) && mayHaveBeenRuby(path));
+    const contents = commit.read(changed.map(([, id]) => id));
+    return changed.flatMap(([path], index) => {
+      const bytes = contents[index] as Buffer;
+      const isRuby = isKnown(path) || discovery.isRubyByName(path) || hasRubyShebang(bytes);
+      return isRuby ? [{ absolute: now.absoluteOf(path), pack: `${now.root} base`, bytes }] : [];
+    });
+  }
+
+  /** A file that the commit lacks, such as an ignored lock file, is as it is today. */
+  private textOf(absolute: string): string | undefined {
+    const id = this.files.blobOf(absolute);
+    const today = readTextIfAny(absolute);
+    const isSame = id === undefined || (today !== undefined && blobIdOf(Buffer.from(today)) === id);
+    return isSame ? today : this.commit.read([id])[0]?.toString();
+  }
+}

@@ -1,0 +1,78 @@
+import { changeBehind } from "../../analysis";
+import { append } from "../../graph/model/lists";
+import { faultOf } from "../../syntax/directives";
+import { contains } from "../../syntax/reading";
+import { withForwardSlashes } from "../files/paths";
+import type { Project, Reported } from "../project/project";
+import type { Base } from "./base";
+
+/** A finding as a later tree may know it again. */
+export interface Fingerprint {
+  path: string;
+  /** Its rule, its method and the text of its line. */
+  fault: string;
+  /** Its file, the method around it, and the line above. */
+  surroundings: (string | undefined)[];
+}
+
+/** Those of today's findings that the base has not. An old finding stays old on another line, and in a renamed file. */
+export async function newSince(base: Base, now: Project, found: readonly Reported[]): Promise<Reported[]> {
+  const isUncompared = (each: Reported): boolean =>
+    each.severity === "error" && [each, ...each.notes].some(({ path }) => base.isUncompared(path));
+  const doubtful = new Map(
+    found.flatMap((each) => (changeBehind(each.finding) || isUncompared(each) ? [] : [[each, fingerprintOf(now, each)]])),
+  );
+  if (doubtful.size === 0) return [...found];
+  const before = new Set(await findingsAt(base, doubtful));
+  const matched = new Set<Reported>();
+  // Of equal findings, the one with the same surroundings is the old one.
+  for (let closeness = 3; closeness >= 0; closeness--) {
+    const keyOf = ({ fault, surroundings }: Fingerprint): string => JSON.stringify([fault, ...surroundings.slice(0, closeness)]);
+    const spare = new Map<string, Fingerprint[]>();
+    for (const each of before) if (closeness > 0 || base.changedPaths.has(each.path)) append(spare, keyOf(each), each);
+    for (const [each, fingerprint] of doubtful) {
+      const same = matched.has(each) ? undefined : spare.get(keyOf(fingerprint))?.shift();
+      if (same) before.delete(same);
+      if (same) matched.add(each);
+    }
+  }
+  return found.filter((each) => !matched.has(each));
+}
+
+/** The base is judged only where today has a finding, and where it had other code. */
+async function findingsAt(base: Base, today: ReadonlyMap<Reported, Fingerprint>): Promise<Fingerprint[]> {
+  const known = await base.knownFindings();
+  if (known === "as today") return [...today.values()];
+  const inGems = new Set([...today].flatMap(([{ gem }, { surroundings }]) => (gem ? [surroundings[0]] : [])));
+  if (known && inGems.size === 0) return known;
+  const old = await base.open({ withGems: inGems.size > 0 });
+  const paths = new Set([...[...today.keys()].flatMap(({ path, gem }) => (gem ? [] : path)), ...base.changedPaths]);
+  const reported = [
+    ...[...paths].flatMap((path) => old.report(path)),
+    ...(inGems.size > 0 ? old.reportOnGems((path) => inGems.has(placeOf(old, path))) : []),
+  ];
+  return reported.map((each) => fingerprintOf(old, each));
+}
+
+export function fingerprintOf(
+  project: Project,
+  { path, rule, method, code, start, finding: { file, node } }: Reported,
+): Fingerprint {
+  const around = file.defs.find((def) => contains(def, node.start))?.name;
+  const above = project
+    .linesOf(path)
+    ?.lineText(start.line - 1)
+    ?.trim();
+  return {
+    path,
+    fault: JSON.stringify([faultOf(rule), method, code.replace(/\s+/g, "")]),
+    surroundings: [placeOf(project, path), around, above],
+  };
+}
+
+/** A gem's file is the same file in each version. */
+function placeOf(project: Project, path: string): string {
+  const gem = project.gemOf(path);
+  const absolute = withForwardSlashes(project.absoluteOf(path));
+  return gem ? `${gem.name} ${absolute.slice(gem.requirePaths.find((folder) => absolute.startsWith(folder))?.length)}` : path;
+}

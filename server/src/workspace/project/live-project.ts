@@ -1,0 +1,321 @@
+import { join, resolve } from "node:path";
+import type { RubyParser } from "../../syntax/parser";
+import { changeBetween } from "../../syntax/text-change";
+import type { Cache } from "../cache/cache";
+import { stampOf } from "../cache/stamps";
+import { isInside, withForwardSlashes } from "../files/paths";
+import { checkSize } from "../files/reading";
+import { bundlerConfigOf } from "../gems/bundler-config";
+import { gemHomesFor } from "../gems/homes";
+import { Base, describeUncompared } from "../git/base";
+import { Commit } from "../git/git";
+import { Baseline } from "../reports/baseline";
+import { causeOf } from "../runtime/errors";
+import { extractFromText } from "../runtime/extraction";
+import { CONFIGURATION_FILES, type Configuration, configure, type Overrides } from "../settings/configuration";
+import { SettingsError } from "../settings/settings";
+import { Indexing } from "./indexing";
+import { Project, type Reported } from "./project";
+
+export interface Surroundings {
+  parser: RubyParser;
+  cache: Cache | undefined;
+  overrides(): Overrides;
+  comparesWithHead(): boolean;
+  isForEditor: boolean;
+  onPause?(): void;
+  log(line: string): void;
+  /** Findings may have changed for another reason than an edit. */
+  onChange(project: LiveProject): void;
+  /** Returns a function to be told of progress, and then of the end with no arguments. */
+  onIndexing(project: LiveProject): (done?: number, total?: number) => void;
+}
+
+/** `file` is a lone file with those that it requires, and `buffer` a text that is on no disk. */
+export type Extent = { kind: "folder" } | { kind: "file"; absolute: string } | { kind: "buffer" };
+
+const HEAD_INTERVAL_MS = 1000;
+const SHARE_OF_LOOKS_AT_GEMS = 1 / 100;
+
+/** A project that an editor has open: its buffers outrank the disk, and it follows the disk's changes. */
+export class LiveProject {
+  readonly project: Project;
+  /** Until the first indexing ends, a finding could be taken back by a file not yet read. */
+  isIndexed = false;
+  settingsError: SettingsError | undefined;
+  baselineError: string | undefined;
+  baseline = new Baseline();
+  private readonly stamps = new Map<string, string>();
+  /** Of each open file, the last text that parsed. */
+  private readonly goodTexts = new Map<string, string>();
+  private readonly stop = new AbortController();
+  private work: Promise<void> = Promise.resolve();
+  private tasks = 0;
+  private nextLookAtInstalled = 0;
+  private configurationStamp = "";
+  private installation = { stamp: "", wasIncomplete: false };
+  private head = { identity: "", checkedAt: 0 };
+
+  constructor(
+    readonly root: string,
+    readonly extent: Extent,
+    private readonly around: Surroundings,
+  ) {
+    const named = extent.kind === "file" ? [extent.absolute] : [];
+    this.project = new Project(root, this.configure(undefined), {
+      expectsEdits: true,
+      named,
+      isLoose: extent.kind !== "folder",
+      log: around.log,
+      isForEditor: around.isForEditor,
+      onPause: around.onPause,
+    });
+    if (extent.kind === "folder") this.installation.stamp = this.stampOfGems();
+    this.enqueue(() => this.index());
+  }
+
+  /** Resolves when all reading that has been asked for so far is done. */
+  get settled(): Promise<void> {
+    return this.work;
+  }
+
+  get isIdle(): boolean {
+    return this.tasks === 0;
+  }
+
+  holds(absolute: string): boolean {
+    return this.extent.kind === "folder"
+      ? isInside(this.root, absolute)
+      : this.project.analysis.file(this.project.pathOf(absolute)) !== undefined;
+  }
+
+  edit(path: string, text: string): void {
+    const { project, around } = this;
+    const lastGood =
+      this.goodTexts.get(path) ??
+      (project.analysis.file(path)?.facts.isUnparsable === false ? project.linesOf(path)?.text : undefined);
+    const extracted = extractFromText(around.parser, path, () => withinLimit(text), join(this.root, path));
+    const isHeld = "facts" in extracted && extracted.facts.isUnparsable && lastGood !== undefined;
+    project.overlays.set(path, { lines: project.linesIn(text), pendingEdit: isHeld ? changeBetween(lastGood, text) : undefined });
+    if (isHeld || ("facts" in extracted && !extracted.facts.isUnparsable)) this.goodTexts.set(path, isHeld ? lastGood : text);
+    else this.goodTexts.delete(path);
+    if ("facts" in extracted) project.textsOfFacts.set(extracted.facts, text);
+    if (!isHeld) project.take(path, extracted);
+    const requires = "facts" in extracted ? extracted.facts.requires : [];
+    if (this.extent.kind === "file" && this.isIndexed && requires.some(({ relative }) => relative))
+      this.enqueue(() => this.addRequired());
+  }
+
+  close(path: string): void {
+    const absolute = this.project.absoluteOf(path);
+    this.project.overlays.delete(path);
+    this.goodTexts.delete(path);
+    // Whatever the disk has now differs from this.
+    this.stamps.set(absolute, "closed");
+    this.around.parser.forget(join(this.root, path));
+    this.rescan([absolute]);
+  }
+
+  reconfigure(): void {
+    this.enqueue(async () => {
+      const before = JSON.stringify([this.project.environment, this.project.configuration.settings.include]);
+      this.project.configuration = this.configure(this.project.configuration);
+      if (before === JSON.stringify([this.project.environment, this.project.configuration.settings.include]))
+        await this.readChanges(undefined);
+      else await this.index();
+      await this.compareWithHead();
+      this.around.onChange(this);
+    });
+  }
+
+  /** Reads again what has changed on disk at or under those paths, or anywhere. */
+  rescan(absolutes?: readonly string[]): void {
+    const isConfiguration = (absolute: string): boolean =>
+      CONFIGURATION_FILES.some((name) => withForwardSlashes(absolute).endsWith(`/${name}`)) ||
+      absolute === this.project.configuration.baselineFile;
+    if (absolutes ? absolutes.some(isConfiguration) : this.stampOfConfiguration() !== this.configurationStamp) this.reconfigure();
+    else this.enqueue(() => this.readChanges(absolutes));
+    // Not every editor tells of what happens in `.git`.
+    if (performance.now() - this.head.checkedAt > HEAD_INTERVAL_MS) this.followHead();
+  }
+
+  /** No editor tells of what changes in a path gem beside the project, or behind a link. */
+  followOutside(): void {
+    const { links, configuration } = this.project;
+    const folders = configuration.bundle.gems.flatMap(({ isLocal, requirePaths }) => (isLocal ? requirePaths : []));
+    const outside = [...links, ...folders.map((folder) => resolve(folder))];
+    if (this.isIdle && outside.length > 0) this.enqueue(() => this.readChanges(outside, { trustsStamps: true }));
+  }
+
+  /** Someone may edit an installed gem in place. A look at all its files takes a while, so it is seldom taken. */
+  private followInstalled(): void {
+    const started = performance.now();
+    if (!this.isIdle || started < this.nextLookAtInstalled) return;
+    if (!this.project.gemPacks.every((pack) => pack.isAsOnDisk())) this.enqueue(() => this.index());
+    this.nextLookAtInstalled = started + (performance.now() - started) / SHARE_OF_LOOKS_AT_GEMS;
+  }
+
+  /** No editor tells of gems that are installed outside the project. A gem is whole only once its specification is written. */
+  followGems(): void {
+    this.followInstalled();
+    const isIncomplete = this.project.configuration.bundle.missing.length > 0;
+    if (!this.isIndexed || !(isIncomplete || this.installation.wasIncomplete)) return;
+    const stamp = this.stampOfGems();
+    if (stamp === this.installation.stamp) return;
+    this.installation = { stamp, wasIncomplete: true };
+    this.enqueue(async () => {
+      this.project.configuration = this.configure(this.project.configuration);
+      await this.index();
+    });
+  }
+
+  private stampOfGems({ overrides, settings, ruby } = this.project.configuration): string {
+    const configured = [...(overrides.gemPaths ?? []), ...(settings.gem_paths ?? [])];
+    const homes = gemHomesFor(this.root, bundlerConfigOf(this.root, process.env), configured, ruby.version, process.env);
+    return homes
+      .flatMap((home) => ["gems", "specifications", "bundler/gems"].map((folder) => stampOf(join(home, folder))))
+      .join();
+  }
+
+  followHead(): void {
+    this.head.checkedAt = performance.now();
+    this.enqueue(async () => {
+      if (await this.compareWithHead()) this.around.onChange(this);
+    });
+  }
+
+  /** Returns whether the base is another than before. With no repository there is none, and nothing is said of it. */
+  private async compareWithHead(): Promise<boolean> {
+    const { project, around } = this;
+    const commit = this.extent.kind === "folder" && around.comparesWithHead() ? Commit.head(this.root) : undefined;
+    const identity = commit ? commit.id + JSON.stringify(project.environment) + project.analysis.layerKey : "";
+    if (identity === this.head.identity) return false;
+    this.head.identity = identity;
+    try {
+      const base = commit && new Base(project, commit, { cache: around.cache, signal: this.stop.signal });
+      project.analysis.setBase(await base?.snapshot());
+      for (const part of base?.uncomparedParts ?? []) around.log(describeUncompared(part, (path) => project.absoluteOf(path)));
+    } catch (error) {
+      project.analysis.setBase(undefined);
+      around.log(`${this.root} is not compared with HEAD: ${causeOf(error)}`);
+    }
+    return true;
+  }
+
+  report(path: string): Reported[] {
+    return this.isIndexed ? this.baseline.withoutAccepted(this.project.report(path)) : [];
+  }
+
+  dispose(): void {
+    this.stop.abort();
+    for (const path of this.project.overlays.keys()) this.around.parser.forget(join(this.root, path));
+  }
+
+  private enqueue(task: () => Promise<void>): void {
+    this.tasks++;
+    this.work = this.work
+      .then(() => (this.stop.signal.aborted ? undefined : task()))
+      .catch((error) => this.around.log(`${this.root}: ${error instanceof Error ? error.stack : error}`));
+    this.work = this.work.then(() => void this.tasks--);
+  }
+
+  /** A mistake in the settings leaves the last good ones in force. */
+  private configure(previous: Configuration | undefined): Configuration {
+    const overrides = { ...this.around.overrides(), cache: this.around.cache };
+    let configuration: Configuration;
+    this.settingsError = undefined;
+    this.baselineError = undefined;
+    try {
+      configuration = configure(this.root, overrides, this.extent.kind === "buffer" ? {} : undefined);
+    } catch (error) {
+      if (!(error instanceof SettingsError)) throw error;
+      this.settingsError = error;
+      configuration = previous ?? configure(this.root, overrides, {});
+    }
+    try {
+      this.baseline = Baseline.load(configuration.baselineFile, false, this.root);
+    } catch (error) {
+      this.baselineError = causeOf(error);
+    }
+    this.configurationStamp = this.stampOfConfiguration(configuration);
+    return configuration;
+  }
+
+  private stampOfConfiguration({ baselineFile } = this.project.configuration): string {
+    return [baselineFile, ...CONFIGURATION_FILES.map((name) => join(this.root, name))].map((path) => stampOf(path)).join();
+  }
+
+  private async index(): Promise<void> {
+    const { project, around } = this;
+    const onProgress = around.onIndexing(this);
+    try {
+      if (this.extent.kind === "buffer") return project.analysis.setEnvironment(project.environment);
+      // Stamped before they are read, so that a write in between shows at the next scan.
+      const own = project.discover();
+      this.stamps.clear();
+      for (const absolute of [...own, ...this.filesOfLocalGems()]) this.stamps.set(absolute, stampOf(absolute));
+      const cache = this.extent.kind === "folder" ? around.cache : undefined;
+      const indexing = await project.read({ cache, onProgress, signal: this.stop.signal }, own);
+      await project.index(indexing);
+      for (const [path, cause] of project.skipped) around.log(`${project.absoluteOf(path)} is not checked: ${cause}`);
+      indexing.updateCache();
+      await this.compareWithHead();
+    } finally {
+      this.isIndexed = true;
+      onProgress();
+      around.onChange(this);
+    }
+  }
+
+  private async addRequired(): Promise<void> {
+    const count = this.project.analysis.paths.length;
+    await this.project.addRequired();
+    if (this.project.analysis.paths.length !== count) this.around.onChange(this);
+  }
+
+  private filesOfLocalGems(): string[] {
+    return this.project.filesOutsideLayer(({ isLocal }) => isLocal).map(({ absolute }) => absolute);
+  }
+
+  /** Without `trustsStamps`, a file that is named is read even where the clock is too coarse to show its change. */
+  private async readChanges(absolutes: readonly string[] | undefined, { trustsStamps = false } = {}): Promise<void> {
+    const { project, stamps } = this;
+    if (this.extent.kind === "buffer") return;
+    const isCovered = (absolute: string): boolean =>
+      !absolutes || absolutes.some((each) => absolute.startsWith(each) && isInside(each, absolute));
+    const isOpen = (absolute: string): boolean => project.overlays.has(project.pathOf(absolute));
+    const isInGem = (absolute: string): boolean => project.isInGem(absolute);
+    const required = project.isLoose ? project.analysis.paths.map((path) => project.absoluteOf(path)) : [];
+    const known = [...new Set([...stamps.keys(), ...required])].filter(isCovered);
+    const inside = absolutes?.filter((each) => isInside(this.root, each));
+    const found = project.isLoose ? [] : (inside?.flatMap((each) => project.discover(each)) ?? project.discover());
+    const present = new Set([
+      ...found.filter((absolute) => !isInGem(absolute)),
+      ...this.filesOfLocalGems().filter(isCovered),
+      // No walk finds these: a file that is required, or one of an installed gem that has been open.
+      ...known.filter((absolute) => (project.isLoose || isInGem(absolute)) && stampOf(absolute) !== ""),
+    ]);
+    const gone = known.filter((absolute) => !present.has(absolute) && !isOpen(absolute));
+    const isChanged = (absolute: string): boolean =>
+      (!trustsStamps && absolutes?.includes(absolute)) || stamps.get(absolute) !== stampOf(absolute);
+    const changed = [...present].filter((absolute) => !isOpen(absolute) && isChanged(absolute));
+    for (const absolute of changed) stamps.set(absolute, stampOf(absolute));
+    const indexing = await Indexing.read(
+      changed.map((absolute) => ({ absolute, pack: project.packOf(absolute) })),
+      { signal: this.stop.signal },
+    );
+    await indexing.extract();
+    // All at once, so that half a branch switch is never checked.
+    for (const absolute of gone.filter((each) => !isOpen(each))) {
+      project.remove(project.pathOf(absolute));
+      stamps.delete(absolute);
+    }
+    project.takeAll(indexing.files);
+    if (gone.length + changed.length > 0) this.around.onChange(this);
+  }
+}
+
+function withinLimit(text: string): string {
+  checkSize(text.length);
+  return text;
+}

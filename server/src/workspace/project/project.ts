@@ -1,0 +1,436 @@
+import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { Analysis, type Environment } from "../../analysis/analysis";
+import type { Finding } from "../../analysis/check";
+import type { FixContext } from "../../fixes/fix";
+import type { Place } from "../../graph/model/modules";
+import { RULES } from "../../rules";
+import { dialectOf } from "../../syntax/extract";
+import type { Facts } from "../../syntax/facts";
+import type { Span } from "../../syntax/nodes";
+import { nameSpan } from "../../syntax/reading";
+import type { Origin } from "../../syntax/source-file";
+import { changeBetween, spanAfter, type TextChange } from "../../syntax/text-change";
+import { digestOf } from "../cache/cache";
+import { Discovery } from "../files/discovery";
+import type { Position } from "../files/lines";
+import { Lines } from "../files/lines";
+import { isInside, isInVendor, withForwardSlashes } from "../files/paths";
+import { readTextIfAny } from "../files/reading";
+import { UnreadWords } from "../files/unread-words";
+import type { InstalledGem } from "../gems/bundle";
+import { gemsByFolder } from "../gems/bundle";
+import { BundleFiles } from "../gems/bundle-files";
+import { type GemPack, listingOf } from "../gems/gem-pack";
+import type { Notice } from "../reports/comments";
+import { noticesOnComments } from "../reports/comments";
+import { byPosition, type Diagnostic, diagnosticOf, type Location, locationOf, severityOf } from "../reports/diagnostics";
+import { causeOf } from "../runtime/errors";
+import type { Extracted } from "../runtime/extraction";
+import type { Configuration } from "../settings/configuration";
+import { ASSUMED } from "../settings/ruby-version";
+import type { WantedFile } from "./indexing";
+import { Indexing, type IndexingOptions, type ReadFile } from "./indexing";
+
+export interface ProjectOptions {
+  expectsEdits: boolean;
+  /** Files and folders that the user named, which count even if they are ignored. */
+  named?: readonly string[];
+  /** Only the named files, and those that they require, belong to it. */
+  isLoose?: boolean;
+  log?(line: string): void;
+  isForEditor?: boolean;
+  onPause?: (() => void) | undefined;
+}
+
+export interface Overlay {
+  lines: Lines;
+  /** While the text does not parse, the analysis keeps the facts of the last one that did. This is what has changed since. */
+  pendingEdit: TextChange | undefined;
+}
+
+export interface Reported extends Diagnostic {
+  finding: Finding;
+}
+
+/** Texts of closed files that are kept for their line numbers. */
+const MAX_KEPT_TEXTS = 64;
+
+/** A folder of Ruby with its gems: the files on disk on one side, one analysis on the other. */
+export class Project {
+  readonly analysis: Analysis;
+  /** Files that could not be checked, with the cause. */
+  readonly skipped = new Map<string, string>();
+  /** Texts that stand in for the disk's. */
+  readonly overlays = new Map<string, Overlay>();
+  /** Of the files whose facts are those of the disk. */
+  readonly digests = new Map<string, string>();
+  /** The files in a language that is not read. */
+  unread: readonly string[] = [];
+  /** The folders inside it that have a lock file of their own. */
+  innerProjects: readonly string[] = [];
+  /** The links in it that lead to files which are not found under their own names. Absolute. */
+  links: ReadonlySet<string> = new Set();
+  readonly unreadWords = new UnreadWords(() => {
+    const own = this.analysis.paths.filter((path) => this.analysis.file(path)?.origin === "project");
+    const broken = own.filter((path) => this.analysis.file(path)?.facts.errorAt !== null);
+    const absolutes = (paths: readonly string[]): string[] => paths.map((path) => this.absoluteOf(path));
+    return {
+      whole: [...this.unread, ...absolutes([...broken, ...this.skipped.keys()])],
+      ruby: absolutes(own.filter((path) => dialectOf(path) === "ruby")),
+    };
+  });
+  private readonly texts = new Map<string, Lines | undefined>();
+  private hasNativeCode = false;
+  private bundleFiles: BundleFiles | undefined;
+  /** The files of the bundle layer that an editor has, or had, open. */
+  private readonly openedInLayer = new Map<string, Facts>();
+  /** The texts of the open files' facts, for a graph that lags behind them. */
+  readonly textsOfFacts = new WeakMap<Facts, string>();
+
+  constructor(
+    readonly root: string,
+    public configuration: Configuration,
+    private readonly options: ProjectOptions,
+  ) {
+    this.analysis = new Analysis({
+      expectsEdits: options.expectsEdits,
+      onRebuild: (reason) => options.log?.(`rebuilding the class graph: ${reason}`),
+      ...(options.onPause && { onPause: options.onPause }),
+      findUnread: (word) => {
+        const absolute = this.unreadWords.fileWith(word);
+        return absolute && this.pathOf(absolute);
+      },
+      onFault: (path, error) => {
+        this.skipped.set(path, `ruby-visibility failed on it: ${causeOf(error)}`);
+        options.log?.(`${path}: ${error instanceof Error ? error.stack : error}`);
+      },
+    });
+    this.analysis.setEnvironment(this.environment);
+  }
+
+  /** The same folder, with no files yet. */
+  withConfiguration(configuration: Configuration): Project {
+    const project = new Project(this.root, configuration, { ...this.options, expectsEdits: false });
+    project.hasNativeCode = this.hasNativeCode;
+    project.unread = this.unread;
+    return project;
+  }
+
+  /** Tells these files, with these gems and under these settings, from any others. */
+  identityWith(digests: Iterable<readonly [string, string]>, gemPacks: readonly GemPack[]): string {
+    const { environment, configuration } = this;
+    const files = [...digests].map(([path, digest]) => `${path}\0${digest}`).sort();
+    return digestOf(
+      JSON.stringify([{ ...environment, checksGems: false }, configuration.settings]),
+      files.join("\0"),
+      gemPacks.map(({ identity }) => identity).join(),
+    );
+  }
+
+  get isLoose(): boolean {
+    return this.options.isLoose === true;
+  }
+
+  get environment(): Environment {
+    const { ruby, bundle, tables, gemRules, settings } = this.configuration;
+    const gems = bundle.gems.map(({ name, version, isNative, requirePaths }) => ({
+      name,
+      version,
+      isNative,
+      requirePaths: requirePaths.map((path) => this.pathOf(path)),
+    }));
+    return {
+      rubyVersion: ruby.version,
+      isRubyAssumed: ruby.source === ASSUMED,
+      gems,
+      bundledFeatures: bundle.bundledFeatures,
+      missingGems: bundle.missing,
+      isLocked: bundle.isLocked,
+      hasNativeCode: this.hasNativeCode,
+      checksGems: gemRules !== undefined,
+      rulesSwitchedOn: RULES.filter(({ name, isOff }) => isOff && (settings.rules?.[name] ?? "off") !== "off").map(
+        ({ name }) => name,
+      ),
+      tables,
+    };
+  }
+
+  /** The analysis's name for a file: its path from the root, or its full path if it lies outside. */
+  pathOf(absolute: string): string {
+    if (absolute.startsWith(`${this.root}/`)) return absolute.slice(this.root.length + 1);
+    if (sep === "/" && !absolute.startsWith(this.root)) return absolute;
+    return withForwardSlashes(isInside(this.root, absolute) ? relative(this.root, absolute) : absolute);
+  }
+
+  absoluteOf(path: string): string {
+    return resolve(this.root, path);
+  }
+
+  /** The project's files at or under a path, as a walk of the whole would find them. */
+  discover(start?: string): string[] {
+    const discovery = new Discovery(this.root, this.configuration);
+    const named = start ? [] : (this.options.named ?? []).filter((path) => path !== this.root);
+    const all = [...(this.options.isLoose ? [] : [discovery.find(start)]), ...named.map((path) => discovery.find(path, true))];
+    for (const { obstacles } of all) for (const [absolute, cause] of obstacles) this.skipped.set(this.pathOf(absolute), cause);
+    if (!start) this.hasNativeCode = all.some((each) => each.hasNativeCode);
+    this.unread = [...new Set([...(start ? this.unread : []), ...all.flatMap(({ unread }) => unread)])];
+    this.unreadWords.forget();
+    this.links = new Set([...(start ? this.links : []), ...all.flatMap(({ links }) => links)]);
+    if (!start) this.innerProjects = all.flatMap(({ innerProjects }) => innerProjects);
+    return [...new Set(all.flatMap(({ files }) => files))];
+  }
+
+  get fixContext(): FixContext {
+    const { analysis } = this;
+    return {
+      get inference() {
+        return analysis.inference;
+      },
+      textOf: ({ path }) => this.linesOf(path)?.text ?? "",
+      countBroken: (entry, visibility) =>
+        analysis.findingsWere(entry, visibility).filter((finding) => {
+          const severity = severityOf(finding, this.configuration.settings);
+          return this.isReported(finding.file.path) && (severity === "error" || severity === "warning");
+        }).length,
+    };
+  }
+
+  isInGem(path: string): boolean {
+    return this.gemOf(path) !== undefined;
+  }
+
+  gemOf(path: string): InstalledGem | undefined {
+    return gemsByFolder(this.configuration.bundle).get(this.gemFolderOf(path) ?? "");
+  }
+
+  /** Reads every file of the project and of its gems. */
+  async read(options: IndexingOptions, found = this.discover()): Promise<Indexing> {
+    const own = found.filter((absolute) => !this.isInGem(absolute) || !absolute.endsWith(".rb"));
+    const wanted = [...own.map((absolute) => ({ absolute, pack: this.root })), ...this.filesOutsideLayer()];
+    const indexing = await Indexing.read(wanted, options, this.isLoose ? undefined : this.root);
+    await indexing.addGems(this.layerFolders);
+    return indexing;
+  }
+
+  get layerFolders(): string[] {
+    return this.configuration.bundle.gems.flatMap(({ isInLayer, requirePaths }) => (isInLayer ? requirePaths : []));
+  }
+
+  /** Of the gems that are replayed with the project. */
+  filesOutsideLayer(isWanted: (gem: InstalledGem) => boolean = () => true): WantedFile[] {
+    const folders = this.configuration.bundle.gems
+      .filter((gem) => !gem.isInLayer && isWanted(gem))
+      .flatMap(({ requirePaths }) => requirePaths);
+    return folders.flatMap((pack) => listingOf(pack).files.map((path) => ({ absolute: resolve(pack + path), pack })));
+  }
+
+  get gemPacks(): readonly GemPack[] {
+    return this.bundleFiles?.packs ?? [];
+  }
+
+  /** Where `other` has the same gems, the two share their layers. */
+  takeGems({ gemPacks, options }: Indexing, other?: Project): void {
+    const isSame = other?.gemPacks.length === gemPacks.length && gemPacks.every((pack, index) => pack === other.gemPacks[index]);
+    const made = (): BundleFiles => new BundleFiles(gemPacks, (folder) => this.pathOf(folder), options.cache, this.openedInLayer);
+    this.bundleFiles = gemPacks.length === 0 ? undefined : isSame ? other.bundleFiles : made();
+    this.analysis.setBundle(this.bundleFiles);
+  }
+
+  isInLayer(path: string): boolean {
+    return path.endsWith(".rb") && this.gemOf(path)?.isInLayer === true;
+  }
+
+  /** The cache's pack of a file, by which a gem's is told from the project's. */
+  packOf(absolute: string): string {
+    return this.gemFolderOf(absolute) ?? this.root;
+  }
+
+  private gemFolderOf(path: string): string | undefined {
+    const [folders, absolute] = [
+      gemsByFolder(this.configuration.bundle),
+      withForwardSlashes(isAbsolute(path) ? path : this.absoluteOf(path)),
+    ];
+    for (let end = absolute.lastIndexOf("/"); end > 0; end = absolute.lastIndexOf("/", end - 1))
+      if (folders.has(absolute.slice(0, end))) return absolute.slice(0, end);
+    return undefined;
+  }
+
+  /** Makes these files the analysis's. */
+  async index(indexing: Indexing): Promise<void> {
+    const { files, options } = indexing;
+    // An editor asks questions meanwhile, and must not see half of the files.
+    await indexing.extract(this.options.expectsEdits ? undefined : (file) => this.takeAll([file]));
+    if (options.signal?.aborted) return;
+    this.analysis.setEnvironment(this.environment);
+    this.takeGems(indexing);
+    const present = new Set(files.map(({ absolute }) => this.pathOf(absolute)));
+    for (const path of this.analysis.paths) if (!present.has(path) && !this.overlays.has(path)) this.remove(path);
+    this.takeAll(files);
+    if (this.options.isLoose) await this.addRequired();
+  }
+
+  takeAll(files: readonly ReadFile[]): void {
+    for (const { absolute, pack, extracted, digest } of files) {
+      const path = this.pathOf(absolute);
+      if (!extracted || this.overlays.has(path)) continue;
+      this.take(path, extracted, pack === this.root ? undefined : "gem");
+      this.digests.set(path, digest);
+    }
+  }
+
+  take(path: string, extracted: Extracted, known?: Origin): void {
+    if (this.options.expectsEdits && this.isInLayer(path)) return this.takeIntoLayer(path, extracted);
+    const origin = known ?? this.originOf(path, extracted);
+    this.remove(path, "facts" in extracted);
+    if ("facts" in extracted) this.analysis.setFile(path, origin, extracted.facts);
+    else if (origin === "project") this.skipped.set(path, extracted.refusal);
+  }
+
+  private takeIntoLayer(path: string, extracted: Extracted): void {
+    this.texts.delete(path);
+    if ("facts" in extracted) this.openedInLayer.set(path, extracted.facts);
+    this.bundleFiles = this.bundleFiles?.withOpened(this.openedInLayer);
+    this.analysis.setBundle(this.bundleFiles);
+  }
+
+  remove(path: string, isReplaced = false): void {
+    this.texts.delete(path);
+    this.skipped.delete(path);
+    this.digests.delete(path);
+    if (!isReplaced) this.analysis.removeFile(path);
+  }
+
+  /** Vendored code is read as a gem is, unless the user asks for it. */
+  private originOf(path: string, extracted: Extracted): Origin {
+    const isVendored =
+      isInVendor(path, "facts" in extracted ? extracted.facts : undefined) &&
+      !this.options.named?.some(
+        (each) => /(?:^|\/)vendor(?:\/|$)/.test(this.pathOf(each)) && isInside(each, this.absoluteOf(path)),
+      );
+    return isVendored || (isAbsolute(path) && !this.isLoose)
+      ? "gem"
+      : this.analysis.file(path)?.origin === "gem" && this.isInGem(path)
+        ? "gem"
+        : "project";
+  }
+
+  /** Follows `require_relative`, which is all that ties a lone file to others. */
+  async addRequired(): Promise<void> {
+    for (const tried = new Set<string>(); ; ) {
+      const wanted = this.analysis.paths.flatMap((path) => {
+        const requires = this.analysis.file(path)?.facts.requires.filter((each) => each.relative) ?? [];
+        return requires.map((each) => join(dirname(this.absoluteOf(path)), each.path.replace(/(?:\.rb)?$/, ".rb")));
+      });
+      const fresh = [...new Set(wanted)].filter((absolute) => !tried.has(absolute) && !this.analysis.file(this.pathOf(absolute)));
+      if (fresh.length === 0) return;
+      for (const absolute of fresh) tried.add(absolute);
+      const indexing = await Indexing.read(
+        fresh.map((absolute) => ({ absolute, pack: this.root })),
+        {},
+      );
+      const readable = indexing.files.filter(({ bytes }) => bytes);
+      await indexing.extract();
+      this.takeAll(readable);
+    }
+  }
+
+  linesOf(path: string): Lines | undefined {
+    const overlay = this.overlays.get(path);
+    if (overlay) return overlay.lines;
+    if (!this.texts.has(path)) {
+      const text = readTextIfAny(this.absoluteOf(path));
+      if (this.texts.size >= MAX_KEPT_TEXTS) this.texts.delete(this.texts.keys().next().value as string);
+      this.texts.set(path, text === undefined ? undefined : this.linesIn(text));
+    }
+    return this.texts.get(path);
+  }
+
+  linesIn(text: string): Lines {
+    return new Lines(text, this.options.isForEditor);
+  }
+
+  readonly locate = ({ file, node }: Place): Location | undefined => {
+    const lines = this.linesOf(file.path);
+    const span = this.spanNow(file.path, nameSpan(node));
+    return lines && span && locationOf(file.path, span, lines);
+  };
+
+  /** Where a span of the analysed text now stands, if an edit that does not parse has left it. */
+  spanNow(path: string, span: Span): Span | undefined {
+    const pendingEdit = this.editSinceAnalysed(path);
+    return pendingEdit ? spanAfter(pendingEdit, span) : span;
+  }
+
+  private editSinceAnalysed(path: string): TextChange | undefined {
+    const [overlay, facts] = [this.overlays.get(path), this.analysis.file(path)?.facts];
+    const analysed = overlay && facts && this.textsOfFacts.get(facts);
+    return (
+      overlay?.pendingEdit ??
+      (overlay && analysed !== undefined && analysed !== overlay.lines.text
+        ? changeBetween(analysed, overlay.lines.text)
+        : undefined)
+    );
+  }
+
+  /** The offset in the analysed text of a position in the present one. */
+  offsetOf(path: string, position: Position): number | undefined {
+    const offset = this.linesOf(path)?.offsetAt(position);
+    const pendingEdit = this.editSinceAnalysed(path);
+    if (offset === undefined || !pendingEdit) return offset;
+    return spanAfter(
+      { start: pendingEdit.start, oldEnd: pendingEdit.newEnd, newEnd: pendingEdit.oldEnd },
+      { start: offset, end: offset },
+    )?.start;
+  }
+
+  notices(path: string): Notice[] {
+    const facts = this.analysis.file(path)?.facts;
+    if (
+      !facts?.suppressions.length ||
+      facts.isUnparsable ||
+      this.overlays.get(path)?.pendingEdit ||
+      !this.configuration.isReported(path)
+    )
+      return [];
+    const lines = this.linesOf(path);
+    return lines && this.analysis.file(path)?.origin === "project"
+      ? noticesOnComments(facts.suppressions, this.analysis.findings(path), lines)
+      : [];
+  }
+
+  /** A file's findings as the settings and its comments leave them, in order. */
+  report(path: string): Reported[] {
+    return this.isReported(path) ? this.diagnosticsOf(path) : [];
+  }
+
+  private isReported(path: string): boolean {
+    const isScratch = /(?:^|\/)(?:tmp|node_modules)\//.test(path) && !this.options.named?.length;
+    return !isScratch && this.configuration.isReported(path);
+  }
+
+  /** The findings inside the locked gems that the project loads. What a `rescue` hides there is the gem's own business. */
+  reportOnGems(isWanted: (path: string) => boolean = () => true): Reported[] {
+    const { gemRules } = this.configuration;
+    return (gemRules ? this.analysis.loadedGemPaths.filter(isWanted) : []).flatMap((path) => {
+      const gem = this.analysis.findings(path).length > 0 ? this.gemOf(path) : undefined;
+      if (!gem) return [];
+      const { name, version } = gem;
+      return this.diagnosticsOf(path)
+        .filter(({ rule, finding }) => gemRules?.includes(rule) && !finding.handling)
+        .map((each) => ({
+          ...each,
+          message: `${each.message}, in the gem ${name} ${version}`,
+          gem: { name, version },
+        }));
+    });
+  }
+
+  private diagnosticsOf(path: string): Reported[] {
+    const reported = this.analysis.findings(path).flatMap((finding) => {
+      const severity = severityOf(finding, this.configuration.settings);
+      const diagnostic = severity && diagnosticOf(finding, severity, this.locate);
+      return diagnostic ? [{ ...diagnostic, finding }] : [];
+    });
+    return reported.sort(byPosition);
+  }
+}
