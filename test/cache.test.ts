@@ -28,7 +28,7 @@ test("findings are the same cold, warm, on one thread, and with a damaged or unu
   expect(expected.found).toHaveLength(110);
   expect([cached(), cached()]).toEqual([expected, expected]);
   const packs = readdirSync(cache).map((name) => join(cache, name));
-  expect(packs).toHaveLength(4);
+  expect(packs).toHaveLength(3);
   const damages = [
     (bytes) => bytes.subarray(0, bytes.length / 2),
     (bytes) => bytes.fill(65, 100, 110),

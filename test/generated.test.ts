@@ -20,6 +20,7 @@ test("docs/rules.md is that of the rules", async () => {
       `## ${name}`,
       `${summary} Default: ${severity}.`,
       explanation,
+      ...(examples.before ? ["Before the change:", fenced(examples.before)] : []),
       "Reported:",
       fenced(examples.bad),
       "Not reported:",
@@ -50,8 +51,11 @@ function fenced(code) {
 }
 
 test.each(RULES)("$name reports its bad example and not its good one", ({ name, severity, examples }) => {
-  const found = (program) =>
-    new Sandbox(program, { rulesSwitchedOn: [name] }).findings(undefined, { rules: { [name]: severity } });
+  const found = (program) => {
+    const sandbox = new Sandbox(program, { rulesSwitchedOn: [name] });
+    if (examples.before) sandbox.analysis.setBase(new Sandbox(examples.before).analysis.snapshot());
+    return sandbox.findings(undefined, { rules: { [name]: severity } });
+  };
   expect(found(examples.bad).map((each) => [each.rule, each.severity])).toEqual([[name, severity]]);
   expect(found(examples.good).map(({ message }) => message)).toEqual([]);
 });

@@ -1,11 +1,11 @@
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { openInServer } from "./editor.mjs";
 import { median, timed } from "./measure.mjs";
 
 const COMMITS = 8;
-const RUNS = 1;
+const RUNS = 3;
 const OF_BUNDLE = ["Gemfile", "Gemfile.lock", ".ruby-version"];
 
 const git = (folder, ...args) =>
@@ -36,12 +36,23 @@ function cloneOf(checkout, work) {
   const takeBundle = () => {
     for (const name of OF_BUNDLE) if (existsSync(join(checkout, name))) cpSync(join(checkout, name), join(folder, name));
   };
+  // A clone may lack a few large files, which git complains of and leaves out.
+  const lenientGit = (...args) => spawnSync("git", args, { cwd: folder });
   const asWork = (commit) => {
-    git(folder, "checkout", "--quiet", "--force", "--detach", `${commit}^`);
-    git(folder, "clean", "--quiet", "--force", "-d");
+    lenientGit("read-tree", "--reset", "-u", `${commit}^`);
+    git(folder, "read-tree", `${commit}^`);
     takeBundle();
-    git(folder, "commit", "--quiet", "--all", "--allow-empty", "--message", "Take today's bundle");
-    git(folder, "read-tree", "--reset", "-u", commit);
+    git(folder, "add", "--force", ...OF_BUNDLE.filter((name) => existsSync(join(folder, name))));
+    git(
+      folder,
+      "update-ref",
+      "--no-deref",
+      "HEAD",
+      git(folder, "commit-tree", "-m", "The parent", git(folder, "write-tree", "--missing-ok")),
+    );
+    lenientGit("read-tree", "--reset", "-u", commit);
+    git(folder, "read-tree", commit);
+    git(folder, "clean", "--quiet", "--force", "-d");
     takeBundle();
   };
   return { folder, asWork };

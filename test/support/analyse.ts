@@ -19,10 +19,24 @@ export const parser = await RubyParser.load(grammarFiles);
 const shortcuts = gunzipSync(readFileSync("dist/shortcuts.gz"));
 if (!process.env.RUBY_VISIBILITY_NO_SHORTCUTS) await parser.addShortcuts({ length: shortcuts.length, pieces: [shortcuts] });
 
+/** Each layer goes through a copy, as it does in the cache. */
+function bundleOf(facts) {
+  const identity = [...facts].map(([path, { code }]) => path + code.strings + code.bytes).join();
+  return {
+    paths: [...facts.keys()].sort(),
+    has: (path) => facts.has(path),
+    factsOf: (path) => facts.get(path),
+    keyFor: (inputs) => identity + inputs,
+    layerFor: (_, make) => structuredClone(make()),
+  };
+}
+
 /** A project held in memory. A path that starts with `/` is a gem's file. */
 export class Sandbox {
   texts = new Map<string, string>();
   rebuilds: string[] = [];
+  gemFacts = new Map();
+  gemFolders: string[];
   analysis = new Analysis({
     expectsEdits: true,
     onRebuild: (reason) => this.rebuilds.push(reason),
@@ -33,12 +47,16 @@ export class Sandbox {
 
   constructor(files: string | Record<string, string>, environment = {}) {
     this.analysis.setEnvironment({ ...BARE_ENVIRONMENT, ...environment });
+    this.gemFolders = environment.gems?.flatMap(({ requirePaths }) => requirePaths) ?? [];
     for (const [path, text] of Object.entries(typeof files === "string" ? { "main.rb": files } : files)) this.write(path, text);
   }
 
   write(path: string, text: string) {
     this.texts.set(path, text);
-    this.analysis.setFile(path, path.startsWith("/") ? "gem" : "project", extractFacts(parser, text, dialectOf(path)));
+    const facts = extractFacts(parser, text, dialectOf(path));
+    if (!this.gemFolders.some((folder) => path.startsWith(`${folder}/`)))
+      return this.analysis.setFile(path, path.startsWith("/") ? "gem" : "project", facts);
+    this.analysis.setBundle(bundleOf(new Map(this.gemFacts.set(path, facts))));
   }
 
   remove(path: string) {

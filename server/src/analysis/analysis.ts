@@ -4,8 +4,7 @@ import type { Outcome } from "../dispatch/outcome";
 import type { BundleSource } from "../graph/build";
 import { type Build, buildGraph, type Environment as GraphEnvironment } from "../graph/build";
 import { NEWEST_RUBY } from "../graph/built-ins/built-ins";
-import type { Hidings } from "../graph/changes/hidings";
-import { hidingsSince } from "../graph/changes/hidings";
+import { Comparison } from "../graph/changes/comparison";
 import type { Snapshot } from "../graph/changes/snapshot";
 import { GraphReader } from "../graph/changes/snapshot";
 import { NONE } from "../graph/model/lists";
@@ -20,9 +19,12 @@ import { Units } from "../inference/units";
 import { makeLibraries } from "../libraries";
 import type { Library } from "../libraries/library";
 import type { TableOfSchema } from "../libraries/rails/active-record";
+import { arityOf } from "../syntax/arity";
 import type { Facts } from "../syntax/facts";
 import type { Def } from "../syntax/nodes";
 import { type Origin, SourceFile } from "../syntax/source-file";
+import type { Uses } from "../syntax/uses";
+import { ChangeReview } from "./change-review";
 import { Checker, type Finding } from "./check";
 import { applyEdit } from "./incremental/edits";
 
@@ -64,7 +66,8 @@ interface Built {
   inference: Inference;
   checker: Checker;
   reader(): GraphReader;
-  findings: WeakMap<Def | SourceFile | Facts, Cell<Finding[]>>;
+  /** A file's are kept under its uses: two files may share their facts, and an edit gives it others. */
+  findings: WeakMap<Def | SourceFile | Uses, Cell<Finding[]>>;
 }
 
 /** A graph that edits have outdated, with the files that it knows and that have since been replaced. */
@@ -181,15 +184,15 @@ export class Analysis {
     return this.build().reader().snapshot(otherLayerKey);
   }
 
-  /** What the change under review has taken out of its callers' reach. */
-  get hidings(): Hidings {
-    return this.build().checker.hidings;
+  /** Undefined where no change is under review. */
+  get review(): ChangeReview | undefined {
+    return this.build().checker.review;
   }
 
   /** Whether the file has a word that the change under review concerns. */
   namesChange(path: string): boolean {
     const strings = this.file(path)?.facts.code.strings ?? "";
-    return [...this.hidings.keys()].some((name) => strings.includes(`${name}\0`));
+    return [...(this.review?.changes.keys() ?? NONE)].some((name) => strings.includes(`${name}\0`));
   }
 
   /** The findings on calls of a method that would be new, were it given that visibility. */
@@ -240,15 +243,15 @@ export class Analysis {
     const file = this.file(path);
     if (!file || this.isAside || !this.isChecked(file) || file.facts.isUnparsable) return [];
     const { checker, findings } = this.build();
-    const remembered = (key: Def | SourceFile | Facts, compute: () => Finding[]): Finding[] => {
+    const remembered = (key: Def | SourceFile | Uses, compute: () => Finding[]): Finding[] => {
       const known = findings.get(key);
       const cell = this.cells.reuse(known) ? known : this.cells.compute(compute);
-      if (this.options.expectsEdits || key === file.facts) findings.set(key, cell);
+      if (this.options.expectsEdits || key === file.uses) findings.set(key, cell);
 
       return cell.value;
     };
     try {
-      return remembered(file.facts, () => [
+      return remembered(file.uses, () => [
         ...checker.unitsToCheck(file).flatMap((def) => {
           this.options.onPause?.();
           return remembered(def ?? file, () => checker.check(file, def));
@@ -282,13 +285,16 @@ export class Analysis {
 
   /** Returns what stands in the way of keeping the graph. */
   private edit(file: SourceFile, facts: Facts, { build, inference }: Built): string | undefined {
+    const parametersIn = ({ defs }: SourceFile): string => (this.base ? JSON.stringify(defs.map(arityOf)) : "");
+    const parameters = parametersIn(file);
     const statementEdits = applyEdit(file, facts, inference);
+    const haveOtherParameters = parameters !== parametersIn(file);
     if (typeof statementEdits === "string") return statementEdits;
     for (const statementEdit of statementEdits) {
       const obstacle = build.rerun(statementEdit);
       if (obstacle !== undefined) return obstacle;
     }
-    if (statementEdits.length > 0 || !this.cells.tracks) this.startAfresh(build);
+    if (statementEdits.length > 0 || !this.cells.tracks || (this.base && haveOtherParameters)) this.startAfresh(build);
     return undefined;
   }
 
@@ -345,6 +351,7 @@ export class Analysis {
   }
 
   private checkerOf(inference: Inference, reader: () => GraphReader): Checker {
-    return new Checker(inference, this.environment.rulesSwitchedOn, this.base ? hidingsSince(this.base, reader()) : new Map());
+    const comparison = this.base && Comparison.of(this.base, reader());
+    return new Checker(inference, this.environment.rulesSwitchedOn, comparison && new ChangeReview(inference, comparison));
   }
 }

@@ -1,16 +1,19 @@
 import { certaintyOfName } from "../dispatch/certainty";
-import { hidingBehind, suspectedAfter } from "../dispatch/changed-calls";
+import { withWrongArguments } from "../dispatch/changes/arguments";
+import type { ConstantBreakage } from "../dispatch/changes/constants";
 import { refusalOfConstant } from "../dispatch/constants";
 import { dispatch, dispatchInStages } from "../dispatch/dispatch";
-import { carriesOnlyItsName, type Message, messagesOf } from "../dispatch/messages";
+import { MAX_OWNERS } from "../dispatch/guesses/guess";
+import { argumentsOf, carriesOnlyItsName, isFromInside, type Message, messagesOf } from "../dispatch/messages";
 import type { Outcome } from "../dispatch/outcome";
 import { unjudged } from "../dispatch/outcome";
 import { messagesNamedByCallers } from "../dispatch/passed-names";
 import { isAtLeast } from "../graph/built-ins/built-ins";
-import type { Hiding, Hidings } from "../graph/changes/hidings";
+import type { Change } from "../graph/changes/change";
+import { arityOfBody } from "../graph/changes/method-state";
 import type { Graph } from "../graph/graph";
 import { append, NONE } from "../graph/model/lists";
-import { isCallable } from "../graph/model/modules";
+import type { MethodEntry } from "../graph/model/modules";
 import type { Step } from "../graph/records/steps";
 import { traceOf } from "../graph/records/traces";
 import { doubtOf } from "../inference/doubts";
@@ -18,9 +21,12 @@ import type { Site } from "../inference/flow/flow";
 import { type Context, DEPTH, type Inference } from "../inference/inference";
 import { RULES } from "../rules";
 import type { Report, Rule } from "../rules/rule";
+import { wrongArguments } from "../rules/wrong-arguments";
+import { argumentErrorOf } from "../syntax/arity";
 import type { Call, Constant, Def, Node, Super } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
 import { KeySet, kindOfUse, nameOfUse, USE, type UseKey, type UseKind, useKey } from "../syntax/uses";
+import type { ChangeReview } from "./change-review";
 import type { Distance } from "./search-range";
 import { SearchRange } from "./search-range";
 
@@ -28,15 +34,17 @@ export interface Finding extends Report {
   rule: Rule;
   file: SourceFile;
   /** What the rule was shown, from which fixes are made. */
-  subject: Outcome | Step | undefined;
+  subject: Outcome | Step | ConstantBreakage | undefined;
 }
 
-export function changeBehind({ subject }: Finding): Hiding | undefined {
-  return subject && "message" in subject ? subject.change : undefined;
+export function changeBehind({ subject }: Finding): Change | undefined {
+  return subject && "change" in subject ? subject.change : undefined;
 }
 
 /** For Kernel's names, which are public on so many classes that a long search would rarely pay. */
 const DEPTH_FOR_BUILT_IN = 2;
+
+const DEPTH_FOR_NEW_CALL = 4;
 
 /** The last two steps for common words cost a tenth of all inference, and find almost nothing. */
 const DEPTHS: Record<Exclude<Distance, "far">, number> = {
@@ -54,12 +62,15 @@ export class Checker {
   private readonly allowsSelf: boolean;
   private knownUses: UsesWorthChecking | undefined;
 
+  private readonly checksAllArguments: boolean;
+
   /** `rulesSwitchedOn` are those of the rules that are off by default which the user has asked for. */
   constructor(
     private readonly inference: Inference,
     rulesSwitchedOn: readonly string[],
-    readonly hidings: Hidings,
+    readonly review: ChangeReview | undefined,
   ) {
+    this.checksAllArguments = rulesSwitchedOn.includes(wrongArguments.name);
     this.rules = RULES.filter(({ name, isOff }) => !isOff || rulesSwitchedOn.includes(name));
     this.graph = inference.graph;
     this.range = new SearchRange(inference.graph, inference.units);
@@ -68,7 +79,7 @@ export class Checker {
 
   /** Each edit makes a checker, and only the last of several is asked. */
   private get worthChecking(): UsesWorthChecking {
-    this.knownUses ??= usesWorthChecking(this.graph, this.hidings, this.allowsSelf);
+    this.knownUses ??= usesWorthChecking(this.graph, this.review, this.allowsSelf);
     return this.knownUses;
   }
 
@@ -76,7 +87,9 @@ export class Checker {
   unitsToCheck(file: SourceFile, includesFar = false): (Def | null)[] {
     const { uses } = file;
     const { some } = this.worthChecking;
-    const numbers = new Set<number>();
+    const units = [null, ...file.defs];
+    if (this.review?.concernsAllOf(file)) return units;
+    const numbers = new Set(units.flatMap((def, number) => (this.checksArgumentsIn(file, def) ? number : [])));
     for (let index = 0; index < uses.keys.length; index++) {
       const key = uses.keys[index] as UseKey;
       if (some.has(key) && this.mayLeadToFinding(file, key, includesFar))
@@ -102,7 +115,7 @@ export class Checker {
   }
 
   check(file: SourceFile, def: Def | null): Finding[] {
-    const { inference, graph } = this;
+    const { inference, graph, review } = this;
     const where = { inference, file };
     const findings = new Map<Node, Finding[]>();
     const ask = (subject: Finding["subject"], question: Question): void =>
@@ -113,21 +126,32 @@ export class Checker {
       const refusal = refusalOfConstant(inference, site, contextAt(DEPTH));
       if (refusal && certaintyOfName(refusal) === "proven") ask(undefined, (rule) => rule.checkConstant?.(refusal));
     };
+    const checkRemoved = (site: Site<Constant>): void => {
+      const breakage = review?.judgeConstant(site);
+      if (breakage && breakage.certainty !== "none") ask(breakage, (rule) => rule.checkRemovedConstant?.(breakage));
+    };
+    const checksArguments = this.checksArgumentsIn(file, def);
     const checkMessage = (message: Message): void => {
       const depth = this.depthFor(message);
       const standing = typeof depth === "number" ? dispatchInStages(inference, message, contextAt, depth) : undefined;
-      const outcome = depth === undefined ? undefined : this.afterChange(message, standing, contextAt);
-      if (outcome && (outcome.certainty !== "none" || message.route === "send"))
+      const judged = this.afterChange(message, standing, contextAt);
+      const isSound = !judged || (judged.certainty === "none" && !judged.breakage);
+      const outcome = (checksArguments && isSound && this.withArgumentsChecked(message, contextAt)) || judged;
+      if (outcome && (outcome.certainty !== "none" || outcome.breakage || message.route === "send"))
         ask(outcome, (rule) => rule.checkMessage?.(outcome, where));
     };
     for (let at = 0; at < flow.sites.length; at++) {
       const site = flow.sites[at] as Site;
       if (def && site.node.kind === "call" && site.node.name === "public_send")
         messagesNamedByCallers(inference, site as Site<Call>).forEach(checkMessage);
-      if (site.node.kind === "call" && carriesOnlyItsName(site.node) && !graph.hiddenNames.has(site.node.name)) continue;
+      const isPlain = site.node.kind === "call" && carriesOnlyItsName(inference, site.node) && !checksArguments;
+      if (isPlain && site.node.kind === "call" && !graph.hiddenNames.has(site.node.name) && !review?.concerns(site.node.name))
+        continue;
       if (site.node.kind !== "constant") messagesOf(inference, site as Site<Call | Super>).forEach(checkMessage);
       else if (graph.privateConstantNames.has(site.node.name)) checkConstant(site as Site<Constant>);
+      else checkRemoved(site as Site<Constant>);
     }
+    if (review) flow.bareConstants.forEach(checkRemoved);
     for (const scope of def ? flow.scopes : [])
       if (scope.node.kind === "def" && scope.parent) ask(undefined, (rule) => rule.checkNestedDef?.(scope, where));
     return [...findings.values()].flat();
@@ -144,37 +168,46 @@ export class Checker {
 
   judgeMessage(message: Message): Outcome | undefined {
     const depth = this.depthFor(message);
-    if (depth === undefined) return undefined;
     const contextAt = this.freshContexts();
     const outcome = this.afterChange(
       message,
-      depth === "far" ? undefined : dispatchInStages(this.inference, message, contextAt, depth),
+      typeof depth === "number" ? dispatchInStages(this.inference, message, contextAt, depth) : undefined,
       contextAt,
     );
-    if (outcome) return outcome;
+    if (outcome || depth === undefined) return outcome;
     const why = `\`${message.name}\` is a common word, and this file does not name the namespace of a class that hides it`;
     return unjudged(message, [doubtOf("limit", why, { file: message.site.scope.flow.file, node: message.written })]);
   }
 
-  /** A call of a method that the change has hidden is followed wherever it stands, and as deep as can be. */
   private afterChange(
     message: Message,
     standing: Outcome | undefined,
     contextAt: (depth: number) => Context,
   ): Outcome | undefined {
-    const { inference } = this;
-    const hidings = this.hidings.get(message.name);
-    if (!hidings) return standing;
-    const isKnown = standing !== undefined && standing.certainty !== "none";
-    const outcome = isKnown ? standing : dispatch(inference, message, contextAt(DEPTH), false);
-    const change = outcome.certainty === "none" ? undefined : hidingBehind(outcome, hidings);
-    if (change) return { ...outcome, change };
-    // In a gem, only what is proven is reported.
-    for (const each of isKnown || message.site.scope.flow.file.origin === "gem" ? NONE : hidings) {
-      const suspected = suspectedAfter(inference, outcome, each);
-      if (suspected) return { ...suspected, change: each };
-    }
-    return standing;
+    return (this.review?.concerns(message.name) && this.review.judge(message, standing, contextAt(DEPTH))) || standing;
+  }
+
+  /** A call that the change has added may be proven not to fit, though its method is as it was. */
+  private checksArgumentsIn(file: SourceFile, def: Def | null): boolean {
+    return file.origin === "project" && (this.checksAllArguments || this.review?.isNew(file, def) === true);
+  }
+
+  /** Only a call whose arguments some method of that name refuses is worth inference. */
+  private withArgumentsChecked(message: Message, contextAt: (depth: number) => Context): Outcome | undefined {
+    const { inference, graph } = this;
+    const args = message.route === "question" ? null : argumentsOf(message);
+    const refuses = ({ body }: MethodEntry): boolean => {
+      const arity = arityOfBody(body);
+      return arity !== undefined && argumentErrorOf(arity, args) !== undefined;
+    };
+    const owners = (args && graph.owners.get(message.name)) || NONE;
+    const mayMisfit =
+      message.name === "new" ||
+      owners.length > MAX_OWNERS ||
+      owners.some(({ methods }) => methods.get(message.name)?.some(refuses));
+    return args && mayMisfit
+      ? withWrongArguments(inference, dispatch(inference, message, contextAt(DEPTH_FOR_NEW_CALL), false), NONE)
+      : undefined;
   }
 
   private freshContexts(): (depth: number) => Context {
@@ -188,8 +221,9 @@ export class Checker {
   /** Undefined for a message that nothing could refuse. */
   private depthFor({ name, route, site }: Message): number | "far" | undefined {
     if (route === "send") return DEPTH_FOR_BUILT_IN;
+    if (route === "stub" || route === "route") return undefined;
     const { file } = site.scope.flow;
-    const isOnSelf = route === "self" || route === "super" || route === "method" || route === "instance_method";
+    const isOnSelf = isFromInside(route);
     const receiver = site.node.kind === "call" ? site.node.receiver : null;
     if (name === "new" && route === "receiver" && receiver?.kind === "constant")
       return this.mayLeadToFinding(file, useKey(USE.instantiated, receiver.name), false) ? DEPTH_FOR_BUILT_IN : undefined;
@@ -230,7 +264,7 @@ interface UsesWorthChecking {
   always: KeySet;
 }
 
-function usesWorthChecking(graph: Graph, hidings: Hidings, allowsSelf: boolean): UsesWorthChecking {
+function usesWorthChecking(graph: Graph, review: ChangeReview | undefined, allowsSelf: boolean): UsesWorthChecking {
   const [some, always] = [new KeySet(), new KeySet()];
   const mark = (kinds: UseKind[], names: Iterable<string>, when: "always" | "in reach"): void => {
     for (const name of names) {
@@ -247,10 +281,8 @@ function usesWorthChecking(graph: Graph, hidings: Hidings, allowsSelf: boolean):
   mark([USE.sent, USE.sentToSelf], ["public_send"], "always");
   mark([USE.instantiated], [...namesOfClassesHiding(graph, "new"), ...graph.aliasNames], "always");
   mark([USE.scoped], graph.privateConstantNames, "always");
-  for (const [name, all] of hidings) {
-    const isErased = !allowsSelf || all.some(({ entry }) => !isCallable(entry));
-    mark([USE.sent, USE.mentioned, ...(isErased ? [USE.sentToSelf] : [])], [name], "always");
-  }
+  for (const change of [...(review?.changes.values() ?? NONE)].flat())
+    for (const key of review?.usesOf(change, allowsSelf) ?? NONE) for (const keys of [some, always]) keys.add(key);
   return { some, always };
 }
 

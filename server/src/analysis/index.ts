@@ -18,8 +18,8 @@ export { moduleNamed, modulesAt } from "./method-table";
 export type { MethodReferences } from "./navigation";
 export {
   calleesAt,
+  changesIn,
   definitionsNamedBy,
-  hidingsIn,
   labelOfDef,
   methodsLabelled,
   referencesOf,

@@ -1,9 +1,9 @@
 import type { Callers } from "../dispatch/callers/callers";
-import { byPlace, callersOf, classNamesOf } from "../dispatch/callers/callers";
+import { byPlace, callersOf } from "../dispatch/callers/callers";
 import { REACHES } from "../dispatch/callers/reach";
 import { dispatch } from "../dispatch/dispatch";
 import { messagesIn } from "../dispatch/messages";
-import type { Hiding } from "../graph/changes/hidings";
+import type { Change } from "../graph/changes/change";
 import { linksOf } from "../graph/lookup/ancestry";
 import { definitionsOf, lookUp } from "../graph/lookup/methods";
 import { append, NONE } from "../graph/model/lists";
@@ -11,7 +11,6 @@ import type { MethodEntry, Place } from "../graph/model/modules";
 import { methodLabel, type RubyModule } from "../graph/model/modules";
 import { FINAL_VIEW, MAYBE_BUILT_IN } from "../graph/model/timeline";
 import { traceOf } from "../graph/records/traces";
-import { flowsNaming } from "../inference/references";
 import type { Def, Node } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
 import type { Analysis } from "./analysis";
@@ -84,21 +83,27 @@ export function subtypesOf({ subclasses, includers }: RubyModule): RubyModule[] 
   return [...subclasses, ...includers].filter(({ name, definedAt }) => name !== undefined && definedAt);
 }
 
-/** A line of the change under review, with the methods that it hides and the files that may call those. */
-export interface HidingLine {
+/** A line of the change under review, with what it changes and the files that may use that. */
+export interface ChangedLine {
   place: Place;
-  hidings: Hiding[];
+  changes: Change[];
   paths: string[];
 }
 
-export function hidingsIn({ hidings, inference }: Analysis, path: string): HidingLine[] {
-  const byNode = new Map<Node, Hiding[]>();
-  for (const hiding of [...hidings.values()].flat())
-    if (hiding.place?.file.path === path) append(byNode, hiding.place.node, hiding);
-  return [...byNode.values()].map((all) => {
-    const flows = all.flatMap(({ name, module }) => [
-      ...flowsNaming(inference, name, name === "new" ? classNamesOf(inference.graph, module) : NONE),
-    ]);
-    return { place: all[0]?.place as Place, hidings: all, paths: [...new Set(flows.map(({ file }) => file.path))].sort() };
+export function changesIn({ review, inference }: Analysis, path: string): ChangedLine[] {
+  const byNode = new Map<Node, Change[]>();
+  for (const change of [...(review?.changes.values() ?? NONE)].flat())
+    if (change.place?.file.path === path) append(byNode, change.place.node, change);
+  const reachedAnyhow =
+    byNode.size > 0
+      ? inference.graph.loadPath.files.filter((file) => file.origin === "project" && review?.concernsAllOf(file))
+      : NONE;
+  return [...byNode.values()].map((changes) => {
+    const users = changes.flatMap((change) => review?.usesOf(change) ?? []).flatMap((key) => inference.units.filesUsing(key));
+    return {
+      place: changes[0]?.place as Place,
+      changes,
+      paths: [...new Set([...users, ...reachedAnyhow].map((file) => file.path))].sort(),
+    };
   });
 }

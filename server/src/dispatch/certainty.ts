@@ -30,9 +30,14 @@ export function certaintyOfCall(inference: Inference, outcome: Outcome, refusal:
   return certaintyOf({ doubts: outcome.doubts, handling: refusal.handling }, () => isStrongEvidence(inference, outcome, refusal));
 }
 
-/** Of a call that may reach what the change under review hid. That turns the odds round, so it is enough to be worth a look. */
-export function certaintyAfterChange(refusal: Doubted, isWorthALook: () => boolean): Certainty {
-  return certaintyOf({ ...refusal, doubts: [UNPROVEN_RECEIVER, ...refusal.doubts] }, isWorthALook);
+/** Of a call that may reach what the change under review hid, removed or gave other parameters. That turns the odds round. */
+export function certaintyAfterChange(refusal: Doubted): Certainty {
+  return certaintyOf({ ...refusal, doubts: [UNPROVEN_RECEIVER, ...refusal.doubts] }, () => true);
+}
+
+/** Of a call or a constant that worked before the change, and that cannot work now for any class that it is known to reach. */
+export function certaintyOfBreakage(breakage: Doubted): Certainty {
+  return certaintyOf(breakage, () => true);
 }
 
 /** Of a private constant, or of a name that `private`, `alias` or `undef` does not find. Neither is ever guessed at. */

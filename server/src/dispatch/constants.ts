@@ -74,7 +74,7 @@ function refusalBy(
 }
 
 /** As with methods, the refusal goes to a hook first. Those that gems give every module end in the same error. */
-function hooksOf(graph: Graph, holder: RubyModule, view: View): MethodEntry[] {
+export function hooksOf(graph: Graph, holder: RubyModule, view: View): MethodEntry[] {
   return lookUp(graph, graph.singletonOf(holder), "const_missing", view).entries.filter(
     ({ definedAt, owner }) => definedAt?.file.origin === "project" || (definedAt && !inherits(graph.core("Class"), owner)),
   );

@@ -122,10 +122,11 @@ function keepHiding(inference: Inference, outcome: Outcome, attempt: Attempt): v
   outcome.isClosed = outcome.doubts.length === 0 && outcome.cases.length > 0;
 }
 
-function attemptOf(inference: Inference, { site, name, route, delegator }: Message, context: Context): Attempt | undefined {
+function attemptOf(inference: Inference, { site, name, route, delegator, sent }: Message, context: Context): Attempt | undefined {
   const { graph } = inference;
   const { file } = site.scope.flow;
-  const view = delegator ? { ...FINAL_VIEW, file } : viewOf(site);
+  // A macro keeps the name for later.
+  const view = delegator || (sent && route !== "public_send") ? { ...FINAL_VIEW, file } : viewOf(site);
   const refinements = refinementsAt(graph, file, site.node);
   if (!view || refinements === "unknown") return undefined;
   const owners =
@@ -140,7 +141,7 @@ function attemptOf(inference: Inference, { site, name, route, delegator }: Messa
     site,
     view,
     viewpoint() {
-      const call = route !== "symbol" && !delegator && site.node.kind === "call" ? site.node : undefined;
+      const call = route !== "symbol" && !delegator && !sent && site.node.kind === "call" ? site.node : undefined;
       viewpoint ??= viewpointOf(inference, view, site.scope.flow.def, call);
       return viewpoint;
     },
@@ -161,9 +162,9 @@ function whyNotAttempted({ graph }: Inference, { site }: Message): Doubt {
 }
 
 /** A class may have a `send` or a `method` of its own, which means something else. */
-function isCarriedByCore(inference: Inference, { site, route, written }: Message, context: Context): boolean {
+function isCarriedByCore(inference: Inference, { site, route, written, sent }: Message, context: Context): boolean {
   const { node } = site;
-  if (written === node || node.kind !== "call" || route === "symbol" || route === "delegated") return true;
+  if (sent || written === node || node.kind !== "call" || route === "symbol" || route === "delegated") return true;
   const carrier = recipientOf(inference, { site, name: node.name, route: "receiver", written: node }, context);
   return carrier.alternatives.every((each) => {
     const targets = inference.targets.of(each, node.name) ?? [];
@@ -180,6 +181,6 @@ function isCarriedByCore(inference: Inference, { site, route, written }: Message
   });
 }
 
-function isGuessable({ route }: Message): boolean {
-  return route === "receiver" || route === "public_send" || route === "symbol";
+function isGuessable({ route, sent }: Message): boolean {
+  return !sent && (route === "receiver" || route === "public_send" || route === "symbol");
 }

@@ -13,20 +13,28 @@ import { USE, useKey } from "../syntax/uses";
 export type Handling = "expected" | "rescued" | "tolerated" | undefined;
 
 /** `isAbsent` says that the name is refused for not being there, rather than for its visibility. */
-export function handlingAt(inference: Inference, site: Site<Node>, name: string, isAbsent: boolean): Handling {
+export function handlingAt(
+  inference: Inference,
+  site: Site<Node>,
+  name: string,
+  isAbsent: boolean,
+  errors = NAME_ERRORS,
+): Handling {
   for (let guard = site.guards; guard; guard = guard.outer) {
     const isOfName = guard.name === name || guard.name === ANY_TESTED || (isAbsent && guard.name === existenceOf(name));
     if (isOfName || (site.node.kind === "super" && guard.name === "super")) return "expected";
   }
-  const all = handlingsAt(inference, site, MAX_HANDOVERS);
+  const all = handlingsAt(inference, site, MAX_HANDOVERS, errors);
   return all.includes("expected") ? "expected" : all.includes("rescued") ? "rescued" : undefined;
 }
 
-export function handlingOf(innermost: Handler | undefined): Handling {
+const NAME_ERRORS: readonly string[] = ["NoMethodError", "NameError"];
+
+export function handlingOf(innermost: Handler | undefined, errors = NAME_ERRORS): Handling {
   let handling: Handling;
   for (let handler = innermost; handler; handler = handler.outer) {
     const names = handler.classes.map((each) => (each.kind === "constant" ? each.name : undefined));
-    if (names.includes("NoMethodError") || names.includes("NameError")) return "expected";
+    if (errors.some((error) => names.includes(error))) return "expected";
     if (names.length > 0 && !names.some((name) => name === undefined || name === "StandardError" || name === "Exception"))
       continue;
     if (handler.isExpectation) return "expected";
@@ -42,18 +50,18 @@ function blocksAround(scope: Scope): Scope[] {
 /** A block or a helper is followed to the code that runs it through this many others. */
 const MAX_HANDOVERS = 3;
 
-function handlingsAt(inference: Inference, { handlers, scope }: Site<Node>, left: number): Handling[] {
-  if (left === 0) return [handlingOf(handlers)];
+function handlingsAt(inference: Inference, { handlers, scope }: Site<Node>, left: number, errors: readonly string[]): Handling[] {
+  if (left === 0) return [handlingOf(handlers, errors)];
   const blocks = blocksAround(scope);
   const runners = [...blocks, bodyAround(scope)].flatMap((code) => sitesRunning(inference, code));
   // Only an assertion speaks for all who run the code. One caller's `rescue` does nothing for the others.
   const isAsserted =
-    runners.some((site) => hasAssertion(site) && handlingOf(site.handlers) === "expected") ||
-    (scope.flow.file.isTest && runners.some((site) => handlingsAt(inference, site, left - 1).includes("expected")));
+    runners.some((site) => hasAssertion(site) && handlingOf(site.handlers, errors) === "expected") ||
+    (scope.flow.file.isTest && runners.some((site) => handlingsAt(inference, site, left - 1, errors).includes("expected")));
   const yields = blocks
     .flatMap((block) => yieldsTo(inference, block))
-    .flatMap((site) => handlingsAtYield(inference, site, left - 1));
-  return [isAsserted ? "expected" : handlingOf(handlers), ...yields];
+    .flatMap((site) => handlingsAtYield(inference, site, left - 1, errors));
+  return [isAsserted ? "expected" : handlingOf(handlers, errors), ...yields];
 }
 
 function hasAssertion({ handlers }: Site<Node>): boolean {
@@ -62,11 +70,16 @@ function hasAssertion({ handlers }: Site<Node>): boolean {
 }
 
 /** A method may rescue around its `yield`, or pass its block on to one that does. */
-function handlingsAtYield(inference: Inference, { node, scope, handlers }: Site<Node>, left: number): Handling[] {
+function handlingsAtYield(
+  inference: Inference,
+  { node, scope, handlers }: Site<Node>,
+  left: number,
+  errors: readonly string[],
+): Handling[] {
   const passedOn =
     left > 0 ? [...(node.kind === "call" && node.block ? [{ call: node, parent: scope }] : []), ...blocksAround(scope)] : [];
   const further = passedOn.flatMap((block) => yieldsTo(inference, block));
-  return [handlingOf(handlers), ...further.flatMap((site) => handlingsAtYield(inference, site, left - 1))];
+  return [handlingOf(handlers, errors), ...further.flatMap((site) => handlingsAtYield(inference, site, left - 1, errors))];
 }
 
 function yieldsTo(inference: Inference, { call, parent }: Pick<Scope, "call" | "parent">): Site<Node>[] {

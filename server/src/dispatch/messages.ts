@@ -4,6 +4,7 @@ import { extended, NONE } from "../graph/model/lists";
 import type { Forwarding, MethodEntry } from "../graph/model/modules";
 import { originalOf } from "../graph/model/modules";
 import { elementsOf, yieldsOf } from "../inference/blocks";
+import type { Sent } from "../inference/conventions";
 import { doubtOf } from "../inference/doubts";
 import type { Expression, Flow } from "../inference/flow/flow";
 import { bodyAround, type Site } from "../inference/flow/flow";
@@ -43,6 +44,7 @@ export type Route =
   /** `method(:name)`, which calls nothing but needs the method to exist. */
   | "method"
   | "instance_method"
+  | Sent["route"]
   /** `respond_to?(:name)`, which never raises. */
   | "question";
 
@@ -55,6 +57,8 @@ export interface Message {
   written: Node;
   /** The generated method that sends it. */
   delegator?: MethodEntry;
+  /** Of a message that a library sends. */
+  sent?: Sent;
   /** The call that passes its name to the method that sends it. */
   namedBy?: Expression<Call | Super>;
 }
@@ -84,6 +88,10 @@ export function messagesOf(inference: Inference, site: Site<Call | Super>): read
     messages = withMessage(messages, site, node.block, literalName(node.block), "symbol");
   if (!node.receiver && (!site.scope.flow.def || node.name.includes("delegat")))
     messages = withDelegations(inference.graph, messages, site, node);
+  for (const library of inference.sendingLibraries.get(node.name) ?? NONE)
+    for (const sent of library.sendsBy?.(site as Site<Call>, inference) ?? NONE)
+      if (!hasHole(sent.name))
+        messages = extended(messages, { site, name: sent.name, route: sent.route, written: sent.written, sent });
   const symbol = symbolCalledBy(node);
   return symbol ? withMessage(messages, site, symbol, literalName(symbol), "symbol") : messages;
 }
@@ -112,8 +120,9 @@ export function forwardingOf(entry: MethodEntry | undefined): Forwarding | undef
 }
 
 /** Most calls do, and need no list of messages to be passed over. */
-export function carriesOnlyItsName({ name, args, block }: Call): boolean {
+export function carriesOnlyItsName({ sendingLibraries }: Inference, { name, args, block }: Call): boolean {
   return (
+    !sendingLibraries.has(name) &&
     (args.length === 0 || (args[0] as Node).kind !== "literal") &&
     block?.kind !== "literal" &&
     !CALL_A_SYMBOL.has(name) &&
@@ -153,9 +162,10 @@ function isOnSelf({ rubyVersion }: Graph, { receiver, form }: Call): boolean {
 /** The objects that the message goes to. */
 export function recipientOf(
   inference: Inference,
-  { site: { node, scope }, route, written, delegator, namedBy }: Message,
+  { site: { node, scope }, route, written, delegator, namedBy, sent }: Message,
   context: Context,
 ): Type {
+  if (sent) return sent.recipient(context);
   if (node.kind === "super") return selfOf(inference, scope, context);
   if (namedBy?.node.kind === "call") {
     const type = isSentToSelf(node)
@@ -205,7 +215,7 @@ export function messagesIn(inference: Inference, { sites }: Flow, name?: string)
     const { node } = site;
     if (
       node.kind === "constant" ||
-      (name !== undefined && node.kind === "call" && node.name !== name && carriesOnlyItsName(node))
+      (name !== undefined && node.kind === "call" && node.name !== name && carriesOnlyItsName(inference, node))
     )
       return [];
     const isTried = node.kind === "call" && inference.senders.get(node.name) === "lenient";
@@ -214,4 +224,36 @@ export function messagesIn(inference: Inference, { sites }: Flow, name?: string)
     const all = first ? withMessage(found, site as Message["site"], first, literalName(first), "question") : found;
     return name === undefined ? all : all.filter((message) => message.name === name);
   });
+}
+
+/** They give their block one value at a time. */
+const YIELD_ONE = words(
+  "map collect each flat_map filter_map select reject find detect sort_by group_by any? all? none? sum uniq",
+);
+
+/** What the method is given. Null where that is not known. */
+export function argumentsOf({ site: { node, scope }, route, written, sent }: Message): readonly Node[] | null {
+  if (sent) return sent.args;
+  if (node.kind === "super") {
+    const method = bodyAround(scope).node;
+    const own = method.kind === "def" ? method.parameters.filter(({ role }) => role !== "block") : undefined;
+    return node.args ?? (own?.every(({ role }) => role === "positional") ? own : null);
+  }
+  if (written === node) return node.form === "implied" && node.name.endsWith("=") ? null : node.args;
+  if (route === "symbol") return written === node.block && YIELD_ONE.has(node.name) ? NONE : null;
+  const isSent = route === "send" || (route === "public_send" && node.name !== "public_method") || node.name === "try";
+  return isSent ? node.args.slice(1) : null;
+}
+
+/** It may name a private method. */
+export function isFromInside(route: Route): boolean {
+  return (
+    route === "self" ||
+    route === "super" ||
+    route === "send" ||
+    route === "macro" ||
+    route === "stub" ||
+    route === "method" ||
+    route === "instance_method"
+  );
 }

@@ -26,7 +26,7 @@ export const NO_INTERCEPTION: Interception = { handler: undefined, doubts: NONE 
 export function interceptionOf(
   inference: Inference,
   receiver: RubyModule,
-  { name, owner }: MethodEntry,
+  { name, owner }: Pick<MethodEntry, "name" | "owner">,
   { view, site }: Pick<Attempt, "view" | "site">,
 ): Interception {
   const { graph, libraries } = inference;

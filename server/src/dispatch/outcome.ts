@@ -1,4 +1,4 @@
-import type { Hiding } from "../graph/changes/hidings";
+import type { Change } from "../graph/changes/change";
 import { append, NONE } from "../graph/model/lists";
 import type { MethodEntry, RubyModule } from "../graph/model/modules";
 import type { Doubt } from "../inference/doubts";
@@ -25,7 +25,9 @@ export interface Outcome {
   doubts: readonly Doubt[];
   certainty: Certainty;
   /** What the change under review did, that the call is refused for. */
-  change?: Hiding;
+  change?: Change;
+  /** Where the call fails for a method that is gone, or for its arguments. */
+  breakage?: Breakage;
 }
 
 export interface Case {
@@ -63,4 +65,15 @@ export function addDoubts(outcome: Outcome, doubts: readonly Doubt[]): void {
     };
     outcome.doubts = [...outcome.doubts, ...placed].filter(isNew);
   }
+}
+
+export interface Breakage {
+  kind: "removed" | "arguments";
+  receiver: RubyModule;
+  certainty: Exclude<Certainty, "none">;
+  /** What speaks for it, where it is not proven. */
+  evidence: string | undefined;
+  handling: Handling;
+  /** The method whose parameters the arguments do not fit, with what Ruby says of them. */
+  misfit?: { entry: MethodEntry; error: string };
 }

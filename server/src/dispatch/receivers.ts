@@ -5,7 +5,8 @@ import { bitsOfName } from "../graph/model/modules";
 import type { Doubt } from "../inference/doubts";
 import { doubtOf, mergeDoubts } from "../inference/doubts";
 import type { Inference } from "../inference/inference";
-import type { Basis, Type } from "../inference/types";
+import type { Target } from "../inference/targets";
+import type { Alternative, Basis, Type } from "../inference/types";
 import { isFalsy, isWeaker } from "../inference/types";
 import { unresolved } from "../inference/values";
 import { forEachDescendant } from "../syntax/shapes";
@@ -30,7 +31,7 @@ export function receiversOf(
     (node.receiver?.kind === "literal" || isNeverSet(inference, type, message));
   const receivers = new Map<RubyModule, Basis>();
   let { doubts } = type;
-  for (const alternative of type.alternatives) {
+  for (const alternative of type.alternatives.flatMap((each) => takersOf(inference, each, message))) {
     const { module, isExact, basis } = alternative;
     if (!isNilMeant && isFalsy(alternative)) continue;
     const family = isExact ? [module] : familyOf(inference, module, message.name);
@@ -48,6 +49,20 @@ export function receiversOf(
     }
   }
   return { receivers, doubts };
+}
+
+/** The receiver, or the objects to which a library makes it hand this call on. */
+function takersOf(inference: Inference, receiver: Alternative, { name, route }: Message): readonly Alternative[] {
+  const { libraries, targets, removedNames } = inference;
+  for (const library of route === "super" || route === "method" ? NONE : libraries) {
+    const takers = library.handsOn?.(receiver, inference);
+    if (!takers?.length) continue;
+    const isPublic = ({ entry }: Target): boolean => entry.visibility === "public" && entry.owner.origin !== "core";
+    const isTaken = takers.every((each) => targets.of(each, name)?.some(isPublic) || removedNames.has(name));
+    if (isTaken && !targets.of(receiver, name)?.some(({ entry }) => entry.visibility === "public"))
+      return takers.map((each) => ({ ...each, basis: receiver.basis }));
+  }
+  return [receiver];
 }
 
 /** An instance variable that nothing assigns and nothing tests, and that is sent a name of Kernel's. */

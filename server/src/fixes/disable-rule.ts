@@ -19,6 +19,8 @@ export const disableRule: Fixer = (problem, context) => {
   const directive = /ruby-visibility\s*:\s*disable\s+[\w-]+(?:\s*,\s*[\w-]+)*/.exec(line);
   if (directive) return fix(from + directive.index + directive[0].length, `, ${rule.name}`);
   const comment = `ruby-visibility:disable ${rule.name}`;
+  // Only a line of code can end in a comment of Ruby's.
+  if (/\.(?:haml|slim)$/.test(file.path) && !/^\s*[-=].*[^,|\\\s]\s*$/.test(line)) return undefined;
   if (file.path.endsWith(".erb") && text.lastIndexOf("%>", to) > text.lastIndexOf("<%", to)) {
     // Directly behind the tag and in front of any `-%>`, it adds nothing to the page.
     const close = text.indexOf("%>", start);

@@ -1,3 +1,4 @@
+import type { ConstantBreakage } from "../dispatch/changes/constants";
 import type { Message } from "../dispatch/messages";
 import type { Outcome } from "../dispatch/outcome";
 import type { MethodEntry, Visibility } from "../graph/model/modules";
@@ -32,7 +33,7 @@ export interface Problem {
   rule: { name: string };
   file: SourceFile;
   node: Node;
-  subject: Outcome | Step | undefined;
+  subject: Outcome | Step | ConstantBreakage | undefined;
 }
 
 /** Offers what it can for a problem, and only where the result runs. */
@@ -46,7 +47,10 @@ export function outcomeOf({ subject }: Problem): Outcome | undefined {
 export function hiddenCallOf(problem: Problem): Outcome | undefined {
   const outcome = /^(?:likely-)?(?:private|protected)-call$/.test(problem.rule.name) ? outcomeOf(problem) : undefined;
   const entries = outcome?.cases.flatMap(({ verdict }) => (verdict.kind === "refused" ? verdict.entries : [])) ?? [];
-  return outcome && entries.every((entry) => takesArgumentsOf(entry, outcome.message)) ? outcome : undefined;
+  // A library sends it, so that no edit of the call can help.
+  return outcome && !outcome.message.sent && entries.every((entry) => takesArgumentsOf(entry, outcome.message))
+    ? outcome
+    : undefined;
 }
 
 /** Of Kernel's functions, those that take any arguments. With `order.format` or `file.open`, another method was meant. */

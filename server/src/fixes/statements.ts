@@ -5,7 +5,7 @@ import { statementsOf } from "../syntax/reading";
 import { forEachChild } from "../syntax/shapes";
 import type { SourceFile } from "../syntax/source-file";
 import { lineEndAt, lineStartAt } from "../syntax/text-change";
-import { ITERATORS } from "../syntax/vocabulary";
+import { ITERATORS, TEMPLATE_FILE } from "../syntax/vocabulary";
 import { type Edit, type FixContext, insert, replace } from "./fix";
 
 /** A statement of a file's, a class's or a block's own body. */
@@ -31,7 +31,7 @@ export function pathTo(root: Node, target: Node): Node[] {
 
 /** The load-time statement that holds a place, unless it is inside a method or a string. */
 export function statementAt({ inference, textOf }: FixContext, { file, node }: Place): Statement | undefined {
-  if (file.origin !== "project" || file.path.endsWith(".erb")) return undefined;
+  if (file.origin !== "project" || TEMPLATE_FILE.test(file.path)) return undefined;
   const path = pathTo(file.program, node);
   if (path.slice(0, -1).some(({ kind }) => kind === "def" || kind === "evaluated")) return undefined;
   const scopes = new Map(inference.units.flowOf(file, null).scopes.map((scope) => [scope.node, scope]));

@@ -2,6 +2,7 @@ import { verdictOn } from "../dispatch/verdict";
 import { isOpen } from "../inference/types";
 import type { Call } from "../syntax/nodes";
 import { lineEndAt, lineStartAt } from "../syntax/text-change";
+import { TEMPLATE_FILE } from "../syntax/vocabulary";
 import { symbolToBlock } from "./call-edits";
 import { canEndInComment } from "./disable-rule";
 import type { Edit, FixContext, Problem } from "./fix";
@@ -33,7 +34,7 @@ function keepBlock(problem: Problem, context: FixContext, offset: number): Edit[
   const text = context.textOf(file);
   const [from, to] = [lineStartAt(text, offset), lineEndAt(text, offset)];
   const line = text.slice(from, to);
-  if (file.path.endsWith(".erb") || line.includes(COP) || !canEndInComment(problem, context, from, to)) return [];
+  if (TEMPLATE_FILE.test(file.path) || line.includes(COP) || !canEndInComment(problem, context, from, to)) return [];
   const directive = /#\s*rubocop\s*:\s*disable\s+/.exec(line);
   return [
     directive

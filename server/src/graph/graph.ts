@@ -25,6 +25,8 @@ export interface Activation {
 
 /** The modules, ancestor chains and method tables that the replay leaves, with its records of what ran when. */
 export class Graph {
+  /** All but singleton classes, oldest first. */
+  readonly modules: RubyModule[] = [];
   readonly order = new LoadOrder();
   readonly gaps = new Gaps(this);
   readonly builtIns: BuiltIns;
@@ -84,6 +86,12 @@ export class Graph {
     return this.builtIns.module(name) ?? this.unresolvedModule(name, true);
   }
 
+  newModule(...parts: ConstructorParameters<typeof RubyModule>): RubyModule {
+    const module = new RubyModule(...parts);
+    this.modules.push(module);
+    return module;
+  }
+
   /** What a library keeps during the replay. It must be plain data, since the bundle layer stores it. */
   stateOf<State extends object>(library: string, initial: State): State {
     if (!this.libraryStates.has(library)) this.libraryStates.set(library, initial);
@@ -94,7 +102,7 @@ export class Graph {
   unresolvedModule(name: string, isClass: boolean): RubyModule {
     const key = `${isClass} ${name}`;
     const module =
-      this.unresolvedModules.get(key) ?? new RubyModule(name, isClass, isClass ? this.object : undefined, "unresolved", BUILT_IN);
+      this.unresolvedModules.get(key) ?? this.newModule(name, isClass, isClass ? this.object : undefined, "unresolved", BUILT_IN);
     this.unresolvedModules.set(key, module);
     return module;
   }
@@ -190,6 +198,7 @@ export class Graph {
 
   addConstant(owner: RubyModule, name: string, entry: ConstantEntry): void {
     owner.constants ??= new Map();
+    owner.changedAt = Math.max(owner.changedAt, entry.stamp.time);
     append(owner.constants, name, entry);
     const { value } = entry;
     if (value.kind !== "module") return;

@@ -1,10 +1,10 @@
 import type { Graph } from "../graph/graph";
 import type { MethodEntry, Place, RubyModule } from "../graph/model/modules";
-import type { Call } from "../syntax/nodes";
+import type { Call, Node } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
 import type { Doubt } from "./doubts";
-import type { Scope } from "./flow/flow";
-import type { Inference, Question } from "./inference";
+import type { Scope, Site } from "./flow/flow";
+import type { Context, Inference, Question } from "./inference";
 import type { Stub } from "./stubs";
 import type { Alternative, Type } from "./types";
 
@@ -20,6 +20,18 @@ export interface Conventions {
   isUnrequired?(inference: Inference, entry: MethodEntry): boolean;
   /** The call runs its block with the `self` around it. */
   keepsSelf?(call: Call, scope: Scope, graph: Graph): boolean;
+  /** The objects that take a call for which the receiver has no method, as a model's class does for a relation. */
+  handsOn?(receiver: Alternative, inference: Inference): readonly Alternative[] | undefined;
+  /** The names of the calls for which `sendsBy` has something to say. */
+  senders?: readonly string[];
+  /** The messages that a library sends on behalf of a call, which names them or stands for them. */
+  sendsBy?(site: Site<Call>, inference: Inference): readonly Sent[] | undefined;
+  /** The calls that run a method of that name without naming it, as `perform_later` does. */
+  callsRunning?(name: string): readonly string[] | undefined;
+  /** A module that was not read has no method of that name. */
+  lacksMethod?(module: RubyModule, name: string): boolean;
+  /** Why a class in which the lookup finds nothing may still have that method. */
+  unseenMethodOf?(inference: Inference, receiver: RubyModule, name: string, route: Sent["route"] | undefined): Doubt | undefined;
   /** The module, read or not, has no method in front of Kernel's private one of that name. */
   leavesToKernel?(module: RubyModule, name: string): boolean;
   /** The module's `method_missing`, read or not, passes the call of a method that exists on to `super`. */
@@ -45,4 +57,16 @@ export interface Conventions {
   /** The methods without a call of which a file stubs nothing. */
   stubbers?: readonly string[];
   stubsMadeBy?(call: Call): readonly Stub[];
+}
+
+/** A message that a library sends, or expects to be answered. */
+export interface Sent {
+  name: string;
+  /** The symbol that names it, or else the call. */
+  written: Node;
+  /** A `macro` calls any method, as a callback does. A `stub` and a `route` only need one to be there. */
+  route: "public_send" | "macro" | "stub" | "route";
+  recipient(context: Context): Type;
+  /** Null where they are not known. */
+  args: readonly Node[] | null;
 }

@@ -1,5 +1,5 @@
 import type { Graph } from "../graph/graph";
-import { NONE } from "../graph/model/lists";
+import { append, NONE } from "../graph/model/lists";
 import type { RubyModule } from "../graph/model/modules";
 import type { Call, Node } from "../syntax/nodes";
 import type { Cell, Cells } from "./cells";
@@ -56,6 +56,10 @@ export class Inference {
   readonly stubs: Stubs;
   /** The methods that call the method that their first argument names, besides Ruby's own. */
   readonly senders: ReadonlyMap<string, "public" | "lenient">;
+  /** The libraries that send messages on behalf of a call, by its name. */
+  readonly sendingLibraries = new Map<string, Conventions[]>();
+  /** Those of the methods that the change under review has removed. */
+  removedNames: ReadonlySet<string> = new Set();
   private readonly answers = new Map<unknown, WeakMap<object, Answer>>();
   private needed = 0;
 
@@ -67,6 +71,7 @@ export class Inference {
   ) {
     this.targets = new Targets(graph);
     this.stubs = new Stubs(this);
+    for (const library of libraries) for (const name of library.senders ?? NONE) append(this.sendingLibraries, name, library);
     this.senders = new Map(
       libraries.flatMap(({ publicSenders = [], lenientSenders = [] }) => [
         ...lenientSenders.map((name) => [name, "lenient"] as const),

@@ -4,7 +4,7 @@ import type { Doubt } from "./doubts";
 import { doubtOf } from "./doubts";
 import type { Inference } from "./inference";
 import type { Type } from "./types";
-import { collectionOf, exactly, flatMap, kindOf, only, truthy, UNTRACED, union, withDoubts } from "./types";
+import { alternativeOf, collectionOf, exactly, flatMap, only, truthy, UNTRACED, union, withDoubts } from "./types";
 
 /** The type of something that the replay has seen. */
 export function typeOfValue({ graph }: Inference, value: Value): Type {
@@ -47,8 +47,10 @@ export function arrayOf(inference: Inference, elements: Type): Type {
 }
 
 /** The instances of the classes that an expression can be. */
-export function instancesOf(classes: Type): Type {
-  return flatMap(classes, ({ module: { attached } }) => (attached?.kind === "module" ? kindOf(attached) : UNTRACED));
+export function instancesOf(classes: Type, areExact = false): Type {
+  return flatMap(classes, ({ module: { attached } }) =>
+    attached?.kind === "module" ? only(alternativeOf(attached, areExact)) : UNTRACED,
+  );
 }
 
 export function unresolved({ label }: RubyModule): Doubt {

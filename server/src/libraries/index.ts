@@ -3,7 +3,9 @@ import type { BundleFacts } from "./bundler";
 import { bundler } from "./bundler";
 import { concurrentRuby } from "./concurrent";
 import type { Library } from "./library";
+import { absentRails } from "./rails/absent-rails";
 import { actionMailer } from "./rails/action-mailer";
+import { activeJob } from "./rails/active-job";
 import type { TableOfSchema } from "./rails/active-record";
 import { activeRecord } from "./rails/active-record";
 import { activeSupport } from "./rails/active-support";
@@ -11,6 +13,7 @@ import { railsCallers } from "./rails/callers";
 import { concerns } from "./rails/concern";
 import { Controllers } from "./rails/controllers";
 import { Inflections } from "./rails/inflections";
+import { sentSymbols } from "./rails/sent-symbols";
 import { testData } from "./rails/test-data";
 import { actionView } from "./rails/views/action-view";
 import { sorbetRuntime } from "./sorbet";
@@ -32,6 +35,9 @@ export function makeLibraries(bundle: BundleFacts & { tables: readonly TableOfSc
     activeRecord(graph, bundle.tables, inflections),
     testData(graph, inflections),
     actionMailer(),
+    activeJob(),
+    absentRails(),
+    sentSymbols(),
     testingLibraries(graph),
     sorbetRuntime(),
   ];

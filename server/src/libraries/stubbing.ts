@@ -1,5 +1,10 @@
 import { NONE } from "../graph/model/lists";
+import type { Sent } from "../inference/conventions";
+import type { Site } from "../inference/flow/flow";
+import type { Context, Inference } from "../inference/inference";
 import type { Stub } from "../inference/stubs";
+import type { Type } from "../inference/types";
+import { instancesOf } from "../inference/values";
 import type { Call, Node } from "../syntax/nodes";
 import { constantPath, literalName } from "../syntax/reading";
 import { words } from "../syntax/vocabulary";
@@ -35,4 +40,25 @@ function stubsOn(target: Node | undefined, named: Node | undefined): Stub[] {
 function namesIn(node: Node): string[] {
   const keys = node.kind === "hash" ? node.entries.map((entry) => (entry.kind === "pair" ? entry.key : entry)) : [node];
   return keys.flatMap((key) => literalName(key) ?? []);
+}
+
+export const STUB_SENDERS = [...ON_RECEIVER, "to", "not_to", "to_not"];
+
+/** A stub calls nothing, and is left behind when its method goes. */
+export function stubbedBy({ node, scope }: Site<Call>, inference: Inference): Sent[] | undefined {
+  const { name, receiver, args } = node;
+  if (!scope.flow.file.isTest || !receiver) return undefined;
+  let matcher: Node | null | undefined = ON_RECEIVER.has(name) ? node : args[0];
+  while (matcher?.kind === "call" && matcher !== node && !/^(?:have_)?received?$/.test(matcher.name)) matcher = matcher.receiver;
+  const written = matcher?.kind === "call" ? matcher.args[0] : undefined;
+  const wrapper = receiver.kind === "call" ? receiver : undefined;
+  const isOfInstances = wrapper?.name.includes("any_instance") === true;
+  const target = matcher === node ? (isOfInstances ? wrapper?.receiver : receiver) : wrapper?.args[0];
+  const stubbed = literalName(written);
+  if (!written || !target || stubbed === undefined) return undefined;
+  const recipient = (context: Context): Type => {
+    const type = inference.typeOf(target, scope, context);
+    return isOfInstances ? instancesOf(type) : type;
+  };
+  return [{ name: stubbed, written, route: "stub", args: null, recipient }];
 }

@@ -8,7 +8,7 @@ import type { Host, Macro } from "../graph/replay/host";
 import { doubtOf } from "../inference/doubts";
 import { exactly, unknownFor } from "../inference/types";
 import { generate, isProjectsOwn, type Library, moduleOrStandIn } from "./library";
-import { STUBBERS, stubsMadeBy } from "./stubbing";
+import { STUB_SENDERS, STUBBERS, stubbedBy, stubsMadeBy } from "./stubbing";
 
 export const EXAMPLE_GROUP = "RSpec::Core::ExampleGroup";
 const GROUPS = "describe context feature example_group xdescribe xcontext fdescribe fcontext";
@@ -42,6 +42,7 @@ export function testingLibraries(graph: Graph): Library {
     const isShared = call.name.startsWith("shared");
     const named = !isShared && subject?.kind === "module" ? subject : undefined;
     made.name = "the example group";
+    made.isExampleGroup = true;
     described.set(made, named ?? described.get(parent));
     // A shared group runs inside groups that we can't name, which may override all that it defines.
     if (isShared) {
@@ -129,6 +130,8 @@ export function testingLibraries(graph: Graph): Library {
       (TEST_CASES.test(module.label) || inheritsFrom(module, EXAMPLE_GROUP)) &&
       module.origin === "unresolved",
     stubbers: STUBBERS,
+    senders: STUB_SENDERS,
+    sendsBy: stubbedBy,
     stubsMadeBy,
     // A shared group may be defined in a file that is loaded later than ours.
     finish(host) {

@@ -1,5 +1,5 @@
 import { type Diagnostic, DiagnosticSeverity } from "vscode-languageserver/node";
-import { changeBehind, hidingsIn } from "../analysis/index";
+import { changeBehind, changesIn } from "../analysis/index";
 import type { LiveProject } from "../workspace/project/live-project";
 import type { Diagnostic as Finding } from "../workspace/reports/diagnostics";
 import { assetPath } from "../workspace/runtime/assets";
@@ -21,14 +21,14 @@ export function diagnosticsOf(workspace: Workspace, { live, path }: Member): Dia
   ];
 }
 
-/** On each line that hides a method: how many calls that breaks, and where they are. */
+/** On each line that hides, renames or changes a method: how many calls that breaks, and where they are. */
 function breakagesIn(workspace: Workspace, { live, path }: Member): Diagnostic[] {
   const { project } = live;
-  const changes = live.isIndexed && project.overlays.has(path) ? hidingsIn(project.analysis, path) : [];
-  return changes.flatMap(({ place, hidings, paths }) => {
+  const changes = live.isIndexed && project.overlays.has(path) ? changesIn(project.analysis, path) : [];
+  return changes.flatMap(({ place, changes: own, paths }) => {
     const broken = paths
       .flatMap((each) => live.report(each))
-      .filter(({ finding }) => hidings.some((each) => each === changeBehind(finding)));
+      .filter(({ finding }) => own.some((each) => each === changeBehind(finding)));
     const location = project.locate(place.node.kind === "module" ? { ...place, node: place.node.path } : place);
     if (!location || broken.length === 0) return [];
     const names = [...new Set(broken.map(({ method }) => `\`${method}\``))].join(", ");

@@ -11,8 +11,8 @@ import { assetPath } from "../workspace/runtime/assets";
 /** What the server's thread is sent: a message, or why one could not be read. */
 export type Relayed = { message: unknown } | { failure: string };
 
-/** Deep code needs more stack than a main thread has. */
-const LIMITS = { stackSizeMb: 4 };
+/** Deep code needs more stack than a main thread has, and nearly all that a replay makes outlives a small nursery. */
+const LIMITS = { stackSizeMb: 4, maxYoungGenerationSizeMb: 96 };
 
 /**
  * Passes messages between the client and the server's thread. So they go on arriving while that thread is busy, and it can

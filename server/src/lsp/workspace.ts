@@ -135,7 +135,10 @@ export class Workspace {
   /** An untitled buffer stands alone: a scratch class must not change the project's findings. */
   private memberForBuffer({ uri, languageId }: TextDocument): Member {
     const live = this.projectAt(parse(process.cwd()).root, { kind: "buffer" }, canonicalUri(uri));
-    return { live, path: `${encodeURIComponent(uri)}.${/erb|eruby/.test(languageId) ? "erb" : "rb"}` };
+    return {
+      live,
+      path: `${encodeURIComponent(uri)}.${/erb|eruby/.test(languageId) ? "erb" : (/haml|slim/.exec(languageId)?.[0] ?? "rb")}`,
+    };
   }
 
   private projectAt(root: string, extent: Extent, key = root): LiveProject {

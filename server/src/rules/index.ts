@@ -10,13 +10,17 @@ import { nestedDef } from "./nested-def";
 import { privateCall } from "./private-call";
 import { privateConstant } from "./private-constant";
 import { protectedCall } from "./protected-call";
+import { likelyRemovedConstant, removedConstant } from "./removed-constant";
+import { likelyRemovedMethod, removedMethod } from "./removed-method";
 import { respondToPrivate } from "./respond-to-private";
 import type { Rule } from "./rule";
 import { sendBypass } from "./send-bypass";
 import { sendSkipsMethodMissing } from "./send-skips-method-missing";
 import { undefCall } from "./undef-call";
 import { unknownTarget } from "./unknown-target";
+import { unusedMethod } from "./unused-method";
 import { unusedPrivateMethod } from "./unused-private-method";
+import { likelyWrongArguments, wrongArguments } from "./wrong-arguments";
 
 export const RULES: readonly Rule[] = [
   privateCall,
@@ -24,8 +28,14 @@ export const RULES: readonly Rule[] = [
   undefCall,
   privateConstant,
   unknownTarget,
+  removedMethod,
+  wrongArguments,
+  removedConstant,
   likelyPrivateCall,
   likelyProtectedCall,
+  likelyRemovedMethod,
+  likelyWrongArguments,
+  likelyRemovedConstant,
   ineffectiveModifier,
   hiddenByUndef,
   sendSkipsMethodMissing,
@@ -37,4 +47,5 @@ export const RULES: readonly Rule[] = [
   hidesPublicMethod,
   couldBePrivate,
   unusedPrivateMethod,
+  unusedMethod,
 ];

@@ -1,3 +1,4 @@
+import type { ConstantBreakage } from "../dispatch/changes/constants";
 import type { ConstantRefusal } from "../dispatch/constants";
 import type { Handling } from "../dispatch/expectation";
 import type { Outcome } from "../dispatch/outcome";
@@ -17,12 +18,13 @@ export interface Rule {
   /** Markdown, for docs/rules.md. */
   explanation: string;
   /** A test holds that the bad example is reported by this rule, and the good one by none. */
-  examples: { bad: string; good: string };
+  examples: { bad: string; good: string /** Of a rule about a change, the program before it. */; before?: string };
   /** It runs only where the settings or `--only` ask for it. */
   isOff?: boolean;
   isOffInTests?: boolean;
   checkMessage?(outcome: Outcome, where: Where): Report | undefined;
   checkConstant?(refusal: ConstantRefusal): Report | undefined;
+  checkRemovedConstant?(breakage: ConstantBreakage): Report | undefined;
   checkStep?(step: Step, where: Where): Report | undefined;
   /** Of a `def`, with the last entry that it has under its own name. */
   checkDef?(def: Def, entry: MethodEntry, where: Where): Report | undefined;

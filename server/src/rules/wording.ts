@@ -1,7 +1,7 @@
 import type { Message } from "../dispatch/messages";
 import type { Outcome, Refusal } from "../dispatch/outcome";
-import type { Hiding } from "../graph/changes/hidings";
-import { accessOf } from "../graph/changes/snapshot";
+import type { Change } from "../graph/changes/change";
+import { accessOf } from "../graph/changes/method-state";
 import type { MethodEntry, RubyModule } from "../graph/model/modules";
 import { methodLabel } from "../graph/model/modules";
 import { type Note, noteAt, type Report } from "./rule";
@@ -60,7 +60,20 @@ function versionNoteOn({ route, name, written, site: { node } }: Message, reason
   return isOnSelf ? `; \`self.${name}\` is allowed only since Ruby 2.7` : "";
 }
 
-export function describeChange({ module, name, entry, removedFrom }: Hiding): string {
+export function describeChange(change: Change): string {
+  if (change.kind === "constant") {
+    const label = change.formerOwner === "Object" ? change.name : `${change.formerOwner}::${change.name}`;
+    return change.renamedTo ? `this change renamed \`${label}\` to \`${change.renamedTo}\`` : `this change removed \`${label}\``;
+  }
+  if (change.kind === "parameters")
+    return `this change gave \`${methodLabel(change.entry.owner, change.name)}\` other parameters`;
+  if (change.kind === "removed") {
+    const label = methodLabel(change.module, change.name);
+    return change.renamedTo
+      ? `this change renamed \`${label}\` to \`${change.renamedTo.name}\``
+      : `this change removed \`${label}\``;
+  }
+  const { module, name, entry, removedFrom } = change;
   const [label, access] = [methodLabel(module, name), accessOf(entry)];
   if (removedFrom !== undefined)
     return `this change removed the \`${name}\` of ${removedFrom}, which uncovers ${access === "undef" ? "an undef" : `a ${access} one`}`;
@@ -68,7 +81,8 @@ export function describeChange({ module, name, entry, removedFrom }: Hiding): st
   return `this change ${entry.kind === "undef" ? "undefined" : "removed"} \`${label}\``;
 }
 
-function notesOnChange(change: Hiding): Note[] {
+export function notesOnChange(change: Change): Note[] {
+  if (change.kind !== "hidden") return noteAt(change.place, describeChange(change));
   const notes = notesOnHiding(change.entry);
   const isElsewhere = notes[0]?.place.node !== change.place?.node;
   return isElsewhere

@@ -3,7 +3,8 @@ import { encode } from "./codec";
 import { readSuppressions } from "./directives";
 import { rubyOfTemplate } from "./erb";
 import type { Facts } from "./facts";
-import { LimitExceeded } from "./limits";
+import { rubyOfHaml } from "./indented/haml";
+import { rubyOfSlim } from "./indented/slim";
 import { assignmentHandlers } from "./lower/assignments";
 import { callHandlers } from "./lower/calls";
 import { controlHandlers } from "./lower/control";
@@ -13,6 +14,7 @@ import { Lowering } from "./lower/lowering";
 import { outlineOf } from "./outline";
 import { parseRuby } from "./parse";
 import type { RubyParser } from "./parser";
+import { mapOffsets } from "./shapes";
 
 import { UseWriter } from "./uses";
 
@@ -20,18 +22,22 @@ const HANDLERS = new Map(
   [literalHandlers, callHandlers, assignmentHandlers, controlHandlers, definitionHandlers].flatMap(Object.entries),
 );
 
-export type Dialect = "ruby" | "erb" | "unsupported";
+export type Dialect = "ruby" | "erb" | "haml" | "slim";
 
 export function dialectOf(path: string): Dialect {
-  return path.endsWith(".erb") ? "erb" : path.endsWith(".haml") || path.endsWith(".slim") ? "unsupported" : "ruby";
+  return path.endsWith(".erb") ? "erb" : path.endsWith(".haml") ? "haml" : path.endsWith(".slim") ? "slim" : "ruby";
 }
 
 /** From text to facts. `document` names an open document, whose next parse is then incremental. */
 export function extractFacts(parser: RubyParser, text: string, dialect: Dialect, document?: string): Facts {
-  if (dialect === "unsupported") throw new LimitExceeded("Haml and Slim are not supported");
-  const ruby = dialect === "erb" ? rubyOfTemplate(text) : text;
-  const { tree, errorAt, isUnparsable } = parseRuby(parser, ruby, document);
+  const indented = dialect === "haml" ? rubyOfHaml(text) : dialect === "slim" ? rubyOfSlim(text) : undefined;
+  const ruby = indented?.ruby ?? (dialect === "erb" ? rubyOfTemplate(text) : text);
+  const parsed = parseRuby(parser, ruby, document);
+  const { tree, isUnparsable } = parsed;
   const program = new Lowering(ruby, tree, parser, HANDLERS).lower(tree.root);
+  const inText = (offset: number): number => indented?.offsetInTemplate(offset) ?? offset;
+  if (indented) Object.assign(mapOffsets(program, inText), { start: 0, end: text.length });
+  const errorAt = parsed.errorAt === null ? null : inText(parsed.errorAt);
   const writer = new ByteWriter();
   const uses = new UseWriter(writer);
   // Field by field, since spreading is slow.
@@ -40,6 +46,9 @@ export function extractFacts(parser: RubyParser, text: string, dialect: Dialect,
   const programAt = encode(program, writer);
   const { strings, stringCount, bytes } = writer.finish();
   const code = { strings, stringCount, bytes, programAt, usesAt };
-  const suppressions = readSuppressions(text, tree.comments);
+  const suppressions = readSuppressions(
+    text,
+    indented ? tree.comments.map(({ start, end }) => ({ start: inText(start + 1) - 1, end: inText(end) })) : tree.comments,
+  );
   return { requires, declarations, methodNames, constantPaths, namespaces, code, suppressions, errorAt, isUnparsable };
 }

@@ -147,3 +147,12 @@ const shiftOwnOffsets = byKind<(node: Node, distance: number) => void>("node, di
 export function shiftOffsets(root: Node, distance: number): void {
   forEachDescendant(root, (node) => shiftOwnOffsets(node, distance));
 }
+
+/** The lowering may put one node in two places, and it is moved once. */
+export function mapOffsets(root: Node, map: (offset: number) => number): Node {
+  const nodes = new Set<Node>();
+  forEachDescendant(root, (node) => nodes.add(node));
+  for (const node of nodes)
+    for (const name of ["start", "end", ...shapeOf(node).offsets]) fieldsOf(node)[name] = map(fieldsOf(node)[name] as number);
+  return root;
+}

@@ -1,7 +1,7 @@
 import { StringTable } from "./bytes";
 import { decode, outermostDefs } from "./codec";
 import type { Facts } from "./facts";
-import { interned } from "./names";
+import { hashOf, interned } from "./names";
 import type { Def, Node } from "./nodes";
 import { type UseKey, Uses } from "./uses";
 
@@ -51,6 +51,17 @@ export class SourceFile {
     const { program } = this;
     this.decodedDefs ??= outermostDefs(program);
     return this.decodedDefs;
+  }
+
+  /** Of all its code, with the places of its nodes. */
+  get digest(): number {
+    const { strings, bytes } = this.facts.code;
+    return hashOf(strings, 0, strings.length) ^ bytes.length;
+  }
+
+  /** It is of an installed gem, as opposed to one that is worked on. */
+  get isInLayer(): boolean {
+    return this.store !== undefined;
   }
 
   get isDecoded(): boolean {

@@ -92,7 +92,7 @@ export const ALWAYS_PRIVATE = words("initialize initialize_copy initialize_clone
 
 /** Files that some library evaluates on an object of its own, so that `self` in them is not `main`. */
 export const EVALUATED_FILE =
-  /\.(?:erb|jbuilder|jb|builder|rabl|rsb|arb|prawn|axlsx|ruby|ru|gemspec|gemfile|podspec)$|(?:^|\/)(?:(?:Gem|Guard|Cap|Vagrant|Brew|Fast|App|Danger|Pod|Berks|Steep|Puppet)file|Appraisals|gems\.rb)$/;
+  /\.(?:erb|haml|slim|jbuilder|jb|builder|rabl|rsb|arb|prawn|axlsx|ruby|ru|gemspec|gemfile|podspec)$|(?:^|\/)(?:(?:Gem|Guard|Cap|Vagrant|Brew|Fast|App|Danger|Pod|Berks|Steep|Puppet)file|Appraisals|gems\.rb)$/;
 
 export const NEVER_RETURN = words("raise fail throw abort exit exit!");
 
@@ -100,3 +100,6 @@ export const NEVER_RETURN = words("raise fail throw abort exit exit!");
 export function withoutAtSign(name: string): string {
   return name === "!@" || name === "~@" ? name.charAt(0) : name;
 }
+
+/** Its Ruby stands among other text, so that no statement can be added to it or moved. */
+export const TEMPLATE_FILE = /\.(?:erb|haml|slim)$/;

@@ -20,7 +20,7 @@ import { byPath } from "../../syntax/source-file";
 import { USE, useKey } from "../../syntax/uses";
 import { dispatch } from "../dispatch";
 import type { Message, Route } from "../messages";
-import { forwardingOf, messagesIn } from "../messages";
+import { forwardingOf, isFromInside, messagesIn } from "../messages";
 import { symbolsInMacros } from "./macros";
 import type { Reach, Sought } from "./reach";
 import { REACHES, reachOf } from "./reach";
@@ -29,7 +29,7 @@ import { spelledSomewhere, unseenCallersOf } from "./unseen";
 export interface MethodCaller extends Place {
   certainty: Exclude<Reach, "unlikely">;
   /** A `macro` is given the method's name as a symbol. A `route` leads to an action. */
-  way: Route | "macro" | "route";
+  way: Route;
   scope: Scope | undefined;
 }
 
@@ -80,7 +80,8 @@ function findCallers(inference: Inference, entries: readonly MethodEntry[]): Sea
         const context = inference.context();
         for (const message of messagesIn(inference, flow, name)) {
           const reach = reachOf(inference, dispatch(inference, message, context, false), sought);
-          add({ file, node: message.written }, reach, message.route, message.site.scope);
+          // `routesTo` tells of routes, below.
+          if (message.route !== "route") add({ file, node: message.written }, reach, message.route, message.site.scope);
         }
         for (const { node, scope, reach } of flow.def ? NONE : symbolsInMacros(inference, flow, entry))
           if (!understood.has(node)) add({ file, node }, reach, "macro", scope);
@@ -180,7 +181,7 @@ export function classNamesOf(graph: Graph, singleton: RubyModule): string[] {
 
 /** The call would be refused, were the method private. */
 export function isFromOutside({ way }: Pick<MethodCaller, "way">): boolean {
-  return way !== "self" && way !== "super" && way !== "send" && way !== "method" && way !== "macro";
+  return !isFromInside(way);
 }
 
 /** Every check asks this, so a word that more units use is simply taken to have such a caller. */

@@ -5,7 +5,7 @@ import { FINAL_VIEW } from "../../graph/model/timeline";
 import { traceOf } from "../../graph/records/traces";
 import type { Inference } from "../../inference/inference";
 import type { Def } from "../../syntax/nodes";
-import { ALWAYS_PRIVATE } from "../../syntax/vocabulary";
+import { ALWAYS_PRIVATE, TEMPLATE_FILE } from "../../syntax/vocabulary";
 import type { MethodCaller } from "./callers";
 import { callersOf, entriesSharing } from "./callers";
 
@@ -23,7 +23,8 @@ export function allCallersOf(inference: Inference, def: Def, entry: MethodEntry)
   const { graph } = inference;
   const { name, owner, definedAt } = entry;
   const file = definedAt?.file;
-  if (file?.origin !== "project" || file.isTest || /(?:^|\/)db\/|\.erb$/.test(file.path)) return undefined;
+  if (file?.origin !== "project" || file.isTest || /(?:^|\/)db\//.test(file.path) || TEMPLATE_FILE.test(file.path))
+    return undefined;
   const named = owner.attached?.kind === "module" ? owner.attached : owner;
   const isPlain =
     /^[a-z_]\w*[?!]?$/.test(name) && !ALWAYS_PRIVATE.has(name) && named.origin === "source" && named.name !== undefined;

@@ -37,7 +37,7 @@ export function symbolsInMacros(inference: Inference, { sites }: Flow, entry: Me
 }
 
 /** Each with the option whose value it is. */
-function symbolsGivenTo({ args }: Call): [node: Node, option: string | undefined][] {
+export function symbolsGivenTo({ args }: Call): [node: Node, option: string | undefined][] {
   const symbolsIn = (node: Node, option?: string): [Node, string | undefined][] => {
     if (node.kind === "array") return node.elements.flatMap((each) => symbolsIn(each, option));
     if (node.kind === "hash")

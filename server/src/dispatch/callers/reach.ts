@@ -2,9 +2,9 @@ import type { MethodEntry, RubyModule } from "../../graph/model/modules";
 import type { Inference } from "../../inference/inference";
 import type { Arity } from "../../syntax/arity";
 import { fitsArity } from "../../syntax/arity";
-import type { Node } from "../../syntax/nodes";
 import { isSentToSelf } from "../../syntax/reading";
 import type { Message } from "../messages";
+import { argumentsOf } from "../messages";
 import type { Case, Outcome } from "../outcome";
 import { cluesAbout } from "./clues";
 
@@ -46,20 +46,13 @@ export function reachOf(inference: Inference, outcome: Outcome, sought: Sought):
   return isCoreWord && (clues.use === "other" || clues.isNamedAfterAnother) ? "unlikely" : "possible";
 }
 
-export function isToSelf({ route, site: { node } }: Message): boolean {
+export function isToSelf({ route, sent, site: { node } }: Message): boolean {
+  if (sent) return route === "macro";
   return (
     route === "self" ||
     route === "super" ||
     (route !== "symbol" && route !== "delegated" && node.kind === "call" && isSentToSelf(node))
   );
-}
-
-/** What the method is given. Null where that is not known. */
-function argumentsOf({ site: { node }, route, written }: Message): readonly Node[] | null {
-  if (written === node) return node.args;
-  return route === "send" || (route === "public_send" && node.kind === "call" && node.name !== "public_method")
-    ? (node.args?.slice(1) ?? null)
-    : null;
 }
 
 /** A proxy, a decorator or a relation hands on a call for which it has no method. */

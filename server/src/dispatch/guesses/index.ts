@@ -70,7 +70,7 @@ export function guessReceiver(inference: Inference, message: Message, doubtsOf: 
 }
 
 /** A gem has thousands of classes for its own use. The project meets one that it names, inherits from or mixes in. */
-function isInProjectsSight(inference: Inference, module: RubyModule): boolean {
+export function isInProjectsSight(inference: Inference, module: RubyModule): boolean {
   const { graph, units } = inference;
   const named = module.attached?.kind === "module" ? module.attached : module;
   if (named.home?.origin !== "gem" || graph.familyOf(module)?.some(({ home }) => home?.origin === "project")) return true;
@@ -94,8 +94,8 @@ export function otherThan(graph: Graph, name: string, calls: readonly string[]):
   return calls.filter((other) => other !== name && !answers(graph, graph.object, other));
 }
 
-export function receiverWritten({ site: { node }, route }: Message): Node | undefined {
-  return node.kind === "call" && route !== "symbol" && node.receiver ? withoutParentheses(node.receiver) : undefined;
+export function receiverWritten({ site: { node }, route, sent }: Message): Node | undefined {
+  return node.kind === "call" && !sent && route !== "symbol" && node.receiver ? withoutParentheses(node.receiver) : undefined;
 }
 
 export function nameOf(node: Node): string | undefined {

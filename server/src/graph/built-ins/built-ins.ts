@@ -3,7 +3,7 @@ import type { Graph } from "../graph";
 import { addScope, type ScopesByName } from "../loading/load-path";
 import { mixIn } from "../lookup/ancestry";
 import { append } from "../model/lists";
-import { type MethodEntry, NATIVE, RubyModule, type Visibility } from "../model/modules";
+import { type MethodEntry, NATIVE, type RubyModule, type Visibility } from "../model/modules";
 import { BUILT_IN, MAYBE_BUILT_IN, type Stamp } from "../model/timeline";
 import { UNKNOWN, type Value } from "../model/values";
 import tables from "./ruby-tables.json";
@@ -179,7 +179,7 @@ export class BuiltIns {
     if (!description) return known;
     const [origin, kind] = (description.get("is")?.[0] ?? "").split("-");
     const superclass = this.module(description.get("superclass")?.[0] ?? "");
-    const module = new RubyModule(name, kind === "class", superclass, origin === "core" ? "core" : "library", BUILT_IN);
+    const module = this.graph.newModule(name, kind === "class", superclass, origin === "core" ? "core" : "library", BUILT_IN);
     this.made.set(name, module);
     const isSure = !isReopened || origin === "core" || this.required.has(name.toLowerCase().replaceAll("::", "/"));
     const stamp = isSure ? BUILT_IN : MAYBE_BUILT_IN;

@@ -125,6 +125,17 @@ export class LoadPath {
     return joined(this.below?.scopesByName.get(name), this.scopesByName.get(name));
   }
 
+  /** Each with whether some file looks like its own definition, rather than a reopening of a class that is defined elsewhere. */
+  declaredNames({ withLayer }: { withLayer: boolean }): Map<string, boolean> {
+    const names = withLayer && this.below ? this.below.declaredNames({ withLayer }) : new Map<string, boolean>();
+    for (const [name, declarers] of this.declarers)
+      names.set(
+        name,
+        names.get(name) || declarers.some(({ file, score }) => score === 2 || (score === 1 && isNamedAfter(file, name))),
+      );
+    return names;
+  }
+
   isDeclaredIn(scope: string, name: string): boolean {
     return this.scopesDeclaring(name)?.includes(scope) === true;
   }

@@ -4,7 +4,7 @@ import { NONE } from "../model/lists";
 import type { Place, RubyModule } from "../model/modules";
 import { impliedSince, isWithin, mayBePast, type Stamp, type View } from "../model/timeline";
 
-export interface Change {
+export interface Stamped {
   kind?: string;
   stamp: Stamp;
   definedAt?: Place | undefined;
@@ -32,7 +32,7 @@ export function presenceOf(stamp: Stamp, module: RubyModule, view: View, order: 
   return isPast && isImplied(stamp, module.created.time, view) && isLoaded(stamp, module, view, order) ? "sure" : "maybe";
 }
 
-export function inForce<Item extends Change>(
+export function inForce<Item extends Stamped>(
   history: readonly Item[],
   module: RubyModule,
   view: View,
@@ -45,7 +45,7 @@ export function inForce<Item extends Change>(
   return inForceAmong(history, module, view, order);
 }
 
-function inForceAmong<Item extends Change>(
+function inForceAmong<Item extends Stamped>(
   history: readonly Item[],
   module: RubyModule,
   view: View,
@@ -88,7 +88,7 @@ function isLoaded({ file }: Stamp, module: RubyModule, view: View, order: LoadOr
   return !file || !view.file || file === module.home || order.comesWith(view.file, file);
 }
 
-function supersedes(later: Change, earlier: Change, module: RubyModule, view: View, order: LoadOrder): boolean {
+function supersedes(later: Stamped, earlier: Stamped, module: RubyModule, view: View, order: LoadOrder): boolean {
   const [newer, older] = [later.stamp, earlier.stamp];
   if (!isImplied(newer, older.time, view) || isTemporary(earlier, later, module, view)) return false;
   const isPast = mayBePast(newer, view);
@@ -101,7 +101,7 @@ function supersedes(later: Change, earlier: Change, module: RubyModule, view: Vi
 }
 
 /** `public :name; yield; ensure private :name`: other code runs between the two. */
-function isTemporary(earlier: Change, later: Change, module: RubyModule, view: View): boolean {
+function isTemporary(earlier: Stamped, later: Stamped, module: RubyModule, view: View): boolean {
   const { runsAtAnyTime, region } = earlier.stamp;
   if (!runsAtAnyTime || !region || isWithin(view, later.stamp.region) || region.start <= module.created.time) return false;
   const isDefAndItsModifier = later.kind === "definition" && earlier.definedAt === later.definedAt && !earlier.visibilitySetAt;
@@ -109,7 +109,7 @@ function isTemporary(earlier: Change, later: Change, module: RubyModule, view: V
 }
 
 /** A file's own definitions, and those it requires, outrank those of an unrelated script that reuses a class name. */
-function withoutOtherScripts<Item extends Change>(
+function withoutOtherScripts<Item extends Stamped>(
   history: readonly Item[],
   module: RubyModule,
   view: View,

@@ -1,3 +1,4 @@
+import type { Arity } from "../../syntax/arity";
 import type { Block, Def, Node } from "../../syntax/nodes";
 import type { SourceFile } from "../../syntax/source-file";
 import type { Gap } from "../gaps/gap";
@@ -41,6 +42,7 @@ export interface GeneratedBody {
   returns?: Returned | undefined;
   forwards?: Forwarding;
   isAttribute?: boolean;
+  arity?: Arity | undefined;
   /** The method of an unread ancestor that it is an alias of. */
   aliasOf?: string;
 }
@@ -157,6 +159,8 @@ export class RubyModule {
   hasTypedElements = false;
   /** A library sets its instance variables in ways that no search finds. */
   hasUnseenAssignments = false;
+  /** A group of a test library: a class that has no name, and that only its own examples use. */
+  isExampleGroup = false;
   /** For a class made by `Struct.new` or `Data.define`. */
   members: string[] | undefined;
   /** When each constant was last removed. */

@@ -10,6 +10,8 @@ export interface Flow extends Input {
   def: Def | null;
   scopes: readonly Scope[];
   sites: readonly Site[];
+  /** The constants that are written with no scope. */
+  bareConstants: readonly Site<Constant>[];
   /** The `alias` and `undef` keywords. */
   keywordSites: readonly Site<Node>[];
   /** The locals that are read inside an assertion, which may hold the lambda that is expected to raise. */

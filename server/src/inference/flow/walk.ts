@@ -65,6 +65,7 @@ class FlowWalk {
       scopes: NONE,
       sites: NONE,
       keywordSites: NONE,
+      bareConstants: NONE,
       assertedLocals: NONE,
       narrowings: undefined,
       writes: NONE,
@@ -90,6 +91,7 @@ class FlowWalk {
       case "constant":
         if (node.scope) this.visit(node.scope);
         if (node.scope || node.rooted) this.sites.push(this.siteOf(node));
+        else this.flow.bareConstants = extended(this.flow.bareConstants, this.siteOf(node));
         return;
       case "assignment":
         return this.visitAssignment(node);

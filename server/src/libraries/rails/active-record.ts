@@ -2,15 +2,18 @@ import type { Graph } from "../../graph/graph";
 import { inheritsFrom, someAncestor } from "../../graph/lookup/ancestry";
 import { ConstantFinder } from "../../graph/lookup/constants";
 import { append, NONE } from "../../graph/model/lists";
-import type { MethodEntry, Place } from "../../graph/model/modules";
-import { type MethodBody, type Returned, RubyModule } from "../../graph/model/modules";
+import type { MethodBody, MethodEntry, Place, Returned, RubyModule } from "../../graph/model/modules";
 import { NIL, nameOf, option, patternOf, patternsOf, TRUE, truthOf, UNKNOWN, type Value } from "../../graph/model/values";
 import { type Invocation, placeOf, placeOfName } from "../../graph/replay/frame";
 import type { Host, Macro } from "../../graph/replay/host";
+import { doubtOf } from "../../inference/doubts";
+import { alternativeOf } from "../../inference/types";
+import { arityOf } from "../../syntax/arity";
+import type { SourceFile } from "../../syntax/source-file";
 import { generate, isProjectsOwn, type Library } from "../library";
 import type { Inflections } from "./inflections";
 import { resultOfQuery } from "./queries";
-import { Relations } from "./relations";
+import { RELATION, Relations } from "./relations";
 
 const OWNERS = /^Active(?:Record|Model)\b/;
 
@@ -56,6 +59,7 @@ export function activeRecord(graph: Graph, given: readonly TableOfSchema[], infl
     generatedModules: new Map<RubyModule, GeneratedModules & { at: Place }>(),
     associated: [] as Association[],
   });
+  const withTables = new Set<RubyModule>();
   let table: string | undefined;
 
   const onModel =
@@ -98,7 +102,7 @@ export function activeRecord(graph: Graph, given: readonly TableOfSchema[], infl
         const [model] = call.args;
         if (model?.kind !== "module" || !isModel(model) || generatedModules.has(model)) return undefined;
         const include = (name: string): RubyModule => {
-          const module = new RubyModule(`${model.label}::${name}`, false, undefined, "source", host.clock.stamp());
+          const module = host.graph.newModule(`${model.label}::${name}`, false, undefined, "source", host.clock.stamp());
           host.tables.mixIn(model, module, "include", placeOf(call));
           return module;
         };
@@ -152,6 +156,7 @@ export function activeRecord(graph: Graph, given: readonly TableOfSchema[], infl
       };
       for (const [model, { attributes, at }] of generatedModules) {
         const columns = columnsOf(model);
+        if (columns) withTables.add(model);
         for (const { name, type } of columns ?? []) {
           const returned = COLUMN_CLASSES.get(type);
           // Active Record's own `id` reads the primary key.
@@ -176,6 +181,19 @@ export function activeRecord(graph: Graph, given: readonly TableOfSchema[], infl
     },
     replaces: (owner, name) => name === "initialize_generated_modules" && OWNERS.test(owner),
     resultOf: (call, receiver, inference, question) => resultOfQuery(relations, call, receiver, inference, question),
+    handsOn: ({ module, elements }) =>
+      elements && elements.doubts.length === 0 && inheritsFrom(module, RELATION)
+        ? elements.alternatives.map((each) => alternativeOf(graph.singletonOf(each.module), true))
+        : undefined,
+    unseenMethodOf(inference, receiver, name) {
+      const isOfUnknownTable = isModel(receiver) && !someAncestor(receiver, (each) => withTables.has(each));
+      const column = name.replace(/[?=]$/, "");
+      const isMigrated = ({ path, facts }: SourceFile): boolean =>
+        /(?:^|\/)db\//.test(path) && `\0${facts.code.strings}`.includes(`\0${column}\0`);
+      return isOfUnknownTable && inference.graph.loadPath.files.some(isMigrated)
+        ? doubtOf("generated-method", `\`${column}\` may be a column`)
+        : undefined;
+    },
     passesRefusalsOn: (module, name) => relations.passesOn(module, name, generatedModules.keys()),
   };
 }
@@ -237,7 +255,7 @@ function extendedRelation(host: Host, call: Invocation, model: RubyModule, base:
   const given = option(call.args, "extend");
   const mixins = (given.kind === "list" ? (given.items ?? []) : [given]).filter((each) => each.kind === "module");
   if (call.block?.kind !== "proc" && mixins.length === 0) return base;
-  const relation = new RubyModule(
+  const relation = host.graph.newModule(
     `the relation ${model.label}.${patternOf(call.args[0])}`,
     true,
     base,
@@ -283,13 +301,16 @@ function settleAssociation(
 }
 
 function defineScope(host: Host, call: Invocation, model: RubyModule, name: string, written: string, module: RubyModule): void {
-  const body: MethodBody = { kind: "generated", returns: { module, elements: model, isExact: true } };
+  const lambda = call.name === "scope" ? call.node.args?.[1] : undefined;
+  const arity =
+    lambda?.kind === "block" && !lambda.parameters.some(({ name }) => /^(?:_\d|it)$/.test(name)) ? arityOf(lambda) : undefined;
+  const body: MethodBody = { kind: "generated", returns: { module, elements: model, isExact: true }, arity };
   host.tables.define(host.graph.singletonOf(model), name, body, "public", placeOfName(call, written));
 }
 
 /** `enum :status, [:open]`, or before Rails 7, `enum status: [:open]`. */
 function defineEnums(host: Host, call: Invocation, model: RubyModule, { relations, inflections }: Generated): void {
-  const generated = new RubyModule(undefined, false, undefined, "source", host.clock.stamp());
+  const generated = host.graph.newModule(undefined, false, undefined, "source", host.clock.stamp());
   host.tables.mixIn(model, generated, "include", placeOf(call));
   const { args } = call;
   const [first, second] = args;

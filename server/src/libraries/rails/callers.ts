@@ -1,18 +1,34 @@
+import { symbolsGivenTo } from "../../dispatch/callers/macros";
 import { someAncestor } from "../../graph/lookup/ancestry";
 import { lookUp } from "../../graph/lookup/methods";
 import { NONE } from "../../graph/model/lists";
 import type { MethodEntry, Place, RubyModule } from "../../graph/model/modules";
 import { FINAL_VIEW } from "../../graph/model/timeline";
+import { ANY_NAME } from "../../graph/model/values";
+import type { Sent } from "../../inference/conventions";
 import type { Doubt } from "../../inference/doubts";
 import { doubtOf } from "../../inference/doubts";
-import type { Inference } from "../../inference/inference";
+import type { Site } from "../../inference/flow/flow";
+import type { Context, Inference } from "../../inference/inference";
+import { selfOf } from "../../inference/selves";
+import type { Type } from "../../inference/types";
+import { exactly } from "../../inference/types";
+import { instancesOf } from "../../inference/values";
+import type { Call } from "../../syntax/nodes";
+import { literalName } from "../../syntax/reading";
 import type { Library } from "../library";
 import type { Controllers } from "./controllers";
 import type { ActionRoute } from "./routes";
-import { holdsRoutes, routesOf } from "./routes";
+import { holdsRoutes, routesOf, VERBS } from "./routes";
 
-const CALLBACK =
-  /^(?:validate$|(?:(?:prepend|append)_)?(?:before|after|around)_(?:action|filter|validation|save|create|update|destroy|commit|rollback|initialize|find|touch|perform|enqueue|deliver|\w+_commit)$)/;
+const EVENTS =
+  "action filter validation save create update destroy commit rollback initialize find touch perform enqueue deliver create_commit update_commit destroy_commit save_commit";
+const CALLBACK_NAMES = new Set([
+  "validate",
+  ...["before", "after", "around"].flatMap((moment) =>
+    EVENTS.split(" ").flatMap((event) => ["", "prepend_", "append_"].map((start) => `${start}${moment}_${event}`)),
+  ),
+]);
 /** With the callbacks, the macros that keep what they are given for later, and call none of the class's instance methods. */
 const DECLARATION =
   /^(?:validates(?:_\w+_of)?|skip_\w+_action|belongs_to|has_(?:one|many|and_belongs_to_many)|scope|helper_method|rescue_from|layout|queue_as|retry_on|discard_on)$/;
@@ -63,25 +79,51 @@ export function railsCallers(controllers: Controllers): Library {
   };
   const isSpelledOut = ({ controller, action, isGuessed }: ActionRoute): boolean =>
     controller !== undefined && action !== undefined && !isGuessed;
+  /** Only a change can break a route, and only one that spells its action out. */
+  const actionsRoutedBy = ({ node, scope }: Site<Call>, inference: Inference): Sent[] =>
+    resolvedRoutes(inference).flatMap((route) => {
+      const { action, place, isImplied } = route;
+      const isHere = place.file === scope.flow.file && node.start <= place.node.start && place.node.end <= node.argsEnd;
+      const [controller, other] =
+        isHere && isSpelledOut(route) && !isImplied
+          ? [...controllers.all].filter((each) => leadsInto(route, folderOf(each)))
+          : NONE;
+      return controller && !other
+        ? {
+            name: action as string,
+            written: place.node,
+            route: "route" as const,
+            args: null,
+            recipient: () => exactly(controller),
+          }
+        : [];
+    });
+
   return {
     macros: {},
-    callsBack({ name }, option) {
-      if (option === undefined) {
-        if (name.startsWith("skip_") || name === "helper_method") return false;
-        return CALLBACK.test(name) || undefined;
-      }
-      if (CALLING_OPTION.test(option) || (option === "with" && name === "rescue_from")) return true;
-      return option === "only" || option === "except" || option === "on"
-        ? /_(?:action|filter)$/.test(name) || CALLBACK.test(name)
-          ? false
-          : undefined
-        : undefined;
+    callsBack,
+    senders: [...CALLBACK_NAMES, "validates", "rescue_from", ...VERBS, "resources", "resource"],
+    sendsBy(site, inference) {
+      const { node, scope } = site;
+      if (node.receiver || scope.flow.def) return undefined;
+      if (holdsRoutes(scope.flow.file)) return inference.removedNames.size > 0 ? actionsRoutedBy(site, inference) : undefined;
+      const recipient = (context: Context): Type => instancesOf(selfOf(inference, scope, context));
+      return symbolsGivenTo(node).flatMap(([written, option]) =>
+        callsBack(node, option)
+          ? { name: literalName(written) ?? ANY_NAME, written, route: "macro" as const, args: null, recipient }
+          : [],
+      );
+    },
+    unseenMethodOf({ graph }, receiver, name, route) {
+      const starts = route === "route" ? controllers.foldersOf(receiver).map((folder) => `app/views/${folder}/${name}.`) : NONE;
+      const isRendered = graph.loadPath.files.some(({ path }) => starts.some((start) => path.includes(start)));
+      return isRendered ? doubtOf("generated-method", "Rails renders the action's template without a method") : undefined;
     },
     routesTo: (inference, entry) =>
       routesReaching(inference, entry)
         .filter(isSpelledOut)
         .map(({ place }) => place),
-    onlyDeclares: ({ name }) => CALLBACK.test(name) || DECLARATION.test(name),
+    onlyDeclares: ({ name }) => CALLBACK_NAMES.has(name) || DECLARATION.test(name),
     holdsRoutes,
     hasActions: (module, graph) => controllersWith({ graph }, module).length > 0,
     hiddenCallerOf(inference, entry) {
@@ -114,4 +156,12 @@ function leadsInto({ controller, isInEngine }: ActionRoute, folder: string): boo
 
 function withoutUnderscores(path: string): string {
   return path.replaceAll("_", "").toLowerCase();
+}
+
+function callsBack({ name }: Call, option: string | undefined): boolean | undefined {
+  if (option === undefined)
+    return name.startsWith("skip_") || name === "helper_method" ? false : CALLBACK_NAMES.has(name) || undefined;
+  if (CALLING_OPTION.test(option) || (option === "with" && name === "rescue_from")) return true;
+  const namesActions = option === "only" || option === "except" || option === "on";
+  return namesActions && (/_(?:action|filter)$/.test(name) || CALLBACK_NAMES.has(name)) ? false : undefined;
 }

@@ -16,6 +16,8 @@ export interface ActionRoute {
   action: string | undefined;
   /** A macro that we don't know is given this name, and may route to any controller that is called so. */
   isGuessed?: boolean;
+  /** `resources` gives it without naming it. */
+  isImplied?: boolean;
   /** An engine puts its own namespace in front. */
   isInEngine: boolean;
   place: Place;
@@ -33,7 +35,7 @@ interface RouteScope {
   isInEngine: boolean;
 }
 
-const VERBS = words("get post put patch delete options head match root");
+export const VERBS = words("get post put patch delete options head match root");
 const SINGULAR_ACTIONS = ["new", "create", "show", "edit", "update", "destroy"];
 /** The router's other words, and Ruby's own that may stand among them. None leads to an action by itself. */
 const LEAD_NOWHERE = words(
@@ -157,7 +159,8 @@ class RouteReader {
     const scope = { ...outer, controller: optionOf(call, "controller", folder), action: null };
     const [only, except] = ["only", "except"].map((key) => namesIn(keywordArgument(call.args, key)));
     for (const action of call.name === "resource" ? SINGULAR_ACTIONS : ["index", ...SINGULAR_ACTIONS])
-      if (only?.includes(action) !== false && !except?.includes(action)) this.add(written, scope, scope.controller, action);
+      if (only?.includes(action) !== false && !except?.includes(action))
+        this.add(written, scope, scope.controller, action, !only);
     const concerns = keywordArgument(call.args, "concerns");
     if (concerns) this.addConcerns([concerns], scope);
     if (call.block) this.visit(call.block, scope);
@@ -199,10 +202,16 @@ class RouteReader {
     }
   }
 
-  private add(node: Node, scope: RouteScope, name: RouteScope["controller"], action: string | undefined): void {
+  private add(
+    node: Node,
+    scope: RouteScope,
+    name: RouteScope["controller"],
+    action: string | undefined,
+    isImplied = false,
+  ): void {
     const { file, module, isInEngine } = scope;
     const controller = name?.startsWith("/") ? name.slice(1) : name ? joinedFolders(module ?? "", name) : undefined;
-    this.routes.push({ controller, action, isInEngine: isInEngine || module === undefined, place: { file, node } });
+    this.routes.push({ controller, action, isImplied, isInEngine: isInEngine || module === undefined, place: { file, node } });
   }
 }
 

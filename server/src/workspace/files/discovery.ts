@@ -9,8 +9,7 @@ import { isInside, withForwardSlashes } from "./paths";
 const RUBY_NAME = new RegExp(
   `\\.(?:rb|rbw|rake|thor)$|^(?:Rake|Thor)file$|^\\.(?:irbrc|pryrc|simplecov)$|${EVALUATED_FILE.source}`,
 );
-const UNREAD =
-  /\.(?:haml|slim|liquid|mustache|tt|rhtml|eruby|erubis)$|(?:^|\/)(?:config\/(?!locales\/)|test\/fixtures\/).*\.ya?ml$/;
+const UNREAD = /\.(?:liquid|mustache|tt|rhtml|eruby|erubis)$|(?:^|\/)(?:config\/(?!locales\/)|test\/fixtures\/).*\.ya?ml$/;
 /** Never read. Installed gems are found through the lock file instead. */
 const SKIPPED = /(?:^|\/)(?:node_modules|tmp)$|^(?!(?:.*\/)?app\/)(?:.*\/)?vendor\/(?:bundle|cache|ruby)$/;
 

@@ -145,11 +145,15 @@ export class Base {
   }
 
   /** Its gems are judged only `withGems`, which takes a layer of its own. */
-  async open({ withGems = false } = {}): Promise<Project> {
+  async open({ withGems = false, withArguments = false } = {}): Promise<Project> {
     this.opened ??= this.index();
     const old = await this.opened;
     if (withGems) old.configuration = { ...old.configuration, gemRules: this.gemRules };
-    old.analysis.setEnvironment(old.environment);
+    const { environment } = old;
+    old.analysis.setEnvironment({
+      ...environment,
+      rulesSwitchedOn: [...environment.rulesSwitchedOn, ...(withArguments ? ["wrong-arguments"] : [])],
+    });
     return old;
   }
 

@@ -44,8 +44,10 @@ async function findingsAt(base: Base, today: ReadonlyMap<Reported, Fingerprint>)
   const known = await base.knownFindings();
   if (known === "as today") return [...today.values()];
   const inGems = new Set([...today].flatMap(([{ gem }, { surroundings }]) => (gem ? [surroundings[0]] : [])));
-  if (known && inGems.size === 0) return known;
-  const old = await base.open({ withGems: inGems.size > 0 });
+  // Arguments are checked only in the code that a change has touched, so no summary holds them.
+  const withArguments = [...today.keys()].some(({ rule }) => rule === "wrong-arguments");
+  if (known && inGems.size === 0 && !withArguments) return known;
+  const old = await base.open({ withGems: inGems.size > 0, withArguments });
   const paths = new Set([...[...today.keys()].flatMap(({ path, gem }) => (gem ? [] : path)), ...base.changedPaths]);
   const reported = [
     ...[...paths].flatMap((path) => old.report(path)),

@@ -132,6 +132,7 @@ export class LiveProject {
   rescan(absolutes?: readonly string[]): void {
     const isConfiguration = (absolute: string): boolean =>
       CONFIGURATION_FILES.some((name) => withForwardSlashes(absolute).endsWith(`/${name}`)) ||
+      absolute.endsWith("structure.sql") ||
       absolute === this.project.configuration.baselineFile;
     if (absolutes ? absolutes.some(isConfiguration) : this.stampOfConfiguration() !== this.configurationStamp) this.reconfigure();
     else this.enqueue(() => this.readChanges(absolutes));
@@ -241,8 +242,10 @@ export class LiveProject {
     return configuration;
   }
 
-  private stampOfConfiguration({ baselineFile } = this.project.configuration): string {
-    return [baselineFile, ...CONFIGURATION_FILES.map((name) => join(this.root, name))].map((path) => stampOf(path)).join();
+  private stampOfConfiguration({ baselineFile, texts } = this.project.configuration): string {
+    return [baselineFile, ...texts.keys(), ...CONFIGURATION_FILES.map((name) => join(this.root, name))]
+      .map((path) => stampOf(path))
+      .join();
   }
 
   private async index(): Promise<void> {

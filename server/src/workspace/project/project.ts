@@ -132,7 +132,7 @@ export class Project {
   }
 
   get environment(): Environment {
-    const { ruby, bundle, tables, gemRules, settings } = this.configuration;
+    const { ruby, bundle, tables, gemRules, settings, overrides } = this.configuration;
     const gems = bundle.gems.map(({ name, version, isNative, requirePaths }) => ({
       name,
       version,
@@ -148,8 +148,8 @@ export class Project {
       isLocked: bundle.isLocked,
       hasNativeCode: this.hasNativeCode,
       checksGems: gemRules !== undefined,
-      rulesSwitchedOn: RULES.filter(({ name, isOff }) => isOff && (settings.rules?.[name] ?? "off") !== "off").map(
-        ({ name }) => name,
+      rulesSwitchedOn: RULES.flatMap(({ name, isOff }) =>
+        (isOff && (settings.rules?.[name] ?? "off") !== "off") || overrides.only?.includes(name) ? name : [],
       ),
       tables,
     };

@@ -3,7 +3,7 @@ import picomatch from "picomatch";
 import type { TableOfSchema } from "../../libraries/rails/active-record";
 import { RULES } from "../../rules";
 import type { Cache } from "../cache/cache";
-import { SETTINGS_FILE } from "../files/paths";
+import { namesIn, SETTINGS_FILE } from "../files/paths";
 import type { TextReader } from "../files/reading";
 import { readTextIfAny } from "../files/reading";
 import { tablesInSql } from "../files/structure-sql";
@@ -32,7 +32,7 @@ export interface Configuration {
   settings: Settings;
   ruby: RubyVersion;
   bundle: Bundle;
-  /** Those of `db/structure.sql`. */
+  /** Those of `db/structure.sql`, and of a second database's `db/NAME_structure.sql`. */
   tables: TableOfSchema[];
   /** The rules that report inside gems. Undefined where gems are not checked. */
   gemRules: readonly string[] | undefined;
@@ -86,7 +86,9 @@ export function configure(
       overrides.cache,
     ),
     texts,
-    tables: tablesInSql(read(join(root, "db/structure.sql")) ?? ""),
+    tables: namesIn(join(root, "db"))
+      .filter((name) => name.endsWith("structure.sql"))
+      .flatMap((name) => tablesInSql(read(join(root, "db", name)) ?? "")),
     gemRules: checksGems ? gemRulesOf(overrides) : undefined,
     baselineFile: resolve(root, overrides.baseline ?? settings.baseline ?? BASELINE_FILE),
     isReported: (path) => isListed(path) && !isExcluded(path),

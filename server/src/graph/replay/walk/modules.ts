@@ -4,7 +4,7 @@ import { gapOf } from "../../gaps/gap";
 import { isNamedAfter } from "../../loading/load-path";
 import { ConstantFinder, qualify } from "../../lookup/constants";
 import { extended } from "../../model/lists";
-import { type Place, RubyModule } from "../../model/modules";
+import type { Place, RubyModule } from "../../model/modules";
 import { UNKNOWN, type Value } from "../../model/values";
 import { evaluateBody } from "../edits/checkpoints";
 import { type Frame, frameLike, Locals, madeUpCall, openSection } from "../frame";
@@ -117,12 +117,12 @@ function agrees(existing: RubyModule | undefined, written: RubyModule | undefine
 }
 
 export function createClass(replay: Replay, name: string | undefined, superclass: RubyModule, at: Place): RubyModule {
-  const created = new RubyModule(name, true, superclass, "source", replay.clock.stamp());
+  const created = replay.graph.newModule(name, true, superclass, "source", replay.clock.stamp());
   return Object.assign(created, { definedAt: at, isOriginal: true });
 }
 
 export function createModule(replay: Replay, name: string | undefined, at: Place): RubyModule {
-  const created = new RubyModule(name, false, undefined, "source", replay.clock.stamp());
+  const created = replay.graph.newModule(name, false, undefined, "source", replay.clock.stamp());
   return Object.assign(created, { definedAt: at, isOriginal: true });
 }
 

@@ -1,7 +1,7 @@
 import type { Graph } from "../../../graph/graph";
 import { isNamedAfter } from "../../../graph/loading/load-path";
 import { inheritsFrom } from "../../../graph/lookup/ancestry";
-import { RubyModule } from "../../../graph/model/modules";
+import type { RubyModule } from "../../../graph/model/modules";
 import { BUILT_IN } from "../../../graph/model/timeline";
 import { NIL, patternsOf, TRUE } from "../../../graph/model/values";
 import { traceOf } from "../../../graph/records/traces";
@@ -35,7 +35,8 @@ export function actionView(graph: Graph, controllers: Controllers): Library {
     const { receiver, args } = call;
     if (receiver.kind !== "module") return undefined;
     const module =
-      helperMethods.get(receiver) ?? new RubyModule(`${receiver.label}::HelperMethods`, false, undefined, "source", BUILT_IN);
+      helperMethods.get(receiver) ??
+      host.graph.newModule(`${receiver.label}::HelperMethods`, false, undefined, "source", BUILT_IN);
     helperMethods.set(receiver, module);
     for (const name of patternsOf(args).filter((each) => !hasHole(each))) {
       controllers.addHelperMethod(name);
@@ -73,7 +74,7 @@ export function actionView(graph: Graph, controllers: Controllers): Library {
       controllers.gather(graph);
       if (files.length === 0 && !found.some(({ origin }) => origin === "project")) return;
       const base = moduleOrStandIn(host, "ActionView::Base");
-      const made = new RubyModule("the view", true, base, "source", BUILT_IN);
+      const made = host.graph.newModule("the view", true, base, "source", BUILT_IN);
       for (const module of found.flatMap((file) => helpersIn(host, file))) helpers.add(module);
       // An engine's helpers, and those of another controller, may not be in this view.
       const isSure = ({ home }: RubyModule): boolean => hasAllHelpers && home?.path.startsWith("app/helpers/") === true;

@@ -63,7 +63,8 @@ export class Templates {
 
   /** Returns undefined for a file that is none. */
   add(file: SourceFile): Template | undefined {
-    const [, folder, name] = /(?:^|\/)app\/views\/(?:(.*)\/)?([^/]+)\.(?:erb|jbuilder|builder|ruby|rsb)$/.exec(file.path) ?? [];
+    const [, folder, name] =
+      /(?:^|\/)app\/views\/(?:(.*)\/)?([^/]+)\.(?:erb|haml|slim|jbuilder|builder|ruby|rsb)$/.exec(file.path) ?? [];
     if (name === undefined) return undefined;
     const format = name.includes(".") ? name.replace(/.*\.|\+.*/g, "") : undefined;
     const template = { file, folder: folder ?? "", stem: stemOfTemplate(name), isPartial: name.startsWith("_"), format };

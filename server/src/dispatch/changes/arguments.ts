@@ -1,0 +1,107 @@
+import { isAtLeast } from "../../graph/built-ins/built-ins";
+import type { OtherParameters } from "../../graph/changes/change";
+import { arityOfBody } from "../../graph/changes/method-state";
+import { gapsAffecting } from "../../graph/gaps/reach";
+import { inherits } from "../../graph/lookup/ancestry";
+import { definitionsOf } from "../../graph/lookup/methods";
+import type { MethodEntry, RubyModule } from "../../graph/model/modules";
+import { FINAL_VIEW } from "../../graph/model/timeline";
+import type { Doubt } from "../../inference/doubts";
+import type { Inference } from "../../inference/inference";
+import type { Arity } from "../../syntax/arity";
+import { argumentErrorOf } from "../../syntax/arity";
+import { certaintyAfterChange, certaintyOfBreakage, certaintyOfName } from "../certainty";
+import type { Handling } from "../expectation";
+import { handlingAt } from "../expectation";
+import { argumentsOf } from "../messages";
+import type { Outcome } from "../outcome";
+import { stubsOf } from "./hidden";
+import { CAN_BE_ONE, suspicionOf } from "./suspects";
+
+interface Run {
+  receiver: RubyModule;
+  entry: MethodEntry;
+}
+
+/**
+ * Where the arguments do not fit. With no `changes`, that must be proven; with some, it is enough that the call may reach one of
+ * those methods, and fitted it before.
+ */
+export function withWrongArguments(
+  inference: Inference,
+  outcome: Outcome,
+  changes: readonly OtherParameters[],
+): Outcome | undefined {
+  const { message, attempt, isClosed } = outcome;
+  const args = argumentsOf(message);
+  if (!attempt || !args) return undefined;
+  const errorFor = (arity: Arity | undefined): string | undefined =>
+    arity && argumentErrorOf(arity, args, !isAtLeast(inference.graph.rubyVersion, "3.0"));
+  const errorAt = ({ body }: MethodEntry): string | undefined => errorFor(arityOfBody(body));
+  const breaking = changes.filter(({ entry, before }) => errorAt(entry) !== undefined && errorFor(before.arity) === undefined);
+  const runs = runsOf(inference, outcome);
+  const isOf = ({ entry, module }: OtherParameters, run: Run): boolean =>
+    run.entry.body === entry.body && inherits(run.receiver, module);
+  const handling = (): Handling => handlingAt(inference, message.site, "", false, ["ArgumentError"]);
+  const doubtsAbout = ({ receiver, entry }: Run): Doubt[] =>
+    gapsAffecting(inference.graph, receiver, entry.name, [entry], attempt.viewpoint());
+  const broken = (
+    run: Run,
+    certainty: Outcome["certainty"],
+    evidence: string | undefined,
+    change: OtherParameters | undefined,
+  ): Outcome | undefined => {
+    const misfit = { entry: run.entry, error: errorAt(run.entry) as string };
+    return certainty === "none"
+      ? undefined
+      : {
+          ...outcome,
+          change,
+          breakage: { kind: "arguments", receiver: run.receiver, certainty, evidence, handling: handling(), misfit },
+        };
+  };
+
+  const [first] = runs;
+  if (
+    first &&
+    isClosed &&
+    !outcome.cases.some(({ verdict }) => verdict.kind !== "allowed") &&
+    runs.every(({ entry }) => errorAt(entry) !== undefined)
+  ) {
+    const change = breaking.find((each) => runs.some((run) => isOf(each, run)));
+    const doubted = { doubts: [...runs.flatMap(doubtsAbout), ...stubsOf(inference, message)], handling: handling() };
+    const run = runs.find((each) => change && isOf(change, each)) ?? first;
+    return broken(run, (change ? certaintyOfBreakage : certaintyOfName)(doubted), doubted.doubts[0]?.message, change);
+  }
+  // In a gem, only what is proven is reported.
+  for (const change of message.site.scope.flow.file.origin === "gem" ? [] : breaking) {
+    const { module, entry, before } = change;
+    const known = runs.find((run) => isOf(change, run));
+    const isByName = entry.name === message.name && !known;
+    const suspicion = isByName
+      ? suspicionOf(inference, outcome, { module, arity: before.arity, isRunBy: () => false })
+      : undefined;
+    if (!known && !suspicion) continue;
+    const certainty = certaintyAfterChange({ doubts: stubsOf(inference, message), handling: handling() });
+    return broken(known ?? { receiver: module, entry }, certainty, suspicion?.evidence ?? CAN_BE_ONE, change);
+  }
+  return undefined;
+}
+
+/** The bodies that get the arguments. Ruby's own `new` hands them to `initialize`. */
+function runsOf({ graph, targets }: Inference, { cases, message }: Outcome): Run[] {
+  const { node } = message.site;
+  return cases.flatMap(({ receiver, verdict }) => {
+    const entries = verdict.kind === "allowed" ? definitionsOf(graph, receiver, verdict.entries, FINAL_VIEW) : [];
+    const made = receiver.attached;
+    if (
+      message.name !== "new" ||
+      made?.kind !== "module" ||
+      !entries.every(({ body, owner }) => body.kind === "native" && owner.name === "Class")
+    )
+      return entries.map((entry) => ({ receiver, entry }));
+    const isExact = node.kind === "call" && node.receiver?.kind === "constant";
+    const found = targets.of(targets.canonical(made, isExact), "initialize");
+    return found?.map(({ entry, self }) => ({ receiver: self.module, entry })) ?? entries.map((entry) => ({ receiver, entry }));
+  });
+}

@@ -1,0 +1,99 @@
+import type { RemovedConstant } from "../../graph/changes/change";
+import type { Comparison } from "../../graph/changes/comparison";
+import { linksOf } from "../../graph/lookup/ancestry";
+import { ConstantFinder } from "../../graph/lookup/constants";
+import type { RubyModule } from "../../graph/model/modules";
+import { matchesPattern } from "../../graph/model/values";
+import type { Doubt } from "../../inference/doubts";
+import { doubtOf } from "../../inference/doubts";
+import type { Site } from "../../inference/flow/flow";
+import type { Context, Inference } from "../../inference/inference";
+import { nestingOf, viewOf } from "../../inference/scopes";
+import type { Constant } from "../../syntax/nodes";
+import type { Certainty } from "../certainty";
+import { certaintyOfBreakage } from "../certainty";
+import { hooksOf } from "../constants";
+import type { Handling } from "../expectation";
+import { handlingAt } from "../expectation";
+
+export interface ConstantBreakage {
+  node: Constant;
+  change: RemovedConstant;
+  certainty: Certainty;
+  doubts: readonly Doubt[];
+  handling: Handling;
+}
+
+/** Undefined unless Ruby's lookup from this place ended at one of those constants, and ends nowhere now. */
+export function afterConstantRemoval(
+  inference: Inference,
+  comparison: Comparison,
+  site: Site<Constant>,
+  removals: readonly RemovedConstant[],
+  context: Context,
+): ConstantBreakage | undefined {
+  const { graph, stubs } = inference;
+  const { node, scope } = site;
+  const view = viewOf(site);
+  const holders = view && holdersSearched(inference, site, context);
+  if (!view || !holders) return undefined;
+  const { lexical, innermost } = holders;
+  const searched = [...lexical, ...innermost.flatMap((module) => linksOf(module).map((link) => link.module))];
+  const former = new Set([
+    ...searched.map(({ label }) => label),
+    ...innermost.flatMap((module) => comparison.ancestorsBefore(module)),
+  ]);
+  // `Scope::Name` does not reach the top level.
+  const change = removals.find(({ formerOwner }) => former.has(formerOwner) && (formerOwner !== "Object" || !node.scope));
+  const finder = new ConstantFinder(graph, view.file);
+  const has = (module: RubyModule): boolean =>
+    (module !== graph.object || !node.scope) &&
+    (finder.own(module, node.name) !== undefined || graph.loadPath.isDeclaredIn(module.label, node.name));
+  if (!change || searched.some(has)) return undefined;
+
+  const stub = stubs.ofConstant(scope.flow.file, node);
+  const doubts: Doubt[] = [
+    ...(stub ? [{ ...stub, effect: "publishes" as const }] : []),
+    ...searched.flatMap(({ constantGaps }) =>
+      constantGaps.filter(({ names }) => /\w/.test(names) && matchesPattern(names, node.name)),
+    ),
+    ...innermost
+      .flatMap((module) => hooksOf(graph, module, view))
+      .map(({ definedAt }) => doubtOf("method-missing", "a `const_missing` may take it", definedAt)),
+    ...innermost
+      .flatMap((module) => comparison.newlyObscure(module))
+      .filter(({ origin, constantGaps }) => origin === "unresolved" || constantGaps.length > 0)
+      .map(({ label }) => doubtOf("unresolved-ancestor", `${label} may have it now`)),
+    ...(graph.gaps.absentCode.length > comparison.base.absent ? graph.gaps.absentCode.slice(-1) : []),
+  ];
+  const handling = handlingAt(inference, site, node.name, true);
+  return { node, change, doubts, handling, certainty: certaintyOfBreakage({ doubts, handling }) };
+}
+
+/** The modules around the code, whose own constants count, and those whose ancestors' do. Undefined where one is not known. */
+function holdersSearched(
+  inference: Inference,
+  { node, scope }: Site<Constant>,
+  context: Context,
+): { lexical: RubyModule[]; innermost: RubyModule[] } | undefined {
+  const { graph } = inference;
+  if (node.rooted) return { lexical: [], innermost: [graph.object] };
+  if (node.scope) {
+    const { alternatives, doubts } = inference.typeOf(node.scope, scope, context);
+    const modules = alternatives.flatMap(({ module: { attached }, isExact }) =>
+      attached?.kind === "module" && attached.origin !== "unresolved"
+        ? isExact
+          ? attached
+          : (graph.familyOf(attached) ?? [])
+        : [],
+    );
+    return doubts.length === 0 && modules.length > 0 ? { lexical: [], innermost: modules } : undefined;
+  }
+  const lexical: RubyModule[] = [];
+  for (let nesting = nestingOf(graph, scope); nesting.parent; nesting = nesting.parent) {
+    if (!nesting.module) return undefined;
+    lexical.push(nesting.module);
+  }
+  const [first] = lexical;
+  return { lexical, innermost: [first?.attached?.kind === "module" ? first.attached : (first ?? graph.object), graph.object] };
+}

@@ -1,0 +1,54 @@
+import type { Hiding } from "../../graph/changes/change";
+import { inherits } from "../../graph/lookup/ancestry";
+import type { MethodEntry, RubyModule } from "../../graph/model/modules";
+import type { Doubt } from "../../inference/doubts";
+import type { Inference } from "../../inference/inference";
+import { certaintyAfterChange } from "../certainty";
+import { handlingAt } from "../expectation";
+import type { Message } from "../messages";
+import { isFromInside } from "../messages";
+import type { Outcome } from "../outcome";
+import type { Attempt } from "../verdict";
+import { isSentByPeer, verdictOn } from "../verdict";
+import { suspicionOf } from "./suspects";
+
+/** The change that makes Ruby refuse a call, where the refusal is known anyway. */
+export function hidingBehind({ refusal }: Outcome, hidings: readonly Hiding[]): Hiding | undefined {
+  return hidings.find(({ entry, module }) => entry === refusal?.entry && inherits(refusal.receiver, module));
+}
+
+/** Undefined unless the call may reach the method that the change has hidden. */
+export function suspectedAfter(inference: Inference, outcome: Outcome, hiding: Hiding): Outcome | undefined {
+  const { message, attempt } = outcome;
+  const { module, entry, before } = hiding;
+  if (!attempt || message.route === "question" || outcome.refusal?.handling === "expected") return undefined;
+  const isRunBy = (receiver: RubyModule, entries: readonly MethodEntry[]): boolean =>
+    entries.includes(entry) && inherits(receiver, module);
+  const suspicion = suspicionOf(inference, outcome, { module, arity: before.arity, isRunBy });
+  if (!suspicion) return undefined;
+  const { receiver, isKnown, evidence } = suspicion;
+  const verdict = verdictOn(inference, receiver, attempt);
+  if (verdict.kind !== "refused" || !wasAllowed(inference, attempt, hiding)) return undefined;
+  const handling = handlingAt(inference, message.site, message.name, verdict.reason === "undef");
+  const certainty = certaintyAfterChange({ doubts: [...verdict.doubts(), ...stubsOf(inference, message)], handling });
+  if (certainty === "none") return undefined;
+  return {
+    ...outcome,
+    cases: [{ receiver, basis: isKnown ? "code" : "namesake", verdict }],
+    isClosed: false,
+    refusal: { reason: verdict.reason, receiver, entry, evidence, handling },
+    certainty,
+    change: hiding,
+  };
+}
+
+/** A stub answers the call, whatever the class has. */
+export function stubsOf({ stubs }: Inference, { site: { node, scope }, name, route }: Message): Doubt[] {
+  const stub = route === "stub" ? undefined : stubs.ofMethod(scope.flow.file, name, node.kind === "call" ? node.receiver : null);
+  return stub ? [{ ...stub, effect: "publishes" }] : [];
+}
+
+function wasAllowed(inference: Inference, { route, sender }: Attempt, { before, entry }: Hiding): boolean {
+  if (isFromInside(route) || before.access === "public") return true;
+  return before.access === "protected" && route === "receiver" && isSentByPeer(inference, entry, sender()) === true;
+}

@@ -1,0 +1,149 @@
+import type { Removal } from "../../graph/changes/change";
+import type { Comparison } from "../../graph/changes/comparison";
+import { gapsAffecting, unresolvedAncestorsOf } from "../../graph/gaps/reach";
+import { inherits } from "../../graph/lookup/ancestry";
+import { lookUp } from "../../graph/lookup/methods";
+import { NONE } from "../../graph/model/lists";
+import type { RubyModule } from "../../graph/model/modules";
+import { UNKNOWN_MODULE } from "../../graph/model/modules";
+import { FINAL_VIEW } from "../../graph/model/timeline";
+import { ANY_NAME } from "../../graph/model/values";
+import type { Doubt } from "../../inference/doubts";
+import { doubtOf } from "../../inference/doubts";
+import type { Inference } from "../../inference/inference";
+import { certaintyAfterChange, certaintyOfBreakage } from "../certainty";
+import { handlingAt } from "../expectation";
+import { isFromInside } from "../messages";
+import { interceptionOf } from "../method-missing";
+import type { Outcome } from "../outcome";
+import type { Attempt } from "../verdict";
+import { stubsOf } from "./hidden";
+import { suspicionOfRemoved } from "./suspects";
+
+/** Undefined unless the call may reach a method that the change has taken away. */
+export function afterRemoval(
+  inference: Inference,
+  comparison: Comparison,
+  outcome: Outcome,
+  removals: readonly Removal[],
+): Outcome | undefined {
+  const { message, attempt, cases, isClosed } = outcome;
+  const { name, route, site } = message;
+  if (!attempt || route === "question" || route === "super")
+    return route === "super" ? afterRemovalBehind(inference, comparison, outcome, removals) : undefined;
+  const reachable = removals.filter(({ before }) => isFromInside(route) || before.access !== "private");
+  const isGoneFrom = (receiver: RubyModule): boolean =>
+    lookUp(inference.graph, receiver, name, FINAL_VIEW).entries.length === 0 &&
+    comparison.answerBefore(receiver, name) !== undefined;
+  for (const change of reachable) {
+    const suspicion = suspicionOfRemoved(inference, outcome, change.module, change.before.arity);
+    if (!suspicion || !isGoneFrom(suspicion.receiver)) continue;
+    const isCertain =
+      isClosed &&
+      cases.every(({ verdict }) => verdict.kind === "missing") &&
+      cases.some(({ receiver }) => inherits(receiver, change.module));
+    // In a gem, only what is proven is reported. A stub and a route are looked at only on a class that is known.
+    if ((!isCertain && site.scope.flow.file.origin === "gem") || (message.sent && !suspicion.isKnown)) continue;
+    const receivers = isCertain ? cases.map(({ receiver }) => receiver) : [suspicion.receiver];
+    const doubts = [
+      ...receivers.flatMap((receiver) =>
+        isGoneFrom(receiver)
+          ? successorsOf(inference, comparison, receiver, change, outcome)
+          : (inference.targets.unseenMethodsOf(receiver) ?? []),
+      ),
+      ...stubsOf(inference, message),
+      ...(route === "stub" ? [doubtOf("stub", "the test may pass all the same")] : []),
+    ];
+    const handling = handlingAt(inference, site, name, true);
+    const certainty = (isCertain ? certaintyOfBreakage : certaintyAfterChange)({ doubts, handling });
+    if (certainty === "none") continue;
+    const evidence = isCertain ? doubts[0]?.message : suspicion.evidence;
+    return {
+      ...outcome,
+      doubts,
+      change,
+      breakage: { kind: "removed", receiver: suspicion.receiver, certainty, evidence, handling },
+    };
+  }
+  return undefined;
+}
+
+/** A `super` that has nothing behind it any more. */
+function afterRemovalBehind(
+  inference: Inference,
+  comparison: Comparison,
+  outcome: Outcome,
+  removals: readonly Removal[],
+): Outcome | undefined {
+  const { message, cases, attempt, isClosed } = outcome;
+  const receiver = cases[0]?.receiver;
+  if (!receiver || !attempt || !isClosed || cases.some(({ verdict }) => verdict.kind !== "missing")) return undefined;
+  const change = removals.find(({ module }) => inherits(receiver, module) && module !== attempt.options.after);
+  if (!change) return undefined;
+  const doubts = successorsOf(inference, comparison, receiver, change, outcome);
+  const handling = handlingAt(inference, message.site, message.name, true);
+  const certainty = certaintyOfBreakage({ doubts, handling });
+  return certainty === "none"
+    ? undefined
+    : { ...outcome, doubts, change, breakage: { kind: "removed", receiver, certainty, evidence: doubts[0]?.message, handling } };
+}
+
+/**
+ * What may have taken a removed method's place. We know that this very definition answered the call, so an unknown that was
+ * there before as well, and that says nothing of this name, cancels out.
+ */
+function successorsOf(
+  inference: Inference,
+  comparison: Comparison,
+  receiver: RubyModule,
+  { name, before, renamedTo }: Removal,
+  outcome: Outcome,
+): Doubt[] {
+  const { graph, libraries } = inference;
+  const attempt = outcome.attempt as Attempt;
+  const answers = (doubt: Doubt): Doubt => ({ ...doubt, effect: "publishes" });
+  const known = libraries.flatMap(
+    (library) => library.unseenMethodOf?.(inference, receiver, name, outcome.message.sent?.route) ?? [],
+  );
+  const { handler, doubts: handlers } = interceptionOf(inference, receiver, { name, owner: receiver }, attempt);
+  if (handler)
+    return [
+      answers(doubtOf("method-missing", `the \`method_missing\` of ${handler.owner.label} takes the call`, handler.definedAt)),
+    ];
+
+  const unread = unresolvedAncestorsOf(graph, receiver, attempt.view).flatMap(([module, gap]) =>
+    module.name === UNKNOWN_MODULE || libraries.some((library) => library.lacksMethod?.(module, name)) ? [] : gap,
+  );
+  const gaps = gapsAffecting(graph, receiver, name, NONE, attempt.viewpoint());
+  const ofThisName = gaps.filter(({ names }) => names !== ANY_NAME && /\w/.test(names));
+  // `def title = super.strip`, or a reader that tidies a column, leaves a method behind.
+  const mayBeBehind = before.mayOverride && (gaps.length > 0 || unread.length > 0);
+  const obscure = comparison
+    .newlyObscure(receiver)
+    .map(({ label, definedAt }) => doubtOf("unknown-macro", `this change gives ${label} code that was not followed`, definedAt));
+  const absent = graph.gaps.absentCode.length > comparison.base.absent ? graph.gaps.absentCode.slice(-1) : NONE;
+  const named = receiver.attached?.kind === "module" ? receiver.attached : receiver;
+  // The project's patch of a class that is not its own may only have wrapped what that class has.
+  const native =
+    graph.gaps.nativePartOf(named) ??
+    (named.origin === "source" && named.isOriginal ? undefined : graph.gaps.unreadPartOf(named));
+  const doubts = [
+    ...handlers.filter(({ cause }) => cause === "method-missing"),
+    ...unread,
+    ...ofThisName,
+    ...obscure,
+    ...absent,
+    ...(native ? [native] : []),
+  ];
+  // Nobody renames an override, whose name is the point of it.
+  const isExplained = renamedTo !== undefined;
+  return [
+    ...known.map(answers),
+    ...(mayBeBehind
+      ? [doubtOf("generated-method", "the old method may have overridden another")].map((each) =>
+          isExplained ? each : answers(each),
+        )
+      : []),
+    ...doubts.map((doubt): Doubt => ({ cause: doubt.cause, message: doubt.message, place: doubt.place })),
+  ];
+}

@@ -1,0 +1,45 @@
+import type { MethodEntry, Place, RubyModule } from "../model/modules";
+import type { MethodState } from "./method-state";
+
+/** Something that a class could answer before the change under review, and answers differently now. */
+export type Change = Hiding | Removal | OtherParameters | RemovedConstant;
+
+interface OfMethod {
+  /** It holds for this module, and for those of its descendants that find the same. */
+  module: RubyModule;
+  name: string;
+  before: MethodState;
+  /** The line that does it, as near as the new text shows. */
+  place: Place | undefined;
+}
+
+/** The method is out of its callers' reach. */
+export interface Hiding extends OfMethod {
+  kind: "hidden";
+  /** What the lookup finds now. */
+  entry: MethodEntry;
+  /** The ancestor whose method stood in front of the entry, and is gone. */
+  removedFrom: string | undefined;
+}
+
+export interface Removal extends OfMethod {
+  kind: "removed";
+  /** The label of the ancestor that had it. */
+  formerOwner: string;
+  renamedTo: MethodEntry | undefined;
+}
+
+export interface OtherParameters extends OfMethod {
+  kind: "parameters";
+  entry: MethodEntry;
+}
+
+export interface RemovedConstant {
+  kind: "constant";
+  /** Its last part. */
+  name: string;
+  /** The name of the module that held it. */
+  formerOwner: string;
+  renamedTo: string | undefined;
+  place: Place | undefined;
+}

@@ -1,0 +1,211 @@
+import { distance } from "fastest-levenshtein";
+import { inherits, linksOf } from "../lookup/ancestry";
+import { definitionsOf, lookUp } from "../lookup/methods";
+import { append, NONE } from "../model/lists";
+import type { MethodEntry, Place, RubyModule } from "../model/modules";
+import { FINAL_VIEW } from "../model/timeline";
+import type { Change, Hiding, OtherParameters, Removal } from "./change";
+import type { MethodState } from "./method-state";
+import { accessOf, haveSameParameters, isNarrower } from "./method-state";
+import { removedConstantsOf } from "./removed-constants";
+import type { GraphReader, ModuleSnapshot, Side, Snapshot } from "./snapshot";
+
+/** What a lookup finds on one side. */
+export interface Answer {
+  owner: string;
+  state: MethodState;
+}
+
+/** The difference of two graphs. It starts from the modules that read differently, so equal graphs have none. */
+export class Comparison {
+  /** By the name of the method or of the constant. */
+  readonly changes = new Map<string, Change[]>();
+  private readonly ancestries = new Map<Side, Map<RubyModule, string[]>>();
+
+  private constructor(
+    readonly base: Snapshot,
+    readonly before: Side,
+    readonly today: GraphReader,
+  ) {}
+
+  /** Undefined where the snapshot leaves out another layer than today's. */
+  static of(base: Snapshot, today: GraphReader): Comparison | undefined {
+    const before = today.sideOf(base);
+    return before && new Comparison(base, before, today).compare();
+  }
+
+  /** What a lookup on that module found before the change. */
+  answerBefore(module: RubyModule, name: string): Answer | undefined {
+    return this.answerOn(this.before, module, name);
+  }
+
+  ancestorsBefore(module: RubyModule): readonly string[] {
+    return this.ancestorsOn(this.before, module);
+  }
+
+  /** The ancestors with a step that the replay could not follow, and that they had not before. */
+  newlyObscure(module: RubyModule): RubyModule[] {
+    const former = new Set(this.ancestorsBefore(module));
+    return linksOf(module).flatMap(({ module: each }) => {
+      const key = this.today.keyOf(each);
+      const gapsBefore = former.has(key) ? (this.before.get(key)?.gaps ?? 0) : 0;
+      return (each.origin === "unresolved" && !former.has(key)) || (this.today.get(key)?.gaps ?? 0) > gapsBefore ? each : [];
+    });
+  }
+
+  private compare(): this {
+    const { base, before, today, changes } = this;
+    const keys = base.layerKey === undefined ? [...today.allKeys] : [...new Set([...today.changedKeys, ...base.modules.keys()])];
+    const suspects = new Map<RubyModule, Set<string>>();
+    for (const key of keys) {
+      const [old, now] = [before.get(key), today.get(key)];
+      for (const module of now ? today.modulesAt(key) : NONE) {
+        const names = old || module.attached ? this.namesDiffering(module, old, now as ModuleSnapshot) : NONE;
+        // What a mixin hides or uncovers depends on the class that it stands in.
+        for (const each of names.length > 0 ? [module, ...module.includers] : NONE)
+          suspects.set(each, new Set([...(suspects.get(each) ?? NONE), ...names]));
+      }
+    }
+    for (const [module, names] of suspects) {
+      for (const name of names) {
+        const change = this.changeOf(module, name);
+        if (change && !isImplied(change, changes.get(name) ?? NONE))
+          changes.set(name, [...(changes.get(name) ?? NONE).filter((other) => !isImplied(other, [change])), change]);
+      }
+    }
+    for (const change of removedConstantsOf(this)) append(changes, change.name, change);
+    return this;
+  }
+
+  /** The lookups on the module that may end otherwise than they did. */
+  private namesDiffering(module: RubyModule, old: ModuleSnapshot | undefined, now: ModuleSnapshot): string[] {
+    const names: string[] = [];
+    for (const [name, state] of now.methods) {
+      const was = old?.methods.get(name);
+      if (!was || was.access !== state.access || !haveSameParameters(was, state)) names.push(name);
+    }
+    for (const name of old?.methods.keys() ?? NONE) if (!now.methods.has(name)) names.push(name);
+    if (old ? old.superclass === now.superclass && String(old.chain) === String(now.chain) : now.chain.length === 1) return names;
+    const [former, present] = [this.before, this.today].map((side) => new Set(this.ancestorsOn(side, module))) as [
+      Set<string>,
+      Set<string>,
+    ];
+    for (const key of present) if (!former.has(key)) names.push(...(this.today.get(key)?.methods.keys() ?? NONE));
+    for (const key of former) if (!present.has(key)) names.push(...(this.before.get(key)?.methods.keys() ?? NONE));
+    return names;
+  }
+
+  private changeOf(module: RubyModule, name: string): Change | undefined {
+    const before = this.answerBefore(module, name);
+    if (!before || before.state.access === "undef") return undefined;
+    const now = this.answerOn(this.today, module, name);
+    if (!now) return this.removalOf(module, name, before);
+    if (isNarrower(now.state.access, before.state.access)) return this.hidingOf(module, name, before);
+    return now.state.arity && !haveSameParameters(before.state, now.state)
+      ? this.otherParametersOf(module, name, before)
+      : undefined;
+  }
+
+  private hidingOf(module: RubyModule, name: string, { owner, state: before }: Answer): Hiding | undefined {
+    const { entries } = lookUp(this.today.graph, module, name, FINAL_VIEW);
+    const [entry] = entries;
+    const isHidden = (each: MethodEntry): boolean => each.visibility !== "unknown" && isNarrower(accessOf(each), before.access);
+    // What a test does to a class of the application lasts for that test.
+    if (!entry || !entries.every(isHidden) || (entry.stamp.file?.isTest && !module.home?.isTest)) return undefined;
+    const ancestors = this.ancestorsBefore(module);
+    const at = ancestors.indexOf(this.today.keyOf(entry.owner));
+    const hiding = { kind: "hidden", module, name, entry, before } as const;
+    if (at > ancestors.indexOf(owner)) return { ...hiding, removedFrom: owner, place: homeOf(module) };
+    const link = at === -1 ? linksOf(module).find((each) => each.module === entry.owner) : undefined;
+    return {
+      ...hiding,
+      removedFrom: undefined,
+      place: link ? (link.place ?? homeOf(module)) : (entry.visibilitySetAt ?? entry.definedAt),
+    };
+  }
+
+  private removalOf(module: RubyModule, name: string, { owner: key, state: before }: Answer): Removal | undefined {
+    const [owner] = this.today.modulesAt(key);
+    // The standard library's modules come and go with the code that names them.
+    if (before.isDoubtful || this.today.modulesAt(this.today.keyOf(module)).length > 1 || module.origin === "unresolved")
+      return undefined;
+    const isStillAncestor = owner !== undefined && inherits(module, owner);
+    const renamedTo = isStillAncestor ? this.renamingIn(owner, name, before) : undefined;
+    const place = renamedTo?.definedAt ?? (isStillAncestor ? homeOf(owner) : undefined) ?? homeOf(module);
+    return {
+      kind: "removed",
+      module,
+      name,
+      before,
+      formerOwner: key.replace(/ \S+$/, (tail) => (/[/.]|undefined/.test(tail) ? "" : tail)),
+      renamedTo,
+      place,
+    };
+  }
+
+  /** A new method of the same module, of the same kind and parameters, whose text is as long or whose name is alike. */
+  private renamingIn(owner: RubyModule, name: string, before: MethodState): MethodEntry | undefined {
+    const key = this.today.keyOf(owner);
+    const [old, now] = [this.before.get(key), this.today.get(key)] as [ModuleSnapshot, ModuleSnapshot];
+    const isAlike = (other: string, state: MethodState): boolean =>
+      other.endsWith("=") === name.endsWith("=") &&
+      haveSameParameters(before, state) &&
+      (state.size === 0) === (before.size === 0);
+    const added = [...now.methods].filter(([other, state]) => !old.methods.has(other) && isAlike(other, state));
+    const isAsLong = ([, { size }]: [string, MethodState]): boolean => size > 0 && size === before.size;
+    const isOnlyLoss = [...old.methods.keys()].every((other) => other === name || now.methods.has(other));
+    const candidates = added.filter(
+      (each) =>
+        isAsLong(each) || distance(name, each[0]) <= name.length / 2 || (added.length === 1 && isOnlyLoss && before.size === 0),
+    );
+    const rank = (each: [string, MethodState]): number => (isAsLong(each) ? 0 : 1000) + distance(name, each[0]);
+    const [best] = candidates.sort((left, right) => rank(left) - rank(right));
+    return best && owner.methods.get(best[0])?.at(-1);
+  }
+
+  private otherParametersOf(module: RubyModule, name: string, { state: before }: Answer): OtherParameters | undefined {
+    const { graph } = this.today;
+    const [entry, ...others] = definitionsOf(graph, module, lookUp(graph, module, name, FINAL_VIEW).entries, FINAL_VIEW);
+    return entry && others.length === 0 ? { kind: "parameters", module, name, entry, before, place: entry.definedAt } : undefined;
+  }
+
+  private answerOn(side: Side, module: RubyModule, name: string): Answer | undefined {
+    for (const owner of this.ancestorsOn(side, module)) {
+      // Asking today's module is far cheaper than reading all its methods.
+      const isAbsent = this.isShared(side, owner) && !this.today.modulesAt(owner).some((each) => each.historyOf(name));
+      const state = isAbsent ? undefined : side.get(owner)?.methods.get(name);
+      if (state) return { owner, state };
+    }
+    return undefined;
+  }
+
+  private isShared(side: Side, key: string): boolean {
+    return (
+      side === this.today || (this.base.layerKey !== undefined && !this.base.modules.has(key) && !this.today.changedKeys.has(key))
+    );
+  }
+
+  private ancestorsOn(side: Side, module: RubyModule): string[] {
+    const known = this.ancestries.get(side) ?? new Map<RubyModule, string[]>();
+    const ancestors = known.get(module) ?? this.today.ancestorsOn(side, module);
+    this.ancestries.set(side, known.set(module, ancestors));
+    return ancestors;
+  }
+}
+
+/** One of the others says the same of an ancestor. */
+function isImplied(change: Change, others: readonly Change[]): boolean {
+  const causeOf = (each: Change): unknown => ("entry" in each ? each.entry : each.formerOwner);
+  return others.some(
+    (other) =>
+      other.kind === change.kind &&
+      causeOf(other) === causeOf(change) &&
+      "module" in change &&
+      "module" in other &&
+      inherits(change.module, other.module),
+  );
+}
+
+export function homeOf({ attached, definedAt }: RubyModule): Place | undefined {
+  return attached?.kind === "module" ? attached.definedAt : definedAt;
+}

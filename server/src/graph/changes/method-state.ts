@@ -1,0 +1,71 @@
+import type { Arity } from "../../syntax/arity";
+import { arityOf } from "../../syntax/arity";
+import { USE, useKey } from "../../syntax/uses";
+import type { MethodBody, MethodEntry } from "../model/modules";
+
+/** What a name means in one module, as plain data. */
+export interface MethodState {
+  /** The narrowest that it may have. */
+  access: Access;
+  arity: Arity | undefined;
+  /** The length of its text behind its name, by which it is known again under another. */
+  size: number;
+  /** It calls `super` or reads an attribute, so that a method which we don't see may stand behind it. */
+  mayOverride: boolean;
+  /** It is there only if an unknown macro made it, or if some code ran. */
+  isDoubtful: boolean;
+}
+
+/** Widest first. */
+export const ACCESSES = ["public", "protected", "private", "undef"] as const;
+export type Access = (typeof ACCESSES)[number];
+
+export function isNarrower(access: Access, other: Access): boolean {
+  return ACCESSES.indexOf(access) > ACCESSES.indexOf(other);
+}
+
+export function accessOf({ kind, visibility }: MethodEntry): Access {
+  return kind === "undef" || kind === "removal" ? "undef" : visibility === "unknown" ? "private" : visibility;
+}
+
+const [READER, WRITER] = [0, 1].map((count): Arity => ({ ...arityOf({ parameters: [] }), least: count, most: count }));
+
+/** Undefined where the parameters are not known. */
+export function arityOfBody(body: MethodBody): Arity | undefined {
+  switch (body.kind) {
+    case "def":
+      return body.holes.length > 0 ? undefined : arityOf(body.def);
+    case "reader":
+    case "member":
+      return READER;
+    case "writer":
+      return WRITER;
+    case "generated":
+      return body.arity;
+    default:
+      return undefined;
+  }
+}
+
+const ATTRIBUTE_READERS = ["read_attribute", "write_attribute", "_read_attribute", "[]", "[]=", "attributes"];
+
+/** Of the entries that may be in force. `namesake` is the state in another module of the same name. */
+export function stateOf(entries: readonly MethodEntry[], namesake: MethodState | undefined): MethodState {
+  const accesses = [...entries.map(accessOf), namesake?.access];
+  const [{ body, name }] = entries as [MethodEntry];
+  const callsOnSelf = (called: string): boolean =>
+    body.kind === "def" && body.file.unitsUsing(useKey(USE.sentToSelf, called)).includes(body.def);
+  return {
+    access: ACCESSES.findLast((each) => accesses.includes(each)) as Access,
+    arity: entries.length === 1 && !namesake ? arityOfBody(body) : undefined,
+    size: body.kind === "def" ? body.def.end - body.def.nameEnd : 0,
+    mayOverride: body.kind === "def" && body.file.origin === "project" && [name, ...ATTRIBUTE_READERS].some(callsOnSelf),
+    isDoubtful: entries.every(
+      ({ stamp, kind }) => kind === "override" || (stamp.region !== undefined && stamp.region.cause !== "rescue"),
+    ),
+  };
+}
+
+export function haveSameParameters(left: MethodState, right: MethodState): boolean {
+  return left.arity === right.arity || JSON.stringify(left.arity) === JSON.stringify(right.arity);
+}

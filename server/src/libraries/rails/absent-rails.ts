@@ -1,0 +1,26 @@
+import type { Library } from "../library";
+import names from "./method-names.json";
+
+const FRAMEWORKS: Record<string, string> = names;
+
+/** What is known of Rails's classes where its gems are not installed: the names of their methods, and not what those do. */
+export function absentRails(): Library {
+  return {
+    macros: {},
+    lacksMethod({ attached, label }, name) {
+      const [framework = "", last] = (attached?.label ?? label)
+        .split("::")
+        .filter((_, at, all) => at === 0 || at === all.length - 1);
+      const isKnown =
+        framework === "ActiveModel" || last === "Base" || last === "Relation" || last === "API" || framework === "ActionView";
+      const known = FRAMEWORKS[framework === "ActiveModel" ? "ActiveRecord" : framework];
+      // Route helpers, dynamic finders and the methods of dirty attributes are made as the application runs.
+      return (
+        isKnown &&
+        known !== undefined &&
+        !` ${known} `.includes(` ${name} `) &&
+        !/_(?:path|url|changed\?|was|before_type_cast)$|^find_by_/.test(name)
+      );
+    },
+  };
+}
