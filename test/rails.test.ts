@@ -1,6 +1,5 @@
 import { expect, test } from "vitest";
 import { inspectAt } from "../server/src/analysis/inspection";
-import { tablesInSql } from "../server/src/workspace/files/structure-sql";
 import { markedAndFound, Sandbox } from "./support/analyse";
 
 const MODELS = {
@@ -255,11 +254,8 @@ test.each([
     'CREATE TABLE IF NOT EXISTS "orders" ("id" integer PRIMARY KEY, "format" varchar, "total" decimal(8,2), "tags" json);',
   ],
 ])("the columns of a structure.sql by %s", (_, sql) => {
-  const tables = tablesInSql(sql);
-  expect(tables.map(([name, columns]) => [name, columns.map((each) => `${each.name} ${each.type}`)])).toEqual([
-    ["orders", ["id integer", "format string", "total ", "tags "]],
-  ]);
-  expectMarks({ "lib/report.rb": `def report\nOrder.first.format.puts ${ERROR}\nOrder.first.open ${LIKELY}\nend` }, { tables });
+  const calls = ["format.puts", "total.format", "tags.format"].map((call, at) => `Order.first.${call} ${at === 0 ? ERROR : ""}`);
+  expectMarks({ "db/structure.sql": sql, "lib/report.rb": `def report\n${calls.join("\n")}\nOrder.first.open ${LIKELY}\nend` });
 });
 
 test.each([

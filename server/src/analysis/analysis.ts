@@ -18,7 +18,6 @@ import { flowsNaming } from "../inference/references";
 import { Units } from "../inference/units";
 import { makeLibraries } from "../libraries";
 import type { Library } from "../libraries/library";
-import type { TableOfSchema } from "../libraries/rails/active-record";
 import { arityOf } from "../syntax/arity";
 import type { Facts } from "../syntax/facts";
 import type { Def } from "../syntax/nodes";
@@ -31,8 +30,6 @@ import { applyEdit } from "./incremental/edits";
 export interface Environment extends GraphEnvironment {
   /** There is a lock file. Without one, no gem is looked for. */
   isLocked: boolean;
-  /** The tables that no Ruby file describes. */
-  tables: readonly TableOfSchema[];
   /** Of the rules that are off by default. The others always run, and the settings filter their findings. */
   rulesSwitchedOn: readonly string[];
 }
@@ -46,7 +43,6 @@ export const BARE_ENVIRONMENT: Environment = {
   isLocked: false,
   hasNativeCode: false,
   checksGems: false,
-  tables: [],
   rulesSwitchedOn: [],
 };
 
@@ -168,7 +164,7 @@ export class Analysis {
 
   setEnvironment(environment: Environment): void {
     if (JSON.stringify(environment) !== JSON.stringify(this.environment))
-      this.dropGraph("the Ruby version, the gems, the schema or the rules changed");
+      this.dropGraph("the Ruby version, the gems or the rules changed");
     this.environment = environment;
   }
 
@@ -285,6 +281,7 @@ export class Analysis {
 
   /** Returns what stands in the way of keeping the graph. */
   private edit(file: SourceFile, facts: Facts, { build, inference }: Built): string | undefined {
+    if (build.libraries.some((library) => library.readsWhole?.(file))) return "it holds the routes or the schema";
     const parametersIn = ({ defs }: SourceFile): string => (this.base ? JSON.stringify(defs.map(arityOf)) : "");
     const parameters = parametersIn(file);
     const statementEdits = applyEdit(file, facts, inference);

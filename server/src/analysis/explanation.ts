@@ -68,7 +68,7 @@ function linesOf(walk: Walk, style: Style): string[] {
   const [entry] = entries;
   const bodies = definitions
     .filter((each) => !entries.includes(each))
-    .map((each) => `Its body is that of ${methodLabel(each.owner, name)}, ${phraseOrigin(each, style)[0]}.`);
+    .map((each) => `Its body is that of ${methodLabel(each.owner, each.name)}, ${phraseOrigin(each, style)[0]}.`);
   const conclusion = !entry
     ? "No ancestor that was read has it."
     : entries.length > 1

@@ -66,6 +66,11 @@ function describeOne(walk: Walk, { outcome, walks }: Inspection, style: HoverSty
     step && phraseRelation(step, walk, style),
     ...(entry.kind === "override" && definitions[0] ? phraseOrigin(definitions[0], style).slice(0, 1) : []),
     ...phraseOrigin(entry, style),
+    ...definitions.flatMap((each) =>
+      each.name === name || !each.definedAt || each.name !== "initialize"
+        ? []
+        : `runs ${style.name(methodLabel(each.owner, each.name))} at ${style.place(each.definedAt)}`,
+    ),
   ];
 
   const labels = steps.map(({ module }) =>

@@ -9,7 +9,6 @@ export type { MethodEntry, Place } from "../graph/model/modules";
 export { methodLabel, RubyModule } from "../graph/model/modules";
 export { Cancelled } from "../graph/replay/limits";
 export type { Doubt } from "../inference/doubts";
-export type { TableOfSchema } from "../libraries/rails/active-record";
 export { RULES } from "../rules";
 export type { Finding } from "./check";
 export { changeBehind } from "./check";

@@ -8,6 +8,7 @@ import { definitionsOf, type LookupOptions, lookUp } from "../graph/lookup/metho
 import { NONE } from "../graph/model/lists";
 import { isCallable, type MethodEntry, type RubyModule } from "../graph/model/modules";
 import { FINAL_VIEW, MAYBE_BUILT_IN, type View } from "../graph/model/timeline";
+import { matchesPattern } from "../graph/model/values";
 import { momentOf } from "../graph/records/traces";
 import type { Doubt } from "../inference/doubts";
 import { doubtOf, mergeDoubts, placedAt } from "../inference/doubts";
@@ -84,6 +85,10 @@ export function walkOf(
     },
   });
   const sure = lookup.entries.filter((entry) => !idle.has(entry));
+  const seen = new Set<RubyModule>();
+  const isNew = ({ module, entries }: WalkStep): boolean =>
+    !seen.has(module) && seen.add(module) && (entries.length > 0 || !isAnonymousMixin(module));
+  steps.splice(0, steps.length, ...steps.filter(isNew));
   const entries =
     sure.length > 0 &&
     sure.length < lookup.entries.length &&
@@ -99,6 +104,19 @@ export function walkOf(
       (entry) => isCallable(entry) && entry.stamp !== MAYBE_BUILT_IN,
     );
   return { receiver, name, steps, entries, definitions, overridden };
+}
+
+/** Rails makes dozens for each model. One is worth naming only where it has the method. */
+export function isAnonymousMixin({ name, isClass, refined }: RubyModule): boolean {
+  return name === undefined && !isClass && !refined;
+}
+
+/** Ruby's own `new` only hands its arguments on, so the method to show is the `initialize` that gets them. */
+function throughNew(graph: Graph, walk: Walk): Walk {
+  const made = walk.receiver.attached;
+  const isRubys = walk.name === "new" && walk.entries.length > 0 && walk.entries.every(({ owner }) => owner.name === "Class");
+  const initialize = isRubys && made?.kind === "module" ? lookUp(graph, made, "initialize", FINAL_VIEW).entries : NONE;
+  return initialize.some(({ definedAt }) => definedAt) ? { ...walk, definitions: initialize } : walk;
 }
 
 function relationOf(module: RubyModule, holder: RubyModule, receiver: RubyModule): WalkStep["relation"] {
@@ -188,13 +206,15 @@ function inspectCall(analysis: Analysis, { sites }: Flow, offset: number): Inspe
   if (!outcome) return undefined;
   const { message, attempt, cases } = outcome;
   const walks = attempt
-    ? cases.map(({ receiver }) => walkOf(inference.graph, receiver, attempt.name, attempt.view, attempt.options))
+    ? cases.map(({ receiver }) =>
+        throughNew(inference.graph, walkOf(inference.graph, receiver, attempt.name, attempt.view, attempt.options)),
+      )
     : [];
   const here = { file: message.site.scope.flow.file, node: message.written };
   const lacking = cases.every(({ verdict }) => verdict.kind === "missing") ? cases.slice(0, 1) : [];
   const unfound = lacking.map(
     ({ receiver }) =>
-      inference.targets.unseenMethodsOf(receiver) ??
+      whyUnseen(inference, receiver, message.name) ??
       doubtOf("undefined-method", `no \`${message.name}\` was found for ${receiver.label}`),
   );
   const doubts =
@@ -204,6 +224,16 @@ function inspectCall(analysis: Analysis, { sites }: Flow, offset: number): Inspe
   // `respond_to?` raises nothing.
   const certainty = message.route === "question" ? "none" : outcome.certainty;
   return { name: message.name, span: nameSpan(message.written), walks, outcome, certainty, doubts: placedAt(doubts, here) };
+}
+
+/** A macro that makes names of one shape says nothing of a name of another. */
+function whyUnseen({ graph, targets }: Inference, receiver: RubyModule, name: string): Doubt | undefined {
+  const ofItsShape = [...graph.ancestorsOf(receiver)]
+    .flatMap(({ gaps }) => gaps)
+    .find(({ names }) => /[^\W_]/.test(names) && matchesPattern(names, name));
+  if (ofItsShape) return ofItsShape;
+  const doubt: (Doubt & { names?: string }) | undefined = targets.unseenMethodsOf(receiver);
+  return doubt?.names === undefined || matchesPattern(doubt.names, name) ? doubt : undefined;
 }
 
 /** Why a call that is allowed may run another method than the first that was found. */
@@ -218,8 +248,15 @@ function doubtsAboutOwner({ entries, steps, receiver, name }: Walk): Doubt[] {
   if (entry.body.kind === "generated" && entry.body.isAttribute && entry.owner.attached && entry.owner !== receiver)
     return [doubtOf("generated-method", `assigning \`${name}\` may give a subclass a method of its own`, entry.definedAt)];
   // An unread ancestor is feared for Ruby's own names, which frameworks do override.
-  const unread = entry.stamp.file ? undefined : steps.find(({ module }) => module.origin === "unresolved");
+  const unread = entry.stamp.file
+    ? undefined
+    : steps.find(({ module, holder }) => module.origin === "unresolved" && !isOfOtherPlatform(module, holder));
   return unread ? [doubtOf("unresolved-ancestor", `${unread.module.label} was not found, and may override \`${name}\``)] : [];
+}
+
+/** `include JRuby::Synchronized if defined?(JRuby)`, in a gem. */
+function isOfOtherPlatform(module: RubyModule, { chain }: RubyModule): boolean {
+  return chain.some((link) => link.module === module && link.stamp.file?.origin === "gem" && link.stamp.region !== undefined);
 }
 
 /** Looks as deep as it can for the owner, but claims no more than `check` does within its limits. */

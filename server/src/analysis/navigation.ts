@@ -15,6 +15,7 @@ import type { Def, Node } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
 import type { Analysis } from "./analysis";
 import type { Inspection } from "./inspection";
+import { isAnonymousMixin } from "./inspection";
 
 /** Who calls the method that is named at some place. */
 export interface MethodReferences extends Callers {
@@ -75,7 +76,8 @@ export function labelOfDef(def: Def): string {
 
 /** In the order in which Ruby looks for a method, as `Module#ancestors` gives them, less the module itself. */
 export function supertypesOf(module: RubyModule): RubyModule[] {
-  return linksOf(module).flatMap((link) => (link.module === module || link.stamp === MAYBE_BUILT_IN ? [] : link.module));
+  const all = linksOf(module).flatMap((link) => (link.module === module || link.stamp === MAYBE_BUILT_IN ? [] : link.module));
+  return [...new Set(all)].filter((each) => !isAnonymousMixin(each) || each.home?.origin === "project");
 }
 
 /** Its subclasses, and the modules that mix it in. */

@@ -56,6 +56,10 @@ export function typeOfBlockParameter(inference: Inference, parameter: Parameter,
 
 /** The arguments of each way in which a call may run its block. */
 export function yieldsOf(inference: Inference, call: Call, scope: Scope, context: Context): Type[][] {
+  for (const library of inference.libraries) {
+    const given = library.yieldsOf?.(call);
+    if (given) return [[given]];
+  }
   const receiver = receiverOf(inference, call, scope, context);
   const turnsOn = (each: Alternative, basis: Basis): Type[][] =>
     yieldsOn(inference, each, call, scope, context).map((turn) =>

@@ -12,6 +12,8 @@ import type { Alternative, Type } from "./types";
 export interface Conventions {
   /** The result of a call that the project's own code does not answer. Undefined leaves it to inference. */
   resultOf?(call: Call, receiver: Alternative | undefined, inference: Inference, question: Question): Type | undefined;
+  /** The first thing that a call gives its block. Undefined leaves it to inference. */
+  yieldsOf?(call: Call): Type | undefined;
   /** What a template is given under a name that it does not declare. Undefined where it is given no such local. */
   localOf?(inference: Inference, template: SourceFile, name: string, depth: number): Type | undefined;
   /** An instance variable whose assignments a framework chooses. Undefined leaves it to inference. */

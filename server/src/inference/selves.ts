@@ -27,7 +27,7 @@ export function selfOf(inference: Inference, scope: Scope, context: Context): Ty
   if (entries.length > 0) return union([...new Set(entries.map(({ owner }) => owner.refined ?? owner))].map(kindOf));
   if (node.kind === "def") return UNKNOWN_SELF;
   const kept = traceOf(node).keptSelf;
-  if (kept) return only(alternativeOf(kept.module, kept.isExact));
+  if (kept) return only(alternativeOf(kept.module, kept.isExact, kept.elements && kindOf(kept.elements)));
   const isInTemplate = !scope.flow.def && traceOf(scope.flow.file.program).keptSelf !== undefined;
   const seen = isInTemplate ? [] : (momentOf(node)?.values ?? []);
   if (seen.length > 0)

@@ -4,6 +4,7 @@ import { inherits } from "../graph/lookup/ancestry";
 import { definitionsOf, lookUp } from "../graph/lookup/methods";
 import { bitsOfName, isCallable, type MethodEntry, type RubyModule } from "../graph/model/modules";
 import { FINAL_VIEW } from "../graph/model/timeline";
+import { ANY_NAME } from "../graph/model/values";
 import type { SourceFile } from "../syntax/source-file";
 import type { Doubt } from "./doubts";
 import { doubtOf } from "./doubts";
@@ -103,7 +104,10 @@ export class Targets {
       graph.gaps.unreadPartOf(module) ??
       own
         .flatMap(({ gaps, macroGaps }) => [...gaps, ...macroGaps])
-        .find(({ effect, cause }) => effect === "defines" && cause !== "spent-fuel")
+        .find(
+          ({ effect, cause, names }) =>
+            effect === "defines" && cause !== "spent-fuel" && (cause !== "generated-method" || names === ANY_NAME),
+        )
     );
   }
 

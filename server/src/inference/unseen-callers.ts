@@ -163,11 +163,10 @@ function frameworkOf({ graph, libraries }: Inference, owner: RubyModule, name: s
     if (inherits(graph.core("Class"), ancestor) || isHarmless(ancestor)) return false;
     // Ruby's own classes call what they define themselves, which `unseenCallerOf` has looked at.
     if (ancestor.home?.origin !== "gem") return name === "new" && ancestor.origin === "library";
+    // A module that a macro has made holds what the macro generates, and none of the other code of the macro's file.
+    const sought = ancestor.name === undefined && !ancestor.attached ? keys : [...keys, useKey(USE.computed, "")];
     return (
-      name === "new" ||
-      [...graph.filesDefining(ancestor)].some(({ uses }) =>
-        [...keys, useKey(USE.computed, "")].some((key) => uses.unitsOf(key).length > 0),
-      )
+      name === "new" || [...graph.filesDefining(ancestor)].some(({ uses }) => sought.some((key) => uses.unitsOf(key).length > 0))
     );
   };
   const ancestor = [...graph.ancestorsOf(owner)].find(mayCall);

@@ -2,17 +2,19 @@ import type { Graph } from "../graph/graph";
 import type { BundleFacts } from "./bundler";
 import { bundler } from "./bundler";
 import { concurrentRuby } from "./concurrent";
+import { devise } from "./devise";
 import type { Library } from "./library";
 import { absentRails } from "./rails/absent-rails";
 import { actionMailer } from "./rails/action-mailer";
 import { activeJob } from "./rails/active-job";
-import type { TableOfSchema } from "./rails/active-record";
 import { activeRecord } from "./rails/active-record";
 import { activeSupport } from "./rails/active-support";
 import { railsCallers } from "./rails/callers";
 import { concerns } from "./rails/concern";
 import { Controllers } from "./rails/controllers";
+import { frameworkObjects } from "./rails/framework-objects";
 import { Inflections } from "./rails/inflections";
+import { routeHelpers } from "./rails/route-helpers";
 import { sentSymbols } from "./rails/sent-symbols";
 import { testData } from "./rails/test-data";
 import { actionView } from "./rails/views/action-view";
@@ -20,7 +22,7 @@ import { sorbetRuntime } from "./sorbet";
 import { standardLibrary } from "./standard";
 import { testingLibraries } from "./testing";
 
-export function makeLibraries(bundle: BundleFacts & { tables: readonly TableOfSchema[] }, graph: Graph): Library[] {
+export function makeLibraries(bundle: BundleFacts, graph: Graph): Library[] {
   const inflections = new Inflections(graph);
   const controllers = new Controllers(graph, inflections);
   return [
@@ -30,9 +32,12 @@ export function makeLibraries(bundle: BundleFacts & { tables: readonly TableOfSc
     concerns(graph),
     activeSupport(),
     { macros: inflections.macros },
+    routeHelpers(graph, inflections),
     actionView(graph, controllers),
+    frameworkObjects(graph),
+    devise(graph, inflections),
     railsCallers(controllers),
-    activeRecord(graph, bundle.tables, inflections),
+    activeRecord(graph, inflections),
     testData(graph, inflections),
     actionMailer(),
     activeJob(),

@@ -6,11 +6,12 @@ import { NIL, nameOf, type Proc, patternOf, UNKNOWN, type Value } from "../graph
 import { type Invocation, placeOf, placeOfName } from "../graph/replay/frame";
 import type { Host, Macro } from "../graph/replay/host";
 import { doubtOf } from "../inference/doubts";
+import type { Site } from "../inference/flow/flow";
 import { exactly, unknownFor } from "../inference/types";
-import { generate, isProjectsOwn, type Library, moduleOrStandIn } from "./library";
+import { generate, isProjectsOwn, type Library } from "./library";
+import { EXAMPLE_GROUP, RSpecConfiguration } from "./rspec-configuration";
 import { STUB_SENDERS, STUBBERS, stubbedBy, stubsMadeBy } from "./stubbing";
 
-export const EXAMPLE_GROUP = "RSpec::Core::ExampleGroup";
 const GROUPS = "describe context feature example_group xdescribe xcontext fdescribe fcontext";
 const SHARED_GROUPS = "shared_examples shared_examples_for shared_context";
 const EXAMPLES = "it specify example scenario its xit fit before after around prepend_before append_after test setup teardown";
@@ -25,6 +26,7 @@ export function testingLibraries(graph: Graph): Library {
     sharedGroups: new Map<string, RubyModule[]>(),
     inclusions: [] as { group: RubyModule; name: string; time: number }[],
   });
+  const configuration = new RSpecConfiguration(graph);
   const isGroup = (value: Value): value is RubyModule =>
     value.kind === "module" && (described.has(value) || someAncestor(value, ({ name }) => TEST_CASES.test(name ?? "")));
 
@@ -36,7 +38,7 @@ export function testingLibraries(graph: Graph): Library {
       (receiver.kind === "module" && frame.file.isTest && call.name === "describe");
     if (block?.kind !== "proc" || frame.method || !(isGroup(receiver) || isOutermost) || isProjectsOwn(host, call, FRAMEWORKS))
       return undefined;
-    const parent = isGroup(receiver) ? receiver : moduleOrStandIn(host, EXAMPLE_GROUP);
+    const parent = isGroup(receiver) ? receiver : configuration.baseFor(host, call);
     const made = host.subclass(call, parent);
     const [subject] = args;
     const isShared = call.name.startsWith("shared");
@@ -89,22 +91,6 @@ export function testingLibraries(graph: Graph): Library {
     return NIL;
   };
 
-  /** Stands for the `config` of `RSpec.configure`. */
-  const configuration: Value = { kind: "unknown" };
-  const configure: Macro = (host, { receiver, block, frame }) =>
-    receiver.kind === "module" && receiver.name === "RSpec" && block?.kind === "proc" && frame.file.origin === "project"
-      ? host.call(block, [configuration])
-      : undefined;
-
-  // Metadata may keep a group from getting the module.
-  const includeInGroups: Macro = (host, call) => {
-    const [mixin] = call.args;
-    if (call.receiver !== configuration) return undefined;
-    if (mixin?.kind === "module" && mixin.home?.origin === "project")
-      host.clock.within("condition", () => host.send(call, moduleOrStandIn(host, EXAMPLE_GROUP), "include", [mixin]));
-    return NIL;
-  };
-
   const each = (names: string, macro: Macro): [string, Macro][] => names.split(" ").map((name) => [name, macro]);
   return {
     macros: Object.fromEntries([
@@ -112,11 +98,17 @@ export function testingLibraries(graph: Graph): Library {
       ...each(EXAMPLES, example),
       ...each("include_context include_examples", includeShared),
       ...each("let let! let_it_be subject subject!", memoized),
-      ["configure", configure],
-      ["include", includeInGroups],
+      ...Object.entries(configuration.macros),
       ["described_class", (_, { receiver }) => (receiver.kind === "module" ? described.get(receiver) : undefined)],
     ]),
-    resultOf(call, receiver) {
+    replaces: (owner, name) => name === "disable_expect" && owner.includes("RSpec"),
+    resultOf(call, receiver, { units }, { scope }) {
+      // `controller do … end` puts an anonymous subclass in its place.
+      const isController = call.name === "controller" && receiver && configuration.isOfType(receiver.module, "controller");
+      const controller = isController ? described.get(receiver.module) : undefined;
+      const isAnonymous = ({ node }: Site): boolean =>
+        node.kind === "call" && /^(?:controller|tests)$/.test(node.name) && (node.block !== null || node.args.length > 0);
+      if (controller?.isClass && !units.flowOf(scope.flow.file, null).sites.some(isAnonymous)) return exactly(controller);
       if (!call.receiver && DOUBLES.test(call.name))
         return unknownFor(doubtOf("test-double", "a double answers whatever it was told to"));
       const module =
@@ -135,6 +127,7 @@ export function testingLibraries(graph: Graph): Library {
     stubsMadeBy,
     // A shared group may be defined in a file that is loaded later than ours.
     finish(host) {
+      configuration.apply(host);
       const definitionsOf = (name: string, seen: Set<string>): MethodEntry[] =>
         (seen.has(name) ? [] : (sharedGroups.get(name) ?? [])).flatMap((shared) => [
           ...[...shared.methods.values()].flat(),

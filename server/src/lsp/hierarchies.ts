@@ -1,4 +1,4 @@
-import { basename } from "node:path";
+import { basename, dirname } from "node:path";
 import {
   type CallHierarchyIncomingCall,
   type CallHierarchyItem,
@@ -32,11 +32,11 @@ export function callItemsAt(workspace: Workspace, member: Member, position: Posi
   return items.length > 0 ? items : null;
 }
 
-/** By the method that they stand in. An item's detail says how sure its calls are. */
+/** By the method that they stand in. An item's detail says how sure its calls are, first, since a sidebar cuts it short. */
 export function incomingCalls(workspace: Workspace, member: Member, item: CallHierarchyItem): CallHierarchyIncomingCall[] {
   const entry = methodOf(member, item);
   const references = entry && referencesOf(member.live.project.analysis, [entry]);
-  const calls = new Map<object, CallHierarchyIncomingCall & { certainties: Set<string> }>();
+  const calls = new Map<object, CallHierarchyIncomingCall & { certainties: Set<string>; folder: string }>();
   for (const caller of references?.callers ?? []) {
     const { file, scope, certainty } = caller;
     const def = scope?.flow.def;
@@ -44,13 +44,13 @@ export function incomingCalls(workspace: Workspace, member: Member, item: CallHi
     const [name, kind] = def ? [labelOfDef(def), SymbolKind.Method] : [basename(file.path), SymbolKind.File];
     const from = itemAt(workspace, member, def ? { file, node: def } : caller, name, kind);
     if (!location || !from) continue;
-    const call = calls.get(def ?? file) ?? { from, fromRanges: [], certainties: new Set<string>() };
+    const call = calls.get(def ?? file) ?? { from, fromRanges: [], certainties: new Set<string>(), folder: dirname(file.path) };
     call.fromRanges.push(location.range);
     call.certainties.add(certainty);
     calls.set(def ?? file, call);
   }
-  return [...calls.values()].map(({ from, fromRanges, certainties }) => ({
-    from: { ...from, detail: [...certainties].join(", ") },
+  return [...calls.values()].map(({ from, fromRanges, certainties, folder }) => ({
+    from: { ...from, detail: `${[...certainties].join(", ")} · ${folder}` },
     fromRanges,
   }));
 }

@@ -16,7 +16,7 @@ class that includes it. Ruby's own code ignores visibility, so a hidden override
     bad: 'class Check\n  def channel = "#alerts"\nend\n\nclass DiskCheck < Check\n  private def channel = "#disks"\nend',
     good: 'class Check\n  def channel = "#alerts"\nend\n\nclass DiskCheck < Check\n  def channel = "#disks"\nend',
   },
-  checkDef(def, entry, { inference: { graph }, file }) {
+  checkDef(def, entry, { inference: { graph, libraries }, file }) {
     const { name, owner, visibility } = entry;
     if (!entry.visibilitySetAt || (visibility !== "private" && visibility !== "protected")) return undefined;
     if ((graph.owners.get(name)?.length ?? 0) < 2 && !graph.builtIns.hasPublicMethod(name)) return undefined;
@@ -34,7 +34,10 @@ class that includes it. Ruby's own code ignores visibility, so a hidden override
         method: name,
         owner: owner.label,
         notes: [...notesOnHiding(entry), ...noteAt(overridden.definedAt, "the public method is defined")],
-        help: "make it public, or give it another name",
+        // A request could reach a controller's public method.
+        help: libraries.some((library) => library.hasActions?.(start, graph))
+          ? "give it another name"
+          : "make it public, or give it another name",
       };
     }
     return undefined;

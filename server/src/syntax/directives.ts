@@ -12,7 +12,7 @@ export interface Suppression extends Span {
 
 /** A rule and its `likely-` twin report the same fault, which a better proof moves from the one to the other. */
 export function faultOf(rule: string): string {
-  return rule.replace(/^likely-(?=(?:private|protected)-call$)/, "");
+  return rule.replace(/^likely-(?=(?:(?:private|protected)-call|removed-(?:method|constant)|wrong-arguments)$)/, "");
 }
 
 const DIRECTIVE = /#\s*ruby-visibility\s*:\s*(disable|enable|todo)\s+([\w-]+(?:\s*,\s*[\w-]+)*)/;

@@ -15,6 +15,7 @@ import { outlineOf } from "./outline";
 import { parseRuby } from "./parse";
 import type { RubyParser } from "./parser";
 import { mapOffsets } from "./shapes";
+import { rubyOfSqlDump } from "./structure-sql";
 
 import { UseWriter } from "./uses";
 
@@ -22,15 +23,17 @@ const HANDLERS = new Map(
   [literalHandlers, callHandlers, assignmentHandlers, controlHandlers, definitionHandlers].flatMap(Object.entries),
 );
 
-export type Dialect = "ruby" | "erb" | "haml" | "slim";
+const WRITERS = { haml: rubyOfHaml, slim: rubyOfSlim, sql: rubyOfSqlDump };
+
+export type Dialect = "ruby" | "erb" | keyof typeof WRITERS;
 
 export function dialectOf(path: string): Dialect {
-  return path.endsWith(".erb") ? "erb" : path.endsWith(".haml") ? "haml" : path.endsWith(".slim") ? "slim" : "ruby";
+  return (/\.(erb|haml|slim|sql)$/.exec(path)?.[1] as Dialect | undefined) ?? "ruby";
 }
 
 /** From text to facts. `document` names an open document, whose next parse is then incremental. */
 export function extractFacts(parser: RubyParser, text: string, dialect: Dialect, document?: string): Facts {
-  const indented = dialect === "haml" ? rubyOfHaml(text) : dialect === "slim" ? rubyOfSlim(text) : undefined;
+  const indented = dialect === "ruby" || dialect === "erb" ? undefined : WRITERS[dialect](text);
   const ruby = indented?.ruby ?? (dialect === "erb" ? rubyOfTemplate(text) : text);
   const parsed = parseRuby(parser, ruby, document);
   const { tree, isUnparsable } = parsed;

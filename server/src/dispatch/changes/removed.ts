@@ -115,7 +115,7 @@ function successorsOf(
     module.name === UNKNOWN_MODULE || libraries.some((library) => library.lacksMethod?.(module, name)) ? [] : gap,
   );
   const gaps = gapsAffecting(graph, receiver, name, NONE, attempt.viewpoint());
-  const ofThisName = gaps.filter(({ names }) => names !== ANY_NAME && /\w/.test(names));
+  const ofThisName = gaps.filter(({ names }) => names !== ANY_NAME && /[^\W_]/.test(names));
   // `def title = super.strip`, or a reader that tidies a column, leaves a method behind.
   const mayBeBehind = before.mayOverride && (gaps.length > 0 || unread.length > 0);
   const obscure = comparison

@@ -238,7 +238,9 @@ export class RubyModule {
     if (this.name !== undefined) return this.name;
     if (this.attached?.kind === "module") return `#<Class:${this.attached.label}>`;
     if (this.attached) return `#<Class:${this.attached.label ?? `#<${this.attached.class.label}>`}>`;
-    if (!this.isClass) return "an anonymous module";
+    const maker = this.definedAt?.node;
+    const isOfMacro = maker?.kind === "call" && !maker.receiver;
+    if (!this.isClass) return isOfMacro ? `a module made by ${maker.name}` : "an anonymous module";
     return this.superclass?.name === "Object" ? "an anonymous class" : `a subclass of ${this.superclass?.label}`;
   }
 }

@@ -22,7 +22,7 @@ export interface Trace {
   /** How often it used up its fuel, and defined nothing. */
   fruitlessRuns: number;
   /** Of a block that a library keeps for later, the class of its `self`. */
-  keptSelf: { module: RubyModule; isExact: boolean } | undefined;
+  keptSelf: { module: RubyModule; isExact: boolean; elements?: RubyModule } | undefined;
   bodyRun: BodyRun | undefined;
   /** It has been run with unknown arguments, as code that may run at any time. */
   ranUncalled: boolean;

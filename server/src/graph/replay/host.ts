@@ -1,3 +1,4 @@
+import type { SourceFile } from "../../syntax/source-file";
 import type { Graph } from "../graph";
 import type { RubyModule } from "../model/modules";
 import type { Clock } from "../model/timeline";
@@ -32,6 +33,8 @@ export interface Macros {
   macros: Record<string, Macro>;
   /** Whether a macro stands for that method of that module, whose own code is then never run. */
   replaces?(owner: string, name: string): boolean;
+  /** It reads the file's code without the replay, so that any edit of the file takes a new graph. */
+  readsWhole?(file: SourceFile): boolean;
   /** Runs once every file is loaded. */
   finish?(host: Host): void;
   /** Runs once the graph is complete. */

@@ -147,6 +147,8 @@ export class Loader {
     const { graph } = this.replay;
     const home = graph.loadPath.homeOf(name);
     if (!home || graph.loaded.has(home) || requirers.includes(home) || graph.builtIns.isCore(name)) return;
+    // A gem's namespace would find the file that is being loaded only half there.
+    if (home.origin === "gem" && this.requiredBy(home).some((file) => this.inProgress.includes(file))) return;
     if (!requirers.some((file) => this.requiredBy(file).includes(home))) this.load(home);
   }
 

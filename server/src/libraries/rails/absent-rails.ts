@@ -14,12 +14,12 @@ export function absentRails(): Library {
       const isKnown =
         framework === "ActiveModel" || last === "Base" || last === "Relation" || last === "API" || framework === "ActionView";
       const known = FRAMEWORKS[framework === "ActiveModel" ? "ActiveRecord" : framework];
-      // Route helpers, dynamic finders and the methods of dirty attributes are made as the application runs.
+      // Dynamic finders and the methods of dirty attributes are made as the application runs.
       return (
         isKnown &&
         known !== undefined &&
         !` ${known} `.includes(` ${name} `) &&
-        !/_(?:path|url|changed\?|was|before_type_cast)$|^find_by_/.test(name)
+        !/_(?:changed\?|was|before_type_cast)$|^find_by_/.test(name)
       );
     },
   };

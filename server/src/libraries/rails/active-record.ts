@@ -1,7 +1,7 @@
 import type { Graph } from "../../graph/graph";
 import { inheritsFrom, someAncestor } from "../../graph/lookup/ancestry";
 import { ConstantFinder } from "../../graph/lookup/constants";
-import { append, NONE } from "../../graph/model/lists";
+import { NONE } from "../../graph/model/lists";
 import type { MethodBody, MethodEntry, Place, Returned, RubyModule } from "../../graph/model/modules";
 import { NIL, nameOf, option, patternOf, patternsOf, TRUE, truthOf, UNKNOWN, type Value } from "../../graph/model/values";
 import { type Invocation, placeOf, placeOfName } from "../../graph/replay/frame";
@@ -14,6 +14,8 @@ import { generate, isProjectsOwn, type Library } from "../library";
 import type { Inflections } from "./inflections";
 import { resultOfQuery } from "./queries";
 import { RELATION, Relations } from "./relations";
+import type { Column } from "./schema";
+import { isSchema, tablesOf } from "./schema";
 
 const OWNERS = /^Active(?:Record|Model)\b/;
 
@@ -34,33 +36,23 @@ const FRUITLESS_NAMES = [
   ...["create", "update", "destroy", "save"].map((event) => `after_${event}_commit`),
 ];
 
-const COLUMN_CLASSES = new Map(
-  Object.entries({ string: "String", text: "String", integer: "Integer", bigint: "Integer", float: "Float" }),
-);
-
-export interface Column {
-  name: string;
-  /** As `db/schema.rb` names it. */
-  type: string;
-}
-
-export type TableOfSchema = [name: string, columns: Column[]];
+/** They give a column's reader another class than its type does. */
+const RETYPERS = ["serialize", "store", "typed_store", "composed_of", "enum", "enumerize", "mount_uploader", "mount_uploaders"];
 
 export function isModel(module: RubyModule): boolean {
   return module.isClass && inheritsFrom(module, "ActiveRecord::Base");
 }
 
-/** Models: associations, scopes, enums, and the columns of `db/schema.rb` or of the tables that are given. */
-export function activeRecord(graph: Graph, given: readonly TableOfSchema[], inflections: Inflections): Library {
+/** Models: associations, scopes, enums, and the columns of the schema. */
+export function activeRecord(graph: Graph, inflections: Inflections): Library {
   const relations = new Relations(graph);
-  const tables = new Map(given.map(([name, columns]) => [name, [...columns]]));
-  const { tableNames, generatedModules, associated } = graph.stateOf("models", {
+  const { tableNames, generatedModules, associated, retyped } = graph.stateOf("models", {
+    retyped: new Set<string>(),
     tableNames: new Map<RubyModule, string>(),
     generatedModules: new Map<RubyModule, GeneratedModules & { at: Place }>(),
     associated: [] as Association[],
   });
   const withTables = new Set<RubyModule>();
-  let table: string | undefined;
 
   const onModel =
     (define: (host: Host, call: Invocation, model: RubyModule, generated: Generated) => void): Macro =>
@@ -82,22 +74,17 @@ export function activeRecord(graph: Graph, given: readonly TableOfSchema[], infl
     return entries.length > 0 && entries.every(({ owner }) => OWNERS.test(owner.label)) ? UNKNOWN : undefined;
   };
 
-  const column: Macro = (_, { name, args, frame }) => {
-    if (table === undefined || !frame.file.path.endsWith("schema.rb")) return undefined;
-    for (const each of patternsOf(args.slice(0, 1))) append(tables, table, { name: each, type: name });
-    return NIL;
+  const retype: Macro = (_, { args: [first], receiver }) => {
+    const named = first?.kind === "table" ? (first.pairs?.map(([key]) => key) ?? NONE) : [first ?? NIL];
+    if (receiver.kind === "module") for (const name of patternsOf(named)) retyped.add(name);
+    return undefined;
   };
 
   return {
     macros: {
       ...Object.fromEntries(INERT_NAMES.map((name) => [name, inert])),
       ...Object.fromEntries(FRUITLESS_NAMES.map((name) => [name, fruitless])),
-      ...Object.fromEntries(
-        [
-          ...COLUMN_CLASSES.keys(),
-          ..."boolean decimal date datetime time timestamp binary json jsonb uuid inet citext column".split(" "),
-        ].map((name) => [name, column]),
-      ),
+      ...Object.fromEntries(RETYPERS.map((name) => [name, retype])),
       inherited(host, call) {
         const [model] = call.args;
         if (model?.kind !== "module" || !isModel(model) || generatedModules.has(model)) return undefined;
@@ -116,17 +103,8 @@ export function activeRecord(graph: Graph, given: readonly TableOfSchema[], infl
       },
       // Those modules are made above, with their methods.
       initialize_generated_modules: (_, { receiver }) => (receiver.kind === "module" && isModel(receiver) ? NIL : undefined),
-      define(host, { receiver, block, frame }) {
-        const isSchema = frame.file.path.endsWith("schema.rb") && block?.kind === "proc" && receiver !== frame.self;
-        return isSchema ? host.evaluateIn(UNKNOWN, block) : undefined;
-      },
-      create_table(host, { args, block, frame }) {
-        if (block?.kind !== "proc" || !frame.file.path.endsWith("schema.rb")) return undefined;
-        table = nameOf(args[0]);
-        host.evaluateIn(UNKNOWN, block);
-        table = undefined;
-        return NIL;
-      },
+      // `tablesOf` reads the block.
+      define: (_, { receiver, frame }) => (isSchema(frame.file) && receiver !== frame.self ? NIL : undefined),
       "table_name=": onModel((_, { args }, model) => tableNames.set(model, patternOf(args[0]))),
       belongs_to: onModel(associateOne),
       has_one: onModel(associateOne),
@@ -142,12 +120,14 @@ export function activeRecord(graph: Graph, given: readonly TableOfSchema[], infl
           extendedRelation(host, call, model, relations.plain),
         ),
       ),
-      enum: onModel(defineEnums),
+      enum: (host, call) => retype(host, call) ?? onModel(defineEnums)(host, call),
       attribute: onModel((host, call, _, { attributes }) =>
         defineAttribute(host, attributes, patternOf(call.args[0]), placeOfName(call, patternOf(call.args[0]))),
       ),
     },
+    readsWhole: isSchema,
     finish(host) {
+      const tables = tablesOf(graph);
       const columnsOf = (model: RubyModule): Column[] | undefined => {
         const names = [model.label.replace(/.*:/, ""), model.label.replaceAll("::", "")].map((each) =>
           inflections.pluralize(inflections.underscore(each)),
@@ -157,11 +137,11 @@ export function activeRecord(graph: Graph, given: readonly TableOfSchema[], infl
       for (const [model, { attributes, at }] of generatedModules) {
         const columns = columnsOf(model);
         if (columns) withTables.add(model);
-        for (const { name, type } of columns ?? []) {
-          const returned = COLUMN_CLASSES.get(type);
+        for (const { name, className, place } of columns ?? []) {
+          const module = className === undefined || retyped.has(name) ? undefined : host.graph.core(className);
           // Active Record's own `id` reads the primary key.
           if (name !== "id" && !host.tables.hasOwn(attributes, name))
-            defineAttribute(host, attributes, name, at, returned ? { module: host.graph.core(returned) } : undefined);
+            defineAttribute(host, attributes, name, place, module && { module });
         }
         // A class with subclasses and no table is abstract, and a subclass shares its parent's table.
         const isKnown =
@@ -301,9 +281,13 @@ function settleAssociation(
 }
 
 function defineScope(host: Host, call: Invocation, model: RubyModule, name: string, written: string, module: RubyModule): void {
-  const lambda = call.name === "scope" ? call.node.args?.[1] : undefined;
+  const given = call.name === "scope" ? call.node.args?.[1] : undefined;
+  const lambda = given?.kind === "call" && given.name === "lambda" ? given.block : given;
   const arity =
     lambda?.kind === "block" && !lambda.parameters.some(({ name }) => /^(?:_\d|it)$/.test(name)) ? arityOf(lambda) : undefined;
+  // In a concern's `included`, one body serves several models.
+  if (lambda?.kind === "block" && call.frame.nesting.module === model && !call.frame.method)
+    host.graph.tracer.open(lambda).keptSelf = { module, isExact: true, elements: model };
   const body: MethodBody = { kind: "generated", returns: { module, elements: model, isExact: true }, arity };
   host.tables.define(host.graph.singletonOf(model), name, body, "public", placeOfName(call, written));
 }
@@ -311,6 +295,7 @@ function defineScope(host: Host, call: Invocation, model: RubyModule, name: stri
 /** `enum :status, [:open]`, or before Rails 7, `enum status: [:open]`. */
 function defineEnums(host: Host, call: Invocation, model: RubyModule, { relations, inflections }: Generated): void {
   const generated = host.graph.newModule(undefined, false, undefined, "source", host.clock.stamp());
+  generated.definedAt = placeOf(call);
   host.tables.mixIn(model, generated, "include", placeOf(call));
   const { args } = call;
   const [first, second] = args;

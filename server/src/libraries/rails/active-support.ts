@@ -1,4 +1,5 @@
 import { inheritsFrom } from "../../graph/lookup/ancestry";
+import type { RubyModule } from "../../graph/model/modules";
 import {
   ANY_NAME,
   FALSE,
@@ -66,6 +67,10 @@ export function activeSupport(): Library {
       return NIL;
     }),
     class_attribute: attributes("reader", "writer"),
+    attr_internal: internalAttributes("reader", "writer"),
+    attr_internal_accessor: internalAttributes("reader", "writer"),
+    attr_internal_reader: internalAttributes("reader"),
+    attr_internal_writer: internalAttributes("writer"),
     alias_attribute: onModule((host, call) => {
       const name = patternOf(call.args[0]);
       for (const suffix of ["", "=", "?"])
@@ -73,13 +78,22 @@ export function activeSupport(): Library {
       return NIL;
     }),
     attribute: onModule(defineCurrentAttributes),
+    define_model_callbacks(host, call) {
+      if (call.receiver.kind !== "module" || call.frame.file.origin !== "gem" || call.args.some(({ kind }) => kind === "unknown"))
+        return undefined;
+      const only = patternsOf([option(call.args, "only")]);
+      for (const event of patternsOf(call.args))
+        for (const moment of only.length > 0 ? only : ["before", "around", "after"])
+          generate(host, call, host.graph.singletonOf(call.receiver), `${moment}_${event}`, event);
+      return NIL;
+    },
     // Rails runs it as it boots, before the classes that it does not name are loaded.
     to_prepare: (host, { block, frame }) =>
       block?.kind === "proc" && frame.file.origin === "project" && !frame.method ? host.call(block) : undefined,
     on_load(host, { receiver, args, block }) {
       const name =
         receiver.kind === "module" && receiver.name === "ActiveSupport" ? LOAD_HOOKS.get(nameOf(args[0]) ?? "") : undefined;
-      if (!name || block?.kind !== "proc" || block.frame.file.origin !== "project") return undefined;
+      if (!name || block?.kind !== "proc" || (block.frame.file.origin !== "project" && !host.module(name))) return undefined;
       host.clock.within("any time", () => host.evaluateIn(moduleOrStandIn(host, name), block));
       return UNKNOWN;
     },
@@ -93,7 +107,8 @@ export function activeSupport(): Library {
   }
   return {
     macros,
-    replaces: (owner, name) => OWNERS.test(owner) && /^(?:delegate|class_attribute|(?:thread_)?[mc]attr_\w+)$/.test(name),
+    replaces: (owner, name) =>
+      OWNERS.test(owner) && /^(?:delegate|class_attribute|attr_internal\w*|(?:thread_)?[mc]attr_\w+)$/.test(name),
     resultOf: ({ name }, receiver) => ((name === "presence" || name === "deep_dup") && receiver ? only(receiver) : undefined),
     keepsSelf: ({ name, receiver }, scope, graph) =>
       (KEEP_SELF.has(name) || isFormat(receiver, scope)) &&
@@ -113,6 +128,15 @@ export function activeSupport(): Library {
 
 function onModule(macro: Macro): Macro {
   return (host, call) => (call.receiver.kind === "module" && !isProjectsOwn(host, call, OWNERS) ? macro(host, call) : undefined);
+}
+
+function internalAttributes(...kinds: ("reader" | "writer")[]): Macro {
+  return onModule((host, call) => {
+    for (const name of patternsOf(call.args))
+      for (const kind of kinds)
+        generate(host, call, call.receiver as RubyModule, kind === "reader" ? name : `${name}=`, name, { isAttribute: true });
+    return NIL;
+  });
 }
 
 function delegate(host: Host, call: Invocation): Value | undefined {

@@ -1,10 +1,11 @@
 import { symbolsGivenTo } from "../../dispatch/callers/macros";
-import { someAncestor } from "../../graph/lookup/ancestry";
+import { inherits, someAncestor } from "../../graph/lookup/ancestry";
 import { lookUp } from "../../graph/lookup/methods";
 import { NONE } from "../../graph/model/lists";
 import type { MethodEntry, Place, RubyModule } from "../../graph/model/modules";
 import { FINAL_VIEW } from "../../graph/model/timeline";
 import { ANY_NAME } from "../../graph/model/values";
+import type { Macro } from "../../graph/replay/host";
 import type { Sent } from "../../inference/conventions";
 import type { Doubt } from "../../inference/doubts";
 import { doubtOf } from "../../inference/doubts";
@@ -15,8 +16,9 @@ import type { Type } from "../../inference/types";
 import { exactly } from "../../inference/types";
 import { instancesOf } from "../../inference/values";
 import type { Call } from "../../syntax/nodes";
-import { literalName } from "../../syntax/reading";
+import { keywordArgument, literalName } from "../../syntax/reading";
 import type { Library } from "../library";
+import { isProjectsOwn } from "../library";
 import type { Controllers } from "./controllers";
 import type { ActionRoute } from "./routes";
 import { holdsRoutes, routesOf, VERBS } from "./routes";
@@ -100,7 +102,7 @@ export function railsCallers(controllers: Controllers): Library {
     });
 
   return {
-    macros: {},
+    macros: Object.fromEntries([...CALLBACK_NAMES, "validates", "rescue_from"].map((name) => [name, runOnInstance])),
     callsBack,
     senders: [...CALLBACK_NAMES, "validates", "rescue_from", ...VERBS, "resources", "resource"],
     sendsBy(site, inference) {
@@ -143,6 +145,22 @@ export function railsCallers(controllers: Controllers): Library {
     },
   };
 }
+
+/** `before_save { tidy }` and `if: -> { dirty? }` run with the record, the controller or the job as `self`. */
+const runOnInstance: Macro = (host, call) => {
+  const { receiver, frame, node } = call;
+  const module = frame.nesting.module;
+  if (receiver.kind !== "module" || !module || frame.method || frame.file.origin !== "project") return undefined;
+  const isOfRails = someAncestor(receiver, ({ label }) =>
+    /^Act(?:ive(?:Record|Model|Job)|ion(?:Controller|Mailer))::/.test(label),
+  );
+  if (!isOfRails || !inherits(receiver, module) || module.name === "Object" || isProjectsOwn(host, call, /^A\w+::/))
+    return undefined;
+  const conditions = ["if", "unless"].map((key) => keywordArgument(node.args ?? NONE, key));
+  for (const each of [node.block, ...(node.args ?? NONE), ...conditions])
+    if (each?.kind === "block") host.graph.tracer.open(each).keptSelf = { module, isExact: false };
+  return undefined;
+};
 
 /** Acronyms move the underscores, so a folder is compared without them. */
 function folderOf({ label }: RubyModule): string {

@@ -63,6 +63,7 @@ export function resultOfQuery(
   if (RETURN_THE_RECORD.has(name) && isOnRecord()) return only(receiver);
   if (name === "becomes" && args[0] && isOnRecord())
     return instancesOf(inference.typeOf(args[0], question.scope, question.context));
+  if (receiver.module === relations.whereChain) return only(alternativeOf(relations.plain, true, receiver.elements));
   const records = isOnModel ? kindOf(attached) : isRelation ? receiver.elements : undefined;
   if (!records) return undefined;
   const array = collectionOf(graph.core("Array"), records);
@@ -83,6 +84,8 @@ export function resultOfQuery(
     if (!/id$/.test(key)) return key.endsWith("s") ? inPart(array) : inPart(records);
     return /^(?:find_by|first|last|take|second|third)$/.test(name) ? union([records, exactly(graph.core("NilClass"))]) : records;
   }
+  const chain = name === "where" && args.length === 0 ? relations.whereChain : undefined;
+  if (chain) return only(alternativeOf(chain, true, records));
   if (ANOTHER_RELATION.has(name) || (name === "select" && !block)) return block ? FROM_RELATION : relation;
   if (!isRelation) return undefined;
   if (name === "records") return array;

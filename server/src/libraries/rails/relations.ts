@@ -12,7 +12,7 @@ const DELEGATION = "ActiveRecord::Delegation::ClassSpecificRelation";
 
 /** The classes of relations: Active Record's own where it is installed, and else one stand-in. Ask only once there is a model. */
 export class Relations {
-  private readonly classes: { plain?: RubyModule; association?: RubyModule };
+  private readonly classes: { plain?: RubyModule; association?: RubyModule; whereChain?: RubyModule | undefined };
 
   constructor(private readonly graph: Graph) {
     this.classes = graph.stateOf("relations", {});
@@ -28,12 +28,19 @@ export class Relations {
     return this.classes.association as RubyModule;
   }
 
+  /** What a bare `where` gives, where Active Record is installed. */
+  get whereChain(): RubyModule | undefined {
+    return this.classes.whereChain;
+  }
+
   join(host: Host): void {
     if (this.classes.plain) return;
     const plain = moduleOrStandIn(host, RELATION);
     this.classes.plain = plain;
     this.classes.association = host.module(COLLECTION_PROXY) ?? plain;
     for (const each of [plain, this.association]) each.hasTypedElements = true;
+    this.classes.whereChain = host.module("ActiveRecord::QueryMethods::WhereChain");
+    if (this.classes.whereChain) this.classes.whereChain.hasTypedElements = true;
     const delegation = host.module(DELEGATION);
     // It comes with the class, whichever file has the first model.
     if (delegation) mixIn(plain, delegation, "include", plain.created, plain.definedAt);

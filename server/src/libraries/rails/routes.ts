@@ -38,7 +38,7 @@ interface RouteScope {
 export const VERBS = words("get post put patch delete options head match root");
 const SINGULAR_ACTIONS = ["new", "create", "show", "edit", "update", "destroy"];
 /** The router's other words, and Ruby's own that may stand among them. None leads to an action by itself. */
-const LEAD_NOWHERE = words(
+export const LEAD_NOWHERE = words(
   `namespace scope constraints defaults controller member collection new nested shallow mount redirect direct resolve authenticate
    authenticated unauthenticated devise_scope as default_url_options require require_relative lambda proc raise puts request params`,
 );
@@ -46,6 +46,12 @@ const MAX_NESTING = 40;
 
 export function holdsRoutes({ origin, path }: SourceFile): boolean {
   return origin === "project" && /(?:^|\/)config\/routes(?:\.rb$|\/)/.test(path);
+}
+
+/** The others are drawn from those. */
+export function mainRoutesFirst(files: readonly SourceFile[]): SourceFile[] {
+  const rank = ({ path }: SourceFile): number => (path === "config/routes.rb" ? 0 : path.endsWith("config/routes.rb") ? 1 : 2);
+  return files.toSorted((left, right) => rank(left) - rank(right));
 }
 
 /** Undefined where the project has no routes. */
@@ -91,9 +97,7 @@ class RouteReader {
       to: undefined,
       isInEngine: false,
     });
-    const isMain = ({ path }: SourceFile): number => Number(path.endsWith("config/routes.rb"));
-    for (const file of this.files.toSorted((left, right) => isMain(right) - isMain(left)))
-      if (!this.drawn.has(file)) this.visit(file.program, topOf(file));
+    for (const file of mainRoutesFirst(this.files)) if (!this.drawn.has(file)) this.visit(file.program, topOf(file));
     for (const { file, node } of elsewhere) this.visit(node, topOf(file));
     return this.routes;
   }
@@ -230,7 +234,7 @@ function writtenOption({ args }: Call, key: string): Node | undefined {
 }
 
 /** Undefined where there is no list, or a computed one. */
-function namesIn(written: Node | undefined): string[] | undefined {
+export function namesIn(written: Node | undefined): string[] | undefined {
   const names = (written?.kind === "array" ? written.elements : [written]).map(literalName);
   return names.every((name) => name !== undefined) ? names : undefined;
 }

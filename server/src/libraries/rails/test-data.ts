@@ -8,6 +8,7 @@ import { alternativeOf, kindOf, only, union } from "../../inference/types";
 import { arrayOf } from "../../inference/values";
 import { literalName, statementsOf } from "../../syntax/reading";
 import type { Library } from "../library";
+import { generate } from "../library";
 import { isModel } from "./active-record";
 import type { Inflections } from "./inflections";
 
@@ -67,6 +68,14 @@ export function testData(graph: Graph, inflections: Inflections): Library {
         for (const each of [name, ...patternsOf([option(args, "aliases")])]) factories.set(each, current);
         if (block?.kind === "proc") host.evaluateIn(UNKNOWN, block);
         current = outer;
+        return NIL;
+      },
+      register_strategy(host, call) {
+        const isOfLibrary = call.receiver.kind === "module" && /^FactoryBot(?:::Internal)?$/.test(call.receiver.label);
+        const methods = isOfLibrary ? host.module("FactoryBot::Syntax::Methods") : undefined;
+        const name = nameOf(call.args[0]);
+        if (!methods || name === undefined) return undefined;
+        for (const suffix of ["", "_list", "_pair"]) generate(host, call, methods, name + suffix, name);
         return NIL;
       },
       trait(host, { block }) {

@@ -57,6 +57,7 @@ function readContent(lines: TemplateLines, writer: RubyWriter, indentation: numb
   const barred = /\bdo\s*\|[^|]*\|\s*$/.test(lines.rest) ? null : lines.take(BARRED_LINES);
   if (barred) {
     lines.at = start + barred[0].trimEnd().length;
+    if (/,\s*\|$/.test(barred[0].trimEnd()) && lines.nextLine() !== undefined) lines.skipLine(ENDS_IN_COMMA);
     writeJoined(writer, start, lines.at, ["", lines.hasChildren(indentation) ? "" : "\n"]);
     if (lines.hasChildren(indentation)) writer.script(lines.at, lines.at, indentation, { hasChildren: true, addsDo: false });
     return;

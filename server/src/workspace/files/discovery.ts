@@ -7,7 +7,7 @@ import { Ignores } from "./ignores";
 import { isInside, withForwardSlashes } from "./paths";
 
 const RUBY_NAME = new RegExp(
-  `\\.(?:rb|rbw|rake|thor)$|^(?:Rake|Thor)file$|^\\.(?:irbrc|pryrc|simplecov)$|${EVALUATED_FILE.source}`,
+  `\\.(?:rb|rbw|rake|thor)$|structure\\.sql$|^(?:Rake|Thor)file$|^\\.(?:irbrc|pryrc|simplecov)$|${EVALUATED_FILE.source}`,
 );
 const UNREAD = /\.(?:liquid|mustache|tt|rhtml|eruby|erubis)$|(?:^|\/)(?:config\/(?!locales\/)|test\/fixtures\/).*\.ya?ml$/;
 /** Never read. Installed gems are found through the lock file instead. */

@@ -115,8 +115,8 @@ export class Base {
 
   /** Tells this base from any other, given today's files. */
   get identity(): string {
-    const { ruby, bundle, tables } = this.configuration;
-    return JSON.stringify([this.commit.id, ruby.version, { ...bundle, homes: [] }, tables]);
+    const { ruby, bundle } = this.configuration;
+    return JSON.stringify([this.commit.id, ruby.version, { ...bundle, homes: [] }]);
   }
 
   /** Ask once today's project is indexed. */

@@ -132,7 +132,6 @@ export class LiveProject {
   rescan(absolutes?: readonly string[]): void {
     const isConfiguration = (absolute: string): boolean =>
       CONFIGURATION_FILES.some((name) => withForwardSlashes(absolute).endsWith(`/${name}`)) ||
-      absolute.endsWith("structure.sql") ||
       absolute === this.project.configuration.baselineFile;
     if (absolutes ? absolutes.some(isConfiguration) : this.stampOfConfiguration() !== this.configurationStamp) this.reconfigure();
     else this.enqueue(() => this.readChanges(absolutes));

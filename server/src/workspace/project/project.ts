@@ -132,7 +132,7 @@ export class Project {
   }
 
   get environment(): Environment {
-    const { ruby, bundle, tables, gemRules, settings, overrides } = this.configuration;
+    const { ruby, bundle, gemRules, settings, overrides } = this.configuration;
     const gems = bundle.gems.map(({ name, version, isNative, requirePaths }) => ({
       name,
       version,
@@ -151,7 +151,6 @@ export class Project {
       rulesSwitchedOn: RULES.flatMap(({ name, isOff }) =>
         (isOff && (settings.rules?.[name] ?? "off") !== "off") || overrides.only?.includes(name) ? name : [],
       ),
-      tables,
     };
   }
 

@@ -1,12 +1,10 @@
 import { join, resolve } from "node:path";
 import picomatch from "picomatch";
-import type { TableOfSchema } from "../../libraries/rails/active-record";
 import { RULES } from "../../rules";
 import type { Cache } from "../cache/cache";
-import { namesIn, SETTINGS_FILE } from "../files/paths";
+import { SETTINGS_FILE } from "../files/paths";
 import type { TextReader } from "../files/reading";
 import { readTextIfAny } from "../files/reading";
-import { tablesInSql } from "../files/structure-sql";
 import { type Bundle, findBundle } from "../gems/bundle";
 import { BASELINE_FILE } from "../reports/baseline";
 import { detectRubyVersion, majorAndMinor, type RubyVersion } from "./ruby-version";
@@ -32,8 +30,6 @@ export interface Configuration {
   settings: Settings;
   ruby: RubyVersion;
   bundle: Bundle;
-  /** Those of `db/structure.sql`, and of a second database's `db/NAME_structure.sql`. */
-  tables: TableOfSchema[];
   /** The rules that report inside gems. Undefined where gems are not checked. */
   gemRules: readonly string[] | undefined;
   baselineFile: string;
@@ -45,7 +41,7 @@ export interface Configuration {
 }
 
 export const CONFIGURATION_FILES = [
-  ...[SETTINGS_FILE, ".gitignore", "db/structure.sql"],
+  ...[SETTINGS_FILE, ".gitignore"],
   ...[".ruby-version", ".tool-versions", "mise.toml", ".mise.toml", "mise.local.toml"],
   ...["Gemfile", "Gemfile.lock", "gems.rb", "gems.locked", ".bundle/config"],
 ];
@@ -86,9 +82,6 @@ export function configure(
       overrides.cache,
     ),
     texts,
-    tables: namesIn(join(root, "db"))
-      .filter((name) => name.endsWith("structure.sql"))
-      .flatMap((name) => tablesInSql(read(join(root, "db", name)) ?? "")),
     gemRules: checksGems ? gemRulesOf(overrides) : undefined,
     baselineFile: resolve(root, overrides.baseline ?? settings.baseline ?? BASELINE_FILE),
     isReported: (path) => isListed(path) && !isExcluded(path),

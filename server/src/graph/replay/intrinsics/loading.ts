@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { hasHole } from "../../../syntax/vocabulary";
 import { gapOf, showPattern } from "../../gaps/gap";
-import { NIL, nameOf, patternOf, string, UNKNOWN, type Value } from "../../model/values";
+import { list, NIL, nameOf, patternOf, string, UNKNOWN, type Value } from "../../model/values";
 import type { Invocation } from "../frame";
 import { placeOf } from "../frame";
 import type { Replay } from "../replay";
@@ -24,7 +24,8 @@ const require: Intrinsic = (replay, call) => {
   if (!isOnKernel(call)) return undefined;
   const isOwnPath = feature.startsWith(`${ROOT}/`);
   const path = isOwnPath ? feature.slice(ROOT.length + 1) : feature;
-  const file = isOwnPath ? replay.graph.loadPath.at(path) : undefined;
+  const file =
+    isOwnPath || (call.frame.file.origin === "gem" && path.includes("/lib/")) ? replay.graph.loadPath.at(path) : undefined;
   const isSure = !replay.clock.region;
   // `load` takes Ruby under any name, and we read only the usual ones.
   const isOtherKind = call.name === "load" && /\.(?!rb$|rake$|jar$)\w+$/.test(path);
@@ -43,7 +44,23 @@ function noteUnreadFile({ graph, tables, clock }: Replay, call: Invocation, path
   tables.addGap({ kind: "unnamed" }, "unread-file", message, placeOf(call), "publishes");
 }
 
+/** `Dir["#{__dir__}/checks/*.rb"].each { |path| require path }` in a gem. The project's own files are all loaded anyway. */
+const listFiles: Intrinsic = ({ graph, clock }, { receiver, args, frame, block }) => {
+  const isOfGem = receiver.kind === "module" && receiver.name === "Dir" && frame.file.origin === "gem" && !clock.runsAtAnyTime;
+  const [, folder, isDeep] = /^([^*{}]+\/lib\/[^*{}]*?)(\*\*\/)?\*\.rb$/.exec(posix.normalize(nameOf(args[0]) ?? "")) ?? [];
+  if (!isOfGem || !folder || block || args.length > 1) return undefined;
+  const found = graph.loadPath.allFiles.filter(
+    ({ path }) => path.startsWith(folder) && (isDeep || !path.includes("/", folder.length)),
+  );
+  return list(
+    found.map(({ path }) => string(path)),
+    clock.region,
+  );
+};
+
 export const loading: Intrinsics = {
+  "[]": listFiles,
+  glob: listFiles,
   require,
   load: require,
   autoload(replay, { args, frame }) {
@@ -63,6 +80,7 @@ export const loading: Intrinsics = {
   },
   __dir__: (_, call) => string(posix.dirname(fileOf(call))),
   __FILE__: (_, call) => string(fileOf(call)),
+  __LINE__: () => UNKNOWN,
   dirname: onFile(([path]) => path && posix.dirname(path)),
   join: onFile((paths) => paths.join("/")),
   expand_path: onFile(([path = "", base]) => (path.startsWith("/") ? posix.normalize(path) : base && posix.join(base, path))),

@@ -129,7 +129,12 @@ function callUnknown(replay: Replay, call: Invocation): Value {
 
 /** An unknown macro may define a method for each name that it is given, though hardly over one written out. */
 function callUnknownMacro(replay: Replay, receiver: RubyModule, call: Invocation): void {
-  replay.tables.addMacroGap(receiver, "unknown-macro", `the macro \`${call.name}\` was not found`, placeOf(call));
+  replay.tables.addMacroGap(
+    receiver,
+    "unknown-macro",
+    `the macro \`${call.name}\` ${replay.graph.owners.has(call.name) ? "is not followed" : "was not found"}`,
+    placeOf(call),
+  );
   for (const imported of call.block ? [] : constantsNamedBy(call)) {
     const message = `the macro \`${call.name}\` was not found, and may import another ${imported}`;
     const gap = gapOf("computed-constant", message, placeOf(call), replay.clock.stampOfNow(), "defines", imported);

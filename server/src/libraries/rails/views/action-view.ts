@@ -13,7 +13,7 @@ import type { SourceFile } from "../../../syntax/source-file";
 import { hasHole } from "../../../syntax/vocabulary";
 import type { Library } from "../../library";
 import { generate, isProjectsOwn, moduleOrStandIn } from "../../library";
-import { EXAMPLE_GROUP } from "../../testing";
+import { EXAMPLE_GROUP } from "../../rspec-configuration";
 import type { Controllers } from "../controllers";
 import { typeOfTemplateLocal } from "./locals";
 import { Templates } from "./renders";
