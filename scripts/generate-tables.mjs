@@ -13,6 +13,9 @@ const VERSIONS = [NATIVE_VERSION, ...WASM_VERSIONS];
 // wasm lacks or stubs these, in whole or in part, so what the native Ruby has of them carries over to every version.
 const PLATFORM_BOUND = /^(Process|File|Dir|IO|Thread|Signal|Errno|Etc|Encoding|Socket|OpenSSL|Kernel$)/;
 
+// Of those, what a native Ruby 3.2 no longer has.
+const DROPPED_SINCE_NATIVE = / exists\?$/;
+
 const script = fileURLToPath(new URL("reflect.rb", import.meta.url));
 const folder = resolve(process.argv[2] ?? join(tmpdir(), "ruby-visibility-rubies"));
 
@@ -55,7 +58,7 @@ function fillGaps(tables, reflection, native) {
     for (const fact of facts) {
       if (known.has(subjectOf(fact))) continue;
       // What only a platform has is private in Kernel, so a public method that wasm lacks was dropped from Ruby.
-      const isDropped = name === "Kernel" && fact.startsWith("public ");
+      const isDropped = (name === "Kernel" && fact.startsWith("public ")) || DROPPED_SINCE_NATIVE.test(fact);
       const isBound = PLATFORM_BOUND.test(name) && !isDropped && (isMethod(fact) || /^\+?holds /.test(fact));
       // As a `+` fact, it may be there: a newer Ruby may as well have dropped it.
       if (isBound || (fact.startsWith("+") && isMethod(fact))) own.add(fact.startsWith("+") ? fact : `+${fact}`);

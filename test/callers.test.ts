@@ -87,8 +87,8 @@ describe("a list is complete only where nothing else may call", () => {
     expect(callersIn(files, "Order#levy").doubts.join()).toMatch(reason);
   });
 
-  test("nor where a Haml template has the word", () => {
-    const folder = folderWith({ "order.rb": order(), "show.html.haml": "%p= @order.levy\n" });
+  test("nor where a Liquid template has the word", () => {
+    const folder = folderWith({ "order.rb": order(), "show.liquid": "{{ order.levy }}\n" });
     expect(JSON.parse(run(folder, ["callers", "Order#levy", "--format", "json"]).stdout)).toMatchObject({
       version: 1,
       method: "Order#levy",

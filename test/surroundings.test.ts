@@ -48,21 +48,16 @@ describe("a repository as it is", () => {
     expect(run(top, ["check"]).stderr).toContain("run `check api`");
   });
 
-  test("files that a library evaluates are checked, a link into a hidden folder is read, and Haml is not supported", () => {
+  test("files that a library evaluates are checked, and a link into a hidden folder is read", () => {
     const folder = folderWith({
       "safe.rb": SAFE,
       Guardfile: CALL,
       "feed.builder": CALL,
       "a.thor": CALL,
       ".shared/a.rb": CALL,
-      "a.haml": "= 1",
     });
     symlinkSync(".shared/a.rb", join(folder, "b.rb"));
     expect(paths(folder)).toEqual(["Guardfile", "a.thor", "b.rb", "feed.builder"]);
-    expect(run(folder, ["check", "a.haml"])).toMatchObject({
-      status: 2,
-      stderr: expect.stringContaining("Haml and Slim are not supported"),
-    });
   });
 
   test.each([

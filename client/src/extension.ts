@@ -3,7 +3,7 @@ import { LanguageClient, type Location, type Position, State, TransportKind } fr
 import { registerMethodTable } from "./method-table";
 import { StatusItem } from "./status-item";
 
-const LANGUAGES = ["ruby", "erb", "html.erb"];
+const LANGUAGES = ["ruby", "erb", "html.erb", "haml", "slim"];
 
 let client: LanguageClient | undefined;
 
@@ -15,7 +15,7 @@ export async function activate(context: ExtensionContext): Promise<void> {
   const started = new LanguageClient("rubyVisibility", "Ruby Visibility", server, {
     documentSelector: [
       ...LANGUAGES.flatMap((language) => ["file", "untitled"].map((scheme) => ({ language, scheme }))),
-      { scheme: "file", pattern: "**/*.{erb,jbuilder}" },
+      { scheme: "file", pattern: "**/*.{erb,haml,slim,jbuilder}" },
     ],
     initializationOptions: () => ({
       wantsStatus: true,

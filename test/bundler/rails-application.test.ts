@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { check, commitAll, git, run, writeFiles } from "../support/folders";
+import { callsFoundIn, TEMPLATES } from "../support/templates";
 
 const ORDER = `class Order < ApplicationRecord
   scope :paid, -> { where(paid: true) }
@@ -17,10 +18,40 @@ const ORDER = `class Order < ApplicationRecord
 end
 `;
 
+const ROUTES = `Rails.application.routes.draw do
+  root "orders#index"
+  concern(:noted) { resources :notes, only: %i[index show] }
+  resources :orders, concerns: :noted do
+    member { post :refund }
+    collection { get "by-day" }
+    get :preview, on: :new
+    get "receipt"
+    resource :address, except: :new do
+      get :map
+    end
+    resources :items, shallow: true
+  end
+  resources :sheep, :people, only: %i[index edit]
+  resources :photos, as: "images", only: :show
+  namespace :admin do
+    root to: "orders#index"
+    resource :account, only: :create
+    get "reports/daily"
+    get "u/:id" => "users#show", as: :user
+  end
+  scope "/v2", as: "next", module: "api" do
+    resources :orders, only: :new
+  end
+  get "/about/team" => "pages#team"
+  get "feed.rss" => "pages#feed"
+  direct(:home) { "/" }
+end
+`;
+
 const APPLICATION = {
   "config/application.rb":
     'require "rails"\nrequire "active_record/railtie"\nrequire "action_controller/railtie"\nBundler.require\nmodule Shop\n  class Application < Rails::Application; end\nend\n',
-  "config/routes.rb": "Rails.application.routes.draw do\n  resources :orders, only: :index\nend\n",
+  "config/routes.rb": ROUTES,
   "db/schema.rb":
     'ActiveRecord::Schema[7.2].define(version: 1) do\n  create_table "orders" do |t|\n    t.integer "total"\n    t.boolean "paid"\n  end\nend\n',
   "app/models/application_record.rb": "class ApplicationRecord < ActiveRecord::Base\n  primary_abstract_class\nend\n",
@@ -39,7 +70,14 @@ afterAll(() => rmSync(app, { recursive: true, force: true }));
 beforeAll(() => {
   // The machine's own source of gems, whichever that is.
   const source = execFileSync("ruby", ["-e", "print Gem.sources.first.uri"], { encoding: "utf8" });
-  const gems = { railties: "~> 7.2.0", activerecord: "~> 7.2.0", "rspec-rails": "~> 7.1", nokogiri: "~> 1.18.0" };
+  const gems = {
+    railties: "~> 7.2.0",
+    activerecord: "~> 7.2.0",
+    "rspec-rails": "~> 7.1",
+    nokogiri: "~> 1.18.0",
+    haml: "~> 6.3",
+    slim: "~> 5.2",
+  };
   writeFiles(app, {
     ...APPLICATION,
     ".gitignore": "vendor\ntmp\n",
@@ -59,7 +97,32 @@ test("a Rails application on real gems is quiet: plain, with --since and with --
 test("a query and an example run on the installed classes", () => {
   const explained = (place) => run(app, ["explain", place, ...cached]).stdout;
   expect(explained("app/controllers/orders_controller.rb:3:26")).toContain("Its owner is ActiveRecord::Relation,");
-  expect(explained("spec/order_spec.rb:4:8")).not.toContain("was not found");
+  expect(explained("spec/order_spec.rb:4:8")).toContain("Its owner is RSpec::Matchers,");
+  expect(explained("app/models/order.rb:5:50")).toContain("defined at db/schema.rb:3");
+});
+
+const inBundle = (code, input = "") =>
+  execFileSync("bundle", ["exec", "ruby", "-e", code], { cwd: app, input, encoding: "utf8" }).split("\n").filter(Boolean).sort();
+
+test("the route helpers are those that Rails makes", () => {
+  const made = inBundle(`require "logger"; require "action_controller"; routes = ActionDispatch::Routing::RouteSet.new
+    eval(File.read("config/routes.rb").sub("Rails.application.", ""))
+    puts routes.named_routes.helper_names`);
+  const { methods } = JSON.parse(run(app, ["methods", "OrdersController", "--inherited", "--format", "json", ...cached]).stdout);
+  expect(methods.flatMap(({ name, owner }) => (owner === "the route helpers" ? name : [])).sort()).toEqual(made);
+});
+
+test.each([
+  ["haml", "Haml::Engine"],
+  ["slim", "Slim::Engine"],
+])("the calls found in %s are those that its gem compiles", (language, engine) => {
+  const compiled = inBundle(
+    `require "${language}"
+    visit = ->(node) { puts node.children[0] if node.type in :VCALL | :FCALL; node.children.grep(node.class).each(&visit) }
+    visit.(RubyVM::AbstractSyntaxTree.parse(${engine}.new.call($stdin.read)))`,
+    TEMPLATES[language],
+  );
+  expect(callsFoundIn(language)).toEqual([...new Set(compiled.filter((name) => /^[ct]\d+$/.test(name)))]);
 });
 
 test("and its real faults are reported", () => {

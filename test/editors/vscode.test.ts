@@ -185,6 +185,31 @@ test("the packaged extension in VS Code: squiggle, hover, a closed file's proble
   }
 });
 
+test("F2 renames a method in code and in Haml, and asks about an unproven caller", async () => {
+  const workspace = folderWith({
+    ".vscode/settings.json": JSON.stringify({ "files.refactoring.autoSave": true }),
+    "lib/bill.rb": "class Bill\n  def levy = 1\nend\n",
+    "lib/show.haml": "%p= Bill.new.levy\n",
+    "lib/report.rb": "def report(thing) = thing.levy\n",
+  });
+  const page = await startVsCode(workspace);
+  await page.locator(".codelens-decoration a", { hasText: "2 callers" }).waitFor();
+  await runCommand(page, ":2:8");
+  await page.keyboard.press("F2");
+  await page.locator(".rename-box input").fill("duty");
+  await page.keyboard.press("Enter");
+  const preview = page.locator(".bulk-edit-panel");
+  await preview.getByText("Unproven callers").waitFor();
+  await preview.getByRole("button", { name: "Apply" }).click();
+  await preview.waitFor({ state: "hidden" });
+  await runCommand(page, ">File: Save All");
+  const texts = () =>
+    ["bill.rb", "show.haml", "report.rb"].map(
+      (name) => /levy|duty/.exec(readFileSync(join(workspace, "lib", name), "utf8"))?.[0],
+    );
+  await expect.poll(texts).toEqual(["duty", "duty", "levy"]);
+});
+
 describe.each([true, false])("Problems keeps nothing stale, with closedFiles: %s,", (closedFiles) => {
   test("of a file that is renamed, deleted, reverted or closed unsaved", async () => {
     const call = "Safe.new.code\n";

@@ -100,8 +100,9 @@ export class Sandbox {
 const MARK = /# (error|warning|hint): ([a-z-]+)$/;
 
 /** The findings of a program beside those that its `# severity: rule` comments call for. Every finding must be marked. */
-export function markedAndFound(files: string | Record<string, string>, environment = {}) {
+export function markedAndFound(files: string | Record<string, string>, environment = {}, before?) {
   const sandbox = new Sandbox(files, environment);
+  if (before) sandbox.analysis.setBase(new Sandbox(before, environment).analysis.snapshot());
   const marked = [...sandbox.texts].sort().flatMap(([path, text]) =>
     text.split("\n").flatMap((line, index) => {
       const [, severity, rule] = MARK.exec(line.replace(/ *%>$/, "")) ?? [];

@@ -1,3 +1,4 @@
+import { brokenBy } from "../../server/src/analysis";
 import { fixesFor, refactoringsAt } from "../../server/src/fixes";
 import { applyEdits } from "../../server/src/fixes/fix";
 import type { Sandbox } from "./analyse";
@@ -7,6 +8,7 @@ export function fixContextOf(sandbox: Sandbox) {
   return {
     inference: analysis.inference,
     textOf: ({ path }) => sandbox.texts.get(path),
+    placesBrokenBy: (change) => brokenBy(analysis, [change]),
     countBroken: (entry, visibility) =>
       analysis.findingsWere(entry, visibility).filter(({ rule }) => rule.severity !== "hint").length,
   };

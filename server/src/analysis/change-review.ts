@@ -69,6 +69,12 @@ export class ChangeReview {
     return file.origin === "project" && !this.comparison.base.units.has(def ? def.digest : file.digest);
   }
 
+  /** An old migration was written for the classes of its day, and a new database is loaded from the schema. */
+  private hasRunForGood(file: SourceFile): boolean {
+    const isMigration = /(?:^|\/)db\/\w*(?:migrate|data)\/\d+_[^/]+$/.test(file.path);
+    return isMigration && ![null, ...file.defs].some((def) => this.isNew(file, def));
+  }
+
   concerns(name: string): boolean {
     return this.changes.has(name) || (name === "new" && this.changes.has("initialize"));
   }
@@ -76,6 +82,9 @@ export class ChangeReview {
   /** A call of a method that the change concerns is followed wherever it stands, and as deep as can be. */
   judge(message: Message, standing: Outcome | undefined, context: Context): Outcome | undefined {
     const { inference, comparison } = this;
+    const { file, def } = message.site.scope.flow;
+    if (this.hasRunForGood(file)) return undefined;
+    const isNew = this.isNew(file, def);
     const changes = [
       ...(this.changes.get(message.name) ?? NONE),
       ...((message.name === "new" && this.changes.get("initialize")) || NONE),
@@ -93,15 +102,16 @@ export class ChangeReview {
     }
     const removals = changes.filter((each): each is Removal => each.kind === "removed" && each.name === message.name);
     const others = changes.filter((each): each is OtherParameters => each.kind === "parameters");
-    const misfit = others.length > 0 ? withWrongArguments(inference, outcome, others) : undefined;
+    const misfit = others.length > 0 ? withWrongArguments(inference, outcome, others, isNew) : undefined;
     return (
-      (misfit?.change && misfit) || (removals.length > 0 ? afterRemoval(inference, comparison, outcome, removals) : undefined)
+      (misfit?.change && misfit) ||
+      (removals.length > 0 ? afterRemoval(inference, comparison, outcome, removals, isNew) : undefined)
     );
   }
 
   judgeConstant(site: Site<Constant>): ConstantBreakage | undefined {
     const removals = this.changes.get(site.node.name)?.filter((each): each is RemovedConstant => each.kind === "constant");
-    return removals?.length
+    return removals?.length && !this.hasRunForGood(site.scope.flow.file)
       ? afterConstantRemoval(this.inference, this.comparison, site, removals, this.inference.context(DEPTH))
       : undefined;
   }

@@ -4,6 +4,7 @@ export type { Certainty } from "../dispatch/certainty";
 export { fixesFor, refactoringsAt, safeEditsFor } from "../fixes";
 export { disableRule } from "../fixes/disable-rule";
 export { applyEdits, type Edit, type Fix } from "../fixes/fix";
+export { obstacleToRenaming, type RenameEdit, renamingOf } from "../fixes/renaming";
 export { append } from "../graph/model/lists";
 export type { MethodEntry, Place } from "../graph/model/modules";
 export { methodLabel, RubyModule } from "../graph/model/modules";
@@ -16,11 +17,13 @@ export { clearNamesIfGrown } from "./incremental/name-table";
 export { moduleNamed, modulesAt } from "./method-table";
 export type { MethodReferences } from "./navigation";
 export {
+  brokenBy,
   calleesAt,
   changesIn,
   definitionsNamedBy,
   labelOfDef,
   methodsLabelled,
+  referencesNamedBy,
   referencesOf,
   subtypesOf,
   supertypesOf,

@@ -1,19 +1,22 @@
-import type { Callers } from "../dispatch/callers/callers";
+import type { Callers, MethodCaller } from "../dispatch/callers/callers";
 import { byPlace, callersOf } from "../dispatch/callers/callers";
 import { REACHES } from "../dispatch/callers/reach";
 import { dispatch } from "../dispatch/dispatch";
 import { messagesIn } from "../dispatch/messages";
-import type { Change } from "../graph/changes/change";
-import { linksOf } from "../graph/lookup/ancestry";
+import type { Change, Removal } from "../graph/changes/change";
+import { inherits, linksOf } from "../graph/lookup/ancestry";
 import { definitionsOf, lookUp } from "../graph/lookup/methods";
 import { append, NONE } from "../graph/model/lists";
 import type { MethodEntry, Place } from "../graph/model/modules";
 import { methodLabel, type RubyModule } from "../graph/model/modules";
 import { FINAL_VIEW, MAYBE_BUILT_IN } from "../graph/model/timeline";
 import { traceOf } from "../graph/records/traces";
+import { doubtOf } from "../inference/doubts";
 import type { Def, Node } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
 import type { Analysis } from "./analysis";
+import type { Finding } from "./check";
+import { changeBehind } from "./check";
 import type { Inspection } from "./inspection";
 import { isAnonymousMixin } from "./inspection";
 
@@ -92,20 +95,57 @@ export interface ChangedLine {
   paths: string[];
 }
 
-export function changesIn({ review, inference }: Analysis, path: string): ChangedLine[] {
+export function changesIn(analysis: Analysis, path: string): ChangedLine[] {
   const byNode = new Map<Node, Change[]>();
-  for (const change of [...(review?.changes.values() ?? NONE)].flat())
+  for (const change of [...(analysis.review?.changes.values() ?? NONE)].flat())
     if (change.place?.file.path === path) append(byNode, change.place.node, change);
-  const reachedAnyhow =
-    byNode.size > 0
-      ? inference.graph.loadPath.files.filter((file) => file.origin === "project" && review?.concernsAllOf(file))
-      : NONE;
-  return [...byNode.values()].map((changes) => {
-    const users = changes.flatMap((change) => review?.usesOf(change) ?? []).flatMap((key) => inference.units.filesUsing(key));
-    return {
-      place: changes[0]?.place as Place,
-      changes,
-      paths: [...new Set([...users, ...reachedAnyhow].map((file) => file.path))].sort(),
-    };
-  });
+  return [...byNode.values()].map((changes) => ({
+    place: changes[0]?.place as Place,
+    changes,
+    paths: pathsReachedBy(analysis, changes),
+  }));
+}
+
+function pathsReachedBy({ review, inference }: Analysis, changes: readonly Change[]): string[] {
+  const users = changes.flatMap((change) => review?.usesOf(change) ?? []).flatMap((key) => inference.units.filesUsing(key));
+  const anyhow = inference.graph.loadPath.files.filter((file) => file.origin === "project" && review?.concernsAllOf(file));
+  return [...new Set([...users, ...anyhow].map((file) => file.path))].sort();
+}
+
+export function brokenBy(analysis: Analysis, changes: readonly Change[]): Finding[] {
+  return pathsReachedBy(analysis, changes)
+    .flatMap((path) => analysis.findings(path))
+    .filter((finding) => changes.some((each) => each === changeBehind(finding)));
+}
+
+/** The calls of a method that the change under review took away. With no `module`, of any that had the name. */
+export function referencesToRemoved(analysis: Analysis, name: string, module?: RubyModule): MethodReferences | undefined {
+  const removals = (analysis.review?.changes.get(name) ?? NONE).filter(
+    (each): each is Removal => each.kind === "removed" && (!module || inherits(module, each.module)),
+  );
+  const callers = brokenBy(analysis, removals).flatMap(({ file, node, subject, rule }): MethodCaller[] =>
+    subject && "message" in subject
+      ? [
+          {
+            file,
+            node,
+            certainty: rule.severity === "error" ? "proven" : "likely",
+            way: subject.message.route,
+            scope: subject.message.site.scope,
+          },
+        ]
+      : [],
+  );
+  const doubts = [doubtOf("unknown-callers", "the method is gone, and only the calls that this breaks are listed")];
+  const label = removals.map((each) => methodLabel(each.module, name)).join(", ");
+  return removals.length > 0 ? { label, definitions: NONE, callers: callers.sort(byPlace), doubts } : undefined;
+}
+
+/** Of the methods that are named there, be they gone. */
+export function referencesNamedBy(analysis: Analysis, inspection: Inspection): MethodReferences | undefined {
+  const { name, walks, outcome } = inspection;
+  return (
+    referencesOf(analysis, definitionsNamedBy(inspection)) ??
+    referencesToRemoved(analysis, name, outcome ? undefined : walks[0]?.receiver)
+  );
 }

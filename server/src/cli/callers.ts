@@ -1,19 +1,40 @@
-import { referencesOf } from "../analysis/index";
+import { referencesNamedBy } from "../analysis";
 import { definitionsNamedBy } from "../analysis/navigation";
+import { repositoryOf } from "../workspace/files/paths";
+import { Base } from "../workspace/git/base";
+import { Commit } from "../workspace/git/git";
+import type { Project } from "../workspace/project/project";
 import { InputError } from "../workspace/runtime/errors";
 import { inspectTarget, printableDoubt } from "./explain";
 import { printableLocation, toJson } from "./formats/results";
 import type { ProjectFlags } from "./projects";
-import { showPlace } from "./projects";
-import { counted, print, printLines, shown } from "./terminal";
+import { indexingOptionsOf, showPlace } from "./projects";
+import { counted, ProgressLine, print, printLines, shown } from "./terminal";
 
 interface CallersFlags extends ProjectFlags {
   format: "text" | "json";
 }
 
+/** The method may be one that the work in hand has removed. */
+async function compareWithBase(project: Project, flags: CallersFlags): Promise<void> {
+  try {
+    const base = new Base(
+      project,
+      Commit.baseOf(project.root, flags.since ?? "HEAD"),
+      indexingOptionsOf(flags, new ProgressLine()),
+    );
+    project.analysis.setBase(await base.snapshot());
+  } catch (error) {
+    // A repository may have no commit yet.
+    if (flags.since !== undefined || !(error instanceof InputError)) throw error;
+  }
+}
+
 export async function callers(target: string, flags: CallersFlags): Promise<void> {
   const { project, inspection } = await inspectTarget(target, flags);
-  const found = inspection && referencesOf(project.analysis, definitionsNamedBy(inspection));
+  const isLacking = inspection !== undefined && definitionsNamedBy(inspection).length === 0;
+  if (isLacking && (flags.since !== undefined || repositoryOf(project.root))) await compareWithBase(project, flags);
+  const found = inspection && referencesNamedBy(project.analysis, inspection);
   if (!found) {
     const cause = inspection ? `no definition of \`${inspection.name}\` was found` : "no method is named there";
     throw new InputError(`${target}: ${cause}`);

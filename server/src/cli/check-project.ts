@@ -38,6 +38,7 @@ export interface Checked {
   notices: [path: string, notice: Notice][];
   /** What `--since` takes as it is today. */
   uncompared: UncomparedPart[];
+  upgrades: string[];
   hasFailedWrite: boolean;
   /** How many of the files that were asked for the settings leave out. */
   excluded: number;
@@ -142,6 +143,7 @@ export function checkedOf(target: Target, base: Base | undefined, found: readonl
     unparsed: [],
     notices: [],
     uncompared: base?.uncomparedParts ?? [],
+    upgrades: base?.upgrades ?? [],
     hasFailedWrite: false,
     excluded: asked.length - paths.length,
   };

@@ -46,7 +46,9 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
   let status = 0;
   watchOutput();
   const program = new Command("ruby-visibility")
-    .description("Finds the calls that Ruby will refuse: private, protected and undef'd methods.")
+    .description(
+      "Finds the calls that Ruby will refuse: of private, protected and undef'd methods, and of what a change took away.",
+    )
     .version(VERSION)
     .option("--stdio", "run the language server on standard input and output")
     .showSuggestionAfterError()
@@ -70,7 +72,7 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
     .addOption(
       new Option("--fail-level <level>", "the least severity that makes the exit code 1").choices(FAIL_LEVELS).default("error"),
     )
-    .option("--since <rev>", "report only what is new since that git revision, and warn at the callers of what the change hid")
+    .option("--since <rev>", "report only what is new since that git revision, with the calls that the change breaks")
     .option("--baseline <file>", "the file of accepted findings (default: .ruby-visibility-baseline.json, if any)")
     .option("--update-baseline", "accept all present findings, and write them to the baseline")
     .option("--only <rule,...>", "run these rules alone, even those that are off", ruleNames)
@@ -93,6 +95,7 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
     .command("callers")
     .description("list the calls that may run a method, and say whether there may be others")
     .argument("<target>", "FILE:LINE:COLUMN, 'Class#method' or Class.method")
+    .option("--since <rev>", "the git revision in which to look for a method that is gone (default: HEAD)")
     .addOption(textOrJson());
   withProjectOptions(finding).action(callers);
 

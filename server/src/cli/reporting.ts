@@ -1,6 +1,6 @@
 import { isInside, repositoryOf, SETTINGS_FILE } from "../workspace/files/paths";
 import { adviceOn } from "../workspace/gems/bundle";
-import { describeUncompared } from "../workspace/git/base";
+import { describeUncompared, describeUpgrades } from "../workspace/git/base";
 import type { Diagnostic } from "../workspace/reports/diagnostics";
 import type { Checked, CheckFlags } from "./check-project";
 import type { Results } from "./formats/results";
@@ -31,10 +31,11 @@ export function addResults(
 }
 
 /** What the user is told beside the findings. */
-export function troublesOf(target: Target, { unparsed, skipped, notices, uncompared }: Checked): string[] {
+export function troublesOf(target: Target, { unparsed, skipped, notices, uncompared, upgrades }: Checked): string[] {
   const { project } = target;
   const show = (path: string): string => shown(project.absoluteOf(path));
   return [
+    ...describeUpgrades(upgrades),
     ...uncompared.map((part) => describeUncompared(part, show)),
     ...[adviceOn(project.configuration.bundle), adviceOnInnerProjects(target)].flatMap((advice) => advice ?? []),
     ...unparsed.map(([path, line]) => `${show(path)}:${line}: this line does not parse, and is not checked`),

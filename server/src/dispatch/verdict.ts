@@ -4,7 +4,7 @@ import { gapsAffecting, unresolvedAncestorsOf } from "../graph/gaps/reach";
 import type { Graph } from "../graph/graph";
 import { inherits, linksOf } from "../graph/lookup/ancestry";
 import { presenceOf } from "../graph/lookup/history";
-import { definitionsOf, type Lookup, type LookupOptions, lookUp } from "../graph/lookup/methods";
+import { definitionsOf, isOfScript, type Lookup, type LookupOptions, lookUp } from "../graph/lookup/methods";
 import { NONE } from "../graph/model/lists";
 import { isCallable, type MethodEntry, originalOf, type RubyModule } from "../graph/model/modules";
 import { FINAL_VIEW, type View } from "../graph/model/timeline";
@@ -119,6 +119,12 @@ function verdictOnEntries(
   const isPatch = ({ owner, stamp: { file }, visibilitySetAt }: MethodEntry): boolean =>
     (file ? graph.order.isScript(file) || !visibilitySetAt || file.origin === "gem" : graph.gaps.absentCode.length > 0) &&
     (receiver.origin !== "source" || inherits(graph.core("Class"), owner));
+  if (
+    lookup.mayBeMissing &&
+    !lookup.removal &&
+    entries.every((entry) => isOfScript(graph, entry) && entry.stamp.file !== view.file)
+  )
+    return MISSING;
   if (lookup.mayBeMissing && !lookup.removal && entries.every(isPatch))
     return unsettled(`the file that defines this \`${name}\` may not be loaded`);
 

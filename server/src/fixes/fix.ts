@@ -1,7 +1,8 @@
 import type { ConstantBreakage } from "../dispatch/changes/constants";
 import type { Message } from "../dispatch/messages";
 import type { Outcome } from "../dispatch/outcome";
-import type { MethodEntry, Visibility } from "../graph/model/modules";
+import type { Change } from "../graph/changes/change";
+import type { MethodEntry, Place, Visibility } from "../graph/model/modules";
 import type { Step } from "../graph/records/steps";
 import type { Inference } from "../inference/inference";
 import { fitsParameters } from "../syntax/arity";
@@ -26,6 +27,8 @@ export interface FixContext {
   textOf(file: SourceFile): string;
   /** How many errors and warnings would be new, were the method given that visibility. */
   countBroken(entry: MethodEntry, visibility: Visibility): number;
+  /** Where the project's findings of that change stand. */
+  placesBrokenBy(change: Change): Place[];
 }
 
 /** A finding, as far as fixes care. */

@@ -7,6 +7,7 @@ import { type Edit, type Fix, type FixContext, type Fixer, overlap, type Problem
 import { makeProtected, makePublic } from "./open-method";
 import { followSuggestion, suggestedPrivate, usePrivateClassMethod, visibilityChoices } from "./redefine-visibility";
 import { uncoverMethod } from "./uncover-method";
+import { useNewName, useNewNameEverywhere } from "./use-new-name";
 import { publicSendForComputedName, publishAndPublicSend, usePublicSend } from "./use-public-send";
 import { useSend } from "./use-send";
 import { makePrivate } from "./visibility-edits";
@@ -14,6 +15,8 @@ import { writeBlock } from "./write-block";
 
 /** Best first. */
 const FIXERS: Fixer[] = [
+  useNewName,
+  useNewNameEverywhere,
   dropReceiver,
   writeBlock,
   usePublicSend,

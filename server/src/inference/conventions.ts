@@ -33,7 +33,12 @@ export interface Conventions {
   /** A module that was not read has no method of that name. */
   lacksMethod?(module: RubyModule, name: string): boolean;
   /** Why a class in which the lookup finds nothing may still have that method. */
-  unseenMethodOf?(inference: Inference, receiver: RubyModule, name: string, route: Sent["route"] | undefined): Doubt | undefined;
+  unseenMethodOf?(
+    inference: Inference,
+    receiver: RubyModule,
+    name: string,
+    call: { route: Sent["route"] | undefined; args: readonly Node[] | null },
+  ): Doubt | undefined;
   /** The module, read or not, has no method in front of Kernel's private one of that name. */
   leavesToKernel?(module: RubyModule, name: string): boolean;
   /** The module's `method_missing`, read or not, passes the call of a method that exists on to `super`. */
@@ -50,6 +55,8 @@ export interface Conventions {
   holdsRoutes?(file: SourceFile): boolean;
   /** Why the library may call a method that the project never names. */
   hiddenCallerOf?(inference: Inference, entry: MethodEntry): Doubt | undefined;
+  /** What else goes by the method's name, as the end of a sentence that starts with the method. */
+  obstacleToRenaming?(inference: Inference, entry: MethodEntry): string | undefined;
   /** A request can reach the module's public methods. */
   hasActions?(module: RubyModule, graph: Graph): boolean;
   /** Methods that call the method that their first argument names, as `public_send` does. */

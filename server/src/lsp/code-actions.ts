@@ -66,7 +66,7 @@ export function codeActionsAt(workspace: Workspace, member: Member, { range, con
 }
 
 /** Undefined where a file to be edited is in the middle of an edit that does not parse. */
-function workspaceEditOf(workspace: Workspace, { live }: Member, edits: readonly Edit[]): WorkspaceEdit | undefined {
+export function workspaceEditOf(workspace: Workspace, { live }: Member, edits: readonly Edit[]): WorkspaceEdit | undefined {
   const changes: Record<string, TextEdit[]> = {};
   for (const { file, start, end, text } of edits.toSorted((left, right) => left.start - right.start || left.end - right.end)) {
     const lines = live.project.linesOf(file.path);

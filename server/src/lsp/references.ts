@@ -1,7 +1,6 @@
 import type { CodeLens, Location, Position } from "vscode-languageserver/node";
+import { referencesNamedBy } from "../analysis";
 import type { MethodReferences } from "../analysis/index";
-import { referencesOf } from "../analysis/index";
-import { definitionsNamedBy } from "../analysis/navigation";
 import { inspectionAt } from "./hover";
 import { lspLocationOf } from "./locations";
 import type { Member, Workspace } from "./workspace";
@@ -19,7 +18,7 @@ export function referencesAt(
 
 export function referencesFor(member: Member, position: Position): MethodReferences | undefined {
   const inspection = inspectionAt(member, position);
-  return inspection && referencesOf(member.live.project.analysis, definitionsNamedBy(inspection));
+  return inspection && referencesNamedBy(member.live.project.analysis, inspection);
 }
 
 /** One on each `def`. The callers are looked for only when a lens comes into view. */

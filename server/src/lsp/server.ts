@@ -9,7 +9,9 @@ import {
   type Hover,
   HoverRequest,
   type Location,
+  MessageType,
   type Position,
+  ShowMessageNotification,
   type TextDocumentIdentifier,
   type TextDocumentPositionParams,
 } from "vscode-languageserver/node";
@@ -24,6 +26,7 @@ import { methodTableAt } from "./method-table";
 import { PortReader, PortWriter } from "./port";
 import { untilDone } from "./publisher";
 import { codeLensesOf, referencesAt, resolvedLens } from "./references";
+import { prepareRenameAt, renameAt } from "./rename";
 import { Session } from "./session";
 import type { Member } from "./workspace";
 
@@ -106,6 +109,17 @@ function answerAboutCallers(connection: Connection, session: Session): void {
   const { callHierarchy, typeHierarchy } = connection.languages;
   connection.onReferences(({ textDocument, position, context }, token) =>
     answer(textDocument.uri, token, (member) => referencesAt(workspace, member, position, context?.includeDeclaration === true)),
+  );
+  connection.onPrepareRename(({ textDocument, position }, token) =>
+    answer(textDocument.uri, token, (member) => prepareRenameAt(member, position)),
+  );
+  connection.onRenameRequest((params, token) =>
+    answer(params.textDocument.uri, token, (member) => {
+      const renamed = renameAt(workspace, member, params, session.confirmsEdits);
+      if (renamed?.notice)
+        void connection.sendNotification(ShowMessageNotification.type, { type: MessageType.Warning, message: renamed.notice });
+      return renamed?.edit ?? null;
+    }),
   );
   callHierarchy.onPrepare(({ textDocument, position }, token) =>
     answer(textDocument.uri, token, (member) => callItemsAt(workspace, member, position)),

@@ -91,6 +91,11 @@ export class Session {
     return this.capabilities.textDocument?.hover?.contentFormat?.includes(MarkupKind.Markdown) === true;
   }
 
+  get confirmsEdits(): boolean {
+    const edits = this.capabilities.workspace?.workspaceEdit;
+    return Boolean(edits?.documentChanges && edits.changeAnnotationSupport);
+  }
+
   /** An older client takes a fix only as a command, which has the server ask it to apply the edit. */
   actionsAsTaken(actions: CodeAction[]): (CodeAction | Command)[] {
     const { textDocument, workspace } = this.capabilities;
@@ -106,6 +111,7 @@ export class Session {
         hoverProvider: true,
         definitionProvider: true,
         referencesProvider: true,
+        renameProvider: this.capabilities.textDocument?.rename?.prepareSupport ? { prepareProvider: true } : true,
         callHierarchyProvider: true,
         typeHierarchyProvider: true,
         codeLensProvider: { resolveProvider: true },

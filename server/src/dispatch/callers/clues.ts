@@ -13,6 +13,8 @@ export interface FamilyClues {
   lacksOtherMethod: boolean;
   /** Whether the other methods that the file sends to the same variable are the family's, and not those of a class of Ruby's. */
   use: "family" | "other" | "unknown";
+  /** Those other methods are the family's, and hardly any other class that has this one has them too. */
+  singlesItOut: boolean;
   isNamedAfterIt: boolean;
   /** After another class that has the method. */
   isNamedAfterAnother: boolean;
@@ -43,6 +45,11 @@ export function cluesAbout(inference: Inference, message: Message, module: RubyM
       graph.familyOf(module) !== undefined &&
       family.every((member) => !targets.unseenMethodsOf(member) && !onLocal.some((other) => answers(graph, member, other))),
     use: others.length === 0 || (fits && isOfCore) ? "unknown" : fits ? "family" : isOfCore || !mayFit ? "other" : "unknown",
+    get singlesItOut() {
+      const isRival = (owner: RubyModule): boolean =>
+        !inherits(module, owner) && !inherits(owner, module) && others.every((other) => answers(graph, owner, other));
+      return others.length > 0 && fits && (graph.owners.get(name) ?? NONE).filter(isRival).length <= 1;
+    },
     isNamedAfterIt,
     isNamedAfterAnother: !isNamedAfterIt && namesakes.some((each) => answers(graph, each, name)),
     mayBeClass: !written || written.kind === "constant" || /[ck]lass|const|model|type|base|mod\b/.test(variable),

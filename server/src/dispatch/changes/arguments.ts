@@ -16,7 +16,7 @@ import { handlingAt } from "../expectation";
 import { argumentsOf } from "../messages";
 import type { Outcome } from "../outcome";
 import { stubsOf } from "./hidden";
-import { CAN_BE_ONE, suspicionOf } from "./suspects";
+import { CAN_BE_ONE, namesakesOf, suspicionOf } from "./suspects";
 
 interface Run {
   receiver: RubyModule;
@@ -31,6 +31,7 @@ export function withWrongArguments(
   inference: Inference,
   outcome: Outcome,
   changes: readonly OtherParameters[],
+  isInNewCode = false,
 ): Outcome | undefined {
   const { message, attempt, isClosed } = outcome;
   const args = argumentsOf(message);
@@ -38,7 +39,10 @@ export function withWrongArguments(
   const errorFor = (arity: Arity | undefined): string | undefined =>
     arity && argumentErrorOf(arity, args, !isAtLeast(inference.graph.rubyVersion, "3.0"));
   const errorAt = ({ body }: MethodEntry): string | undefined => errorFor(arityOfBody(body));
-  const breaking = changes.filter(({ entry, before }) => errorAt(entry) !== undefined && errorFor(before.arity) === undefined);
+  // A call that was edited along with the method fits neither side, where the edit went wrong.
+  const mayHaveFitted = ({ before, module }: OtherParameters): boolean =>
+    errorFor(before.arity) === undefined || (isInNewCode && namesakesOf(inference, message.name, module) === 0);
+  const breaking = changes.filter((each) => errorAt(each.entry) !== undefined && mayHaveFitted(each));
   const runs = runsOf(inference, outcome);
   const isOf = ({ entry, module }: OtherParameters, run: Run): boolean =>
     run.entry.body === entry.body && inherits(run.receiver, module);
@@ -75,12 +79,10 @@ export function withWrongArguments(
   }
   // In a gem, only what is proven is reported.
   for (const change of message.site.scope.flow.file.origin === "gem" ? [] : breaking) {
-    const { module, entry, before } = change;
+    const { module, entry } = change;
     const known = runs.find((run) => isOf(change, run));
     const isByName = entry.name === message.name && !known;
-    const suspicion = isByName
-      ? suspicionOf(inference, outcome, { module, arity: before.arity, isRunBy: () => false })
-      : undefined;
+    const suspicion = isByName ? suspicionOf(inference, outcome, { module, arity: undefined, isRunBy: () => false }) : undefined;
     if (!known && !suspicion) continue;
     const certainty = certaintyAfterChange({ doubts: stubsOf(inference, message), handling: handling() });
     return broken(known ?? { receiver: module, entry }, certainty, suspicion?.evidence ?? CAN_BE_ONE, change);

@@ -3,12 +3,13 @@ import type { Comparison } from "../../graph/changes/comparison";
 import { linksOf } from "../../graph/lookup/ancestry";
 import { ConstantFinder } from "../../graph/lookup/constants";
 import type { RubyModule } from "../../graph/model/modules";
+import { FINAL_VIEW } from "../../graph/model/timeline";
 import { matchesPattern } from "../../graph/model/values";
 import type { Doubt } from "../../inference/doubts";
 import { doubtOf } from "../../inference/doubts";
 import type { Site } from "../../inference/flow/flow";
 import type { Context, Inference } from "../../inference/inference";
-import { nestingOf, viewOf } from "../../inference/scopes";
+import { nestingOf } from "../../inference/scopes";
 import type { Constant } from "../../syntax/nodes";
 import type { Certainty } from "../certainty";
 import { certaintyOfBreakage } from "../certainty";
@@ -34,9 +35,9 @@ export function afterConstantRemoval(
 ): ConstantBreakage | undefined {
   const { graph, stubs } = inference;
   const { node, scope } = site;
-  const view = viewOf(site);
-  const holders = view && holdersSearched(inference, site, context);
-  if (!view || !holders) return undefined;
+  const view = { ...FINAL_VIEW, file: scope.flow.file };
+  const holders = holdersSearched(inference, site, context);
+  if (!holders) return undefined;
   const { lexical, innermost } = holders;
   const searched = [...lexical, ...innermost.flatMap((module) => linksOf(module).map((link) => link.module))];
   const former = new Set([

@@ -43,9 +43,13 @@ export function suspectedAfter(inference: Inference, outcome: Outcome, hiding: H
 }
 
 /** A stub answers the call, whatever the class has. */
-export function stubsOf({ stubs }: Inference, { site: { node, scope }, name, route }: Message): Doubt[] {
+export function stubsOf({ stubs, units }: Inference, { site: { node, scope }, name, route }: Message): Doubt[] {
   const stub = route === "stub" ? undefined : stubs.ofMethod(scope.flow.file, name, node.kind === "call" ? node.receiver : null);
-  return stub ? [{ ...stub, effect: "publishes" }] : [];
+  const where = stub?.place && units.flowAround(stub.place.file, stub.place.node);
+  // What one test method stubs is gone in the next.
+  const isOfOtherTest =
+    where?.def?.name.startsWith("test_") && where.def !== scope.flow.def && scope.flow.def?.name.startsWith("test_");
+  return stub ? [isOfOtherTest ? stub : { ...stub, effect: "publishes" }] : [];
 }
 
 function wasAllowed(inference: Inference, { route, sender }: Attempt, { before, entry }: Hiding): boolean {

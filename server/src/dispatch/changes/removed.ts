@@ -2,7 +2,6 @@ import type { Removal } from "../../graph/changes/change";
 import type { Comparison } from "../../graph/changes/comparison";
 import { gapsAffecting, unresolvedAncestorsOf } from "../../graph/gaps/reach";
 import { inherits } from "../../graph/lookup/ancestry";
-import { lookUp } from "../../graph/lookup/methods";
 import { NONE } from "../../graph/model/lists";
 import type { RubyModule } from "../../graph/model/modules";
 import { UNKNOWN_MODULE } from "../../graph/model/modules";
@@ -13,10 +12,11 @@ import { doubtOf } from "../../inference/doubts";
 import type { Inference } from "../../inference/inference";
 import { certaintyAfterChange, certaintyOfBreakage } from "../certainty";
 import { handlingAt } from "../expectation";
-import { isFromInside } from "../messages";
+import { argumentsOf, isFromInside } from "../messages";
 import { interceptionOf } from "../method-missing";
 import type { Outcome } from "../outcome";
 import type { Attempt } from "../verdict";
+import { verdictOn } from "../verdict";
 import { stubsOf } from "./hidden";
 import { suspicionOfRemoved } from "./suspects";
 
@@ -26,6 +26,7 @@ export function afterRemoval(
   comparison: Comparison,
   outcome: Outcome,
   removals: readonly Removal[],
+  isInNewCode: boolean,
 ): Outcome | undefined {
   const { message, attempt, cases, isClosed } = outcome;
   const { name, route, site } = message;
@@ -33,11 +34,11 @@ export function afterRemoval(
     return route === "super" ? afterRemovalBehind(inference, comparison, outcome, removals) : undefined;
   const reachable = removals.filter(({ before }) => isFromInside(route) || before.access !== "private");
   const isGoneFrom = (receiver: RubyModule): boolean =>
-    lookUp(inference.graph, receiver, name, FINAL_VIEW).entries.length === 0 &&
+    verdictOn(inference, receiver, { ...attempt, view: { ...FINAL_VIEW, file: attempt.view.file } }).kind === "missing" &&
     comparison.answerBefore(receiver, name) !== undefined;
   for (const change of reachable) {
-    const suspicion = suspicionOfRemoved(inference, outcome, change.module, change.before.arity);
-    if (!suspicion || !isGoneFrom(suspicion.receiver)) continue;
+    const suspicion = suspicionOfRemoved(inference, outcome, change, isInNewCode);
+    if (!suspicion || !(change.isOfLostMixin || isGoneFrom(suspicion.receiver))) continue;
     const isCertain =
       isClosed &&
       cases.every(({ verdict }) => verdict.kind === "missing") &&
@@ -103,7 +104,11 @@ function successorsOf(
   const attempt = outcome.attempt as Attempt;
   const answers = (doubt: Doubt): Doubt => ({ ...doubt, effect: "publishes" });
   const known = libraries.flatMap(
-    (library) => library.unseenMethodOf?.(inference, receiver, name, outcome.message.sent?.route) ?? [],
+    (library) =>
+      library.unseenMethodOf?.(inference, receiver, name, {
+        route: outcome.message.sent?.route,
+        args: argumentsOf(outcome.message),
+      }) ?? [],
   );
   const { handler, doubts: handlers } = interceptionOf(inference, receiver, { name, owner: receiver }, attempt);
   if (handler)
@@ -138,7 +143,7 @@ function successorsOf(
   // Nobody renames an override, whose name is the point of it.
   const isExplained = renamedTo !== undefined;
   return [
-    ...known.map(answers),
+    ...known.map((each) => (isExplained && !outcome.message.sent ? each : answers(each))),
     ...(mayBeBehind
       ? [doubtOf("generated-method", "the old method may have overridden another")].map((each) =>
           isExplained ? each : answers(each),

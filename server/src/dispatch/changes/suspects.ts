@@ -1,19 +1,24 @@
+import type { Removal } from "../../graph/changes/change";
 import { inherits } from "../../graph/lookup/ancestry";
 import type { RubyModule } from "../../graph/model/modules";
 import { comesFromOutside } from "../../inference/doubts";
 import type { Inference } from "../../inference/inference";
 import { isOfAbsentClass } from "../../inference/references";
-import type { Arity } from "../../syntax/arity";
+import { fitsArity } from "../../syntax/arity";
 import { USE, useKey } from "../../syntax/uses";
 import { cluesAbout } from "../callers/clues";
 import type { Sought } from "../callers/reach";
 import { isToSelf, reachOf } from "../callers/reach";
 import { COMMON_NAMES, isPublic } from "../guesses/guess";
 import { isInProjectsSight } from "../guesses/index";
+import { argumentsOf } from "../messages";
 import type { Outcome } from "../outcome";
 
 /** Up to this many files calling one of Ruby's own words, a change to a namesake is worth a look at each. */
 const MAX_FILES_OF_CORE_WORD = 3;
+
+/** With more, an unknown receiver needs a clue that speaks for this class and against the others. */
+const MAX_NAMESAKES = Number(process.env.MN ?? 3);
 
 export interface Suspicion {
   /** A class that is known to come here, or else the changed one. */
@@ -45,8 +50,8 @@ export const CAN_BE_ONE = "the receiver can be one";
 export function suspicionOfRemoved(
   inference: Inference,
   outcome: Outcome,
-  module: RubyModule,
-  arity: Arity | undefined,
+  { module, before: { arity }, formerOwner, isOfLostMixin }: Removal,
+  isInNewCode: boolean,
 ): Suspicion | undefined {
   const { graph } = inference;
   const { cases, message, isClosed } = outcome;
@@ -56,25 +61,41 @@ export function suspicionOfRemoved(
   // A class or a mixin calls what only its descendant had.
   const isOfAncestor = lacking.some(({ receiver }) => inherits(module, receiver) && !inherits(graph.object, receiver));
   if (isOfAncestor && lacking.length === cases.length) return { receiver: module, isKnown: true, evidence: CAN_BE_ONE };
-  const isGoneEverywhere = !hasNamesake(inference, message.name, module) && !graph.gaps.mayGenerate(message.name);
-  // A block's `self`, or a mixin's, may well be of the class, and no other has the method now.
+  const isGoneEverywhere =
+    namesakesOf(inference, message.name, module) === 0 &&
+    !graph.gaps.mayGenerate(message.name) &&
+    !(isToSelf(message) && graph.owners.has(message.name));
+  const isUnanswered =
+    lacking.length === cases.length && lacking.every(({ receiver }) => !inference.targets.unseenMethodsOf(receiver));
+  if (isOfLostMixin) {
+    const isOfIt =
+      isGoneEverywhere &&
+      !isToSelf(message) &&
+      lacking.length === cases.length &&
+      (!arity || fitsArity(arity, argumentsOf(message)));
+    return isOfIt ? { receiver: module, isKnown: false, evidence: "no other class has it" } : undefined;
+  }
+  // A block's `self`, or a mixin's, may well be of the class, and no other has the method now. Or the call has moved without it.
   if (
     isToSelf(message) &&
     isGoneEverywhere &&
-    (!isClosed || cases.some(({ receiver }) => !receiver.isClass)) &&
+    module.home?.origin === "project" &&
+    lacking.length === cases.length &&
+    (!isClosed || cases.some(({ receiver }) => !receiver.isClass) || (isInNewCode && isUnanswered)) &&
     !message.site.scope.flow.file.isTest
   )
     return { receiver: module, isKnown: false, evidence: "no other class has it" };
+  // The class has only left a mixin or a superclass, whose other descendants still answer.
+  const isLeft = graph.owners.get(message.name)?.some(({ label }) => label === formerOwner);
+  if (isLeft && !cluesAbout(inference, message, module).isNamedAfterIt) return undefined;
   return suspicionOf(inference, outcome, { module, arity, isRunBy: () => false });
 }
 
-function hasNamesake({ graph }: Inference, name: string, module: RubyModule): boolean {
+/** How many other classes have a public method of that name. Ruby's own count as one, and so does absent code. */
+export function namesakesOf({ graph }: Inference, name: string, module: RubyModule): number {
   const isOther = (owner: RubyModule): boolean => owner !== module && !inherits(module, owner) && isPublic(graph, owner, name);
-  return (
-    graph.builtIns.hasPublicMethod(name) ||
-    graph.owners.get(name)?.some(isOther) === true ||
-    (graph.gaps.absentCode.length > 0 && COMMON_NAMES.has(name))
-  );
+  const isOfUnread = graph.builtIns.hasPublicMethod(name) || (graph.gaps.absentCode.length > 0 && COMMON_NAMES.has(name));
+  return (graph.owners.get(name)?.filter(isOther).length ?? 0) + Number(isOfUnread);
 }
 
 /** For a receiver that is not known to be of the family. */
@@ -88,13 +109,16 @@ function isWorthALook(inference: Inference, { message, cases, isClosed, doubts }
   const isCoreWord = graph.builtIns.hasPublicMethod(name);
   const isCommon = units.isCommon(useKey(USE.sent, name));
   // An object that we know, and that may hand the call on, most often answers a common word itself.
-  if (isClosed) return !isCoreWord && !isCommon && !hasNamesake(inference, name, module);
+  const namesakes = namesakesOf(inference, name, module);
+  if (isClosed) return !isCoreWord && !isCommon && namesakes === 0;
   const clues = cluesAbout(inference, message, module);
   if (clues.isNamedAfterIt) return true;
-  const isShared = hasNamesake(inference, name, module);
+  const isShared = namesakes > 0;
   if (clues.isNamedAfterAnother || (isCommon && isShared && clues.use === "other")) return false;
   // A gem has thousands of methods for its own use, and an upgrade changes dozens of them.
   if (module.home?.isInLayer && (isShared || !isInProjectsSight(inference, module))) return false;
+  // Among syntax nodes, visitors or models, most calls of a shared name are another class's.
+  if (namesakes > MAX_NAMESAKES && !clues.singlesItOut) return false;
   if (clues.use === "family") return !isCommon || !isShared || !doubts.some(comesFromOutside);
   if (isCoreWord) return !units.isUsed(useKey(USE.sent, name), MAX_FILES_OF_CORE_WORD);
   return !isCommon || !isShared;

@@ -27,6 +27,8 @@ export interface Removal extends OfMethod {
   /** The label of the ancestor that had it. */
   formerOwner: string;
   renamedTo: MethodEntry | undefined;
+  /** The module is gone too, and `module` only bears its name. No class included it: single objects were extended with it. */
+  isOfLostMixin?: boolean;
 }
 
 export interface OtherParameters extends OfMethod {

@@ -1,9 +1,9 @@
 import { distance } from "fastest-levenshtein";
 import { inherits, linksOf } from "../lookup/ancestry";
-import { definitionsOf, lookUp } from "../lookup/methods";
+import { definitionsOf, isOfScript, lookUp } from "../lookup/methods";
 import { append, NONE } from "../model/lists";
-import type { MethodEntry, Place, RubyModule } from "../model/modules";
-import { FINAL_VIEW } from "../model/timeline";
+import { type MethodEntry, type Place, RubyModule } from "../model/modules";
+import { BUILT_IN, FINAL_VIEW } from "../model/timeline";
 import type { Change, Hiding, OtherParameters, Removal } from "./change";
 import type { MethodState } from "./method-state";
 import { accessOf, haveSameParameters, isNarrower } from "./method-state";
@@ -73,8 +73,33 @@ export class Comparison {
           changes.set(name, [...(changes.get(name) ?? NONE).filter((other) => !isImplied(other, [change])), change]);
       }
     }
-    for (const change of removedConstantsOf(this)) append(changes, change.name, change);
+    for (const change of [...removedConstantsOf(this), ...this.removalsOfLostMixins()]) append(changes, change.name, change);
     return this;
+  }
+
+  /** Only a name of several words says enough by itself. */
+  private removalsOfLostMixins(): Removal[] {
+    const { base, today } = this;
+    const lost = [...base.modules].filter(([key, { isOwnMixin }]) => isOwnMixin && today.modulesAt(key).length === 0);
+    return lost.flatMap(([key, { methods }]) => {
+      const module = new RubyModule(key, false, undefined, "source", BUILT_IN);
+      return [...methods].flatMap(([name, before]): Removal[] =>
+        before.access === "public" && /_.*_/.test(name) && !this.changes.has(name)
+          ? [
+              {
+                kind: "removed",
+                module,
+                name,
+                before,
+                formerOwner: key,
+                renamedTo: undefined,
+                place: undefined,
+                isOfLostMixin: true,
+              },
+            ]
+          : [],
+      );
+    });
   }
 
   /** The lookups on the module that may end otherwise than they did. */
@@ -99,7 +124,12 @@ export class Comparison {
     const before = this.answerBefore(module, name);
     if (!before || before.state.access === "undef") return undefined;
     const now = this.answerOn(this.today, module, name);
-    if (!now) return this.removalOf(module, name, before);
+    const { graph } = this.today;
+    const isOnlyInScript =
+      now?.owner === "Object" &&
+      before.owner !== "Object" &&
+      graph.object.methods.get(name)?.every((entry) => isOfScript(graph, entry));
+    if (!now || isOnlyInScript) return this.removalOf(module, name, before);
     if (isNarrower(now.state.access, before.state.access)) return this.hidingOf(module, name, before);
     return now.state.arity && !haveSameParameters(before.state, now.state)
       ? this.otherParametersOf(module, name, before)

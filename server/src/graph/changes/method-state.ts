@@ -1,5 +1,10 @@
 import type { Arity } from "../../syntax/arity";
 import { arityOf } from "../../syntax/arity";
+import type { Def } from "../../syntax/nodes";
+import { literalName } from "../../syntax/reading";
+import { forEachDescendant } from "../../syntax/shapes";
+import type { SourceFile } from "../../syntax/source-file";
+import type { UseKind } from "../../syntax/uses";
 import { USE, useKey } from "../../syntax/uses";
 import type { MethodBody, MethodEntry } from "../model/modules";
 
@@ -53,17 +58,29 @@ const ATTRIBUTE_READERS = ["read_attribute", "write_attribute", "_read_attribute
 export function stateOf(entries: readonly MethodEntry[], namesake: MethodState | undefined): MethodState {
   const accesses = [...entries.map(accessOf), namesake?.access];
   const [{ body, name }] = entries as [MethodEntry];
-  const callsOnSelf = (called: string): boolean =>
-    body.kind === "def" && body.file.unitsUsing(useKey(USE.sentToSelf, called)).includes(body.def);
   return {
     access: ACCESSES.findLast((each) => accesses.includes(each)) as Access,
     arity: entries.length === 1 && !namesake ? arityOfBody(body) : undefined,
     size: body.kind === "def" ? body.def.end - body.def.nameEnd : 0,
-    mayOverride: body.kind === "def" && body.file.origin === "project" && [name, ...ATTRIBUTE_READERS].some(callsOnSelf),
+    mayOverride: body.kind === "def" && body.file.origin === "project" && reachesBehind(body.file, body.def, name),
     isDoubtful: entries.every(
       ({ stamp, kind }) => kind === "override" || (stamp.region !== undefined && stamp.region.cause !== "rescue"),
     ),
   };
+}
+
+function reachesBehind(file: SourceFile, def: Def, name: string): boolean {
+  const uses = (kind: UseKind, word: string): boolean => file.unitsUsing(useKey(kind, word)).includes(def);
+  const stem = name.replace(/[?=]$/, "");
+  let reaches = false;
+  if ([name, ...ATTRIBUTE_READERS].some((each) => uses(USE.sentToSelf, each)))
+    forEachDescendant(file.bodyOf(def), (node) => {
+      reaches ||=
+        node.kind === "super" ||
+        (node.kind !== "call" && literalName(node) === stem) ||
+        (node.kind === "call" && node.name === "__method__");
+    });
+  return reaches;
 }
 
 export function haveSameParameters(left: MethodState, right: MethodState): boolean {

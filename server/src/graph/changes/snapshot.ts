@@ -25,6 +25,8 @@ export interface ModuleSnapshot {
   superclass: string | undefined;
   methods: Map<string, MethodState>;
   constants: string[];
+  /** A named module of the project that no class includes. */
+  isOwnMixin: boolean;
   /** How many steps on it the replay could not follow. */
   gaps: number;
 }
@@ -144,8 +146,13 @@ export class GraphReader implements Side {
         if (past(history).some(({ stamp }) => stamp.file)) constants.push(name);
       gaps += past(module.gaps).length + past(module.macroGaps).length + past(module.constantGaps).length;
     }
-    const { chain, superclass } = modules[0] as RubyModule;
+    const { chain, superclass, isClass, name, home, includers } = modules[0] as RubyModule;
     return {
+      isOwnMixin:
+        !isClass &&
+        name !== undefined &&
+        home?.origin === "project" &&
+        includers.every(({ attached }) => attached?.kind === "object"),
       chain: past(chain).map((link) => this.keyOf(link.module)),
       superclass: superclass && this.keyOf(superclass),
       methods,

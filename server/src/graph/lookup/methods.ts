@@ -93,6 +93,11 @@ export function definitionsOf(
   return [...definitions];
 }
 
+/** A top-level method of a file that nothing loads. */
+export function isOfScript({ object, order }: Graph, { owner, stamp: { file }, visibilitySetAt }: MethodEntry): boolean {
+  return owner === object && !visibilitySetAt && file !== undefined && order.isScript(file);
+}
+
 function isDefinition({ kind }: MethodEntry): boolean {
   return kind === "definition";
 }

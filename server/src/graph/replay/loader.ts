@@ -13,6 +13,9 @@ import { Cancelled, MAX_HEIGHT, OUT_OF_FUEL } from "./limits";
 import type { Replay } from "./replay";
 import { newRun } from "./run";
 
+/** A part of a namespace, and the part of its own that it requires. */
+const MAX_NESTED_PARTS = 2;
+
 /** What Rails runs before any model is loaded. */
 const BOOT_ORDER = [/^config\/(?:application|environment)\.rb$/, /(?:^|\/)plugins\/[^/]+\/init\.rb$/, /^config\/initializers\//];
 
@@ -148,8 +151,15 @@ export class Loader {
     const home = graph.loadPath.homeOf(name);
     if (!home || graph.loaded.has(home) || requirers.includes(home) || graph.builtIns.isCore(name)) return;
     // A gem's namespace would find the file that is being loaded only half there.
-    if (home.origin === "gem" && this.requiredBy(home).some((file) => this.inProgress.includes(file))) return;
+    if (home.origin === "gem" && this.requiresOneInProgress(home)) return;
     if (!requirers.some((file) => this.requiredBy(file).includes(home))) this.load(home);
+  }
+
+  private requiresOneInProgress(start: SourceFile): boolean {
+    const reached = new Set([start]);
+    for (const file of reached)
+      if (!this.replay.graph.loaded.has(file)) for (const each of this.requiredBy(file)) reached.add(each);
+    return this.inProgress.slice(-MAX_NESTED_PARTS).some((file) => reached.has(file));
   }
 
   private requiredBy(file: SourceFile): SourceFile[] {

@@ -157,7 +157,10 @@ export class Replay implements Host {
   }
 
   module(name: string): RubyModule | undefined {
-    return new ConstantFinder(this.graph, this.clock.file, this.loader.autoload).path(this.graph.topLevel, name);
+    const found = new ConstantFinder(this.graph, this.clock.file, this.loader.autoload).path(this.graph.topLevel, name);
+    // Only an autoloader makes the namespace of `class Turbo::Streams::TagBuilder`.
+    if (!found && this.graph.loadPath.homeOf(name)?.origin === "gem") this.loader.autoload(name);
+    return found;
   }
 
   require(feature: string): void {

@@ -15,7 +15,7 @@ import type { Inflections } from "./inflections";
 import { resultOfQuery } from "./queries";
 import { RELATION, Relations } from "./relations";
 import type { Column } from "./schema";
-import { isSchema, tablesOf } from "./schema";
+import { isSchema, namesColumn, tablesOf } from "./schema";
 
 const OWNERS = /^Active(?:Record|Model)\b/;
 
@@ -165,11 +165,13 @@ export function activeRecord(graph: Graph, inflections: Inflections): Library {
       elements && elements.doubts.length === 0 && inheritsFrom(module, RELATION)
         ? elements.alternatives.map((each) => alternativeOf(graph.singletonOf(each.module), true))
         : undefined,
-    unseenMethodOf(inference, receiver, name) {
+    unseenMethodOf(inference, receiver, name, { args }) {
+      // A column's reader takes none, so such a call raises either way.
+      if (args?.length && !name.endsWith("=")) return undefined;
       const isOfUnknownTable = isModel(receiver) && !someAncestor(receiver, (each) => withTables.has(each));
       const column = name.replace(/[?=]$/, "");
-      const isMigrated = ({ path, facts }: SourceFile): boolean =>
-        /(?:^|\/)db\//.test(path) && `\0${facts.code.strings}`.includes(`\0${column}\0`);
+      const isMigrated = (file: SourceFile): boolean =>
+        /(?:^|\/)db\//.test(file.path) && file.facts.code.strings.includes(column) && namesColumn(file, column);
       return isOfUnknownTable && inference.graph.loadPath.files.some(isMigrated)
         ? doubtOf("generated-method", `\`${column}\` may be a column`)
         : undefined;

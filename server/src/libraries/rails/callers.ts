@@ -116,7 +116,7 @@ export function railsCallers(controllers: Controllers): Library {
           : [],
       );
     },
-    unseenMethodOf({ graph }, receiver, name, route) {
+    unseenMethodOf({ graph }, receiver, name, { route }) {
       const starts = route === "route" ? controllers.foldersOf(receiver).map((folder) => `app/views/${folder}/${name}.`) : NONE;
       const isRendered = graph.loadPath.files.some(({ path }) => starts.some((start) => path.includes(start)));
       return isRendered ? doubtOf("generated-method", "Rails renders the action's template without a method") : undefined;
@@ -128,6 +128,11 @@ export function railsCallers(controllers: Controllers): Library {
     onlyDeclares: ({ name }) => CALLBACK_NAMES.has(name) || DECLARATION.test(name),
     holdsRoutes,
     hasActions: (module, graph) => controllersWith({ graph }, module).length > 0,
+    obstacleToRenaming(inference, entry) {
+      const isOfMailer = entry.visibility === "public" && controllers.has(entry.owner) && entry.owner.label.endsWith("Mailer");
+      const isAction = isOfMailer || (entry.visibility === "public" && routesReaching(inference, entry).some(isSpelledOut));
+      return isAction ? "is an action, and its routes and templates go by its name" : undefined;
+    },
     hiddenCallerOf(inference, entry) {
       const { graph } = inference;
       const { name, owner, visibility } = entry;

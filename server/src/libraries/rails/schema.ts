@@ -3,7 +3,7 @@ import { NONE } from "../../graph/model/lists";
 import type { Place } from "../../graph/model/modules";
 import type { Node } from "../../syntax/nodes";
 import { keywordArgument, literalName, statementsOf } from "../../syntax/reading";
-import { forEachDescendant } from "../../syntax/shapes";
+import { forEachChild, forEachDescendant } from "../../syntax/shapes";
 import type { SourceFile } from "../../syntax/source-file";
 
 export interface Column {
@@ -45,4 +45,19 @@ function columnsIn(file: SourceFile, line: Node): Column[] {
   const name = literalName(node);
   const className = keywordArgument(line.args, "array") ? undefined : CLASSES.get(line.name);
   return node && name !== undefined ? [{ name, className, place: { file, node } }] : [];
+}
+
+/** In a migration, as `t.string :name` or `add_column :orders, :name` do, and not as the name of a table. */
+export function namesColumn(file: SourceFile, column: string): boolean {
+  let isNamed = false;
+  const visit = (node: Node): void => {
+    if (node.kind === "def") return visit(file.bodyOf(node));
+    const isOnTable = node.kind === "call" && node.receiver !== null && node.receiver.kind !== "constant";
+    const given = node.kind !== "call" ? NONE : isOnTable || node.name === "execute" ? node.args : node.args.slice(1);
+    isNamed ||= given.some((each) => literalName(each)?.split(/\W+/).includes(column));
+    if (node.kind === "array") isNamed ||= node.elements.some((each) => literalName(each) === column);
+    forEachChild(node, visit);
+  };
+  visit(file.program);
+  return isNamed;
 }

@@ -28,6 +28,15 @@ export function describeUncompared(part: UncomparedPart, show: (path: string) =>
     : `${show(part.path)} is ${part.what}, so a change there is not compared`;
 }
 
+export function describeUpgrades(upgrades: readonly string[]): string[] {
+  return upgrades.length === 0
+    ? []
+    : [
+        `compared ${upgrades.join(", ")}`,
+        "an upgrade can break what is not looked at: changed behaviour and defaults, configuration, methods in C, and names that are computed. Run your tests too.",
+      ];
+}
+
 /** All that a comparison needs of a tree. One run's working tree is often the next one's base, so each run leaves its own. */
 export interface Summary {
   snapshot: Snapshot;
@@ -51,6 +60,8 @@ export class Base {
   readonly gemRules: Configuration["gemRules"];
   /** The paths that have changed or gone since. Known once a snapshot has been asked for. */
   readonly changedPaths = new Set<string>();
+  /** What has another version today, and whose two versions are both read: `devise 4.9.4 → 5.0.0`. */
+  readonly upgrades: string[] = [];
   /** The gems whose old version is not installed, each as `name version`. Today's version stands in. */
   private readonly missingGems: string[] = [];
   private readonly uncompared: InstalledGem[] = [];
@@ -82,6 +93,13 @@ export class Base {
       gems: [...old.bundle.gems, ...this.uncompared],
       missing: old.bundle.missing.filter((each) => !standInFor(each)),
     };
+    if (old.ruby.version !== configuration.ruby.version)
+      this.upgrades.push(`Ruby ${old.ruby.version} → ${configuration.ruby.version}`);
+    for (const { name, version } of old.bundle.gems) {
+      const isLocked = configuration.bundle.missing.some((each) => each.startsWith(`${name} `));
+      const next = today.get(name)?.version ?? (isLocked ? version : "removed");
+      if (next !== version) this.upgrades.push(`${name} ${version} → ${next}`);
+    }
     const foldersOf = ({ gems }: Bundle): string => String(gems.flatMap(({ requirePaths }) => requirePaths).sort());
     const isLockChanged = this.uncompared.length > 0 || foldersOf(bundle) !== foldersOf(configuration.bundle);
     const isUpgrade = isLockChanged && configuration.overrides.isOfChange;

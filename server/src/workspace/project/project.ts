@@ -1,4 +1,5 @@
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { brokenBy } from "../../analysis";
 import { Analysis, type Environment } from "../../analysis/analysis";
 import type { Finding } from "../../analysis/check";
 import type { FixContext } from "../../fixes/fix";
@@ -186,6 +187,7 @@ export class Project {
         return analysis.inference;
       },
       textOf: ({ path }) => this.linesOf(path)?.text ?? "",
+      placesBrokenBy: (change) => brokenBy(analysis, [change]).filter(({ file }) => this.isReported(file.path)),
       countBroken: (entry, visibility) =>
         analysis.findingsWere(entry, visibility).filter((finding) => {
           const severity = severityOf(finding, this.configuration.settings);

@@ -1,0 +1,173 @@
+import { describe, expect, test } from "vitest";
+import { markedAndFound, Sandbox } from "./support/analyse";
+import { onDisk } from "./support/bundles";
+import { fixesOf } from "./support/fixes";
+import { check, commitAll, folderWith, run, writeFiles } from "./support/folders";
+import { runProgram } from "./support/ruby";
+
+const GONE = "# error: removed-method";
+const LIKELY_GONE = "# warning: likely-removed-method";
+const MISFIT = "# error: wrong-arguments";
+const NO_CONSTANT = "# error: removed-constant";
+
+/** `«old|new»` stands for the two sides of a change. */
+function sidesOf(files) {
+  const side = (group) =>
+    Object.fromEntries(
+      Object.entries(typeof files === "string" ? { "main.rb": files } : files).map(([path, text]) => [
+        path,
+        text.replace(/«([^»]*?)\|([^|»]*)»/g, group),
+      ]),
+    );
+  return [side("$1"), side("$2")];
+}
+
+function expectMarks(files, environment = {}) {
+  const [before, after] = sidesOf(files);
+  const { marked, found } = markedAndFound(after, environment, before);
+  expect(found).toEqual(marked);
+  return marked;
+}
+
+test.each([
+  ["a def", `class Order; def «margin|profit» = 1; end\nOrder.new.margin ${GONE}`],
+  ["an attribute's writer", `class Order; «attr_accessor|attr_reader» :note; end\nOrder.new.note = 1 ${GONE}`],
+  ["an alias", `class Order; def a = 1; «alias margin a|»; end\nOrder.new.margin ${GONE}`],
+  ["a Struct's member", `Point = Struct.new(:across«, :down|»)\nPoint.new(1).down ${GONE}`],
+  ["a dropped include", `module Taxed; def levy = 1; end\nclass Order; «include Taxed|»; end\nOrder.new.levy ${GONE}`],
+  ["a call on self", `class Order\n«def margin = 1|»\ndef total = margin ${GONE}\nend\nOrder.new.total`],
+  ["super", `class Sale; «def levy = 1|»; end\nclass Order < Sale\ndef levy = super ${GONE}\nend\nOrder.new.levy`],
+  ["&:name", `class Order; «def margin = 1|»; end\n[Order.new].map(&:margin) ${GONE}`],
+  ["a literal send", `class Order; «private def margin = 1|»; end\nOrder.new.send(:margin) ${GONE}`],
+  ["one more parameter", `class Order; def levy(a«|, b») = 1; end\nOrder.new.levy(1) ${MISFIT}`],
+  ["a required keyword", `class Order; def levy(rate:« 1|») = 1; end\nOrder.new.levy ${MISFIT}`],
+  ["an unknown keyword", `class Order; def levy(«rate|share»: 1) = 1; end\nOrder.new.levy(rate: 2) ${MISFIT}`],
+  ["a Hash for keywords", `class Order; def levy(«options|rate: 1») = 1; end\nOrder.new.levy({ rate: 2 }) ${MISFIT}`],
+  ["initialize", `class Order; def initialize(«|id») = nil; end\nOrder.new ${MISFIT}`],
+  ["a new call", `class Order; def levy(a) = 1; end\n«|Order.new.levy» ${MISFIT}`],
+  ["a class", `class «Order|Sale»; end\nOrder.new ${NO_CONSTANT}`],
+  ["a lexical constant", `module Shop\n«RATE = 1|»\ndef self.rate = RATE ${NO_CONSTANT}\nend\nShop.rate`],
+  ["an inherited constant", `class Sale; «RATE = 1|»; end\nclass Order < Sale; end\nOrder::RATE ${NO_CONSTANT}`],
+])("the error is where Ruby raises, and only after the change: %s", async (_, program) => {
+  const [mark] = expectMarks(program);
+  const [before, after] = await Promise.all(sidesOf(program).map(runProgram));
+  expect(before).toBe("clean");
+  expect(after).toMatch(
+    mark.includes("arguments") ? /ArgumentError/ : new RegExp(`^${mark.split(" ")[0]} N(?:oMethod|ame)Error`),
+  );
+});
+
+test.each([
+  ["moved to an ancestor", "class Sale; «|def margin = 1»; end\nclass Order < Sale; «def margin = 1|»; end\nOrder.new.margin"],
+  ["moved to a mixin", "module Taxed; «|def levy = 1»; end\nclass Order; include Taxed; «def levy = 1|»; end\nOrder.new.levy"],
+  ["made by a macro now", "class Order; «def margin = 1|%i[margin].each { define_method(_1) { 1 } }»; end\nOrder.new.margin"],
+  ["taken by method_missing", "class Order; «def margin = 1|def method_missing(*) = 1»; end\nOrder.new.margin"],
+  ["guarded", "class Order; «def margin = 1|»; end\norder = Order.new\norder.margin if order.respond_to?(:margin)"],
+  ["a splat", "class Order; def levy(a«|, b») = 1; end\nOrder.new.levy(*[1«|, 2»])"],
+  ["a guarded constant", "«class Order; end|»\nOrder.new if defined?(Order)"],
+  ["an outer constant", "RATE = 1\nmodule Shop\n«RATE = 2|»\ndef self.rate = RATE\nend\nShop.rate"],
+])("nothing breaks: %s", async (_, program) => {
+  expect(expectMarks(program)).toEqual([]);
+  expect(await runProgram(sidesOf(program)[1])).toBe("clean");
+});
+
+describe("an unknown receiver", () => {
+  const siblings = ["Text", "List", "Link", "Code", "Rule"].map((name) => `class ${name}; def to_markup = 1; end\n`).join("");
+  test.each([
+    ["is warned of", `class Order; «def margin = 1|»; end\ndef show(thing) = thing.margin ${LIKELY_GONE}`],
+    ["but not of a method that never existed", "class Order; «def margin = 1|»; end\nOrder.new.profit"],
+    ["nor among many siblings", `${siblings}class Note; «def to_markup = 1|»; end\ndef show(node) = node.to_markup`],
+    [
+      "unless it is named after the class",
+      `${siblings}class Note; «def to_markup = 1|»; end\ndef show(note) = note.to_markup ${LIKELY_GONE}`,
+    ],
+    [
+      "nor where the class only left a mixin",
+      "module Taxed; def levy = 1; end\nclass Sale; include Taxed; end\nclass Order; «include Taxed|»; end\ndef show(thing) = thing.levy",
+    ],
+  ])("%s", (_, program) => void expectMarks(program));
+});
+
+describe("in Rails", () => {
+  const routes = (body) => ({ "config/routes.rb": `Rails.application.routes.draw do\n${body}\nend` });
+  const order = (body) => ({ "app/models/order.rb": `class Order < ActiveRecord::Base\n${body}\nend` });
+  const orders = (body) => ({
+    "app/controllers/orders_controller.rb": `class OrdersController < ActionController::Base\n${body}\nend`,
+  });
+  const schema = (body) => ({
+    "db/schema.rb": `ActiveRecord::Schema.define do\ncreate_table "orders" do |t|\nt.string "name"\n${body}\nend\nend`,
+  });
+  const task = (body) => ({ "lib/tasks/a.rake": `task(:a) do\n${body}\nend` });
+  test.each([
+    ["a column", { ...schema('«t.citext "voucher"|»'), ...order(""), ...task(`Order.new.voucher ${GONE}`) }],
+    [
+      "a method that became a column",
+      { ...schema('«|t.text "voucher"»'), ...order("«def voucher = 1|»"), ...task("Order.new.voucher") },
+    ],
+    ["a scope", { ...schema(""), ...order("scope :«paid|settled», -> { all }"), ...task(`Order.where(a: 1).paid ${GONE}`) }],
+    ["an association", { ...schema(""), ...order("«has_many :refunds|»"), ...task(`Order.new.refunds ${GONE}`) }],
+    ["a callback", { ...schema(""), ...order(`before_save :tidy_name ${GONE}\n«def tidy_name = 1|»`) }],
+    ["a route's action", { ...routes(`get "a", to: "orders#refund" ${GONE}`), ...orders("«def refund = 1|»") }],
+    [
+      "a route helper",
+      { ...routes("resources :orders«|, only: :index»"), ...orders(`def index = [orders_path,\nnew_order_path] ${GONE}`) },
+    ],
+    [
+      "a stub",
+      {
+        ...order("«def margin = 1|»"),
+        "spec/a_spec.rb": `RSpec.describe(Order) do\nit { allow(Order.new).to receive(:margin) } ${LIKELY_GONE}\nend`,
+      },
+    ],
+    ["an old migration", { ...order("«def margin = 1|»"), "db/migrate/2020_a.rb": "Order.new.margin" }],
+    [
+      "a job",
+      {
+        "app/jobs/a_job.rb": "class AJob < ActiveJob::Base\ndef perform(a«|, b») = 1\nend",
+        ...task(`AJob.perform_later(1) ${MISFIT}`),
+      },
+    ],
+    [
+      "a mailer",
+      {
+        "app/mailers/a_mailer.rb": "class AMailer < ActionMailer::Base\ndef receipt(a«|, b») = 1\nend",
+        ...task(`AMailer.receipt(1) ${MISFIT}`),
+      },
+    ],
+  ])("%s", (_, files) => void expectMarks(files));
+});
+
+test("a fix uses the new name, at one caller or at all", async () => {
+  const [before, after] = sidesOf(
+    "class Order\ndef «margin|profit» = 1\ndef to_h = { margin: }\nend\n[Order.new].map(&:margin)\nOrder.new.to_h.fetch(:margin)\n",
+  );
+  const sandbox = new Sandbox(after);
+  sandbox.analysis.setBase(new Sandbox(before).analysis.snapshot());
+  const [one, all] = fixesOf(sandbox);
+  expect([one.title, all.title]).toEqual(["Use the new name `profit`", "Use the new name `profit` in all 2 places"]);
+  expect(one.files["main.rb"]).toContain("{ margin: profit }");
+  expect(await runProgram(all.files)).toBe("clean");
+});
+
+test("`callers` lists the calls of a method that the work in hand has removed", () => {
+  const [before, after] = sidesOf("class Order; «def margin = 1|»; end\nOrder.new.margin\n");
+  const folder = commitAll(folderWith(before));
+  writeFiles(folder, after);
+  expect(run(folder, ["callers", "Order#margin"]).stdout).toContain("main.rb:2:11  proven  Order.new.margin");
+});
+
+test("an upgrade's report names what it compared, and what it does not look at", () => {
+  const files = onDisk({
+    files: { "a.rb": 'require "anvil"\nAnvil.new.strike\nFile.exists?("a")\n' },
+    gems: { anvil: "class Anvil; def strike = 1; end" },
+  });
+  const folder = commitAll(folderWith({ ...files, ".ruby-version": "3.1.4" }));
+  writeFiles(folder, {
+    ".ruby-version": "3.2.0",
+    "Gemfile.lock": files["Gemfile.lock"].replace("1.0", "2.0"),
+    "vendor/bundle/ruby/3.3.0/gems/anvil-2.0/lib/anvil.rb": "class Anvil; end",
+  });
+  const { found, stderr } = check(folder, ["--since", "HEAD"]);
+  expect(found).toEqual(["a.rb:2:11 removed-method", "a.rb:3:6 removed-method"]);
+  expect(stderr).toMatch(/compared Ruby 3\.1 → 3\.2, anvil 1\.0 → 2\.0\n.*not looked at/);
+});

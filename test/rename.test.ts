@@ -1,0 +1,83 @@
+import { expect, test } from "vitest";
+import { definitionsNamedBy, renamingOf } from "../server/src/analysis";
+import { inspectAt } from "../server/src/analysis/inspection";
+import { Sandbox } from "./support/analyse";
+import { Client } from "./support/client";
+import { applied, fixContextOf } from "./support/fixes";
+import { folderWith } from "./support/folders";
+import { runProgram } from "./support/ruby";
+
+/** Renames at the first `§`, which stands for the name wherever it must change. */
+function renamed(marked, newName = "profit", others = {}) {
+  const sandbox = new Sandbox({ "main.rb": marked.replaceAll("§", "margin"), ...others });
+  const inspection = inspectAt(sandbox.analysis, "main.rb", marked.indexOf("§") + 1);
+  const renaming = renamingOf(fixContextOf(sandbox), definitionsNamedBy(inspection), newName);
+  return renaming.refusal ?? applied(sandbox, [{ edits: renaming.edits.filter(({ isProven }) => isProven) }])[0].files;
+}
+
+test.each([
+  [
+    "overrides, and no namesake",
+    "class A; def § = 1; end\nclass B < A; def § = super; end\nclass C; def margin = 2; end\n[A.new, B.new].each { _1.§ }\nC.new.margin",
+  ],
+  ["a mixin's method", "module M; def § = 1; end\nclass A; include M; def § = super; def b = §; end\nA.new.b\nA.new.§"],
+  ["modifiers", "class A\ndef § = 1\nprivate :§\nend\nclass B < A; public :§; end\nB.new.§"],
+  ["aliases", "class A\ndef § = 1\nalias b §\nalias_method :c, :§\nend\nA.new.b + A.new.c + A.new.§"],
+  ["an alias itself", "class A\ndef b = 1\nalias § b\nend\nA.new.b + A.new.§"],
+  [
+    "sends and symbols",
+    'class A; def § = 1; end\nA.new.send(:§)\nA.new.public_send("§")\n[A.new].map(&:§)\nA.new.method(:§)\nA.new.respond_to?(:§) or raise\n{ margin: 1 }.fetch(:margin)',
+  ],
+  ["a class method", "class A\ndef self.§ = 1\nprivate_class_method :§\ndef self.b = §\ndef margin = 2\nend\nA.b + A.new.margin"],
+  ["module_function", "module M\ndef § = 1\nmodule_function :§\nend\nM.§"],
+  ["define_method", "class A; define_method(:§) { 1 }; end\nA.new.§"],
+  ["a question", "class A; def §? = 1; def margin = 2; end\nA.new.§? && A.new.margin"],
+  ["a writer", "class A; def §=(a); end; def margin = 2; end\nA.new.§ = A.new.margin"],
+  ["both sides of +=", "class A; def § = 1; def §=(a); end; end\nA.new.§ += 1"],
+  [
+    "a delegate",
+    'require "forwardable"\nclass A; def § = 1; end\nclass B\nextend Forwardable\ndef_delegators :@a, :§\ndef initialize = @a = A.new\nend\nB.new.§',
+  ],
+])("renames, and the program still runs: %s", async (_, marked) => {
+  const files = renamed(marked);
+  expect(files["main.rb"]).toBe(marked.replaceAll("§", "profit"));
+  expect(await Promise.all([{ "main.rb": marked.replaceAll("§", "margin") }, files].map(runProgram))).toEqual(["clean", "clean"]);
+});
+
+test("callbacks and templates follow", () => {
+  const files = renamed("class Order < ActiveRecord::Base\ndef § = 1\nbefore_save :§\nvalidate :a, if: :§\nend", "profit", {
+    "app/views/a.html.erb": "<%= Order.new.margin %>",
+    "app/views/b.html.haml": "%p{ a: Order.new.margin } margin",
+  });
+  expect(Object.values(files).join("\n")).toBe(
+    "class Order < ActiveRecord::Base\ndef profit = 1\nbefore_save :profit\nvalidate :a, if: :profit\nend\n<%= Order.new.profit %>\n%p{ a: Order.new.profit } margin",
+  );
+});
+
+test.each([
+  ["class A; def § = 1; end", "Big name", /not a valid name/],
+  ["class A; def § = 1; end", "end", /not a valid name/],
+  ["class A; def § = 1; end", "profit?", /must end as/],
+  ["class A; def § = 1; end\nclass B < A; def profit = 2; end", "profit", /collide with `B#profit`/],
+  ["class A; def § = 1; end", "hash", /collide with `Kernel#hash`/],
+  ["class A; def § = 1; def b(profit) = margin; end", "profit", /local variable/],
+  ["class A; attr_reader :§; end", "profit", /made by `attr_reader`/],
+  ["class A < Anvil; def § = 1; end", "profit", /`Anvil#margin` is a gem's method/],
+])("refuses, with the reason: %s as %s", (marked, newName, reason) => {
+  expect(renamed(marked, newName, { "/gems/anvil.rb": "class Anvil; def margin = 1; end" })).toMatch(reason);
+});
+
+test.each([true, false])("an unproven caller is confirmed, or listed where the client cannot ask: %s", async (canConfirm) => {
+  const text = "class A; def margin = 1; end\nA.new.margin\ndef show(thing) = thing.margin\n";
+  const client = new Client(folderWith({ "a.rb": text }));
+  await client.start({ workspace: { workspaceEdit: canConfirm ? { documentChanges: true, changeAnnotationSupport: {} } : {} } });
+  client.open("a.rb", text);
+  expect(await client.askAt("prepareRename", "a.rb", 1, 7)).toMatchObject({ placeholder: "margin" });
+  const asked = { textDocument: { uri: client.uri("a.rb") }, position: { line: 1, character: 7 }, newName: "profit" };
+  const { result } = await client.ask("textDocument/rename", asked);
+  const edits = canConfirm ? result.documentChanges[0].edits : Object.values(result.changes)[0];
+  expect(
+    edits.map(({ range, annotationId }) => [range.start.line, result.changeAnnotations?.[annotationId]?.needsConfirmation]),
+  ).toEqual([[0, undefined], [1, undefined], ...(canConfirm ? [[2, true]] : [])]);
+  expect(client.received.some(({ params }) => params?.message?.includes("left as they are: a.rb:3"))).toBe(!canConfirm);
+});
