@@ -13,9 +13,10 @@ Gem::Specification.new do |spec|
   spec.authors = ["The ruby-visibility authors"]
   spec.license = package.fetch("license")
   spec.required_ruby_version = ">= 2.5"
-  # One build serves every version of macOS.
-  spec.platform = Gem::Platform.local.to_s.sub(/darwin-\d+\z/, "darwin") if File.directory?(File.join(__dir__, "libexec"))
+  spec.platform = ENV.fetch("GEM_PLATFORM", "ruby")
+  # An older RubyGems cannot tell glibc from musl.
+  spec.required_rubygems_version = ">= 3.3.22" if spec.platform.to_s.end_with?("-gnu")
   spec.files = Dir.glob("{dist,lib,libexec}/**/*", base: __dir__).select { |path| File.file?(path) } + %w[LICENSE README.md]
   spec.bindir = "exe"
-  spec.executables = ["ruby-visibility"]
+  spec.executables = %w[ruby-visibility ruby-visibility-upgrade]
 end

@@ -61,6 +61,11 @@ test.each([
   ["moved to an ancestor", "class Sale; «|def margin = 1»; end\nclass Order < Sale; «def margin = 1|»; end\nOrder.new.margin"],
   ["moved to a mixin", "module Taxed; «|def levy = 1»; end\nclass Order; include Taxed; «def levy = 1|»; end\nOrder.new.levy"],
   ["made by a macro now", "class Order; «def margin = 1|%i[margin].each { define_method(_1) { 1 } }»; end\nOrder.new.margin"],
+  [
+    "made by a macro that is not followed",
+    `Field = Struct.new(:name, :owner) { def emit = owner.define_method(name) { 1 } }
+     class Order; def self.field(name) = (@all = { name => Field.new(name, self) }.values).each(&:emit); «def margin = 1|field :margin»; end\nOrder.new.margin`,
+  ],
   ["taken by method_missing", "class Order; «def margin = 1|def method_missing(*) = 1»; end\nOrder.new.margin"],
   ["guarded", "class Order; «def margin = 1|»; end\norder = Order.new\norder.margin if order.respond_to?(:margin)"],
   ["a splat", "class Order; def levy(a«|, b») = 1; end\nOrder.new.levy(*[1«|, 2»])"],

@@ -4,6 +4,7 @@ import { InputError } from "../workspace/runtime/errors";
 import type { CheckFlags } from "./check-project";
 import { checkProject } from "./check-project";
 import { FORMATS } from "./formats";
+import { writeJobSummary } from "./formats/job-summary";
 import { targetsOf } from "./projects";
 import { addResults, emptyResults, troublesOf, whyNoFile } from "./reporting";
 import type { PrintableStats } from "./stats";
@@ -65,6 +66,7 @@ export async function check(paths: readonly string[], flags: CheckFlags): Promis
   }
   if (flags.stats) results.stats = sumOfStats(stats);
   print(FORMATS[flags.format](results));
+  if (flags.format === "github" && process.env.GITHUB_STEP_SUMMARY) writeJobSummary(results, process.env.GITHUB_STEP_SUMMARY);
   if (hasFailedWrite || (isFruitless && results.files === 0)) return COULD_NOT_RUN;
   const fails = ({ severity }: { severity: string }): boolean =>
     flags.failLevel !== "none" && FAIL_LEVELS.indexOf(severity) <= FAIL_LEVELS.indexOf(flags.failLevel);

@@ -4,6 +4,7 @@ import { explanationOf, summaryOfInspection } from "../analysis/explanation";
 import type { Doubt } from "../analysis/index";
 import type { Inspection } from "../analysis/inspection";
 import { inspectAt, inspectMethod } from "../analysis/inspection";
+import { spelledAsOnDisk } from "../workspace/files/paths";
 import type { Project } from "../workspace/project/project";
 import { InputError } from "../workspace/runtime/errors";
 import { toJson } from "./formats/results";
@@ -49,7 +50,7 @@ export async function inspectTarget(
 }
 
 function inspectPlace(project: Project, written: string, line: number, column: number): Inspection | undefined {
-  const path = project.pathOf(resolve(written));
+  const path = project.pathOf(spelledAsOnDisk(resolve(written)));
   const lines = project.linesOf(path);
   if (!project.analysis.file(path) || !lines)
     throw new InputError(`${written} is not checked: ${project.skipped.get(path) ?? "it is not a Ruby file"}`);

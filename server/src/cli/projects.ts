@@ -2,7 +2,7 @@ import { statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import type { Place } from "../analysis";
 import { Cache, defaultCacheFolder } from "../workspace/cache/cache";
-import { findRoot, isInside } from "../workspace/files/paths";
+import { findRoot, isInside, spelledAsOnDisk } from "../workspace/files/paths";
 import type { IndexingOptions } from "../workspace/project/indexing";
 import { Project } from "../workspace/project/project";
 import { causeOf, InputError } from "../workspace/runtime/errors";
@@ -31,9 +31,9 @@ export interface Target {
 export function targetsOf(paths: readonly string[], flags: ProjectFlags): Target[] {
   const groups = new Map<string, { root: string; isLoose: boolean; named: string[] }>();
   for (const path of paths.length > 0 ? paths : ["."]) {
-    const absolute = resolve(path);
+    const absolute = spelledAsOnDisk(resolve(path));
     const folder = isFolder(path) ? absolute : dirname(absolute);
-    const found = findRoot(folder) ?? (isInside(process.cwd(), absolute) ? process.cwd() : undefined);
+    const found = findRoot(folder) ?? (isInside(process.cwd(), absolute) ? spelledAsOnDisk(process.cwd()) : undefined);
     const [root, isLoose] = [found ?? folder, !found && folder !== absolute];
     const group = groups.get(`${isLoose} ${root}`) ?? { root, isLoose, named: [] };
     group.named.push(absolute);

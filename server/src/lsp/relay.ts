@@ -1,4 +1,4 @@
-import { Worker } from "node:worker_threads";
+import { SHARE_ENV, Worker } from "node:worker_threads";
 import {
   IPCMessageReader,
   IPCMessageWriter,
@@ -23,7 +23,8 @@ export function startRelay(transport: "stdio" | "ipc"): void {
     transport === "ipc"
       ? [new IPCMessageReader(process), new IPCMessageWriter(process)]
       : [new StreamMessageReader(process.stdin), new StreamMessageWriter(process.stdout)];
-  const server = new Worker(assetPath("server.js"), { argv: process.argv.slice(2), resourceLimits: LIMITS });
+  // A thread's own copy of the environment tells `Path` from `PATH`, even on Windows.
+  const server = new Worker(assetPath("server.js"), { env: SHARE_ENV, argv: process.argv.slice(2), resourceLimits: LIMITS });
   let isShutDown = false;
   let written: Promise<unknown> = Promise.resolve();
   const leave = (): never => process.exit(isShutDown ? 0 : 1);

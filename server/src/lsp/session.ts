@@ -10,6 +10,7 @@ import {
   TextDocumentSyncKind,
 } from "vscode-languageserver/node";
 import { Cache, defaultCacheFolder } from "../workspace/cache/cache";
+import { spelledAsOnDisk } from "../workspace/files/paths";
 import type { Surroundings } from "../workspace/project/live-project";
 import { VERSION } from "../workspace/runtime/assets";
 import { ACTION_KINDS, APPLY_EDIT } from "./code-actions";
@@ -55,7 +56,7 @@ export class Session {
         : rootUri
           ? [rootUri]
           : [];
-    this.folders = uris.length === 0 && rootPath ? [rootPath] : uris.flatMap((uri) => pathOfUri(uri) ?? []);
+    this.folders = uris.length === 0 && rootPath ? [spelledAsOnDisk(rootPath)] : uris.flatMap((uri) => pathOfUri(uri) ?? []);
 
     const status = new Status(connection, initializationOptions?.wantsStatus === true, () => this.workspace.all);
     this.status = status;

@@ -1,7 +1,10 @@
 import { URI } from "vscode-uri";
+import { spelledAsOnDisk } from "../workspace/files/paths";
 
-/** One key for a file, however a client spells its URI: drive-letter case and the escaping of colons vary. */
+/** One key for a file, however a client spells its URI: the case of its name and the escaping of colons vary. */
 export function canonicalUri(uri: string): string {
+  const absolute = pathOfUri(uri);
+  if (absolute !== undefined) return uriOfPath(absolute);
   try {
     return URI.parse(uri).toString();
   } catch {
@@ -13,7 +16,7 @@ export function canonicalUri(uri: string): string {
 export function pathOfUri(uri: string): string | undefined {
   try {
     const parsed = URI.parse(uri, true);
-    return parsed.scheme === "file" ? parsed.fsPath.replace(/(?<=[^:/\\])[/\\]+$/, "") : undefined;
+    return parsed.scheme === "file" ? spelledAsOnDisk(parsed.fsPath.replace(/(?<=[^:/\\])[/\\]+$/, "")) : undefined;
   } catch {
     return undefined;
   }

@@ -3,13 +3,17 @@ import type { Comparison } from "../../graph/changes/comparison";
 import { gapsAffecting, unresolvedAncestorsOf } from "../../graph/gaps/reach";
 import { inherits } from "../../graph/lookup/ancestry";
 import { NONE } from "../../graph/model/lists";
-import type { RubyModule } from "../../graph/model/modules";
+import type { Place, RubyModule } from "../../graph/model/modules";
 import { UNKNOWN_MODULE } from "../../graph/model/modules";
 import { FINAL_VIEW } from "../../graph/model/timeline";
 import { ANY_NAME } from "../../graph/model/values";
+import { momentOf } from "../../graph/records/traces";
 import type { Doubt } from "../../inference/doubts";
 import { doubtOf } from "../../inference/doubts";
 import type { Inference } from "../../inference/inference";
+import { literalName } from "../../syntax/reading";
+import { USE, useKey } from "../../syntax/uses";
+import { DEFINERS } from "../../syntax/vocabulary";
 import { certaintyAfterChange, certaintyOfBreakage } from "../certainty";
 import { handlingAt } from "../expectation";
 import { argumentsOf, isFromInside } from "../messages";
@@ -55,6 +59,13 @@ export function afterRemoval(
       ...stubsOf(inference, message),
       ...(route === "stub" ? [doubtOf("stub", "the test may pass all the same")] : []),
     ];
+    // A gem's class that is now made in a way that we can't follow only seems to have lost its methods.
+    if (
+      !isCertain &&
+      change.module.home?.origin === "gem" &&
+      (doubts.length > 0 || inference.targets.unseenMethodsOf(change.module))
+    )
+      continue;
     const handling = handlingAt(inference, site, name, true);
     const certainty = (isCertain ? certaintyOfBreakage : certaintyAfterChange)({ doubts, handling });
     if (certainty === "none") continue;
@@ -97,7 +108,7 @@ function successorsOf(
   inference: Inference,
   comparison: Comparison,
   receiver: RubyModule,
-  { name, before, renamedTo }: Removal,
+  { name, module, before, renamedTo }: Removal,
   outcome: Outcome,
 ): Doubt[] {
   const { graph, libraries } = inference;
@@ -115,6 +126,9 @@ function successorsOf(
     return [
       answers(doubtOf("method-missing", `the \`method_missing\` of ${handler.owner.label} takes the call`, handler.definedAt)),
     ];
+
+  const macro = macroGiven(inference, module, name);
+  if (macro) return [answers(doubtOf("unknown-macro", `a macro is given \`${name}\`, and may define it`, macro))];
 
   const unread = unresolvedAncestorsOf(graph, receiver, attempt.view).flatMap(([module, gap]) =>
     module.name === UNKNOWN_MODULE || libraries.some((library) => library.lacksMethod?.(module, name)) ? [] : gap,
@@ -151,4 +165,26 @@ function successorsOf(
       : []),
     ...doubts.map((doubt): Doubt => ({ cause: doubt.cause, message: doubt.message, place: doubt.place })),
   ];
+}
+
+/** `property :members` in the class's body, where that macro defines by ways that the replay does not follow. */
+function macroGiven({ graph, units, libraries }: Inference, module: RubyModule, name: string): Place | undefined {
+  const named = module.attached?.kind === "module" ? module.attached : module;
+  const stem = name.replace(/[?!=]$/, "");
+  const files = new Set([...graph.filesDefining(named), ...units.filesUsing(useKey(USE.mentioned, stem))]);
+  for (const file of files) {
+    for (const { node } of file.facts.code.strings.includes(stem) ? units.flowOf(file, null).sites : NONE) {
+      if (node.kind !== "call" || node.receiver || DEFINERS.has(node.name) || libraries.some((each) => each.onlyDeclares?.(node)))
+        continue;
+      const isOnClass = momentOf(node)?.values.some((self) => self.kind === "module" && inherits(named, self));
+      const given = node.args.flatMap((each) => (each.kind === "array" ? each.elements : each));
+      const written = isOnClass ? given.find((each) => [name, stem].includes(literalName(each) ?? "")) : undefined;
+      // What `delegate` or `enum` has made of the name is known.
+      const hasMade = ({ methods }: RubyModule): boolean =>
+        [...methods.values()].flat().some(({ definedAt }) => definedAt?.node === written);
+      if (written && ![named, graph.singletonOf(named)].some(({ chain }) => chain.some((link) => hasMade(link.module))))
+        return { file, node };
+    }
+  }
+  return undefined;
 }

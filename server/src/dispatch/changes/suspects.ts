@@ -18,7 +18,7 @@ import type { Outcome } from "../outcome";
 const MAX_FILES_OF_CORE_WORD = 3;
 
 /** With more, an unknown receiver needs a clue that speaks for this class and against the others. */
-const MAX_NAMESAKES = Number(process.env.MN ?? 3);
+const MAX_NAMESAKES = 3;
 
 export interface Suspicion {
   /** A class that is known to come here, or else the changed one. */
@@ -57,6 +57,8 @@ export function suspicionOfRemoved(
   const { cases, message, isClosed } = outcome;
   const lacking = cases.filter(({ verdict }) => verdict.kind === "missing");
   const member = lacking.find(({ receiver }) => inherits(receiver, module));
+  // A helper that serves several classes may call each one's own methods in a branch of its own.
+  if (member && lacking.length < cases.length && cluesAbout(inference, message, module).isNamedAfterAnother) return undefined;
   if (member) return { receiver: member.receiver, isKnown: true, evidence: CAN_BE_ONE };
   // A class or a mixin calls what only its descendant had.
   const isOfAncestor = lacking.some(({ receiver }) => inherits(module, receiver) && !inherits(graph.object, receiver));

@@ -1,5 +1,5 @@
 import { existsSync, readdirSync } from "node:fs";
-import { dirname, isAbsolute, join, relative, sep } from "node:path";
+import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import type { Facts } from "../../syntax/facts";
 import { splitWords } from "../../syntax/facts";
 
@@ -7,6 +7,28 @@ export const SETTINGS_FILE = ".ruby-visibility.yml";
 
 export function withForwardSlashes(path: string): string {
   return sep === "/" ? path : path.replaceAll(sep, "/");
+}
+
+/** Where the usual file systems take a name in any case, and in either Unicode form. */
+const IGNORES_SPELLING = process.platform === "win32" || process.platform === "darwin";
+
+/**
+ * The one spelling of a file: that of its folders' listings, with a capital drive letter. Links stay as they are, since an
+ * editor knows the file by them. A part that is not on the disk stays too.
+ */
+export function spelledAsOnDisk(absolute: string): string {
+  if (!IGNORES_SPELLING) return absolute;
+  const parent = dirname(absolute);
+  if (parent === absolute) return resolve(absolute).replace(/^[a-z]:/, (drive) => drive.toUpperCase());
+  const [folder, name] = [spelledAsOnDisk(parent), basename(absolute)];
+  const names = existsSync(absolute) ? namesIn(folder) : [];
+  const folded = (each: string): string => each.normalize("NFC").toLowerCase();
+  return join(folder, names.includes(name) ? name : (names.find((each) => folded(each) === folded(name)) ?? name));
+}
+
+/** A file whose name has only changed its case is not there under the old one. */
+export function isOnDiskAsSpelled(absolute: string): boolean {
+  return existsSync(absolute) && spelledAsOnDisk(absolute) === absolute;
 }
 
 export function isInside(folder: string, path: string): boolean {

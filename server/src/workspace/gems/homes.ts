@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from "node:fs";
 import { homedir } from "node:os";
-import { delimiter, dirname, join, resolve } from "node:path";
-import { entriesOf } from "../files/paths";
+import { basename, delimiter, dirname, join, resolve } from "node:path";
+import { entriesOf, spelledAsOnDisk } from "../files/paths";
 import type { BundlerConfig } from "./bundler-config";
 
 /** The folders that may hold a `gems` folder, the project's own first. Nothing is run to find them. */
@@ -24,20 +24,18 @@ export function gemHomesFor(
     join(environment.RBENV_ROOT ?? join(home, ".rbenv"), "versions"),
     join(environment.ASDF_DATA_DIR ?? join(home, ".asdf"), "installs/ruby"),
     join(environment.MISE_DATA_DIR ?? join(dataHome, "mise"), "installs/ruby"),
+    join(environment.LOCALAPPDATA ?? join(home, "AppData/Local"), "mise/installs/ruby"),
     join(home, ".rubies"),
     join(home, ".rvm/rubies"),
     "/opt/rubies",
   ].flatMap(entriesOf);
-  const windowsRubies = process.platform === "win32" ? entriesOf("C:\\").filter((path) => /\\Ruby\d/i.test(path)) : [];
-  const prefixes = [
-    ...rubies,
-    ...windowsRubies,
-    "/usr/local",
-    "/usr",
-    "/opt/homebrew",
-    "/opt/homebrew/opt/ruby",
-    "/usr/local/opt/ruby",
-  ];
+  const drive = `${environment.SystemDrive ?? "C:"}\\`;
+  const besideRubyInstaller = process.platform === "win32" ? [drive, join(drive, "tools")] : [];
+  const homebrews = [environment.HOMEBREW_PREFIX ?? [], "/opt/homebrew", "/usr/local", "/home/linuxbrew/.linuxbrew"].flat();
+  const installed = [...besideRubyInstaller, ...homebrews.map((prefix) => join(prefix, "opt"))]
+    .flatMap(entriesOf)
+    .filter((path) => /^ruby(?:$|@?\d)/i.test(basename(path)));
+  const prefixes = [...rubies, ...homebrews, "/usr", ...installed];
   const byVersion = [
     ...prefixes.map((prefix) => join(prefix, "lib/ruby/gems")),
     join(environment.rvm_path ?? join(home, ".rvm"), "gems"),
@@ -66,7 +64,9 @@ export function gemHomesFor(
       "/usr/share/gems",
       "/usr/local/share/gems",
     ]),
-  ].filter((each) => ["gems", "bundler/gems", "specifications"].some((folder) => existsSync(join(each, folder))));
+  ]
+    .filter((each) => ["gems", "bundler/gems", "specifications"].some((folder) => existsSync(join(each, folder))))
+    .map(spelledAsOnDisk);
 }
 
 /** A Ruby keeps its gems beside its `bin`. A version manager's shim leads nowhere, and its Rubies are listed above. */

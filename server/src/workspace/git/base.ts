@@ -1,11 +1,10 @@
-import { existsSync } from "node:fs";
 import { isAbsolute } from "node:path";
 import type { Snapshot } from "../../graph/changes/snapshot";
 import type { SourceFile } from "../../syntax/source-file";
 import { Discovery, hasRubyShebang } from "../files/discovery";
 import { decodeText } from "../files/encoding";
 import { Lines } from "../files/lines";
-import { isAtOrUnder } from "../files/paths";
+import { isAtOrUnder, isOnDiskAsSpelled } from "../files/paths";
 import { readTextIfAny } from "../files/reading";
 import type { Bundle, InstalledGem } from "../gems/bundle";
 import { bundlerConfigOf } from "../gems/bundler-config";
@@ -235,7 +234,7 @@ export class Base {
   private changedFiles(old: Project, shared: ReadonlySet<string>): Prepared["changed"] {
     const { now, commit, files } = this;
     const discovery = new Discovery(now.root, now.configuration);
-    const isGone = (path: string): boolean => !now.isLoose && !existsSync(now.absoluteOf(path));
+    const isGone = (path: string): boolean => !now.isLoose && !isOnDiskAsSpelled(now.absoluteOf(path));
     const isKnown = (path: string): boolean => now.analysis.file(path) !== undefined || now.skipped.has(path);
     const mayHaveBeenRuby = (path: string): boolean =>
       isAbsolute(path) ? path.endsWith(".rb") && old.isInGem(path) : isKnown(path) || (discovery.mayFind(path) && isGone(path));

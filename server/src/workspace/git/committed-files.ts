@@ -1,6 +1,6 @@
 import { existsSync, realpathSync } from "node:fs";
 import { isAbsolute, join, posix, relative } from "node:path";
-import { isAtOrUnder, isInside, withForwardSlashes } from "../files/paths";
+import { isAtOrUnder, isInside, isOnDiskAsSpelled, withForwardSlashes } from "../files/paths";
 import type { Project } from "../project/project";
 import type { Commit } from "./git";
 
@@ -84,7 +84,7 @@ export class CommittedFiles {
     const { blobs, top } = this.commit.tree;
     const votes = new Map<string, number>();
     for (const path of blobs.keys()) {
-      if (existsSync(join(top, path))) continue;
+      if (isOnDiskAsSpelled(join(top, path))) continue;
       for (let end = 0; end !== -1; end = path.indexOf("/", end + 1)) {
         const folder = path.slice(0, end);
         if (existsSync(join(this.project.root, path.slice(end)))) votes.set(folder, (votes.get(folder) ?? 0) + 1);

@@ -2,6 +2,7 @@ import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { realpathSync } from "node:fs";
 import { resolve } from "node:path";
+import { spelledAsOnDisk } from "../files/paths";
 import { causeOf, InputError } from "../runtime/errors";
 
 /** The Ruby of a monolith, many times over. */
@@ -103,7 +104,7 @@ export class Commit {
       else if (tab !== -1) (line.startsWith("120") ? links : blobs).set(path, id);
     }
     const top = this.output(["rev-parse", "--show-toplevel"]).toString().replace(/\n$/, "");
-    return { top: realpathSync(top), blobs, links, submodules };
+    return { top: spelledAsOnDisk(realpathSync(top)), blobs, links, submodules };
   }
 
   private output(args: readonly string[], input?: string): Buffer {

@@ -1,9 +1,10 @@
 import { existsSync, mkdirSync, readFileSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { dirname, isAbsolute, relative, resolve } from "node:path";
 import * as z from "zod/mini";
 import { append } from "../../graph/model/lists";
 import { faultOf } from "../../syntax/directives";
 import { decodeText } from "../files/encoding";
+import { spelledAsOnDisk, withForwardSlashes } from "../files/paths";
 import { replaceFile } from "../files/writing";
 import { causeOf, InputError } from "../runtime/errors";
 import type { Diagnostic } from "./diagnostics";
@@ -56,7 +57,15 @@ export class Baseline {
       throw new InputError(
         `${file}: not a baseline: \`${result.error.issues[0]?.path.join(".") || "version"}\` is missing or wrong`,
       );
-    return new Baseline(result.data.findings, root);
+    const respelled = (path: string): string => {
+      const [absolute, onDisk] = [resolve(root, path), spelledAsOnDisk(resolve(root, path))];
+      return onDisk === absolute || isAbsolute(path) ? path : withForwardSlashes(relative(root, onDisk));
+    };
+    const paths = new Map([...new Set(result.data.findings.map(({ path }) => path))].map((path) => [path, respelled(path)]));
+    return new Baseline(
+      result.data.findings.map((entry) => ({ ...entry, path: paths.get(entry.path) as string })),
+      root,
+    );
   }
 
   withoutAccepted<Item extends Diagnostic>(diagnostics: readonly Item[]): Item[] {
