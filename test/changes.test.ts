@@ -67,6 +67,10 @@ test.each([
      class Order; def self.field(name) = (@all = { name => Field.new(name, self) }.values).each(&:emit); «def margin = 1|field :margin»; end\nOrder.new.margin`,
   ],
   ["taken by method_missing", "class Order; «def margin = 1|def method_missing(*) = 1»; end\nOrder.new.margin"],
+  [
+    "a Struct made in another way",
+    "class Options < Struct; end\n«class Env < Options.new(:body); end|Env = Options.new(:body)»\nEnv.new.body",
+  ],
   ["guarded", "class Order; «def margin = 1|»; end\norder = Order.new\norder.margin if order.respond_to?(:margin)"],
   ["a splat", "class Order; def levy(a«|, b») = 1; end\nOrder.new.levy(*[1«|, 2»])"],
   ["a guarded constant", "«class Order; end|»\nOrder.new if defined?(Order)"],

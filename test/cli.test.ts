@@ -4,7 +4,7 @@ import Ajv from "ajv";
 import addFormats from "ajv-formats";
 import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
-import { check, folderWith, run, SAFE, writeFiles } from "./support/folders";
+import { check, folderWith, IS_WINDOWS, run, SAFE, writeFiles } from "./support/folders";
 
 const PROJECT = { "lib/safe.rb": SAFE, "lib/call.rb": "Safe.new.code\n" };
 const FOUND = ["lib/call.rb:1:10 private-call"];
@@ -130,7 +130,8 @@ describe("check", () => {
 describe("formats for CI", () => {
   const hostile = {
     "lib/safe.rb": SAFE,
-    "::a,b%\n::error::x [1].rb":
+    // Windows allows neither a colon nor a line end in a name.
+    [IS_WINDOWS ? "a,b% [1].rb" : "::a,b%\n::error::x [1].rb"]:
       'Safe.new.code # \x1b[2J\u202e ##[error]\nclass A; private; define_method("\x1b]0;t") {}; end; A.new.public_send("\x1b]0;t")\n',
   };
 
@@ -138,6 +139,14 @@ describe("formats for CI", () => {
     expect(run(folderWith(PROJECT), ["check", "--format", "github"]).stdout.split("\n")[0]).toBe(
       "::error file=lib/call.rb,line=1,col=10,endLine=1,endColumn=14,title=ruby-visibility (private-call)::lib/call.rb:1:10: private method `code` called for an instance of Safe%0Anote: made private at lib/safe.rb:4%0Ahelp: make it public, or call it from inside Safe",
     );
+  });
+
+  test("github writes the whole list to the job's summary, behind what is there", () => {
+    const folder = folderWith({ "safe.rb": SAFE, "a_b.rb": "Safe.new.code\n".repeat(12), "summary.md": "Earlier\n" });
+    run(folder, ["check", "--format", "github"], { env: { GITHUB_STEP_SUMMARY: join(folder, "summary.md") } });
+    const summary = readFileSync(join(folder, "summary.md"), "utf8");
+    expect(summary).toMatch(/^Earlier\n.*12 errors/s);
+    expect(summary.match(/^\| a\\_b\.rb:\d+ \| error: private-call \|/gm)).toHaveLength(12);
   });
 
   test("sarif is valid by the 2.1.0 schema", () => {
@@ -297,12 +306,13 @@ describe("files as people save them", () => {
         });
       const file = join(folderWith({ "a.rb": saved("send") }), "a.rb");
       chmodSync(file, 0o755);
+      const { mode } = statSync(file);
       expect(check(join(file, ".."), ["--fix"])).toMatchObject({
         status: 1,
         found: ["a.rb:3:3 private-call"],
         stderr: "ruby-visibility: applied 1 fix in 1 file\n",
       });
-      expect([readFileSync(file), statSync(file).mode & 0o777]).toEqual([saved("public_send"), 0o755]);
+      expect([readFileSync(file), statSync(file).mode]).toEqual([saved("public_send"), mode]);
     },
   );
 

@@ -78,12 +78,26 @@ describe("gems", () => {
   const APP = { Gemfile: 'gem "safe"\n', "Gemfile.lock": lock("    safe (1.0)\n", ["safe"]), "a.rb": `require "safe"\n${CALL}` };
 
   test("those of the ruby on the PATH, in a native build", () => {
-    const prefix = folderWith({ "bin/ruby": "", "lib/ruby/gems/3.3.0/gems/safe-1.0-x86_64-linux/lib/safe.rb": SAFE });
+    const prefix = folderWith({
+      "bin/ruby": "",
+      "bin/ruby.exe": "",
+      "lib/ruby/gems/3.3.0/gems/safe-1.0-x86_64-linux/lib/safe.rb": SAFE,
+    });
     chmodSync(join(prefix, "bin/ruby"), 0o755);
     expect(check(folderWith(APP), [], { env: { PATH: join(prefix, "bin") + delimiter + process.env.PATH } })).toMatchObject({
       status: 1,
       stderr: "",
     });
+  });
+
+  test.each([
+    ["HOMEBREW_PREFIX", "lib/ruby/gems/3.4.0"],
+    ["HOMEBREW_PREFIX", "opt/ruby@3.3/lib/ruby/gems/3.3.0"],
+    ["MISE_DATA_DIR", "installs/ruby/3.4.1/lib/ruby/gems/3.4.0"],
+    ["LOCALAPPDATA", "mise/installs/ruby/3.4.1/lib/ruby/gems/3.4.0"],
+  ])("those under %s, in %s", (variable, home) => {
+    const env = { [variable]: folderWith({ [`${home}/gems/safe-1.0/lib/safe.rb`]: SAFE }) };
+    expect(check(folderWith(APP), [], { env })).toMatchObject({ status: 1, stderr: "" });
   });
 
   test.each([

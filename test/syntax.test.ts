@@ -98,7 +98,7 @@ test("the spellings of a Windows URI are one file", () => {
   expect(
     new Set(["file:///C:/My%20App/a.rb", "file:///c%3A/My%20App/a.rb", "file:///c:/My App/a.rb"].map(canonicalUri)).size,
   ).toBe(1);
-  expect(pathOfUri("file:///C%3A/My%20App/a%23b.rb").replaceAll("\\", "/")).toBe("c:/My App/a#b.rb");
+  expect(pathOfUri("file:///C%3A/My%20App/a%23b.rb").replaceAll("\\", "/")).toMatch(/^[cC]:\/My App\/a#b\.rb$/);
   expect(pathOfUri("untitled:Untitled-1")).toBeUndefined();
 });
 

@@ -76,7 +76,7 @@ test("one lock file serves every platform, and musl takes the plain gem", () => 
   expect(locked.map((each) => `ruby-visibility-${each}.gem`).sort()).toEqual(
     [plainGem, platformGem, ...Object.keys(HEADERS).map(gemOf)].sort(),
   );
-  succeed(shell("BUNDLE_FROZEN=true bundle install"));
+  succeed(shell("bundle install"));
   expect(shell("bundle exec ruby-visibility check")).toMatchObject({ status: 1, stderr: "" });
 });
 

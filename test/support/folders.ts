@@ -6,6 +6,8 @@ import { onTestFinished } from "vitest";
 
 export const COMMAND = resolve("dist/ruby-visibility.js");
 
+export const IS_WINDOWS = process.platform === "win32";
+
 export function writeFiles(folder: string, files: Record<string, string | Buffer>) {
   for (const [path, content] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, path)), { recursive: true });
@@ -15,7 +17,7 @@ export function writeFiles(folder: string, files: Record<string, string | Buffer
 
 /** A folder that lasts for one test. */
 export function folderWith(files: Record<string, string | Buffer> = {}) {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), "ruby-visibility-test-")));
+  const folder = realpathSync.native(mkdtempSync(join(tmpdir(), "ruby-visibility-test-")));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
   writeFiles(folder, files);
   return folder;
@@ -25,7 +27,9 @@ export function folderWith(files: Record<string, string | Buffer> = {}) {
 export function isolatedEnvironment(extra = {}) {
   const home = folderWith();
   const switches = Object.entries(process.env).filter(([name]) => name.startsWith("RUBY_VISIBILITY_"));
-  return { ...Object.fromEntries(switches), PATH: process.env.PATH, HOME: home, XDG_CACHE_HOME: join(home, "cache"), ...extra };
+  const cache = join(extra.XDG_CACHE_HOME ?? home, "cache");
+  const ofWindows = IS_WINDOWS && { USERPROFILE: home, LOCALAPPDATA: cache, SystemRoot: process.env.SystemRoot };
+  return { ...Object.fromEntries(switches), ...ofWindows, PATH: process.env.PATH, HOME: home, XDG_CACHE_HOME: cache, ...extra };
 }
 
 export function run(cwd: string, args: string[], { env = {}, nodeOptions = [] } = {}) {

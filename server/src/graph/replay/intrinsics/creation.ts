@@ -1,4 +1,4 @@
-import { inheritsFrom } from "../../lookup/ancestry";
+import { inheritsFrom, someAncestor } from "../../lookup/ancestry";
 import { NATIVE, RubyModule } from "../../model/modules";
 import { nameOf, patternOf, patternsOf, type RubyObject, UNKNOWN, type Value } from "../../model/values";
 import { type Invocation, placeOf, placeOfName } from "../frame";
@@ -19,6 +19,9 @@ export const creation: Intrinsics = {
       if (receiver.name === "Proc") return block;
       if (UNFOLLOWED.has(receiver.label)) return undefined;
     }
+    // `class Options < Struct; end` has no members, so its `new` still makes classes.
+    if (inheritsFrom(receiver, "Struct") && !someAncestor(receiver, ({ members }) => members !== undefined))
+      return makeRecord(replay, call, receiver, true);
     const created = inheritsFrom(receiver, "Module") ? instantiateModule(replay, call, receiver) : allocate(call, receiver);
     if (receiver.name === "Module" && created.kind === "module") return withBody(replay, call, created);
     replay.send(call, created, "initialize", args, block);
