@@ -13,7 +13,7 @@ import type { Notice } from "../workspace/reports/comments";
 import type { Diagnostic } from "../workspace/reports/diagnostics";
 import { applySafeFixes } from "./fix";
 import type { FORMATS } from "./formats/index";
-import type { ProjectFlags, Target } from "./projects";
+import type { ProjectFlags, Selection } from "./projects";
 import { indexingOptionsOf } from "./projects";
 import type { PrintableStats } from "./stats";
 import { statsOf } from "./stats";
@@ -45,8 +45,8 @@ export interface Checked {
   stats?: PrintableStats;
 }
 
-export async function checkProject(target: Target, flags: CheckFlags, baseline: Baseline): Promise<Checked> {
-  const { project, named } = target;
+export async function checkProject(selection: Selection, flags: CheckFlags, baseline: Baseline): Promise<Checked> {
+  const { project, named } = selection;
   const progress = new ProgressLine();
   const options = indexingOptionsOf(flags, progress);
   const found = project.discover();
@@ -57,7 +57,7 @@ export async function checkProject(target: Target, flags: CheckFlags, baseline: 
   const cache = flags.fix || flags.stats || project.isLoose ? undefined : options.cache;
   const run = `${project.root} ${named} ${flags.since} ${flags.only}`;
   const surroundings = cache ? surroundingsOf(project) + (base?.identity ?? "") : "";
-  // A file that is read only for lack of its facts may have changed since its stamp was looked at.
+  // A file that is read only for lack of its facts may have changed since its state was looked at.
   const inputs = (): string =>
     digestOf(
       surroundings,
@@ -71,9 +71,9 @@ export async function checkProject(target: Target, flags: CheckFlags, baseline: 
   // Before the check, since its buffers would otherwise add to the peak of memory.
   indexing.updateCache();
   project.analysis.setBase(await base?.snapshot());
-  const find = (): Promise<Reported[]> => findingsOf(target, base, progress, { leavesSummary: cache !== undefined });
+  const find = (): Promise<Reported[]> => findingsOf(selection, base, progress, { leavesSummary: cache !== undefined });
   const hasFailedWrite = flags.fix === true && !(await applySafeFixes(project, baseline.withoutAccepted(await find())));
-  const checked = { ...checkedOf(target, base, await find()), hasFailedWrite };
+  const checked = { ...checkedOf(selection, base, await find()), hasFailedWrite };
   if (flags.stats) checked.stats = statsOf(project, checked.paths);
   progress.clear();
   const isRepeatable =
@@ -102,23 +102,23 @@ function surroundingsOf({ environment, configuration, skipped, unread }: Project
   );
 }
 
-function isAskedFor({ project, named }: Target, path: string): boolean {
+function isAskedFor({ project, named }: Selection, path: string): boolean {
   return named.some((each) => each === project.root || isInside(each, project.absoluteOf(path)));
 }
 
-function pathsAskedFor(target: Target): string[] {
-  const { analysis } = target.project;
-  return analysis.paths.filter((path) => analysis.file(path)?.origin === "project" && isAskedFor(target, path)).sort();
+function pathsAskedFor(selection: Selection): string[] {
+  const { analysis } = selection.project;
+  return analysis.paths.filter((path) => analysis.file(path)?.origin === "project" && isAskedFor(selection, path)).sort();
 }
 
 export async function findingsOf(
-  target: Target,
+  selection: Selection,
   base: Base | undefined,
   progress: ProgressLine,
   { leavesSummary = false } = {},
 ): Promise<Reported[]> {
-  const { project } = target;
-  const inFiles = pathsAskedFor(target).flatMap((path, done, { length }) => {
+  const { project } = selection;
+  const inFiles = pathsAskedFor(selection).flatMap((path, done, { length }) => {
     progress.show("Checking", done, length);
     return project.report(path);
   });
@@ -126,14 +126,14 @@ export async function findingsOf(
   const found = [...inFiles, ...project.reportOnGems(mayBeNew)];
   if (!base) return found;
   // What only the change brings to light, a plain look at this tree would not find.
-  const isStanding = target.named.includes(project.root) && !inFiles.some(({ finding }) => changeBehind(finding));
+  const isStanding = selection.named.includes(project.root) && !inFiles.some(({ finding }) => changeBehind(finding));
   if (leavesSummary) base.leaveSummary(isStanding ? inFiles.map((each) => fingerprintOf(project, each)) : undefined);
   return newSince(base, project, found);
 }
 
-export function checkedOf(target: Target, base: Base | undefined, found: readonly Reported[]): Checked {
-  const { project } = target;
-  const asked = pathsAskedFor(target);
+export function checkedOf(selection: Selection, base: Base | undefined, found: readonly Reported[]): Checked {
+  const { project } = selection;
+  const asked = pathsAskedFor(selection);
   const paths = asked.filter(project.configuration.isReported);
   const diagnostics: Diagnostic[] = found.map(({ finding: _, ...diagnostic }) => diagnostic);
   const checked: Checked = {
@@ -156,6 +156,6 @@ export function checkedOf(target: Target, base: Base | undefined, found: readonl
     for (const notice of project.notices(path)) checked.notices.push([path, notice]);
     if (!skipped.has(path)) checked.paths.push(path);
   }
-  checked.skipped = [...skipped].filter(([path]) => project.configuration.isReported(path) && isAskedFor(target, path)).sort();
+  checked.skipped = [...skipped].filter(([path]) => project.configuration.isReported(path) && isAskedFor(selection, path)).sort();
   return checked;
 }

@@ -5,7 +5,7 @@ import type { CheckFlags } from "./check-project";
 import { checkProject } from "./check-project";
 import { FORMATS } from "./formats";
 import { writeJobSummary } from "./formats/job-summary";
-import { targetsOf } from "./projects";
+import { selectionsOf } from "./projects";
 import { addResults, emptyResults, troublesOf, whyNoFile } from "./reporting";
 import type { PrintableStats } from "./stats";
 import { sumOfStats } from "./stats";
@@ -16,28 +16,28 @@ export const FAIL_LEVELS = ["error", "warning", "hint", "none"];
 
 export async function check(paths: readonly string[], flags: CheckFlags): Promise<number> {
   if (flags.watch) return watch(paths, flags);
-  const targets = targetsOf(paths, flags);
-  if (targets.length > 1 && flags.baseline && flags.updateBaseline)
+  const selections = selectionsOf(paths, flags);
+  if (selections.length > 1 && flags.baseline && flags.updateBaseline)
     throw new InputError("one baseline cannot be written for several projects");
   if (flags.since !== undefined && flags.updateBaseline)
     throw new InputError("--update-baseline records every finding, and so cannot be used with --since");
   const results = emptyResults();
   const stats: PrintableStats[] = [];
   let [hasFailedWrite, isFruitless] = [false, false];
-  for (const target of targets) {
-    const { project } = target;
+  for (const selection of selections) {
+    const { project } = selection;
     const { baselineFile, settings, bundle } = project.configuration;
     const baseline = Baseline.load(
       baselineFile,
       !flags.updateBaseline && (flags.baseline ?? settings.baseline) !== undefined,
       project.root,
     );
-    const checked = await checkProject(target, flags, baseline);
+    const checked = await checkProject(selection, flags, baseline);
     const show = (path: string): string => shown(project.absoluteOf(path));
     hasFailedWrite ||= checked.hasFailedWrite;
     if (flags.gems && !bundle.isLocked)
       throw new InputError(`--gems needs a lock file, and ${shown(project.root) || "."} has no Gemfile.lock`);
-    troublesOf(target, checked).forEach(complain);
+    troublesOf(selection, checked).forEach(complain);
     if (checked.stats) stats.push(checked.stats);
     const covered = new Set([...checked.paths, ...checked.diagnostics.map(({ path }) => path)]);
     const wasRun = ({ rule }: Entry): boolean => flags.only?.includes(rule) !== false;
@@ -51,16 +51,16 @@ export async function check(paths: readonly string[], flags: CheckFlags): Promis
     }
     const { fresh, unused } = flags.updateBaseline ? { fresh: [], unused: [] } : baseline.match(checked.diagnostics);
     // The file that is gone may live on, renamed, in a part that was not checked.
-    const isWhole = target.named.includes(project.root);
+    const isWhole = selection.named.includes(project.root);
     if (flags.since === undefined)
       complainOfStale(
         unused.filter(wasRun).filter(({ path }) => covered.has(path) || (isWhole && baseline.isGone(path))),
         baselineFile,
         show,
       );
-    addResults(results, target, checked, fresh, flags.format);
+    addResults(results, selection, checked, fresh, flags.format);
     if (checked.paths.length > 0) continue;
-    complain(whyNoFile(target, checked));
+    complain(whyNoFile(selection, checked));
     // A hook may well name only files that the settings exclude.
     isFruitless ||= checked.skipped.length > 0 || (checked.excluded > 0 && isWhole);
   }

@@ -21,14 +21,14 @@ export interface ProjectFlags {
   since?: string;
 }
 
-export interface Target {
+export interface Selection {
   project: Project;
   /** The absolute paths that the user named in it. */
   named: string[];
 }
 
 /** The projects that hold the given paths. A file outside any project stands with those that it requires. */
-export function targetsOf(paths: readonly string[], flags: ProjectFlags): Target[] {
+export function selectionsOf(paths: readonly string[], flags: ProjectFlags): Selection[] {
   const groups = new Map<string, { root: string; isLoose: boolean; named: string[] }>();
   for (const path of paths.length > 0 ? paths : ["."]) {
     const absolute = spelledAsOnDisk(resolve(path));
@@ -75,7 +75,7 @@ export function indexingOptionsOf(flags: ProjectFlags, progress: ProgressLine): 
 
 /** The indexed project that holds a path. */
 export async function openProject(path: string, flags: ProjectFlags): Promise<Project> {
-  const { project } = targetsOf([path], flags)[0] as Target;
+  const { project } = selectionsOf([path], flags)[0] as Selection;
   const progress = new ProgressLine();
   const indexing = await project.read(indexingOptionsOf(flags, progress));
   await project.index(indexing);

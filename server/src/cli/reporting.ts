@@ -5,7 +5,7 @@ import type { Diagnostic } from "../workspace/reports/diagnostics";
 import type { Checked, CheckFlags } from "./check-project";
 import type { Results } from "./formats/results";
 import { printable } from "./formats/results";
-import type { Target } from "./projects";
+import type { Selection } from "./projects";
 import { shown } from "./terminal";
 
 export function emptyResults(): Results {
@@ -15,7 +15,7 @@ export function emptyResults(): Results {
 /** `fresh` are the findings that the baseline does not hold back. */
 export function addResults(
   results: Results,
-  { project }: Target,
+  { project }: Selection,
   checked: Checked,
   fresh: readonly Diagnostic[],
   format: CheckFlags["format"],
@@ -31,20 +31,20 @@ export function addResults(
 }
 
 /** What the user is told beside the findings. */
-export function troublesOf(target: Target, { unparsed, skipped, notices, uncompared, upgrades }: Checked): string[] {
-  const { project } = target;
+export function troublesOf(selection: Selection, { unparsed, skipped, notices, uncompared, upgrades }: Checked): string[] {
+  const { project } = selection;
   const show = (path: string): string => shown(project.absoluteOf(path));
   return [
     ...describeUpgrades(upgrades),
     ...uncompared.map((part) => describeUncompared(part, show)),
-    ...[adviceOn(project.configuration.bundle), adviceOnInnerProjects(target)].flatMap((advice) => advice ?? []),
+    ...[adviceOn(project.configuration.bundle), adviceOnInnerProjects(selection)].flatMap((advice) => advice ?? []),
     ...unparsed.map(([path, line]) => `${show(path)}:${line}: this line does not parse, and is not checked`),
     ...skipped.map(([path, cause]) => `${show(path)} is not checked: ${cause}`),
     ...notices.map(([path, { line, message }]) => `${show(path)}:${line + 1}: ${message}`),
   ];
 }
 
-export function whyNoFile({ named }: Target, { skipped, excluded }: Checked): string {
+export function whyNoFile({ named }: Selection, { skipped, excluded }: Checked): string {
   const where = named.map((each) => shown(each)).join(", ");
   if (skipped.length > 0) return `no file was checked: none in ${where} could be read`;
   return excluded > 0
@@ -54,7 +54,7 @@ export function whyNoFile({ named }: Target, { skipped, excluded }: Checked): st
 
 const MAX_NAMED_PROJECTS = 5;
 
-function adviceOnInnerProjects({ project, named }: Target): string | undefined {
+function adviceOnInnerProjects({ project, named }: Selection): string | undefined {
   const inner = project.innerProjects
     .filter((folder) => named.some((each) => isInside(each, folder)))
     .map((folder) => shown(folder));

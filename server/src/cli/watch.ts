@@ -10,7 +10,7 @@ import { baseOf, checkedOf, findingsOf } from "./check-project";
 import { FORMATS } from "./formats/index";
 import type { Printable, Results } from "./formats/results";
 import { formatText } from "./formats/text";
-import { indexingOptionsOf, targetsOf } from "./projects";
+import { indexingOptionsOf, selectionsOf } from "./projects";
 import { addResults, emptyResults, troublesOf, whyNoFile } from "./reporting";
 import { complain, inert, inertInLogs, ProgressLine, print } from "./terminal";
 
@@ -30,7 +30,7 @@ export async function watch(paths: readonly string[], flags: CheckFlags): Promis
   const clash = (["fix", "updateBaseline", "stats"] as const).find((flag) => flags[flag]);
   if (clash) throw new InputError(`--watch cannot be used with --${clash.replace("B", "-b")}`);
   let hasChanged = false;
-  const targets = targetsOf(paths, flags);
+  const selections = selectionsOf(paths, flags);
   const around: Omit<Surroundings, "overrides"> = {
     parser: await loadParser(),
     cache: indexingOptionsOf(flags, new ProgressLine()).cache,
@@ -42,7 +42,7 @@ export async function watch(paths: readonly string[], flags: CheckFlags): Promis
       hasChanged = true;
     },
   };
-  const watched = targets.flatMap(({ project: { root, isLoose, configuration }, named }) => {
+  const watched = selections.flatMap(({ project: { root, isLoose, configuration }, named }) => {
     const extents: Extent[] = isLoose ? named.map((absolute) => ({ kind: "file", absolute })) : [{ kind: "folder" }];
     return extents.map((extent) => ({
       live: new LiveProject(root, extent, { ...around, overrides: () => configuration.overrides }),
@@ -87,14 +87,14 @@ async function resultsOf(watched: readonly Watched[], flags: CheckFlags): Promis
   const troubles: (string | undefined)[] = [];
   for (const { live, named } of watched) {
     const { project, settingsError, baselineError } = live;
-    const [target, progress] = [{ project, named }, new ProgressLine()];
+    const [selection, progress] = [{ project, named }, new ProgressLine()];
     const base = baseOf(project, flags, indexingOptionsOf(flags, progress));
     project.analysis.setBase(await base?.snapshot());
-    const checked = checkedOf(target, base, await findingsOf(target, base, progress));
+    const checked = checkedOf(selection, base, await findingsOf(selection, base, progress));
     progress.clear();
-    addResults(results, target, checked, live.baseline.withoutAccepted(checked.diagnostics), flags.format);
-    troubles.push(settingsError?.message, baselineError, ...troublesOf(target, checked));
-    if (checked.paths.length === 0) troubles.push(whyNoFile(target, checked));
+    addResults(results, selection, checked, live.baseline.withoutAccepted(checked.diagnostics), flags.format);
+    troubles.push(settingsError?.message, baselineError, ...troublesOf(selection, checked));
+    if (checked.paths.length === 0) troubles.push(whyNoFile(selection, checked));
   }
   return { results, troubles: troubles.filter((each) => each !== undefined) };
 }

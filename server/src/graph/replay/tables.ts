@@ -22,9 +22,9 @@ import type { TableReads } from "../records/table-reads";
 import type { Invocation } from "./frame";
 
 /** A module; or else one that we can't name, whose instances are at least instances of `within`. */
-export type Target = RubyModule | UnknownTarget;
+export type Definee = RubyModule | UnknownDefinee;
 
-export interface UnknownTarget {
+export interface UnknownDefinee {
   kind: "unnamed";
   within?: RubyModule | undefined;
   isEveryModule?: boolean | undefined;
@@ -65,7 +65,7 @@ export class Tables {
   }
 
   define(
-    target: Target,
+    target: Definee,
     name: string,
     body: MethodBody,
     visibility: MethodEntry["visibility"],
@@ -88,7 +88,7 @@ export class Tables {
   }
 
   /** Returns false where the name was not found. */
-  setVisibility(target: Target, name: string, visibility: MethodEntry["visibility"], at: Place): boolean {
+  setVisibility(target: Definee, name: string, visibility: MethodEntry["visibility"], at: Place): boolean {
     const owner = this.ownerFor(target, name, visibility === "private" ? "hides" : "publishes", at);
     if (!owner) return true;
     const own = this.ownEntries(owner, name);
@@ -100,7 +100,7 @@ export class Tables {
     return entries.some(isCallable);
   }
 
-  alias(target: Target, name: string, originalName: string, at: Place): boolean {
+  alias(target: Definee, name: string, originalName: string, at: Place): boolean {
     const owner = this.ownerFor(target, name, "defines", at);
     if (!owner) return true;
     const found = hasHole(originalName) ? [] : this.lookUpFromModule(owner, originalName, false).entries.filter(isCallable);
@@ -137,12 +137,12 @@ export class Tables {
     return this.setVisibility(owner, name, "private", at);
   }
 
-  erase(target: Target, name: string, kind: "undef" | "removal", at: Place): MethodEntry | undefined {
+  erase(target: Definee, name: string, kind: "undef" | "removal", at: Place): MethodEntry | undefined {
     const owner = this.ownerFor(target, name, "hides", at);
     return owner && this.add({ kind, name, owner, definedAt: at, visibilitySetAt: at });
   }
 
-  mixIn(target: Target, mixin: RubyModule | undefined, verb: MixinVerb, at: Place | undefined): void {
+  mixIn(target: Definee, mixin: RubyModule | undefined, verb: MixinVerb, at: Place | undefined): void {
     if (target.kind === "module") {
       this.onChange();
       const known = mixin?.origin === "unresolved" ? this.graph.unresolvedModule(mixin.label, false) : mixin;
@@ -169,7 +169,7 @@ export class Tables {
 
   /** Records what unseen code may have done to the methods of a target. */
   addGap(
-    target: Target,
+    target: Definee,
     cause: GapCause,
     message: string,
     at: Place | undefined,
@@ -190,7 +190,7 @@ export class Tables {
     this.graph.gaps.addOnUnknownClass({ ...this.gapAt(cause, message, at, effect, names), within, isOnOneObject, inMethod });
   }
 
-  private addComputedModule(target: UnknownTarget, at: Place | undefined): void {
+  private addComputedModule(target: UnknownDefinee, at: Place | undefined): void {
     if (!target.within || !inherits(this.graph.core("Class"), target.within))
       this.addGap(target, "computed-module", "a module that is computed is mixed in", at);
   }
@@ -219,7 +219,7 @@ export class Tables {
   }
 
   /** The module to change. Where it or the name is unknown, records what may have happened instead. */
-  private ownerFor(target: Target, name: string, effect: Effect | undefined, at: Place | undefined): RubyModule | undefined {
+  private ownerFor(target: Definee, name: string, effect: Effect | undefined, at: Place | undefined): RubyModule | undefined {
     if (target.kind === "module" && !hasHole(name)) return target;
     if (!effect || !this.clock.file) return undefined;
     const subject = name === ANY_NAME ? "a method whose name is computed" : `\`${showPattern(name)}\``;

@@ -4,7 +4,7 @@ import { deserialize, serialize } from "node:v8";
 import type { Facts } from "../../syntax/facts";
 import type { Cache } from "../cache/cache";
 import { digestOf } from "../cache/cache";
-import { SETTLING_MS } from "../cache/stamps";
+import { SETTLING_MS } from "../cache/file-states";
 import { readBytes } from "../files/reading";
 import { blobIdOf } from "../git/git";
 import type { Extracted, Job } from "../runtime/extraction";

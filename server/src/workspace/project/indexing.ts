@@ -2,7 +2,7 @@ import { setImmediate } from "node:timers/promises";
 import { append } from "../../graph/model/lists";
 import { dialectOf } from "../../syntax/extract";
 import type { Cache } from "../cache/cache";
-import { Stamps } from "../cache/stamps";
+import { FileStates } from "../cache/file-states";
 import { checkSize, readBytes } from "../files/reading";
 import { Slabs } from "../files/slabs";
 import { GemPack } from "../gems/gem-pack";
@@ -19,7 +19,7 @@ export interface WantedFile {
   bytes?: Uint8Array | undefined;
 }
 
-/** A file as it was read. Its bytes are dropped once it has facts, and are not read while its stamp stands. */
+/** A file as it was read. Its bytes are dropped once it has facts, and are not read while its state stands. */
 export interface ReadFile extends WantedFile {
   /** Of its content; or why it could not be read. */
   digest: string;
@@ -56,7 +56,7 @@ export class Indexing {
   static async read(wanted: readonly WantedFile[], options: IndexingOptions, root?: string): Promise<Indexing> {
     const indexing = new Indexing(options);
     const { files, packs, pool } = indexing;
-    const stamps = root !== undefined && options.cache ? new Stamps(options.cache, root) : undefined;
+    const states = root !== undefined && options.cache ? new FileStates(options.cache, root) : undefined;
     const uncached = new Set(
       [...new Set(wanted.map(({ pack }) => pack))].filter((pack) => !options.cache?.has(nameOfPack(pack))),
     );
@@ -68,12 +68,12 @@ export class Indexing {
         if (uncached.has(pack) || isEdited) pool.expect(file.bytes?.length ?? 0, wanted.length >= MANY_FILES && isEdited);
         return file.bytes && file.digest;
       };
-      file.digest = (stamps ? stamps.digestOf(absolute, read) : read()) ?? file.digest;
+      file.digest = (states ? states.digestOf(absolute, read) : read()) ?? file.digest;
       files.push(file);
       append(packs, pack, file);
       if (files.length % FILES_PER_SLICE === 0) await setImmediate();
     }
-    stamps?.save();
+    states?.save();
     return indexing;
   }
 

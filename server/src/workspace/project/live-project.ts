@@ -2,7 +2,7 @@ import { join, resolve } from "node:path";
 import type { RubyParser } from "../../syntax/parser";
 import { changeBetween } from "../../syntax/text-change";
 import type { Cache } from "../cache/cache";
-import { stampOf } from "../cache/stamps";
+import { stateOf } from "../cache/file-states";
 import { isInside, withForwardSlashes } from "../files/paths";
 import { checkSize } from "../files/reading";
 import { bundlerConfigOf } from "../gems/bundler-config";
@@ -45,15 +45,15 @@ export class LiveProject {
   settingsError: SettingsError | undefined;
   baselineError: string | undefined;
   baseline = new Baseline();
-  private readonly stamps = new Map<string, string>();
+  private readonly states = new Map<string, string>();
   /** Of each open file, the last text that parsed. */
   private readonly goodTexts = new Map<string, string>();
   private readonly stop = new AbortController();
   private work: Promise<void> = Promise.resolve();
   private tasks = 0;
   private nextLookAtInstalled = 0;
-  private configurationStamp = "";
-  private installation = { stamp: "", wasIncomplete: false };
+  private configurationState = "";
+  private installation = { state: "", wasIncomplete: false };
   private head = { identity: "", checkedAt: 0 };
 
   constructor(
@@ -70,7 +70,7 @@ export class LiveProject {
       isForEditor: around.isForEditor,
       onPause: around.onPause,
     });
-    if (extent.kind === "folder") this.installation.stamp = this.stampOfGems();
+    if (extent.kind === "folder") this.installation.state = this.stateOfGems();
     this.enqueue(() => this.index());
   }
 
@@ -111,7 +111,7 @@ export class LiveProject {
     this.project.overlays.delete(path);
     this.goodTexts.delete(path);
     // Whatever the disk has now differs from this.
-    this.stamps.set(absolute, "closed");
+    this.states.set(absolute, "closed");
     this.around.parser.forget(join(this.root, path));
     this.rescan([absolute]);
   }
@@ -133,7 +133,7 @@ export class LiveProject {
     const isConfiguration = (absolute: string): boolean =>
       CONFIGURATION_FILES.some((name) => withForwardSlashes(absolute).endsWith(`/${name}`)) ||
       absolute === this.project.configuration.baselineFile;
-    if (absolutes ? absolutes.some(isConfiguration) : this.stampOfConfiguration() !== this.configurationStamp) this.reconfigure();
+    if (absolutes ? absolutes.some(isConfiguration) : this.stateOfConfiguration() !== this.configurationState) this.reconfigure();
     else this.enqueue(() => this.readChanges(absolutes));
     // Not every editor tells of what happens in `.git`.
     if (performance.now() - this.head.checkedAt > HEAD_INTERVAL_MS) this.followHead();
@@ -144,7 +144,7 @@ export class LiveProject {
     const { links, configuration } = this.project;
     const folders = configuration.bundle.gems.flatMap(({ isLocal, requirePaths }) => (isLocal ? requirePaths : []));
     const outside = [...links, ...folders.map((folder) => resolve(folder))];
-    if (this.isIdle && outside.length > 0) this.enqueue(() => this.readChanges(outside, { trustsStamps: true }));
+    if (this.isIdle && outside.length > 0) this.enqueue(() => this.readChanges(outside, { trustsStates: true }));
   }
 
   /** Someone may edit an installed gem in place. A look at all its files takes a while, so it is seldom taken. */
@@ -160,20 +160,20 @@ export class LiveProject {
     this.followInstalled();
     const isIncomplete = this.project.configuration.bundle.missing.length > 0;
     if (!this.isIndexed || !(isIncomplete || this.installation.wasIncomplete)) return;
-    const stamp = this.stampOfGems();
-    if (stamp === this.installation.stamp) return;
-    this.installation = { stamp, wasIncomplete: true };
+    const state = this.stateOfGems();
+    if (state === this.installation.state) return;
+    this.installation = { state, wasIncomplete: true };
     this.enqueue(async () => {
       this.project.configuration = this.configure(this.project.configuration);
       await this.index();
     });
   }
 
-  private stampOfGems({ overrides, settings, ruby } = this.project.configuration): string {
+  private stateOfGems({ overrides, settings, ruby } = this.project.configuration): string {
     const configured = [...(overrides.gemPaths ?? []), ...(settings.gem_paths ?? [])];
     const homes = gemHomesFor(this.root, bundlerConfigOf(this.root, process.env), configured, ruby.version, process.env);
     return homes
-      .flatMap((home) => ["gems", "specifications", "bundler/gems"].map((folder) => stampOf(join(home, folder))))
+      .flatMap((home) => ["gems", "specifications", "bundler/gems"].map((folder) => stateOf(join(home, folder))))
       .join();
   }
 
@@ -237,13 +237,13 @@ export class LiveProject {
     } catch (error) {
       this.baselineError = causeOf(error);
     }
-    this.configurationStamp = this.stampOfConfiguration(configuration);
+    this.configurationState = this.stateOfConfiguration(configuration);
     return configuration;
   }
 
-  private stampOfConfiguration({ baselineFile, texts } = this.project.configuration): string {
+  private stateOfConfiguration({ baselineFile, texts } = this.project.configuration): string {
     return [baselineFile, ...texts.keys(), ...CONFIGURATION_FILES.map((name) => join(this.root, name))]
-      .map((path) => stampOf(path))
+      .map((path) => stateOf(path))
       .join();
   }
 
@@ -252,10 +252,10 @@ export class LiveProject {
     const onProgress = around.onIndexing(this);
     try {
       if (this.extent.kind === "buffer") return project.analysis.setEnvironment(project.environment);
-      // Stamped before they are read, so that a write in between shows at the next scan.
+      // Stateed before they are read, so that a write in between shows at the next scan.
       const own = project.discover();
-      this.stamps.clear();
-      for (const absolute of [...own, ...this.filesOfLocalGems()]) this.stamps.set(absolute, stampOf(absolute));
+      this.states.clear();
+      for (const absolute of [...own, ...this.filesOfLocalGems()]) this.states.set(absolute, stateOf(absolute));
       const cache = this.extent.kind === "folder" ? around.cache : undefined;
       const indexing = await project.read({ cache, onProgress, signal: this.stop.signal }, own);
       await project.index(indexing);
@@ -279,29 +279,29 @@ export class LiveProject {
     return this.project.filesOutsideLayer(({ isLocal }) => isLocal).map(({ absolute }) => absolute);
   }
 
-  /** Without `trustsStamps`, a file that is named is read even where the clock is too coarse to show its change. */
-  private async readChanges(absolutes: readonly string[] | undefined, { trustsStamps = false } = {}): Promise<void> {
-    const { project, stamps } = this;
+  /** Without `trustsStates`, a file that is named is read even where the clock is too coarse to show its change. */
+  private async readChanges(absolutes: readonly string[] | undefined, { trustsStates = false } = {}): Promise<void> {
+    const { project, states } = this;
     if (this.extent.kind === "buffer") return;
     const isCovered = (absolute: string): boolean =>
       !absolutes || absolutes.some((each) => absolute.startsWith(each) && isInside(each, absolute));
     const isOpen = (absolute: string): boolean => project.overlays.has(project.pathOf(absolute));
     const isInGem = (absolute: string): boolean => project.isInGem(absolute);
     const required = project.isLoose ? project.analysis.paths.map((path) => project.absoluteOf(path)) : [];
-    const known = [...new Set([...stamps.keys(), ...required])].filter(isCovered);
+    const known = [...new Set([...states.keys(), ...required])].filter(isCovered);
     const inside = absolutes?.filter((each) => isInside(this.root, each));
     const found = project.isLoose ? [] : (inside?.flatMap((each) => project.discover(each)) ?? project.discover());
     const present = new Set([
       ...found.filter((absolute) => !isInGem(absolute)),
       ...this.filesOfLocalGems().filter(isCovered),
       // No walk finds these: a file that is required, or one of an installed gem that has been open.
-      ...known.filter((absolute) => (project.isLoose || isInGem(absolute)) && stampOf(absolute) !== ""),
+      ...known.filter((absolute) => (project.isLoose || isInGem(absolute)) && stateOf(absolute) !== ""),
     ]);
     const gone = known.filter((absolute) => !present.has(absolute) && !isOpen(absolute));
     const isChanged = (absolute: string): boolean =>
-      (!trustsStamps && absolutes?.includes(absolute)) || stamps.get(absolute) !== stampOf(absolute);
+      (!trustsStates && absolutes?.includes(absolute)) || states.get(absolute) !== stateOf(absolute);
     const changed = [...present].filter((absolute) => !isOpen(absolute) && isChanged(absolute));
-    for (const absolute of changed) stamps.set(absolute, stampOf(absolute));
+    for (const absolute of changed) states.set(absolute, stateOf(absolute));
     const indexing = await Indexing.read(
       changed.map((absolute) => ({ absolute, pack: project.packOf(absolute) })),
       { signal: this.stop.signal },
@@ -310,7 +310,7 @@ export class LiveProject {
     // All at once, so that half a branch switch is never checked.
     for (const absolute of gone.filter((each) => !isOpen(each))) {
       project.remove(project.pathOf(absolute));
-      stamps.delete(absolute);
+      states.delete(absolute);
     }
     project.takeAll(indexing.files);
     if (gone.length + changed.length > 0) this.around.onChange(this);

@@ -5,7 +5,7 @@ import { inherits } from "../../lookup/ancestry";
 import { ANY_NAME, patternOf, UNKNOWN, type Value } from "../../model/values";
 import { type Frame, frameLike, type Invocation, Locals, newExit, openSection, placeOf } from "../frame";
 import type { Replay } from "../replay";
-import type { Target } from "../tables";
+import type { Definee } from "../tables";
 import { callBlock } from "../walk/bodies";
 import { callEntry, invoke } from "../walk/calls";
 import { singletonTargetOf, targetOf } from "../walk/definitions";
@@ -136,7 +136,7 @@ function applyUnknownModifier(replay: Replay, call: Invocation, args: readonly V
   return UNKNOWN;
 }
 
-function evaluateString(replay: Replay, call: Invocation, target: Target, given: Partial<Frame>): Value {
+function evaluateString(replay: Replay, call: Invocation, target: Definee, given: Partial<Frame>): Value {
   const { frame } = call;
   const code = call.node.args?.find((argument): argument is Evaluated => argument.kind === "evaluated");
   const holes = code?.holes.map((hole) => textOf(replay.evaluate(hole, frame))) ?? [];
@@ -149,7 +149,7 @@ function evaluateString(replay: Replay, call: Invocation, target: Target, given:
 }
 
 /** Text that is written out, though it does not parse until its holes are filled, is a template for definitions. */
-function noteUnreadText({ graph, tables, clock }: Replay, call: Invocation, target: Target, isWhollyComputed: boolean): void {
+function noteUnreadText({ graph, tables, clock }: Replay, call: Invocation, target: Definee, isWhollyComputed: boolean): void {
   const message = `\`${call.name}\` runs text that is computed`;
   const at = placeOf(call);
   const isShared = target.kind === "module" && inherits(graph.core("Class"), target);

@@ -5,7 +5,7 @@ import type { RubyModule } from "../../model/modules";
 import { NIL, type Value } from "../../model/values";
 import { type Invocation, placeOf } from "../frame";
 import type { Replay } from "../replay";
-import type { Target } from "../tables";
+import type { Definee } from "../tables";
 import { singletonTargetOf, targetOf } from "../walk/definitions";
 import { createModule } from "../walk/modules";
 import { type Intrinsic, type Intrinsics, onModules } from "./intrinsic";
@@ -38,7 +38,7 @@ const mixer =
   };
 
 const features =
-  (verb: MixinVerb, targetFor: (replay: Replay, base: Value) => Target): Intrinsic =>
+  (verb: MixinVerb, targetFor: (replay: Replay, base: Value) => Definee): Intrinsic =>
   (replay, call) => {
     const [base] = call.args;
     if (base) addMixin(replay, call, targetFor(replay, base), call.receiver, verb);
@@ -78,7 +78,7 @@ export const mixins: Intrinsics = {
   },
 };
 
-function addMixin(replay: Replay, call: Invocation, target: Target, value: Value, verb: MixinVerb): void {
+function addMixin(replay: Replay, call: Invocation, target: Definee, value: Value, verb: MixinVerb): void {
   const mixin: RubyModule | undefined = value.kind === "module" ? value : undefined;
   replay.tables.mixIn(target, mixin, verb, placeOf(call));
   if (mixin && target.kind === "module")

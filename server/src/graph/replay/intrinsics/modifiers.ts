@@ -4,7 +4,7 @@ import type { Visibility } from "../../model/modules";
 import { list, NIL, patternsOf, type Value } from "../../model/values";
 import { type Invocation, nodeOfName, placeOf } from "../frame";
 import type { Replay } from "../replay";
-import type { Target } from "../tables";
+import type { Definee } from "../tables";
 import { noteMissing, singletonTargetOf, targetOf } from "../walk/definitions";
 import { type Intrinsic, type Intrinsics, onModules } from "./intrinsic";
 
@@ -78,7 +78,7 @@ function startSection(replay: Replay, call: Invocation, mode: Visibility | "modu
   return NIL;
 }
 
-function applyToNames(replay: Replay, call: Invocation, target: Target, apply: (name: string) => boolean): Value {
+function applyToNames(replay: Replay, call: Invocation, target: Definee, apply: (name: string) => boolean): Value {
   for (const name of patternsOf(call.args)) {
     if (!apply(name)) noteMissing(replay, call.frame, nodeOfName(call, name), call.name, target, name);
   }

@@ -5,7 +5,7 @@ import { NIL, patternOf, symbol, type Value } from "../../model/values";
 import type { MissingTarget } from "../../records/steps";
 import { type Frame, frameLike, madeUpCall, modeOf } from "../frame";
 import type { Replay } from "../replay";
-import type { Target } from "../tables";
+import type { Definee } from "../tables";
 import { callEntry } from "./calls";
 import { filled } from "./operands";
 
@@ -30,7 +30,7 @@ export function evaluateDef(replay: Replay, def: Def, frame: Frame): Value {
 }
 
 /** Defines a method with the visibility that the frame's section gives. */
-export function defineInSection(replay: Replay, target: Target, name: string, body: MethodBody, at: Place, frame: Frame): void {
+export function defineInSection(replay: Replay, target: Definee, name: string, body: MethodBody, at: Place, frame: Frame): void {
   const mode = modeOf(frame);
   const setAt = frame.obeysSection ? frame.section.setAt : undefined;
   const entry = replay.tables.define(target, name, body, mode === "module_function" ? "private" : mode, at, setAt);
@@ -87,7 +87,7 @@ export function evaluateUndef(replay: Replay, node: Undef, frame: Frame): Value 
 export function undefine(
   replay: Replay,
   frame: Frame,
-  target: Target,
+  target: Definee,
   name: string,
   verb: string,
   at: Place,
@@ -106,7 +106,7 @@ export function noteMissing(
   frame: Frame,
   node: Node,
   verb: string,
-  module: Target,
+  module: Definee,
   name: string,
   among: MissingTarget["among"] = "ancestors",
 ): void {
@@ -117,12 +117,12 @@ export function noteMissing(
   replay.note(frame, { kind: "missing-target", node, verb, module, name, among, time });
 }
 
-export function defineeOf(replay: Replay, { section: { definee } }: Frame): Target {
+export function defineeOf(replay: Replay, { section: { definee } }: Frame): Definee {
   if (!definee) return { kind: "unnamed" };
   return "singletonOf" in definee ? singletonTargetOf(replay, definee.singletonOf) : definee;
 }
 
-export function singletonTargetOf(replay: Replay, value: Value): Target {
+export function singletonTargetOf(replay: Replay, value: Value): Definee {
   if (value.kind === "object" && value.isAnyInstance) return { kind: "unnamed", within: value.class, isOnOneObject: true };
   return value.kind === "module" || value.kind === "object"
     ? replay.graph.singletonOf(value)
@@ -130,7 +130,7 @@ export function singletonTargetOf(replay: Replay, value: Value): Target {
 }
 
 /** The module whose table a call such as `receiver.private :name` changes. */
-export function targetOf(replay: Replay, receiver: Value): Target {
+export function targetOf(replay: Replay, receiver: Value): Definee {
   if (receiver.kind === "module") return receiver;
   if (receiver === replay.graph.main) return replay.graph.object;
   return receiver.kind === "unknown"
@@ -138,6 +138,6 @@ export function targetOf(replay: Replay, receiver: Value): Target {
     : { kind: "unnamed" };
 }
 
-export function valueOfTarget(target: Target): Value {
+export function valueOfTarget(target: Definee): Value {
   return target.kind === "module" ? target : { kind: "unknown", within: target.within };
 }

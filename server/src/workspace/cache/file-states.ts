@@ -5,10 +5,10 @@ import type { Cache } from "./cache";
 export const SETTLING_MS = 2000;
 
 /** Each file's digest by what the file system says of it, as in git's index, so that an unchanged file need not be read. */
-export class Stamps {
+export class FileStates {
   private readonly name: string;
-  private readonly last: ReadonlyMap<string, [stamp: string, digest: string]>;
-  private readonly next = new Map<string, [stamp: string, digest: string]>();
+  private readonly last: ReadonlyMap<string, [state: string, digest: string]>;
+  private readonly next = new Map<string, [state: string, digest: string]>();
   private readonly settledBefore = Date.now() - SETTLING_MS;
   private isOutdated = false;
 
@@ -16,16 +16,16 @@ export class Stamps {
     private readonly cache: Cache,
     root: string,
   ) {
-    this.name = `stamps ${root}`;
+    this.name = `states ${root}`;
     this.last = cache.read(this.name) ?? new Map();
   }
 
   /** Calls `read` unless the file is as it was. That gives no digest for a file that cannot be read. */
   digestOf(absolute: string, read: (lastDigest: string | undefined) => string | undefined): string | undefined {
-    const [stamp, last] = [stampOf(absolute, this.settledBefore), this.last.get(absolute)];
-    const digest = stamp !== "" && stamp === last?.[0] ? last[1] : read(last?.[1]);
-    if (digest !== undefined) this.next.set(absolute, [stamp, digest]);
-    this.isOutdated ||= digest !== last?.[1] || (last !== undefined && stamp !== last[0]);
+    const [state, last] = [stateOf(absolute, this.settledBefore), this.last.get(absolute)];
+    const digest = state !== "" && state === last?.[0] ? last[1] : read(last?.[1]);
+    if (digest !== undefined) this.next.set(absolute, [state, digest]);
+    this.isOutdated ||= digest !== last?.[1] || (last !== undefined && state !== last[0]);
     return digest;
   }
 
@@ -38,7 +38,7 @@ export class Stamps {
  * What the file system says of a file, and nothing of one that is gone or has changed since `until`. A program can set the
  * time of a file's content, but not that of its last change.
  */
-export function stampOf(absolute: string, until = Infinity): string {
+export function stateOf(absolute: string, until = Infinity): string {
   try {
     const { size, ino, mtimeMs, ctimeMs } = statSync(absolute);
     return Math.max(mtimeMs, ctimeMs) < until ? `${size} ${ino} ${mtimeMs} ${ctimeMs}` : "";
