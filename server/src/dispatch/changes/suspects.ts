@@ -59,6 +59,8 @@ export function suspicionOfRemoved(
   const member = lacking.find(({ receiver }) => inherits(receiver, module));
   // A helper that serves several classes may call each one's own methods in a branch of its own.
   if (member && lacking.length < cases.length && cluesAbout(inference, message, module).isNamedAfterAnother) return undefined;
+  // What callers pass to such a helper is known less well than that the other classes still answer.
+  if (member && member.basis !== "code" && cases.length - lacking.length >= MAX_NAMESAKES) return undefined;
   if (member) return { receiver: member.receiver, isKnown: true, evidence: CAN_BE_ONE };
   // A class or a mixin calls what only its descendant had.
   const isOfAncestor = lacking.some(({ receiver }) => inherits(module, receiver) && !inherits(graph.object, receiver));

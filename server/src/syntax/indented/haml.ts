@@ -6,7 +6,9 @@ const SCRIPT = /(?:-|[!&]?[=~])(?!=)[ \t]*/y;
 const ENDS_IN_COMMA = /(?<![?\\]),\s*$/;
 const BARRED_LINES = /(?:.*[ \t]\|[ \t]*(?:\r?\n\s*|$))+/y;
 
-export function rubyOfHaml(template: string): RubyWriter {
+export function rubyOfHaml(written: string): RubyWriter {
+  // Haml, unlike Ruby, ends a line at a lone carriage return too.
+  const template = written.replace(/\r(?!\n)/g, "\n");
   const [lines, writer] = [new TemplateLines(template), new RubyWriter(template)];
   for (let indentation = lines.nextLine(); indentation !== undefined; indentation = lines.nextLine()) {
     const { rest, at } = lines;
