@@ -21,6 +21,9 @@ export interface InForce<Item> {
 /** Among more possible changes than this, the rest are kept as possible without a look at what they outdate. */
 const MAX_COMPARED = 16;
 
+/** A macro may define one name thousands of times. Behind a sure change, and this many in a row that are outdated, all are. */
+const MAX_OUTDATED = 32;
+
 export type Presence = "sure" | "maybe" | "absent";
 
 /** Whether a change to `module` has happened when the code of the view runs. */
@@ -54,11 +57,15 @@ function inForceAmong<Item extends Stamped>(
   const changes: Item[] = [];
   const newer: Item[] = [];
   let mayBeNone = true;
-  for (const change of withoutOtherScripts(history, module, view, order).toReversed()) {
+  const all = withoutOtherScripts(history, module, view, order);
+  for (let at = all.length - 1, outdated = 0; at >= 0 && (mayBeNone || outdated < MAX_OUTDATED); at--) {
+    const change = all[at] as Item;
     const presence = presenceOf(change.stamp, module, view, order);
     if (presence === "absent") continue;
     if (presence === "sure") mayBeNone = false;
-    if (newer.some((each) => supersedes(each, change, module, view, order))) continue;
+    const isOutdated = newer.some((each) => supersedes(each, change, module, view, order));
+    outdated = isOutdated ? outdated + 1 : 0;
+    if (isOutdated) continue;
     changes.push(change);
     if (newer.length < MAX_COMPARED) newer.push(change);
   }

@@ -252,7 +252,7 @@ export class LiveProject {
     const onProgress = around.onIndexing(this);
     try {
       if (this.extent.kind === "buffer") return project.analysis.setEnvironment(project.environment);
-      // Stateed before they are read, so that a write in between shows at the next scan.
+      // Looked at before they are read, so that a write in between shows at the next scan.
       const own = project.discover();
       this.states.clear();
       for (const absolute of [...own, ...this.filesOfLocalGems()]) this.states.set(absolute, stateOf(absolute));
