@@ -180,7 +180,10 @@ describe("an upgrade", () => {
   test("reports the calls that it breaks, in the project and in other gems", () => {
     const old = { "vendor/bundle/ruby/3.3.0/gems/order-1.0/lib/order.rb": ORDER };
     const { found, stderr } = newAfter({ ...APP, ...old }, { "Gemfile.lock": lock("2.0") });
-    expect([found, stderr]).toEqual([["a.rb:2:11 private-call", "a.rb:3:24 likely-private-call", IN_GEM], ""]);
+    expect([found, stderr]).toEqual([
+      ["a.rb:2:11 private-call", "a.rb:3:24 likely-private-call", IN_GEM],
+      expect.stringMatching(/^ruby-visibility: compared order 1.0 → 2.0\n.*not looked at.*\n$/),
+    ]);
   });
 
   test("without the old version, says so and reports what is proven", () => {

@@ -21,10 +21,13 @@ for (const [site, owners] of ownersBySite) {
   const [path, line, name] = site.split("\t");
   const text = textOf(path).split("\n")[line - 1] ?? "";
   // The trace has no columns, and also holds calls that are written nowhere, such as `to_s` in a string.
-  const written = /^[a-z_]\w*[?!]?$/i.test(name) ? [...text.matchAll(new RegExp(`(?<![\\w:@]|def )${name.replace("?", "\\?")}(?![\\w?!:]| =[^=~>])`, "g"))] : [];
+  const written = /^[a-z_]\w*[?!]?$/i.test(name)
+    ? [...text.matchAll(new RegExp(`(?<![\\w:@]|def )${name.replace("?", "\\?")}(?![\\w?!:]| =[^=~>])`, "g"))]
+    : [];
   if (written.length !== 1) continue;
   const position = { line: line - 1, character: written[0].index };
-  const hover = (await connection.sendRequest("textDocument/hover", { textDocument: { uri: uriOf(path) }, position }))?.contents.value;
+  const hover = (await connection.sendRequest("textDocument/hover", { textDocument: { uri: uriOf(path) }, position }))?.contents
+    .value;
   if (!hover) continue;
   tally.calls++;
   const owner = /^\*\*.*?\*\* `(.+?)[#.][^#.`(]+(?:\(.*\))?`/.exec(hover)?.[1];
@@ -33,5 +36,7 @@ for (const [site, owners] of ownersBySite) {
   if (owners.some((each) => each === owner || (isGenerated(each) && isGenerated(owner)))) tally.agreed++;
   else if (process.env.SHOW) console.log(`${path}:${line} ${name}: Ruby ran ${owners}, and hover names ${owner}`);
 }
-console.log(`hover names an owner without a hedge at ${share(tally.named, tally.calls)} calls, and Ruby agrees at ${share(tally.agreed, tally.named)}`);
+console.log(
+  `hover names an owner without a hedge at ${share(tally.named, tally.calls)} calls, and Ruby agrees at ${share(tally.agreed, tally.named)}`,
+);
 stop();

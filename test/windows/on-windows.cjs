@@ -19,8 +19,12 @@ async function serve() {
   const server = spawn(process.execPath, [command, "--stdio"], { env });
   const connection = createMessageConnection(new StreamMessageReader(server.stdout), new StreamMessageWriter(server.stdin));
   connection.listen();
-  const shouted = (path) => pathToFileURL(join(project, path)).href.replace(/\/\w:/, (drive) => `/${drive[1].toLowerCase()}%3A`).replace("Shop", "SHOP");
-  const open = (uri, text) => connection.sendNotification("textDocument/didOpen", { textDocument: { uri, languageId: "ruby", version: 1, text } });
+  const shouted = (path) =>
+    pathToFileURL(join(project, path))
+      .href.replace(/\/\w:/, (drive) => `/${drive[1].toLowerCase()}%3A`)
+      .replace("Shop", "SHOP");
+  const open = (uri, text) =>
+    connection.sendNotification("textDocument/didOpen", { textDocument: { uri, languageId: "ruby", version: 1, text } });
   const ask = (method, uri, line, character) =>
     connection.sendRequest(`textDocument/${method}`, { textDocument: { uri }, position: { line, character }, context: {} });
   await connection.sendRequest("initialize", { processId: null, rootUri: shouted(""), capabilities: {} });

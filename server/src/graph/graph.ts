@@ -243,10 +243,17 @@ export class Graph {
 
   /** Some file of a gem that the replay had no reason to load may define it. Ask only once the replay is over. */
   isDefinedInUnloadedFile(name: string): boolean {
-    const isDefined =
-      this.unloadedNames.get(name) ??
-      ((this.layer !== undefined && mayHold(this.layer.definedInUnloaded, name)) ||
-        this.loadPath.files.some((file) => !this.loaded.has(file) && hasWord(file.facts.methodNames, name)));
+    const { layer, loadPath } = this;
+    const findIt = (): boolean => {
+      const isInLayer = layer !== undefined && mayHold(layer.definedInUnloaded, name);
+      // The project may have loaded that very file since.
+      const isLate = ({ stamp }: MethodEntry): boolean => stamp.file?.origin === "gem" && stamp.time > (layer?.endTime ?? 0);
+      if (isInLayer && !this.owners.get(name)?.some(({ methods }) => methods.get(name)?.some(isLate))) return true;
+      return (isInLayer ? loadPath.allFiles : loadPath.files).some(
+        (file) => !this.loaded.has(file) && hasWord(file.facts.methodNames, name),
+      );
+    };
+    const isDefined = this.unloadedNames.get(name) ?? findIt();
     this.unloadedNames.set(name, isDefined);
     return isDefined;
   }

@@ -50,7 +50,7 @@ export function incomingCalls(workspace: Workspace, member: Member, item: CallHi
     calls.set(def ?? file, call);
   }
   return [...calls.values()].map(({ from, fromRanges, certainties, folder }) => ({
-    from: { ...from, detail: `${[...certainties].join(", ")} · ${folder}` },
+    from: { ...from, detail: [...certainties].join(", ") + (folder === "." ? "" : ` · ${folder}`) },
     fromRanges,
   }));
 }

@@ -30,7 +30,8 @@ function classesSent(
   const mayAnswerUnseen = (module: RubyModule): boolean =>
     module.home?.origin === "project" &&
     !answers(graph, module, name) &&
-    unresolvedAncestorsOf(graph, module, FINAL_VIEW).length > 0;
+    others.every((other) => answers(graph, module, other)) &&
+    unresolvedAncestorsOf(graph, module, FINAL_VIEW).some(([{ isClass }]) => isClass);
   if (
     graph.owners
       .get(others[0] as string)
