@@ -269,3 +269,13 @@ test.each([
       def show = Form.new.title ${mark}\ndef total = Order.new.margin ${ERROR}`,
   });
 });
+
+test("a bare partial is looked for in the controller's folders, and not beside the template that renders it", () => {
+  expectMarks({
+    ...controller("def show = @order = Order.new"),
+    "app/views/orders/show.html.erb": '<%= render "shared/box", thing: @order %>',
+    "app/views/shared/_box.html.erb": '<%= render "row", item: thing %>',
+    "app/views/orders/_row.html.erb": `<%= item.margin ${ERROR} %>`,
+    "app/views/shared/_row.html.erb": "<%= item.margin %>",
+  });
+});

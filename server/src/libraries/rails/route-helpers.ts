@@ -39,6 +39,7 @@ export function routeHelpers(graph: Graph, inflections: Inflections): Library {
     macros: {
       url_helpers: helpersOfRoutes,
       mounted_helpers: helpersOfRoutes,
+      railtie_routes_url_helpers: helpersOfRoutes,
       // Only a view has any.
       _url_for_modules: ({ tables }, { receiver, name }) =>
         receiver.kind === "module" && tables.lookUp(graph.singletonOf(receiver), name).entries.length === 0
@@ -73,6 +74,9 @@ export function routeHelpers(graph: Graph, inflections: Inflections): Library {
   };
 }
 
-function isOnRoutes({ receiver }: Call): boolean {
-  return receiver?.kind === "call" && receiver.name === "routes";
+function isOnRoutes({ name, receiver }: Call): boolean {
+  return (
+    name === "railtie_routes_url_helpers" ||
+    ((receiver?.kind === "call" || receiver?.kind === "local") && receiver.name === "routes")
+  );
 }

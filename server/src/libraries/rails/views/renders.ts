@@ -99,8 +99,15 @@ export class Templates {
   private leadsTo(inference: Inference, { scope: { flow } }: Render, template: Template): boolean {
     const from = this.of(flow.file);
     const finders = [...this.controllers.all].filter((controller) => this.finds(controller, template));
-    // The controller is a gem's, or one that we don't know.
-    if (finders.length === 0) return from?.folder === template.folder || template.folder === "application";
+    const findsAnother = (controller: RubyModule): boolean =>
+      this.controllers.foldersOf(controller).some((folder) => this.byPath.has(pathOf(folder, template))) &&
+      this.comesTo(inference, controller, from as Template) === true;
+    // The controller is a gem's, or one that we don't know, unless one that we do know comes here.
+    if (finders.length === 0)
+      return (
+        (from?.folder === template.folder || template.folder === "application") &&
+        !(from && [...this.controllers.all].some(findsAnother))
+      );
     // Where we can't tell the controller, a template's own folder is most often that controller's.
     const isUsual = from?.folder === template.folder || !this.byPath.has(pathOf(from?.folder ?? "", template));
     return finders.some((controller) => (from && this.comesTo(inference, controller, from)) ?? isUsual);
