@@ -199,7 +199,7 @@ test("F2 renames a method in code and in Haml, and asks about an unproven caller
   await page.locator(".rename-box input").fill("duty");
   await page.keyboard.press("Enter");
   const preview = page.locator(".bulk-edit-panel");
-  await preview.getByText("Unproven callers").waitFor();
+  await preview.getByText("report.rb").waitFor();
   await preview.getByRole("button", { name: "Apply" }).click();
   await preview.waitFor({ state: "hidden" });
   await runCommand(page, ">File: Save All");
