@@ -151,3 +151,12 @@ test("a gem is read for its definitions and never reported in, and its patches c
   expect(errorsWith('require "opener"')).toEqual(["lib/safe.rb:5 error private-call"]);
   expect(errorsWith("Bundler.require")).toEqual(["lib/safe.rb:5 error private-call"]);
 });
+
+test("a part of a gem that is required by itself is whole before its namespace mixes it in", () => {
+  const { marked, found } = markedAndFound({
+    "/gems/kit/lib/kit.rb": 'require_relative "kit/tools"\nmodule Kit\n  class Box\n    include Tools\n  end\nend',
+    "/gems/kit/lib/kit/tools.rb": "module Kit\n  module Tools\n    private def pry_open = 1\n  end\nend",
+    "main.rb": "Kit::Tools\ndef run = Kit::Box.new.pry_open # error: private-call",
+  });
+  expect(found).toEqual(marked);
+});

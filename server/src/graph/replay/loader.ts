@@ -13,9 +13,6 @@ import { Cancelled, MAX_HEIGHT, OUT_OF_FUEL } from "./limits";
 import type { Replay } from "./replay";
 import { newRun } from "./run";
 
-/** A part of a namespace, and the part of its own that it requires. */
-const MAX_NESTED_PARTS = 2;
-
 /** What Rails runs before any model is loaded. */
 const BOOT_ORDER = [/^config\/(?:application|environment)\.rb$/, /(?:^|\/)plugins\/[^/]+\/init\.rb$/, /^config\/initializers\//];
 
@@ -35,6 +32,7 @@ export class Loader {
   /** In the bundle's replay, the files that were asked for and must wait for the project's classes. */
   postponed: Set<SourceFile> | undefined;
   private readonly inProgress: SourceFile[] = [];
+  private readonly begun = new Set<SourceFile>();
   private readonly requiredFiles = new Map<SourceFile, SourceFile[]>();
 
   constructor(private readonly replay: Replay) {}
@@ -104,6 +102,8 @@ export class Loader {
     // A project's file that a very long chain of requires reaches waits for its own turn.
     if (graph.loaded.has(file) || height > (this.inProgress.length > 1 ? MAX_HEIGHT / 2 : MAX_HEIGHT * 0.75)) return;
     if (this.postponed && buildsOnApplication(graph, file)) return void this.postponed.add(file);
+    this.loadNamespacesOf(file);
+    if (graph.loaded.has(file)) return;
     replay.pause();
     graph.loaded.add(file);
     this.loaded.push(file);
@@ -150,16 +150,18 @@ export class Loader {
     const { graph } = this.replay;
     const home = graph.loadPath.homeOf(name);
     if (!home || graph.loaded.has(home) || requirers.includes(home) || graph.builtIns.isCore(name)) return;
-    // A gem's namespace would find the file that is being loaded only half there.
-    if (home.origin === "gem" && this.requiresOneInProgress(home)) return;
+
     if (!requirers.some((file) => this.requiredBy(file).includes(home))) this.load(home);
   }
 
-  private requiresOneInProgress(start: SourceFile): boolean {
-    const reached = new Set([start]);
-    for (const file of reached)
-      if (!this.replay.graph.loaded.has(file)) for (const each of this.requiredBy(file)) reached.add(each);
-    return this.inProgress.slice(-MAX_NESTED_PARTS).some((file) => reached.has(file));
+  /** `mocks/matchers.rb` opens the module of `mocks.rb`, which would then find this part of itself only half there. */
+  private loadNamespacesOf(file: SourceFile): void {
+    if (file.origin !== "gem" || this.begun.has(file)) return;
+    this.begun.add(file);
+    for (const { name } of file.facts.declarations) {
+      const home = this.replay.graph.loadPath.homeOf(name);
+      if (home?.origin === "gem" && file.path.startsWith(`${home.path.slice(0, -".rb".length)}/`)) this.load(home);
+    }
   }
 
   private requiredBy(file: SourceFile): SourceFile[] {
