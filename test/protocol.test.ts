@@ -1,4 +1,4 @@
-import { existsSync, rmSync } from "node:fs";
+import { existsSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { describe, expect, test } from "vitest";
@@ -74,6 +74,13 @@ describe("diagnostics", () => {
     await expect.poll(() => client.squiggles("call.rb")).toEqual(REFUSED);
     writeFiles(client.folder, { "safe.rb": PUBLIC_SAFE });
     await expect.poll(() => client.squiggles("call.rb")).toEqual([]);
+  });
+
+  test("follow a rename that the client's watcher has missed", async () => {
+    const client = await started({ "safe.rb": SAFE, "call.rb": CALL }, WATCHES);
+    await expect.poll(() => client.squiggles("call.rb")).toEqual(REFUSED);
+    renameSync(join(client.folder, "call.rb"), join(client.folder, "moved.rb"));
+    await expect.poll(() => [client.squiggles("call.rb"), client.squiggles("moved.rb")]).toEqual([[], REFUSED]);
   });
 
   test("are pulled, and then never pushed", async () => {

@@ -13,12 +13,20 @@ const MAX_SINGLE_PATHS = 100;
 /** Polling takes at most this share of the time, and happens at most this often. */
 const POLL = { share: 1 / 40, intervalMs: 1500 };
 
-/** Follows the disk through the client's watcher, or by polling where it has none. */
+/**
+ * A watcher loses events: VS Code's starts seconds after it was registered, and Linux limits how many folders are watched. So the
+ * disk is polled beside it, ever more seldom, down to this.
+ */
+const SLOWEST_POLL_MS = 30_000;
+
+/** Follows the disk through the client's watcher, and by polling. */
 export class DiskWatch {
   private readonly pending = new Set<string>();
   private burst: NodeJS.Timeout | undefined;
   private poll: NodeJS.Timeout | undefined;
   private gems: NodeJS.Timeout | undefined;
+  private isWatched = false;
+  private isStopped = false;
 
   constructor(private readonly workspace: Workspace) {}
 
@@ -30,12 +38,14 @@ export class DiskWatch {
         this.workspace.announceChange();
       for (const live of all) live.followOutside();
     }, POLL.intervalMs);
-    if (!canWatch) return this.pollLater(0);
+    this.pollLater(POLL.intervalMs, 0);
+    if (!canWatch) return;
     try {
       // VS Code drops the events of files that are written just after their folder, so folders are watched too.
       await connection.client.register(DidChangeWatchedFilesNotification.type, { watchers: [{ globPattern: "**/*" }] });
+      this.isWatched = true;
     } catch {
-      this.pollLater(0);
+      // Polling goes on at its full rate.
     }
   }
 
@@ -60,12 +70,14 @@ export class DiskWatch {
   }
 
   stop(): void {
+    this.isStopped = true;
     clearTimeout(this.burst);
     clearTimeout(this.poll);
     clearInterval(this.gems);
   }
 
-  private pollLater(lastCostMs: number): void {
+  private pollLater(intervalMs: number, lastCostMs: number): void {
+    if (this.isStopped) return;
     this.poll = setTimeout(
       async () => {
         const settled = (): Promise<unknown> => Promise.all(this.workspace.all.map((live) => live.settled));
@@ -73,9 +85,10 @@ export class DiskWatch {
         const started = performance.now();
         for (const live of this.workspace.all) live.rescan();
         await settled();
-        this.pollLater(Math.min(performance.now() - started, 500));
+        const next = this.isWatched ? Math.min(2 * intervalMs, SLOWEST_POLL_MS) : intervalMs;
+        this.pollLater(next, Math.min(performance.now() - started, 500));
       },
-      Math.max(POLL.intervalMs, lastCostMs / POLL.share),
+      Math.max(intervalMs, lastCostMs / POLL.share),
     );
   }
 }
