@@ -21,14 +21,16 @@ export function arityOf({ parameters }: { parameters: readonly Parameter[] }): A
     if (role === "keyword" && !fallback) requiredKeywords.push(name);
     takesAnyKeyword ||= role === "keyword-rest";
   }
-  return {
-    least,
-    most,
-    takesKeywords: takesAnyKeyword || keywords.length > 0,
-    keywords: takesAnyKeyword ? undefined : keywords,
-    requiredKeywords,
-  };
+  const takesKeywords = takesAnyKeyword || keywords.length > 0;
+  const arity = { least, most, takesKeywords, keywords: takesAnyKeyword ? undefined : keywords, requiredKeywords };
+  if (takesKeywords) return arity;
+  const byMost = POSITIONAL_ARITIES[least] ?? new Map<number, Arity>();
+  POSITIONAL_ARITIES[least] = byMost.has(most) ? byMost : byMost.set(most, arity);
+  return byMost.get(most) as Arity;
 }
+
+/** Nearly all methods share a dozen, which are then stored and compared once. */
+const POSITIONAL_ARITIES: Map<number, Arity>[] = [];
 
 /** Whether the number of arguments may fit. Null stands for arguments that are not known. */
 export function fitsArity({ least, most, takesKeywords }: Arity, args: readonly Node[] | null): boolean {

@@ -69,10 +69,18 @@ class Freezer {
 
   private write(object: object): void {
     if (Array.isArray(object)) this.writeAll(COLLECTION.array, object);
-    else if (object instanceof Map) this.writeAll(COLLECTION.map, keysAndValuesOf(object));
+    else if (object instanceof Map) this.writeMap(object);
     else if (object instanceof Set) this.writeAll(COLLECTION.set, [...object]);
     else if (object instanceof RegExp) this.writeAll(COLLECTION.regexp, [object.source, object.flags]);
     else this.writeFields(object as Record<string, unknown>);
+  }
+
+  private writeMap(map: Map<unknown, unknown>): void {
+    const start = this.length;
+    this.writeAll(COLLECTION.map, keysAndValuesOf(map));
+    let isOfObjects = map.size > 1;
+    for (let at = start + 3; at < this.length; at += 2) isOfObjects &&= tagOf(this.words[at] as number) === TAG.object;
+    if (isOfObjects) this.words[start] = COLLECTION.mapOfObjects;
   }
 
   private writeAll(kind: number, items: readonly unknown[]): void {
@@ -107,7 +115,7 @@ class Freezer {
   }
 
   private add(word: number): void {
-    this.words = withRoom(this.words, this.length + 1);
+    if (this.length === this.words.length) this.words = withRoom(this.words, this.length + 1);
     this.words[this.length++] = word;
   }
 

@@ -1,11 +1,18 @@
 /** Fills a collection. */
 type Fill<Collection> = (collection: Collection) => void;
 
-const FILL = Symbol("fill");
+/** Makes the object that a number stands for. */
+type Revive = (word: number) => unknown;
 
-/** A map that is filled when it is first used, and is a plain one from then on. */
-export function lazyMap(fill: Fill<Map<unknown, unknown>>): Map<unknown, unknown> {
-  return new LazyMap(fill);
+const FILL = Symbol("fill");
+const REVIVE = Symbol("revive");
+
+/**
+ * A map that is filled when it is first used, and is a plain one from then on. With `revive`, it is filled with numbers, and
+ * each gives way to its object when that is asked for.
+ */
+export function lazyMap(fill: Fill<Map<unknown, unknown>>, revive: Revive | undefined): Map<unknown, unknown> {
+  return new LazyMap(fill, revive);
 }
 
 export function lazySet(fill: Fill<Set<unknown>>): Set<unknown> {
@@ -14,10 +21,12 @@ export function lazySet(fill: Fill<Set<unknown>>): Set<unknown> {
 
 class LazyMap extends Map<unknown, unknown> {
   [FILL]: Fill<Map<unknown, unknown>>;
+  [REVIVE]: Revive | undefined;
 
-  constructor(fill: Fill<Map<unknown, unknown>>) {
+  constructor(fill: Fill<Map<unknown, unknown>>, revive: Revive | undefined) {
     super();
     this[FILL] = fill;
+    this[REVIVE] = revive;
   }
 }
 
@@ -30,25 +39,47 @@ class LazySet extends Set<unknown> {
   }
 }
 
-interface Unfilled {
-  [FILL]: Fill<unknown>;
+/** What a lazy map becomes while some of its values are numbers. A run asks a class for few of its methods. */
+class MapOfWords extends Map<unknown, unknown> {
+  declare [REVIVE]: Revive;
+
+  override get(key: unknown): unknown {
+    const held = super.get(key);
+    if (typeof held !== "number") return held;
+    const value = this[REVIVE](held);
+    super.set(key, value);
+    return value;
+  }
 }
 
-function fillOnFirstUse(lazy: object, plain: object): void {
-  const filled = (collection: Unfilled): Record<PropertyKey, unknown> => {
-    Object.setPrototypeOf(collection, plain);
-    collection[FILL](collection);
-    return collection as object as Record<PropertyKey, unknown>;
-  };
-  for (const key of Reflect.ownKeys(plain)) {
-    if (key === "constructor" || key === Symbol.toStringTag) continue;
-    Object.defineProperty(lazy, key, {
-      get(this: Unfilled) {
-        return filled(this)[key];
+interface Unfilled {
+  [FILL]: Fill<unknown>;
+  [REVIVE]?: Revive;
+}
+
+/** Each of those members first has the collection take another class, and is then looked up in that. */
+function changeOnFirstUse<Collection>(prototype: object, keys: PropertyKey[], change: (collection: Collection) => void): void {
+  for (const key of keys.filter((each) => each !== "constructor" && each !== Symbol.toStringTag)) {
+    Object.defineProperty(prototype, key, {
+      get(this: Collection) {
+        change(this);
+        return (this as Record<PropertyKey, unknown>)[key];
       },
     });
   }
 }
 
-fillOnFirstUse(LazyMap.prototype, Map.prototype);
-fillOnFirstUse(LazySet.prototype, Set.prototype);
+changeOnFirstUse<Unfilled>(LazyMap.prototype, Reflect.ownKeys(Map.prototype), (map) => {
+  Object.setPrototypeOf(map, map[REVIVE] ? MapOfWords.prototype : Map.prototype);
+  map[FILL](map);
+});
+
+changeOnFirstUse<Unfilled>(LazySet.prototype, Reflect.ownKeys(Set.prototype), (set) => {
+  Object.setPrototypeOf(set, Set.prototype);
+  set[FILL](set);
+});
+
+changeOnFirstUse<MapOfWords>(MapOfWords.prototype, ["values", "entries", "forEach", Symbol.iterator], (map) => {
+  for (const key of map.keys()) map.get(key);
+  Object.setPrototypeOf(map, Map.prototype);
+});

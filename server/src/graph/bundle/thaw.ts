@@ -96,11 +96,20 @@ export class Thawer {
         for (let at = first; at < first + length; at++) set.add(this.valueAt(at));
         this.fillAll();
       });
-    return lazyMap((map) => {
-      for (let at = first; at < first + length; at += 2) map.set(this.valueAt(at), this.valueAt(at + 1));
+    const isOfObjects = kind === COLLECTION.mapOfObjects;
+    const fill = (map: Map<unknown, unknown>): void => {
+      for (let at = first; at < first + length; at += 2)
+        map.set(this.valueAt(at), isOfObjects ? words[at + 1] : this.valueAt(at + 1));
       this.fillAll();
-    });
+    };
+    return lazyMap(fill, isOfObjects ? this.revive : undefined);
   }
+
+  private readonly revive = (word: number): unknown => {
+    const value = this.valueOf(word);
+    this.fillAll();
+    return value;
+  };
 
   private valueAt(at: number): unknown {
     return this.valueOf(this.frozen.words[at] as number);

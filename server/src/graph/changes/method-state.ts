@@ -21,6 +21,9 @@ export interface MethodState {
   isDoubtful: boolean;
 }
 
+/** That of a gem's `def`, whose file is not decoded for it. */
+const UNKNOWN_SIZE = -1;
+
 /** Widest first. */
 export const ACCESSES = ["public", "protected", "private", "undef"] as const;
 export type Access = (typeof ACCESSES)[number];
@@ -39,7 +42,7 @@ const [READER, WRITER] = [0, 1].map((count): Arity => ({ ...arityOf({ parameters
 export function arityOfBody(body: MethodBody): Arity | undefined {
   switch (body.kind) {
     case "def":
-      return body.holes.length > 0 ? undefined : arityOf(body.def);
+      return body.holes.length > 0 ? undefined : (body.arity ?? arityOf(body.def));
     case "reader":
     case "member":
       return READER;
@@ -61,7 +64,7 @@ export function stateOf(entries: readonly MethodEntry[], namesake: MethodState |
   return {
     access: ACCESSES.findLast((each) => accesses.includes(each)) as Access,
     arity: entries.length === 1 && !namesake ? arityOfBody(body) : undefined,
-    size: body.kind === "def" ? body.def.end - body.def.nameEnd : 0,
+    size: body.kind !== "def" ? 0 : body.file.origin === "gem" ? UNKNOWN_SIZE : body.def.end - body.def.nameEnd,
     mayOverride: body.kind === "def" && body.file.origin === "project" && reachesBehind(body.file, body.def, name),
     isDoubtful: entries.every(
       ({ stamp, kind }) => kind === "override" || (stamp.region !== undefined && stamp.region.cause !== "rescue"),

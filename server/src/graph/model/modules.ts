@@ -30,11 +30,22 @@ export interface MethodEntry {
 
 export type MethodBody =
   | { kind: "native" }
-  | { kind: "def"; def: Def; file: SourceFile; nesting: Nesting; section: Section; holes: readonly string[] }
+  | DefBody
   | { kind: "block"; proc: Proc }
   | { kind: "reader" | "writer"; variable: string }
   | { kind: "member"; name: string }
   | GeneratedBody;
+
+export interface DefBody {
+  kind: "def";
+  def: Def;
+  file: SourceFile;
+  nesting: Nesting;
+  section: Section;
+  holes: readonly string[];
+  /** A gem's `def` is never edited in place, so this can be kept, and spares a comparison the decoding of its file. */
+  arity: Arity | undefined;
+}
 
 /** Made by a library's macro. The library may say what it returns, as a class or as a call that it forwards to. */
 export interface GeneratedBody {
@@ -148,6 +159,8 @@ export class RubyModule {
   /** For a singleton class, its one instance. */
   attached: RubyModule | RubyObject | undefined;
   definedAt: Place | undefined;
+  /** For a module with no name, the macro that made it. */
+  madeBy: string | undefined;
   /** The file named after it, where that is not the first to open it. */
   namedFile: SourceFile | undefined;
   /** Written with a superclass or made by `Class.new`, so surely no reopening of a class that we have not read. */
@@ -238,9 +251,7 @@ export class RubyModule {
     if (this.name !== undefined) return this.name;
     if (this.attached?.kind === "module") return `#<Class:${this.attached.label}>`;
     if (this.attached) return `#<Class:${this.attached.label ?? `#<${this.attached.class.label}>`}>`;
-    const maker = this.definedAt?.node;
-    const isOfMacro = maker?.kind === "call" && !maker.receiver;
-    if (!this.isClass) return isOfMacro ? `a module made by ${maker.name}` : "an anonymous module";
+    if (!this.isClass) return this.madeBy ? `a module made by ${this.madeBy}` : "an anonymous module";
     return this.superclass?.name === "Object" ? "an anonymous class" : `a subclass of ${this.superclass?.label}`;
   }
 }

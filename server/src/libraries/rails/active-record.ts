@@ -297,7 +297,7 @@ function defineScope(host: Host, call: Invocation, model: RubyModule, name: stri
 /** `enum :status, [:open]`, or before Rails 7, `enum status: [:open]`. */
 function defineEnums(host: Host, call: Invocation, model: RubyModule, { relations, inflections }: Generated): void {
   const generated = host.graph.newModule(undefined, false, undefined, "source", host.clock.stamp());
-  generated.definedAt = placeOf(call);
+  Object.assign(generated, { definedAt: placeOf(call), madeBy: call.name });
   host.tables.mixIn(model, generated, "include", placeOf(call));
   const { args } = call;
   const [first, second] = args;

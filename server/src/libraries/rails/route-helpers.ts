@@ -32,8 +32,9 @@ export function routeHelpersOf(host: Host): RubyModule {
 export function routeHelpers(graph: Graph, inflections: Inflections): Library {
   let helpers: RubyModule | undefined;
   let holder: RubyModule | undefined;
+  const files = graph.loadPath.files.filter(holdsRoutes);
   const helpersOfRoutes: Macro = (host, { node }) =>
-    node.kind === "call" && isOnRoutes(node) && graph.loadPath.files.some(holdsRoutes) ? routeHelpersOf(host) : undefined;
+    node.kind === "call" && isOnRoutes(node) && files.length > 0 ? routeHelpersOf(host) : undefined;
   const urlFor = (host: Host): RubyModule => moduleOrStandIn(host, "ActionDispatch::Routing::UrlFor");
   return {
     macros: {
@@ -48,7 +49,6 @@ export function routeHelpers(graph: Graph, inflections: Inflections): Library {
     },
     readsWhole: holdsRoutes,
     finish(host) {
-      const files = graph.loadPath.files.filter(holdsRoutes);
       if (files.length === 0) return;
       const { tables } = host;
       helpers = routeHelpersOf(host);

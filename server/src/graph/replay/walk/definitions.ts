@@ -1,3 +1,4 @@
+import { arityOf } from "../../../syntax/arity";
 import type { Alias, Def, Node, Undef } from "../../../syntax/nodes";
 import { hasHole } from "../../../syntax/vocabulary";
 import { isCallable, type MethodBody, type MethodEntry, type Place } from "../../model/modules";
@@ -12,7 +13,8 @@ import { filled } from "./operands";
 export function evaluateDef(replay: Replay, def: Def, frame: Frame): Value {
   const { file, nesting, section, holes } = frame;
   const name = filled(def.name, frame);
-  const body: MethodBody = { kind: "def", def, file, nesting, section, holes };
+  const arity = file.origin === "gem" ? arityOf(def) : undefined;
+  const body: MethodBody = { kind: "def", def, file, nesting, section, holes, arity };
   const at = holes.length > 0 && frame.method ? frame.method.origin : { file, node: def };
   replay.graph.tracer.open(def).nesting = nesting;
   if (!def.target) {

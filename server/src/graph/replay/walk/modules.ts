@@ -123,7 +123,8 @@ export function createClass(replay: Replay, name: string | undefined, superclass
 
 export function createModule(replay: Replay, name: string | undefined, at: Place): RubyModule {
   const created = replay.graph.newModule(name, false, undefined, "source", replay.clock.stamp());
-  return Object.assign(created, { definedAt: at, isOriginal: true });
+  const madeBy = at.node.kind === "call" && !at.node.receiver ? at.node.name : undefined;
+  return Object.assign(created, { definedAt: at, isOriginal: true, madeBy });
 }
 
 export function setConstant(replay: Replay, owner: RubyModule, name: string, value: Value, at: Place): void {

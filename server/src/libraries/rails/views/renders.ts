@@ -56,6 +56,7 @@ export class Templates {
   private readonly byFile = new Map<SourceFile, Template>();
   /** By `pathOf`, one for each format. */
   private readonly byPath = new Map<string, Template[]>();
+  private readonly finders = new Map<Template, readonly RubyModule[]>();
   /** Those whose object is being inferred, which may ask for their locals in turn. */
   private readonly underway = new Set<Template>();
 
@@ -98,7 +99,7 @@ export class Templates {
   /** Whether a controller that finds this template under the bare name also comes to the `render`. */
   private leadsTo(inference: Inference, { scope: { flow } }: Render, template: Template): boolean {
     const from = this.of(flow.file);
-    const finders = [...this.controllers.all].filter((controller) => this.finds(controller, template));
+    const finders = this.findersOf(template);
     const findsAnother = (controller: RubyModule): boolean =>
       this.controllers.foldersOf(controller).some((folder) => this.byPath.has(pathOf(folder, template))) &&
       this.comesTo(inference, controller, from as Template) === true;
@@ -113,11 +114,16 @@ export class Templates {
     return finders.some((controller) => (from && this.comesTo(inference, controller, from)) ?? isUsual);
   }
 
-  /** Rails takes the first of the controller's folders that has a template of that name. */
-  private finds(controller: RubyModule, template: Template): boolean {
+  /** Rails takes the first of a controller's folders that has a template of that name. */
+  private findersOf(template: Template): readonly RubyModule[] {
     const isThere = (folder: string): boolean =>
       this.byPath.get(pathOf(folder, template))?.some((each) => sharesFormat(each, template)) === true;
-    return this.controllers.foldersOf(controller).find(isThere) === template.folder;
+    const finds = (folders: readonly string[]): boolean =>
+      folders.includes(template.folder) && folders.find(isThere) === template.folder;
+    const finders =
+      this.finders.get(template) ?? [...this.controllers.all].filter((each) => finds(this.controllers.foldersOf(each)));
+    this.finders.set(template, finders);
+    return finders;
   }
 
   /** Whether an action of the controller leads to the template. Undefined where something else may. */
@@ -125,7 +131,7 @@ export class Templates {
     const pending = new Set([start]);
     let isUnknown = false;
     for (const template of pending) {
-      const isFound = this.finds(controller, template);
+      const isFound = this.findersOf(template).includes(controller);
       if (isFound && !template.isPartial) return true;
       const { calls, doubt } = this.candidatesFor(inference, template);
       isUnknown ||=
@@ -159,12 +165,11 @@ export class Templates {
     let doubt: Doubt | undefined;
     for (const flow of new Set([...named, ...computed].map(({ file, def }) => units.flowOf(file, def)))) {
       const written = new Set<Node>();
-      for (const site of renderingSitesOf(inference, flow)) {
-        for (const node of templatesNamedBy(site.node)) {
-          written.add(node);
-          const render = this.isInFormat(site, template) ? this.renderOf(inference, site, node, template) : undefined;
-          if (render) calls.push(render);
-        }
+      for (const { site, node, stem } of namingsIn(inference, flow)) {
+        written.add(node);
+        const mayFit = (stem === "" || stem === template.stem) && this.isInFormat(site, template);
+        const render = mayFit ? this.renderOf(inference, site, node, template) : undefined;
+        if (render) calls.push(render);
       }
       if (doubt || !named.some(({ file, def }) => file === flow.file && def === flow.def)) continue;
       forEachDescendant(flow.def ? flow.file.bodyOf(flow.def) : flow.file.program, (node) => {
@@ -264,10 +269,20 @@ const ROUTES = /(?:^|\/)config\/routes\b/;
 
 const NOWHERE = { start: -1, end: -1 };
 
-function renderingSitesOf(inference: Inference, flow: Flow): readonly Expression<Call>[] {
-  const find = (): readonly Expression<Call>[] => {
+/** An argument of a `render` that may name a template. */
+interface Naming {
+  site: Site<Call>;
+  node: Node;
+  /** Empty where it is computed. */
+  stem: string;
+}
+
+function namingsIn(inference: Inference, flow: Flow): readonly Naming[] {
+  const find = (): readonly Naming[] => {
     inference.cells.read(flow);
-    return flow.sites.filter((site): site is Site<Call> => site.node.kind === "call" && RENDERERS.has(site.node.name));
+    return flow.sites
+      .filter((site): site is Site<Call> => site.node.kind === "call" && RENDERERS.has(site.node.name))
+      .flatMap((site) => templatesNamedBy(site.node).map((node) => ({ site, node, stem: stemOfTemplate(patternIn(node)) })));
   };
-  return inference.ask<readonly Expression<Call>[]>(flow, "rendering sites", 0, NONE, find, 0, true);
+  return inference.ask<readonly Naming[]>(flow, "namings of templates", 0, NONE, find, 0, true);
 }
