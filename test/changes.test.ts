@@ -39,6 +39,16 @@ test.each([
   ["super", `class Sale; «def levy = 1|»; end\nclass Order < Sale\ndef levy = super ${GONE}\nend\nOrder.new.levy`],
   ["&:name", `class Order; «def margin = 1|»; end\n[Order.new].map(&:margin) ${GONE}`],
   ["a literal send", `class Order; «private def margin = 1|»; end\nOrder.new.send(:margin) ${GONE}`],
+  ["a module's last function", `module Tax; «module_function|»; def rate = 1; end\nTax.rate ${GONE}`],
+  ["extend self", `module Tax; «extend self|»; def rate = 1; end\nTax.rate ${GONE}`],
+  [
+    "initialize, behind a class method",
+    `class Job; def self.call(...) = new(...).call; end\nclass Pack < Job; def initialize(a«|, b») = nil; def call = 1; end\nPack.call(1) ${MISFIT}`,
+  ],
+  [
+    "an instance method, behind a class method",
+    `class Pack; def self.run(*args, **rest) = new.run(*args, **rest); def run(a«|, b:») = 1; end\nPack.run(1) ${MISFIT}`,
+  ],
   ["one more parameter", `class Order; def levy(a«|, b») = 1; end\nOrder.new.levy(1) ${MISFIT}`],
   ["a required keyword", `class Order; def levy(rate:« 1|») = 1; end\nOrder.new.levy ${MISFIT}`],
   ["an unknown keyword", `class Order; def levy(«rate|share»: 1) = 1; end\nOrder.new.levy(rate: 2) ${MISFIT}`],
@@ -73,6 +83,21 @@ test.each([
   ],
   ["guarded", "class Order; «def margin = 1|»; end\norder = Order.new\norder.margin if order.respond_to?(:margin)"],
   ["a splat", "class Order; def levy(a«|, b») = 1; end\nOrder.new.levy(*[1«|, 2»])"],
+  [
+    "a class method that adds an argument",
+    "class Pack; def self.call(*args) = new(*args«|, 2»); def initialize(a«|, b») = nil; end\nPack.call(1)",
+  ],
+  [
+    "a class method that turns keywords into a hash",
+    "class Pack; def self.call(*args) = new(*args); def initialize(a = 1«|, b: 2») = nil; end\nPack.call(c: 1)",
+  ],
+  [
+    "made in the block of a macro that is not followed",
+    `Fields = Struct.new(:owner) { def text(name) = { name => owner }.each { |key, each| each.define_method(key) { 1 } } }
+     class Order; def self.fields = [[Fields.new(self)]].cycle.first.each { yield _1 }
+     fields { |field| «|field.text :margin» }; «def margin = 1|»; end\nOrder.new.margin`,
+  ],
+  ["an OpenStruct's key", 'require "ostruct"\nclass Order; «def margin = 1|»; end\nOpenStruct.new(margin: 1).margin'],
   ["a guarded constant", "«class Order; end|»\nOrder.new if defined?(Order)"],
   ["an outer constant", "RATE = 1\nmodule Shop\n«RATE = 2|»\ndef self.rate = RATE\nend\nShop.rate"],
 ])("nothing breaks: %s", async (_, program) => {
@@ -94,7 +119,38 @@ describe("an unknown receiver", () => {
       "nor where the class only left a mixin",
       "module Taxed; def levy = 1; end\nclass Sale; include Taxed; end\nclass Order; «include Taxed|»; end\ndef show(thing) = thing.levy",
     ],
+    [
+      "nor where the method went to another mixin of the same classes",
+      "module Taxed; «def levy = 1|»; end\nmodule Priced; «|def levy = 1»; end\nclass Sale; include Taxed, Priced; end\ndef show(thing) = thing.levy",
+    ],
+    [
+      "or down into each subclass",
+      "class Sale; «def levy = 1|»; end\nclass Order < Sale; «|def levy = 1»; end\ndef show(thing) = thing.levy",
+    ],
+    [
+      "unless one is left without",
+      `class Sale; «def levy = 1|»; end\nclass Order < Sale; «|def levy = 1»; end\nclass Gift < Sale; end\ndef show(thing) = thing.levy ${LIKELY_GONE}`,
+    ],
+    [
+      "nor for a class of the tests that the file does not name",
+      { "spec/a.rb": "class Preview; «def with_tabs = 1|»; end", "spec/b.rb": "def show(modal) = modal.with_tabs" },
+    ],
   ])("%s", (_, program) => void expectMarks(program));
+});
+
+test.each([
+  ["a class", "«class Dummy < Object; end|»", "Dummy.configure"],
+  ["a value", "«LIMIT = 3|»", "def limit = LIMIT"],
+  ["a nested class", "module Shop; «class Till < Object; end|»; end", "module Shop; def self.till = Till.new; end"],
+])("what only a test declared was never the application's: %s", (_, declaration, use) => {
+  expectMarks({ "spec/a_spec.rb": declaration, "lib/shop.rb": use, "spec/b_spec.rb": `${use} ${NO_CONSTANT}` });
+});
+
+test("a class in the project's own namespace is missed though a gem is absent, and a patch is not", () => {
+  expectMarks({
+    "lib/shop/parts.rb": 'require "absent"\nmodule Shop; «class Till; end|»; end\n«class Sidekiq; end|»',
+    "lib/shop.rb": `def a = Shop::Till ${NO_CONSTANT}\ndef b = Sidekiq`,
+  });
 });
 
 describe("in Rails", () => {
@@ -112,6 +168,74 @@ describe("in Rails", () => {
     [
       "a method that became a column",
       { ...schema('«|t.text "voucher"»'), ...order("«def voucher = 1|»"), ...task("Order.new.voucher") },
+    ],
+    [
+      "what Rails derives from a column",
+      { ...schema('«t.text "memo"|»'), ...order(`def a = memo_was ${LIKELY_GONE}\ndef b = name_changed?`) },
+    ],
+    [
+      "but not from one that became a store's key",
+      { ...schema('«t.text "memo"|»'), ...order("«|store_accessor :a, :memo»\ndef a = [memo, memo_was]") },
+    ],
+    ["an ignored column", { ...schema('t.text "memo"'), ...order(`«|self.ignored_columns += ["memo"]»\ndef a = memo ${GONE}`) }],
+    ["a store's key", { ...schema(""), ...order(`store :a, accessors: [:b«, :hue|»], prefix: true\ndef a = a_hue ${GONE}`) }],
+    ["an attachment", { ...schema(""), ...order(`«has_one_attached :scan|»\ndef a = scan.attached? ${GONE}`) }],
+    [
+      "a key of an assignment",
+      {
+        ...schema('«t.text "gift_note"|»'),
+        ...order(""),
+        ...task(`Order.new.update(name: 1, gift_note: 2) ${LIKELY_GONE}\nputs(gift_note: 2)`),
+      },
+    ],
+    [
+      "but not one that the model takes out",
+      { ...schema('«t.text "memo"|»'), ...order("«|def initialize(memo: nil, **) = super(**)»"), ...task("Order.new(memo: 2)") },
+    ],
+    [
+      "a validation",
+      {
+        ...schema(""),
+        ...order(`«attr_accessor :memo, :terms|»\nvalidates :memo, presence: true ${GONE}\nvalidates :terms, acceptance: true`),
+      },
+    ],
+    [
+      "through another association",
+      {
+        ...schema(""),
+        ...order("has_many :boxes\nhas_many :wrappers, through: :boxes, source: :order\n«def margin = 1|»"),
+        "app/models/box.rb": "class Box < ActiveRecord::Base; belongs_to :order; end",
+        ...task(`Order.new.wrappers.first.margin ${GONE}\nOrder.find_each { _1.margin } ${GONE}`),
+      },
+    ],
+    [
+      "an association's class",
+      {
+        ...order("has_many :boxes # warning: likely-removed-constant"),
+        "app/models/box.rb": "«class Box < ActiveRecord::Base; end|»",
+      },
+    ],
+    [
+      "a route's controller",
+      {
+        ...routes("resources :orders\nresources :boxes # warning: likely-removed-constant"),
+        ...orders(""),
+        "app/controllers/boxes_controller.rb": "«class BoxesController < ActionController::Base; end|»",
+      },
+    ],
+    [
+      "a predicate's matcher",
+      {
+        ...order("«def urgent? = 1|»"),
+        "spec/a_spec.rb": `RSpec.describe(Order) do\nit { expect(subject).to be_urgent } ${LIKELY_GONE}\nend`,
+      },
+    ],
+    [
+      "a helper that a group includes",
+      {
+        "spec/support/signing.rb": "module Signing; «def sign_in = 1|»; end",
+        "spec/a_spec.rb": `RSpec.describe("a") do\ninclude Signing\nit { sign_in } ${LIKELY_GONE}\nend`,
+      },
     ],
     ["a scope", { ...schema(""), ...order("scope :«paid|settled», -> { all }"), ...task(`Order.where(a: 1).paid ${GONE}`) }],
     ["an association", { ...schema(""), ...order("«has_many :refunds|»"), ...task(`Order.new.refunds ${GONE}`) }],

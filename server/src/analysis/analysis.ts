@@ -7,6 +7,7 @@ import { NEWEST_RUBY } from "../graph/built-ins/built-ins";
 import { Comparison } from "../graph/changes/comparison";
 import type { Snapshot } from "../graph/changes/snapshot";
 import { GraphReader } from "../graph/changes/snapshot";
+import type { Graph } from "../graph/graph";
 import { NONE } from "../graph/model/lists";
 import type { MethodEntry, Visibility } from "../graph/model/modules";
 import { TableReads } from "../graph/records/table-reads";
@@ -196,7 +197,7 @@ export class Analysis {
     const { graph, libraries } = this.inference;
     const find = (): Finding[] => {
       const inference = new Inference(graph, this.units, new Cells(false), libraries);
-      const checker = this.checkerOf(inference, () => new GraphReader(graph));
+      const checker = this.checkerOf(inference, () => this.readerOf(graph));
       const flows = [...flowsNaming(inference, entry.name, entry.name === "new" ? classNamesOf(graph, entry.owner) : NONE)];
       return flows.flatMap(({ file, def }) => (file.facts.isUnparsable ? [] : checker.check(file, def)));
     };
@@ -340,11 +341,15 @@ export class Analysis {
     const inference = new Inference(build.graph, this.units, this.cells, build.libraries);
     let known: GraphReader | undefined;
     const reader = (): GraphReader => {
-      known ??= new GraphReader(build.graph);
+      known ??= this.readerOf(build.graph);
       return known;
     };
     this.built = { build, inference, reader, checker: this.checkerOf(inference, reader), findings: new WeakMap() };
     return this.built;
+  }
+
+  private readerOf(graph: Graph): GraphReader {
+    return new GraphReader(graph, this.base !== undefined && this.base.layerKey === undefined);
   }
 
   private checkerOf(inference: Inference, reader: () => GraphReader): Checker {

@@ -1,7 +1,8 @@
 import { classNamesOf } from "../dispatch/callers/callers";
 import { withWrongArguments } from "../dispatch/changes/arguments";
 import type { ConstantBreakage } from "../dispatch/changes/constants";
-import { afterConstantRemoval } from "../dispatch/changes/constants";
+import { afterConstantRemoval, afterRemovalOfNamed } from "../dispatch/changes/constants";
+import { namesLeadingTo } from "../dispatch/changes/forwarding";
 import { hidingBehind, suspectedAfter } from "../dispatch/changes/hidden";
 import { afterRemoval } from "../dispatch/changes/removed";
 import { dispatch } from "../dispatch/dispatch";
@@ -9,8 +10,8 @@ import type { Message } from "../dispatch/messages";
 import type { Outcome } from "../dispatch/outcome";
 import type { Change, Hiding, OtherParameters, Removal, RemovedConstant } from "../graph/changes/change";
 import type { Comparison } from "../graph/changes/comparison";
-import { NONE } from "../graph/model/lists";
-import { isCallable } from "../graph/model/modules";
+import { append, NONE } from "../graph/model/lists";
+import { isCallable, type RubyModule } from "../graph/model/modules";
 import type { Site } from "../inference/flow/flow";
 import type { Context, Inference } from "../inference/inference";
 import { DEPTH } from "../inference/inference";
@@ -23,17 +24,23 @@ import { USE, useKey } from "../syntax/uses";
 /** Holds calls and constants against the change under review. */
 export class ChangeReview {
   readonly changes: ReadonlyMap<string, readonly Change[]>;
-  private readonly constantNames: readonly string[];
+  private readonly removedConstants: readonly RemovedConstant[];
+  /** The methods with other parameters, by the name of one that hands its arguments to them. */
+  private readonly handedOn = new Map<string, OtherParameters[]>();
 
   constructor(
     private readonly inference: Inference,
     readonly comparison: Comparison,
   ) {
     this.changes = comparison.changes;
-    const namesOf = (kind: Change["kind"]): string[] =>
-      [...this.changes].flatMap(([name, all]) => (all.some((each) => each.kind === kind) ? name : []));
-    this.constantNames = namesOf("constant");
-    inference.removedNames = new Set(namesOf("removed"));
+    this.removedConstants = [...this.changes.values()].flat().filter((each) => each.kind === "constant");
+    const removedFrom = new Map<string, RubyModule[]>();
+    for (const change of [...this.changes.values()].flat()) {
+      if (change.kind === "removed") append(removedFrom, change.name, change.module);
+      if (change.kind === "parameters")
+        for (const name of namesLeadingTo(inference.graph, change)) append(this.handedOn, name, change);
+    }
+    inference.removedFrom = removedFrom;
   }
 
   /** The uses by which code may reach what that change concerns. */
@@ -44,7 +51,7 @@ export class ChangeReview {
     const isOpenToSelf = change.kind === "hidden" && allowsSelf && isCallable(change.entry);
     const names = [
       name,
-      ...(name === "initialize" ? ["new"] : []),
+      ...(change.kind === "parameters" ? namesLeadingTo(graph, change) : name === "initialize" ? ["new"] : []),
       ...libraries.flatMap((library) => library.callsRunning?.(name) ?? []),
     ];
     const singleton = name === "initialize" ? graph.singletonOf(change.module) : name === "new" ? change.module : undefined;
@@ -59,9 +66,11 @@ export class ChangeReview {
   /** Whether each unit of the file needs a look, since no use tells which. */
   concernsAllOf(file: SourceFile): boolean {
     const { facts, uses } = file;
-    const { libraries, removedNames } = this.inference;
-    const names = (name: string): boolean => hasWord(facts.namespaces, name) || uses.unitsOf(useKey(USE.scoped, name)).length > 0;
-    return this.constantNames.some(names) || (removedNames.size > 0 && libraries.some((library) => library.holdsRoutes?.(file)));
+    const { libraries, removedFrom } = this.inference;
+    const names = ({ name }: RemovedConstant): boolean =>
+      hasWord(facts.namespaces, name) || uses.unitsOf(useKey(USE.scoped, name)).length > 0;
+    const mayReach = (name: string): boolean => libraries.some((library) => library.mayReachUnnoted?.(file, name));
+    return this.removedConstants.some(names) || (file.origin === "project" && [...removedFrom.keys()].some(mayReach));
   }
 
   /** The change has added it, or has edited it. */
@@ -76,7 +85,7 @@ export class ChangeReview {
   }
 
   concerns(name: string): boolean {
-    return this.changes.has(name) || (name === "new" && this.changes.has("initialize"));
+    return this.changes.has(name) || this.handedOn.has(name);
   }
 
   /** A call of a method that the change concerns is followed wherever it stands, and as deep as can be. */
@@ -85,10 +94,7 @@ export class ChangeReview {
     const { file, def } = message.site.scope.flow;
     if (this.hasRunForGood(file)) return undefined;
     const isNew = this.isNew(file, def);
-    const changes = [
-      ...(this.changes.get(message.name) ?? NONE),
-      ...((message.name === "new" && this.changes.get("initialize")) || NONE),
-    ];
+    const changes = [...(this.changes.get(message.name) ?? NONE), ...(this.handedOn.get(message.name) ?? NONE)];
     const hidings = changes.filter((each): each is Hiding => each.kind === "hidden");
     const isKnown = standing !== undefined && standing.certainty !== "none";
     const outcome = isKnown ? standing : dispatch(inference, message, context, false);
@@ -107,6 +113,12 @@ export class ChangeReview {
       (misfit?.change && misfit) ||
       (removals.length > 0 ? afterRemoval(inference, comparison, outcome, removals, isNew) : undefined)
     );
+  }
+
+  /** A route and an association lead to a class that they do not write as a constant. */
+  judgeNamedConstants(file: SourceFile): ConstantBreakage[] {
+    const isConcerned = this.removedConstants.length > 0 && file.origin === "project";
+    return isConcerned ? afterRemovalOfNamed(this.inference, file, this.removedConstants) : [];
   }
 
   judgeConstant(site: Site<Constant>): ConstantBreakage | undefined {

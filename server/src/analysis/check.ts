@@ -111,6 +111,8 @@ export class Checker {
       const entry = traceOf(def).entries.findLast(({ name }) => name === def.name);
       if (entry) askRules(ofDefs, findings, file, undefined, (rule) => rule.checkDef?.(def, entry, where));
     }
+    for (const breakage of this.review?.judgeNamedConstants(file) ?? NONE)
+      askRules(this.rules, findings, file, breakage, (rule) => rule.checkRemovedConstant?.(breakage));
     return [...findings.values()].flat();
   }
 

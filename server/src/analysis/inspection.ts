@@ -227,7 +227,12 @@ function inspectCall(analysis: Analysis, { sites }: Flow, offset: number): Inspe
 }
 
 /** A macro that makes names of one shape says nothing of a name of another. */
-function whyUnseen({ graph, targets }: Inference, receiver: RubyModule, name: string): Doubt | undefined {
+function whyUnseen(inference: Inference, receiver: RubyModule, name: string): Doubt | undefined {
+  const { graph, targets, libraries } = inference;
+  const [known] = libraries.flatMap(
+    (each) => each.unseenMethodOf?.(inference, receiver, name, { route: undefined, args: null }) ?? [],
+  );
+  if (known) return known;
   const ofItsShape = [...graph.ancestorsOf(receiver)]
     .flatMap(({ gaps }) => gaps)
     .find(({ names }) => /[^\W_]/.test(names) && matchesPattern(names, name));

@@ -108,7 +108,9 @@ export function changesIn(analysis: Analysis, path: string): ChangedLine[] {
 
 function pathsReachedBy({ review, inference }: Analysis, changes: readonly Change[]): string[] {
   const users = changes.flatMap((change) => review?.usesOf(change) ?? []).flatMap((key) => inference.units.filesUsing(key));
-  const anyhow = inference.graph.loadPath.files.filter((file) => file.origin === "project" && review?.concernsAllOf(file));
+  const anyhow = inference.graph.loadPath.files.filter(
+    (file) => file.origin === "project" && (review?.concernsAllOf(file) || review?.judgeNamedConstants(file).length),
+  );
   return [...new Set([...users, ...anyhow].map((file) => file.path))].sort();
 }
 

@@ -55,7 +55,7 @@ export class Graph {
   readonly loaded = new Set<SourceFile>();
   readonly steps = new Map<SourceFile, Step[]>();
 
-  /** Methods of gems that define, and that the replay ran or not by whether any code names them. */
+  /** Methods that the replay ran, or defined, only if some code names them. */
   readonly idleNames = new Set<string>();
   isRubyAssumed = false;
   checksGems = false;

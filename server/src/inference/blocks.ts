@@ -57,7 +57,7 @@ export function typeOfBlockParameter(inference: Inference, parameter: Parameter,
 /** The arguments of each way in which a call may run its block. */
 export function yieldsOf(inference: Inference, call: Call, scope: Scope, context: Context): Type[][] {
   for (const library of inference.libraries) {
-    const given = library.yieldsOf?.(call);
+    const given = library.yieldsOf?.(call, () => receiverOf(inference, call, scope, context));
     if (given) return [[given]];
   }
   const receiver = receiverOf(inference, call, scope, context);

@@ -13,7 +13,7 @@ export interface Conventions {
   /** The result of a call that the project's own code does not answer. Undefined leaves it to inference. */
   resultOf?(call: Call, receiver: Alternative | undefined, inference: Inference, question: Question): Type | undefined;
   /** The first thing that a call gives its block. Undefined leaves it to inference. */
-  yieldsOf?(call: Call): Type | undefined;
+  yieldsOf?(call: Call, receiver: () => Type): Type | undefined;
   /** What a template is given under a name that it does not declare. Undefined where it is given no such local. */
   localOf?(inference: Inference, template: SourceFile, name: string, depth: number): Type | undefined;
   /** An instance variable whose assignments a framework chooses. Undefined leaves it to inference. */
@@ -30,6 +30,12 @@ export interface Conventions {
   sendsBy?(site: Site<Call>, inference: Inference): readonly Sent[] | undefined;
   /** The calls that run a method of that name without naming it, as `perform_later` does. */
   callsRunning?(name: string): readonly string[] | undefined;
+  /** The file may reach that method in a way that none of its uses of the name shows, as by a key of a hash. */
+  mayReachUnnoted?(file: SourceFile, name: string): boolean;
+  /** The places in the file that lead to a class by a name which is not written as a constant, and that find none. */
+  constantsNamedIn?(inference: Inference, file: SourceFile): readonly NamedConstant[];
+  /** The attributes from which a library may derive a method of that name. */
+  attributesBehind?(name: string): readonly string[];
   /** A module that was not read has no method of that name. */
   lacksMethod?(module: RubyModule, name: string): boolean;
   /** Why a class in which the lookup finds nothing may still have that method. */
@@ -78,4 +84,11 @@ export interface Sent {
   recipient(context: Context): Type;
   /** Null where they are not known. */
   args: readonly Node[] | null;
+}
+
+export interface NamedConstant {
+  node: Node;
+  /** What names it, as the subject of a sentence. */
+  by: string;
+  isNamed(constant: string): boolean;
 }

@@ -58,8 +58,8 @@ export class Inference {
   readonly senders: ReadonlyMap<string, "public" | "lenient">;
   /** The libraries that send messages on behalf of a call, by its name. */
   readonly sendingLibraries = new Map<string, Conventions[]>();
-  /** Those of the methods that the change under review has removed. */
-  removedNames: ReadonlySet<string> = new Set();
+  /** By name, the modules from which the change under review has removed a method. */
+  removedFrom: ReadonlyMap<string, readonly RubyModule[]> = new Map();
   private readonly answers = new Map<unknown, WeakMap<object, Answer>>();
   private needed = 0;
 

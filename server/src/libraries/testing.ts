@@ -8,7 +8,9 @@ import type { Host, Macro } from "../graph/replay/host";
 import { doubtOf } from "../inference/doubts";
 import type { Site } from "../inference/flow/flow";
 import { exactly, unknownFor } from "../inference/types";
+import { USE, useKey } from "../syntax/uses";
 import { generate, isProjectsOwn, type Library } from "./library";
+import { lostPredicateOf, matchersFor, predicatesOf } from "./predicate-matchers";
 import { EXAMPLE_GROUP, RSpecConfiguration } from "./rspec-configuration";
 import { STUB_SENDERS, STUBBERS, stubbedBy, stubsMadeBy } from "./stubbing";
 
@@ -55,7 +57,9 @@ export function testingLibraries(graph: Graph): Library {
       generate(host, call, made, "described_class", "", {
         returns: { module: graph.singletonOf(named), isExact: true },
       });
-      const hasOwnSubject = host.tables.lookUp(parent, "subject").entries.some(({ body }) => body.kind === "block");
+      const hasOwnSubject = host.tables
+        .lookUp(parent, "subject")
+        .entries.some(({ body, definedAt }) => body.kind === "block" && definedAt?.file.origin === "project");
       const returned = { module: named.isClass ? named : host.graph.singletonOf(named), isExact: true };
       if (!hasOwnSubject) generate(host, call, made, "subject", "", { returns: returned });
     }
@@ -123,7 +127,16 @@ export function testingLibraries(graph: Graph): Library {
       module.origin === "unresolved",
     stubbers: STUBBERS,
     senders: STUB_SENDERS,
-    sendsBy: stubbedBy,
+    sendsBy: (site, inference) => stubbedBy(site, inference) ?? lostPredicateOf(site, inference),
+    callsRunning: matchersFor,
+    hiddenCallerOf({ units }, { name }) {
+      const matcher = matchersFor(name)?.find((each) => units.isUsed(useKey(USE.sentToSelf, each)));
+      return matcher === undefined ? undefined : doubtOf("unknown-callers", `RSpec's matcher \`${matcher}\` may call it`);
+    },
+    unseenMethodOf(_, receiver, name) {
+      const [predicate] = receiver.isExampleGroup ? predicatesOf(name) : [];
+      return predicate ? doubtOf("method-missing", `RSpec makes it a matcher that calls \`${predicate}\``) : undefined;
+    },
     stubsMadeBy,
     // A shared group may be defined in a file that is loaded later than ours.
     finish(host) {

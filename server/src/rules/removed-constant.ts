@@ -19,16 +19,17 @@ export const likelyRemovedConstant: Rule = {
   severity: "warning",
   summary: "A constant is used that the change under review took away, and that something unseen may provide.",
   explanation:
-    "As `removed-constant`, where a `const_missing`, or a gem or an ancestor that the change added and that was not found, may have it.",
+    "As `removed-constant`, where a `const_missing`, or a gem or an ancestor that the change added and that was not found, may have it; and at a route or an association that leads to the class.",
   examples: { before: `${HOOK}  RATE = 3\nend\nShop::RATE`, bad: `${HOOK}end\nShop::RATE`, good: `${HOOK}end` },
   checkRemovedConstant: (breakage) => (breakage.certainty === "likely" ? reportGone(breakage) : undefined),
 };
 
-function reportGone({ node, change, doubts: [doubt], handling }: ConstantBreakage): Report {
+function reportGone({ node, namedBy, change, doubts: [doubt], handling }: ConstantBreakage): Report {
+  const hedge = namedBy ? `, and ${namedBy} leads to it` : doubt ? `, though ${doubt.message}` : "";
   return {
     node,
-    message: `uninitialized constant \`${node.name}\`${doubt ? " is likely used" : ""} (${describeChange(change)}${doubt ? `, though ${doubt.message}` : ""})`,
-    method: node.name,
+    message: `uninitialized constant \`${change.name}\`${hedge && " is likely used"} (${describeChange(change)}${hedge})`,
+    method: change.name,
     owner: change.formerOwner,
     notes: notesOnChange(change),
     help: change.renamedTo ? `use \`${change.renamedTo}\`` : "drop the use, or bring the constant back",

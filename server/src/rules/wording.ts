@@ -1,6 +1,6 @@
 import type { Message } from "../dispatch/messages";
 import type { Outcome, Refusal } from "../dispatch/outcome";
-import type { Change } from "../graph/changes/change";
+import { type Change, constantLabel } from "../graph/changes/change";
 import { accessOf } from "../graph/changes/method-state";
 import type { MethodEntry, RubyModule } from "../graph/model/modules";
 import { methodLabel } from "../graph/model/modules";
@@ -62,13 +62,14 @@ function versionNoteOn({ route, name, written, site: { node } }: Message, reason
 
 export function describeChange(change: Change): string {
   if (change.kind === "constant") {
-    const label = change.formerOwner === "Object" ? change.name : `${change.formerOwner}::${change.name}`;
+    const label = constantLabel(change);
     return change.renamedTo ? `this change renamed \`${label}\` to \`${change.renamedTo}\`` : `this change removed \`${label}\``;
   }
   if (change.kind === "parameters")
     return `this change gave \`${methodLabel(change.entry.owner, change.name)}\` other parameters`;
   if (change.kind === "removed") {
-    const label = methodLabel(change.module, change.name);
+    // A column is its model's to the user, and a route helper is nobody's.
+    const label = methodLabel(change.module, change.name).replace(/::Generated\w+Methods(?=#)|^.* .*#/, "");
     return change.renamedTo
       ? `this change renamed \`${label}\` to \`${change.renamedTo.name}\``
       : `this change removed \`${label}\``;

@@ -48,7 +48,7 @@ export function applyEdit(file: SourceFile, facts: Facts, { graph, units }: Infe
   if (
     changed.some((key) => isFirstOrLast(key) && (graph.idleNames.has(nameOfUse(key)) || graph.layer?.waiting.has(nameOfUse(key))))
   )
-    return "it is the first or the last to name a gem's macro";
+    return "it is the first or the last to name a gem's macro, or a method that Rails derives";
 
   if (old.namespaces !== facts.namespaces) units.touchOutline(file);
   patch.apply();

@@ -4,6 +4,7 @@ import { arityOfBody } from "../../graph/changes/method-state";
 import { gapsAffecting } from "../../graph/gaps/reach";
 import { inherits } from "../../graph/lookup/ancestry";
 import { definitionsOf } from "../../graph/lookup/methods";
+import { NONE } from "../../graph/model/lists";
 import type { MethodEntry, RubyModule } from "../../graph/model/modules";
 import { FINAL_VIEW } from "../../graph/model/timeline";
 import type { Doubt } from "../../inference/doubts";
@@ -15,6 +16,7 @@ import type { Handling } from "../expectation";
 import { handlingAt } from "../expectation";
 import { argumentsOf } from "../messages";
 import type { Outcome } from "../outcome";
+import { type HandOver, handOverOf } from "./forwarding";
 import { stubsOf } from "./hidden";
 import { CAN_BE_ONE, namesakesOf, suspicionOf } from "./suspects";
 
@@ -90,20 +92,23 @@ export function withWrongArguments(
   return undefined;
 }
 
-/** The bodies that get the arguments. Ruby's own `new` hands them to `initialize`. */
+const RUBYS_NEW: HandOver = { name: "initialize", keepsKeywords: true };
+
+/** The bodies that get the arguments. Ruby's own `new` hands them to `initialize`, and a class method may do likewise. */
 function runsOf({ graph, targets }: Inference, { cases, message }: Outcome): Run[] {
   const { node } = message.site;
   return cases.flatMap(({ receiver, verdict }) => {
     const entries = verdict.kind === "allowed" ? definitionsOf(graph, receiver, verdict.entries, FINAL_VIEW) : [];
     const made = receiver.attached;
-    if (
-      message.name !== "new" ||
-      made?.kind !== "module" ||
-      !entries.every(({ body, owner }) => body.kind === "native" && owner.name === "Class")
-    )
-      return entries.map((entry) => ({ receiver, entry }));
+    const own = entries.map((entry) => ({ receiver, entry }));
+    if (made?.kind !== "module" || entries.length === 0) return own;
+    const handOver =
+      message.name === "new" ? RUBYS_NEW : entries.length === 1 ? handOverOf(entries[0] as MethodEntry) : undefined;
+    const makers = handOver && targets.of(targets.canonical(receiver, true), "new");
+    if (!handOver || !makers?.every(({ entry }) => entry.body.kind === "native" && entry.owner.name === "Class")) return own;
     const isExact = node.kind === "call" && node.receiver?.kind === "constant";
-    const found = targets.of(targets.canonical(made, isExact), "initialize");
-    return found?.map(({ entry, self }) => ({ receiver: self.module, entry })) ?? entries.map((entry) => ({ receiver, entry }));
+    const found = targets.of(targets.canonical(made, isExact), handOver.name) ?? NONE;
+    const isAsWritten = handOver.keepsKeywords || !found.some(({ entry }) => arityOfBody(entry.body)?.takesKeywords);
+    return found.length > 0 && isAsWritten ? found.map(({ entry, self }) => ({ receiver: self.module, entry })) : own;
   });
 }

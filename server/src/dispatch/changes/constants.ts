@@ -1,4 +1,5 @@
 import type { RemovedConstant } from "../../graph/changes/change";
+import { constantLabel } from "../../graph/changes/change";
 import type { Comparison } from "../../graph/changes/comparison";
 import { linksOf } from "../../graph/lookup/ancestry";
 import { ConstantFinder } from "../../graph/lookup/constants";
@@ -10,15 +11,18 @@ import { doubtOf } from "../../inference/doubts";
 import type { Site } from "../../inference/flow/flow";
 import type { Context, Inference } from "../../inference/inference";
 import { nestingOf } from "../../inference/scopes";
-import type { Constant } from "../../syntax/nodes";
+import type { Constant, Node } from "../../syntax/nodes";
+import type { SourceFile } from "../../syntax/source-file";
 import type { Certainty } from "../certainty";
-import { certaintyOfBreakage } from "../certainty";
+import { certaintyAfterChange, certaintyOfBreakage } from "../certainty";
 import { hooksOf } from "../constants";
 import type { Handling } from "../expectation";
 import { handlingAt } from "../expectation";
 
 export interface ConstantBreakage {
-  node: Constant;
+  node: Node;
+  /** What leads to the constant, where the node is not one. */
+  namedBy?: string;
   change: RemovedConstant;
   certainty: Certainty;
   doubts: readonly Doubt[];
@@ -50,7 +54,7 @@ export function afterConstantRemoval(
   const has = (module: RubyModule): boolean =>
     (module !== graph.object || !node.scope) &&
     (finder.own(module, node.name) !== undefined || graph.loadPath.isDeclaredIn(module.label, node.name));
-  if (!change || searched.some(has)) return undefined;
+  if (!change || (change.wasOfTests && !view.file.isTest) || searched.some(has)) return undefined;
 
   const stub = stubs.ofConstant(scope.flow.file, node);
   const doubts: Doubt[] = [
@@ -69,6 +73,19 @@ export function afterConstantRemoval(
   ];
   const handling = handlingAt(inference, site, node.name, true);
   return { node, change, doubts, handling, certainty: certaintyOfBreakage({ doubts, handling }) };
+}
+
+export function afterRemovalOfNamed(
+  inference: Inference,
+  file: SourceFile,
+  removals: readonly RemovedConstant[],
+): ConstantBreakage[] {
+  const named = inference.libraries.flatMap((library) => library.constantsNamedIn?.(inference, file) ?? []);
+  const doubted = { doubts: [], handling: undefined };
+  return named.flatMap(({ node, by, isNamed }) => {
+    const change = removals.find((each) => !each.wasOfTests && isNamed(constantLabel(each)));
+    return change ? { node, namedBy: by, change, ...doubted, certainty: certaintyAfterChange(doubted) } : [];
+  });
 }
 
 /** The modules around the code, whose own constants count, and those whose ancestors' do. Undefined where one is not known. */

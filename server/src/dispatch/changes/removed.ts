@@ -10,7 +10,9 @@ import { ANY_NAME } from "../../graph/model/values";
 import { momentOf } from "../../graph/records/traces";
 import type { Doubt } from "../../inference/doubts";
 import { doubtOf } from "../../inference/doubts";
+import type { Scope } from "../../inference/flow/flow";
 import type { Inference } from "../../inference/inference";
+import type { Node } from "../../syntax/nodes";
 import { literalName } from "../../syntax/reading";
 import { USE, useKey } from "../../syntax/uses";
 import { DEFINERS } from "../../syntax/vocabulary";
@@ -127,7 +129,7 @@ function successorsOf(
       answers(doubtOf("method-missing", `the \`method_missing\` of ${handler.owner.label} takes the call`, handler.definedAt)),
     ];
 
-  const macro = macroGiven(inference, module, name);
+  const macro = macroGiven(inference, receiver, name) ?? macroGiven(inference, module, name);
   if (macro) return [answers(doubtOf("unknown-macro", `a macro is given \`${name}\`, and may define it`, macro))];
 
   const unread = unresolvedAncestorsOf(graph, receiver, attempt.view).flatMap(([module, gap]) =>
@@ -167,22 +169,34 @@ function successorsOf(
   ];
 }
 
-/** `property :members` in the class's body, where that macro defines by ways that the replay does not follow. */
+/**
+ * `property :members` in the class's body, or `fields.string :members` in the block of a macro there, where that defines by ways
+ * that the replay does not follow.
+ */
 function macroGiven({ graph, units, libraries }: Inference, module: RubyModule, name: string): Place | undefined {
   const named = module.attached?.kind === "module" ? module.attached : module;
-  const stem = name.replace(/[?!=]$/, "");
-  const files = new Set([...graph.filesDefining(named), ...units.filesUsing(useKey(USE.mentioned, stem))]);
-  for (const file of files) {
-    for (const { node } of file.facts.code.strings.includes(stem) ? units.flowOf(file, null).sites : NONE) {
-      if (node.kind !== "call" || node.receiver || DEFINERS.has(node.name) || libraries.some((each) => each.onlyDeclares?.(node)))
-        continue;
-      const isOnClass = momentOf(node)?.values.some((self) => self.kind === "module" && inherits(named, self));
+  const stems = [name.replace(/[?!=]$/, ""), ...libraries.flatMap((each) => each.attributesBehind?.(name) ?? [])];
+  const mentioning = stems.flatMap((stem) => units.filesUsing(useKey(USE.mentioned, stem)));
+  const isMacro = (node: Node | undefined): boolean =>
+    node?.kind === "call" &&
+    !node.receiver &&
+    !DEFINERS.has(node.name) &&
+    !libraries.some((each) => each.onlyDeclares?.(node)) &&
+    momentOf(node)?.values.some((self) => self.kind === "module" && inherits(named, self)) === true;
+  const isInBlockOfMacro = (scope: Scope | undefined): boolean =>
+    scope?.node.kind === "block" && scope.call !== undefined && (isMacro(scope.call) || isInBlockOfMacro(scope.parent));
+  for (const file of new Set([...graph.filesDefining(named), ...mentioning])) {
+    const mayHoldIt = stems.some((stem) => file.facts.code.strings.includes(stem));
+    for (const { node, scope } of mayHoldIt ? units.flowOf(file, null).sites : NONE) {
+      if (node.kind !== "call" || libraries.some((each) => each.onlyDeclares?.(node))) continue;
       const given = node.args.flatMap((each) => (each.kind === "array" ? each.elements : each));
-      const written = isOnClass ? given.find((each) => [name, stem].includes(literalName(each) ?? "")) : undefined;
+      const written = given.find((each) => [name, ...stems].includes(literalName(each) ?? ""));
+      const isOfDsl = !DEFINERS.has(node.name) && (node.receiver?.kind ?? "local") === "local" && isInBlockOfMacro(scope);
       // What `delegate` or `enum` has made of the name is known.
       const hasMade = ({ methods }: RubyModule): boolean =>
         [...methods.values()].flat().some(({ definedAt }) => definedAt?.node === written);
-      if (written && ![named, graph.singletonOf(named)].some(({ chain }) => chain.some((link) => hasMade(link.module))))
+      if (!written || !(isMacro(node) || isOfDsl)) continue;
+      if (![named, graph.singletonOf(named)].some(({ chain }) => chain.some((link) => hasMade(link.module))))
         return { file, node };
     }
   }

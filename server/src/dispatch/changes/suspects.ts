@@ -1,10 +1,11 @@
 import type { Removal } from "../../graph/changes/change";
-import { inherits } from "../../graph/lookup/ancestry";
+import { inherits, inheritsFrom } from "../../graph/lookup/ancestry";
 import type { RubyModule } from "../../graph/model/modules";
 import { comesFromOutside } from "../../inference/doubts";
 import type { Inference } from "../../inference/inference";
 import { isOfAbsentClass } from "../../inference/references";
 import { fitsArity } from "../../syntax/arity";
+import type { SourceFile } from "../../syntax/source-file";
 import { USE, useKey } from "../../syntax/uses";
 import { cluesAbout } from "../callers/clues";
 import type { Sought } from "../callers/reach";
@@ -92,7 +93,16 @@ export function suspicionOfRemoved(
   // The class has only left a mixin or a superclass, whose other descendants still answer.
   const isLeft = graph.owners.get(message.name)?.some(({ label }) => label === formerOwner);
   if (isLeft && !cluesAbout(inference, message, module).isNamedAfterIt) return undefined;
+  if (isAnsweredByAllObjects(inference, module, message.name)) return undefined;
   return suspicionOf(inference, outcome, { module, arity, isRunBy: () => false });
+}
+
+/** The method has gone to another mixin of the same classes, or down into each subclass of a class that nothing instantiates. */
+function isAnsweredByAllObjects({ graph, units }: Inference, module: RubyModule, name: string): boolean {
+  const isMade = ({ label, subclasses }: RubyModule): boolean =>
+    subclasses.length === 0 || units.isUsed(useKey(USE.instantiated, label.replace(/.*:/, "")));
+  const classes = module.attached ? [] : (graph.familyOf(module) ?? []).filter((each) => each.isClass && isMade(each));
+  return classes.length > 0 && classes.every((each) => isPublic(graph, each, name));
 }
 
 /** How many other classes have a public method of that name. Ruby's own count as one, and so does absent code. */
@@ -108,13 +118,13 @@ function isWorthALook(inference: Inference, { message, cases, isClosed, doubts }
   const { name } = message;
   const isAbsent = doubts.length > 0 && isOfAbsentClass({ doubts });
   if (isToSelf(message) || isAbsent || cases.some(({ verdict }) => verdict.kind !== "missing")) return false;
-  // The application's code does not get a test's objects.
-  if (module.home?.isTest && !message.site.scope.flow.file.isTest) return false;
+  if (module.home?.isTest && !mayMeetObjectOfTests(message.site.scope.flow.file, module)) return false;
   const isCoreWord = graph.builtIns.hasPublicMethod(name);
   const isCommon = units.isCommon(useKey(USE.sent, name));
   // An object that we know, and that may hand the call on, most often answers a common word itself.
   const namesakes = namesakesOf(inference, name, module);
-  if (isClosed) return !isCoreWord && !isCommon && namesakes === 0;
+  const isOfOwnKeys = cases.every(({ receiver }) => inheritsFrom(receiver, "OpenStruct") || inheritsFrom(receiver, "Hash"));
+  if (isClosed) return !isCoreWord && !isCommon && namesakes === 0 && !isOfOwnKeys;
   const clues = cluesAbout(inference, message, module);
   if (clues.isNamedAfterIt) return true;
   const isShared = namesakes > 0;
@@ -126,4 +136,10 @@ function isWorthALook(inference: Inference, { message, cases, isClosed, doubts }
   if (clues.use === "family") return !isCommon || !isShared || !doubts.some(comesFromOutside);
   if (isCoreWord) return !units.isUsed(useKey(USE.sent, name), MAX_FILES_OF_CORE_WORD);
   return !isCommon || !isShared;
+}
+
+/** The application's code does not get a test's objects, nor a test those of a class that it does not name. */
+function mayMeetObjectOfTests(file: SourceFile, module: RubyModule): boolean {
+  const { label, isClass } = module.attached?.kind === "module" ? module.attached : module;
+  return file.isTest && (!isClass || file === module.home || file.facts.code.strings.includes(`${label.replace(/.*:/, "")}\0`));
 }

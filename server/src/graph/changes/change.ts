@@ -43,5 +43,11 @@ export interface RemovedConstant {
   /** The name of the module that held it. */
   formerOwner: string;
   renamedTo: string | undefined;
+  /** Then other code that has the name never meant this one. */
+  wasOfTests: boolean;
   place: Place | undefined;
+}
+
+export function constantLabel({ formerOwner, name }: RemovedConstant): string {
+  return formerOwner === "Object" ? name : `${formerOwner}::${name}`;
 }

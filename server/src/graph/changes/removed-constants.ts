@@ -14,8 +14,9 @@ export function removedConstantsOf({ base, before, today }: Comparison): Removed
     today.modulesAt(owner).some(({ constants }) => constants?.has(name));
   const gone = new Map<string, [owner: string, name: string]>();
   // `module Sidekiq` in a patch that is gone says nothing of the gem that was not found.
-  for (const [qualified, isOriginal] of base.declared)
-    if ((isOriginal || gaps.absentCode.length === 0) && !isThere(...partsOf(qualified))) gone.set(qualified, partsOf(qualified));
+  for (const [qualified, declared] of base.declared)
+    if ((declared.startsWith("own") || gaps.absentCode.length === 0) && !isThere(...partsOf(qualified)))
+      gone.set(qualified, partsOf(qualified));
   for (const [owner, { constants }] of base.modules) {
     // A gem's constant may only be unloaded today, and an anonymous module's has no name to go by.
     for (const name of /[ #]/.test(owner) ? [] : constants)
@@ -48,7 +49,8 @@ export function removedConstantsOf({ base, before, today }: Comparison): Removed
     const entry = renamedTo === undefined ? undefined : owner?.constants?.get(renamedTo)?.at(-1);
     const place: Place | undefined =
       entry?.value.kind === "module" ? entry.value.definedAt : (entry?.assignedAt ?? owner?.definedAt);
-    return { kind: "constant", name, formerOwner, renamedTo, place };
+    const wasOfTests = base.declared.get(qualified)?.endsWith("in tests") === true;
+    return { kind: "constant", name, formerOwner, renamedTo, place, wasOfTests };
   });
 }
 

@@ -1,4 +1,5 @@
 import type { Graph } from "../graph";
+import type { Declared } from "../loading/load-path";
 import { inForce } from "../lookup/history";
 import { append, NONE } from "../model/lists";
 import type { RubyModule } from "../model/modules";
@@ -13,7 +14,7 @@ export interface Snapshot {
   /** The modules that are as this layer has them are left out. */
   layerKey: string | undefined;
   /** Each constant that some file declares, with its namespace, whether it is loaded or not. Those of that layer are left out. */
-  declared: Map<string, boolean>;
+  declared: Map<string, Declared>;
   /** How many gems and requires were not found. */
   absent: number;
   /** The digest of each of the project's methods, and of each file's load-time code. */
@@ -44,11 +45,19 @@ export class GraphReader implements Side {
   readonly changedKeys = new Set<string>();
   private readonly read = new Map<string, ModuleSnapshot>();
 
-  constructor(readonly graph: Graph) {
+  /** `withLayer` says that the other side has other gems. */
+  constructor(
+    readonly graph: Graph,
+    withLayer: boolean,
+  ) {
     const end = graph.layer?.endTime ?? -1;
     // A test's example groups are thousands, and nothing else calls their methods.
     const modules = graph.modules.filter((module) => !module.isExampleGroup);
-    for (const module of modules) if (module.singleton) modules.push(module.singleton);
+    for (const module of modules) {
+      // A module that has lost its last function has had no use for a singleton class.
+      const mayHaveLostAll = !module.attached && module.home !== undefined && (withLayer || !module.home.isInLayer);
+      if (module.singleton || mayHaveLostAll) modules.push(graph.singletonOf(module));
+    }
     modules.push(graph.singletonOf(graph.main));
     for (const module of modules) {
       const { label, origin, home, created, changedAt } = module;
@@ -122,7 +131,9 @@ export class GraphReader implements Side {
       // A singleton class is made on demand, and is empty until then.
       const isLikeSuperclass =
         named.isExampleGroup || attached?.kind === "object" || (named !== module && side.get(this.keyOf(named)));
-      return superclass && isLikeSuperclass ? this.ancestorsOn(side, superclass) : [];
+      // An example group is taken to have had today's mixins.
+      const mixins = named.isExampleGroup ? module.chain.flatMap((link) => this.keys.get(link.module) ?? []) : [];
+      return superclass && isLikeSuperclass ? [...mixins, ...this.ancestorsOn(side, superclass)] : [];
     }
     const holders = new Set([own]);
     for (const holder of holders) holders.add(side.get(holder.superclass ?? "") ?? holder);

@@ -15,6 +15,9 @@ export interface Gem {
   requirePaths: string[];
 }
 
+/** Whether some file looks like a constant's own definition, rather than a reopening; and whether only tests declare it. */
+export type Declared = `${"own" | "reopened"}${"" | ", in tests"}`;
+
 /** Finds the file behind a `require`, or behind a constant that an autoloader would load. */
 export class LoadPath {
   private readonly byPath = new Map<string, SourceFile>();
@@ -125,14 +128,13 @@ export class LoadPath {
     return joined(this.below?.scopesByName.get(name), this.scopesByName.get(name));
   }
 
-  /** Each with whether some file looks like its own definition, rather than a reopening of a class that is defined elsewhere. */
-  declaredNames({ withLayer }: { withLayer: boolean }): Map<string, boolean> {
-    const names = withLayer && this.below ? this.below.declaredNames({ withLayer }) : new Map<string, boolean>();
-    for (const [name, declarers] of this.declarers)
-      names.set(
-        name,
-        names.get(name) || declarers.some(({ file, score }) => score === 2 || (score === 1 && isNamedAfter(file, name))),
-      );
+  declaredNames({ withLayer }: { withLayer: boolean }): Map<string, Declared> {
+    const names = withLayer && this.below ? this.below.declaredNames({ withLayer }) : new Map<string, Declared>();
+    for (const [name, declarers] of this.declarers) {
+      const isOfTests = !names.has(name) && declarers.every(({ file }) => file.isTest);
+      const isOwn = names.get(name) === "own" || declarers.some(({ file, score }) => score === 2 || isAtHome(file, name));
+      names.set(name, isOwn ? (isOfTests ? "own, in tests" : "own") : isOfTests ? "reopened, in tests" : "reopened");
+    }
     return names;
   }
 

@@ -21,6 +21,8 @@ export interface Host {
   subclass(from: Invocation, superclass: RubyModule): RubyModule;
   /** A module by its full name, loaded if need be. */
   module(name: string): RubyModule | undefined;
+  /** Whether the project's code calls a method of that name, or holds it as a symbol. Ask only in `finish`. */
+  isNamedByProject(name: string): boolean;
   /** Loads a feature, as a `require` that may or may not run. */
   require(feature: string): void;
 }

@@ -1,4 +1,6 @@
 import type { Node } from "../../syntax/nodes";
+import { KeySet, useKey } from "../../syntax/uses";
+import { CALLING_USES } from "../bundle/name-filter";
 import type { Graph } from "../graph";
 import { ConstantFinder } from "../lookup/constants";
 import { append } from "../model/lists";
@@ -30,6 +32,7 @@ export class Replay implements Host {
 
   run = newRun();
   height = 0;
+  private projectsUses: KeySet | undefined;
 
   constructor(
     readonly graph: Graph,
@@ -161,6 +164,15 @@ export class Replay implements Host {
     // Only an autoloader makes the namespace of `class Turbo::Streams::TagBuilder`.
     if (!found && this.graph.loadPath.homeOf(name)?.origin === "gem") this.loader.autoload(name);
     return found;
+  }
+
+  isNamedByProject(name: string): boolean {
+    if (!this.projectsUses) {
+      this.projectsUses = new KeySet();
+      for (const { origin, uses } of this.loader.loaded) if (origin === "project") this.projectsUses.addUsesOf(uses);
+    }
+    this.graph.idleNames.add(name);
+    return CALLING_USES.some((kind) => this.projectsUses?.has(useKey(kind, name)));
   }
 
   require(feature: string): void {

@@ -1,16 +1,17 @@
 import type { Graph } from "../../graph/graph";
 import { inheritsFrom, someAncestor } from "../../graph/lookup/ancestry";
-import { ConstantFinder } from "../../graph/lookup/constants";
 import { NONE } from "../../graph/model/lists";
-import type { MethodBody, MethodEntry, Place, Returned, RubyModule } from "../../graph/model/modules";
-import { NIL, nameOf, option, patternOf, patternsOf, TRUE, truthOf, UNKNOWN, type Value } from "../../graph/model/values";
+import type { MethodBody, Place, RubyModule } from "../../graph/model/modules";
+import { list, NIL, option, patternOf, patternsOf, symbol, TRUE, truthOf, UNKNOWN, type Value } from "../../graph/model/values";
 import { type Invocation, placeOf, placeOfName } from "../../graph/replay/frame";
 import type { Host, Macro } from "../../graph/replay/host";
 import { doubtOf } from "../../inference/doubts";
-import { alternativeOf } from "../../inference/types";
+import { type Alternative, alternativeOf, flatMap, kindOf, type Type } from "../../inference/types";
 import { arityOf } from "../../syntax/arity";
 import type { SourceFile } from "../../syntax/source-file";
 import { generate, isProjectsOwn, type Library } from "../library";
+import { ACCESSORS_OF_MACROS, Associations, defineAccessors, extendedRelation } from "./associations";
+import { attributesBehind, defineAttribute, defineDerivedMethods, defineStoreAccessors, hasAttributeBehind } from "./attributes";
 import type { Inflections } from "./inflections";
 import { resultOfQuery } from "./queries";
 import { RELATION, Relations } from "./relations";
@@ -37,7 +38,7 @@ const FRUITLESS_NAMES = [
 ];
 
 /** They give a column's reader another class than its type does. */
-const RETYPERS = ["serialize", "store", "typed_store", "composed_of", "enum", "enumerize", "mount_uploader", "mount_uploaders"];
+const RETYPERS = ["serialize", "typed_store", "composed_of", "enumerize", "mount_uploader", "mount_uploaders"];
 
 export function isModel(module: RubyModule): boolean {
   return module.isClass && inheritsFrom(module, "ActiveRecord::Base");
@@ -46,11 +47,12 @@ export function isModel(module: RubyModule): boolean {
 /** Models: associations, scopes, enums, and the columns of the schema. */
 export function activeRecord(graph: Graph, inflections: Inflections): Library {
   const relations = new Relations(graph);
-  const { tableNames, generatedModules, associated, retyped } = graph.stateOf("models", {
+  const associations = new Associations(graph, relations, inflections);
+  const { tableNames, generatedModules, ignoredColumns, retyped } = graph.stateOf("models", {
     retyped: new Set<string>(),
     tableNames: new Map<RubyModule, string>(),
     generatedModules: new Map<RubyModule, GeneratedModules & { at: Place }>(),
-    associated: [] as Association[],
+    ignoredColumns: new Map<RubyModule, string[]>(),
   });
   const withTables = new Set<RubyModule>();
 
@@ -60,9 +62,15 @@ export function activeRecord(graph: Graph, inflections: Inflections): Library {
       const { receiver } = call;
       const generated = receiver.kind === "module" ? generatedModules.get(receiver) : undefined;
       if (receiver.kind !== "module" || !generated || isProjectsOwn(host, call, OWNERS)) return undefined;
-      define(host, call, receiver, { ...generated, relations, inflections, associated });
+      define(host, call, receiver, { ...generated, relations, inflections });
       return UNKNOWN;
     };
+
+  const associateOne = onModel((host, call, model, generated) => associations.addOne(host, call, model, generated.associations));
+  const associateMany = onModel((host, call, model, generated) =>
+    associations.addMany(host, call, model, generated.associations),
+  );
+  const withAccessors = onModel((host, call, _, generated) => defineAccessors(host, call, generated.associations));
 
   const inert: Macro = (host, call) => {
     const isFrameworks = call.receiver.kind === "module" && !call.frame.method && !isProjectsOwn(host, call, /^A\w+::/);
@@ -106,10 +114,20 @@ export function activeRecord(graph: Graph, inflections: Inflections): Library {
       // `tablesOf` reads the block.
       define: (_, { receiver, frame }) => (isSchema(frame.file) && receiver !== frame.self ? NIL : undefined),
       "table_name=": onModel((_, { args }, model) => tableNames.set(model, patternOf(args[0]))),
-      belongs_to: onModel(associateOne),
-      has_one: onModel(associateOne),
-      has_many: onModel(associateMany),
-      has_and_belongs_to_many: onModel(associateMany),
+      ignored_columns: (_, { receiver }) =>
+        receiver.kind === "module" && generatedModules.has(receiver)
+          ? list((ignoredColumns.get(receiver) ?? []).map(symbol))
+          : undefined,
+      "ignored_columns=": onModel((host, { args }, model) => {
+        if (!host.clock.isConditional) ignoredColumns.set(model, patternsOf(args));
+      }),
+      ...Object.fromEntries(Object.keys(ACCESSORS_OF_MACROS).map((name) => [name, withAccessors])),
+      store: (host, call) => retype(host, call) ?? onModel(defineStoreAccessors)(host, call),
+      store_accessor: onModel(defineStoreAccessors),
+      belongs_to: associateOne,
+      has_one: associateOne,
+      has_many: associateMany,
+      has_and_belongs_to_many: associateMany,
       scope: onModel((host, call, model) =>
         defineScope(
           host,
@@ -140,9 +158,10 @@ export function activeRecord(graph: Graph, inflections: Inflections): Library {
         for (const { name, className, place } of columns ?? []) {
           const module = className === undefined || retyped.has(name) ? undefined : host.graph.core(className);
           // Active Record's own `id` reads the primary key.
-          if (name !== "id" && !host.tables.hasOwn(attributes, name))
+          if (name !== "id" && !host.tables.hasOwn(attributes, name) && !ignoredColumns.get(model)?.includes(name))
             defineAttribute(host, attributes, name, place, module && { module });
         }
+        defineDerivedMethods(host, attributes);
         // A class with subclasses and no table is abstract, and a subclass shares its parent's table.
         const isKnown =
           model.subclasses.length > 0 ||
@@ -156,16 +175,19 @@ export function activeRecord(graph: Graph, inflections: Inflections): Library {
           );
       }
     },
-    settle() {
-      for (const association of associated) settleAssociation(graph, inflections, association);
-    },
+    settle: () => associations.settle(),
+    constantsNamedIn: (_, file) => associations.lostClassesIn(file),
+    attributesBehind,
     replaces: (owner, name) => name === "initialize_generated_modules" && OWNERS.test(owner),
     resultOf: (call, receiver, inference, question) => resultOfQuery(relations, call, receiver, inference, question),
+    yieldsOf: ({ name }, receiver) => (name === "find_each" ? recordsOf(receiver()) : undefined),
     handsOn: ({ module, elements }) =>
       elements && elements.doubts.length === 0 && inheritsFrom(module, RELATION)
         ? elements.alternatives.map((each) => alternativeOf(graph.singletonOf(each.module), true))
         : undefined,
     unseenMethodOf(inference, receiver, name, { args }) {
+      if (isModel(receiver) && hasAttributeBehind(graph, receiver, name))
+        return doubtOf("generated-method", `Rails may derive \`${name}\` from an attribute as it runs`);
       // A column's reader takes none, so such a call raises either way.
       if (args?.length && !name.endsWith("=")) return undefined;
       const isOfUnknownTable = isModel(receiver) && !someAncestor(receiver, (each) => withTables.has(each));
@@ -180,6 +202,14 @@ export function activeRecord(graph: Graph, inflections: Inflections): Library {
   };
 }
 
+/** Undefined unless the type is of models' classes alone. */
+function recordsOf(type: Type): Type | undefined {
+  const isOfModel = ({ module: { attached } }: Alternative): boolean => attached?.kind === "module" && isModel(attached);
+  return type.alternatives.length > 0 && type.alternatives.every(isOfModel)
+    ? flatMap(type, ({ module }) => kindOf(module.attached as RubyModule))
+    : undefined;
+}
+
 /** Where Rails puts the generated methods: behind all that the model defines or includes. */
 interface GeneratedModules {
   attributes: RubyModule;
@@ -190,96 +220,6 @@ interface GeneratedModules {
 interface Generated extends GeneratedModules {
   relations: Relations;
   inflections: Inflections;
-  associated: Association[];
-}
-
-/** The readers of an association, whose class is known only once every model is loaded. */
-interface Association {
-  model: RubyModule;
-  name: string;
-  className: string | undefined;
-  /** Of a `has_many`. */
-  relation: RubyModule | undefined;
-  readers: MethodEntry[];
-}
-
-function defineAttribute({ tables }: Host, owner: RubyModule, name: string, at: Place, returns?: Returned): void {
-  tables.define(owner, name, { kind: "generated", returns }, "public", at);
-  for (const suffix of ["=", "?"]) tables.define(owner, name + suffix, { kind: "generated" }, "public", at);
-}
-
-function associateOne(host: Host, call: Invocation, model: RubyModule, { associations: generated, associated }: Generated): void {
-  const name = patternOf(call.args[0]);
-  const readers = [name, `build_${name}`, `create_${name}`, `create_${name}!`, `reload_${name}`].flatMap(
-    (each) => generate(host, call, generated, each, name) ?? [],
-  );
-  if (truthOf(option(call.args, "polymorphic")) === false) associated.push(...associationOf(call, model, undefined, readers));
-  generate(host, call, generated, `${name}=`, name);
-}
-
-function associateMany(
-  host: Host,
-  call: Invocation,
-  model: RubyModule,
-  { associations: generated, relations, inflections, associated }: Generated,
-): void {
-  const relation = extendedRelation(host, call, model, relations.association);
-  const name = patternOf(call.args[0]);
-  const singular = inflections.singularize(name);
-  associated.push(...associationOf(call, model, relation, [generate(host, call, generated, name, name) ?? []].flat()));
-  // Rails overrides its own private method with a public one.
-  if (call.name === "has_and_belongs_to_many") generate(host, call, generated, "destroy_associations", name);
-  for (const each of [`${name}=`, `${singular}_ids`, `${singular}_ids=`]) generate(host, call, generated, each, name);
-}
-
-/** The class of a relation that has the methods of the macro's block, and of its `extend:`. */
-function extendedRelation(host: Host, call: Invocation, model: RubyModule, base: RubyModule): RubyModule {
-  const given = option(call.args, "extend");
-  const mixins = (given.kind === "list" ? (given.items ?? []) : [given]).filter((each) => each.kind === "module");
-  if (call.block?.kind !== "proc" && mixins.length === 0) return base;
-  const relation = host.graph.newModule(
-    `the relation ${model.label}.${patternOf(call.args[0])}`,
-    true,
-    base,
-    "source",
-    host.clock.stamp(),
-  );
-  relation.isOriginal = true;
-  relation.hasTypedElements = true;
-  for (const mixin of mixins) host.tables.mixIn(relation, mixin, "include", placeOf(call));
-  if (call.block?.kind === "proc") host.evaluateIn(relation, call.block);
-  return relation;
-}
-
-/** Through another association, the name may mean any class. */
-function associationOf(
-  { args }: Invocation,
-  model: RubyModule,
-  relation: RubyModule | undefined,
-  readers: MethodEntry[],
-): Association[] {
-  const given = option(args, "class_name");
-  const isUnknown =
-    given === NIL ? option(args, "source") !== NIL || option(args, "source_type") !== NIL : nameOf(given) === undefined;
-  return isUnknown ? [] : [{ model, name: patternOf(args[0]), className: nameOf(given), relation, readers }];
-}
-
-/** Rails looks in the model's namespaces, innermost first. */
-function settleAssociation(
-  graph: Graph,
-  inflections: Inflections,
-  { model, name, className, relation, readers }: Association,
-): void {
-  const path = className ?? inflections.camelize(relation ? inflections.singularize(name) : name);
-  const namespaces = model.label.split("::");
-  const finder = new ConstantFinder(graph, readers[0]?.definedAt?.file);
-  let found: RubyModule | undefined;
-  for (let depth = namespaces.length; !found && depth >= 0; depth--)
-    found = finder.path(graph.topLevel, path.startsWith("::") ? path : [...namespaces.slice(0, depth), path].join("::"));
-  if (!found || !isModel(found)) return;
-  for (const { body } of readers)
-    if (body.kind === "generated")
-      body.returns = relation ? { module: relation, elements: found, isExact: true } : { module: found };
 }
 
 function defineScope(host: Host, call: Invocation, model: RubyModule, name: string, written: string, module: RubyModule): void {

@@ -15,7 +15,7 @@ import { selfOf } from "../../inference/selves";
 import type { Type } from "../../inference/types";
 import { exactly } from "../../inference/types";
 import { instancesOf } from "../../inference/values";
-import type { Call } from "../../syntax/nodes";
+import type { Call, Node } from "../../syntax/nodes";
 import { keywordArgument, literalName } from "../../syntax/reading";
 import type { Library } from "../library";
 import { isProjectsOwn } from "../library";
@@ -30,6 +30,13 @@ const CALLBACK_NAMES = new Set([
   ...["before", "after", "around"].flatMap((moment) =>
     EVENTS.split(" ").flatMap((event) => ["", "prepend_", "append_"].map((start) => `${start}${moment}_${event}`)),
   ),
+]);
+/** Each reads the attributes that it is given. */
+const VALIDATIONS = new Set([
+  "validates",
+  ..."presence absence length size format inclusion exclusion numericality comparison uniqueness"
+    .split(" ")
+    .map((kind) => `validates_${kind}_of`),
 ]);
 /** With the callbacks, the macros that keep what they are given for later, and call none of the class's instance methods. */
 const DECLARATION =
@@ -104,14 +111,19 @@ export function railsCallers(controllers: Controllers): Library {
   return {
     macros: Object.fromEntries([...CALLBACK_NAMES, "validates", "rescue_from"].map((name) => [name, runOnInstance])),
     callsBack,
-    senders: [...CALLBACK_NAMES, "validates", "rescue_from", ...VERBS, "resources", "resource"],
+    senders: [...CALLBACK_NAMES, ...VALIDATIONS, "rescue_from", ...VERBS, "resources", "resource"],
     sendsBy(site, inference) {
       const { node, scope } = site;
       if (node.receiver || scope.flow.def) return undefined;
-      if (holdsRoutes(scope.flow.file)) return inference.removedNames.size > 0 ? actionsRoutedBy(site, inference) : undefined;
+      if (holdsRoutes(scope.flow.file)) return inference.removedFrom.size > 0 ? actionsRoutedBy(site, inference) : undefined;
       const recipient = (context: Context): Type => instancesOf(selfOf(inference, scope, context));
+      // A validator may need the reader public, so this is no callback. A validation of acceptance makes its own attribute.
+      const validatesLost = (written: Node): boolean =>
+        VALIDATIONS.has(node.name) &&
+        inference.removedFrom.has(literalName(written) ?? "") &&
+        !keywordArgument(node.args, "acceptance");
       return symbolsGivenTo(node).flatMap(([written, option]) =>
-        callsBack(node, option)
+        callsBack(node, option) || (option === undefined && validatesLost(written))
           ? { name: literalName(written) ?? ANY_NAME, written, route: "macro" as const, args: null, recipient }
           : [],
       );
@@ -127,6 +139,18 @@ export function railsCallers(controllers: Controllers): Library {
         .map(({ place }) => place),
     onlyDeclares: ({ name }) => CALLBACK_NAMES.has(name) || DECLARATION.test(name),
     holdsRoutes,
+    mayReachUnnoted: holdsRoutes,
+    constantsNamedIn(inference, file) {
+      const routes = holdsRoutes(file) ? (routesOf(inference, controllers.inflections) ?? NONE) : NONE;
+      const leadsTo = (route: ActionRoute, label: string): boolean => leadsInto(route, folderOf({ label }));
+      const isLost = (route: ActionRoute): boolean =>
+        route.place.file === file && isSpelledOut(route) && ![...controllers.all].some(({ label }) => leadsTo(route, label));
+      return routes.filter(isLost).map((route) => ({
+        node: route.place.node,
+        by: "this route",
+        isNamed: (constant) => constant.endsWith("Controller") && leadsTo(route, constant),
+      }));
+    },
     hasActions: (module, graph) => controllersWith({ graph }, module).length > 0,
     obstacleToRenaming(inference, entry) {
       const isOfMailer = entry.visibility === "public" && controllers.has(entry.owner) && entry.owner.label.endsWith("Mailer");
@@ -168,7 +192,7 @@ const runOnInstance: Macro = (host, call) => {
 };
 
 /** Acronyms move the underscores, so a folder is compared without them. */
-function folderOf({ label }: RubyModule): string {
+function folderOf({ label }: Pick<RubyModule, "label">): string {
   return withoutUnderscores(label.replace(/Controller$/, "").replaceAll("::", "/"));
 }
 

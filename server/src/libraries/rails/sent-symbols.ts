@@ -1,11 +1,12 @@
-import { inheritsFrom } from "../../graph/lookup/ancestry";
+import { inheritsFrom, someAncestor } from "../../graph/lookup/ancestry";
 import type { Sent } from "../../inference/conventions";
 import type { Scope, Site } from "../../inference/flow/flow";
 import { readAt } from "../../inference/flow/flow";
 import type { Context, Inference } from "../../inference/inference";
 import { receiverOf } from "../../inference/selves";
-import type { Type } from "../../inference/types";
-import { flatMap, only, UNTRACED } from "../../inference/types";
+import type { Alternative, Type } from "../../inference/types";
+import { flatMap, inPart, only, UNTRACED } from "../../inference/types";
+import { instancesOf } from "../../inference/values";
 import type { Call, Node } from "../../syntax/nodes";
 import { keywordArgument, literalName } from "../../syntax/reading";
 import { words } from "../../syntax/vocabulary";
@@ -15,16 +16,21 @@ const FIELDS = words(
   "text_field email_field password_field hidden_field number_field phone_field telephone_field url_field search_field color_field range_field date_field time_field datetime_field text_area textarea check_box checkbox radio_button",
 );
 const FORMS = words("form_with form_for simple_form_for");
+const MASS_ASSIGNERS = words(
+  "new build create create! update update! assign_attributes attributes= find_or_create_by find_or_create_by! find_or_initialize_by",
+);
 
-/** The symbols that Rails sends with `public_send`: Jbuilder's, those of `update_attribute`, and a form's fields. */
+/** The symbols that Rails sends with `public_send`: Jbuilder's, an attribute's in an assignment, and a form's fields. */
 export function sentSymbols(): Library {
   return {
     macros: {},
-    senders: ["extract!", "call", "update_attribute", "update_attribute!", ...FIELDS],
+    senders: ["extract!", "call", "update_attribute", "update_attribute!", ...FIELDS, ...MASS_ASSIGNERS],
+    mayReachUnnoted: ({ facts }, name) => name.endsWith("=") && facts.code.strings.includes(`${name.slice(0, -1)}\0`),
     sendsBy(site, inference) {
       const { node, scope } = site;
       const [first, ...rest] = node.args;
       if (!first) return undefined;
+      if (MASS_ASSIGNERS.has(node.name)) return lostWritersOf(site, inference);
       if (FIELDS.has(node.name)) return fieldOf(site, inference);
       if (node.name.startsWith("update_")) {
         const record = (context: Context): Type =>
@@ -43,11 +49,33 @@ export function sentSymbols(): Library {
   };
 }
 
-function sent(nodes: readonly Node[], recipient: Sent["recipient"], suffix = "", args: readonly Node[] = []): Sent[] {
+function sent(nodes: readonly Node[], recipient: Sent["recipient"], suffix = "", args: Sent["args"] = []): Sent[] {
   return nodes.flatMap((written) => {
     const name = written.kind === "literal" && written.type === "Symbol" ? literalName(written) : undefined;
     return name === undefined ? [] : { name: name + suffix, written, route: "public_send" as const, recipient, args };
   });
+}
+
+/** `order.update(status: …)` calls `status=`. Keys are too many to follow, but for those whose writer a change has removed. */
+function lostWritersOf({ node, scope }: Site<Call>, inference: Inference): Sent[] | undefined {
+  const { removedFrom, targets } = inference;
+  const [attributes] = node.args;
+  if (removedFrom.size === 0 || attributes?.kind !== "hash") return undefined;
+  const isOverridden = (receiver: Alternative, name: string): boolean =>
+    targets.of(receiver, name)?.some(({ entry }) => entry.definedAt?.file.origin === "project") !== false;
+  const recordsOf = (receiver: Alternative): Type => {
+    const records = receiver.elements ?? (receiver.module.attached ? instancesOf(only(receiver)) : only(receiver));
+    const isLeftToRails = (record: Alternative): boolean =>
+      someAncestor(record.module, ({ label }) => /^Active(?:Record::Base|Model::(?:Model|API))$/.test(label)) &&
+      !["initialize", "assign_attributes"].some((name) => isOverridden(record, name));
+    return isOverridden(receiver, node.name)
+      ? UNTRACED
+      : flatMap(records, (each) => (isLeftToRails(each) ? only(each) : UNTRACED));
+  };
+  // A gem may take a key out first.
+  const recipient = (context: Context): Type => inPart(flatMap(receiverOf(inference, node, scope, context), recordsOf));
+  const keys = attributes.entries.flatMap((entry) => (entry.kind === "pair" ? entry.key : []));
+  return sent(keys, recipient, "=", null).filter(({ name }) => removedFrom.has(name));
 }
 
 /** `form_with` lets a field's method be missing or hidden, but for a radio button's. A `value:` or a `checked:` is not read either. */

@@ -123,7 +123,8 @@ function runOnFuel(replay: Replay, entry: MethodEntry, call: Invocation): Value 
 
 function callUnknown(replay: Replay, call: Invocation): Value {
   const { receiver, frame } = call;
-  if (receiver.kind === "module" && receiver === frame.self && !frame.method) callUnknownMacro(replay, receiver, call);
+  const isMacro = receiver === frame.self && !frame.method && !/^__[A-Z]+__$/.test(call.name);
+  if (receiver.kind === "module" && isMacro) callUnknownMacro(replay, receiver, call);
   return passBlockOn(replay, call);
 }
 

@@ -1,0 +1,35 @@
+import type { Sent } from "../inference/conventions";
+import type { Site } from "../inference/flow/flow";
+import type { Inference } from "../inference/inference";
+import { inPart } from "../inference/types";
+import type { Call } from "../syntax/nodes";
+
+/** RSpec's `be_urgent` calls `urgent?`, and `have_key` calls `has_key?`. */
+export function predicatesOf(matcher: string): string[] {
+  const [, verb, rest] = /^(be|have)_(\w+)$/.exec(matcher) ?? [];
+  return rest === undefined ? [] : verb === "have" ? [`has_${rest}?`] : [`${rest.replace(/^an?_/, "")}?`];
+}
+
+export function matchersFor(predicate: string): string[] | undefined {
+  const stem = predicate.endsWith("?") ? predicate.slice(0, -1) : undefined;
+  return stem === undefined
+    ? undefined
+    : [`be_${stem}`, `be_a_${stem}`, `be_an_${stem}`, ...(stem.startsWith("has_") ? [`have${stem.slice(3)}`] : [])];
+}
+
+/** `expect(order).to be_urgent`, where a change has removed `urgent?`, and no matcher of that name is defined. */
+export function lostPredicateOf({ node, scope }: Site<Call>, inference: Inference): Sent[] | undefined {
+  const { removedFrom, graph } = inference;
+  const [matcher] = node.args;
+  const actual = node.receiver?.kind === "call" && node.receiver.name === "expect" ? node.receiver.args[0] : undefined;
+  if (!actual || matcher?.kind !== "call" || matcher.receiver || graph.owners.has(matcher.name)) return undefined;
+  return predicatesOf(matcher.name)
+    .filter((name) => removedFrom.has(name))
+    .map((name) => ({
+      name,
+      written: matcher,
+      route: "public_send",
+      args: null,
+      recipient: (context) => inPart(inference.typeOf(actual, scope, context)),
+    }));
+}
