@@ -120,6 +120,10 @@ describe("an unknown receiver", () => {
       "module Taxed; def levy = 1; end\nclass Sale; include Taxed; end\nclass Order; «include Taxed|»; end\ndef show(thing) = thing.levy",
     ],
     [
+      "nor where it spells another class, and a third has the method",
+      "class LineItem; end\nclass Gift; def margin = 1; end\nclass Order; «def margin = 1|»; end\ndef show(line_item) = line_item.margin",
+    ],
+    [
       "nor where the method went to another mixin of the same classes",
       "module Taxed; «def levy = 1|»; end\nmodule Priced; «|def levy = 1»; end\nclass Sale; include Taxed, Priced; end\ndef show(thing) = thing.levy",
     ],
@@ -267,6 +271,31 @@ describe("in Rails", () => {
         ...task(`AMailer.receipt(1) ${MISFIT}`),
       },
     ],
+  ])("%s", (_, files) => void expectMarks(files));
+});
+
+describe("a template's local is no call", () => {
+  const views = (partial, render, helpers = "«def buyers = []|»\ndef title(a) = a") => ({
+    "app/helpers/shop_helper.rb": `module ShopHelper\n${helpers}\nend`,
+    "app/controllers/orders_controller.rb": "class OrdersController < ActionController::Base; end",
+    "app/views/orders/index.html.erb": `<%= render ${render} %>`,
+    "app/views/orders/_row.html.erb": partial,
+  });
+  test.each([
+    ["that takes a helper's place", views("<%= buyers %>", '"row"«|, buyers: []»')],
+    ["that is declared", views("«|<%# locals: (buyers: []) %>»\n<%= buyers %>", '"row"')],
+    [
+      "that is a collection's",
+      views(
+        "<%= [buyers, buyers_counter] %>",
+        'partial: "row"«|, collection: [], as: :buyers»',
+        "«def buyers = 1; def buyers_counter = 1|»",
+      ),
+    ],
+    ["that is new, beside a helper with parameters", views("«|<%= title %>»", '"row", title: 1')],
+    ["nor one that may be passed", views("«|<%= title %>»", '"row", @locals')],
+    ["though a lost helper is worth a look there", views(`<%= buyers ${LIKELY_GONE} %>`, '"row", @locals')],
+    ["and is an error where none is passed", views(`<%= buyers ${GONE} %>`, '"row", title: 1')],
   ])("%s", (_, files) => void expectMarks(files));
 });
 

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
-import { definitionsNamedBy, renamingOf } from "../server/src/analysis";
 import { inspectAt } from "../server/src/analysis/inspection";
+import { definitionsNamedBy } from "../server/src/analysis/navigation";
+import { renamingOf } from "../server/src/fixes/renaming";
 import { Sandbox } from "./support/analyse";
 import { Client } from "./support/client";
 import { applied, fixContextOf } from "./support/fixes";

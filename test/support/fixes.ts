@@ -1,4 +1,4 @@
-import { brokenBy } from "../../server/src/analysis";
+import { brokenBy } from "../../server/src/analysis/navigation";
 import { fixesFor, refactoringsAt } from "../../server/src/fixes";
 import { applyEdits } from "../../server/src/fixes/fix";
 import type { Sandbox } from "./analyse";

@@ -1,14 +1,13 @@
-import { referencesNamedBy } from "../analysis";
-import { definitionsNamedBy } from "../analysis/navigation";
 import { repositoryOf } from "../workspace/files/paths";
 import { Base } from "../workspace/git/base";
 import { Commit } from "../workspace/git/git";
 import type { Project } from "../workspace/project/project";
+import { callersOfMethod, undefinedNameAt } from "../workspace/questions";
 import { InputError } from "../workspace/runtime/errors";
-import { inspectTarget, printableDoubt } from "./explain";
+import { openAtTarget, printableDoubt } from "./explain";
 import { printableLocation, toJson } from "./formats/results";
 import type { ProjectFlags } from "./projects";
-import { indexingOptionsOf, showPlace } from "./projects";
+import { indexingOptionsOf, showLine } from "./projects";
 import { counted, ProgressLine, print, printLines, shown } from "./terminal";
 
 interface CallersFlags extends ProjectFlags {
@@ -23,7 +22,7 @@ async function compareWithBase(project: Project, flags: CallersFlags): Promise<v
       Commit.baseOf(project.root, flags.since ?? "HEAD"),
       indexingOptionsOf(flags, new ProgressLine()),
     );
-    project.analysis.setBase(await base.snapshot());
+    await project.compareWith(base);
   } catch (error) {
     // A repository may have no commit yet.
     if (flags.since !== undefined || !(error instanceof InputError)) throw error;
@@ -31,20 +30,18 @@ async function compareWithBase(project: Project, flags: CallersFlags): Promise<v
 }
 
 export async function callers(target: string, flags: CallersFlags): Promise<void> {
-  const { project, inspection } = await inspectTarget(target, flags);
-  const isLacking = inspection !== undefined && definitionsNamedBy(inspection).length === 0;
-  if (isLacking && (flags.since !== undefined || repositoryOf(project.root))) await compareWithBase(project, flags);
-  const found = inspection && referencesNamedBy(project.analysis, inspection);
+  const { project, subject } = await openAtTarget(target, flags);
+  const lacking = undefinedNameAt(project, subject);
+  if (lacking !== undefined && (flags.since !== undefined || repositoryOf(project.root))) await compareWithBase(project, flags);
+  const found = callersOfMethod(project, subject);
   if (!found) {
-    const cause = inspection ? `no definition of \`${inspection.name}\` was found` : "no method is named there";
+    const cause = lacking === undefined ? "no method is named there" : `no definition of \`${lacking}\` was found`;
     throw new InputError(`${target}: ${cause}`);
   }
   const show = (path: string): string => shown(project.absoluteOf(path));
-  const listed = found.callers.flatMap((caller) => {
-    const location = project.locate(caller);
-    if (!location) return [];
-    const { path, line, column } = printableLocation(location, show);
-    return [{ path, line, column, certainty: caller.certainty, code: location.code.trim() }];
+  const listed = found.callers.map((caller) => {
+    const { path, line, column } = printableLocation(caller, show);
+    return { path, line, column, certainty: caller.certainty, code: caller.code.trim() };
   });
   const { label: method, doubts } = found;
   if (flags.format === "json") {
@@ -55,6 +52,6 @@ export async function callers(target: string, flags: CallersFlags): Promise<void
     `${method}: ${counted(listed.length, "caller")}`,
     ...listed.map(({ path, line, column, certainty, code }) => `  ${path}:${line}:${column}  ${certainty}  ${code}`),
     doubts.length === 0 ? "The list is complete." : "There may be others:",
-    ...doubts.map(({ message, place }) => `  ${message}${place ? ` (${showPlace(project, place)})` : ""}`),
+    ...doubts.map(({ message, at }) => `  ${message}${at ? ` (${showLine(project, at)})` : ""}`),
   ]);
 }

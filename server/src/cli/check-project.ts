@@ -1,21 +1,15 @@
-import { changeBehind } from "../analysis/check";
 import { digestOf } from "../workspace/cache/cache";
-import { isInside } from "../workspace/files/paths";
 import { readTextIfAny } from "../workspace/files/reading";
-import type { UncomparedPart } from "../workspace/git/base";
 import { Base } from "../workspace/git/base";
 import { Commit } from "../workspace/git/git";
-import { fingerprintOf, newSince } from "../workspace/git/new-findings";
 import type { IndexingOptions } from "../workspace/project/indexing";
-import type { Project, Reported } from "../workspace/project/project";
+import type { Project } from "../workspace/project/project";
+import { type CallStats, type Reviewed, review, type Selection } from "../workspace/questions";
 import type { Baseline } from "../workspace/reports/baseline";
-import type { Notice } from "../workspace/reports/comments";
-import type { Diagnostic } from "../workspace/reports/diagnostics";
 import { applySafeFixes } from "./fix";
 import type { FORMATS } from "./formats/index";
-import type { ProjectFlags, Selection } from "./projects";
+import type { ProjectFlags } from "./projects";
 import { indexingOptionsOf } from "./projects";
-import type { PrintableStats } from "./stats";
 import { statsOf } from "./stats";
 import { ProgressLine } from "./terminal";
 
@@ -28,21 +22,10 @@ export interface CheckFlags extends ProjectFlags {
   watch?: boolean;
 }
 
-/** What checking one project gave, as plain data for the cache. */
-export interface Checked {
-  paths: string[];
-  diagnostics: Diagnostic[];
-  skipped: [path: string, cause: string][];
-  /** Files that were checked around a syntax error, with its line. */
-  unparsed: [path: string, line: number][];
-  notices: [path: string, notice: Notice][];
-  /** What `--since` takes as it is today. */
-  uncompared: UncomparedPart[];
-  upgrades: string[];
+/** As plain data, for the cache. */
+export interface Checked extends Reviewed {
   hasFailedWrite: boolean;
-  /** How many of the files that were asked for the settings leave out. */
-  excluded: number;
-  stats?: PrintableStats;
+  stats?: CallStats;
 }
 
 export async function checkProject(selection: Selection, flags: CheckFlags, baseline: Baseline): Promise<Checked> {
@@ -70,10 +53,15 @@ export async function checkProject(selection: Selection, flags: CheckFlags, base
   await project.index(indexing);
   // Before the check, since its buffers would otherwise add to the peak of memory.
   indexing.updateCache();
-  project.analysis.setBase(await base?.snapshot());
-  const find = (): Promise<Reported[]> => findingsOf(selection, base, progress, { leavesSummary: cache !== undefined });
-  const hasFailedWrite = flags.fix === true && !(await applySafeFixes(project, baseline.withoutAccepted(await find())));
-  const checked = { ...checkedOf(selection, base, await find()), hasFailedWrite };
+  await project.compareWith(base);
+  const find = (): Promise<Reviewed> =>
+    review(selection, base, {
+      onProgress: (done, total) => progress.show("Checking", done, total),
+      leavesSummary: cache !== undefined,
+    });
+  const hasFailedWrite =
+    flags.fix === true && !(await applySafeFixes(project, baseline.withoutAccepted((await find()).diagnostics)));
+  const checked: Checked = { ...(await find()), hasFailedWrite };
   if (flags.stats) checked.stats = statsOf(project, checked.paths);
   progress.clear();
   const isRepeatable =
@@ -100,62 +88,4 @@ function surroundingsOf({ environment, configuration, skipped, unread }: Project
     // Only the rules about callers look at these.
     ...(environment.rulesSwitchedOn.length > 0 ? unread.map((path) => path + readTextIfAny(path)) : []),
   );
-}
-
-function isAskedFor({ project, named }: Selection, path: string): boolean {
-  return named.some((each) => each === project.root || isInside(each, project.absoluteOf(path)));
-}
-
-function pathsAskedFor(selection: Selection): string[] {
-  const { analysis } = selection.project;
-  return analysis.paths.filter((path) => analysis.file(path)?.origin === "project" && isAskedFor(selection, path)).sort();
-}
-
-export async function findingsOf(
-  selection: Selection,
-  base: Base | undefined,
-  progress: ProgressLine,
-  { leavesSummary = false } = {},
-): Promise<Reported[]> {
-  const { project } = selection;
-  const inFiles = pathsAskedFor(selection).flatMap((path, done, { length }) => {
-    progress.show("Checking", done, length);
-    return project.report(path);
-  });
-  const mayBeNew = (path: string): boolean => !base || base.mayDiffer(path) || project.analysis.namesChange(path);
-  const found = [...inFiles, ...project.reportOnGems(mayBeNew)];
-  if (!base) return found;
-  // What only the change brings to light, a plain look at this tree would not find.
-  const isStanding = selection.named.includes(project.root) && !inFiles.some(({ finding }) => changeBehind(finding));
-  if (leavesSummary) base.leaveSummary(isStanding ? inFiles.map((each) => fingerprintOf(project, each)) : undefined);
-  return newSince(base, project, found);
-}
-
-export function checkedOf(selection: Selection, base: Base | undefined, found: readonly Reported[]): Checked {
-  const { project } = selection;
-  const asked = pathsAskedFor(selection);
-  const paths = asked.filter(project.configuration.isReported);
-  const diagnostics: Diagnostic[] = found.map(({ finding: _, ...diagnostic }) => diagnostic);
-  const checked: Checked = {
-    paths: [],
-    diagnostics,
-    skipped: [],
-    unparsed: [],
-    notices: [],
-    uncompared: base?.uncomparedParts ?? [],
-    upgrades: base?.upgrades ?? [],
-    hasFailedWrite: false,
-    excluded: asked.length - paths.length,
-  };
-  const skipped = new Map(project.skipped);
-  for (const path of paths) {
-    const { errorAt = null, isUnparsable } = project.analysis.file(path)?.facts ?? {};
-    const line = errorAt === null ? undefined : (project.linesOf(path)?.positionAt(errorAt).line ?? 0) + 1;
-    if (isUnparsable) skipped.set(path, `it has a syntax error at or after line ${line}`);
-    else if (line) checked.unparsed.push([path, line]);
-    for (const notice of project.notices(path)) checked.notices.push([path, notice]);
-    if (!skipped.has(path)) checked.paths.push(path);
-  }
-  checked.skipped = [...skipped].filter(([path]) => project.configuration.isReported(path) && isAskedFor(selection, path)).sort();
-  return checked;
 }

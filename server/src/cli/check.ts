@@ -1,3 +1,4 @@
+import type { CallStats } from "../workspace/questions";
 import type { Entry } from "../workspace/reports/baseline";
 import { Baseline } from "../workspace/reports/baseline";
 import { InputError } from "../workspace/runtime/errors";
@@ -7,7 +8,6 @@ import { FORMATS } from "./formats";
 import { writeJobSummary } from "./formats/job-summary";
 import { selectionsOf } from "./projects";
 import { addResults, emptyResults, troublesOf, whyNoFile } from "./reporting";
-import type { PrintableStats } from "./stats";
 import { sumOfStats } from "./stats";
 import { COULD_NOT_RUN, complain, counted, print, shown } from "./terminal";
 import { watch } from "./watch";
@@ -22,7 +22,7 @@ export async function check(paths: readonly string[], flags: CheckFlags): Promis
   if (flags.since !== undefined && flags.updateBaseline)
     throw new InputError("--update-baseline records every finding, and so cannot be used with --since");
   const results = emptyResults();
-  const stats: PrintableStats[] = [];
+  const stats: CallStats[] = [];
   let [hasFailedWrite, isFruitless] = [false, false];
   for (const selection of selections) {
     const { project } = selection;

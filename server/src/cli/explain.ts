@@ -1,16 +1,11 @@
 import { resolve } from "node:path";
-import type { Place } from "../analysis";
-import { explanationOf, summaryOfInspection } from "../analysis/explanation";
-import type { Doubt } from "../analysis/index";
-import type { Inspection } from "../analysis/inspection";
-import { inspectAt, inspectMethod } from "../analysis/inspection";
 import { spelledAsOnDisk } from "../workspace/files/paths";
 import type { Project } from "../workspace/project/project";
+import { type Cursor, explainMethod, type MethodName, type PlacedDoubt } from "../workspace/questions";
 import { InputError } from "../workspace/runtime/errors";
 import { toJson } from "./formats/results";
-import { requireModule } from "./methods";
 import type { ProjectFlags } from "./projects";
-import { lineOf, openProject, showPlace } from "./projects";
+import { openProject, printableLine, showLine } from "./projects";
 import { print, printLines } from "./terminal";
 
 interface ExplainFlags extends ProjectFlags {
@@ -18,44 +13,39 @@ interface ExplainFlags extends ProjectFlags {
 }
 
 export async function explain(target: string, flags: ExplainFlags): Promise<void> {
-  const { project, inspection } = await inspectTarget(target, flags);
-  if (flags.format === "json") {
-    const { doubts, ...summary } = summaryOfInspection(inspection);
-    const placed = doubts.map((doubt) => printableDoubt(project, doubt));
-    return print(toJson({ version: 1, ...summary, doubts: placed }));
-  }
-  const style = { name: (text: string) => text, place: (place: Place) => showPlace(project, place) };
-  printLines(inspection ? explanationOf(inspection, style) : [`Nothing to explain at ${target}: no method is named there.`]);
+  const { project, subject } = await openAtTarget(target, flags);
+  const { summary, doubts, lines } = explainMethod(project, subject, (line) => showLine(project, line));
+  if (flags.format === "json")
+    return print(toJson({ version: 1, ...summary, doubts: doubts.map((doubt) => printableDoubt(project, doubt)) }));
+  printLines(lines ?? [`Nothing to explain at ${target}: no method is named there.`]);
 }
 
-export function printableDoubt(project: Project, { cause, message, place }: Doubt): object {
-  return { cause, message, ...(place ? lineOf(project, place) : { path: null, line: null }) };
+export function printableDoubt(project: Project, { cause, message, at }: PlacedDoubt): object {
+  return { cause, message, ...printableLine(project, at) };
 }
 
 /** `target` is FILE:LINE:COLUMN, 'Class#method' or Class.method. */
-export async function inspectTarget(
+export async function openAtTarget(
   target: string,
   flags: ProjectFlags,
-): Promise<{ project: Project; inspection: Inspection | undefined }> {
+): Promise<{ project: Project; subject: Cursor | MethodName }> {
   const [, file, line, column] = /^(.+):(\d+):(\d+)$/.exec(target) ?? [];
   if (file !== undefined) {
     const project = await openProject(file, flags);
-    return { project, inspection: inspectPlace(project, file, Number(line), Number(column)) };
+    return { project, subject: cursorAt(project, file, Number(line), Number(column)) };
   }
-  const [, name, separator, method] = /^((?:::)?[^#.:\s]+(?:::[^#.:\s]+)*)([#.])(\S+)$/.exec(target) ?? [];
-  if (name === undefined || method === undefined)
+  const [, className, separator, name] = /^((?:::)?[^#.:\s]+(?:::[^#.:\s]+)*)([#.])(\S+)$/.exec(target) ?? [];
+  if (className === undefined || name === undefined)
     throw new InputError(`"${target}" names no method: expected FILE:LINE:COLUMN, 'Class#method' or Class.method`);
-  const project = await openProject(".", flags);
-  return { project, inspection: inspectMethod(project.analysis, requireModule(project, name, separator === ".").module, method) };
+  return { project: await openProject(".", flags), subject: { className, isSingleton: separator === ".", name } };
 }
 
-function inspectPlace(project: Project, written: string, line: number, column: number): Inspection | undefined {
+function cursorAt(project: Project, written: string, line: number, column: number): Cursor {
   const path = project.pathOf(spelledAsOnDisk(resolve(written)));
   const lines = project.linesOf(path);
-  if (!project.analysis.file(path) || !lines)
+  if (!project.has(path) || !lines)
     throw new InputError(`${written} is not checked: ${project.skipped.get(path) ?? "it is not a Ruby file"}`);
   const code = lines.lineText(line - 1);
   if (code === undefined || column < 1) throw new InputError(`${written} has no line ${line}, column ${column}`);
-  const character = [...code].slice(0, column - 1).join("").length;
-  return inspectAt(project.analysis, path, lines.offsetAt({ line: line - 1, character }));
+  return { path, position: { line: line - 1, character: [...code].slice(0, column - 1).join("").length } };
 }

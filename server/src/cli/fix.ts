@@ -1,25 +1,18 @@
 import { accessSync, constants } from "node:fs";
-import { append, applyEdits, safeEditsFor } from "../analysis";
-import type { Finding } from "../analysis/index";
 import { decodeText, encodeText } from "../workspace/files/encoding";
 import { readBytes } from "../workspace/files/reading";
 import { replaceFile } from "../workspace/files/writing";
-import type { Project, Reported } from "../workspace/project/project";
+import type { Project } from "../workspace/project/project";
+import { safelyFixedFiles } from "../workspace/questions";
+import type { Diagnostic } from "../workspace/reports/diagnostics";
 import { loadParser } from "../workspace/runtime/assets";
 import { causeOf, InputError } from "../workspace/runtime/errors";
 import { extractFromText } from "../workspace/runtime/extraction";
 import { complain, counted, shown } from "./terminal";
 
 /** Rewrites files in place, and brings the project up to date with them. Returns whether every write succeeded. */
-export async function applySafeFixes(project: Project, found: readonly Reported[]): Promise<boolean> {
-  const byFile = new Map<string, Finding[]>();
-  for (const { path, finding, gem } of found) if (!gem) append(byFile, path, finding);
-  // All are worked out before any is applied, from one state of the project.
-  const plans = [...byFile].flatMap(([path, problems]) => {
-    const { edits, count } = safeEditsFor(problems, project.fixContext);
-    const text = count > 0 ? project.linesOf(path)?.text : undefined;
-    return text === undefined ? [] : [{ path, text, fixed: applyEdits(text, edits), count }];
-  });
+export async function applySafeFixes(project: Project, found: readonly Diagnostic[]): Promise<boolean> {
+  const plans = safelyFixedFiles(project, found);
   const parser = await loadParser();
   let [fixes, files] = [0, 0];
   let isWritten = true;
@@ -27,8 +20,7 @@ export async function applySafeFixes(project: Project, found: readonly Reported[
     const absolute = project.absoluteOf(path);
     try {
       const extracted = extractFromText(parser, path, () => fixed);
-      const isBroken =
-        !("facts" in extracted) || (extracted.facts.errorAt !== null && project.analysis.file(path)?.facts.errorAt === null);
+      const isBroken = !("facts" in extracted) || (extracted.facts.errorAt !== null && !project.hasSyntaxError(path));
       if (isBroken) throw new InputError("the result would not parse");
       rewrite(absolute, text, fixed);
       project.take(path, extracted);

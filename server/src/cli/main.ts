@@ -1,6 +1,6 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { closest } from "fastest-levenshtein";
-import { RULES } from "../analysis";
+import { RULES } from "../workspace/questions";
 import { VERSION } from "../workspace/runtime/assets";
 import { causeOf, InputError } from "../workspace/runtime/errors";
 import { RUBY_VERSION_PATTERN } from "../workspace/settings/settings";

@@ -1,11 +1,8 @@
-import type { NamedModule } from "../analysis/method-table";
-import { methodTableOf, moduleNamed, similarModuleName } from "../analysis/method-table";
-import type { Project } from "../workspace/project/project";
+import { methodTableNamed } from "../workspace/questions";
 import { listMethods } from "../workspace/reports/method-listing";
-import { InputError } from "../workspace/runtime/errors";
 import { toJson } from "./formats/results";
 import type { ProjectFlags } from "./projects";
-import { lineOf, openProject, showPlace } from "./projects";
+import { openProject, printableLine, showLine } from "./projects";
 import { print, printLines } from "./terminal";
 
 interface MethodsFlags extends ProjectFlags {
@@ -17,21 +14,13 @@ interface MethodsFlags extends ProjectFlags {
 export async function methods(name: string, flags: MethodsFlags): Promise<void> {
   const project = await openProject(".", flags);
   const singleton = flags.singleton === true;
-  const { label, module } = requireModule(project, name, singleton);
-  const rows = methodTableOf(project.analysis, module, flags.inherited === true);
-  if (flags.format === "text") return printLines(listMethods(module, rows, (place) => showPlace(project, place)));
-  const listed = rows.map(({ name, visibility, owner, definedAt }) => ({
+  const table = methodTableNamed(project, name, { isSingleton: singleton, isInherited: flags.inherited === true });
+  if (flags.format === "text") return printLines(listMethods(table, (line) => showLine(project, line)));
+  const listed = table.rows.map(({ name, visibility, owner, at }) => ({
     name,
     visibility,
-    owner: owner.label,
-    ...(definedAt ? lineOf(project, definedAt) : { path: null, line: null }),
+    owner,
+    ...printableLine(project, at),
   }));
-  print(toJson({ version: 1, class: label, singleton, methods: listed }));
-}
-
-export function requireModule({ analysis }: Project, name: string, isSingleton: boolean): NamedModule {
-  const found = moduleNamed(analysis, name, isSingleton);
-  if (found) return found;
-  const similar = similarModuleName(analysis, name);
-  throw new InputError(`no class or module is named ${name}${similar ? `. Did you mean ${similar}?` : ""}`);
+  print(toJson({ version: 1, class: table.className, singleton, methods: listed }));
 }

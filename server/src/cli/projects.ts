@@ -1,10 +1,10 @@
 import { statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import type { Place } from "../analysis";
 import { Cache, defaultCacheFolder } from "../workspace/cache/cache";
 import { findRoot, isInside, spelledAsOnDisk } from "../workspace/files/paths";
 import type { IndexingOptions } from "../workspace/project/indexing";
 import { Project } from "../workspace/project/project";
+import type { FileLine, Selection } from "../workspace/questions";
 import { causeOf, InputError } from "../workspace/runtime/errors";
 import { configure } from "../workspace/settings/configuration";
 import { SettingsError } from "../workspace/settings/settings";
@@ -19,12 +19,6 @@ export interface ProjectFlags {
   only?: string[];
   gems?: boolean;
   since?: string;
-}
-
-export interface Selection {
-  project: Project;
-  /** The absolute paths that the user named in it. */
-  named: string[];
 }
 
 /** The projects that hold the given paths. A file outside any project stands with those that it requires. */
@@ -84,11 +78,10 @@ export async function openProject(path: string, flags: ProjectFlags): Promise<Pr
   return project;
 }
 
-export function lineOf(project: Project, place: Place): { path: string; line: number } {
-  return { path: shown(project.absoluteOf(place.file.path)), line: (project.locate(place)?.start.line ?? 0) + 1 };
+export function printableLine(project: Project, at: FileLine | undefined): { path: string | null; line: number | null } {
+  return at ? { path: shown(project.absoluteOf(at.path)), line: at.line } : { path: null, line: null };
 }
 
-export function showPlace(project: Project, place: Place): string {
-  const { path, line } = lineOf(project, place);
-  return `${path}:${line}`;
+export function showLine(project: Project, { path, line }: FileLine): string {
+  return `${shown(project.absoluteOf(path))}:${line}`;
 }

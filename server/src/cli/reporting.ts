@@ -1,11 +1,11 @@
 import { isInside, repositoryOf, SETTINGS_FILE } from "../workspace/files/paths";
 import { adviceOn } from "../workspace/gems/bundle";
 import { describeUncompared, describeUpgrades } from "../workspace/git/base";
+import type { Reviewed, Selection } from "../workspace/questions";
 import type { Diagnostic } from "../workspace/reports/diagnostics";
-import type { Checked, CheckFlags } from "./check-project";
+import type { CheckFlags } from "./check-project";
 import type { Results } from "./formats/results";
 import { printable } from "./formats/results";
-import type { Selection } from "./projects";
 import { shown } from "./terminal";
 
 export function emptyResults(): Results {
@@ -16,7 +16,7 @@ export function emptyResults(): Results {
 export function addResults(
   results: Results,
   { project }: Selection,
-  checked: Checked,
+  checked: Reviewed,
   fresh: readonly Diagnostic[],
   format: CheckFlags["format"],
 ): void {
@@ -31,7 +31,7 @@ export function addResults(
 }
 
 /** What the user is told beside the findings. */
-export function troublesOf(selection: Selection, { unparsed, skipped, notices, uncompared, upgrades }: Checked): string[] {
+export function troublesOf(selection: Selection, { unparsed, skipped, notices, uncompared, upgrades }: Reviewed): string[] {
   const { project } = selection;
   const show = (path: string): string => shown(project.absoluteOf(path));
   return [
@@ -44,7 +44,7 @@ export function troublesOf(selection: Selection, { unparsed, skipped, notices, u
   ];
 }
 
-export function whyNoFile({ named }: Selection, { skipped, excluded }: Checked): string {
+export function whyNoFile({ named }: Selection, { skipped, excluded }: Reviewed): string {
   const where = named.map((each) => shown(each)).join(", ");
   if (skipped.length > 0) return `no file was checked: none in ${where} could be read`;
   return excluded > 0

@@ -1,34 +1,16 @@
-import { Stats } from "../analysis/stats";
 import type { Project } from "../workspace/project/project";
-import { lineOf } from "./projects";
-import { inert } from "./terminal";
+import { type CallStats, statsOfCalls } from "../workspace/questions";
+import { inert, shown } from "./terminal";
 
 const MAX_LINES = 10;
 
-export interface PrintableDoubt {
-  cause: string;
-  message: string;
-  path: string;
-  line: number;
-}
-
-export interface PrintableStats {
-  calls: Stats["calls"];
-  doubts: Record<string, number>;
-  lines: (PrintableDoubt & { calls: number })[];
-}
-
-export function statsOf(project: Project, paths: readonly string[]): PrintableStats {
-  const stats = new Stats();
-  for (const path of paths) for (const outcome of project.analysis.judgedCalls(path)) stats.add(outcome);
-  const lines = stats
-    .costliest(MAX_LINES)
-    .map(({ doubt: { cause, message, place }, calls }) => ({ cause, message, ...lineOf(project, place), calls }));
-  return { calls: stats.calls, doubts: { ...stats.doubts }, lines };
+export function statsOf(project: Project, paths: readonly string[]): CallStats {
+  const stats = statsOfCalls(project, paths, MAX_LINES);
+  return { ...stats, lines: stats.lines.map((each) => ({ ...each, path: shown(project.absoluteOf(each.path)) })) };
 }
 
 /** For a run over several projects. */
-export function sumOfStats(all: readonly PrintableStats[]): PrintableStats {
+export function sumOfStats(all: readonly CallStats[]): CallStats {
   const sum = <Counts extends Record<string, number>>(tables: readonly Counts[]): Counts => {
     const total: Record<string, number> = {};
     for (const [key, count] of tables.flatMap(Object.entries)) total[key] = (total[key] ?? 0) + count;
@@ -39,7 +21,7 @@ export function sumOfStats(all: readonly PrintableStats[]): PrintableStats {
   return { calls: sum(all.map((each) => each.calls)), doubts: Object.fromEntries(doubts), lines: lines.slice(0, MAX_LINES) };
 }
 
-export function tableOfStats({ calls, doubts, lines }: PrintableStats): string[] {
+export function tableOfStats({ calls, doubts, lines }: CallStats): string[] {
   const row = (count: number, text: string): string => `${String(count).padStart(8)}  ${inert(text)}`;
   const section = (title: string, rows: string[]): string[] => (rows.length > 0 ? [title, ...rows, ""] : []);
   return [

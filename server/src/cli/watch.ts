@@ -1,12 +1,12 @@
 import { setTimeout as delay } from "node:timers/promises";
-import { clearNamesIfGrown } from "../analysis/index";
 import { Commit } from "../workspace/git/git";
 import type { Extent, Surroundings } from "../workspace/project/live-project";
 import { LiveProject } from "../workspace/project/live-project";
+import { dropOldNames, review } from "../workspace/questions";
 import { loadParser } from "../workspace/runtime/assets";
 import { InputError } from "../workspace/runtime/errors";
 import type { CheckFlags } from "./check-project";
-import { baseOf, checkedOf, findingsOf } from "./check-project";
+import { baseOf } from "./check-project";
 import { FORMATS } from "./formats/index";
 import type { Printable, Results } from "./formats/results";
 import { formatText } from "./formats/text";
@@ -61,7 +61,7 @@ export async function watch(paths: readonly string[], flags: CheckFlags): Promis
       for (const trouble of troubles) if (!told.includes(trouble)) complain(trouble);
       print(last && flags.format === "text" ? changesBetween(last, results) : FORMATS[flags.format](results));
       [last, told] = [results, troubles];
-      clearNamesIfGrown(lives.map(({ project }) => project.analysis));
+      dropOldNames(lives.map(({ project }) => project));
     }
     await delay(Math.min(Math.max(POLL.intervalMs, cost / POLL.share), POLL.maxIntervalMs));
     const started = performance.now();
@@ -89,8 +89,8 @@ async function resultsOf(watched: readonly Watched[], flags: CheckFlags): Promis
     const { project, settingsError, baselineError } = live;
     const [selection, progress] = [{ project, named }, new ProgressLine()];
     const base = baseOf(project, flags, indexingOptionsOf(flags, progress));
-    project.analysis.setBase(await base?.snapshot());
-    const checked = checkedOf(selection, base, await findingsOf(selection, base, progress));
+    await project.compareWith(base);
+    const checked = await review(selection, base, { onProgress: (done, total) => progress.show("Checking", done, total) });
     progress.clear();
     addResults(results, selection, checked, live.baseline.withoutAccepted(checked.diagnostics), flags.format);
     troubles.push(settingsError?.message, baselineError, ...troublesOf(selection, checked));

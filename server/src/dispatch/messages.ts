@@ -9,6 +9,7 @@ import { doubtOf } from "../inference/doubts";
 import type { Expression, Flow } from "../inference/flow/flow";
 import { bodyAround, type Site } from "../inference/flow/flow";
 import type { Context, Inference } from "../inference/inference";
+import { readsLocalOfTemplate } from "../inference/locals";
 import { receiverElsewhere } from "../inference/references";
 import { typeOfDelegate } from "../inference/results";
 import { entriesOf } from "../inference/scopes";
@@ -79,6 +80,7 @@ export function messagesOf(inference: Inference, site: Site<Call | Super>): read
     const [entry] = entriesOf(bodyAround(site.scope));
     return entry && site.scope.flow.def ? [{ site, name: originalOf(entry).name, route: "super", written: node }] : [];
   }
+  if (readsLocalOfTemplate(inference, site) === true) return NONE;
   // The writer of `||=` may never be called.
   const route = node.form === "skippable" ? undefined : isOnSelf(inference.graph, node) ? "self" : "receiver";
   let messages = withMessage(NONE, site, node, node.name, route);

@@ -5,6 +5,7 @@ import { bitsOfName } from "../graph/model/modules";
 import type { Doubt } from "../inference/doubts";
 import { doubtOf, mergeDoubts } from "../inference/doubts";
 import type { Inference } from "../inference/inference";
+import { readsLocalOfTemplate } from "../inference/locals";
 import type { Target } from "../inference/targets";
 import type { Alternative, Basis, Type } from "../inference/types";
 import { isFalsy, isWeaker } from "../inference/types";
@@ -30,7 +31,8 @@ export function receiversOf(
     !isSkippedForNil(message) &&
     (node.receiver?.kind === "literal" || isNeverSet(inference, type, message));
   const receivers = new Map<RubyModule, Basis>();
-  let { doubts } = type;
+  const local = message.written === node && readsLocalOfTemplate(inference, message.site);
+  let doubts = typeof local === "object" ? mergeDoubts(type.doubts, [local]) : type.doubts;
   for (const alternative of type.alternatives.flatMap((each) => takersOf(inference, each, message))) {
     const { module, isExact, basis } = alternative;
     if (!isNilMeant && isFalsy(alternative)) continue;

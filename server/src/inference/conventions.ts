@@ -16,6 +16,8 @@ export interface Conventions {
   yieldsOf?(call: Call, receiver: () => Type): Type | undefined;
   /** What a template is given under a name that it does not declare. Undefined where it is given no such local. */
   localOf?(inference: Inference, template: SourceFile, name: string, depth: number): Type | undefined;
+  /** True where a bare name in the template is a local; or why it may be one. */
+  isLocalOf?(inference: Inference, template: SourceFile, name: string): Doubt | boolean;
   /** An instance variable whose assignments a framework chooses. Undefined leaves it to inference. */
   variableOf?(inference: Inference, scope: Scope, name: string, depth: number): Type | undefined;
   /** Of a method that only a `require` of the standard library brings: nothing in the project or its gems makes that. */

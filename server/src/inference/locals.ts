@@ -1,8 +1,9 @@
 import { inherits } from "../graph/lookup/ancestry";
 import { traceOf } from "../graph/records/traces";
-import type { Local } from "../syntax/nodes";
+import type { Local, Node } from "../syntax/nodes";
 import { typeAdded, typeOfBlockParameter } from "./blocks";
-import type { Scope } from "./flow/flow";
+import type { Doubt } from "./doubts";
+import type { Expression, Scope } from "./flow/flow";
 import { type Binding, type Narrowing, readAt } from "./flow/flow";
 import type { Context, Inference } from "./inference";
 import { typeOfParameter } from "./parameters";
@@ -56,6 +57,13 @@ export function localOfTemplate(
     if (type) return type;
   }
   return undefined;
+}
+
+/** True where what is written as a call reads a template's local; or why it may. */
+export function readsLocalOfTemplate(inference: Inference, { node, scope }: Expression<Node>): Doubt | boolean {
+  const { file, def } = scope.flow;
+  if (def || node.kind !== "call" || node.receiver || node.end !== node.nameEnd || !traceOf(file.program).keptSelf) return false;
+  return inference.libraries.map((library) => library.isLocalOf?.(inference, file, node.name)).find(Boolean) ?? false;
 }
 
 function typeOfBinding(inference: Inference, start: Binding, context: Context): Type {

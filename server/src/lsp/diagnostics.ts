@@ -1,8 +1,9 @@
 import { type Diagnostic, DiagnosticSeverity } from "vscode-languageserver/node";
-import { changeBehind, changesIn } from "../analysis/index";
 import type { LiveProject } from "../workspace/project/live-project";
+import { breakagesIn, diagnosticsIn } from "../workspace/questions";
 import type { Diagnostic as Finding } from "../workspace/reports/diagnostics";
 import { assetPath } from "../workspace/runtime/assets";
+import { lspLocationOf, rangeOf } from "./locations";
 import { uriOfPath } from "./uris";
 import type { Member, Workspace } from "./workspace";
 
@@ -15,32 +16,26 @@ export function diagnosticsOf(workspace: Workspace, { live, path }: Member): Dia
   if (cause !== undefined) return [wholeLine(0, `This file is not checked: ${cause}`, DiagnosticSeverity.Information)];
   const notices = live.isIndexed && live.project.overlays.has(path) ? live.project.notices(path) : [];
   return [
-    ...live.report(path).map((finding) => toDiagnostic(workspace, live, finding)),
-    ...breakagesIn(workspace, { live, path }),
+    ...diagnosticsIn(live, path).map((finding) => toDiagnostic(workspace, live, finding)),
+    ...noticesOfBreakage(workspace, { live, path }),
     ...notices.map(({ line, message }) => wholeLine(line, message, DiagnosticSeverity.Information)),
   ];
 }
 
 /** On each line that hides, renames or changes a method: how many calls that breaks, and where they are. */
-function breakagesIn(workspace: Workspace, { live, path }: Member): Diagnostic[] {
-  const { project } = live;
-  const changes = live.isIndexed && project.overlays.has(path) ? changesIn(project.analysis, path) : [];
-  return changes.flatMap(({ place, changes: own, paths }) => {
-    const broken = paths
-      .flatMap((each) => live.report(each))
-      .filter(({ finding }) => own.some((each) => each === changeBehind(finding)));
-    const location = project.locate(place.node.kind === "module" ? { ...place, node: place.node.path } : place);
-    if (!location || broken.length === 0) return [];
+function noticesOfBreakage(workspace: Workspace, { live, path }: Member): Diagnostic[] {
+  const breakages = live.isIndexed && live.project.overlays.has(path) ? breakagesIn(live, path) : [];
+  return breakages.map(({ location, broken }) => {
     const names = [...new Set(broken.map(({ method }) => `\`${method}\``))].join(", ");
     const unproven = broken.filter(({ severity }) => severity !== "error").length;
     const count = `${broken.length} ${broken.length === 1 ? "caller" : "callers"} of ${names}${unproven > 0 ? ` (${unproven} unproven)` : ""}`;
     return {
-      range: { start: location.start, end: location.end },
+      range: rangeOf(location),
       severity: DiagnosticSeverity.Information,
       source: SOURCE,
       message: `This change breaks ${count}`,
       relatedInformation: broken.map((each) => ({
-        location: { uri: workspace.uriOf({ live, path: each.path }), range: { start: each.start, end: each.end } },
+        location: lspLocationOf(workspace, { live }, each),
         message: each.code.trim(),
       })),
     };
@@ -60,7 +55,7 @@ export function toDiagnostic(
     source: SOURCE,
     message,
     relatedInformation: notes.map((note) => ({
-      location: { uri: workspace.uriOf({ live, path: note.path }), range: { start: note.start, end: note.end } },
+      location: lspLocationOf(workspace, { live }, note),
       message: `${note.text} here`,
     })),
   };

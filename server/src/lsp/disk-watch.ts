@@ -1,6 +1,6 @@
 import { type Connection, DidChangeWatchedFilesNotification } from "vscode-languageserver/node";
-import { clearNamesIfGrown } from "../analysis/index";
 import { isInside } from "../workspace/files/paths";
+import { dropOldNames } from "../workspace/questions";
 import { pathOfUri } from "./uris";
 import type { Workspace } from "./workspace";
 
@@ -34,8 +34,7 @@ export class DiskWatch {
     this.gems = setInterval(() => {
       const { all } = this.workspace;
       for (const live of all) live.followGems();
-      if (all.every(({ isIdle }) => isIdle) && clearNamesIfGrown(all.map(({ project }) => project.analysis)))
-        this.workspace.announceChange();
+      if (all.every(({ isIdle }) => isIdle) && dropOldNames(all.map(({ project }) => project))) this.workspace.announceChange();
       for (const live of all) live.followOutside();
     }, POLL.intervalMs);
     this.pollLater(POLL.intervalMs, 0);

@@ -1,41 +1,24 @@
 import { basename } from "node:path";
 import { type Hover, type Location, MarkupKind, type Position } from "vscode-languageserver/node";
-import type { Place } from "../analysis";
-import type { HoverStyle } from "../analysis/hover-text";
-import { hoverTextOf, hoverTextWhileIndexing } from "../analysis/hover-text";
-import { type Inspection, inspectAt } from "../analysis/inspection";
-import { lspLocationOf } from "./locations";
+import { definitionsAt, describeMethodAt, type Markup } from "../workspace/questions";
+import { lspLocationOf, rangeOf } from "./locations";
 import type { Member, Workspace } from "./workspace";
 
 export function hoverAt(workspace: Workspace, member: Member, position: Position, isMarkdown: boolean): Hover | null {
-  const { project } = member.live;
-  const inspection = inspectionAt(member, position);
-  const lines = project.linesOf(member.path);
-  const span = inspection && project.spanNow(member.path, inspection.span);
-  const textOf = member.live.isIndexed ? hoverTextOf : hoverTextWhileIndexing;
-  const value = inspection && textOf(inspection, styleOf(workspace, member, isMarkdown)).join("\n\n");
-  if (!value || !span || !lines) return null;
-  return {
-    contents: { kind: isMarkdown ? MarkupKind.Markdown : MarkupKind.PlainText, value },
-    range: { start: lines.positionAt(span.start), end: lines.positionAt(span.end) },
-  };
+  const { live, path } = member;
+  const described = describeMethodAt(live.project, { path, position }, markupOf(workspace, member, isMarkdown), live);
+  if (!described) return null;
+  const kind = isMarkdown ? MarkupKind.Markdown : MarkupKind.PlainText;
+  return { contents: { kind, value: described.paragraphs.join("\n\n") }, range: rangeOf(described.location) };
 }
 
-export function definitionsAt(workspace: Workspace, member: Member, position: Position): Location[] {
-  const walks = inspectionAt(member, position)?.walks ?? [];
-  const entries = walks.flatMap(({ definitions, entries }) => (definitions.length > 0 ? definitions : entries));
-  const places = [
-    ...new Map(entries.flatMap(({ definedAt }) => (definedAt ? [[definedAt.node, definedAt] as const] : []))).values(),
-  ];
-  return places.flatMap((place) => lspLocationOf(workspace, member, place) ?? []);
+export function definitionLocationsAt(workspace: Workspace, member: Member, position: Position): Location[] {
+  return definitionsAt(member.live.project, { path: member.path, position }).map((each) =>
+    lspLocationOf(workspace, member, each),
+  );
 }
 
-export function inspectionAt({ live: { project }, path }: Member, position: Position): Inspection | undefined {
-  const offset = project.offsetOf(path, position);
-  return offset === undefined ? undefined : inspectAt(project.analysis, path, offset);
-}
-
-function styleOf(workspace: Workspace, { live }: Member, isMarkdown: boolean): HoverStyle {
+function markupOf(workspace: Workspace, { live }: Member, isMarkdown: boolean): Markup {
   const plain = (text: string): string => (isMarkdown ? text.replace(/\s/g, " ").replace(/[\\`*_[\]<>&~$!]/g, "\\$&") : text);
   const name = (text: string): string => (isMarkdown ? codeSpan(text) : text);
   return {
@@ -43,15 +26,10 @@ function styleOf(workspace: Workspace, { live }: Member, isMarkdown: boolean): H
     plain,
     strong: (text) => (isMarkdown ? `**${text}**` : text),
     lineBreak: isMarkdown ? "  \n" : "\n",
-    textOf(path, written) {
-      const span = live.project.spanNow(path, written);
-      return (span && live.project.linesOf(path)?.text.slice(span.start, span.end)) ?? "";
-    },
-    place(place: Place) {
-      const line = (live.project.locate(place)?.start.line ?? 0) + 1;
-      const label = `${live.extent.kind === "buffer" ? "line " : `${basename(place.file.path)}:`}${line}`;
+    link({ path, line }) {
+      const label = `${live.extent.kind === "buffer" ? "line " : `${basename(path)}:`}${line}`;
       const target = workspace
-        .uriOf({ live, path: place.file.path })
+        .uriOf({ live, path })
         .replace(/[()<>\s]/g, (character) => `%${character.charCodeAt(0).toString(16).padStart(2, "0")}`);
       return isMarkdown ? `[${plain(label)}](${target}#L${line})` : label;
     },

@@ -1,5 +1,5 @@
 import { Message, type MessageWriter, type RequestMessage, type ResponseMessage } from "vscode-languageserver/node";
-import { Cancelled } from "../analysis/index";
+import { Cancelled } from "../workspace/questions";
 
 /** Long work looks at the client's messages this often. */
 const INTERVAL_MS = 5;

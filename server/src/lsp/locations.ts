@@ -1,7 +1,25 @@
-import type { Location } from "vscode-languageserver/node";
-import type { Place } from "../analysis/index";
+import type { Location, TextEdit as ProtocolEdit, Range } from "vscode-languageserver/node";
+import type { TextEdit } from "../workspace/questions";
 import type { Member, Workspace } from "./workspace";
-export function lspLocationOf(workspace: Workspace, { live }: Member, place: Place): Location | undefined {
-  const location = live.project.locate(place);
-  return location && { uri: workspace.uriOf({ live, path: location.path }), range: { start: location.start, end: location.end } };
+
+export function rangeOf({ start, end }: Range): Range {
+  return { start, end };
+}
+
+export function lspLocationOf(
+  workspace: Workspace,
+  { live }: Pick<Member, "live">,
+  location: Range & { path: string },
+): Location {
+  return { uri: workspace.uriOf({ live, path: location.path }), range: rangeOf(location) };
+}
+
+/** By the URI of each file. */
+export function changesOf(workspace: Workspace, member: Member, edits: readonly TextEdit[]): Record<string, ProtocolEdit[]> {
+  const changes: Record<string, ProtocolEdit[]> = {};
+  for (const edit of edits) {
+    const { uri, range } = lspLocationOf(workspace, member, edit);
+    changes[uri] = [...(changes[uri] ?? []), { range, newText: edit.text }];
+  }
+  return changes;
 }

@@ -1,6 +1,6 @@
 import { closest } from "fastest-levenshtein";
 import * as z from "zod/mini";
-import { RULES } from "../analysis";
+import { RULES } from "../workspace/questions";
 import { LEVELS, RUBY_VERSION_PATTERN } from "../workspace/settings/settings";
 
 export const SECTION = "rubyVisibility";

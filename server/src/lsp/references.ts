@@ -1,9 +1,8 @@
 import type { CodeLens, Location, Position } from "vscode-languageserver/node";
-import { referencesNamedBy } from "../analysis";
-import type { MethodReferences } from "../analysis/index";
-import { inspectionAt } from "./hover";
+import { type CallerList, callersOfMethod, methodsDefinedIn } from "../workspace/questions";
 import { lspLocationOf } from "./locations";
 import type { Member, Workspace } from "./workspace";
+
 export function referencesAt(
   workspace: Workspace,
   member: Member,
@@ -12,21 +11,19 @@ export function referencesAt(
 ): Location[] | null {
   const references = referencesFor(member, position);
   if (!references) return null;
-  const declarations = includesDeclaration ? references.definitions.flatMap(({ definedAt }) => definedAt ?? []) : [];
-  return [...declarations, ...references.callers].flatMap((place) => lspLocationOf(workspace, member, place) ?? []);
+  const declarations = includesDeclaration ? references.definitions : [];
+  return [...declarations, ...references.callers].map((each) => lspLocationOf(workspace, member, each));
 }
 
-export function referencesFor(member: Member, position: Position): MethodReferences | undefined {
-  const inspection = inspectionAt(member, position);
-  return inspection && referencesNamedBy(member.live.project.analysis, inspection);
+function referencesFor({ live, path }: Member, position: Position): CallerList | undefined {
+  return callersOfMethod(live.project, { path, position });
 }
 
 /** One on each `def`. The callers are looked for only when a lens comes into view. */
 export function codeLensesOf(workspace: Workspace, member: Member): CodeLens[] {
-  const file = member.live.project.analysis.file(member.path);
-  return (file?.origin === "project" ? file.defs : []).flatMap((node) => {
-    const location = file && lspLocationOf(workspace, member, { file, node });
-    return location ? [{ range: location.range, data: { uri: location.uri } }] : [];
+  return methodsDefinedIn(member.live.project, member.path).map((location) => {
+    const { uri, range } = lspLocationOf(workspace, member, location);
+    return { range, data: { uri } };
   });
 }
 
@@ -35,7 +32,7 @@ export const SHOW_CALLERS = "rubyVisibility.showCallers";
 export function resolvedLens(workspace: Workspace, member: Member | undefined, lens: CodeLens): CodeLens {
   const references = member && referencesFor(member, lens.range.start);
   if (!member || !references) return { ...lens, command: { title: "callers unknown", command: "" } };
-  const locations = references.callers.flatMap((place) => lspLocationOf(workspace, member, place) ?? []);
+  const locations = references.callers.map((each) => lspLocationOf(workspace, member, each));
   const command = {
     title: describeCallers(references),
     command: SHOW_CALLERS,
@@ -44,7 +41,7 @@ export function resolvedLens(workspace: Workspace, member: Member | undefined, l
   return { ...lens, command };
 }
 
-function describeCallers({ callers, doubts }: MethodReferences): string {
+function describeCallers({ callers, doubts }: CallerList): string {
   const unproven = callers.filter(({ certainty }) => certainty !== "proven").length;
   const count = `${callers.length} ${callers.length === 1 ? "caller" : "callers"}${unproven > 0 ? ` (${unproven} unproven)` : ""}`;
   return doubts.length > 0 ? `${count}, maybe more` : count;

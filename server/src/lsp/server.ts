@@ -16,11 +16,12 @@ import {
   type TextDocumentPositionParams,
 } from "vscode-languageserver/node";
 import { TextDocument } from "vscode-languageserver-textdocument";
+import { answersMeanwhile, withoutLongWait } from "../workspace/questions";
 import { loadParser } from "../workspace/runtime/assets";
 import { APPLY_EDIT, codeActionsAt } from "./code-actions";
 import { Gate } from "./gate";
 import { callItemsAt, incomingCalls, outgoingCalls, relatedTypes, typeItemsAt } from "./hierarchies";
-import { definitionsAt, hoverAt } from "./hover";
+import { definitionLocationsAt, hoverAt } from "./hover";
 import { Interruptions } from "./interruptions";
 import { methodTableAt } from "./method-table";
 import { PortReader, PortWriter } from "./port";
@@ -148,8 +149,6 @@ function answerAboutCallers(connection: Connection, session: Session): void {
 
 /** A small project is indexed by then, and in a large one the hover says that indexing is under way. */
 const HOVER_PATIENCE_MS = 400;
-/** For a replay that takes longer, nobody is made to wait: the last good graph answers. */
-const QUICK_REPLAY_MS = 60;
 
 function answerRequests(connection: Connection, session: Session): void {
   const { workspace, publisher, disk } = session;
@@ -160,26 +159,24 @@ function answerRequests(connection: Connection, session: Session): void {
   const navigate = (
     method: string,
     { textDocument, position }: TextDocumentPositionParams,
-    isAside: boolean,
+    { isMeanwhile }: { isMeanwhile: boolean },
   ): Hover | Location[] | null => {
     const member = session.preferences.hoverAndDefinition ? workspace.memberAt(textDocument.uri) : undefined;
     if (!member) return null;
     const question = (): Hover | Location[] | null =>
       method === HoverRequest.method
         ? hoverAt(workspace, member, position, session.takesMarkdown)
-        : definitionsAt(workspace, member, position);
-    const { analysis } = member.live.project;
-    return isAside || (analysis.isLagging && analysis.replayCost > QUICK_REPLAY_MS) ? analysis.aside(question) : question();
+        : definitionLocationsAt(workspace, member, position);
+    return withoutLongWait(member.live.project, question, { isMeanwhile });
   };
   session.interruptions.answer = ({ method, params }) => {
     const asked = params as TextDocumentPositionParams;
     const live = workspace.memberAt(asked.textDocument.uri)?.live;
-    const { canAnswerAtOnce = false, replayCost = 0 } = live?.project.analysis ?? {};
-    return canAnswerAtOnce && replayCost > QUICK_REPLAY_MS ? navigate(method, asked, true) : undefined;
+    return live && answersMeanwhile(live.project) ? navigate(method, asked, { isMeanwhile: true }) : undefined;
   };
   const inTurn = async (method: string, params: TextDocumentPositionParams): Promise<Hover | Location[] | null> => {
     await Promise.race([settledFor(params.textDocument), delay(HOVER_PATIENCE_MS, undefined, { ref: false })]);
-    return navigate(method, params, false);
+    return navigate(method, params, { isMeanwhile: false });
   };
   connection.onHover((params) => inTurn(HoverRequest.method, params) as Promise<Hover | null>);
   connection.onDefinition((params) => inTurn(DefinitionRequest.method, params) as Promise<Location[] | null>);

@@ -31,9 +31,9 @@ export class Status {
       if (percentage !== undefined) return;
       void reporter.then((each) => each?.done());
       this.indexing.delete(live);
-      const { analysis, configuration } = live.project;
+      const { fileCount, configuration } = live.project;
       this.connection.console.info(
-        `indexed ${analysis.paths.length} files of ${live.root} in ${Math.round(performance.now() - started)} ms, for Ruby ${configuration.ruby.version}`,
+        `indexed ${fileCount} files of ${live.root} in ${Math.round(performance.now() - started)} ms, for Ruby ${configuration.ruby.version}`,
       );
     };
   }

@@ -95,9 +95,7 @@ export class Workspace {
     const nested = this.all
       .filter((other) => other !== live && other.extent.kind === "folder" && isInside(live.root, other.root))
       .map(({ root }) => `${project.pathOf(root)}/`);
-    const paths = project.analysis.paths.filter(
-      (path) => project.analysis.file(path)?.origin === "project" && !project.overlays.has(path),
-    );
+    const paths = project.ownPaths.filter((path) => !project.overlays.has(path));
     return paths.filter((path) => !nested.some((prefix) => path.startsWith(prefix))).map((path) => ({ live, path }));
   }
 

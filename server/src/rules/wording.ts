@@ -12,7 +12,12 @@ export function describeReceiver(receiver: RubyModule): string {
   if (attached?.kind === "module") return `${attached.isClass ? "class" : "module"} ${attached.label}`;
   if (attached) return attached.label ?? `an instance of ${attached.class.label}`;
   const value = { NilClass: "nil", TrueClass: "true", FalseClass: "false" }[receiver.label];
-  return typeof value === "string" ? value : `an instance of ${receiver.label}`;
+  return typeof value === "string" ? value : `an instance of ${withoutGeneratedModule(receiver.label)}`;
+}
+
+/** A column or an association is its model's, to the user. */
+function withoutGeneratedModule(label: string): string {
+  return label.replace(/::Generated\w+Methods\b/, "");
 }
 
 /** Points at the line that hid a method. */
@@ -68,8 +73,8 @@ export function describeChange(change: Change): string {
   if (change.kind === "parameters")
     return `this change gave \`${methodLabel(change.entry.owner, change.name)}\` other parameters`;
   if (change.kind === "removed") {
-    // A column is its model's to the user, and a route helper is nobody's.
-    const label = methodLabel(change.module, change.name).replace(/::Generated\w+Methods(?=#)|^.* .*#/, "");
+    // A module with no name, such as that of the route helpers, is left out.
+    const label = withoutGeneratedModule(methodLabel(change.module, change.name)).replace(/^.* .*#/, "");
     return change.renamedTo
       ? `this change renamed \`${label}\` to \`${change.renamedTo.name}\``
       : `this change removed \`${label}\``;

@@ -1,5 +1,5 @@
+import type { CallStats } from "../../workspace/questions";
 import type { Diagnostic, Location } from "../../workspace/reports/diagnostics";
-import type { PrintableStats } from "../stats";
 
 /** What `check` prints. Paths are from the current folder; lines and columns count characters from 1. */
 export interface Results {
@@ -10,7 +10,7 @@ export interface Results {
   accepted: number;
   /** Lines that did not parse, in files that were checked around them. */
   unparsed: { path: string; line: number }[];
-  stats?: PrintableStats;
+  stats?: CallStats;
 }
 
 export interface PrintableLocation {

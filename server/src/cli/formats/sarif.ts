@@ -1,4 +1,4 @@
-import { RULES } from "../../analysis";
+import { RULES } from "../../workspace/questions";
 import { VERSION } from "../../workspace/runtime/assets";
 import { type PrintableLocation, type Results, toJson } from "./results";
 

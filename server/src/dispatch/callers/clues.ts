@@ -18,6 +18,8 @@ export interface FamilyClues {
   isNamedAfterIt: boolean;
   /** After another class that has the method. */
   isNamedAfterAnother: boolean;
+  /** `line_item`: by several words, after another class of the project, whatever methods that has. */
+  spellsAnother: boolean;
   /** It is written as a class is: a constant, `klass`, `record.class`, or `self`. */
   mayBeClass: boolean;
 }
@@ -52,6 +54,9 @@ export function cluesAbout(inference: Inference, message: Message, module: RubyM
     },
     isNamedAfterIt,
     isNamedAfterAnother: !isNamedAfterIt && namesakes.some((each) => answers(graph, each, name)),
+    spellsAnother:
+      !isNamedAfterIt &&
+      namesakes.some(({ label, home, isClass }) => isClass && home?.origin === "project" && /[a-z][A-Z][^:]*$/.test(label)),
     mayBeClass: !written || written.kind === "constant" || /[ck]lass|const|model|type|base|mod\b/.test(variable),
   };
 }

@@ -128,7 +128,8 @@ function isWorthALook(inference: Inference, { message, cases, isClosed, doubts }
   const clues = cluesAbout(inference, message, module);
   if (clues.isNamedAfterIt) return true;
   const isShared = namesakes > 0;
-  if (clues.isNamedAfterAnother || (isCommon && isShared && clues.use === "other")) return false;
+  if (clues.isNamedAfterAnother || (clues.spellsAnother && isShared) || (isCommon && isShared && clues.use === "other"))
+    return false;
   // A gem has thousands of methods for its own use, and an upgrade changes dozens of them.
   if (module.home?.isInLayer && (isShared || !isInProjectsSight(inference, module))) return false;
   // Among syntax nodes, visitors or models, most calls of a shared name are another class's.

@@ -1,4 +1,4 @@
-import { changeBehind } from "../../analysis";
+import { changeBehind } from "../../analysis/check";
 import { append } from "../../graph/model/lists";
 import { faultOf } from "../../syntax/directives";
 import { contains } from "../../syntax/reading";

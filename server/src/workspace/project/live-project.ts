@@ -193,7 +193,7 @@ export class LiveProject {
     this.head.identity = identity;
     try {
       const base = commit && new Base(project, commit, { cache: around.cache, signal: this.stop.signal });
-      project.analysis.setBase(await base?.snapshot());
+      await project.compareWith(base);
       for (const part of base?.uncomparedParts ?? []) around.log(describeUncompared(part, (path) => project.absoluteOf(path)));
     } catch (error) {
       project.analysis.setBase(undefined);

@@ -1,8 +1,9 @@
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
-import { brokenBy } from "../../analysis";
 import { Analysis, type Environment } from "../../analysis/analysis";
 import type { Finding } from "../../analysis/check";
+import { brokenBy } from "../../analysis/navigation";
 import type { FixContext } from "../../fixes/fix";
+import type { Snapshot } from "../../graph/changes/snapshot";
 import type { Place } from "../../graph/model/modules";
 import { RULES } from "../../rules";
 import { dialectOf } from "../../syntax/extract";
@@ -72,8 +73,8 @@ export class Project {
   /** The links in it that lead to files which are not found under their own names. Absolute. */
   links: ReadonlySet<string> = new Set();
   readonly unreadWords = new UnreadWords(() => {
-    const own = this.analysis.paths.filter((path) => this.analysis.file(path)?.origin === "project");
-    const broken = own.filter((path) => this.analysis.file(path)?.facts.errorAt !== null);
+    const own = this.ownPaths;
+    const broken = own.filter((path) => this.hasSyntaxError(path));
     const absolutes = (paths: readonly string[]): string[] => paths.map((path) => this.absoluteOf(path));
     return {
       whole: [...this.unread, ...absolutes([...broken, ...this.skipped.keys()])],
@@ -126,6 +127,29 @@ export class Project {
       files.join("\0"),
       gemPacks.map(({ identity }) => identity).join(),
     );
+  }
+
+  /** The files that are the project's own, and no gem's. */
+  get ownPaths(): string[] {
+    return this.analysis.paths.filter((path) => this.analysis.file(path)?.origin === "project");
+  }
+
+  /** Those of the bundle layer are not counted. */
+  get fileCount(): number {
+    return this.analysis.paths.length;
+  }
+
+  has(path: string): boolean {
+    return this.analysis.file(path) !== undefined;
+  }
+
+  hasSyntaxError(path: string): boolean {
+    return this.analysis.file(path)?.facts.errorAt !== null;
+  }
+
+  /** Makes what differs from that base the change under review. */
+  async compareWith(base: { snapshot(): Promise<Snapshot> } | undefined): Promise<void> {
+    this.analysis.setBase(await base?.snapshot());
   }
 
   get isLoose(): boolean {

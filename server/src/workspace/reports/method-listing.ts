@@ -1,16 +1,16 @@
-import { GROUPS, type TableRow } from "../../analysis/method-table";
-import type { Place, RubyModule } from "../../graph/model/modules";
+import { GROUPS } from "../../analysis/method-table";
+import type { FileLine, MethodTable } from "../questions";
 
 /** A method table as text, for the `methods` command and the editor's. */
-export function listMethods(module: RubyModule, rows: readonly TableRow[], show: (place: Place) => string): string[] {
+export function listMethods({ label, rows }: MethodTable, show: (line: FileLine) => string): string[] {
   const width = Math.min(40, Math.max(...rows.map(({ name }) => name.length)));
   const groups = GROUPS.flatMap((group) => {
     const lines = rows
       .filter(({ visibility }) => visibility === group)
-      .map(({ name, owner, definedAt }) => {
-        return `    ${name.padEnd(width)}  ${[owner !== module && owner.label, definedAt && show(definedAt)].filter(Boolean).join("  ")}`.trimEnd();
-      });
+      .map(({ name, owner, isOwn, at }) =>
+        `    ${name.padEnd(width)}  ${[!isOwn && owner, at && show(at)].filter(Boolean).join("  ")}`.trimEnd(),
+      );
     return lines.length > 0 ? [`  ${group}`, ...lines] : [];
   });
-  return [module.label, ...(groups.length > 0 ? groups : ["  no methods"])];
+  return [label, ...(groups.length > 0 ? groups : ["  no methods"])];
 }

@@ -15,7 +15,7 @@ import type { Library } from "../../library";
 import { generate, isProjectsOwn, moduleOrStandIn } from "../../library";
 import { EXAMPLE_GROUP } from "../../rspec-configuration";
 import type { Controllers } from "../controllers";
-import { typeOfTemplateLocal } from "./locals";
+import { isTemplateLocal, typeOfTemplateLocal } from "./locals";
 import { Templates } from "./renders";
 import { ViewVariables } from "./variables";
 
@@ -90,6 +90,10 @@ export function actionView(graph: Graph, controllers: Controllers): Library {
     localOf(inference, file, name, depth) {
       const template = templates.of(file);
       return template && typeOfTemplateLocal(inference, templates, template, name, depth);
+    },
+    isLocalOf(inference, file, name) {
+      const template = templates.of(file);
+      return template !== undefined && isTemplateLocal(inference, templates, template, name);
     },
     variableOf(inference, scope, name, depth) {
       const { file, def } = scope.flow;

@@ -1,7 +1,7 @@
 import type { RubyModule } from "../../../graph/model/modules";
 import { traceOf } from "../../../graph/records/traces";
 import { elementsOf } from "../../../inference/blocks";
-import { doubtOf } from "../../../inference/doubts";
+import { type Doubt, doubtOf } from "../../../inference/doubts";
 import type { Inference } from "../../../inference/inference";
 import type { Alternative, Type } from "../../../inference/types";
 import {
@@ -61,6 +61,18 @@ export function typeOfTemplateLocal(
     const type = basedOn(union(types), "argument");
     return doubted(type, doubt ?? (type.alternatives.length === 0 && !isOpen(type) ? unrendered : undefined));
   });
+}
+
+/** True where the template declares the name or some `render` passes it; or why one that we don't see may. */
+export function isTemplateLocal(inference: Inference, templates: Templates, template: Template, name: string): Doubt | boolean {
+  const declared = strictLocalsOf(template)?.parameters;
+  if (declared) return declared.some((each) => each.name === name);
+  const { calls, doubt } = templates.rendersOf(inference, template);
+  const passed = calls.map((render) => argumentOf(render, name));
+  const isCounter = ({ subject }: Render): boolean => ["counter", "iteration"].some((end) => name === `${subject?.name}_${end}`);
+  if (passed.some((each) => typeof each === "object") || calls.some(isCounter)) return true;
+  const isUnseen = doubt || passed.includes("unknown") || (template.isPartial && (calls.length === 0 || name === template.stem));
+  return isUnseen ? doubtOf("unknown-callers", `a \`render\` may pass \`${name}\` as a local`) : false;
 }
 
 function selfOfTemplate({ targets, graph }: Inference, { file }: Template): Alternative {

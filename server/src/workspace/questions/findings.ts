@@ -1,0 +1,135 @@
+import { changeBehind } from "../../analysis/check";
+import { changesIn } from "../../analysis/navigation";
+import { Stats } from "../../analysis/stats";
+import { isInside } from "../files/paths";
+import type { Base, UncomparedPart } from "../git/base";
+import { fingerprintOf, newSince } from "../git/new-findings";
+import type { LiveProject } from "../project/live-project";
+import type { Project, Reported } from "../project/project";
+import type { Notice } from "../reports/comments";
+import type { Diagnostic, Location } from "../reports/diagnostics";
+import type { FileLine } from "./places";
+import { fileLineOf, locateName } from "./places";
+
+export interface Selection {
+  project: Project;
+  /** The absolute paths that the user named in it. */
+  named: string[];
+}
+
+/** What a look at the files of a selection gave. */
+export interface Reviewed {
+  paths: string[];
+  diagnostics: Diagnostic[];
+  skipped: [path: string, cause: string][];
+  /** Files that were checked around a syntax error, with its line. */
+  unparsed: [path: string, line: number][];
+  notices: [path: string, notice: Notice][];
+  /** What `--since` takes as it is today. */
+  uncompared: UncomparedPart[];
+  upgrades: string[];
+  /** How many of the files that were asked for the settings leave out. */
+  excluded: number;
+}
+
+export interface ReviewOptions {
+  onProgress(done: number, total: number): void;
+  /** For the run that has today's tree as its base. */
+  leavesSummary?: boolean;
+}
+
+/** With a base, only what is new since. */
+export async function review(selection: Selection, base: Base | undefined, options: ReviewOptions): Promise<Reviewed> {
+  return reviewedOf(selection, base, await findingsOf(selection, base, options));
+}
+
+export function diagnosticsIn(live: LiveProject, path: string): Diagnostic[] {
+  return live.report(path).map(plain);
+}
+
+/** Each line of the file that hides, renames or changes a method, with the calls that this breaks. */
+export function breakagesIn(live: LiveProject, path: string): { location: Location; broken: Diagnostic[] }[] {
+  return changesIn(live.project.analysis, path).flatMap(({ place, changes, paths }) => {
+    const broken = paths
+      .flatMap((each) => live.report(each))
+      .filter(({ finding }) => changes.some((each) => each === changeBehind(finding)));
+    const location = locateName(live.project, place);
+    return location && broken.length > 0 ? [{ location, broken: broken.map(plain) }] : [];
+  });
+}
+
+export interface CallStats {
+  calls: Stats["calls"];
+  doubts: Record<string, number>;
+  /** The doubts that touched the most calls. */
+  lines: ({ cause: string; message: string } & FileLine & { calls: number })[];
+}
+
+export function statsOfCalls(project: Project, paths: readonly string[], maxLines: number): CallStats {
+  const stats = new Stats();
+  for (const path of paths) for (const outcome of project.analysis.judgedCalls(path)) stats.add(outcome);
+  const lines = stats
+    .costliest(maxLines)
+    .map(({ doubt: { cause, message, place }, calls }) => ({ cause, message, ...fileLineOf(project, place), calls }));
+  return { calls: stats.calls, doubts: { ...stats.doubts }, lines };
+}
+
+function plain({ finding: _, ...diagnostic }: Reported): Diagnostic {
+  return diagnostic;
+}
+
+function isAskedFor({ project, named }: Selection, path: string): boolean {
+  return named.some((each) => each === project.root || isInside(each, project.absoluteOf(path)));
+}
+
+function pathsAskedFor(selection: Selection): string[] {
+  return selection.project.ownPaths.filter((path) => isAskedFor(selection, path)).sort();
+}
+
+async function findingsOf(
+  selection: Selection,
+  base: Base | undefined,
+  { onProgress, leavesSummary }: ReviewOptions,
+): Promise<Reported[]> {
+  const { project } = selection;
+  const inFiles = pathsAskedFor(selection).flatMap((path, done, { length }) => {
+    onProgress(done, length);
+    return project.report(path);
+  });
+  const mayBeNew = (path: string): boolean => !base || base.mayDiffer(path) || project.analysis.namesChange(path);
+  const found = [...inFiles, ...project.reportOnGems(mayBeNew)];
+  if (!base) return found;
+  // What only the change brings to light, a plain look at this tree would not find.
+  const isStanding = selection.named.includes(project.root) && !inFiles.some(({ finding }) => changeBehind(finding));
+  if (leavesSummary) base.leaveSummary(isStanding ? inFiles.map((each) => fingerprintOf(project, each)) : undefined);
+  return newSince(base, project, found);
+}
+
+function reviewedOf(selection: Selection, base: Base | undefined, found: readonly Reported[]): Reviewed {
+  const { project } = selection;
+  const asked = pathsAskedFor(selection);
+  const paths = asked.filter(project.configuration.isReported);
+  const reviewed: Reviewed = {
+    paths: [],
+    diagnostics: found.map(plain),
+    skipped: [],
+    unparsed: [],
+    notices: [],
+    uncompared: base?.uncomparedParts ?? [],
+    upgrades: base?.upgrades ?? [],
+    excluded: asked.length - paths.length,
+  };
+  const skipped = new Map(project.skipped);
+  for (const path of paths) {
+    const { errorAt = null, isUnparsable } = project.analysis.file(path)?.facts ?? {};
+    const line = errorAt === null ? undefined : (project.linesOf(path)?.positionAt(errorAt).line ?? 0) + 1;
+    if (isUnparsable) skipped.set(path, `it has a syntax error at or after line ${line}`);
+    else if (line) reviewed.unparsed.push([path, line]);
+    for (const notice of project.notices(path)) reviewed.notices.push([path, notice]);
+    if (!skipped.has(path)) reviewed.paths.push(path);
+  }
+  reviewed.skipped = [...skipped]
+    .filter(([path]) => project.configuration.isReported(path) && isAskedFor(selection, path))
+    .sort();
+  return reviewed;
+}
