@@ -98,6 +98,12 @@ test.each([
      fields { |field| «|field.text :margin» }; «def margin = 1|»; end\nOrder.new.margin`,
   ],
   ["an OpenStruct's key", 'require "ostruct"\nclass Order; «def margin = 1|»; end\nOpenStruct.new(margin: 1).margin'],
+  ...["delegate size: :@box", "delegate %i[size empty?] => :@box", "%w[size].each { |name| def_delegator :@box, name }"].map(
+    (macro) => [
+      `a new delegation, by ${macro}`,
+      `require "forwardable"\nclass Box; def size = 1; def empty? = false; end\nclass Bag; extend Forwardable; def initialize = @box = Box.new\n«|${macro}»\nend\nBag.new«|.size»`,
+    ],
+  ),
   ["a guarded constant", "«class Order; end|»\nOrder.new if defined?(Order)"],
   ["an outer constant", "RATE = 1\nmodule Shop\n«RATE = 2|»\ndef self.rate = RATE\nend\nShop.rate"],
 ])("nothing breaks: %s", async (_, program) => {
@@ -263,6 +269,10 @@ describe("in Rails", () => {
         "app/jobs/a_job.rb": "class AJob < ActiveJob::Base\ndef perform(a«|, b») = 1\nend",
         ...task(`AJob.perform_later(1) ${MISFIT}`),
       },
+    ],
+    [
+      "but not one that is given a splat",
+      { "app/jobs/a_job.rb": "class AJob\ndef perform(a) = 1\nend", ...task("«|AJob.perform_in(*[1, 2])»") },
     ],
     [
       "a mailer",

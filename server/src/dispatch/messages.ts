@@ -234,8 +234,10 @@ const YIELD_ONE = words(
 );
 
 /** What the method is given. Null where that is not known. */
-export function argumentsOf({ site: { node, scope }, route, written, sent }: Message): readonly Node[] | null {
+export function argumentsOf({ site: { node, scope }, route, written, sent, delegator }: Message): readonly Node[] | null {
   if (sent) return sent.args;
+  // Those that are written there are the macro's.
+  if (delegator) return null;
   if (node.kind === "super") {
     const method = bodyAround(scope).node;
     const own = method.kind === "def" ? method.parameters.filter(({ role }) => role !== "block") : undefined;

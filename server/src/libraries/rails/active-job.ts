@@ -19,7 +19,7 @@ export function activeJob(): Library {
       if (job.receiver?.kind !== "constant" || isOwn) return undefined;
       // Sidekiq passes a hash of keywords on as a plain argument.
       const isPlain = /_(?:later|now)$/.test(node.name) || node.args.at(-1)?.kind !== "hash";
-      const args = isPlain ? node.args.slice(Number(/_(?:in|at)$/.test(node.name))) : null;
+      const args = isPlain && node.args[0]?.kind !== "splat" ? node.args.slice(Number(/_(?:in|at)$/.test(node.name))) : null;
       return [
         {
           name: "perform",
