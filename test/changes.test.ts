@@ -98,7 +98,7 @@ test.each([
      fields { |field| «|field.text :margin» }; «def margin = 1|»; end\nOrder.new.margin`,
   ],
   ["an OpenStruct's key", 'require "ostruct"\nclass Order; «def margin = 1|»; end\nOpenStruct.new(margin: 1).margin'],
-  ...["delegate size: :@box", "delegate %i[size empty?] => :@box", "%w[size].each { |name| def_delegator :@box, name }"].map(
+  ...["delegate size: :@box", "delegate %i[size empty?] => :@box", "%w[size].each { def_delegator :@box, _1 }"].map(
     (macro) => [
       `a new delegation, by ${macro}`,
       `require "forwardable"\nclass Box; def size = 1; def empty? = false; end\nclass Bag; extend Forwardable; def initialize = @box = Box.new\n«|${macro}»\nend\nBag.new«|.size»`,
