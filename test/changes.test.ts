@@ -98,12 +98,10 @@ test.each([
      fields { |field| «|field.text :margin» }; «def margin = 1|»; end\nOrder.new.margin`,
   ],
   ["an OpenStruct's key", 'require "ostruct"\nclass Order; «def margin = 1|»; end\nOpenStruct.new(margin: 1).margin'],
-  ...["delegate size: :@box", "delegate %i[size empty?] => :@box", "%w[size].each { def_delegator :@box, _1 }"].map(
-    (macro) => [
-      `a new delegation, by ${macro}`,
-      `require "forwardable"\nclass Box; def size = 1; def empty? = false; end\nclass Bag; extend Forwardable; def initialize = @box = Box.new\n«|${macro}»\nend\nBag.new«|.size»`,
-    ],
-  ),
+  ...["delegate size: :@box", "delegate %i[size empty?] => :@box", "%w[size].each { def_delegator :@box, _1 }"].map((macro) => [
+    `a new delegation, by ${macro}`,
+    `require "forwardable"\nclass Box; def size = 1; def empty? = false; end\nclass Bag; extend Forwardable; def initialize = @box = Box.new\n«|${macro}»\nend\nBag.new«|.size»`,
+  ]),
   ["a guarded constant", "«class Order; end|»\nOrder.new if defined?(Order)"],
   ["an outer constant", "RATE = 1\nmodule Shop\n«RATE = 2|»\ndef self.rate = RATE\nend\nShop.rate"],
 ])("nothing breaks: %s", async (_, program) => {
@@ -124,6 +122,20 @@ describe("an unknown receiver", () => {
     [
       "nor where the class only left a mixin",
       "module Taxed; def levy = 1; end\nclass Sale; include Taxed; end\nclass Order; «include Taxed|»; end\ndef show(thing) = thing.levy",
+    ],
+    [
+      "nor where a namesake is left, and the change has been through the callers",
+      {
+        "a.rb": "class Gift; def margin = 1; end\nclass Order; «def margin = 1|»; end\ndef show(thing) = thing.margin",
+        "b.rb": "«Order.new.margin|»",
+      },
+    ],
+    [
+      "as opposed to one that has not",
+      {
+        "a.rb": `class Gift; def margin = 1; end\nclass Order; «def margin = 1|»; end\ndef show(thing) = thing.margin ${LIKELY_GONE}`,
+        "b.rb": "Gift.new.margin",
+      },
     ],
     [
       "nor where it spells another class, and a third has the method",
@@ -246,6 +258,45 @@ describe("in Rails", () => {
         "spec/support/signing.rb": "module Signing; «def sign_in = 1|»; end",
         "spec/a_spec.rb": `RSpec.describe("a") do\ninclude Signing\nit { sign_in } ${LIKELY_GONE}\nend`,
       },
+    ],
+    ...[
+      'scope :a, -> { select("SUM(b) AS volume") }',
+      'def self.a = find_by_sql(<<~SQL)\n  select sum(b) as "volume" from c\nSQL',
+      'scope :a, -> { select(arel_table[:b].sum.as("volume")) }',
+    ].map((query) => [
+      `a method that a query now selects, by ${query}`,
+      { ...schema(""), ...order(`«def volume = 1|${query}»`), ...task("Order.first.volume") },
+    ]),
+    [
+      "but not one that a comment speaks of",
+      { ...schema(""), ...order("# We select it as volume.\n«def volume = 1|»"), ...task(`Order.first.volume ${GONE}`) },
+    ],
+    ...[
+      "with_options(dependent: :destroy) { has_many :boxes }",
+      "with_options(dependent: :destroy) { _1.has_many :boxes }",
+      "in_region(:north) { has_many :boxes }",
+    ].map((macro) => [
+      `an association that moved into ${macro}`,
+      { ...schema(""), ...order(`«has_many :boxes|${macro}»`), ...task("Order.new.boxes") },
+    ]),
+    [
+      "one that `with_options` gives its class",
+      {
+        ...schema(""),
+        ...order('with_options(class_name: "Order") { with_options(optional: true) { belongs_to :parent } }\n«def margin = 1|»'),
+        ...task(`Order.new.parent.margin ${GONE}`),
+      },
+    ],
+    [
+      "a helper that stood in front of Rails's own",
+      {
+        "app/helpers/a_helper.rb": "module AHelper; def «time_ago_in_words|how_long_ago»(a) = 1; end",
+        "app/views/a/b.html.erb": "<%= time_ago_in_words(1) %>",
+      },
+    ],
+    [
+      "a method that a new superclass from an absent gem may have",
+      { "lib/a.rb": "class Base; def visit = 1; end\nclass Tour < «Base|Absent::Base»; def go = visit; end" },
     ],
     ["a scope", { ...schema(""), ...order("scope :«paid|settled», -> { all }"), ...task(`Order.where(a: 1).paid ${GONE}`) }],
     ["an association", { ...schema(""), ...order("«has_many :refunds|»"), ...task(`Order.new.refunds ${GONE}`) }],

@@ -3,8 +3,10 @@ import { UseIndex } from "../server/src/inference/use-index";
 import { ByteReader, ByteWriter, StringTable } from "../server/src/syntax/bytes";
 import { idOfName, nameWithId } from "../server/src/syntax/names";
 import { stripLayout } from "../server/src/syntax/strip-layout";
+import { Cache } from "../server/src/workspace/cache/cache";
 import { parser } from "./support/analyse";
 import { caseTexts } from "./support/cases";
+import { folderWith } from "./support/folders";
 import { Random } from "./support/random";
 
 const TEXTS = caseTexts();
@@ -106,4 +108,21 @@ test("the index of uses agrees with a plain map while files come and go", () => 
     const key = random.pick(keys);
     expect(index.filesUsing(key)).toEqual(files.filter((each) => keysByFile.get(each)?.includes(key)));
   }
+});
+
+test("the cache gives back tables of any size, and the large ones without a copy", () => {
+  const integers = (length) => Int32Array.from({ length }, (_, at) => at - 7);
+  const value = {
+    text: "odd",
+    bytes: new Uint8Array(70_001).fill(3).subarray(2),
+    large: integers(20_001),
+    small: integers(3),
+    times: Float64Array.of(0.5),
+    another: integers(30_000),
+  };
+  const cache = new Cache(folderWith());
+  cache.write("tables", value);
+  const read = cache.read("tables");
+  expect(read).toEqual(value);
+  expect(read.large.buffer).toBe(read.another.buffer);
 });

@@ -23,7 +23,7 @@ import { arityOf } from "../syntax/arity";
 import type { Facts } from "../syntax/facts";
 import type { Def } from "../syntax/nodes";
 import { type Origin, SourceFile } from "../syntax/source-file";
-import type { Uses } from "../syntax/uses";
+import { USE, type Uses, useKey } from "../syntax/uses";
 import { ChangeReview } from "./change-review";
 import { Checker, type Finding } from "./check";
 import { applyEdit } from "./incremental/edits";
@@ -178,7 +178,9 @@ export class Analysis {
 
   /** What the other side shares with this one, as the layer of that key, is left out. */
   snapshot(otherLayerKey?: string): Snapshot {
-    return this.build().reader().snapshot(otherLayerKey);
+    return this.build()
+      .reader()
+      .snapshot(otherLayerKey, (name) => this.units.countOf(useKey(USE.sent, name)));
   }
 
   /** Undefined where no change is under review. */

@@ -18,6 +18,7 @@ import { routeHelpers } from "./rails/route-helpers";
 import { sentSymbols } from "./rails/sent-symbols";
 import { testData } from "./rails/test-data";
 import { actionView } from "./rails/views/action-view";
+import { withOptions } from "./rails/with-options";
 import { sorbetRuntime } from "./sorbet";
 import { standardLibrary } from "./standard";
 import { testingLibraries } from "./testing";
@@ -30,6 +31,8 @@ export function makeLibraries(bundle: BundleFacts, graph: Graph): Library[] {
     bundler(bundle),
     concurrentRuby(),
     concerns(graph),
+    // Before the macros whose options it adds to.
+    withOptions(),
     activeSupport(),
     { macros: inflections.macros },
     routeHelpers(graph, inflections),

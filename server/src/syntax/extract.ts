@@ -15,9 +15,9 @@ import { outlineOf } from "./outline";
 import { parseRuby } from "./parse";
 import type { RubyParser } from "./parser";
 import { mapOffsets } from "./shapes";
+import { aliasesSelectedIn } from "./sql-aliases";
 import { rubyOfSqlDump } from "./structure-sql";
-
-import { UseWriter } from "./uses";
+import { USE, UseWriter } from "./uses";
 
 const HANDLERS = new Map(
   [literalHandlers, callHandlers, assignmentHandlers, controlHandlers, definitionHandlers].flatMap(Object.entries),
@@ -45,6 +45,7 @@ export function extractFacts(parser: RubyParser, text: string, dialect: Dialect,
   const uses = new UseWriter(writer);
   // Field by field, since spreading is slow.
   const { requires, declarations, methodNames, constantPaths, namespaces } = outlineOf(program, uses);
+  for (const name of aliasesSelectedIn(ruby, tree.comments)) uses.add(USE.selected, name, 0);
   const usesAt = uses.write();
   const programAt = encode(program, writer);
   const { strings, stringCount, bytes } = writer.finish();

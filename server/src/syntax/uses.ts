@@ -26,6 +26,8 @@ export const USE = {
   receiving: 9,
   /** A template, by the last part of a name that `render` is given or of a path; by nothing where that is computed. */
   rendered: 10,
+  /** `SUM(quantity) AS volume`, or Arel's `as("volume")`, which gives the records of a query a reader. */
+  selected: 11,
 } as const;
 
 export type UseKind = (typeof USE)[keyof typeof USE];

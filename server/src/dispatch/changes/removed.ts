@@ -42,8 +42,9 @@ export function afterRemoval(
   const isGoneFrom = (receiver: RubyModule): boolean =>
     verdictOn(inference, receiver, { ...attempt, view: { ...FINAL_VIEW, file: attempt.view.file } }).kind === "missing" &&
     comparison.answerBefore(receiver, name) !== undefined;
+  const hasLostCallers = !inference.units.isUsed(useKey(USE.sent, name), (comparison.base.callingFiles.get(name) ?? 0) - 1);
   for (const change of reachable) {
-    const suspicion = suspicionOfRemoved(inference, outcome, change, isInNewCode);
+    const suspicion = suspicionOfRemoved(inference, outcome, change, { isInNewCode, hasLostCallers });
     if (!suspicion || !(change.isOfLostMixin || isGoneFrom(suspicion.receiver))) continue;
     const isCertain =
       isClosed &&
@@ -142,6 +143,11 @@ function successorsOf(
   const obscure = comparison
     .newlyObscure(receiver)
     .map(({ label, definedAt }) => doubtOf("unknown-macro", `this change gives ${label} code that was not followed`, definedAt));
+  // The method has most likely moved to the gem that this comes from.
+  const newAncestor = comparison
+    .newlyObscure(receiver)
+    .find(({ origin, name }) => origin === "unresolved" && name !== UNKNOWN_MODULE);
+  if (newAncestor && !renamedTo) return [answers(doubtOf("unresolved-ancestor", `${newAncestor.label} may have it now`))];
   const absent = graph.gaps.absentCode.length > comparison.base.absent ? graph.gaps.absentCode.slice(-1) : NONE;
   const named = receiver.attached?.kind === "module" ? receiver.attached : receiver;
   // The project's patch of a class that is not its own may only have wrapped what that class has.
@@ -188,10 +194,12 @@ function macroGiven({ graph, units, libraries }: Inference, module: RubyModule, 
   for (const file of new Set([...graph.filesDefining(named), ...mentioning])) {
     const mayHoldIt = stems.some((stem) => file.facts.code.strings.includes(stem));
     for (const { node, scope } of mayHoldIt ? units.flowOf(file, null).sites : NONE) {
-      if (node.kind !== "call" || libraries.some((each) => each.onlyDeclares?.(node))) continue;
+      // A `has_many` that the replay never came to may well run.
+      if (node.kind !== "call" || (momentOf(node) && libraries.some((each) => each.onlyDeclares?.(node)))) continue;
       const given = node.args.flatMap((each) => (each.kind === "array" ? each.elements : each));
       const written = given.find((each) => [name, ...stems].includes(literalName(each) ?? ""));
-      const isOfDsl = !DEFINERS.has(node.name) && (node.receiver?.kind ?? "local") === "local" && isInBlockOfMacro(scope);
+      const isOfDsl =
+        !(DEFINERS.has(node.name) && momentOf(node)) && (node.receiver?.kind ?? "local") === "local" && isInBlockOfMacro(scope);
       // What `delegate` or `enum` has made of the name is known.
       const hasMade = ({ methods }: RubyModule): boolean =>
         [...methods.values()].flat().some(({ definedAt }) => definedAt?.node === written);

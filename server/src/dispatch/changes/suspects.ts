@@ -52,7 +52,7 @@ export function suspicionOfRemoved(
   inference: Inference,
   outcome: Outcome,
   { module, before: { arity }, formerOwner, isOfLostMixin }: Removal,
-  isInNewCode: boolean,
+  { isInNewCode, hasLostCallers }: { isInNewCode: boolean; hasLostCallers: boolean },
 ): Suspicion | undefined {
   const { graph } = inference;
   const { cases, message, isClosed } = outcome;
@@ -93,6 +93,11 @@ export function suspicionOfRemoved(
   // The class has only left a mixin or a superclass, whose other descendants still answer.
   const isLeft = graph.owners.get(message.name)?.some(({ label }) => label === formerOwner);
   if (isLeft && !cluesAbout(inference, message, module).isNamedAfterIt) return undefined;
+  // Whoever took calls of this name out has seen the others too, and those that are left are most likely a namesake's.
+  if (hasLostCallers && namesakesOf(inference, message.name, module) > 0) {
+    const { isNamedAfterIt, singlesItOut } = cluesAbout(inference, message, module);
+    if (!isNamedAfterIt && !singlesItOut) return undefined;
+  }
   if (isAnsweredByAllObjects(inference, module, message.name)) return undefined;
   return suspicionOf(inference, outcome, { module, arity, isRunBy: () => false });
 }

@@ -19,6 +19,8 @@ export interface Snapshot {
   absent: number;
   /** The digest of each of the project's methods, and of each file's load-time code. */
   units: Set<number>;
+  /** For each name of the project's methods, how many files called it on some object. */
+  callingFiles: Map<string, number>;
 }
 
 export interface ModuleSnapshot {
@@ -90,11 +92,15 @@ export class GraphReader implements Side {
     return this.read.get(key);
   }
 
-  snapshot(otherLayerKey: string | undefined): Snapshot {
+  snapshot(otherLayerKey: string | undefined, countCallingFiles: (name: string) => number): Snapshot {
     const { layer, loadPath, gaps } = this.graph;
     const layerKey = otherLayerKey === layer?.key ? otherLayerKey : undefined;
     const keys = [...(layerKey === undefined ? this.allKeys : this.changedKeys)];
+    const own = keys.flatMap((key) => this.modulesAt(key)).filter(({ home }) => home?.origin === "project");
     return {
+      callingFiles: new Map(
+        [...new Set(own.flatMap(({ methods }) => [...methods.keys()]))].map((name) => [name, countCallingFiles(name)]),
+      ),
       modules: new Map(keys.map((key) => [key, this.get(key) as ModuleSnapshot])),
       layerKey,
       declared: loadPath.declaredNames({ withLayer: layerKey === undefined }),

@@ -1,3 +1,5 @@
+import { someAncestor } from "../../graph/lookup/ancestry";
+import { doubtOf } from "../../inference/doubts";
 import type { Library } from "../library";
 import names from "./method-names.json";
 
@@ -7,6 +9,13 @@ const FRAMEWORKS: Record<string, string> = names;
 export function absentRails(): Library {
   return {
     macros: {},
+    // `def time_ago_in_words` in a helper stood in front of Rails's own.
+    unseenMethodOf(_, receiver, name) {
+      const isOfView = someAncestor(receiver, ({ label, origin }) => origin === "unresolved" && label === "ActionView::Base");
+      return isOfView && name.includes("_") && ` ${FRAMEWORKS.ActionView} `.includes(` ${name} `)
+        ? { ...doubtOf("unresolved-ancestor", `Action View has a \`${name}\`, and is not installed`), effect: "publishes" }
+        : undefined;
+    },
     lacksMethod({ attached, label }, name) {
       const [framework = "", last] = (attached?.label ?? label)
         .split("::")

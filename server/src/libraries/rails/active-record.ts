@@ -9,6 +9,7 @@ import { doubtOf } from "../../inference/doubts";
 import { type Alternative, alternativeOf, flatMap, kindOf, type Type } from "../../inference/types";
 import { arityOf } from "../../syntax/arity";
 import type { SourceFile } from "../../syntax/source-file";
+import { USE, useKey } from "../../syntax/uses";
 import { generate, isProjectsOwn, type Library } from "../library";
 import { ACCESSORS_OF_MACROS, Associations, defineAccessors, extendedRelation } from "./associations";
 import { attributesBehind, defineAttribute, defineDerivedMethods, defineStoreAccessors, hasAttributeBehind } from "./attributes";
@@ -190,6 +191,10 @@ export function activeRecord(graph: Graph, inflections: Inflections): Library {
         return doubtOf("generated-method", `Rails may derive \`${name}\` from an attribute as it runs`);
       // A column's reader takes none, so such a call raises either way.
       if (args?.length && !name.endsWith("=")) return undefined;
+      const [query] = isModel(receiver)
+        ? inference.units.filesUsing(useKey(USE.selected, name.replace(/\?$/, ""))).filter(isQuery)
+        : NONE;
+      if (query) return doubtOf("generated-method", `a query in ${query.path} may select \`${name}\``);
       const isOfUnknownTable = isModel(receiver) && !someAncestor(receiver, (each) => withTables.has(each));
       const column = name.replace(/[?=]$/, "");
       const isMigrated = (file: SourceFile): boolean =>
@@ -200,6 +205,11 @@ export function activeRecord(graph: Graph, inflections: Inflections): Library {
     },
     passesRefusalsOn: (module, name) => relations.passesOn(module, name, generatedModules.keys()),
   };
+}
+
+/** A migration's SQL makes no records, and a test's strings are mostly prose. */
+function isQuery({ path, isTest }: SourceFile): boolean {
+  return !isTest && !/(?:^|\/)db\//.test(path);
 }
 
 /** Undefined unless the type is of models' classes alone. */

@@ -21,6 +21,8 @@ const HOLDERS = [
   "ActionController::TestCase",
 ];
 
+const SYSTEM_TEST = "ActionDispatch::SystemTestCase";
+
 /** The module that `Rails.application.routes.url_helpers` gives. One serves the application and its engines. */
 export function routeHelpersOf(host: Host): RubyModule {
   const state = host.graph.stateOf<{ module?: RubyModule }>("route helpers", {});
@@ -61,7 +63,9 @@ export function routeHelpers(graph: Graph, inflections: Inflections): Library {
             tables.define(helpers, helper, { kind: "generated", returns: { module: graph.core("String") } }, "public", place);
         }
       }
-      for (const name of HOLDERS) tables.mixIn(moduleOrStandIn(host, name), helpers, "include", helpers.definedAt);
+      // A system test hands such calls on. Few applications load that class, which would bring Capybara along.
+      const holders = [...HOLDERS, ...(graph.isYetToLoad(SYSTEM_TEST) ? [] : [SYSTEM_TEST])];
+      for (const name of holders) tables.mixIn(moduleOrStandIn(host, name), helpers, "include", helpers.definedAt);
       holder = graph.newModule("Rails.application.routes.url_helpers", true, graph.object, "source", BUILT_IN);
       for (const each of [urlFor(host), helpers]) tables.mixIn(holder, each, "include", helpers.definedAt);
     },

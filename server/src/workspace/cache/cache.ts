@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, utimesSync } from "node:fs";
 import { join } from "node:path";
-import { deserialize, serialize } from "node:v8";
 import envPaths from "env-paths";
 import { replaceFile } from "../files/writing";
 import { BUILD_ID } from "../runtime/assets";
+import { pack, unpack } from "./packing";
 
 /** Room for some twenty monoliths with their gems. */
 export const MAX_CACHE_BYTES = 512 * 1024 * 1024;
@@ -40,10 +40,10 @@ export class Cache {
     const path = this.pathOf(name);
     try {
       const bytes = readFileSync(path);
-      const payload = bytes.subarray(CHECKSUM_BYTES);
-      if (!checksumOf(path, payload).equals(bytes.subarray(0, CHECKSUM_BYTES))) return undefined;
+      const payload = bytes.subarray(0, -CHECKSUM_BYTES);
+      if (!checksumOf(path, [payload]).equals(bytes.subarray(-CHECKSUM_BYTES))) return undefined;
       markUsed(path);
-      return deserialize(payload) as Value;
+      return unpack(payload) as Value;
     } catch {
       return undefined;
     }
@@ -52,10 +52,10 @@ export class Cache {
   write(name: string, value: unknown): void {
     const path = this.pathOf(name);
     try {
-      const payload = serialize(value);
+      const payload = pack(value);
       mkdirSync(this.folder, { recursive: true });
       this.hasGrown = true;
-      replaceFile(path, [checksumOf(path, payload), payload], { isDurable: false });
+      replaceFile(path, [...payload, checksumOf(path, payload)], { isDurable: false });
     } catch {
       // The next run does the work again.
     }
@@ -86,8 +86,8 @@ export class Cache {
 }
 
 /** It covers the pack's name too, so that one pack cannot pass for another. */
-function checksumOf(path: string, payload: Uint8Array): Buffer {
-  return createHash("sha1").update(path.slice(-45)).update(payload).digest();
+function checksumOf(path: string, payload: readonly Uint8Array[]): Buffer {
+  return payload.reduce((hash, part) => hash.update(part), createHash("sha1").update(path.slice(-45))).digest();
 }
 
 function markUsed(path: string): void {
