@@ -247,6 +247,21 @@ describe("a guess", () =>
       def d = double.last_row`,
   }));
 
+describe("an object that only a test makes is no evidence against the code under test", () => {
+  const safe = "class Safe\n  private def dial = 1\n  private_class_method def self.crank = 1\nend\n";
+  const tested = (code, use, object) => ({
+    "lib/bank.rb": `class Phone\n  def dial = 1\n  def self.crank = 1\nend\nclass Bank\n${code}\nend\n${use("Marshal.load(ARGF)")}`,
+    "test/bank_test.rb": `${safe}${use(object)}`,
+  });
+  const ring = (object) => `Bank.new.ring(${object})`;
+  holds({
+    "as an argument": tested("def ring(thing) = $now && thing.dial", ring, "Safe.new"),
+    "in an attribute": tested("attr_accessor :line\ndef ring = line.dial", (object) => `Bank.new.line = ${object}`, "Safe.new"),
+    "as a class": tested("def ring(kind) = $now && kind.crank", ring, "Safe"),
+    "but the project's own is": tested("def ring(thing) = thing.gold # warning: likely-private-call", ring, "Vault.new"),
+  });
+});
+
 describe("Ruby raises too", () =>
   holds({
     "for a modifier that names a prepended module's method": `

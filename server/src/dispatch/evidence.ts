@@ -21,6 +21,8 @@ export function isStrongEvidence(
   if (reason === "undef" || handling === "tolerated") return false;
   // `allow(Printer).to receive(:new)`: the test may have put any object here.
   if (message.site.scope.flow.file.isTest && doubts.some(({ cause }) => cause === "stub")) return false;
+  // An object that only a test makes would have failed that test, if it came here.
+  if (!message.site.scope.flow.file.isTest && isRefusedInTestsAlone(outcome)) return false;
   // `format`, `open`, `select` and `test` are private on every object, and public on many that we can't see into.
   if (!entry.stamp.file || (inherits(graph.object, entry.owner) && !isHiddenByName(entry)))
     return entry.owner.name === "Module"
@@ -30,6 +32,13 @@ export function isStrongEvidence(
   if (basis === "namesake" && doubts.some(comesFromOutside)) return false;
   // A subclass of Hash that hides `delete`, and is only one of the things that flow here, says little of the rest.
   return basis === "code" || !isCoreWord(graph, receiver, message.name);
+}
+
+function isRefusedInTestsAlone({ cases }: Outcome): boolean {
+  return cases.every(({ receiver, verdict }) => {
+    const { home } = receiver.attached?.kind === "module" ? receiver.attached : receiver;
+    return verdict.kind !== "refused" || home?.isTest;
+  });
 }
 
 /** `Order.define_method(…)` on an old Ruby: no absent gem opens such a method for one class alone. */

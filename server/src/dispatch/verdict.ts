@@ -248,13 +248,17 @@ export function isSentByPeer({ graph }: Inference, entry: MethodEntry, sender: T
     if (inherits(module, protector)) return isAncestorBy(graph, module, protector, view);
     const family = isExact ? [module] : graph.familyOf(module)?.filter(({ isClass }) => isClass);
     const mayBePeer = (member: RubyModule): boolean =>
-      inherits(member, protector) ||
-      (!protector.isClass &&
-        linksOf(member).some((link) => link.module.origin === "unresolved" && protector.home?.origin !== "project"));
+      inherits(member, protector) || linksOf(member).some((link) => mayStandFor(link.module, protector));
     if (!family?.length) return undefined;
     return family.every((member) => inherits(member, protector)) || (family.some(mayBePeer) ? undefined : false);
   });
   return truths.every((truth) => truth === truths[0]) ? truths[0] : undefined;
+}
+
+/** An ancestor that was not found may include a gem's module, or be the project's own, named before it was loaded. */
+function mayStandFor(ancestor: RubyModule, module: RubyModule): boolean {
+  if (ancestor.origin !== "unresolved") return false;
+  return `::${module.label}`.endsWith(`::${ancestor.label}`) || (!module.isClass && module.home?.origin !== "project");
 }
 
 /** Load-time code may run before the module is mixed in. A link that may be there counts. */
