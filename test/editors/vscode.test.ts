@@ -224,10 +224,17 @@ describe.each([true, false])("Problems keeps nothing stale, with closedFiles: %s
     const listed = async () =>
       [...new Set((await page.locator(".markers-panel").innerText()).match(/\w+\.rb(?=\s*lib)/g))].sort();
     const expectListed = (...names) => expect.poll(listed).toEqual(names);
+    // Keys are lost while the focus is on its way back from the palette.
+    const typed = async () => {
+      await page.locator(".editor-instance .view-lines").click();
+      await page.keyboard.insertText(call);
+      await page.waitForTimeout(1000);
+      return page.locator(".editor-instance .view-lines").innerText();
+    };
     const typeCall = async () => {
       await command("clean.rb");
       await page.locator(".tab.active", { hasText: "clean.rb" }).waitFor();
-      await page.keyboard.insertText(call);
+      await expect.poll(typed).toContain(call.trim());
       await expectListed("clean.rb");
     };
     await page.locator(".monaco-editor .squiggly-error").waitFor();
