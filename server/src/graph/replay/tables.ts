@@ -105,7 +105,9 @@ export class Tables {
     if (!owner) return true;
     const found = hasHole(originalName) ? [] : this.lookUpFromModule(owner, originalName, false).entries.filter(isCallable);
     // In a class, Ruby takes a second alias of the same body as no change, and keeps the visibility.
-    const [present] = owner.isClass && found.length === 1 && this.hasOwn(owner, name) ? this.ownEntries(owner, name) : [];
+    const isRepeated = owner.isClass && found.length === 1 && this.hasOwn(owner, name);
+    // A macro may leave thousands of conditional aliases under one name, and to sift them each time is quadratic.
+    const [present] = isRepeated && !owner.methods.get(name)?.at(-1)?.stamp.region ? this.ownEntries(owner, name) : [];
     const [copied] = present ? definitionsOf(this.graph, owner, found, this.clock.view) : [];
     if (present?.kind === "definition" && present.body === copied?.body && present.body !== NATIVE && !present.stamp.region)
       return true;
