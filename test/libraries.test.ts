@@ -65,6 +65,14 @@ test.each(
     "columns, known or not, stand in front of Kernel": {
       "lib/a.rb": "def go = [Order.new.format, Order.new.credit, Customer.new.test, Order.select(:id)]",
     },
+    "a class of Rails other than the usual superclasses may have Kernel's names": {
+      "lib/a.rb": `
+        class Strict < ActionController::Parameters; end
+        class Coder < ActiveRecord::Coders::YAMLColumn; end
+        class Reader < ActiveRecord::FixtureSet::File; end
+        def go = [Strict.new.require(:id), Coder.new(:a).load(""), Reader.open("a.yml")]
+        def stop = Order.new.require(:id) # warning: likely-private-call`,
+    },
     "try gives nil, and try! raises": { "lib/a.rb": "Order.new.try(:margin)\nOrder.new.try!(:margin) # error: private-call" },
     mailers: {
       "app/mailers/bill_mailer.rb": `

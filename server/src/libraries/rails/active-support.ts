@@ -38,6 +38,9 @@ const LOAD_HOOKS = new Map([
 const FRAMEWORK_BASES =
   /^(?:ActiveRecord::(?!Migration|Relation|Delegation|Associations::CollectionProxy)|ActiveModel::|ActionController::|AbstractController::|ActiveJob::|ActionView::(?:Helpers|Base)|ActionCable::|ActiveSupport::(?:Callbacks|Configurable|Rescuable|Autoload|Benchmarkable)$)/;
 
+/** Rails's other classes use Kernel's names freely: `Parameters#require`, a coder's `load`, a collector's `format`. */
+const USUAL_SUPERCLASSES = /::(?:Base|API|Metal|\w*Validator)$/;
+
 /** Those of Kernel's private names that a model's class or a view has as public methods. */
 const OPENED_BY_RAILS = words("select suppress j");
 
@@ -113,9 +116,12 @@ export function activeSupport(): Library {
     keepsSelf: ({ name, receiver }, scope, graph) =>
       (KEEP_SELF.has(name) || isFormat(receiver, scope)) &&
       !graph.owners.get(name)?.some(({ home }) => home?.origin === "project"),
-    leavesToKernel: ({ attached, label }, name) =>
-      FRAMEWORK_BASES.test(attached?.label ?? label) &&
-      !(OPENED_BY_RAILS.has(name) && (attached || label.startsWith("ActionView"))),
+    leavesToKernel: (module, name) => {
+      const { attached } = module;
+      const { label, isClass } = attached?.kind === "module" ? attached : module;
+      const isKnown = FRAMEWORK_BASES.test(label) && (!isClass || USUAL_SUPERCLASSES.test(label));
+      return isKnown && !(OPENED_BY_RAILS.has(name) && (attached || label.startsWith("ActionView")));
+    },
     passesRefusalsOn: (module) => FRAMEWORK_BASES.test(module.attached?.label ?? module.label),
     // Attributes are assigned in bulk, and a job, a mailer and a channel are called with what was queued or sent.
     leavesUncalled: (module, name) =>
