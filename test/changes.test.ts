@@ -394,3 +394,19 @@ test("an upgrade's report names what it compared, and what it does not look at",
   expect(found).toEqual(["a.rb:2:11 removed-method", "a.rb:3:6 removed-method"]);
   expect(stderr).toMatch(/compared Ruby 3\.1 → 3\.2, anvil 1\.0 → 2\.0\n.*not looked at/);
 });
+
+test("a method_missing that is only lent for a block is no new home for a method", () => {
+  const marked = expectMarks(`
+    class Order
+      «def margin = 1|»
+      def self.quietly
+        define_method(:method_missing) { |*| nil }
+        yield
+      ensure
+        remove_method :method_missing
+      end
+    end
+    def try = Order.quietly { load "plugin.rb" }
+    def go = Order.new.margin ${LIKELY_GONE}`);
+  expect(marked).toHaveLength(1);
+});

@@ -262,6 +262,42 @@ describe("an object that only a test makes is no evidence against the code under
   });
 });
 
+describe("a delegate is not taken to be called for every object that comes to it", () => {
+  const till = (mark, ...others) => `
+    class Till
+      attr_accessor :store
+      delegate :gold, to: :store ${mark}
+    end
+    ${["Marshal.load(ARGF)", "Vault.new", ...others].map((each) => `Till.new.store = ${each}`).join("\n")}`;
+  holds({
+    "where one of them lacks the method": till("", "Object.new"),
+    "but it is where all have it": till("# warning: likely-private-call", "nil"),
+  });
+});
+
+describe("a sender may be a peer by a mixin that was named before it was loaded", () =>
+  holds({
+    "and that only a test is seen to include": {
+      "lib/app.rb": `
+        module Links
+          def quick? = Router.new.cached?
+        end
+        class Page
+          include Links
+        end
+        Links.include(Routing::Urls) if $booted
+        module Routing
+          module Urls
+            protected def cached? = true
+          end
+        end
+        class Router
+          include Routing::Urls
+        end`,
+      "test/links_test.rb": "Links.include(Routing::Urls)",
+    },
+  }));
+
 describe("Ruby raises too", () =>
   holds({
     "for a modifier that names a prepended module's method": `

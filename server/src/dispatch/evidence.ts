@@ -23,6 +23,8 @@ export function isStrongEvidence(
   if (message.site.scope.flow.file.isTest && doubts.some(({ cause }) => cause === "stub")) return false;
   // An object that only a test makes would have failed that test, if it came here.
   if (!message.site.scope.flow.file.isTest && isRefusedInTestsAlone(outcome)) return false;
+  // A `delegate` is only an offer. Where it goes to objects that lack the method, it is not called for all that come there.
+  if (message.route === "delegated" && outcome.cases.some(lacksMethod)) return false;
   // `format`, `open`, `select` and `test` are private on every object, and public on many that we can't see into.
   if (!entry.stamp.file || (inherits(graph.object, entry.owner) && !isHiddenByName(entry)))
     return entry.owner.name === "Module"
@@ -32,6 +34,10 @@ export function isStrongEvidence(
   if (basis === "namesake" && doubts.some(comesFromOutside)) return false;
   // A subclass of Hash that hides `delete`, and is only one of the things that flow here, says little of the rest.
   return basis === "code" || !isCoreWord(graph, receiver, message.name);
+}
+
+function lacksMethod({ receiver, verdict }: Outcome["cases"][number]): boolean {
+  return verdict.kind === "missing" && receiver.name !== "NilClass";
 }
 
 function isRefusedInTestsAlone({ cases }: Outcome): boolean {

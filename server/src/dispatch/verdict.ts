@@ -245,10 +245,11 @@ export function isSentByPeer({ graph }: Inference, entry: MethodEntry, sender: T
   if (sender.alternatives.length === 0) return undefined;
   const protector = protectorOf(entry);
   const truths = sender.alternatives.map(({ module, isExact }) => {
-    if (inherits(module, protector)) return isAncestorBy(graph, module, protector, view);
+    const mayHaveIt = (member: RubyModule): boolean => linksOf(member).some((link) => mayStandFor(link.module, protector));
+    if (inherits(module, protector))
+      return isAncestorBy(graph, module, protector, view) || (mayHaveIt(module) ? undefined : false);
     const family = isExact ? [module] : graph.familyOf(module)?.filter(({ isClass }) => isClass);
-    const mayBePeer = (member: RubyModule): boolean =>
-      inherits(member, protector) || linksOf(member).some((link) => mayStandFor(link.module, protector));
+    const mayBePeer = (member: RubyModule): boolean => inherits(member, protector) || mayHaveIt(member);
     if (!family?.length) return undefined;
     return family.every((member) => inherits(member, protector)) || (family.some(mayBePeer) ? undefined : false);
   });

@@ -21,6 +21,7 @@ import { handlingAt } from "../expectation";
 import { argumentsOf, isFromInside } from "../messages";
 import { interceptionOf } from "../method-missing";
 import type { Outcome } from "../outcome";
+import { lenderOf } from "../temporary-handlers";
 import type { Attempt } from "../verdict";
 import { verdictOn } from "../verdict";
 import { stubsOf } from "./hidden";
@@ -125,10 +126,13 @@ function successorsOf(
       }) ?? [],
   );
   const { handler, doubts: handlers } = interceptionOf(inference, receiver, { name, owner: receiver }, attempt);
-  if (handler)
-    return [
-      answers(doubtOf("method-missing", `the \`method_missing\` of ${handler.owner.label} takes the call`, handler.definedAt)),
-    ];
+  if (handler) {
+    const subject = `the \`method_missing\` of ${handler.owner.label}`;
+    // One that stands only while some block runs is no new home for the method.
+    return lenderOf(handler)
+      ? [doubtOf("method-missing", `${subject} may take the call for a while`, handler.definedAt)]
+      : [answers(doubtOf("method-missing", `${subject} takes the call`, handler.definedAt))];
+  }
 
   const macro = macroGiven(inference, receiver, name) ?? macroGiven(inference, module, name);
   if (macro) return [answers(doubtOf("unknown-macro", `a macro is given \`${name}\`, and may define it`, macro))];
