@@ -89,7 +89,10 @@ export async function bundleServer({ outdir, plugins = [], ...options }) {
       plugins: [keepApart, ...plugins],
       ...options,
     }),
-    bundle({ entryPoints: Object.fromEntries(KEPT_APART.map((name) => [fileOf(name), require.resolve(name)])), outdir }),
+    // Prism's nodes are told apart by the names of their classes.
+    ...KEPT_APART.map((name) =>
+      bundle({ entryPoints: { [fileOf(name)]: require.resolve(name) }, outdir, minifyIdentifiers: !name.includes("prism") }),
+    ),
   ]);
   return { outputs: Object.assign({}, ...metafiles.map(({ outputs }) => outputs)) };
 }

@@ -16,7 +16,7 @@ export async function makeShortcuts(grammarPath) {
   if (!existsSync(path)) {
     const grammar = await readGrammar(grammarPath);
     const unfinished = path.replace(/gz$/, `${process.pid}.gz`);
-    writeFileSync(unfinished, gzipSync(pack(grammar, minimized(mergedStatesOf(grammar)))));
+    writeFileSync(unfinished, gzipSync(pack(grammar, minimized(mergedStatesOf(grammar))), { level: 9 }));
     renameSync(unfinished, path);
   }
   return path;
