@@ -41,10 +41,7 @@ function lacksMethod({ receiver, verdict }: Outcome["cases"][number]): boolean {
 }
 
 function isRefusedInTestsAlone({ cases }: Outcome): boolean {
-  return cases.every(({ receiver, verdict }) => {
-    const { home } = receiver.attached?.kind === "module" ? receiver.attached : receiver;
-    return verdict.kind !== "refused" || home?.isTest;
-  });
+  return cases.every(({ receiver, verdict }) => verdict.kind !== "refused" || receiver.home?.isTest);
 }
 
 /** `Order.define_method(…)` on an old Ruby: no absent gem opens such a method for one class alone. */

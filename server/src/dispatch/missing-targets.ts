@@ -56,7 +56,7 @@ function isMissing(graph: Graph, { module, name, among, verb }: MissingTarget, v
 /** A proof that a name is absent needs all of the class in sight, which the proof that one is hidden does not. */
 function whyItMayHaveMore(graph: Graph, { module, name, among, verb }: MissingTarget, file: SourceFile): string | undefined {
   const hasAbsentCode = graph.gaps.absentCode.length > 0;
-  const named = module.attached?.kind === "module" ? module.attached : module;
+  const { named } = module;
   const isTopLevel = module === graph.object || module.attached === graph.main;
   const searched =
     among === "ancestors" ? linksOf(module).flatMap((link) => (link.stamp === MAYBE_BUILT_IN ? [] : link.module)) : [module];
@@ -80,7 +80,7 @@ function whyItMayHaveMore(graph: Graph, { module, name, among, verb }: MissingTa
 
 /** Gems and the standard library differ by version, and may be written in C. */
 function isPartlyUnread(graph: Graph, ancestor: RubyModule, module: RubyModule): boolean {
-  const named = ancestor.attached?.kind === "module" ? ancestor.attached : ancestor;
+  const { named } = ancestor;
   const isShared = inherits(graph.core("Class"), ancestor) && ancestor !== module;
   return (!isShared && named.macroGaps.length > 0) || named.home?.origin === "gem" || named.origin === "library";
 }

@@ -91,7 +91,7 @@ function doubtAboutFamily(
   members: readonly RubyModule[],
   name: string,
 ): Doubt | undefined {
-  if (module.origin === "unresolved") return unresolved(module.attached?.kind === "module" ? module.attached : module);
+  if (module.origin === "unresolved") return unresolved(module.named);
   if (module.isClass) return undefined;
   const mixedIn = graph.gaps.unknownIncluders.get(module);
   if (!mixedIn && members.length > 0) return undefined;

@@ -179,7 +179,7 @@ function doubtsAboutRuby(
 ): readonly Doubt[] {
   const isAssumed = graph.isRubyAssumed && view.file.origin === "gem";
   const isBuiltIn = entries.every(({ stamp }) => !stamp.file);
-  const { origin } = receiver.attached?.kind === "module" ? receiver.attached : receiver;
+  const { origin } = receiver.named;
   const isOlderThanTables = !isAtLeast(graph.rubyVersion, OLDEST_RUBY);
   const restsOnVersion = isAssumed
     ? route === "symbol" || (isBuiltIn && origin !== "source")

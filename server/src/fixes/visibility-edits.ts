@@ -190,7 +190,7 @@ function append(context: FixContext, statement: Statement, entry: MethodEntry, v
   const word = modifierFor(context, statement, entry.owner, visibility);
   if (word) return [addAfter(statement, `${word} ${symbolOf(entry.name)}`)];
   const { owner } = entry;
-  const named = owner.attached?.kind === "module" ? owner.attached : owner;
+  const { named } = owner;
   if (statement.scope.parent || !/^[A-Z][\w:]*$/.test(named.name ?? "") || (owner.attached && named === owner)) return undefined;
   return [
     addAfter(statement, `${named.name}${owner.attached ? ".singleton_class" : ""}.send(:${visibility}, ${symbolOf(entry.name)})`),
@@ -204,7 +204,7 @@ function modifierFor(
   owner: RubyModule,
   visibility: Visibility,
 ): string | undefined {
-  const named = owner.attached?.kind === "module" ? owner.attached : owner;
+  const { named } = owner;
   // A class that loading never reaches, as in a Rake task, has no record of its `self`.
   const selves =
     momentOf(scope.node)?.values ?? (named.definedAt && contains(scope.node, named.definedAt.node.start) ? [named] : []);

@@ -93,7 +93,7 @@ export class Targets {
 
   private findUnseenMethods(module: RubyModule): Doubt | undefined {
     const { graph } = this;
-    const named = module.attached?.kind === "module" ? module.attached : module;
+    const { named } = module;
     if (named.origin === "unresolved") return doubtOf("unresolved-constant", `${named.label} was not found`);
     const [ancestor] = unresolvedAncestorsOf(graph, module, FINAL_VIEW);
     if (ancestor) return ancestor[1];

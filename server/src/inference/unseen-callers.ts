@@ -190,7 +190,7 @@ function mayBeComputed(inference: Inference, { name, owner }: MethodEntry): bool
 /** `Dropzone.deliver_to(scanner)`, with the gem absent: it may call any public method, with any arguments. */
 function handedToAbsentCode(inference: Inference, module: RubyModule): Doubt | undefined {
   const { graph, units } = inference;
-  const named = module.attached?.kind === "module" ? module.attached : module;
+  const { named } = module;
   if (graph.gaps.absentCode.length === 0 || !named.name) return undefined;
   const find = (): Doubt | undefined => {
     const key = useKey(module.attached ? USE.passed : USE.instantiated, named.label.replace(/.*:/, ""));

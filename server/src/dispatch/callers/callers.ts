@@ -174,7 +174,7 @@ function soughtFor(graph: Graph, entry: MethodEntry): [name: string, sought: Sou
 
 /** The last part of the name of each class whose `new` may lead to a method of that singleton class. */
 export function classNamesOf(graph: Graph, singleton: RubyModule): string[] {
-  const named = singleton.attached?.kind === "module" ? singleton.attached : singleton;
+  const { named } = singleton;
   const family = (graph.familyOf(named) ?? [named]).map((each) => each.attached?.label ?? each.label);
   return [...new Set([...family.map((label) => label.replace(/.*:/, "")), ...graph.aliasNames])];
 }

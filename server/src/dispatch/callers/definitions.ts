@@ -25,7 +25,7 @@ export function allCallersOf(inference: Inference, def: Def, entry: MethodEntry)
   const file = definedAt?.file;
   if (file?.origin !== "project" || file.isTest || /(?:^|\/)db\//.test(file.path) || TEMPLATE_FILE.test(file.path))
     return undefined;
-  const named = owner.attached?.kind === "module" ? owner.attached : owner;
+  const { named } = owner;
   const isPlain =
     /^[a-z_]\w*[?!]?$/.test(name) && !ALWAYS_PRIVATE.has(name) && named.origin === "source" && named.name !== undefined;
   if (!isPlain || entryInForce(graph, def) !== entry || entriesSharing(entry).length > 1) return undefined;

@@ -134,7 +134,7 @@ function successorsOf(
       : [answers(doubtOf("method-missing", `${subject} takes the call`, handler.definedAt))];
   }
 
-  const macro = macroGiven(inference, receiver, name) ?? macroGiven(inference, module, name);
+  const macro = macroGiven(inference, receiver, name) ?? (module === receiver ? undefined : macroGiven(inference, module, name));
   if (macro) return [answers(doubtOf("unknown-macro", `a macro is given \`${name}\`, and may define it`, macro))];
 
   const unread = unresolvedAncestorsOf(graph, receiver, attempt.view).flatMap(([module, gap]) =>
@@ -144,16 +144,15 @@ function successorsOf(
   const ofThisName = gaps.filter(({ names }) => names !== ANY_NAME && /[^\W_]/.test(names));
   // `def title = super.strip`, or a reader that tidies a column, leaves a method behind.
   const mayBeBehind = before.mayOverride && (gaps.length > 0 || unread.length > 0);
-  const obscure = comparison
-    .newlyObscure(receiver)
-    .map(({ label, definedAt }) => doubtOf("unknown-macro", `this change gives ${label} code that was not followed`, definedAt));
+  const newlyObscure = comparison.newlyObscure(receiver);
+  const obscure = newlyObscure.map(({ label, definedAt }) =>
+    doubtOf("unknown-macro", `this change gives ${label} code that was not followed`, definedAt),
+  );
   // The method has most likely moved to the gem that this comes from.
-  const newAncestor = comparison
-    .newlyObscure(receiver)
-    .find(({ origin, name }) => origin === "unresolved" && name !== UNKNOWN_MODULE);
+  const newAncestor = newlyObscure.find(({ origin, name }) => origin === "unresolved" && name !== UNKNOWN_MODULE);
   if (newAncestor && !renamedTo) return [answers(doubtOf("unresolved-ancestor", `${newAncestor.label} may have it now`))];
   const absent = graph.gaps.absentCode.length > comparison.base.absent ? graph.gaps.absentCode.slice(-1) : NONE;
-  const named = receiver.attached?.kind === "module" ? receiver.attached : receiver;
+  const { named } = receiver;
   // The project's patch of a class that is not its own may only have wrapped what that class has.
   const native =
     graph.gaps.nativePartOf(named) ??
@@ -184,7 +183,7 @@ function successorsOf(
  * that the replay does not follow.
  */
 function macroGiven({ graph, units, libraries }: Inference, module: RubyModule, name: string): Place | undefined {
-  const named = module.attached?.kind === "module" ? module.attached : module;
+  const { named } = module;
   const stems = [name.replace(/[?!=]$/, ""), ...libraries.flatMap((each) => each.attributesBehind?.(name) ?? [])];
   const mentioning = stems.flatMap((stem) => units.filesUsing(useKey(USE.mentioned, stem)));
   const isMacro = (node: Node | undefined): boolean =>

@@ -146,6 +146,6 @@ function isWorthALook(inference: Inference, { message, cases, isClosed, doubts }
 
 /** The application's code does not get a test's objects, nor a test those of a class that it does not name. */
 function mayMeetObjectOfTests(file: SourceFile, module: RubyModule): boolean {
-  const { label, isClass } = module.attached?.kind === "module" ? module.attached : module;
+  const { label, isClass } = module.named;
   return file.isTest && (!isClass || file === module.home || file.facts.code.strings.includes(`${label.replace(/.*:/, "")}\0`));
 }

@@ -72,7 +72,7 @@ export function guessReceiver(inference: Inference, message: Message, doubtsOf: 
 /** A gem has thousands of classes for its own use. The project meets one that it names, inherits from or mixes in. */
 export function isInProjectsSight(inference: Inference, module: RubyModule): boolean {
   const { graph, units } = inference;
-  const named = module.attached?.kind === "module" ? module.attached : module;
+  const { named } = module;
   if (named.home?.origin !== "gem" || graph.familyOf(module)?.some(({ home }) => home?.origin === "project")) return true;
   units.readAll();
   return graph.loadPath.files.some(({ origin, facts }) => origin === "project" && hasWord(facts.constantPaths, named.label));

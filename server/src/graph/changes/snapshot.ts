@@ -63,7 +63,7 @@ export class GraphReader implements Side {
     modules.push(graph.singletonOf(graph.main));
     for (const module of modules) {
       const { label, origin, home, created, changedAt } = module;
-      const named = module.attached?.kind === "module" ? module.attached : module;
+      const { named } = module;
       const name = origin === "unresolved" ? `${label} (not found)` : label;
       // Of two classes with one name, such as a script's and a library's, the later one is known by its file too.
       const key = named.name === undefined || (home && this.byKey.has(name)) ? `${name} ${home?.path}` : name;

@@ -90,7 +90,7 @@ export class Gaps {
   }
 
   private findUnreadPart(module: RubyModule): Gap | undefined {
-    const named = module.attached?.kind === "module" ? module.attached : module;
+    const { named } = module;
     const { home, name, label, definedAt } = named;
     if (named.name === UNKNOWN_MODULE) return gapOf("computed-module", "a module that is computed is mixed in", undefined);
     if (module.origin === "unresolved") return gapOf("unresolved-ancestor", `the ancestor ${label} was not found`, undefined);

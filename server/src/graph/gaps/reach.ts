@@ -35,7 +35,7 @@ export function gapsAffecting(
     for (const link of holder.chain) {
       const { module } = link;
       const isOwner = owners.has(module);
-      const { fallback } = module.attached?.kind === "module" ? module.attached : module;
+      const { fallback } = module.named;
       if (fallback && !isWrittenInside(from.view, fallback)) found.push(fallback);
       const isInFront = !isOwner && ownersLeft === owners.size;
       const unread =
@@ -100,7 +100,7 @@ function unreadAncestor(graph: Graph, link: Link, holder: RubyModule, child: Rub
   const isOnEveryObject = link.module !== holder && inherits(graph.core("Class"), holder);
   if (presence === "absent" || (isOnEveryObject && (presence !== "sure" || !view.file))) return undefined;
   if (gap.place) return gap;
-  const named = child.attached?.kind === "module" ? child.attached : child;
+  const { named } = child;
   return { ...gap, place: linkAsWritten(link, holder).place ?? named.definedAt };
 }
 

@@ -247,6 +247,11 @@ export class RubyModule {
     return this.attached?.kind === "module" ? this.attached.home : (this.namedFile ?? this.created.file);
   }
 
+  /** For a module's singleton class, that module. Any other is its own. */
+  get named(): RubyModule {
+    return this.attached?.kind === "module" ? this.attached : this;
+  }
+
   get label(): string {
     if (this.name !== undefined) return this.name;
     if (this.attached?.kind === "module") return `#<Class:${this.attached.label}>`;

@@ -118,7 +118,7 @@ export function activeSupport(): Library {
       !graph.owners.get(name)?.some(({ home }) => home?.origin === "project"),
     leavesToKernel: (module, name) => {
       const { attached } = module;
-      const { label, isClass } = attached?.kind === "module" ? attached : module;
+      const { label, isClass } = module.named;
       const isKnown = FRAMEWORK_BASES.test(label) && (!isClass || USUAL_SUPERCLASSES.test(label));
       return isKnown && !(OPENED_BY_RAILS.has(name) && (attached || label.startsWith("ActionView")));
     },

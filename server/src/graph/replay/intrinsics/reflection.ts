@@ -70,7 +70,7 @@ const test =
       return entries.every(({ owner }) => owner !== module) && !isIncomplete(replay, module) ? FALSE : undefined;
     const truths = new Set(entries.map((entry) => hasOneOf(wanted, entry)));
     // Another gem or another version of Ruby may define what we don't see on a class that is not the project's.
-    const isOwn = (module.attached?.kind === "module" ? module.attached : module).origin === "source";
+    const isOwn = module.named.origin === "source";
     if (mayBeMissing) truths.add(isOwn && !isIncomplete(replay, module) ? false : undefined);
     if (side === "receiver" && replay.tables.lookUp(module, "respond_to_missing?").entries[0]?.definedAt && truths.has(false))
       return undefined;

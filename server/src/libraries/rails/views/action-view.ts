@@ -116,7 +116,7 @@ export function actionView(graph: Graph, controllers: Controllers): Library {
       if (!view || !receiver) return undefined;
       if (name === "local_assigns" && receiver.module === view) return exactly(inference.core("Hash"));
       const { module } = receiver;
-      const named = module.attached?.kind === "module" ? module.attached : module;
+      const { named } = module;
       if (name === "helpers" || name === "view_context") return controllers.has(named) ? exactly(view) : undefined;
       // RSpec's `helper`, in the spec of a helper.
       const isHelperSpec = name === "helper" && !module.attached && inheritsFrom(module, EXAMPLE_GROUP);
