@@ -1,6 +1,5 @@
 // Bundles the server and its worker into dist/, with the wasm files, documents and licences that they need.
 // `preprepare` runs it for an install from git: `prepare` would make npm warn of an install script in the tarball.
-import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { chmodSync, copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -35,7 +34,7 @@ copyFileSync(grammar, join(dist, "tree-sitter-ruby.wasm"));
 copyFileSync(await makeShortcuts(grammar), join(dist, "shortcuts.gz"));
 copyFileSync(require.resolve("web-tree-sitter/web-tree-sitter.wasm"), join(dist, "web-tree-sitter.wasm"));
 copyFileSync(require.resolve("@ruby/prism/src/prism.wasm"), join(dist, "prism.wasm"));
-writeFileSync(join(dist, "THIRD-PARTY-LICENSES.txt"), licencesOf(server, "tree-sitter-ruby"));
+writeFileSync(join(dist, "THIRD-PARTY-LICENSES.txt"), licencesOf(server, "tree-sitter-ruby", "@ruby/prism"));
 
 // Each finding links to its rule's page.
 mkdirSync(join(dist, "rules"), { recursive: true });
@@ -43,7 +42,3 @@ for (const section of readFileSync(join(root, "docs/rules.md"), "utf8").split(/^
   writeFileSync(join(dist, "rules", `${/^[\w-]+/.exec(section)[0]}.md`), `# ${section}`);
 }
 copyFileSync(join(root, "client/settings.schema.json"), join(dist, "settings.schema.json"));
-
-const { RUBY_VISIBILITY_NO_V8_FLAGS: _, ...env } = process.env;
-const trial = spawnSync(process.execPath, [join(root, "scripts/bytecode.mjs")], { env, encoding: "utf8" });
-if (trial.status !== 0) throw new Error(`the built command fails: ${trial.stderr}`);

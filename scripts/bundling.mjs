@@ -51,18 +51,11 @@ export async function bundle(options) {
 }
 
 /** Large packages that not every run needs. Inside the main bundle, each would be scanned at every start. */
-const KEPT_APART = [
-  "@ruby/prism/src/parsePrism.js",
-  "iconv-lite",
-  "string-width",
-  "vscode-languageserver/node",
-  "web-tree-sitter",
-  "yaml",
-];
+const KEPT_APART = ["iconv-lite", "string-width", "vscode-languageserver/node", "web-tree-sitter", "yaml"];
 
 /** The command, its worker, and the packages that they load on demand. Returns one metafile for all. */
 export async function bundleServer({ outdir, plugins = [], ...options }) {
-  const fileOf = (name) => `lib/${name.replace(/^@.*?\//, "").split("/")[0]}`;
+  const fileOf = (name) => `lib/${name.split("/")[0]}`;
   const keepApart = {
     name: "keep-apart",
     setup: (builder) =>
@@ -81,7 +74,7 @@ export async function bundleServer({ outdir, plugins = [], ...options }) {
       },
       outdir,
       banner: { js: "#!/usr/bin/env node" },
-      // A script of `node:vm` cannot `import()`.
+      // An `import()` would start Node's loader of ES modules.
       supported: { "dynamic-import": false },
       // JSON is parsed faster as itself than as code.
       loader: { ".json": "copy" },
@@ -89,9 +82,8 @@ export async function bundleServer({ outdir, plugins = [], ...options }) {
       plugins: [keepApart, ...plugins],
       ...options,
     }),
-    // Prism's nodes are told apart by the names of their classes.
     ...KEPT_APART.map((name) =>
-      bundle({ entryPoints: { [fileOf(name)]: require.resolve(name) }, outdir, minifyIdentifiers: !name.includes("prism") }),
+      bundle({ entryPoints: { [fileOf(name)]: require.resolve(name) }, outdir, minifyIdentifiers: true }),
     ),
   ]);
   return { outputs: Object.assign({}, ...metafiles.map(({ outputs }) => outputs)) };

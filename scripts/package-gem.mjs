@@ -57,9 +57,6 @@ function build(platform, node) {
     cpSync(join(root, "gem"), stage, { recursive: true });
     for (const path of ["dist", "LICENSE", "README.md", "package.json"])
       cpSync(join(root, path), join(stage, path), { recursive: true });
-    // Only the Node that made the bytecode can use it.
-    if (!node || !readFileSync(node).equals(readFileSync(runningNode)))
-      rmSync(join(stage, "dist/bytecode"), { recursive: true, force: true });
     if (node) {
       const licence = licenceBeside(node) ?? licenceBeside(runningNode);
       if (!licence) throw new Error(`the licence of ${node} was not found. Build with a Node from its makers' own archive.`);

@@ -15,7 +15,7 @@ const stage = mkdtempSync(join(tmpdir(), "ruby-visibility-"));
 try {
   cpSync(join(root, "dist"), join(stage, "dist"), {
     recursive: true,
-    filter: (path) => !/[/\\](?:bytecode|command\.js)$/.test(path),
+    filter: (path) => !/[/\\]command\.js$/.test(path),
   });
   for (const path of ["client/README.md", "client/icon.png", "LICENSE"])
     cpSync(join(root, path), join(stage, path.replace("client/", "")));

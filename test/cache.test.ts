@@ -69,14 +69,14 @@ test("the cache is trimmed to its size, oldest first, and other files are left a
 
 test("a worker that dies costs one file", async () => {
   const worker = `const { parentPort } = require("node:worker_threads");
-    parentPort.on("message", (jobs) => jobs.some(({ path }) => path === "f7") ? process.exit(1) : parentPort.postMessage(jobs.map(() => ({ facts: "some" }))));`;
+    parentPort.on("message", (jobs) => jobs.some(({ bytes }) => bytes[0] === 7) ? process.exit(1) : parentPort.postMessage(jobs.map(() => ({ facts: "some" }))));`;
   const workerPath = join(folderWith({ "worker.cjs": worker }), "worker.cjs");
   const results = new Map();
-  const jobs = Array.from({ length: 100 }, (_, index) => ({ path: `f${index}`, bytes: new Uint8Array(10_000) }));
-  await new Pool({ threads: 2, workerPath }).extractAll(jobs, ({ path }, extracted) => results.set(path, extracted));
+  const jobs = Array.from({ length: 100 }, (_, index) => ({ dialect: "ruby", bytes: new Uint8Array(10_000).fill(index) }));
+  await new Pool({ threads: 2, workerPath }).extractAll(jobs, ({ bytes }, extracted) => results.set(bytes[0], extracted));
   expect(results.size).toBe(100);
   expect([...results].filter(([, { facts }]) => !facts)).toEqual([
-    ["f7", { refusal: "the thread that parsed it died: it exited", isLasting: false }],
+    [7, { refusal: "the thread that parsed it died: it exited", isLasting: false }],
   ]);
 });
 
@@ -127,16 +127,4 @@ describe("a file is read", () => {
     await indexing.extract();
     expect(indexing.files[0].extracted).toMatchObject({ refusal: expect.stringMatching(/no such file/i) });
   });
-});
-
-test("the command runs from the build's bytecode, and as well where V8 refuses it", () => {
-  const spy =
-    'const vm = require("vm"); vm.Script = class extends vm.Script { constructor(...all) { super(...all); console.error(this.cachedDataRejected); } };';
-  const nodeOptions = ["--require", join(folderWith({ "spy.cjs": spy }), "spy.cjs")];
-  const folder = folderWith({ "a.rb": `${SAFE}Safe.new.code\n` });
-  const [taken, refused] = [[], ["--no-opt"]].map((flags) =>
-    run(folder, ["check", "--no-cache"], { nodeOptions: [...nodeOptions, ...flags], env: { RUBY_VISIBILITY_NO_V8_FLAGS: "" } }),
-  );
-  expect([taken.stderr.trim(), refused.stderr.trim()]).toEqual(["false", "true"]);
-  expect([taken.stdout, refused.stdout]).toEqual([expect.stringContaining("private-call"), taken.stdout]);
 });

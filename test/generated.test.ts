@@ -6,6 +6,7 @@ import { preferencesSchema, readPreferences, SECTION } from "../server/src/lsp/p
 import { RULES } from "../server/src/rules";
 import { settingsSchema } from "../server/src/workspace/settings/settings";
 import { Sandbox } from "./support/analyse";
+import { formatOfPrism } from "./support/prism-format";
 
 // `npm run generate` rewrites the files that these tests hold to the code.
 
@@ -75,4 +76,8 @@ test("the extension declares the preferences that the server reads, with their d
   );
   expect(Object.keys(declared).sort()).toEqual(Object.keys(preferencesSchema.shape).sort());
   expect(declared).toEqual(readPreferences({}).preferences);
+});
+
+test("the format that we read is that of the installed Prism", async () => {
+  await expect(formatOfPrism()).toMatchFileSnapshot("../server/src/syntax/prism/format.json");
 });

@@ -68,11 +68,10 @@ test("no file imports itself by way of others, but for types", () => {
   expect([...sources.keys()].filter(isInCircle)).toEqual([]);
 });
 
-test("only the shells and the workspace do I/O, and nothing opens a connection or starts a program but git, or runs code but our own", () => {
+test("only the shells and the workspace do I/O, and nothing opens a connection or starts a program but git, or runs a script", () => {
   expect(offending(({ layer, target }) => rankOf(layer) < rankOf("workspace") && /^node:(?!path$)/.test(target))).toEqual([]);
   expect(offending(({ target }) => /^node:(?:net|https?|http2|tls|dgram|dns|child_process|vm)/.test(target))).toEqual([
     `${join("workspace", "git", "git.ts")} imports node:child_process`,
-    `${join("workspace", "runtime", "bytecode.ts")} imports node:vm`,
   ]);
 });
 

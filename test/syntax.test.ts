@@ -26,9 +26,8 @@ test("the tree read from wasm memory is the one that the public API gives", asyn
 });
 
 test("Prism's tree lowers to the calls and the definitions that the grammar's does", () => {
-  const byPrism = Object.create(parser, { parseWithoutLayout: { value: (text) => parser.secondOpinion(text) } });
-  const outline = (reader, text) => {
-    const file = new SourceFile("a.rb", "project", extractFacts(reader, text, "ruby"));
+  const outline = (dialect, text) => {
+    const file = new SourceFile("a.rb", "project", extractFacts(parser, text, dialect));
     const seen = [];
     const note = (node) => {
       if (node.kind === "def") forEachDescendant(file.bodyOf(node), note);
@@ -42,7 +41,7 @@ test("Prism's tree lowers to the calls and the definitions that the grammar's do
     [parser.parse(text), parser.secondOpinion(text)].every(({ errors }) => errors.length === 0),
   );
   expect(agreed.length).toBeGreaterThan(400);
-  for (const text of agreed) expect(outline(byPrism, text), text).toEqual(outline(parser, text));
+  for (const text of agreed) expect(outline("installed", text), text).toEqual(outline("ruby", text));
 });
 
 test.each([

@@ -1,4 +1,4 @@
-import { loadBundle } from "./workspace/runtime/bytecode";
+import { createRequire } from "node:module";
 import { tuneEngine } from "./workspace/runtime/engine";
 
 /** The entry point of `ruby-visibility`. Each shell is loaded only when it is the one asked for. */
@@ -14,7 +14,7 @@ async function main(args: readonly string[]): Promise<void> {
     return startRelay(args.includes("--node-ipc") ? "ipc" : "stdio");
   }
   tuneEngine(args.includes("--watch") ? "server" : "command");
-  const { runCommandLine } = loadBundle("command") as typeof import("./cli/main");
+  const { runCommandLine } = createRequire(__filename)("./command.js") as typeof import("./cli/main");
   const status = await runCommandLine(args);
   process.exitCode ||= status;
   // All is written by then, and the system takes the heap back sooner than the engine would.

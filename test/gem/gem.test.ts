@@ -1,5 +1,5 @@
 import { execFileSync, spawnSync } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { parse } from "yaml";
@@ -65,9 +65,7 @@ test("one lock file serves every platform, and musl takes the plain gem", () => 
     succeed(build(platform, node));
     const folder = unpacked(gemOf(platform));
     expect(readFileSync(join(folder, "libexec", platform.includes("mingw") ? "node.exe" : "node"))).toEqual(readFileSync(node));
-    expect(existsSync(join(folder, "dist/bytecode"))).toBe(false);
   }
-  expect([plainGem, platformGem].map((gem) => existsSync(join(unpacked(gem), "dist/bytecode")))).toEqual([false, true]);
   const source = sourceOf([plainGem, platformGem, ...Object.keys(HEADERS).map(gemOf)]);
   const app = folderWith({ Gemfile: `source "${source}"\ngem "ruby-visibility"\n`, "a.rb": SAFE + CALL });
   const shell = shellIn(app, isolatedEnvironment({ PATH: pathWith(), GEM_HOME: folderWith() }));

@@ -1,6 +1,5 @@
 import { readFileSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
-import { parsePrism } from "@ruby/prism/src/parsePrism.js";
 import { Analysis, BARE_ENVIRONMENT } from "../../server/src/analysis/analysis";
 import { dialectOf, extractFacts } from "../../server/src/syntax/extract";
 import { RubyParser } from "../../server/src/syntax/parser";
@@ -12,7 +11,7 @@ import { severityOf } from "../../server/src/workspace/reports/diagnostics";
 export const grammarFiles = {
   runtime: readFileSync("node_modules/web-tree-sitter/web-tree-sitter.wasm"),
   ruby: readFileSync("node_modules/tree-sitter-ruby/tree-sitter-ruby.wasm"),
-  prism: new PrismReader(() => ({ wasm: readFileSync("node_modules/@ruby/prism/src/prism.wasm"), parse: parsePrism })),
+  prism: new PrismReader(() => readFileSync("node_modules/@ruby/prism/src/prism.wasm")),
 };
 
 export const parser = await RubyParser.load(grammarFiles);

@@ -19,7 +19,7 @@ export async function applySafeFixes(project: Project, found: readonly Diagnosti
   for (const { path, text, fixed, count } of plans) {
     const absolute = project.absoluteOf(path);
     try {
-      const extracted = extractFromText(parser, path, () => fixed);
+      const extracted = extractFromText(parser, project.dialectOf(path), () => fixed);
       const isBroken = !("facts" in extracted) || (extracted.facts.errorAt !== null && !project.hasSyntaxError(path));
       if (isBroken) throw new InputError("the result would not parse");
       rewrite(absolute, text, fixed);

@@ -12,7 +12,7 @@ import { definitionHandlers } from "./lower/definitions";
 import { literalHandlers } from "./lower/literals";
 import { Lowering } from "./lower/lowering";
 import { outlineOf } from "./outline";
-import { parseRuby } from "./parse";
+import { parseInstalled, parseRuby } from "./parse";
 import type { RubyParser } from "./parser";
 import { mapOffsets } from "./shapes";
 import { aliasesSelectedIn } from "./sql-aliases";
@@ -25,7 +25,8 @@ const HANDLERS = new Map(
 
 const WRITERS = { haml: rubyOfHaml, slim: rubyOfSlim, sql: rubyOfSqlDump };
 
-export type Dialect = "ruby" | "erb" | keyof typeof WRITERS;
+/** `installed` is the Ruby of a gem in the bundle layer. */
+export type Dialect = "ruby" | "installed" | "erb" | keyof typeof WRITERS;
 
 export function dialectOf(path: string): Dialect {
   return (/\.(erb|haml|slim|sql)$/.exec(path)?.[1] as Dialect | undefined) ?? "ruby";
@@ -33,9 +34,9 @@ export function dialectOf(path: string): Dialect {
 
 /** From text to facts. `document` names an open document, whose next parse is then incremental. */
 export function extractFacts(parser: RubyParser, text: string, dialect: Dialect, document?: string): Facts {
-  const indented = dialect === "ruby" || dialect === "erb" ? undefined : WRITERS[dialect](text);
+  const indented = dialect === "ruby" || dialect === "installed" || dialect === "erb" ? undefined : WRITERS[dialect](text);
   const ruby = indented?.ruby ?? (dialect === "erb" ? rubyOfTemplate(text) : text);
-  const parsed = parseRuby(parser, ruby, document);
+  const parsed = dialect === "installed" ? parseInstalled(parser, ruby) : parseRuby(parser, ruby, document);
   const { tree, isUnparsable } = parsed;
   const program = new Lowering(ruby, tree, parser, HANDLERS).lower(tree.root);
   const inText = (offset: number): number => indented?.offsetInTemplate(offset) ?? offset;

@@ -1,4 +1,5 @@
 import { mayHaveDirectives } from "./directives";
+import { LimitExceeded } from "./limits";
 import type { Span } from "./nodes";
 import type { RubyParser } from "./parser";
 import { lastStartingBy } from "./reading";
@@ -18,6 +19,17 @@ export interface Parsed {
 const MAX_BLANKED_LINES = 4;
 /** A longer file is a generated one, whose tree in Prism would take hundreds of megabytes. */
 const MAX_LENGTH_ON_SUSPICION = 200_000;
+
+/** Nobody edits an installed gem, so its files need neither an incremental parse nor a recovery, and Prism is the quicker. */
+export function parseInstalled(parser: RubyParser, text: string): Parsed {
+  try {
+    const tree = parser.secondOpinion(withoutNumberTables(text));
+    if (tree.errors.length === 0) return { tree, errorAt: null, isUnparsable: false };
+  } catch (error) {
+    if (!(error instanceof LimitExceeded)) throw error;
+  }
+  return parseRuby(parser, text);
+}
 
 /** Tree-sitter reads nearly all Ruby. Prism is asked where it fails, or may have misread. */
 export function parseRuby(parser: RubyParser, text: string, document?: string): Parsed {

@@ -31,7 +31,7 @@ const [PADDING, SIZE, CHILD_COUNT, SYMBOL, FLAGS, PRODUCTION] = [1, 4, 9, 10, 11
 const [HEAP_EXTRA, HEAP_MISSING] = [1 << 2, 1 << 9];
 const [INLINE, INLINE_EXTRA, INLINE_MISSING] = [1, 1 << 3, 1 << 5];
 const ERROR_SYMBOL = 0xffff;
-const NO_CHILDREN: SyntaxNode[] = [];
+export const NO_CHILDREN: SyntaxNode[] = [];
 
 /**
  * Copies a tree out of wasm memory. Through the public API each access crosses into wasm, and one walk costs half as

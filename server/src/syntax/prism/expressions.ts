@@ -1,169 +1,152 @@
 import type * as Prism from "@ruby/prism/src/nodes.js";
 import type { SyntaxNode } from "../tree";
-import type { Parts, PrismNode, Translators, Where } from "./translation";
-import { isA, leaf, type Translation } from "./translation";
+import type { Fields, Translators } from "./translation";
+import { between, inField, itemsOf, leaf, make, operatorAt } from "./translation";
 
-type Named = Pick<Prism.CallOrWriteNode, "receiver" | "callOperatorLoc" | "messageLoc" | "location">;
-type Indexed = Pick<Prism.IndexOrWriteNode, "receiver" | "arguments_" | "closingLoc" | "location"> & { block: PrismNode | null };
-type Written = Pick<Prism.LocalVariableOrWriteNode, "location" | "value"> & { operatorLoc?: Where; binaryOperatorLoc?: Where };
+type Named = Pick<Fields<Prism.CallOrWriteNode>, "receiver" | "callOperatorLoc" | "messageLoc" | "location">;
+type Indexed = Pick<Fields<Prism.CallNode>, "receiver" | "arguments_" | "closingLoc" | "location" | "block">;
+type Written = { location: SyntaxNode; value: SyntaxNode; operatorLoc?: SyntaxNode; binaryOperatorLoc?: SyntaxNode };
 
-/** The arguments, with the keywords among them as the grammar has them. */
-export function argumentsOf(list: Prism.ArgumentsNode | readonly PrismNode[] | null): PrismNode[] {
-  const all = list && "arguments_" in list ? list.arguments_ : (list ?? []);
-  return all.flatMap((each) => (isA(each, "KeywordHashNode") ? each.elements : each));
+const [VARIABLE_CALL, ATTRIBUTE_WRITE] = [1 << 3, 1 << 4];
+
+/** The grammar has the keywords among the other items, and no hash around them. */
+export function withKeywordsSpread(items: SyntaxNode[]): SyntaxNode[] {
+  const at = items.findLastIndex(({ type }) => type === "keywords");
+  return at === -1 ? items : items.toSpliced(at, 1, ...itemsOf(items[at] as SyntaxNode));
 }
 
-export function argumentList(
-  to: Translation,
-  values: readonly PrismNode[],
-  open?: Where | null,
-  close?: Where | null,
-): SyntaxNode | undefined {
-  const [first, last] = [open ?? values[0]?.location, close ?? values.at(-1)?.location];
-  return first && last ? to.make("argument_list", to.between(first, last), { _: values }) : undefined;
+/** With `&block` as its last. */
+function argumentList(list: SyntaxNode | null, block: SyntaxNode | null, open: SyntaxNode | null, close: SyntaxNode | null) {
+  const passed = block?.type === "block_argument" ? block : null;
+  const [first, last] = [open ?? list ?? passed, close ?? passed ?? list];
+  if (!first || !last) return null;
+  return inField("arguments", make("argument_list", between(first, last), passed ? [...itemsOf(list), passed] : itemsOf(list)));
 }
 
-function reader({ receiver, callOperatorLoc, messageLoc, location }: Named, to: Translation, rest?: Parts): SyntaxNode {
-  return to.make("call", rest ? location : to.between(location, messageLoc ?? location), {
-    receiver,
-    operator: callOperatorLoc && to.token(callOperatorLoc),
-    method: messageLoc && to.make("identifier", messageLoc),
-    ...rest,
-  });
+function literalBlock(block: SyntaxNode | null): SyntaxNode | null | undefined {
+  return block?.type === "block" ? inField("block", block) : null;
 }
 
-function indexed(node: Indexed, to: Translation, values = argumentsOf(node.arguments_)): SyntaxNode {
-  const [passed, block] = blocksOf(node.block);
-  const where = block ? node.location : to.between(node.location, node.closingLoc);
-  return to.make("element_reference", where, { object: node.receiver, _: [...values, passed], block });
+function reader({ receiver, callOperatorLoc, messageLoc, location }: Named, text: string): SyntaxNode {
+  return make("call", between(location, messageLoc ?? location), [
+    inField("receiver", receiver),
+    operatorAt(callOperatorLoc, text),
+    messageLoc && inField("method", make("identifier", messageLoc)),
+  ]);
 }
 
-/** `&block`, and a literal one. */
-function blocksOf(block: PrismNode | null): [passed: PrismNode | null, literal: PrismNode | null] {
-  return isA(block, "BlockArgumentNode") ? [block, null] : [null, block];
+function indexed({ receiver, arguments_, closingLoc, location, block }: Indexed): SyntaxNode {
+  const where = between(location, block?.type === "block" ? location : (closingLoc ?? location));
+  return make("element_reference", where, [inField("object", receiver), ...itemsOf(arguments_), literalBlock(block) ?? block]);
 }
 
-function call(node: Prism.CallNode, to: Translation): SyntaxNode {
-  const { receiver, callOperatorLoc, messageLoc, openingLoc, closingLoc, location } = node;
-  const values = argumentsOf(node.arguments_);
-  const isIndex = receiver && !callOperatorLoc && closingLoc && node.name.startsWith("[]");
-  if (node.isVariableCall()) return to.make("identifier", location);
-  if (node.isAttributeWrite()) {
-    const right = values.pop();
-    return to.make("assignment", location, {
-      left: isIndex ? indexed({ ...node, closingLoc }, to, values) : reader(node, to),
-      right,
-    });
+function call(fields: Fields<Prism.CallNode>, text: string): SyntaxNode {
+  const { receiver, callOperatorLoc, messageLoc, openingLoc, closingLoc, arguments_, block, location, flags } = fields;
+  if (flags & VARIABLE_CALL) return make("identifier", location);
+  const isOperator = receiver !== null && callOperatorLoc === null;
+  const isIndex = isOperator && closingLoc !== null && text[closingLoc.start] === "]";
+  if (flags & ATTRIBUTE_WRITE) {
+    const right = inField("right", itemsOf(arguments_).pop());
+    return make("assignment", location, [inField("left", isIndex ? indexed(fields) : reader(fields, text)), right]);
   }
-  if (isIndex) return indexed({ ...node, closingLoc }, to);
-  if (receiver && !callOperatorLoc && messageLoc) {
-    const operator = to.token(messageLoc);
-    return values[0]
-      ? to.make("binary", location, { left: receiver, operator, right: values[0] })
-      : to.make("unary", location, { operator, operand: receiver });
-  }
-  const [passed, block] = blocksOf(node.block);
-  return reader(node, to, { arguments: argumentList(to, passed ? [...values, passed] : values, openingLoc, closingLoc), block });
+  if (isIndex) return indexed(fields);
+  if (isOperator && arguments_)
+    return make("binary", location, [
+      inField("left", receiver),
+      operatorAt(messageLoc, text),
+      inField("right", arguments_.children[0]),
+    ]);
+  if (isOperator) return make("unary", location, [operatorAt(messageLoc, text), inField("operand", receiver)]);
+  return make("call", location, [
+    inField("receiver", receiver),
+    operatorAt(callOperatorLoc, text),
+    messageLoc && inField("method", make("identifier", messageLoc)),
+    argumentList(arguments_, block, openingLoc, closingLoc),
+    literalBlock(block),
+  ]);
 }
 
-function write<Kind extends Written>(target: (node: Kind, to: Translation) => SyntaxNode | PrismNode) {
-  return (node: Kind, to: Translation): SyntaxNode => {
-    const operator = to.token(node.binaryOperatorLoc ?? node.operatorLoc ?? node.location);
-    const [left, right] = [target(node, to), node.value];
-    return operator.type === "="
-      ? to.make("assignment", node.location, { left, right })
-      : to.make("operator_assignment", node.location, { left, operator, right });
+function write<Kind extends Written>(target: (fields: Kind, text: string) => SyntaxNode) {
+  return (fields: Kind, text: string): SyntaxNode => {
+    const operator = operatorAt(fields.binaryOperatorLoc ?? fields.operatorLoc ?? null, text);
+    const [left, right] = [inField("left", target(fields, text)), inField("right", fields.value)];
+    return operator?.type === "="
+      ? make("assignment", fields.location, [left, right])
+      : make("operator_assignment", fields.location, [left, operator, right]);
   };
 }
 
 /** The four ways to write one kind of place: `=`, `||=`, `&&=` and the other operators. */
-function writesOf<Kind extends Written>(
-  kind: string,
-  target: (node: Kind, to: Translation) => SyntaxNode | PrismNode,
-): Translators {
+function writesOf<Kind extends Written>(kind: string, target: (fields: Kind, text: string) => SyntaxNode): Translators {
   return Object.fromEntries(["", "Or", "And", "Operator"].map((way) => [`${kind}${way}WriteNode`, write(target)]));
 }
 
 function variable(kind: string, type: string): Translators {
   return {
-    ...writesOf<Prism.LocalVariableOrWriteNode>(kind, ({ nameLoc }, to) => to.make(type, nameLoc)),
+    ...writesOf<Fields<Prism.LocalVariableOrWriteNode>>(kind, ({ nameLoc }) => make(type, nameLoc)),
     [`${kind}ReadNode`]: leaf(type),
     [`${kind}TargetNode`]: leaf(type),
   };
 }
 
-function targets(
-  { lefts, rest, rights }: Prism.MultiTargetNode | Prism.MultiWriteNode,
-  to: Translation,
-): (PrismNode | SyntaxNode)[] {
-  const splat = isA(rest, "SplatNode") ? [to.make("rest_assignment", rest.location, { _: rest.expression })] : [];
-  return [...lefts, ...splat, ...rights];
+function targets(type: string) {
+  return ({ location, lefts, rest, rights }: Fields<Prism.MultiTargetNode>): SyntaxNode =>
+    make(type, between(location, location), [...lefts, rest && make("rest_assignment", rest), ...rights]);
 }
 
-function scoped(
-  { parent, nameLoc, location }: Prism.ConstantPathNode | Prism.ConstantPathTargetNode,
-  to: Translation,
-): SyntaxNode {
-  return to.make("scope_resolution", location, { scope: parent, name: to.make("constant", nameLoc) });
+function scoped({ parent, nameLoc, location }: Fields<Prism.ConstantPathNode>): SyntaxNode {
+  return make("scope_resolution", location, [inField("scope", parent), inField("name", make("constant", nameLoc))]);
 }
 
-function logical({ left, right, operatorLoc, location }: Prism.AndNode | Prism.OrNode, to: Translation): SyntaxNode {
-  return to.make("binary", location, { left, operator: to.token(operatorLoc), right });
+function logical({ left, right, operatorLoc, location }: Fields<Prism.AndNode>, text: string): SyntaxNode {
+  return make("binary", location, [inField("left", left), operatorAt(operatorLoc, text), inField("right", right)]);
 }
 
-function superCall(node: Prism.SuperNode | Prism.ForwardingSuperNode, to: Translation): SyntaxNode {
-  const [passed, block] = blocksOf(node.block);
-  const { start } = to.spanOf(node.location);
-  const method = to.make("super", { start, end: start + "super".length });
-  const values = isA(node, "SuperNode") ? [...argumentsOf(node.arguments_), ...(passed ? [passed] : [])] : [];
-  const list = isA(node, "SuperNode") ? argumentList(to, values, node.lparenLoc, node.rparenLoc) : undefined;
-  return list || block ? to.make("call", node.location, { method, arguments: list, block }) : method;
+function superCall(location: SyntaxNode, keyword: SyntaxNode, list: SyntaxNode | null | undefined, block: SyntaxNode | null) {
+  const method = make("super", keyword);
+  return list || block ? make("call", location, [inField("method", method), list, literalBlock(block)]) : method;
 }
 
 export function withArguments(type: string) {
-  return (
-    { arguments_, location }: Prism.ReturnNode | Prism.YieldNode | Prism.NextNode | Prism.BreakNode,
-    to: Translation,
-  ): SyntaxNode => to.make(type, location, { _: argumentList(to, argumentsOf(arguments_)) });
+  return ({ arguments_, location }: Fields<Prism.ReturnNode>): SyntaxNode => make(type, location, [arguments_]);
 }
 
-export function expressionTranslators(): Translators {
-  return {
-    ...variable("LocalVariable", "identifier"),
-    ...variable("InstanceVariable", "instance_variable"),
-    ...variable("ClassVariable", "class_variable"),
-    ...variable("GlobalVariable", "global_variable"),
-    ...variable("Constant", "constant"),
-    ...writesOf<Prism.ConstantPathWriteNode>("ConstantPath", ({ target }) => target),
-    ...writesOf<Prism.CallOrWriteNode>("Call", reader),
-    ...writesOf<Prism.IndexOrWriteNode>("Index", indexed),
-    ItLocalVariableReadNode: leaf("identifier"),
-    BackReferenceReadNode: leaf("global_variable"),
-    NumberedReferenceReadNode: leaf("global_variable"),
-    ConstantPathNode: scoped,
-    ConstantPathTargetNode: scoped,
-    CallNode: call,
-    CallTargetNode: reader,
-    IndexTargetNode: indexed,
-    MultiTargetNode: (node, to) => to.make("destructured_left_assignment", node.location, { _: targets(node, to) }),
-    MultiWriteNode: write((node: Prism.MultiWriteNode, to) =>
-      to.make("left_assignment_list", node.location, { _: targets(node, to) }),
-    ),
-    MatchWriteNode: (node, to) => to.translate(node.call),
-    ShareableConstantNode: (node, to) => to.translate(node.write),
-    AndNode: logical,
-    OrNode: logical,
-    DefinedNode({ location, keywordLoc, value, lparenLoc, rparenLoc }, to) {
-      const operand =
-        lparenLoc && rparenLoc ? to.make("parenthesized_statements", to.between(lparenLoc, rparenLoc), { _: value }) : value;
-      return to.make("unary", location, { operator: to.token(keywordLoc), operand });
-    },
-    SuperNode: superCall,
-    ForwardingSuperNode: superCall,
-    YieldNode: withArguments("yield"),
-    BlockArgumentNode: ({ location, expression }, to) => to.make("block_argument", location, { _: expression }),
-    SplatNode: ({ location, expression }, to) => to.make("splat_argument", location, { _: expression }),
-    AssocSplatNode: ({ location, value }, to) => to.make("hash_splat_argument", location, { _: value }),
-    ForwardingArgumentsNode: leaf("forward_argument"),
-  };
-}
+export const expressionTranslators: Translators = {
+  ...variable("LocalVariable", "identifier"),
+  ...variable("InstanceVariable", "instance_variable"),
+  ...variable("ClassVariable", "class_variable"),
+  ...variable("GlobalVariable", "global_variable"),
+  ...variable("Constant", "constant"),
+  ...writesOf<Fields<Prism.ConstantPathWriteNode>>("ConstantPath", ({ target }) => target),
+  ...writesOf<Fields<Prism.CallOrWriteNode>>("Call", reader),
+  ...writesOf<Fields<Prism.IndexOrWriteNode>>("Index", indexed),
+  ItLocalVariableReadNode: leaf("identifier"),
+  BackReferenceReadNode: leaf("global_variable"),
+  NumberedReferenceReadNode: leaf("global_variable"),
+  ConstantPathNode: scoped,
+  ConstantPathTargetNode: scoped,
+  CallNode: call,
+  CallTargetNode: reader,
+  IndexTargetNode: indexed,
+  MultiTargetNode: targets("destructured_left_assignment"),
+  MultiWriteNode: write<Fields<Prism.MultiWriteNode>>(targets("left_assignment_list")),
+  ImplicitRestNode: () => null,
+  MatchWriteNode: ({ call }) => call,
+  ShareableConstantNode: ({ write }) => write,
+  AndNode: logical,
+  OrNode: logical,
+  DefinedNode({ location, keywordLoc, value, lparenLoc, rparenLoc }, text) {
+    const operand = lparenLoc && rparenLoc ? make("parenthesized_statements", between(lparenLoc, rparenLoc), [value]) : value;
+    return make("unary", location, [operatorAt(keywordLoc, text), inField("operand", operand)]);
+  },
+  SuperNode: ({ location, keywordLoc, arguments_, block, lparenLoc, rparenLoc }) =>
+    superCall(location, keywordLoc, argumentList(arguments_, block, lparenLoc, rparenLoc), block),
+  ForwardingSuperNode: ({ location, keywordLoc, block }) => superCall(location, keywordLoc, null, block),
+  YieldNode: withArguments("yield"),
+  ArgumentsNode: ({ location, arguments_ }) => make("argument_list", location, withKeywordsSpread(arguments_)),
+  KeywordHashNode: ({ location, elements }) => make("keywords", location, elements),
+  BlockArgumentNode: ({ location, expression }) => make("block_argument", location, [expression]),
+  SplatNode: ({ location, expression }) => make("splat_argument", location, [expression]),
+  AssocSplatNode: ({ location, value }) => make("hash_splat_argument", location, [value]),
+  ForwardingArgumentsNode: leaf("forward_argument"),
+};

@@ -1,43 +1,37 @@
-import type { parsePrism } from "@ruby/prism/src/parsePrism.js";
 import { tooDeep } from "../limits";
 import type { SyntaxTree } from "../tree";
-import { expressionTranslators } from "./expressions";
-import { literalTranslators } from "./literals";
-import { statementTranslators } from "./statements";
-import { Translation } from "./translation";
+import { RecordReader } from "./records";
+import { blank, make } from "./translation";
 
-export interface PrismFiles {
-  wasm: Uint8Array;
-  parse: typeof parsePrism;
+interface Exports {
+  memory: WebAssembly.Memory;
+  _initialize(): void;
+  malloc(bytes: number): number;
+  free(address: number): void;
+  pm_buffer_new(): number;
+  pm_buffer_value(buffer: number): number;
+  pm_buffer_length(buffer: number): number;
+  pm_buffer_free(buffer: number): void;
+  pm_serialize_parse(buffer: number, source: number, length: number, options: number): void;
 }
+
+/** Where three of Prism's options stand. The others are left at zero. */
+const OPTIONS = { bytes: 24, firstLine: 4, isEncodingLocked: 15, isPartialScript: 17 };
 
 /** Ruby's own parser, which gives its tree in the grammar's terms, so that one lowering serves both. */
 export class PrismReader {
-  private instance: WebAssembly.Exports | undefined;
-  private files: PrismFiles | undefined;
-  private readonly translators = { ...expressionTranslators(), ...statementTranslators(), ...literalTranslators() };
+  private module: WebAssembly.Module | undefined;
+  private instance: Exports | undefined;
 
-  /** Few files need it, so `load` is called only for the first that does. */
-  constructor(private readonly load: () => PrismFiles) {}
+  /** Most runs do not need it, so `load` is called only for the first file that does. */
+  constructor(private readonly load: () => Uint8Array) {}
 
   /** Where there are errors, the tree is empty. */
   read(text: string): SyntaxTree {
-    this.files ??= this.load();
-    this.instance ??= instantiate(this.files.wasm);
-    // The text is UTF-8 by now, whatever its comment says.
-    const code = text.replace(/^(?:.*\n){0,1}.*#.*coding/, (head) => head.replaceAll("coding", "c0ding"));
-    const bytes = new TextEncoder().encode(code);
+    this.module ??= new WebAssembly.Module(this.load() as Uint8Array<ArrayBuffer>);
+    this.instance ??= instantiate(this.module);
     try {
-      const { value, comments, errors } = this.files.parse(this.instance, bytes, { partial_script: true });
-      const translation = new Translation(text, bytes.length, this.translators);
-      const faults = errors.filter(({ level, type }) => level === "syntax" && !/encoding|multibyte|regexp|escape/.test(type));
-      return {
-        root: faults.length > 0 ? translation.make("program", value.location) : translation.translate(value),
-        comments: comments.map(({ location }) => translation.make("comment", location)),
-        heredocBodies: [],
-        openEnded: [],
-        errors: faults.map(({ location }) => translation.spanOf(location)).sort((left, right) => left.start - right.start),
-      };
+      return parse(this.instance, text);
     } catch (error) {
       // A parse that was cut off leaves the instance's stack and heap in disorder.
       this.instance = undefined;
@@ -46,11 +40,27 @@ export class PrismReader {
   }
 }
 
+function parse(prism: Exports, text: string): SyntaxTree {
+  const byteCount = Buffer.byteLength(text);
+  const [buffer, options] = [prism.pm_buffer_new(), prism.malloc(OPTIONS.bytes + byteCount)];
+  const input = Buffer.from(prism.memory.buffer, options, OPTIONS.bytes + byteCount).fill(0, 0, OPTIONS.bytes);
+  // The text is UTF-8 by now, whatever its comment says.
+  input[OPTIONS.firstLine] = input[OPTIONS.isEncodingLocked] = input[OPTIONS.isPartialScript] = 1;
+  input.write(text, OPTIONS.bytes);
+  prism.pm_serialize_parse(buffer, options + OPTIONS.bytes, byteCount, options);
+  const bytes = new Uint8Array(prism.memory.buffer, prism.pm_buffer_value(buffer), prism.pm_buffer_length(buffer));
+  const reader = new RecordReader(bytes, text, byteCount);
+  const { comments, errors } = reader.head();
+  const root = errors.length > 0 ? make("program", blank(0, text.length)) : reader.root();
+  prism.pm_buffer_free(buffer);
+  prism.free(options);
+  return { root, comments, heredocBodies: [], openEnded: [], errors: errors.sort((left, right) => left.start - right.start) };
+}
+
 /** Parsing makes no system call, so each import is a stub. */
-function instantiate(wasm: Uint8Array): WebAssembly.Exports {
-  const module = new WebAssembly.Module(wasm as Uint8Array<ArrayBuffer>);
+function instantiate(module: WebAssembly.Module): Exports {
   const stubs = Object.fromEntries(WebAssembly.Module.imports(module).map(({ name }) => [name, () => 0]));
-  const { exports } = new WebAssembly.Instance(module, { wasi_snapshot_preview1: stubs });
-  (exports._initialize as (() => void) | undefined)?.();
+  const exports = new WebAssembly.Instance(module, { wasi_snapshot_preview1: stubs }).exports as unknown as Exports;
+  exports._initialize();
   return exports;
 }

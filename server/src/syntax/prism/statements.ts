@@ -1,183 +1,146 @@
 import type * as Prism from "@ruby/prism/src/nodes.js";
-import type { SyntaxNode } from "../tree";
+import { childAt, type SyntaxNode } from "../tree";
 import { withArguments } from "./expressions";
-import type { PrismNode, Translators, Where } from "./translation";
-import { isA, leaf, type Translation } from "./translation";
+import type { Fields, Translators } from "./translation";
+import { between, blank, inField, itemsOf, leaf, make, textOf } from "./translation";
 
-function conditional(node: Prism.IfNode | Prism.UnlessNode, to: Translation): SyntaxNode {
-  const { location, predicate: condition, statements } = node;
-  const [keyword, alternative] = isA(node, "IfNode")
-    ? [node.ifKeywordLoc, node.subsequent]
-    : [node.unlessKeywordLoc, node.elseClause];
-  const type = to.textOf(keyword) || "conditional";
-  if (keyword && keyword.startOffset > location.startOffset)
-    return to.make(`${type}_modifier`, location, { body: statements?.body, condition });
-  return to.make(type, location, { condition, consequence: to.body("then", statements), alternative });
+function conditional(
+  { location, predicate, statements }: Fields<Prism.IfNode | Prism.UnlessNode>,
+  keyword: SyntaxNode | null,
+  alternative: SyntaxNode | null,
+  text: string,
+): SyntaxNode {
+  const [type, condition] = [textOf(keyword, text) || "conditional", inField("condition", predicate)];
+  if (keyword && keyword.start > location.start)
+    return make(type === "if" ? "if_modifier" : "unless_modifier", location, [
+      inField("body", itemsOf(statements)[0]),
+      condition,
+    ]);
+  return make(type, location, [condition, inField("consequence", statements), inField("alternative", alternative)]);
 }
 
-function loop({ location, predicate, statements }: Prism.WhileNode | Prism.UntilNode, to: Translation): SyntaxNode {
-  const body = to.body("do", statements);
-  return to.make("while", location, {
-    _: statements?.location.startOffset === location.startOffset ? [body, predicate] : [predicate, body],
-  });
+function loop({ location, predicate, statements }: Fields<Prism.WhileNode | Prism.UntilNode>): SyntaxNode {
+  if (statements?.start === location.start) return make("while", location, [statements, predicate]);
+  return make("while", location, [predicate, statements ?? make("do", blank(predicate.end, location.end))]);
 }
 
 function cases(type: string) {
-  return ({ location, predicate, conditions, elseClause }: Prism.CaseNode | Prism.CaseMatchNode, to: Translation): SyntaxNode =>
-    to.make(type, location, { value: predicate, _: [...conditions, elseClause] });
+  return ({ location, predicate, conditions, elseClause }: Fields<Prism.CaseNode>): SyntaxNode =>
+    make(type, location, [inField("value", predicate), ...conditions, elseClause]);
 }
 
-function patternClause({ location, pattern, statements }: Prism.InNode, to: Translation): SyntaxNode {
-  const guarded = isA(pattern, "IfNode") || isA(pattern, "UnlessNode") ? pattern : undefined;
-  return to.make("in_clause", location, {
-    pattern: asPattern(guarded?.statements?.body[0] ?? pattern, to),
-    guard: guarded && to.make("guard", guarded.predicate.location, { _: guarded.predicate }),
-    body: to.body("then", statements),
-  });
+function begin({ location, statements, rescueClause, elseClause, ensureClause }: Fields<Prism.BeginNode>): SyntaxNode {
+  const rescues: SyntaxNode[] = [];
+  for (let clause = rescueClause ?? undefined; clause; clause = childAt(clause, "next")) rescues.push(clause);
+  return make("begin", location, [...itemsOf(statements), ...rescues, elseClause, ensureClause]);
 }
 
-function patternTest(
-  { location, value, pattern }: Prism.MatchPredicateNode | Prism.MatchRequiredNode,
-  to: Translation,
-): SyntaxNode {
-  return to.make("test_pattern", location, { value, pattern: asPattern(pattern, to) });
+/** Statements, or a `begin` that has no keyword. */
+function bodyOf(body: SyntaxNode | null): SyntaxNode | null | undefined {
+  return body && inField("body", make("body_statement", body));
 }
 
-function asPattern(node: PrismNode, to: Translation): SyntaxNode {
-  const { location } = node;
-  const all = (nodes: readonly PrismNode[]): SyntaxNode[] => nodes.map((each) => asPattern(each, to));
-  if (isA(node, "CapturePatternNode"))
-    return to.make("as_pattern", location, { value: asPattern(node.value, to), name: node.target });
-  if (isA(node, "AssocNode")) {
-    const value = isA(node.value, "ImplicitNode") ? undefined : asPattern(node.value, to);
-    return to.make("keyword_pattern", location, { key: node.key, value });
-  }
-  const parts = node.compactChildNodes();
-  if (isA(node, "AlternationPatternNode")) return to.make("alternative_pattern", location, { _: all(parts) });
-  if (isA(node, "PinnedExpressionNode") || isA(node, "PinnedVariableNode"))
-    return to.make("reference_pattern", location, { _: parts });
-  if (isA(node, "ArrayPatternNode") || isA(node, "HashPatternNode") || isA(node, "FindPatternNode"))
-    return to.make("array_pattern", location, { class: node.constant, _: all(parts.filter((each) => each !== node.constant)) });
-  const isWrapper = isA(node, "SplatNode") || isA(node, "AssocSplatNode") || isA(node, "ParenthesesNode");
-  return isWrapper ? to.make("inner_pattern", location, { _: all(parts) }) : to.translate(node);
-}
-
-function begin({ location, statements, rescueClause, elseClause, ensureClause }: Prism.BeginNode, to: Translation): SyntaxNode {
-  const rescues = [];
-  for (let clause = rescueClause; clause; clause = clause.subsequent) rescues.push(clause);
-  return to.make("begin", location, { _: [...(statements?.body ?? []), ...rescues, elseClause, ensureClause] });
-}
-
-function parametersOf(
-  list: PrismNode | null,
-  to: Translation,
-  where: Where | undefined = list?.location,
-): SyntaxNode | undefined {
-  const [own, locals] = isA(list, "BlockParametersNode") ? [list.parameters, list.locals] : [list, []];
-  if (!where || isA(list, "NumberedParametersNode") || isA(list, "ItParametersNode")) return undefined;
-  const written = (own?.compactChildNodes() ?? []).filter((each) => !isA(each, "ImplicitRestNode"));
-  const parameters = written.map((each) =>
-    isA(each, "MultiTargetNode") ? { ...to.translate(each), type: "destructured_parameter" } : each,
-  );
-  return to.make("parameters", where, { _: parameters, locals });
+function parameters({ location, requireds, optionals, rest, posts, keywords, keywordRest, block }: Fields<Prism.ParametersNode>) {
+  const all = make("parameters", location, [...requireds, ...optionals, rest, ...posts, ...keywords, keywordRest, block]);
+  for (const each of all.children) if (each.type === "destructured_left_assignment") make("destructured_parameter", each);
+  return all;
 }
 
 function parameter(type: string) {
-  return (node: { location: Where; nameLoc: Where | null; value?: PrismNode }, to: Translation): SyntaxNode => {
-    const span = node.nameLoc && to.spanOf(node.nameLoc);
-    const name = span && to.make("identifier", { start: span.start, end: span.end - Number(type === "keyword_parameter") });
-    return to.make(type, node.location, { name, value: node.value });
+  return ({ location, nameLoc, value }: { location: SyntaxNode; nameLoc: SyntaxNode | null; value?: SyntaxNode }): SyntaxNode => {
+    if (nameLoc && type === "keyword_parameter") nameLoc.end--;
+    return make(type, location, [nameLoc && inField("name", make("identifier", nameLoc)), inField("value", value)]);
   };
 }
 
-function def(node: Prism.DefNode, to: Translation): SyntaxNode {
-  const { location, receiver, nameLoc, lparenLoc, rparenLoc } = node;
-  return to.make("method", location, {
-    object: receiver,
-    name: to.make("identifier", nameLoc),
-    parameters: parametersOf(node.parameters, to, lparenLoc && rparenLoc ? to.between(lparenLoc, rparenLoc) : undefined),
-    body: to.body("body_statement", node.body),
-  });
+function def({ location, receiver, nameLoc, parameters, lparenLoc, rparenLoc, body }: Fields<Prism.DefNode>): SyntaxNode {
+  const list = lparenLoc && rparenLoc ? make("parameters", between(lparenLoc, rparenLoc), itemsOf(parameters)) : parameters;
+  return make("method", location, [
+    inField("object", receiver),
+    inField("name", make("identifier", nameLoc)),
+    inField("parameters", list),
+    bodyOf(body),
+  ]);
 }
 
-function block({ location, parameters, body }: Prism.BlockNode | Prism.LambdaNode, to: Translation): SyntaxNode {
-  return to.make("block", location, { parameters: parametersOf(parameters, to), body: to.body("body_statement", body) });
+function block({ location, parameters, body }: Fields<Prism.BlockNode>): SyntaxNode {
+  return make("block", location, [inField("parameters", parameters), bodyOf(body)]);
 }
 
 /** For the nodes that only hold statements. */
 function holding(type: string) {
-  return ({ location, statements }: { location: Where; statements: Prism.StatementsNode | null }, to: Translation): SyntaxNode =>
-    to.make(type, location, { _: statements?.body });
+  return ({ location, statements }: { location: SyntaxNode; statements: SyntaxNode | null }): SyntaxNode =>
+    make(type, location, itemsOf(statements));
 }
 
-export function statementTranslators(): Translators {
-  return {
-    ProgramNode: (node, to) => ({ ...holding("program")(node, to), start: 0, end: to.text.length }),
-    StatementsNode: ({ location, body }, to) => to.make("then", location, { _: body }),
-    ParenthesesNode: ({ location, body }, to) =>
-      to.make("parenthesized_statements", location, { _: isA(body, "StatementsNode") ? body.body : body }),
-    EmbeddedStatementsNode: holding("interpolation"),
-    EmbeddedVariableNode: ({ location, variable }, to) => to.make("interpolation", location, { _: variable }),
-    PreExecutionNode: holding("begin_block"),
-    ElseNode: holding("else"),
-    EnsureNode: holding("ensure"),
-    IfNode: conditional,
-    UnlessNode: conditional,
-    WhileNode: loop,
-    UntilNode: loop,
-    ForNode: ({ location, index, collection, statements }, to) =>
-      to.make("for", location, { pattern: index, value: collection, body: to.body("do", statements) }),
-    CaseNode: cases("case"),
-    CaseMatchNode: cases("case_match"),
-    WhenNode: ({ location, conditions, statements }, to) =>
-      to.make("when", location, {
-        pattern: conditions.map((each) => to.make("pattern", each.location, { _: each })),
-        body: to.body("then", statements),
-      }),
-    InNode: patternClause,
-    MatchPredicateNode: patternTest,
-    MatchRequiredNode: patternTest,
-    BeginNode: begin,
-    RescueNode: ({ location, exceptions, reference, statements }, to) =>
-      to.make("rescue", location, {
-        exceptions: to.make("exceptions", location, { _: exceptions }),
-        variable: to.make("exception_variable", location, { _: reference }),
-        body: to.body("then", statements),
-      }),
-    RescueModifierNode: ({ location, expression, rescueExpression }, to) =>
-      to.make("rescue_modifier", location, { body: expression, handler: rescueExpression }),
-    ReturnNode: withArguments("return"),
-    NextNode: withArguments("next"),
-    BreakNode: withArguments("break"),
-    RedoNode: leaf("redo"),
-    RetryNode: leaf("retry"),
-    ClassNode: ({ location, constantPath, superclass, body }, to) =>
-      to.make("class", location, { name: constantPath, superclass, body: to.body("body_statement", body) }),
-    ModuleNode: ({ location, constantPath, body }, to) =>
-      to.make("module", location, { name: constantPath, body: to.body("body_statement", body) }),
-    SingletonClassNode: ({ location, expression, body }, to) =>
-      to.make("singleton_class", location, { value: expression, body: to.body("body_statement", body) }),
-    DefNode: def,
-    BlockNode: block,
-    LambdaNode: block,
-    AliasMethodNode: ({ location, newName, oldName }, to) =>
-      to.make("alias", location, { _: [newName, oldName].map((each) => methodName(each, to)) }),
-    AliasGlobalVariableNode: leaf("other"),
-    UndefNode: ({ location, names }, to) => to.make("undef", location, { _: names.map((each) => methodName(each, to)) }),
-    RequiredParameterNode: leaf("identifier"),
-    BlockLocalVariableNode: leaf("identifier"),
-    OptionalParameterNode: parameter("optional_parameter"),
-    RestParameterNode: parameter("splat_parameter"),
-    RequiredKeywordParameterNode: parameter("keyword_parameter"),
-    OptionalKeywordParameterNode: parameter("keyword_parameter"),
-    KeywordRestParameterNode: parameter("hash_splat_parameter"),
-    BlockParameterNode: parameter("block_parameter"),
-    NoKeywordsParameterNode: leaf("hash_splat_nil"),
-    NoBlockParameterNode: leaf("block_parameter"),
-    ForwardingParameterNode: leaf("forward_parameter"),
-  };
+function methodName(node: SyntaxNode): SyntaxNode {
+  return node.type === "bare_symbol" ? make("identifier", node, []) : node;
 }
 
-function methodName(node: PrismNode, to: Translation): SyntaxNode {
-  return isA(node, "SymbolNode") && !node.openingLoc ? to.make("identifier", node.location) : to.translate(node);
-}
+export const statementTranslators: Translators = {
+  ProgramNode: ({ statements }, text) => make("program", blank(0, text.length), itemsOf(statements)),
+  StatementsNode: ({ location, body }) => make("then", location, body),
+  ParenthesesNode: ({ location, body }) =>
+    make("parenthesized_statements", location, body?.type === "then" ? body.children : [body]),
+  EmbeddedStatementsNode: holding("interpolation"),
+  EmbeddedVariableNode: ({ location, variable }) => make("interpolation", location, [variable]),
+  PreExecutionNode: holding("begin_block"),
+  PostExecutionNode: holding("end_block"),
+  ElseNode: holding("else"),
+  EnsureNode: holding("ensure"),
+  IfNode: (fields, text) => conditional(fields, fields.ifKeywordLoc, fields.subsequent, text),
+  UnlessNode: (fields, text) => conditional(fields, fields.unlessKeywordLoc, fields.elseClause, text),
+  WhileNode: loop,
+  UntilNode: loop,
+  ForNode: ({ location, index, collection, statements }) =>
+    make("for", location, [inField("pattern", index), inField("value", collection), inField("body", statements)]),
+  CaseNode: cases("case"),
+  CaseMatchNode: cases("case_match"),
+  WhenNode: ({ location, conditions, statements }) =>
+    make("when", location, [
+      ...conditions.map((each) => inField("pattern", make("pattern", between(each, each), [each]))),
+      inField("body", statements),
+    ]),
+  BeginNode: begin,
+  RescueNode: ({ location, exceptions, reference, statements, subsequent }) =>
+    make("rescue", location, [
+      inField("exceptions", make("exceptions", between(location, location), exceptions)),
+      reference && inField("variable", make("exception_variable", between(reference, reference), [reference])),
+      inField("body", statements),
+      inField("next", subsequent),
+    ]),
+  RescueModifierNode: ({ location, expression, rescueExpression }) =>
+    make("rescue_modifier", location, [inField("body", expression), inField("handler", rescueExpression)]),
+  ReturnNode: withArguments("return"),
+  NextNode: withArguments("next"),
+  BreakNode: withArguments("break"),
+  RedoNode: leaf("redo"),
+  RetryNode: leaf("retry"),
+  ClassNode: ({ location, constantPath, superclass, body }) =>
+    make("class", location, [inField("name", constantPath), inField("superclass", superclass), bodyOf(body)]),
+  ModuleNode: ({ location, constantPath, body }) => make("module", location, [inField("name", constantPath), bodyOf(body)]),
+  SingletonClassNode: ({ location, expression, body }) =>
+    make("singleton_class", location, [inField("value", expression), bodyOf(body)]),
+  DefNode: def,
+  BlockNode: block,
+  LambdaNode: block,
+  AliasMethodNode: ({ location, newName, oldName }) => make("alias", location, [newName, oldName].map(methodName)),
+  AliasGlobalVariableNode: leaf("other"),
+  UndefNode: ({ location, names }) => make("undef", location, names.map(methodName)),
+  ParametersNode: parameters,
+  BlockParametersNode: ({ location, parameters, locals }) =>
+    make("parameters", location, [...itemsOf(parameters), ...locals.map((each) => inField("locals", each))]),
+  NumberedParametersNode: () => null,
+  ItParametersNode: () => null,
+  RequiredParameterNode: leaf("identifier"),
+  BlockLocalVariableNode: leaf("identifier"),
+  OptionalParameterNode: parameter("optional_parameter"),
+  RestParameterNode: parameter("splat_parameter"),
+  RequiredKeywordParameterNode: parameter("keyword_parameter"),
+  OptionalKeywordParameterNode: parameter("keyword_parameter"),
+  KeywordRestParameterNode: parameter("hash_splat_parameter"),
+  BlockParameterNode: parameter("block_parameter"),
+  NoKeywordsParameterNode: leaf("hash_splat_nil"),
+  NoBlockParameterNode: leaf("block_parameter"),
+  ForwardingParameterNode: leaf("forward_parameter"),
+};

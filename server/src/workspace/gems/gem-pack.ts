@@ -115,7 +115,7 @@ export class GemPack {
       const digest = bytes ? blobIdOf(bytes) : UNREADABLE;
       parts[index] = known.get(digest) ?? NO_FACTS;
       if (bytes && !known.has(digest))
-        this.jobs.set({ path: this.folder + path, bytes }, (extracted) => {
+        this.jobs.set({ dialect: "installed", bytes }, (extracted) => {
           if ("facts" in extracted) parts[index] = serialize(extracted.facts);
           else this.isLasting &&= extracted.isLasting;
         });

@@ -1,6 +1,7 @@
 import { dirname, resolve } from "node:path";
 import type { SyntaxNode } from "../../syntax/tree";
 import { childAt } from "../../syntax/tree";
+import { words } from "../../syntax/vocabulary";
 import type { Cache } from "../cache/cache";
 import type { TextReader } from "../files/reading";
 import { prismReader } from "../runtime/assets";
@@ -19,6 +20,8 @@ export interface Dependency {
 }
 
 type Surrounding = Pick<Dependency, "groups" | "isForeign" | "isOptional">;
+
+const QUOTED = words("string bare_string delimited_symbol bare_symbol");
 
 const OWN_PLATFORM = process.platform === "win32" ? /^(?:windows|mswin|(?:x64_)?mingw)/ : /^(?:ruby|mri)(?:_(\d)(\d+))?$/;
 
@@ -53,7 +56,7 @@ function dependenciesIn(gemfile: string, rubyVersion: string, read: TextReader):
     const textOf = ({ start, end }: SyntaxNode): string => text.slice(start, end);
     const wordsIn = (node: SyntaxNode | undefined): string[] => {
       if (node?.type === "simple_symbol" || node?.type === "hash_key_symbol") return [textOf(node).replace(/^:/, "")];
-      if (node?.type === "string" || node?.type === "delimited_symbol") return [node.children.map(textOf).join("")];
+      if (node && QUOTED.has(node.type)) return [node.children.map(textOf).join("")];
       const parts = node?.children.filter(({ field }) => field !== "condition") ?? [];
       return parts.flatMap(wordsIn);
     };
@@ -61,19 +64,19 @@ function dependenciesIn(gemfile: string, rubyVersion: string, read: TextReader):
       const method = node.type === "call" ? childAt(node, "method") : undefined;
       const verb = method && textOf(method);
       const args = (childAt(node, "arguments")?.children ?? []).flatMap((each) => (each.type === "hash" ? each.children : each));
-      const words = args.filter(({ type }) => type !== "pair").flatMap(wordsIn);
+      const given = args.filter(({ type }) => type !== "pair").flatMap(wordsIn);
       const option = (...keys: string[]): SyntaxNode | undefined => {
         const pair = args.find((each) => each.type === "pair" && keys.includes(wordsIn(childAt(each, "key"))[0] ?? ""));
         return pair && (childAt(pair, "value") ?? pair);
       };
-      const platforms = verb === "platforms" || verb === "platform" ? words : wordsIn(option("platforms", "platform"));
+      const platforms = verb === "platforms" || verb === "platform" ? given : wordsIn(option("platforms", "platform"));
       const inner = {
-        groups: [...outer.groups, ...(verb === "group" ? words : wordsIn(option("group", "groups")))],
+        groups: [...outer.groups, ...(verb === "group" ? given : wordsIn(option("group", "groups")))],
         isForeign: outer.isForeign || (platforms.length > 0 && !platforms.some(isOwn)),
         isOptional:
           outer.isOptional || verb === "install_if" || option("install_if") !== undefined || option("optional")?.type === "true",
       };
-      const [first] = words;
+      const [first] = given;
       if (verb === "eval_gemfile" && first) readFile(resolve(dirname(path), first), inner);
       else if (verb === "gem" && first) {
         const required = option("require");

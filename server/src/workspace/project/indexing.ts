@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import { append } from "../../graph/model/lists";
-import { dialectOf } from "../../syntax/extract";
+import { type Dialect, dialectOf } from "../../syntax/extract";
 import type { Cache } from "../cache/cache";
 import { FileStates } from "../cache/file-states";
 import { checkSize, readBytes } from "../files/reading";
@@ -17,6 +17,8 @@ export interface WantedFile {
   pack: string;
   /** Its content, where that is not the disk's. */
   bytes?: Uint8Array | undefined;
+  /** Where its name does not tell. */
+  dialect?: Dialect | undefined;
 }
 
 /** A file as it was read. Its bytes are dropped once it has facts, and are not read while its state stands. */
@@ -60,8 +62,8 @@ export class Indexing {
     const uncached = new Set(
       [...new Set(wanted.map(({ pack }) => pack))].filter((pack) => !options.cache?.has(nameOfPack(pack))),
     );
-    for (const { absolute, pack, bytes } of wanted) {
-      const file: ReadFile = { absolute, pack, digest: "", bytes, extracted: undefined };
+    for (const { absolute, pack, bytes, dialect } of wanted) {
+      const file: ReadFile = { absolute, pack, dialect, digest: "", bytes, extracted: undefined };
       const read = (lastDigest?: string): string | undefined => {
         indexing.load(file);
         const isEdited = lastDigest !== undefined && lastDigest !== file.digest;
@@ -99,7 +101,7 @@ export class Indexing {
         file.extracted ??= known?.get(file.digest);
         if (!file.extracted && !file.bytes) this.load(file);
         if (!file.extracted && file.bytes)
-          pending.set({ path: file.absolute, bytes: file.bytes }, (extracted) => {
+          pending.set({ dialect: file.dialect ?? dialectOf(file.absolute), bytes: file.bytes }, (extracted) => {
             file.extracted = extracted;
             onParsed?.(file);
           });

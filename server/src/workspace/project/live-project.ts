@@ -94,7 +94,7 @@ export class LiveProject {
     const lastGood =
       this.goodTexts.get(path) ??
       (project.analysis.file(path)?.facts.isUnparsable === false ? project.linesOf(path)?.text : undefined);
-    const extracted = extractFromText(around.parser, path, () => withinLimit(text), join(this.root, path));
+    const extracted = extractFromText(around.parser, project.dialectOf(path), () => withinLimit(text), join(this.root, path));
     const isHeld = "facts" in extracted && extracted.facts.isUnparsable && lastGood !== undefined;
     project.overlays.set(path, { lines: project.linesIn(text), pendingEdit: isHeld ? changeBetween(lastGood, text) : undefined });
     if (isHeld || ("facts" in extracted && !extracted.facts.isUnparsable)) this.goodTexts.set(path, isHeld ? lastGood : text);
@@ -303,7 +303,7 @@ export class LiveProject {
     const changed = [...present].filter((absolute) => !isOpen(absolute) && isChanged(absolute));
     for (const absolute of changed) states.set(absolute, stateOf(absolute));
     const indexing = await Indexing.read(
-      changed.map((absolute) => ({ absolute, pack: project.packOf(absolute) })),
+      changed.map((absolute) => ({ absolute, pack: project.packOf(absolute), dialect: project.dialectOf(absolute) })),
       { signal: this.stop.signal },
     );
     await indexing.extract();

@@ -6,7 +6,7 @@ import type { FixContext } from "../../fixes/fix";
 import type { Snapshot } from "../../graph/changes/snapshot";
 import type { Place } from "../../graph/model/modules";
 import { RULES } from "../../rules";
-import { dialectOf } from "../../syntax/extract";
+import { type Dialect, dialectOf } from "../../syntax/extract";
 import type { Facts } from "../../syntax/facts";
 import type { Span } from "../../syntax/nodes";
 import { nameSpan } from "../../syntax/reading";
@@ -263,6 +263,11 @@ export class Project {
 
   isInLayer(path: string): boolean {
     return path.endsWith(".rb") && this.gemOf(path)?.isInLayer === true;
+  }
+
+  /** A file of the layer is read as the layer's were, so that to open it changes nothing. */
+  dialectOf(path: string): Dialect {
+    return this.isInLayer(path) ? "installed" : dialectOf(path);
   }
 
   /** The cache's pack of a file, by which a gem's is told from the project's. */

@@ -3,7 +3,6 @@ import { join } from "node:path";
 import type { RubyParser } from "../../syntax/parser";
 import { PrismReader } from "../../syntax/prism/reader";
 import { requireAddressSpace } from "./address-space";
-import { loadPrism } from "./on-demand";
 
 /** Set by the build. */
 declare const BUILD: { version: string; id: string };
@@ -28,7 +27,7 @@ let prism: PrismReader | undefined;
 export function prismReader(): PrismReader {
   prism ??= new PrismReader(() => {
     requireAddressSpace();
-    return { wasm: readFileSync(assetPath("prism.wasm")), parse: loadPrism().parsePrism };
+    return readFileSync(assetPath("prism.wasm"));
   });
   return prism;
 }

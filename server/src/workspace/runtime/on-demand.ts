@@ -11,7 +11,3 @@ export function loadYaml(): typeof import("yaml") {
 export function loadStringWidth(): typeof import("string-width").default {
   return require("string-width").default;
 }
-
-export function loadPrism(): typeof import("@ruby/prism/src/parsePrism.js") {
-  return require("@ruby/prism/src/parsePrism.js");
-}

@@ -113,7 +113,7 @@ export class Pool {
         const batch = queue.shift() as Job[];
         unfinished.push(batch);
         // A view would take its whole buffer along.
-        const copies = batch.map(({ path, bytes }) => ({ path, bytes: new Uint8Array(bytes) }));
+        const copies = batch.map(({ dialect, bytes }) => ({ dialect, bytes: new Uint8Array(bytes) }));
         worker.postMessage(
           copies,
           copies.map(({ bytes }) => bytes.buffer),
