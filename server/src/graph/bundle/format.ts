@@ -15,7 +15,7 @@ import { Locals } from "../replay/frame";
 
 /** A web of objects as plain data. Each value is one word: a tag, and a number that the tag explains. */
 export interface Frozen {
-  /** For each object its layout, and then its fields; or its kind of collection, its length, and its items. */
+  /** For each object its layout with a bit for each field that is not as usual, and then those fields; or its kind of collection, its length, and its items. */
   words: Int32Array;
   /** Where each object's words begin. The first object is the root. */
   starts: Int32Array;
@@ -35,6 +35,17 @@ export interface Layout {
   fields: string[];
   /** The fields that hold a syntax node, for which a file must be decoded. */
   nodeFields: string[];
+  /** The words of its first object. Most fields are the same in the others. */
+  usual: number[];
+}
+
+export const LAYOUT_BITS = 10;
+
+/** Only so many of the last fields have a bit. The others are always written. */
+const FIELDS_WITH_BITS = 30 - LAYOUT_BITS;
+
+export function bitOfField(index: number, count: number): number {
+  return count - index > FIELDS_WITH_BITS ? 0 : 1 << (LAYOUT_BITS + count - index - 1);
 }
 
 export const TAG = { integer: 0, object: 1, text: 2, rare: 3, constant: 4, file: 5, node: 6 } as const;

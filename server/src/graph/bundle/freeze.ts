@@ -2,33 +2,42 @@ import { SourceFile } from "../../syntax/source-file";
 import { withRoom } from "../model/lists";
 import type { Tracer } from "../records/traces";
 import type { Frozen, Layout } from "./format";
-import { CLASSES, COLLECTION, CONSTANTS, forEachNodeOf, TAG, TAG_BITS } from "./format";
+import { bitOfField, CLASSES, COLLECTION, CONSTANTS, forEachNodeOf, LAYOUT_BITS, TAG, TAG_BITS } from "./format";
 
 /** Writes all that can be reached from `root`, which is of no use afterwards. Files and their nodes are only referred to. */
 export function freeze(root: object, files: readonly SourceFile[], tracer: Tracer): Frozen {
   return new Freezer(files, tracer).run(root);
 }
 
-/** The layouts that begin with the same fields. */
+/** The layouts that begin with the same fields. A field has few successors, and a list of them is quicker than a map. */
 interface LayoutTree {
+  field: string;
+  isNode: boolean;
   number: number | undefined;
-  next: Map<string, LayoutTree>;
-  nextNode: Map<string, LayoutTree>;
+  firstBranch: LayoutTree | undefined;
+  sibling: LayoutTree | undefined;
 }
 
 type Marked = Record<symbol, number | undefined>;
 
+const [TRUE, FALSE] = [true, false].map((truth) => tagged(TAG.constant, CONSTANTS.indexOf(truth))) as [number, number];
 const MAX_INTEGER = 2 ** (31 - TAG_BITS);
+
+/** A guess, which spares most of the copying. */
+const WORDS_PER_FILE = 800;
 
 class Freezer {
   private readonly known = new Map<unknown, number>();
   /** Each object is marked with its word, since a map of a million of them takes most of the time. */
   private readonly mark = Symbol("word");
-  private readonly objects: object[] = [];
-  private words: Int32Array = new Int32Array(1024);
+  /** The objects that have a number and are yet to be written. The latest goes first, so that what is read together lies together. */
+  private readonly waiting: object[] = [];
+  private readonly waitingNumbers: number[] = [];
+  private objectCount = 0;
+  private words: Int32Array;
   private length = 0;
   private readonly layouts: Layout[] = [];
-  private readonly trees = new Map<object, LayoutTree>(CLASSES.map(({ prototype }) => [prototype, newTree()]));
+  private readonly trees = new Map<object, LayoutTree>(CLASSES.map(({ prototype }) => [prototype, newTree("", false)]));
   private readonly texts: string[] = [];
   private readonly rare: (string | number)[] = [];
   private nodeCount = 0;
@@ -37,16 +46,17 @@ class Freezer {
     private readonly files: readonly SourceFile[],
     tracer: Tracer,
   ) {
+    this.words = new Int32Array(WORDS_PER_FILE * files.length);
     [...CONSTANTS, tracer].forEach((value, index) => this.known.set(value, tagged(TAG.constant, index)));
     files.forEach((file, index) => this.known.set(file, tagged(TAG.file, index)));
   }
 
   run(root: object): Frozen {
     this.wordFor(root);
-    const starts: number[] = [];
-    // The list grows as it is walked.
-    for (const object of this.objects) {
-      starts.push(this.length);
+    let starts: Int32Array = new Int32Array(this.words.length >> 2);
+    for (let object = this.waiting.pop(); object; object = this.waiting.pop()) {
+      starts = withRoom(starts, this.objectCount);
+      starts[this.waitingNumbers.pop() as number] = this.length;
       this.write(object);
     }
     let end = 0;
@@ -55,10 +65,9 @@ class Freezer {
       return end;
     });
     const { layouts, rare } = this;
-    const words = this.words.slice(0, this.length);
     return {
-      words,
-      starts: Int32Array.from(starts),
+      words: this.words.subarray(0, this.length),
+      starts: starts.subarray(0, this.objectCount),
       layouts,
       text: this.texts.join(""),
       textEnds,
@@ -97,21 +106,33 @@ class Freezer {
     this.add(0);
     for (const field in object) {
       const word = this.wordFor(object[field]);
-      const branches: Map<string, LayoutTree> = tagOf(word) === TAG.node ? tree.nextNode : tree.next;
-      tree = branches.get(field);
-      if (!tree) {
-        tree = newTree();
-        branches.set(field, tree);
-      }
+      tree = branchOf(tree, field, tagOf(word) === TAG.node);
       this.add(word);
     }
-    if (tree.number === undefined) {
-      const fields = Object.keys(object);
-      const nodeFields = fields.filter((_, at) => tagOf(this.words[start + 1 + at] as number) === TAG.node);
-      tree.number =
-        this.layouts.push({ class: CLASSES.findIndex((each) => each.prototype === prototype), fields, nodeFields }) - 1;
+    tree.number ??= this.addLayout(object, [...this.words.subarray(start + 1, this.length)]);
+    this.leaveOutUsual(start, tree.number);
+  }
+
+  private addLayout(object: object, usual: number[]): number {
+    const [prototype, fields] = [Object.getPrototypeOf(object), Object.keys(object)];
+    const nodeFields = fields.filter((_, at) => tagOf(usual[at] as number) === TAG.node);
+    if (this.layouts.length === 1 << LAYOUT_BITS) throw new Error("the objects have too many layouts to be stored");
+    return this.layouts.push({ class: CLASSES.findIndex((each) => each.prototype === prototype), fields, nodeFields, usual }) - 1;
+  }
+
+  private leaveOutUsual(start: number, layout: number): void {
+    const { words } = this;
+    const { usual } = this.layouts[layout] as Layout;
+    let head = layout;
+    this.length = start + 1;
+    for (let index = 0; index < usual.length; index++) {
+      const word = words[start + 1 + index] as number;
+      const bit = bitOfField(index, usual.length);
+      if (bit !== 0 && word === usual[index]) continue;
+      head |= bit;
+      words[this.length++] = word;
     }
-    this.words[start] = tree.number;
+    words[start] = head;
   }
 
   private add(word: number): void {
@@ -121,23 +142,34 @@ class Freezer {
 
   private wordFor(value: unknown): number {
     if (value === undefined) return TAG.constant;
+    if (typeof value === "object" && value !== null) return (value as Marked)[this.mark] ?? this.markObject(value);
+    if (typeof value === "boolean") return value ? TRUE : FALSE;
     if (typeof value === "number" && Number.isInteger(value) && Math.abs(value) < MAX_INTEGER) return tagged(TAG.integer, value);
-    const marked = typeof value === "object" && value !== null ? (value as Marked) : undefined;
-    let word = marked?.[this.mark] ?? this.known.get(value);
-    if (word === undefined) {
-      word = this.newWordFor(value);
-      if (marked) marked[this.mark] = word;
-      else this.known.set(value, word);
-    }
+    return this.known.get(value) ?? this.addText(value);
+  }
+
+  private markObject(object: object): number {
+    const word = this.known.get(object) ?? this.newWordFor(object);
+    (object as Marked)[this.mark] = word;
     return word;
   }
 
-  private newWordFor(value: unknown): number {
-    if (typeof value === "string" && !/[\u0100-\uffff]/.test(value)) return tagged(TAG.text, this.texts.push(value) - 1);
-    if (typeof value === "string" || typeof value === "number") return tagged(TAG.rare, this.rare.push(value) - 1);
-    if (typeof value !== "object" || value instanceof SourceFile) throw new Error(`${String(value)} cannot be stored`);
-    if (!isWrittenNode(value as object)) return tagged(TAG.object, this.objects.push(value as object) - 1);
-    return tagged(TAG.node, this.nodeCount++);
+  private newWordFor(object: object): number {
+    if (object instanceof SourceFile) throw new Error(`${object.path} is not of the bundle, and cannot be stored`);
+    if (!Array.isArray(object) && isWrittenNode(object)) return tagged(TAG.node, this.nodeCount++);
+    this.waiting.push(object);
+    this.waitingNumbers.push(this.objectCount);
+    return tagged(TAG.object, this.objectCount++);
+  }
+
+  private addText(value: unknown): number {
+    if (typeof value !== "string" && typeof value !== "number") throw new Error(`${String(value)} cannot be stored`);
+    const word =
+      typeof value === "string" && !/[\u0100-\uffff]/.test(value)
+        ? tagged(TAG.text, this.texts.push(value) - 1)
+        : tagged(TAG.rare, this.rare.push(value) - 1);
+    this.known.set(value, word);
+    return word;
   }
 
   private placeNodes(): Int32Array {
@@ -164,7 +196,8 @@ class Freezer {
 
 /** The replay makes up some calls, as of a hook. Those stand in no file, and are stored as any other object is. */
 function isWrittenNode(value: object): boolean {
-  return "kind" in value && "end" in value && !("isMadeUp" in value);
+  const { end, kind, isMadeUp } = value as Record<string, unknown>;
+  return end !== undefined && kind !== undefined && isMadeUp === undefined;
 }
 
 function keysAndValuesOf(map: Map<unknown, unknown>): unknown[] {
@@ -173,8 +206,15 @@ function keysAndValuesOf(map: Map<unknown, unknown>): unknown[] {
   return items;
 }
 
-function newTree(): LayoutTree {
-  return { number: undefined, next: new Map(), nextNode: new Map() };
+function newTree(field: string, isNode: boolean, sibling?: LayoutTree): LayoutTree {
+  return { field, isNode, number: undefined, firstBranch: undefined, sibling };
+}
+
+function branchOf(tree: LayoutTree, field: string, isNode: boolean): LayoutTree {
+  for (let branch = tree.firstBranch; branch; branch = branch.sibling)
+    if (branch.field === field && branch.isNode === isNode) return branch;
+  tree.firstBranch = newTree(field, isNode, tree.firstBranch);
+  return tree.firstBranch;
 }
 
 function tagged(tag: number, number: number): number {

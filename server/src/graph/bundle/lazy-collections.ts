@@ -39,15 +39,18 @@ class LazySet extends Set<unknown> {
   }
 }
 
+/** A call through `super` takes several times as long. */
+const { get: getOfMap, set: setOfMap } = Map.prototype;
+
 /** What a lazy map becomes while some of its values are numbers. A run asks a class for few of its methods. */
 class MapOfWords extends Map<unknown, unknown> {
   declare [REVIVE]: Revive;
 
   override get(key: unknown): unknown {
-    const held = super.get(key);
+    const held = getOfMap.call(this, key);
     if (typeof held !== "number") return held;
     const value = this[REVIVE](held);
-    super.set(key, value);
+    setOfMap.call(this, key, value);
     return value;
   }
 }

@@ -4,8 +4,10 @@ import { RubyModule } from "../model/modules";
 import { BUILT_IN } from "../model/timeline";
 import type { Tracer } from "../records/traces";
 import type { Frozen, Layout } from "./format";
-import { CLASSES, COLLECTION, CONSTANTS, forEachNodeOf, TAG, TAG_BITS } from "./format";
+import { bitOfField, CLASSES, COLLECTION, CONSTANTS, forEachNodeOf, LAYOUT_BITS, TAG, TAG_BITS } from "./format";
 import { lazyMap, lazySet } from "./lazy-collections";
+
+const LAYOUT_MASK = (1 << LAYOUT_BITS) - 1;
 
 /**
  * Brings frozen objects to life as they are reached. A map or a set is filled when it is first used, and a file is decoded when
@@ -116,17 +118,18 @@ export class Thawer {
   }
 
   private fillAll(): void {
-    const { words, starts } = this.frozen;
+    const { words, starts, layouts } = this.frozen;
     for (let number = this.empty.pop(); number !== undefined; number = this.empty.pop()) {
       const start = starts[number] as number;
       const kind = words[start] as number;
       const object = this.objects[number] as unknown[];
-      if (kind >= 0) this.makerOf(kind).fill(object, this, words, start + 1);
+      if (kind >= 0) this.makerOf(kind).fill(object, this, words, start, (layouts[kind & LAYOUT_MASK] as Layout).usual);
       else for (let at = 0; at < object.length; at++) object[at] = this.valueAt(start + 2 + at);
     }
   }
 
-  private makerOf(layout: number): Maker {
+  private makerOf(head: number): Maker {
+    const layout = head & LAYOUT_MASK;
     this.makers[layout] ??= makerFor(this.frozen.layouts[layout] as Layout);
     return this.makers[layout];
   }
@@ -134,32 +137,39 @@ export class Thawer {
 
 interface Maker {
   make(): object;
-  fill(object: object, thawer: Thawer, words: Int32Array, at: number): void;
+  fill(object: object, thawer: Thawer, words: Int32Array, at: number, usual: readonly number[]): void;
 }
 
 const MAKERS = new Map<string, Maker>();
 
 /** As for syntax nodes, code that names its fields gives objects the very layout of those that the replay makes. */
 function makerFor(layout: Layout): Maker {
-  const key = JSON.stringify(layout);
+  const { fields, nodeFields } = layout;
+  const key = JSON.stringify([layout.class, fields, nodeFields]);
   const known = MAKERS.get(key);
   if (known) return known;
-  const { fields, nodeFields } = layout;
   if (!fields.every((field) => /^[a-z]\w*$/i.test(field))) throw new Error("the stored layer has a field that is no name");
   const { prototype } = CLASSES[layout.class] as { prototype: object };
   const plain = fields.filter((field) => !nodeFields.includes(field)).map((field) => `${field}: undefined`);
-  const steps = fields.map((field, index) =>
-    nodeFields.includes(field)
-      ? `defer(object, "${field}", thawer, words[at + ${index}])`
-      : `object.${field} = thawer.valueOf(words[at + ${index}])`,
-  );
+  const steps = fields.map((field, index) => {
+    const bit = bitOfField(index, fields.length);
+    const word = bit === 0 ? "words[at++]" : `head & ${bit} ? words[at++] : usual[${index}]`;
+    return nodeFields.includes(field)
+      ? `defer(object, "${field}", thawer, ${word})`
+      : `object.${field} = thawer.valueOf(${word})`;
+  });
   const make =
     prototype === Object.prototype
       ? (new Function(`return { ${plain} }`) as Maker["make"])
       : prototype === RubyModule.prototype
         ? (): object => new RubyModule(undefined, false, undefined, "source", BUILT_IN)
         : (): object => Object.create(prototype);
-  const maker = { make, fill: new Function("defer", `return (object, thawer, words, at) => { ${steps.join(";")} }`)(defer) };
+  const maker = {
+    make,
+    fill: new Function("defer", `return (object, thawer, words, at, usual) => { const head = words[at++]; ${steps.join(";")} }`)(
+      defer,
+    ),
+  };
   MAKERS.set(key, maker);
   return maker;
 }

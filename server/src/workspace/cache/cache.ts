@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, utimesSync } from "node:fs";
 import { join } from "node:path";
+import zlib from "node:zlib";
 import envPaths from "env-paths";
 import { replaceFile } from "../files/writing";
 import { BUILD_ID } from "../runtime/assets";
@@ -9,7 +10,7 @@ import { pack, unpack } from "./packing";
 /** Room for some twenty monoliths with their gems. */
 export const MAX_CACHE_BYTES = 512 * 1024 * 1024;
 
-const CHECKSUM_BYTES = 20;
+const CHECKSUM_BYTES = 4;
 const OUR_FILES = /^[0-9a-f]{40}\.pack(?:\.[\w-]+)?$/;
 
 export function digestOf(...parts: (string | Uint8Array)[]): string {
@@ -85,9 +86,15 @@ export class Cache {
   }
 }
 
-/** It covers the pack's name too, so that one pack cannot pass for another. */
+/** It covers the pack's name too, so that one pack cannot pass for another. CRC-32 is ten times as quick, and came with Node 20.15. */
 function checksumOf(path: string, payload: readonly Uint8Array[]): Buffer {
-  return payload.reduce((hash, part) => hash.update(part), createHash("sha1").update(path.slice(-45))).digest();
+  const parts = [Buffer.from(path.slice(-45)), ...payload.filter(({ length }) => length > 0)];
+  if (!zlib.crc32)
+    return parts
+      .reduce((hash, part) => hash.update(part), createHash("sha1"))
+      .digest()
+      .subarray(0, CHECKSUM_BYTES);
+  return Buffer.from(Uint32Array.of(parts.reduce((sum, part) => zlib.crc32(part, sum), 0)).buffer);
 }
 
 function markUsed(path: string): void {
