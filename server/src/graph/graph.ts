@@ -25,7 +25,7 @@ export interface Activation {
 
 /** The modules, ancestor chains and method tables that the replay leaves, with its records of what ran when. */
 export class Graph {
-  /** All but singleton classes, oldest first. */
+  /** All but singleton classes and those of the bundle layer, oldest first. */
   readonly modules: RubyModule[] = [];
   readonly order = new LoadOrder();
   readonly gaps = new Gaps(this);
@@ -132,7 +132,8 @@ export class Graph {
     if (isHiding(entry)) {
       if (entry.stamp.file || !this.hiddenNames.has(name))
         this.hiddenNames.set(name, entry.stamp.file ? "in source" : "built in");
-      if (this.modulesHiding.get(name)?.at(-1) !== owner) append(this.modulesHiding, name, owner);
+      const earlier = isNew ? undefined : owner.historyOf(name)?.findLast((each) => each !== entry && isHiding(each));
+      if (!earlier) append(this.modulesHiding, name, owner);
     }
     if (
       body.kind === "generated" &&

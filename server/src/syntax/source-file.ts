@@ -13,6 +13,10 @@ export interface Store {
   onDecoded(file: SourceFile): void;
 }
 
+/** Where programs are kept that are run, and never required. */
+const TOOLING =
+  /^(?!(?:.*\/)?(?:app|lib)\/)(?:.*\/)?(?:bin|exe|scripts?|examples?|samples?|bench(?:marks?)?|tools|docs?)\/|\.gemspec$|(?:^|\/)Gemfile$/;
+
 const NO_UNITS: readonly (Def | null)[] = [];
 
 /** A file's facts, with its code decoded as far as it has been asked for. */
@@ -20,6 +24,7 @@ export class SourceFile {
   /** With forward slashes; relative to the project's root for a file of the project. */
   readonly path: string;
   readonly isTest: boolean;
+  readonly isTooling: boolean;
   private decodedStrings: StringTable | undefined;
   private decodedUses: Uses | undefined;
   private decodedProgram: Node | undefined;
@@ -34,6 +39,7 @@ export class SourceFile {
     // A slice of a longer path would be slow to compare.
     this.path = store ? path : interned(path);
     this.isTest = origin === "project" && /(?:^|\/)(?:test|tests|spec|features)\/|_(?:test|spec)\.rb$/.test(path);
+    this.isTooling = origin === "project" && TOOLING.test(path);
   }
 
   get facts(): Facts {

@@ -152,7 +152,8 @@ interface ComputedCall {
   place: Place;
   /** Undefined where nothing of the name is written. */
   names: RegExp | undefined;
-  receiver: Type;
+  /** Few are ever asked for. */
+  receiver(): Type;
 }
 
 /** A name that may be anything counts only on the method's own family: on an unknown object it would leave no list complete. */
@@ -163,7 +164,7 @@ function computedSomewhere(inference: Inference, { name, owner }: MethodEntry): 
   const isOfFamily = ({ module }: Alternative): boolean =>
     relatives?.has(module) !== false && (module === owner || !inherits(graph.core("Class"), module));
   const call = all.find(({ names, receiver }) =>
-    names?.test(name) === false ? false : receiver.alternatives.some(isOfFamily) || (names !== undefined && isOpen(receiver)),
+    names?.test(name) === false ? false : receiver().alternatives.some(isOfFamily) || (names !== undefined && isOpen(receiver())),
   );
   return call && because(`a call with a computed name may reach \`${name}\``, call.place);
 }
@@ -173,10 +174,13 @@ function computedCallsIn(inference: Inference): ComputedCall[] {
     spellingsIn(file).computed.flatMap((node) => {
       const scope = inference.units.flowAround(file, node).sites.find((site) => site.node === node)?.scope;
       if (!scope) return [];
-      const type = receiverOf(inference, node, scope, inference.context());
-      const isOfInstances = /instance_|action_|_defined/.test(node.name);
+      let type: Type | undefined;
+      const receiver = (): Type => {
+        type ??= receiverOf(inference, node, scope, inference.context());
+        return /instance_|action_|_defined/.test(node.name) ? instancesOf(type) : type;
+      };
       const names = node.name.endsWith("methods") ? undefined : namesFrom(node.args[0] as Node);
-      return [{ place: { file, node }, names, receiver: isOfInstances ? instancesOf(type) : type }];
+      return [{ place: { file, node }, names, receiver }];
     }),
   );
 }

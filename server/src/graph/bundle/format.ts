@@ -20,8 +20,8 @@ export interface Frozen {
   /** Where each object's words begin. The first object is the root. */
   starts: Int32Array;
   layouts: Layout[];
-  /** The strings of one byte a letter, in a row. A single wider letter would make them all slow. */
-  text: string;
+  /** The strings of one byte a letter, in a row. The slices of one long string would be slow to compare. */
+  text: Uint8Array;
   textEnds: Int32Array;
   /** The other strings, and the numbers that fit no word. */
   rare: (string | number)[];

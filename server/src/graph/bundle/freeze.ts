@@ -69,7 +69,7 @@ class Freezer {
       words: this.words.subarray(0, this.length),
       starts: starts.subarray(0, this.objectCount),
       layouts,
-      text: this.texts.join(""),
+      text: Buffer.from(this.texts.join(""), "latin1"),
       textEnds,
       rare,
       nodes: this.placeNodes(),

@@ -1,3 +1,5 @@
+import type { AppendsLazily } from "../model/lists";
+
 /** Fills a collection. */
 type Fill<Collection> = (collection: Collection) => void;
 
@@ -43,16 +45,33 @@ class LazySet extends Set<unknown> {
 const { get: getOfMap, set: setOfMap } = Map.prototype;
 
 /** What a lazy map becomes while some of its values are numbers. A run asks a class for few of its methods. */
-class MapOfWords extends Map<unknown, unknown> {
+class MapOfWords extends Map<unknown, unknown> implements AppendsLazily {
   declare [REVIVE]: Revive;
 
   override get(key: unknown): unknown {
     const held = getOfMap.call(this, key);
-    if (typeof held !== "number") return held;
-    const value = this[REVIVE](held);
+    if (typeof held !== "number" && !(held instanceof FrozenList)) return held;
+    const value = this[REVIVE](typeof held === "number" ? held : held.word);
+    if (held instanceof FrozenList) for (const item of held.added) (value as unknown[]).push(item);
     setOfMap.call(this, key, value);
     return value;
   }
+
+  appendIfFrozen(key: unknown, item: unknown): boolean {
+    const held = getOfMap.call(this, key);
+    if (typeof held === "number") setOfMap.call(this, key, new FrozenList(held, [item]));
+    else if (held instanceof FrozenList) held.added.push(item);
+    else return false;
+    return true;
+  }
+}
+
+/** Each class of a project adds to the owners of `initialize`, of which a bundle has thousands. */
+class FrozenList {
+  constructor(
+    readonly word: number,
+    readonly added: unknown[],
+  ) {}
 }
 
 interface Unfilled {
@@ -72,7 +91,7 @@ function changeOnFirstUse<Collection>(prototype: object, keys: PropertyKey[], ch
   }
 }
 
-changeOnFirstUse<Unfilled>(LazyMap.prototype, Reflect.ownKeys(Map.prototype), (map) => {
+changeOnFirstUse<Unfilled>(LazyMap.prototype, [...Reflect.ownKeys(Map.prototype), "appendIfFrozen"], (map) => {
   Object.setPrototypeOf(map, map[REVIVE] ? MapOfWords.prototype : Map.prototype);
   map[FILL](map);
 });

@@ -14,8 +14,10 @@ const LAYOUT_MASK = (1 << LAYOUT_BITS) - 1;
  * one of its nodes is first read, so that most of a bundle is never made.
  */
 export class Thawer {
+  readonly modules: RubyModule[] = [];
   private readonly objects: (object | undefined)[];
   private readonly texts: (string | undefined)[];
+  private readonly letters: Buffer;
   private readonly constants: readonly unknown[];
   private readonly makers: (Maker | undefined)[] = [];
   private readonly unitNodes = new Map<SourceFile, Node[][]>();
@@ -29,6 +31,7 @@ export class Thawer {
   ) {
     this.objects = new Array(frozen.starts.length);
     this.texts = new Array(frozen.textEnds.length);
+    this.letters = Buffer.from(frozen.text.buffer, frozen.text.byteOffset, frozen.text.length);
     this.constants = [...CONSTANTS, tracer];
   }
 
@@ -59,8 +62,8 @@ export class Thawer {
   }
 
   private textAt(number: number): string {
-    const { text, textEnds } = this.frozen;
-    this.texts[number] = text.slice(number === 0 ? 0 : textEnds[number - 1], textEnds[number]);
+    const { textEnds } = this.frozen;
+    this.texts[number] = this.letters.toString("latin1", number === 0 ? 0 : textEnds[number - 1], textEnds[number]);
     return this.texts[number];
   }
 
@@ -84,6 +87,7 @@ export class Thawer {
     const kind = words[start] as number;
     const object = kind >= 0 ? this.makerOf(kind).make() : this.collectionAt(start);
     this.objects[number] = object;
+    if (object instanceof RubyModule) this.modules.push(object);
     if (kind >= 0 || kind === COLLECTION.array) this.empty.push(number);
     return object;
   }

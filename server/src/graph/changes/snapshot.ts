@@ -1,10 +1,11 @@
 import type { Graph } from "../graph";
 import type { Declared } from "../loading/load-path";
 import { inForce } from "../lookup/history";
-import { append, NONE } from "../model/lists";
+import { NONE } from "../model/lists";
 import type { RubyModule } from "../model/modules";
 import type { Stamp } from "../model/timeline";
 import { FINAL_VIEW } from "../model/timeline";
+import { ModuleKeys } from "./keys";
 import type { MethodState } from "./method-state";
 import { stateOf } from "./method-state";
 
@@ -41,8 +42,7 @@ export interface Side {
 
 /** Reads a graph as a snapshot holds it, module by module. Both sides of a comparison come from here, so equal graphs read alike. */
 export class GraphReader implements Side {
-  private readonly keys = new Map<RubyModule, string>();
-  private readonly byKey = new Map<string, RubyModule[]>();
+  private readonly keys: ModuleKeys;
   /** The keys of the modules that are not as the layer has them. */
   readonly changedKeys = new Set<string>();
   private readonly read = new Map<string, ModuleSnapshot>();
@@ -53,42 +53,31 @@ export class GraphReader implements Side {
     withLayer: boolean,
   ) {
     const end = graph.layer?.endTime ?? -1;
-    // A test's example groups are thousands, and nothing else calls their methods.
-    const modules = graph.modules.filter((module) => !module.isExampleGroup);
-    for (const module of modules) {
-      // A module that has lost its last function has had no use for a singleton class.
-      const mayHaveLostAll = !module.attached && module.home !== undefined && (withLayer || !module.home.isInLayer);
-      if (module.singleton || mayHaveLostAll) modules.push(graph.singletonOf(module));
-    }
-    modules.push(graph.singletonOf(graph.main));
-    for (const module of modules) {
-      const { label, origin, home, created, changedAt } = module;
-      const { named } = module;
-      const name = origin === "unresolved" ? `${label} (not found)` : label;
-      // Of two classes with one name, such as a script's and a library's, the later one is known by its file too.
-      const key = named.name === undefined || (home && this.byKey.has(name)) ? `${name} ${home?.path}` : name;
-      this.keys.set(module, key);
-      append(this.byKey, key, module);
-      // The standard library's modules are made on demand, so the other side may lack them.
-      if (created.time > end || changedAt > end || (origin !== "core" && created.time === 0)) this.changedKeys.add(key);
-    }
+    this.keys = new ModuleKeys(graph, withLayer);
+    // The order in which they were thawed depends on what has been asked.
+    const reopened = graph.layer?.thawedModules.flatMap(({ key, changedAt }) => (key && changedAt > end ? key : []));
+    for (const key of reopened?.sort() ?? NONE) this.changedKeys.add(key);
+    // The standard library's modules are made on demand, so the other side may lack them.
+    const isChanged = ({ origin, created, changedAt }: RubyModule): boolean =>
+      created.time > end || changedAt > end || (origin !== "core" && created.time === 0);
+    for (const [key, modules] of this.keys.byKey) if (modules.some(isChanged)) this.changedKeys.add(key);
   }
 
   keyOf(module: RubyModule): string {
-    return this.keys.get(module) ?? module.label;
+    return this.keys.of(module) ?? module.label;
   }
 
   modulesAt(key: string): readonly RubyModule[] {
-    return this.byKey.get(key) ?? NONE;
+    return this.keys.modulesAt(key);
   }
 
   get allKeys(): Iterable<string> {
-    return this.byKey.keys();
+    return this.keys.all;
   }
 
   get(key: string): ModuleSnapshot | undefined {
-    const modules = this.read.has(key) ? undefined : this.byKey.get(key);
-    if (modules) this.read.set(key, this.merged(modules));
+    const modules = this.read.has(key) ? NONE : this.modulesAt(key);
+    if (modules.length > 0) this.read.set(key, this.merged(modules));
     return this.read.get(key);
   }
 
@@ -131,14 +120,14 @@ export class GraphReader implements Side {
   /** The keys of a module's ancestors on one side, or none if it is not there. */
   ancestorsOn(side: Side, module: RubyModule): string[] {
     const { attached, superclass } = module;
-    const own = this.keys.has(module) ? side.get(this.keyOf(module)) : undefined;
+    const own = this.keys.of(module) ? side.get(this.keyOf(module)) : undefined;
     if (!own) {
       const named = attached?.kind === "module" ? attached : module;
       // A singleton class is made on demand, and is empty until then.
       const isLikeSuperclass =
         named.isExampleGroup || attached?.kind === "object" || (named !== module && side.get(this.keyOf(named)));
       // An example group is taken to have had today's mixins.
-      const mixins = named.isExampleGroup ? module.chain.flatMap((link) => this.keys.get(link.module) ?? []) : [];
+      const mixins = named.isExampleGroup ? module.chain.flatMap((link) => this.keys.of(link.module) ?? []) : [];
       return superclass && isLikeSuperclass ? [...mixins, ...this.ancestorsOn(side, superclass)] : [];
     }
     const holders = new Set([own]);

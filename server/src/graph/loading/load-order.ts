@@ -1,14 +1,6 @@
 import type { SourceFile } from "../../syntax/source-file";
 import { append } from "../model/lists";
 
-/** Where programs are kept that are run, and never required. */
-const TOOLING =
-  /^(?!(?:.*\/)?(?:app|lib)\/)(?:.*\/)?(?:bin|exe|scripts?|examples?|samples?|bench(?:marks?)?|tools|docs?)\/|\.gemspec$|(?:^|\/)Gemfile$/;
-
-export function isTooling({ origin, path }: SourceFile): boolean {
-  return origin === "project" && TOOLING.test(path);
-}
-
 /** A helper of the tests, as opposed to a file of examples. */
 export function isTestSupport({ isTest, path }: SourceFile): boolean {
   return isTest && !/_(?:spec|test)\.rb$|(?:^|\/)(?:test|spec)_(?!helper)[^/]*$/.test(path);
@@ -35,7 +27,7 @@ export class LoadOrder {
 
   addComputedRequire(from: SourceFile): void {
     this.loadersOfAnything.add(from);
-    this.hasComputedRequire ||= from.origin === "project" && !from.isTest && !isTooling(from);
+    this.hasComputedRequire ||= from.origin === "project" && !from.isTest && !from.isTooling;
   }
 
   isRequired(file: SourceFile): boolean {
@@ -55,10 +47,10 @@ export class LoadOrder {
     let program = this.programs.get(file);
     if (!program) {
       const isAlone =
-        this.isScript(file) && (isTooling(file) || (!this.hasComputedRequire && !/(?:^|\/)init\.rb$/.test(file.path)));
+        this.isScript(file) && (file.isTooling || (!this.hasComputedRequire && !/(?:^|\/)init\.rb$/.test(file.path)));
       const files = new Set(isAlone ? [file] : []);
       for (const each of files) for (const required of this.possibleRequires.get(each) ?? []) files.add(required);
-      program = !isAlone ? "no program" : this.loadersOfAnything.has(file) && !isTooling(file) ? "anything" : files;
+      program = !isAlone ? "no program" : this.loadersOfAnything.has(file) && !file.isTooling ? "anything" : files;
       this.programs.set(file, program);
     }
     return program;

@@ -3,7 +3,6 @@ import { interned } from "../../syntax/names";
 import type { SourceFile } from "../../syntax/source-file";
 import { append } from "../model/lists";
 import { ANY_NAME, matchesPattern } from "../model/values";
-import { isTooling } from "./load-order";
 
 /** A gem that the lock file names and that we found. */
 export interface Gem {
@@ -152,7 +151,7 @@ export class LoadPath {
     for (const { file, score: weight } of declarers) {
       const isNamed = isNamedAfter(file, name);
       const score =
-        (file.isTest || isTooling(file) ? 0 : 16) + (isNamed ? 8 : 0) + (isNamed && file.origin === "gem" ? 4 : 0) + weight;
+        (file.isTest || file.isTooling ? 0 : 16) + (isNamed ? 8 : 0) + (isNamed && file.origin === "gem" ? 4 : 0) + weight;
       if (score > bestScore || (score === bestScore && isNamed && file.path.length < (best?.path.length ?? 0))) {
         [best, bestScore] = [file, score];
       }

@@ -3,7 +3,6 @@ import { builtInScopes } from "../built-ins/built-ins";
 import type { Gap } from "../gaps/gap";
 import { gapOf } from "../gaps/gap";
 import type { Graph } from "../graph";
-import { isTooling } from "../loading/load-order";
 import type { ConstantEntry, Link, Nesting, RubyModule } from "../model/modules";
 import { BUILT_IN, isOver } from "../model/timeline";
 import { matchesPattern, UNKNOWN } from "../model/values";
@@ -110,7 +109,7 @@ export class ConstantFinder {
       (order.isComplete && file !== undefined && stamp.file !== undefined && order.loads(file, stamp.file));
     const seen = entries.filter(isSeen);
     // A test's fake, or a gemspec's `module Chef` in place of the class, counts only for those who load it.
-    const isShared = ({ stamp }: ConstantEntry): boolean => !stamp.file || !(stamp.file.isTest || isTooling(stamp.file));
+    const isShared = ({ stamp }: ConstantEntry): boolean => !stamp.file || !(stamp.file.isTest || stamp.file.isTooling);
     const shared = entries.filter(isShared);
     // So does a class of the same name in a script that nothing loads.
     const loaded = shared.filter(({ stamp }) => !stamp.file || !order.isScript(stamp.file));

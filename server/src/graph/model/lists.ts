@@ -9,7 +9,13 @@ export function extended<Item>(list: readonly Item[], item: Item): Item[] {
   return list as Item[];
 }
 
-export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
+/** A map of the bundle layer can add to a list without thawing it. It says whether it did. */
+export interface AppendsLazily {
+  appendIfFrozen?(key: unknown, item: unknown): boolean;
+}
+
+export function append<Key, Item>(lists: Map<Key, Item[]> & AppendsLazily, key: Key, item: Item): void {
+  if (lists.appendIfFrozen?.(key, item)) return;
   const list = lists.get(key);
   if (list) list.push(item);
   else lists.set(key, [item]);

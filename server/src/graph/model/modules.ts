@@ -2,7 +2,7 @@ import type { Arity } from "../../syntax/arity";
 import type { Block, Def, Node } from "../../syntax/nodes";
 import type { SourceFile } from "../../syntax/source-file";
 import type { Gap } from "../gaps/gap";
-import { NONE, replaceList } from "./lists";
+import { extended, NONE, replaceList } from "./lists";
 import { BUILT_IN, type Region, type Stamp } from "./timeline";
 import type { Proc, RubyObject, Value } from "./values";
 
@@ -146,9 +146,13 @@ export class RubyModule {
   private firstLinks: Map<string, number> | undefined;
   constants: Map<string, ConstantEntry[]> | undefined;
   constantVisibilities: Map<string, ConstantVisibility[]> | undefined;
-  readonly subclasses: RubyModule[] = [];
-  /** The modules in whose chains it stands. */
-  readonly includers: RubyModule[] = [];
+  private knownSubclasses: readonly RubyModule[] = NONE;
+  private knownIncluders: readonly RubyModule[] = NONE;
+  /** Those of the bundle layer, until they are asked for. A stored set is thawed at its first use, and a list at once. */
+  private storedSubclasses: Set<RubyModule> | undefined;
+  private storedIncluders: Set<RubyModule> | undefined;
+  /** For a module of the bundle layer, what a snapshot knows it by. */
+  key: string | undefined;
   /** Changes to its methods whose names we know only in part, or not at all. */
   gaps: readonly Gap[] = NONE;
   /** Calls on it that we could not follow, and that may have defined methods. */
@@ -192,7 +196,28 @@ export class RubyModule {
     readonly origin: ModuleOrigin,
     readonly created: Stamp,
   ) {
-    superclass?.subclasses.push(this);
+    if (superclass) superclass.knownSubclasses = extended(superclass.knownSubclasses, this);
+  }
+
+  get subclasses(): readonly RubyModule[] {
+    if (this.storedSubclasses) this.knownSubclasses = [...this.storedSubclasses, ...this.knownSubclasses];
+    this.storedSubclasses = undefined;
+    return this.knownSubclasses;
+  }
+
+  /** The modules in whose chains it stands. */
+  get includers(): readonly RubyModule[] {
+    if (this.storedIncluders) this.knownIncluders = [...this.storedIncluders, ...this.knownIncluders];
+    this.storedIncluders = undefined;
+    return this.knownIncluders;
+  }
+
+  /** Before it is stored, so that to thaw it does not thaw all its descendants. */
+  setDescendantsAside(): void {
+    const { subclasses, includers } = this;
+    if (subclasses.length > 0) this.storedSubclasses = new Set(subclasses);
+    if (includers.length > 0) this.storedIncluders = new Set(includers);
+    this.knownSubclasses = this.knownIncluders = NONE;
   }
 
   /** `bits` are those of the name, for a caller that asks many modules. */
@@ -214,11 +239,11 @@ export class RubyModule {
   }
 
   addLink(at: number, link: Link): void {
+    const { module } = link;
+    if (!this.chain.some((each) => each.module === module)) module.knownIncluders = extended(module.knownIncluders, this);
     (this.chain as Link[]).splice(at, 0, link);
     this.changedAt = Math.max(this.changedAt, link.stamp.time);
     this.firstLinks = undefined;
-    const { includers } = link.module;
-    if (!includers.includes(this)) includers.push(this);
   }
 
   /** Returns whether it is the first of its name. */

@@ -1,5 +1,4 @@
 import type { Block, Def, Node } from "../../syntax/nodes";
-import type { SourceFile } from "../../syntax/source-file";
 import { extended, NONE } from "../model/lists";
 import type { MethodEntry, Nesting, RubyModule } from "../model/modules";
 import type { BodyRun } from "../replay/edits/checkpoints";
@@ -56,18 +55,36 @@ function newTrace(node?: Node, tracer?: Tracer): Trace & Written {
 const NO_TRACE = newTrace();
 
 export function traceOf(node: Node): Readonly<Trace> {
-  return (shown(node.trace as Written | undefined) as Trace | undefined) ?? NO_TRACE;
+  return (shown(writtenOn(node)) as Trace | undefined) ?? NO_TRACE;
 }
 
 export function momentOf(node: Node): Moment | undefined {
   return shown(node.moment as Written | undefined) as Moment | undefined;
 }
 
-export type RecordsByFile = Map<SourceFile, Set<object>>;
+/** The bundle layer's records of one file. */
+export interface StoredRecords {
+  traces: Map<Node, object>;
+  moments: Map<Node, object>;
+}
 
-/** Puts the bundle layer's records back on the nodes of a file that has just been decoded. */
-export function restoreRecords(records: Iterable<object>): void {
-  for (const record of records) ((record as Written).node as Node)["entries" in record ? "trace" : "moment"] = record;
+/** It stands on a node in place of its trace until that is read. Most of a gem's methods are never looked at. */
+class FrozenTrace {
+  constructor(readonly traces: StoredRecords["traces"]) {}
+}
+
+/** Puts them back on the nodes of a file that has just been decoded. */
+export function restoreRecords({ traces, moments }: StoredRecords): void {
+  const frozen = new FrozenTrace(traces);
+  for (const node of traces.keys()) node.trace = frozen;
+  for (const [node, moment] of moments) node.moment = moment;
+}
+
+function writtenOn(node: Node): Written | undefined {
+  const { trace } = node;
+  if (!(trace instanceof FrozenTrace)) return trace as Written | undefined;
+  node.trace = trace.traces.get(node);
+  return node.trace as Written;
 }
 
 function shown(record: Written | undefined): unknown {
@@ -89,7 +106,7 @@ export class Tracer {
   private forgotten = 0;
 
   open(node: Node): Trace {
-    if ((node.trace as Written | undefined)?.tracer !== this) {
+    if (writtenOn(node)?.tracer !== this) {
       node.trace = newTrace(node, this);
       this.traces.push(node.trace as Written);
     }

@@ -6,7 +6,6 @@ import { EVALUATED_FILE, hasHole } from "../../syntax/vocabulary";
 import { isStandardFeature } from "../built-ins/built-ins";
 import { gapOf } from "../gaps/gap";
 import type { Graph } from "../graph";
-import { isTooling } from "../loading/load-order";
 import type { Place } from "../model/modules";
 import { type Frame, Locals, newExit, openSection } from "./frame";
 import { Cancelled, MAX_HEIGHT, OUT_OF_FUEL } from "./limits";
@@ -78,7 +77,7 @@ export class Loader {
     const { graph, clock } = this.replay;
     graph.order.addComputedRequire(from);
     const written = at?.node.kind === "call" && at.node.name === "require" ? at.node.args[0] : undefined;
-    if (from.origin !== "project" || from.isTest || isTooling(from) || !written) return;
+    if (from.origin !== "project" || from.isTest || from.isTooling || !written) return;
     let isOfList = false;
     forEachDescendant(written, ({ kind }) => {
       isOfList ||= kind === "local";

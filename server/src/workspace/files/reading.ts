@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { closeSync, constants, fstatSync, openSync, readFileSync, readSync } from "node:fs";
 import { InputError } from "../runtime/errors";
 import { decodeText } from "./encoding";
@@ -19,6 +20,19 @@ export function readBytes(path: string, allocate: (length: number) => Buffer = B
   } finally {
     closeSync(descriptor);
   }
+}
+
+export function readBytesIfAny(path: string): Buffer | undefined {
+  try {
+    return readBytes(path);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Git's name for a file's content, by which a file is known to be as it was in a commit. */
+export function blobIdOf(bytes: Uint8Array): string {
+  return createHash("sha1").update(`blob ${bytes.length}\0`).update(bytes).digest("hex");
 }
 
 export function checkSize(bytes: number): void {

@@ -1,13 +1,12 @@
 import { readdirSync, statSync } from "node:fs";
 import { sep } from "node:path";
-import { deserialize, serialize } from "node:v8";
+import { deserialize } from "node:v8";
 import type { Facts } from "../../syntax/facts";
 import type { Cache } from "../cache/cache";
 import { digestOf } from "../cache/cache";
 import { SETTLING_MS } from "../cache/file-states";
-import { readBytes } from "../files/reading";
-import { blobIdOf } from "../git/git";
-import type { Extracted, Job } from "../runtime/extraction";
+import { blobIdOf, readBytesIfAny } from "../files/reading";
+import type { GemJob, Packed } from "../runtime/extraction";
 
 interface Stored {
   /** Each by its path inside the gem's folder, with a slash in front. */
@@ -30,11 +29,11 @@ const UNREADABLE = "-".repeat(DIGEST_LENGTH);
 /** The facts of one folder of an installed gem, as one entry of the cache. A file's are unpacked when they are asked for. */
 export class GemPack {
   /** The files that must be parsed before `finish`. */
-  readonly jobs = new Map<Job, (extracted: Extracted) => void>();
-  readonly identity: string;
+  readonly jobs = new Map<GemJob, (packed: Packed) => void>();
   private stored: Stored;
-  /** Each file's packed facts, while the pack is being made anew. */
-  private parts: Uint8Array[] | undefined;
+  /** Each file's digest and packed facts, while the pack is being made anew. */
+  private parts: { digest: string; facts: Uint8Array }[] | undefined;
+  private knownIdentity: string | undefined;
   private isLasting = true;
 
   constructor(
@@ -43,7 +42,13 @@ export class GemPack {
   ) {
     const last = cache?.read<Stored>(this.name);
     this.stored = last?.isSettled && this.isAsOnDisk(last) ? last : this.readAnew(last);
-    this.identity = digestOf(folder, this.stored.files.join("\0"), this.stored.digests);
+  }
+
+  /** Empty while some file is yet to be read. */
+  get identity(): string {
+    if (this.jobs.size > 0) return "";
+    this.knownIdentity ??= digestOf(this.folder, this.stored.files.join("\0"), this.stored.digests);
+    return this.knownIdentity;
   }
 
   /** With their places in the pack. */
@@ -65,11 +70,12 @@ export class GemPack {
     const { parts, stored } = this;
     if (!parts) return;
     let end = 0;
-    stored.ends = Int32Array.from(parts, ({ length }) => {
-      end += length;
+    stored.ends = Int32Array.from(parts, ({ facts }) => {
+      end += facts.length;
       return end;
     });
-    stored.facts = Buffer.concat(parts);
+    stored.facts = Buffer.concat(parts.map(({ facts }) => facts));
+    stored.digests = digestsOf(parts);
     this.parts = undefined;
     this.jobs.clear();
     if (this.isLasting) this.cache?.write(this.name, stored);
@@ -109,35 +115,31 @@ export class GemPack {
     const known = new Map(
       last?.files.map((_, index) => [last.digests.substr(index * DIGEST_LENGTH, DIGEST_LENGTH), partOf(last, index)]),
     );
-    const parts = files.map((): Uint8Array => NO_FACTS);
-    const digests = files.map((path, index) => {
-      const bytes = bytesIfAny(this.folder + path);
-      const digest = bytes ? blobIdOf(bytes) : UNREADABLE;
-      parts[index] = known.get(digest) ?? NO_FACTS;
-      if (bytes && !known.has(digest))
-        this.jobs.set({ dialect: "installed", bytes }, (extracted) => {
-          if ("facts" in extracted) parts[index] = serialize(extracted.facts);
-          else this.isLasting &&= extracted.isLasting;
-        });
-      return digest;
+    this.parts = files.map((path, index) => {
+      const absolute = this.folder + path;
+      const bytes = known.size > 0 ? readBytesIfAny(absolute) : undefined;
+      const digest = bytes && blobIdOf(bytes);
+      if (digest && known.has(digest)) return { digest, facts: known.get(digest) as Uint8Array };
+      const part = { digest: UNREADABLE, facts: NO_FACTS };
+      this.jobs.set({ absolute, size: stats[4 * (folders.length + index)] as number }, (result) => {
+        part.digest = result.blobId ?? UNREADABLE;
+        if ("packed" in result) part.facts = result.packed;
+        else this.isLasting &&= result.isLasting;
+      });
+      return part;
     });
-    this.parts = parts;
-    return { files, folders, stats, isSettled, digests: digests.join(""), ends: new Int32Array(), facts: NO_FACTS };
+    return { files, folders, stats, isSettled, digests: digestsOf(this.parts), ends: new Int32Array(), facts: NO_FACTS };
   }
 }
 
-const NO_FACTS = new Uint8Array();
+function digestsOf(parts: readonly { digest: string }[]): string {
+  return parts.map(({ digest }) => digest).join("");
+}
+
+const NO_FACTS: Uint8Array = new Uint8Array();
 
 function partOf({ facts, ends }: Stored, index: number): Uint8Array {
   return facts.subarray(ends[index - 1] ?? 0, ends[index]);
-}
-
-function bytesIfAny(absolute: string): Buffer | undefined {
-  try {
-    return readBytes(absolute);
-  } catch {
-    return undefined;
-  }
 }
 
 /** The `.rb` files under a gem's folder, and the folders that may come to hold one. */

@@ -5,7 +5,7 @@ import { Discovery, hasRubyShebang } from "../files/discovery";
 import { decodeText } from "../files/encoding";
 import { Lines } from "../files/lines";
 import { isAtOrUnder, isOnDiskAsSpelled } from "../files/paths";
-import { readTextIfAny } from "../files/reading";
+import { blobIdOf, readTextIfAny } from "../files/reading";
 import type { Bundle, InstalledGem } from "../gems/bundle";
 import { bundlerConfigOf } from "../gems/bundler-config";
 import type { IndexingOptions, WantedFile } from "../project/indexing";
@@ -15,7 +15,6 @@ import type { Configuration } from "../settings/configuration";
 import { configure, gemRulesOf } from "../settings/configuration";
 import { CommittedFiles } from "./committed-files";
 import type { Commit } from "./git";
-import { blobIdOf } from "./git";
 import type { Fingerprint } from "./new-findings";
 
 /** A gem's old version, as `name version`, that is not installed; or a path that the commit does not hold, with what it is. */
@@ -202,6 +201,8 @@ export class Base {
       now.configuration.bundle.gems.some((gem) => !gem.isInLayer && String(gem.requirePaths) === String(requirePaths));
     const indexing = await Indexing.read([...old.filesOutsideLayer((gem) => !isToday(gem)), ...changed], options);
     await indexing.addGems(old.layerFolders, now.gemPacks);
+    // A gem's digests come with its facts.
+    if (indexing.gemPacks.some(({ jobs }) => jobs.size > 0)) await indexing.extract();
     const identity = old.identityWith(
       [
         ...shared.map((path) => [path, now.digests.get(path) ?? "open"] as const),

@@ -1,5 +1,4 @@
 import { spawnSync } from "node:child_process";
-import { createHash } from "node:crypto";
 import { realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import { spelledAsOnDisk } from "../files/paths";
@@ -9,11 +8,6 @@ import { causeOf, InputError } from "../runtime/errors";
 const MAX_OUTPUT_BYTES = 2 ** 30;
 
 const PARTIAL_CLONE_SETTINGS = "^(remote\\..*\\.promisor|extensions\\.partialclone)$";
-
-/** Git's name for a file's content, by which a file is known to be as it was in a commit. */
-export function blobIdOf(bytes: Uint8Array): string {
-  return createHash("sha1").update(`blob ${bytes.length}\0`).update(bytes).digest("hex");
-}
 
 /** What a commit holds, by each path from the repository's top. */
 export interface Tree {

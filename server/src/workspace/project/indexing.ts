@@ -3,12 +3,11 @@ import { append } from "../../graph/model/lists";
 import { type Dialect, dialectOf } from "../../syntax/extract";
 import type { Cache } from "../cache/cache";
 import { FileStates } from "../cache/file-states";
-import { checkSize, readBytes } from "../files/reading";
+import { blobIdOf, checkSize, readBytes } from "../files/reading";
 import { Slabs } from "../files/slabs";
 import { GemPack } from "../gems/gem-pack";
-import { blobIdOf } from "../git/git";
 import { causeOf } from "../runtime/errors";
-import type { Extracted, Job } from "../runtime/extraction";
+import type { Extracted, Job, Packed } from "../runtime/extraction";
 import { Pool } from "../runtime/pool";
 
 export interface WantedFile {
@@ -84,7 +83,7 @@ export class Indexing {
     const packs: GemPack[] = [];
     for (const folder of folders) {
       const pack = known.find((each) => each.folder === folder) ?? new GemPack(folder, this.options.cache);
-      for (const { bytes } of pack.jobs.keys()) this.pool.expect(bytes.length);
+      for (const { size } of pack.jobs.keys()) this.pool.expect(size);
       if (packs.push(pack) % 20 === 0) await setImmediate();
     }
     this.gemPacks = packs;
@@ -93,7 +92,7 @@ export class Indexing {
   /** Gives each file its facts, from the cache where it has them. `onParsed` may be told of any file that has them. */
   async extract(onParsed?: (file: ReadFile) => void): Promise<void> {
     const { cache, onProgress } = this.options;
-    const pending = new Map(this.gemPacks.flatMap(({ jobs }) => [...jobs]));
+    const pending = new Map<Job, (result: never) => void>(this.gemPacks.flatMap(({ jobs }) => [...jobs]));
     for (const [pack, members] of this.packs) {
       const known = cache?.read<Map<string, Extracted>>(nameOfPack(pack));
       if (!members.every(({ extracted, digest }) => extracted || known?.has(digest))) this.outdatedPacks.add(pack);
@@ -101,7 +100,7 @@ export class Indexing {
         file.extracted ??= known?.get(file.digest);
         if (!file.extracted && !file.bytes) this.load(file);
         if (!file.extracted && file.bytes)
-          pending.set({ dialect: file.dialect ?? dialectOf(file.absolute), bytes: file.bytes }, (extracted) => {
+          pending.set({ dialect: file.dialect ?? dialectOf(file.absolute), bytes: file.bytes }, (extracted: Extracted) => {
             file.extracted = extracted;
             onParsed?.(file);
           });
@@ -112,8 +111,8 @@ export class Indexing {
 
     const total = pending.size;
     const cached = onParsed ? this.files.filter(({ extracted }) => extracted) : [];
-    const takeParsed = (job: Job, extracted: Extracted): void => {
-      pending.get(job)?.(extracted);
+    const takeParsed = (job: Job, result: Extracted | Packed): void => {
+      pending.get(job)?.(result as never);
       pending.delete(job);
       onProgress?.(total - pending.size, total);
     };

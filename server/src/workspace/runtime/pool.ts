@@ -4,7 +4,7 @@ import { Worker } from "node:worker_threads";
 import { addressLimit } from "./address-space";
 import { assetPath, loadBulkParser, loadParser } from "./assets";
 import { causeOf } from "./errors";
-import { type Extracted, extractFromBytes, type Job } from "./extraction";
+import { type Extracted, type Job, type Packed, runJob, sizeOf } from "./extraction";
 
 /** Below this much text, starting a worker costs more than it saves. */
 const BYTES_PER_WORKER = 400_000;
@@ -27,7 +27,7 @@ export interface PoolOptions {
   workerPath?: string;
 }
 
-type OnDone = (job: Job, extracted: Extracted) => void;
+type OnDone = (job: Job, extracted: Extracted | Packed) => void;
 
 /** A worker, and how it ended once it has. */
 interface Started {
@@ -59,8 +59,8 @@ export class Pool {
 
   /** Parses and lowers files, largest first, so that no long one is left for the end. `isBusy` says that this thread has other work. */
   async extractAll(jobs: readonly Job[], onDone: OnDone, isBusy = false): Promise<void> {
-    const batches = batchesOf(jobs.toSorted((left, right) => right.bytes.length - left.bytes.length));
-    const size = jobs.reduce((sum, { bytes }) => sum + bytes.length, 0);
+    const batches = batchesOf(jobs.toSorted((left, right) => sizeOf(right) - sizeOf(left)));
+    const size = jobs.reduce((sum, job) => sum + sizeOf(job), 0);
     this.expectedBytes = size;
     const workers = this.workersFor(size, isBusy);
     await Promise.all(Array.from({ length: workers }, () => this.runWorkers(batches, onDone)));
@@ -68,7 +68,7 @@ export class Pool {
     for (const batch of batches) {
       if (this.options.signal?.aborted) return;
       const parser = await (size > BYTES_PER_WORKER ? loadBulkParser() : loadParser());
-      for (const job of batch) onDone(job, extractFromBytes(parser, job));
+      for (const job of batch) onDone(job, runJob(parser, job));
       await setImmediate();
     }
   }
@@ -107,26 +107,26 @@ export class Pool {
   private feed(worker: Worker, queue: Job[][], unfinished: Job[][], onDone: OnDone): Promise<void> {
     // Two large files in one worker's hands would leave the others idle.
     const isBusy = (): boolean =>
-      unfinished.length >= BATCHES_IN_FLIGHT || unfinished.some(([job]) => (job?.bytes.length ?? 0) > 4 * BATCH_BYTES);
+      unfinished.length >= BATCHES_IN_FLIGHT || unfinished.some(([job]) => job && sizeOf(job) > 4 * BATCH_BYTES);
     const refill = (): void => {
       while (queue.length > 0 && !isBusy() && !this.options.signal?.aborted) {
         const batch = queue.shift() as Job[];
         unfinished.push(batch);
         // A view would take its whole buffer along.
-        const copies = batch.map(({ dialect, bytes }) => ({ dialect, bytes: new Uint8Array(bytes) }));
+        const copies = batch.map((job) => ("bytes" in job ? { ...job, bytes: new Uint8Array(job.bytes) } : job));
         worker.postMessage(
           copies,
-          copies.map(({ bytes }) => bytes.buffer),
+          copies.flatMap((job) => ("bytes" in job ? (job.bytes.buffer as ArrayBuffer) : [])),
         );
       }
     };
     worker.ref();
     refill();
     return new Promise((resolve) => {
-      worker.on("message", (results: Extracted[]) => {
+      worker.on("message", (results: (Extracted | Packed)[]) => {
         const batch = unfinished.shift() ?? [];
         refill();
-        batch.forEach((job, index) => onDone(job, results[index] as Extracted));
+        batch.forEach((job, index) => onDone(job, results[index] as Extracted | Packed));
         if (unfinished.length > 0) return;
         void worker.terminate();
         resolve();
@@ -139,12 +139,12 @@ function batchesOf(jobs: readonly Job[]): Job[][] {
   const batches: Job[][] = [];
   let room = 0;
   for (const job of jobs) {
-    if (job.bytes.length >= room) {
+    if (sizeOf(job) >= room) {
       batches.push([]);
       room = BATCH_BYTES;
     }
     batches.at(-1)?.push(job);
-    room -= job.bytes.length;
+    room -= sizeOf(job);
   }
   return batches;
 }
