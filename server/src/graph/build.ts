@@ -12,6 +12,7 @@ import type { TableReads } from "./records/table-reads";
 import { Tracer } from "./records/traces";
 import { rerun } from "./replay/edits/rerun";
 import type { Macros } from "./replay/host";
+import { loadWhatGemsName } from "./replay/named-by-gems";
 import { Replay } from "./replay/replay";
 import { runUncalledCode } from "./replay/uncalled-code";
 
@@ -137,26 +138,4 @@ function replayBundle(
     [...loader.faults].map(([file, error]) => [file, error instanceof Error ? error.message : String(error)]),
   );
   return storeLayer(graph, { ...uncalled, endTime: clock.now, postponed: [...loader.postponed], faults });
-}
-
-/** What a gem's methods name comes by an `autoload` or a computed path. */
-function loadWhatGemsName(replay: Replay): void {
-  const { graph, loader } = replay;
-  const settled = new Set<string>();
-  /** Most constants are loaded by now, under whichever scope. */
-  const isSettled = (name: string): boolean => {
-    const isLoadedIn = (scope: string): boolean => !graph.isYetToLoad(scope === "Object" ? name : `${scope}::${name}`);
-    if (!settled.has(name) && (graph.loadPath.scopesDeclaring(name) ?? NONE).every(isLoadedIn)) settled.add(name);
-    return settled.has(name);
-  };
-  // The list grows as it is walked.
-  for (const { origin, facts } of loader.loaded) {
-    if (origin !== "gem") continue;
-    const opened = new Set(facts.declarations.flatMap(({ name }) => (/[a-z][^:]*$/.test(name) ? `${name}::` : [])));
-    for (const path of splitWords(facts.constantPaths)) {
-      const isLookedFor = !path.startsWith("::") && !isSettled(path.slice(path.lastIndexOf(":") + 1));
-      if (isLookedFor || graph.isYetToLoad(path)) replay.module(path);
-      for (const scope of isLookedFor ? opened : NONE) replay.module(scope + path);
-    }
-  }
 }

@@ -5,7 +5,7 @@ import { gapOf } from "../gaps/gap";
 import type { Graph } from "../graph";
 import type { ConstantEntry, Link, Nesting, RubyModule } from "../model/modules";
 import { BUILT_IN, isOver } from "../model/timeline";
-import { matchesPattern, UNKNOWN } from "../model/values";
+import { matchesPattern, UNKNOWN, type Value } from "../model/values";
 
 export interface FoundConstant extends ConstantEntry {
   owner: RubyModule;
@@ -54,8 +54,13 @@ export class ConstantFinder {
   /** `A::B`, as if written inside `nesting`. */
   path(nesting: Nesting, path: string): RubyModule | undefined {
     const [first = "", ...rest] = path.split("::");
-    let value = first === "" ? this.graph.object : this.lexical(nesting, first)?.value;
-    for (const name of rest) value = value?.kind === "module" ? this.scoped(value, name)?.value : undefined;
+    return this.below(first === "" ? this.graph.object : this.lexical(nesting, first)?.value, rest);
+  }
+
+  /** `scope::A::B`. */
+  below(scope: Value | undefined, names: readonly string[]): RubyModule | undefined {
+    let value = scope;
+    for (const name of names) value = value?.kind === "module" ? this.scoped(value, name)?.value : undefined;
     return value?.kind === "module" ? value : undefined;
   }
 

@@ -182,7 +182,7 @@ export class Tables {
     if (target.kind === "module") {
       const isKnown = target.gaps.some(
         (each) =>
-          each.effect === effect && each.names === names && each.stamp.runsAtAnyTime && each.stamp.file === this.clock.file,
+          each.stamp.file === this.clock.file && each.stamp.runsAtAnyTime && each.effect === effect && each.names === names,
       );
       if (!isKnown) target.gaps = extended(target.gaps, this.gapAt(cause, message, at, effect, names));
       return;
