@@ -131,7 +131,9 @@ export function inspectAt(analysis: Analysis, path: string, offset: number): Ins
   if (!file) return undefined;
   const { inference } = analysis;
   const flow = inference.units.flowAround(file, { start: offset, end: offset });
-  const named = inspectDef(inference, flow, offset) ?? inspectNamed(inference, flow, offset);
+  const defined = inspectDef(inference, flow, offset);
+  if (defined) return withoutCall(defined);
+  const named = inspectNamed(inference, flow, offset);
   // The name in a `delegate` defines one method, and calls another.
   const delegated = named && inspectCall(analysis, flow, offset);
   if (delegated?.outcome?.message.delegator && delegated.certainty !== "none") return delegated;

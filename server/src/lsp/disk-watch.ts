@@ -37,7 +37,8 @@ export class DiskWatch {
       if (all.every(({ isIdle }) => isIdle) && dropOldNames(all.map(({ project }) => project))) this.workspace.announceChange();
       for (const live of all) live.followOutside();
     }, POLL.intervalMs);
-    this.pollLater(POLL.intervalMs, 0);
+    // The first reading has just seen the whole disk, and its diagnostics come first.
+    void this.settled().then(() => this.pollLater(POLL.intervalMs, 0));
     if (!canWatch) return;
     try {
       // VS Code drops the events of files that are written just after their folder, so folders are watched too.
@@ -75,15 +76,18 @@ export class DiskWatch {
     clearInterval(this.gems);
   }
 
+  private settled(): Promise<unknown> {
+    return Promise.all(this.workspace.all.map((live) => live.settled));
+  }
+
   private pollLater(intervalMs: number, lastCostMs: number): void {
     if (this.isStopped) return;
     this.poll = setTimeout(
       async () => {
-        const settled = (): Promise<unknown> => Promise.all(this.workspace.all.map((live) => live.settled));
-        await settled();
+        await this.settled();
         const started = performance.now();
         for (const live of this.workspace.all) live.rescan();
-        await settled();
+        await this.settled();
         const next = this.isWatched ? Math.min(2 * intervalMs, SLOWEST_POLL_MS) : intervalMs;
         this.pollLater(next, Math.min(performance.now() - started, 500));
       },

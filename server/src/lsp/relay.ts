@@ -1,11 +1,5 @@
 import { SHARE_ENV, Worker } from "node:worker_threads";
-import {
-  IPCMessageReader,
-  IPCMessageWriter,
-  type Message,
-  StreamMessageReader,
-  StreamMessageWriter,
-} from "vscode-languageserver/node";
+import type { Message } from "vscode-languageserver/node";
 import { assetPath } from "../workspace/runtime/assets";
 
 /** What the server's thread is sent: a message, or why one could not be read. */
@@ -18,13 +12,17 @@ const LIMITS = { stackSizeMb: 4, maxYoungGenerationSizeMb: 96 };
  * Passes messages between the client and the server's thread. So they go on arriving while that thread is busy, and it can
  * look at them in the middle of its work.
  */
-export function startRelay(transport: "stdio" | "ipc"): void {
+export async function startRelay(transport: "stdio" | "ipc"): Promise<void> {
+  // A thread's own copy of the environment tells `Path` from `PATH`, even on Windows.
+  const server = new Worker(assetPath("server.js"), { env: SHARE_ENV, argv: process.argv.slice(2), resourceLimits: LIMITS });
+  // Loaded while that thread starts.
+  const { IPCMessageReader, IPCMessageWriter, StreamMessageReader, StreamMessageWriter } = await import(
+    "vscode-languageserver/node"
+  );
   const [reader, writer] =
     transport === "ipc"
       ? [new IPCMessageReader(process), new IPCMessageWriter(process)]
       : [new StreamMessageReader(process.stdin), new StreamMessageWriter(process.stdout)];
-  // A thread's own copy of the environment tells `Path` from `PATH`, even on Windows.
-  const server = new Worker(assetPath("server.js"), { env: SHARE_ENV, argv: process.argv.slice(2), resourceLimits: LIMITS });
   let isShutDown = false;
   let written: Promise<unknown> = Promise.resolve();
   const leave = (): never => process.exit(isShutDown ? 0 : 1);

@@ -21,7 +21,7 @@ import type { SourceFile } from "../../syntax/source-file";
 import { patternIn } from "../../syntax/templates";
 import { KeySet, USE, useKey } from "../../syntax/uses";
 import { HOLE_MARKS } from "../../syntax/vocabulary";
-import { spellingsIn } from "./spellings";
+import { mayComputeNames, maySpell, spellingsIn } from "./spellings";
 
 /** Why a method may have callers that no search for its name finds. */
 export function unseenCallersOf(inference: Inference, entry: MethodEntry): Doubt[] {
@@ -134,14 +134,25 @@ function projectFiles(inference: Inference): SourceFile[] {
 export function spelledSomewhere(inference: Inference, name: string, understood: ReadonlySet<Node>): Doubt[] {
   // `update(title: …)` calls `title=`.
   const texts = /\w=$/.test(name) ? [name, name.slice(0, -1)] : [name];
-  const spelled = inference.ask(inference.graph, "literals", 0, new Map<string, Place[]>(), () => literalsOf(inference), 0, true);
-  const place = texts.flatMap((text) => spelled.get(text) ?? []).find(({ node }) => !understood.has(node));
+  const place = texts.flatMap((text) => placesSpelling(inference, text)).find(({ node }) => !understood.has(node));
   return place ? [because(`\`${name}\` is written as a symbol or a string, by which it may be called`, place)] : [];
 }
 
-function literalsOf(inference: Inference): Map<string, Place[]> {
+/** One question about callers asks for a few texts, and a rule about them for thousands. */
+const MAX_SINGLE_SEARCHES = 16;
+
+function placesSpelling(inference: Inference, text: string): Place[] {
+  const files = projectFiles(inference);
+  const begin = (): { searches: number; all?: Map<string, Place[]> } => ({ searches: 0 });
+  const literals = inference.ask(inference.graph, "literals", 0, begin(), begin, 0, true);
+  if (++literals.searches > MAX_SINGLE_SEARCHES) literals.all ??= literalsIn(inference, files);
+  const spellers = (): SourceFile[] => files.filter((file) => maySpell(file, text));
+  return (literals.all ?? literalsIn(inference, spellers())).get(text) ?? [];
+}
+
+function literalsIn(inference: Inference, files: readonly SourceFile[]): Map<string, Place[]> {
   const places = new Map<string, Place[]>();
-  for (const file of projectFiles(inference)) {
+  for (const file of files) {
     if (inference.libraries.some((library) => library.holdsRoutes?.(file))) continue;
     for (const [text, nodes] of spellingsIn(file).literals) for (const node of nodes) append(places, text, { file, node });
   }
@@ -170,19 +181,21 @@ function computedSomewhere(inference: Inference, { name, owner }: MethodEntry): 
 }
 
 function computedCallsIn(inference: Inference): ComputedCall[] {
-  return projectFiles(inference).flatMap((file) =>
-    spellingsIn(file).computed.flatMap((node) => {
-      const scope = inference.units.flowAround(file, node).sites.find((site) => site.node === node)?.scope;
-      if (!scope) return [];
-      let type: Type | undefined;
-      const receiver = (): Type => {
-        type ??= receiverOf(inference, node, scope, inference.context());
-        return /instance_|action_|_defined/.test(node.name) ? instancesOf(type) : type;
-      };
-      const names = node.name.endsWith("methods") ? undefined : namesFrom(node.args[0] as Node);
-      return [{ place: { file, node }, names, receiver }];
-    }),
-  );
+  return projectFiles(inference)
+    .filter(mayComputeNames)
+    .flatMap((file) =>
+      spellingsIn(file).computed.flatMap((node) => {
+        const scope = inference.units.flowAround(file, node).sites.find((site) => site.node === node)?.scope;
+        if (!scope) return [];
+        let type: Type | undefined;
+        const receiver = (): Type => {
+          type ??= receiverOf(inference, node, scope, inference.context());
+          return /instance_|action_|_defined/.test(node.name) ? instancesOf(type) : type;
+        };
+        const names = node.name.endsWith("methods") ? undefined : namesFrom(node.args[0] as Node);
+        return [{ place: { file, node }, names, receiver }];
+      }),
+    );
 }
 
 function namesFrom(argument: Node): RegExp | undefined {

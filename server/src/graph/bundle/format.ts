@@ -50,7 +50,15 @@ export function bitOfField(index: number, count: number): number {
 
 export const TAG = { integer: 0, object: 1, text: 2, rare: 3, constant: 4, file: 5, node: 6 } as const;
 export const TAG_BITS = 3;
-export const COLLECTION = { array: -1, map: -2, set: -3, regexp: -4, mapOfObjects: -5 } as const;
+export const COLLECTION = {
+  array: -1,
+  map: -2,
+  set: -3,
+  regexp: -4,
+  mapOfObjects: -5,
+  indexedMap: -6,
+  indexedMapOfObjects: -7,
+} as const;
 
 export const CLASSES: readonly { prototype: object }[] = [
   Object,

@@ -3,6 +3,7 @@ import { withRoom } from "../model/lists";
 import type { Tracer } from "../records/traces";
 import type { Frozen, Layout } from "./format";
 import { bitOfField, CLASSES, COLLECTION, CONSTANTS, forEachNodeOf, LAYOUT_BITS, TAG, TAG_BITS } from "./format";
+import { indexOfKeys, MIN_INDEXED_KEYS } from "./key-index";
 
 /** Writes all that can be reached from `root`, which is of no use afterwards. Files and their nodes are only referred to. */
 export function freeze(root: object, files: readonly SourceFile[], tracer: Tracer): Frozen {
@@ -90,6 +91,11 @@ class Freezer {
     let isOfObjects = map.size > 1;
     for (let at = start + 3; at < this.length; at += 2) isOfObjects &&= tagOf(this.words[at] as number) === TAG.object;
     if (isOfObjects) this.words[start] = COLLECTION.mapOfObjects;
+    let isIndexed = map.size >= MIN_INDEXED_KEYS;
+    for (let at = start + 2; isIndexed && at < this.length; at += 2) isIndexed = tagOf(this.words[at] as number) === TAG.text;
+    if (!isIndexed) return;
+    this.words[start] = isOfObjects ? COLLECTION.indexedMapOfObjects : COLLECTION.indexedMap;
+    for (const slot of indexOfKeys([...map.keys()] as string[])) this.add(slot);
   }
 
   private writeAll(kind: number, items: readonly unknown[]): void {

@@ -6,8 +6,13 @@ type Fill<Collection> = (collection: Collection) => void;
 /** Makes the object that a number stands for. */
 type Revive = (word: number) => unknown;
 
+/** Looks for one key in a frozen map. */
+type Find = (key: string) => { held: unknown } | undefined;
+
 const FILL = Symbol("fill");
 const REVIVE = Symbol("revive");
+const FIND = Symbol("find");
+const MISSES = Symbol("misses");
 
 /**
  * A map that is filled when it is first used, and is a plain one from then on. With `revive`, it is filled with numbers, and
@@ -15,6 +20,11 @@ const REVIVE = Symbol("revive");
  */
 export function lazyMap(fill: Fill<Map<unknown, unknown>>, revive: Revive | undefined): Map<unknown, unknown> {
   return new LazyMap(fill, revive);
+}
+
+/** The same, but that it takes in only the keys that it is asked for, until something needs them all. */
+export function indexedMap(fill: Fill<Map<unknown, unknown>>, revive: Revive | undefined, find: Find): Map<unknown, unknown> {
+  return new IndexedMap(fill, revive, find);
 }
 
 export function lazySet(fill: Fill<Set<unknown>>): Set<unknown> {
@@ -42,7 +52,7 @@ class LazySet extends Set<unknown> {
 }
 
 /** A call through `super` takes several times as long. */
-const { get: getOfMap, set: setOfMap } = Map.prototype;
+const { get: getOfMap, set: setOfMap, has: hasOfMap } = Map.prototype;
 
 /** What a lazy map becomes while some of its values are numbers. A run asks a class for few of its methods. */
 class MapOfWords extends Map<unknown, unknown> implements AppendsLazily {
@@ -63,6 +73,39 @@ class MapOfWords extends Map<unknown, unknown> implements AppendsLazily {
     else if (held instanceof FrozenList) held.added.push(item);
     else return false;
     return true;
+  }
+}
+
+const { get: getOfWords, appendIfFrozen } = MapOfWords.prototype;
+
+class IndexedMap extends Map<unknown, unknown> implements AppendsLazily {
+  [FILL]: Fill<Map<unknown, unknown>>;
+  [REVIVE]: Revive | undefined;
+  [FIND]: Find;
+  [MISSES] = new Set<unknown>();
+
+  constructor(fill: Fill<Map<unknown, unknown>>, revive: Revive | undefined, find: Find) {
+    super();
+    this[FILL] = fill;
+    this[REVIVE] = revive;
+    this[FIND] = find;
+  }
+
+  override has(key: unknown): boolean {
+    if (hasOfMap.call(this, key)) return true;
+    if (typeof key !== "string" || this[MISSES].has(key)) return false;
+    const found = this[FIND](key);
+    if (found) setOfMap.call(this, key, found.held);
+    else this[MISSES].add(key);
+    return found !== undefined;
+  }
+
+  override get(key: unknown): unknown {
+    return this.has(key) ? (this[REVIVE] ? getOfWords : getOfMap).call(this, key) : undefined;
+  }
+
+  appendIfFrozen(key: unknown, item: unknown): boolean {
+    return this[REVIVE] !== undefined && this.has(key) && appendIfFrozen.call(this, key, item);
   }
 }
 
@@ -104,4 +147,16 @@ changeOnFirstUse<Unfilled>(LazySet.prototype, Reflect.ownKeys(Set.prototype), (s
 changeOnFirstUse<MapOfWords>(MapOfWords.prototype, ["values", "entries", "forEach", Symbol.iterator], (map) => {
   for (const key of map.keys()) map.get(key);
   Object.setPrototypeOf(map, Map.prototype);
+});
+
+const NEED_ALL_KEYS = ["size", "keys", "values", "entries", "forEach", "delete", "clear", Symbol.iterator];
+
+// The frozen keys go first, so that the order does not depend on what has been asked for.
+changeOnFirstUse<IndexedMap>(IndexedMap.prototype, NEED_ALL_KEYS, (map) => {
+  Object.setPrototypeOf(map, Map.prototype);
+  const known = [...map];
+  map.clear();
+  map[FILL](map);
+  for (const [key, held] of known) map.set(key, held);
+  if (map[REVIVE]) Object.setPrototypeOf(map, MapOfWords.prototype);
 });

@@ -5,7 +5,8 @@ import { BUILT_IN } from "../model/timeline";
 import type { Tracer } from "../records/traces";
 import type { Frozen, Layout } from "./format";
 import { bitOfField, CLASSES, COLLECTION, CONSTANTS, forEachNodeOf, LAYOUT_BITS, TAG, TAG_BITS } from "./format";
-import { lazyMap, lazySet } from "./lazy-collections";
+import { searchIn } from "./key-index";
+import { indexedMap, lazyMap, lazySet } from "./lazy-collections";
 
 const LAYOUT_MASK = (1 << LAYOUT_BITS) - 1;
 
@@ -102,13 +103,19 @@ export class Thawer {
         for (let at = first; at < first + length; at++) set.add(this.valueAt(at));
         this.fillAll();
       });
-    const isOfObjects = kind === COLLECTION.mapOfObjects;
+    const isOfObjects = kind === COLLECTION.mapOfObjects || kind === COLLECTION.indexedMapOfObjects;
+    const revive = isOfObjects ? this.revive : undefined;
     const fill = (map: Map<unknown, unknown>): void => {
       for (let at = first; at < first + length; at += 2)
         map.set(this.valueAt(at), isOfObjects ? words[at + 1] : this.valueAt(at + 1));
       this.fillAll();
     };
-    return lazyMap(fill, isOfObjects ? this.revive : undefined);
+    if (kind === COLLECTION.map || kind === COLLECTION.mapOfObjects) return lazyMap(fill, revive);
+    const search = searchIn(this.frozen, first, length);
+    return indexedMap(fill, revive, (key) => {
+      const at = search(key);
+      return at === undefined ? undefined : { held: isOfObjects ? words[at] : this.revive(words[at] as number) };
+    });
   }
 
   private readonly revive = (word: number): unknown => {

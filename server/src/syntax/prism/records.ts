@@ -28,26 +28,27 @@ const LEVELS = format.nodes.map(([name = ""]) => Number(!WRAPPERS.has(name)));
 
 type Builder = (reader: RecordReader, location: SyntaxNode, flags: number) => SyntaxNode | null;
 
+const TRANSLATORS: Record<string, unknown> = {
+  ...expressionTranslators,
+  ...statementTranslators,
+  ...patternTranslators,
+  ...literalTranslators,
+};
+
 const builders: (Builder | undefined)[] = format.nodes.map(() => undefined);
 
 /** As for our own codec, code that names its fields is several times as fast as a loop over them. */
 function builderFor([name = "", ...steps]: readonly string[]): Builder {
-  const translators: Record<string, unknown> = {
-    ...expressionTranslators,
-    ...statementTranslators,
-    ...patternTranslators,
-    ...literalTranslators,
-  };
   const fields = steps.map((step) => step.split(" ") as [method: string, field?: string]);
   const reads = fields.map(([method, field]) =>
     field ? `const ${field} = reader.${method}(${method === "nodes" ? `${field}Size` : ""})` : `reader.${method}()`,
   );
   const named = (test: RegExp): string[] => fields.flatMap(([method, field]) => (field && test.test(method) ? field : []));
-  const made = translators[name]
+  const made = TRANSLATORS[name]
     ? `translate({ location, flags, ${named(/^node|ocation$/)} }, reader.text)`
     : `make("other", location, [${named(/^node/).reverse()}].flat())`;
   const code = `return (reader, location, flags) => { ${reads.join(";")}; return ${made} }`;
-  return new Function("translate, make", code)(translators[name], make);
+  return new Function("translate, make", code)(TRANSLATORS[name], make);
 }
 
 /** Reads one file that Prism has serialized, and translates each node as it comes. */

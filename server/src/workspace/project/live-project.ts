@@ -35,6 +35,7 @@ export interface Surroundings {
 export type Extent = { kind: "folder" } | { kind: "file"; absolute: string } | { kind: "buffer" };
 
 const HEAD_INTERVAL_MS = 1000;
+const FIRST_LOOK_AT_GEMS_MS = 1000;
 const SHARE_OF_LOOKS_AT_GEMS = 1 / 100;
 
 /** A project that an editor has open: its buffers outrank the disk, and it follows the disk's changes. */
@@ -264,6 +265,7 @@ export class LiveProject {
       await this.compareWithHead();
     } finally {
       this.isIndexed = true;
+      this.nextLookAtInstalled = performance.now() + FIRST_LOOK_AT_GEMS_MS;
       onProgress();
       around.onChange(this);
     }
