@@ -72,6 +72,12 @@ test("only the shells and the workspace do I/O, and nothing opens a connection o
   expect(offending(({ layer, target }) => rankOf(layer) < rankOf("workspace") && /^node:(?!path$)/.test(target))).toEqual([]);
   expect(offending(({ target }) => /^node:(?:net|https?|http2|tls|dgram|dns|child_process|vm)/.test(target))).toEqual([
     `${join("workspace", "git", "git.ts")} imports node:child_process`,
+    `${join("workspace", "runtime", "engine.ts")} imports node:vm`,
+  ]);
+  // V8 offers its collector only to a new context, and that fixed text is all that is ever run in one.
+  expect(readFileSync(join(ROOT, "workspace/runtime/engine.ts"), "utf8").match(/.*(?:node:vm|runInNewContext).*/g)).toEqual([
+    'import { runInNewContext } from "node:vm";',
+    '  runInNewContext("globalThis.gc?.()");',
   ]);
 });
 

@@ -191,6 +191,27 @@ describe("an upgrade", () => {
     expect(found).toEqual(["a.rb:2:11 private-call", IN_GEM]);
     expect(stderr).toContain("order 1.0 is not installed");
   });
+
+  test("without the old version, finds each way in which another gem meets what this one hides", () => {
+    const uses = {
+      called: "def called = Order.new.margin",
+      constant: "def constant = Order::RATE",
+      erased: "class Rush < Order\n  def total = tax\nend",
+      instantiated: "def instantiated = Till.new",
+      named: "def named = Order.new.public_send(:margin)",
+      taken: "def taken = Order.instance_method(:tax)",
+    };
+    const gems = "vendor/bundle/ruby/3.3.0/gems";
+    const files = {
+      ...APP,
+      "a.rb": 'require "bill"\n',
+      [`${gems}/order-2.0/lib/order.rb`]: `${HIDDEN}class Order\n  RATE = 1\n  private_constant :RATE\n  def tax = 1\n  undef tax\nend\nclass Till\n  private_class_method :new\nend\n`,
+      [`${gems}/bill-1.0/lib/bill.rb`]: ["order", ...Object.keys(uses)].map((name) => `require "${name}"\n`).join(""),
+      ...Object.fromEntries(Object.entries(uses).map(([name, code]) => [`${gems}/bill-1.0/lib/${name}.rb`, `${code}\n`])),
+    };
+    const { found } = newAfter(files, { "Gemfile.lock": lock("2.0") });
+    expect(found.map((each) => /(\w+)\.rb:/.exec(each)[1])).toEqual(Object.keys(uses));
+  });
 });
 
 test("what git cannot give gets one line with the remedy, and exit 2", () => {

@@ -107,6 +107,12 @@ export class Analysis {
     for (const { path, origin, facts } of files) this.setFile(path, origin, facts);
   }
 
+  /** Lets go of the graph, which the next question builds again. */
+  release(): void {
+    this.built?.build.graph.tracer.erase();
+    [this.built, this.lastGood] = [undefined, undefined];
+  }
+
   /** Edits have outdated the graph, and the next has yet to be built. */
   get isLagging(): boolean {
     return this.lastGood !== undefined;

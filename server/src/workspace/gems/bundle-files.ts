@@ -3,6 +3,7 @@ import type { StoredLayer } from "../../graph/bundle/layer";
 import type { Facts } from "../../syntax/facts";
 import type { Cache } from "../cache/cache";
 import { digestOf } from "../cache/cache";
+import { collectGarbage } from "../runtime/engine";
 import type { GemPack } from "./gem-pack";
 
 /** The files of the gems that stand in the bundle layer, and the layers that are made of them. */
@@ -55,6 +56,8 @@ export class BundleFiles implements BundleSource {
     const layer = kept ?? make();
     if (!kept) cache?.write(`layer ${key}`, layer);
     this.last = { key, layer };
+    // The graph that was replayed is five times the layer's size.
+    if (!kept) collectGarbage();
     return layer;
   }
 

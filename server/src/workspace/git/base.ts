@@ -11,6 +11,7 @@ import { bundlerConfigOf } from "../gems/bundler-config";
 import type { IndexingOptions, WantedFile } from "../project/indexing";
 import { digestOfBlob, Indexing } from "../project/indexing";
 import type { Project } from "../project/project";
+import { collectGarbage } from "../runtime/engine";
 import type { Configuration } from "../settings/configuration";
 import { configure, gemRulesOf } from "../settings/configuration";
 import { CommittedFiles } from "./committed-files";
@@ -64,6 +65,8 @@ export class Base {
   private readonly missingGems: string[] = [];
   private readonly uncompared: InstalledGem[] = [];
   private readonly configuration: Configuration;
+  /** Those of each of its gems. */
+  private readonly folders: ReadonlySet<string>;
   private readonly files: CommittedFiles;
   private prepared: Promise<Prepared> | undefined;
   private opened: Promise<Project> | undefined;
@@ -99,11 +102,16 @@ export class Base {
       if (next !== version) this.upgrades.push(`${name} ${version} → ${next}`);
     }
     const foldersOf = ({ gems }: Bundle): string => String(gems.flatMap(({ requirePaths }) => requirePaths).sort());
-    const isLockChanged = this.uncompared.length > 0 || foldersOf(bundle) !== foldersOf(configuration.bundle);
+    const hasTodaysGems = foldersOf(bundle) === foldersOf(configuration.bundle);
+    const isLockChanged = this.uncompared.length > 0 || !hasTodaysGems;
     const isUpgrade = isLockChanged && configuration.overrides.isOfChange;
     const { checksGems } = configuration.overrides;
     this.gemRules = checksGems || isUpgrade ? gemRulesOf(configuration.overrides) : undefined;
-    this.configuration = { ...old, bundle, gemRules: checksGems ? this.gemRules : undefined };
+    // Where today's gems stand in for all that differ, today's layer serves the base too.
+    const sharesLayer = hasTodaysGems && this.uncompared.length > 0;
+    if (sharesLayer) bundle.gems = configuration.bundle.gems;
+    this.configuration = { ...old, bundle, gemRules: checksGems || sharesLayer ? this.gemRules : undefined };
+    this.folders = new Set(bundle.gems.map(({ requirePaths }) => String(requirePaths)));
   }
 
   /** Whether the file is of a gem whose two versions could not be compared. */
@@ -111,11 +119,14 @@ export class Base {
     return this.uncompared.some(({ name }) => this.now.gemOf(path)?.name === name);
   }
 
-  /** Whether a finding in a gem's file can be new, where the file names nothing that has changed. */
+  get hasUncompared(): boolean {
+    return this.uncompared.length > 0;
+  }
+
+  /** Whether the base has another text of a gem's file, or none. */
   mayDiffer(path: string): boolean {
     const gem = this.now.gemOf(path);
-    const isSame = ({ requirePaths }: InstalledGem): boolean => String(requirePaths) === String(gem?.requirePaths);
-    return this.uncompared.length > 0 || gem?.isLocal === true || !this.configuration.bundle.gems.some(isSame);
+    return gem?.isLocal === true || !this.folders.has(String(gem?.requirePaths));
   }
 
   /** What is taken as it is today, and so cannot show a change. Ask once today's project is indexed. */
@@ -144,6 +155,11 @@ export class Base {
     const isAsToday = identity === this.identityOfToday && this.now.overlays.size === 0;
     const snapshot = (isAsToday ? this.now : await this.open()).analysis.snapshot(analysis.layerKey);
     this.options.cache?.write(this.nameOf(identity), { snapshot, findings: summary?.findings } satisfies Summary);
+    // The comparison of two bundles thaws today's whole, as this has thawed the base's.
+    if (!isAsToday && prepared.old.analysis.layerKey !== analysis.layerKey) {
+      prepared.old.analysis.release();
+      collectGarbage();
+    }
     return snapshot;
   }
 

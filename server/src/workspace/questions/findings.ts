@@ -1,5 +1,6 @@
 import { changeBehind } from "../../analysis/check";
 import { changesIn } from "../../analysis/navigation";
+import { mayBeRefusedBy } from "../../analysis/refused-by";
 import { Stats } from "../../analysis/stats";
 import { isInside } from "../files/paths";
 import type { Base, UncomparedPart } from "../git/base";
@@ -96,7 +97,10 @@ async function findingsOf(
     onProgress(done, length);
     return project.report(path);
   });
-  const mayBeNew = (path: string): boolean => !base || base.mayDiffer(path) || project.analysis.namesChange(path);
+  const { analysis } = project;
+  const meetsUncompared = base?.hasUncompared ? mayBeRefusedBy(analysis, (path) => base.isUncompared(path)) : () => false;
+  const mayBeNew = (path: string): boolean =>
+    !base || base.mayDiffer(path) || analysis.namesChange(path) || meetsUncompared(path);
   const found = [...inFiles, ...project.reportOnGems(mayBeNew)];
   if (!base) return found;
   // What only the change brings to light, a plain look at this tree would not find.

@@ -1,4 +1,5 @@
 import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
 
 /** A check runs much code a little, so that V8's optimizer, by its defaults, costs more than it saves. */
 const SPARING_OPTIMIZER = [
@@ -27,4 +28,10 @@ export function tuneEngine(role: keyof typeof HEAP_GROWTH_PERCENT): void {
   if (process.env.RUBY_VISIBILITY_NO_V8_FLAGS) return;
   for (const flag of FLAGS_BY_VERSION[Number.parseInt(process.versions.v8, 10)] ?? []) setFlagsFromString(flag);
   setFlagsFromString(`--heap-growing-percent=${HEAP_GROWTH_PERCENT[role]}`);
+  setFlagsFromString("--expose-gc");
+}
+
+/** For the moments when most of the heap has just died. It costs by what lives, and does nothing in an engine that is not tuned. */
+export function collectGarbage(): void {
+  runInNewContext("globalThis.gc?.()");
 }
