@@ -46,7 +46,7 @@ export function extractFacts(parser: RubyParser, text: string, dialect: Dialect,
   const uses = new UseWriter(writer);
   // Field by field, since spreading is slow.
   const { requires, declarations, methodNames, constantPaths, namespaces } = outlineOf(program, uses);
-  for (const name of aliasesSelectedIn(ruby, tree.comments)) uses.add(USE.selected, name, 0);
+  if (dialect !== "installed") for (const name of aliasesSelectedIn(ruby, tree.comments)) uses.add(USE.selected, name, 0);
   const usesAt = uses.write();
   const programAt = encode(program, writer);
   const { strings, stringCount, bytes } = writer.finish();

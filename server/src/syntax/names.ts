@@ -48,10 +48,21 @@ export function nameWithId(id: number): string {
   return strings[id] ?? spell(id);
 }
 
+const FNV_OFFSET = 0x811c9dc5 | 0;
+const FNV_PRIME = 0x01000193;
+
 /** FNV-1a, cut to fit a small integer. */
 export function hashOf(text: string, start: number, end: number): number {
-  let hash = 0x811c9dc5 | 0;
-  for (let at = start; at < end; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
+  let hash = FNV_OFFSET;
+  for (let at = start; at < end; at++) hash = Math.imul(hash ^ text.charCodeAt(at), FNV_PRIME);
+  return hash >>> 3;
+}
+
+/** The same of a name, which need not become a string for it. */
+export function hashOfNameWithId(id: number): number {
+  let hash = FNV_OFFSET;
+  for (let at = starts[id] as number; at < (starts[id + 1] as number); at++)
+    hash = Math.imul(hash ^ (letters[at] as number), FNV_PRIME);
   return hash >>> 3;
 }
 

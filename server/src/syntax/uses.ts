@@ -46,7 +46,11 @@ export function kindOfUse(key: UseKey): UseKind {
 }
 
 export function nameOfUse(key: UseKey): string {
-  return nameWithId((key / KINDS) | 0);
+  return nameWithId(nameIdOfUse(key));
+}
+
+export function nameIdOfUse(key: UseKey): number {
+  return (key / KINDS) | 0;
 }
 
 /** For passes over every use of every file, where a Set would take several times as long. */

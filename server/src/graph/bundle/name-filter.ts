@@ -1,8 +1,8 @@
 import { splitWords } from "../../syntax/facts";
-import { hashOf } from "../../syntax/names";
+import { hashOf, hashOfNameWithId } from "../../syntax/names";
 import type { SourceFile } from "../../syntax/source-file";
 import type { UseKind } from "../../syntax/uses";
-import { KeySet, kindOfUse, nameOfUse, USE } from "../../syntax/uses";
+import { KeySet, kindOfUse, nameIdOfUse, USE } from "../../syntax/uses";
 
 /** The sorted hashes of names, each with a kind of use. About one absent name in 20,000 passes for present. */
 export type NameFilter = Int32Array;
@@ -17,7 +17,7 @@ export function filterOfCalls(files: Iterable<SourceFile>): NameFilter {
     for (const key of uses.keys) {
       if (kindOfUse(key) > USE.mentioned || seen.has(key)) continue;
       seen.add(key);
-      hashes.push(hashFor(nameOfUse(key), kindOfUse(key)));
+      hashes.push(withKind(hashOfNameWithId(nameIdOfUse(key)), kindOfUse(key)));
     }
   }
   return Int32Array.from(hashes).sort();
@@ -42,5 +42,9 @@ export function mayHold(filter: NameFilter, name: string, kind: UseKind = USE.se
 }
 
 function hashFor(name: string, kind: UseKind): number {
-  return (hashOf(name, 0, name.length) << 2) | kind;
+  return withKind(hashOf(name, 0, name.length), kind);
+}
+
+function withKind(hash: number, kind: UseKind): number {
+  return (hash << 2) | kind;
 }

@@ -1,3 +1,4 @@
+import type { SourceFile } from "../../syntax/source-file";
 import { ALWAYS_PRIVATE, hasHole } from "../../syntax/vocabulary";
 import { isAtLeast } from "../built-ins/built-ins";
 import type { Effect, Gap, GapCause } from "../gaps/gap";
@@ -6,7 +7,7 @@ import type { Graph } from "../graph";
 import { inherits, type MixinVerb, mixIn } from "../lookup/ancestry";
 import { inForce } from "../lookup/history";
 import { definitionsOf, type Lookup, lookUp } from "../lookup/methods";
-import { extended } from "../model/lists";
+import { append, extended, NONE } from "../model/lists";
 import {
   isCallable,
   type MethodBody,
@@ -40,6 +41,8 @@ type Draft = Pick<MethodEntry, "kind" | "name" | "owner"> & Partial<MethodEntry>
 export class Tables {
   /** The latest call of a core method, which a gap points at. */
   running: Invocation | undefined;
+  private readonly filedGaps = new Map<RubyModule, { count: number; byFile: Map<SourceFile | undefined, Gap[]> }>();
+
   constructor(
     private readonly graph: Graph,
     private readonly clock: Clock,
@@ -180,16 +183,22 @@ export class Tables {
   ): void {
     if (effect === "defines" && hasHole(names)) this.graph.gaps.addGeneratedNames(names);
     if (target.kind === "module") {
-      const isKnown = target.gaps.some(
-        (each) =>
-          each.stamp.file === this.clock.file && each.stamp.runsAtAnyTime && each.effect === effect && each.names === names,
-      );
+      const isKnown = this.anyTimeGapsOn(target).some((each) => each.effect === effect && each.names === names);
       if (!isKnown) target.gaps = extended(target.gaps, this.gapAt(cause, message, at, effect, names));
       return;
     }
     const inMethod = this.running?.frame.method?.origin === at ? this.running?.frame.method?.entry.name : undefined;
     const { within, isOnOneObject = false } = target;
     this.graph.gaps.addOnUnknownClass({ ...this.gapAt(cause, message, at, effect, names), within, isOnOneObject, inMethod });
+  }
+
+  /** Those of the present file. A generated client leaves thousands of gaps on one module, so they are filed as they come. */
+  private anyTimeGapsOn(module: RubyModule): readonly Gap[] {
+    const filed = this.filedGaps.get(module) ?? { count: 0, byFile: new Map<SourceFile | undefined, Gap[]>() };
+    for (const gap of module.gaps.slice(filed.count)) if (gap.stamp.runsAtAnyTime) append(filed.byFile, gap.stamp.file, gap);
+    filed.count = module.gaps.length;
+    this.filedGaps.set(module, filed);
+    return filed.byFile.get(this.clock.file) ?? NONE;
   }
 
   private addComputedModule(target: UnknownDefinee, at: Place | undefined): void {
