@@ -25,10 +25,11 @@ import { wrongArguments } from "../rules/wrong-arguments";
 import { argumentErrorOf } from "../syntax/arity";
 import type { Call, Constant, Def, Node, Super } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
-import { KeySet, kindOfUse, nameOfUse, USE, type UseKey, type UseKind, useKey } from "../syntax/uses";
+import { kindOfUse, nameOfUse, USE, type UseKey, useKey } from "../syntax/uses";
 import type { ChangeReview } from "./change-review";
 import type { Distance } from "./search-range";
 import { SearchRange } from "./search-range";
+import { UsesWorthChecking } from "./worth-checking";
 
 export interface Finding extends Report {
   rule: Rule;
@@ -79,21 +80,19 @@ export class Checker {
 
   /** Each edit makes a checker, and only the last of several is asked. */
   private get worthChecking(): UsesWorthChecking {
-    this.knownUses ??= usesWorthChecking(this.graph, this.review, this.allowsSelf);
+    this.knownUses ??= new UsesWorthChecking(this.graph, this.review, this.allowsSelf);
     return this.knownUses;
   }
 
   /** Those that may hold a call, a constant or a nested `def` to report on. */
   unitsToCheck(file: SourceFile, includesFar = false): (Def | null)[] {
     const { uses } = file;
-    const { some } = this.worthChecking;
     const units = [null, ...file.defs];
     if (this.review?.concernsAllOf(file)) return units;
     const numbers = new Set(units.flatMap((def, number) => (this.checksArgumentsIn(file, def) ? number : [])));
     for (let index = 0; index < uses.keys.length; index++) {
       const key = uses.keys[index] as UseKey;
-      if (some.has(key) && this.mayLeadToFinding(file, key, includesFar))
-        for (const number of uses.unitsOfNth(index)) numbers.add(number);
+      if (this.mayLeadToFinding(file, key, includesFar)) for (const number of uses.unitsOfNth(index)) numbers.add(number);
     }
     file.defs.forEach((def, index) => def.defines && numbers.add(index + 1));
     return [...numbers].sort((left, right) => left - right).map((number) => file.unit(number));
@@ -235,8 +234,9 @@ export class Checker {
   }
 
   private mayLeadToFinding(file: SourceFile, key: UseKey, includesFar: boolean): boolean {
-    const { some, always } = this.worthChecking;
-    if (always.has(key) || !some.has(key)) return always.has(key);
+    const { worthChecking } = this;
+    if (worthChecking.always.has(key)) return true;
+    if (!worthChecking.isOfHiddenName(key)) return false;
     const distance = this.range.distanceTo(file, nameOfUse(key), kindOfUse(key) === USE.sentToSelf && this.allowsSelf);
     return distance === "far" ? includesFar : distance !== undefined;
   }
@@ -257,39 +257,4 @@ function askRules(
     if (!findings.get(report.node)?.some((each) => each.rule === rule && each.method === report.method))
       append(findings, report.node, { ...report, rule, file, subject });
   }
-}
-
-interface UsesWorthChecking {
-  /** At least within reach of a class that hides the name. */
-  some: KeySet;
-  /** Of those, the ones that are wherever they stand. */
-  always: KeySet;
-}
-
-function usesWorthChecking(graph: Graph, review: ChangeReview | undefined, allowsSelf: boolean): UsesWorthChecking {
-  const [some, always] = [new KeySet(), new KeySet()];
-  const mark = (kinds: UseKind[], names: Iterable<string>, when: "always" | "in reach"): void => {
-    for (const name of names) {
-      for (const kind of kinds) {
-        const key = useKey(kind, name);
-        some.add(key);
-        if (when === "always") always.add(key);
-      }
-    }
-  };
-  mark([USE.sent, USE.mentioned], graph.hiddenNames.keys(), "in reach");
-  mark([USE.sentToSelf], allowsSelf ? graph.erasedNames : graph.hiddenNames.keys(), "in reach");
-  mark([USE.sent, USE.sentToSelf, USE.mentioned], ["send", "__send__"], "always");
-  mark([USE.sent, USE.sentToSelf], ["public_send"], "always");
-  mark([USE.instantiated], [...namesOfClassesHiding(graph, "new"), ...graph.aliasNames], "always");
-  mark([USE.scoped], graph.privateConstantNames, "always");
-  for (const change of [...(review?.changes.values() ?? NONE)].flat())
-    for (const key of review?.usesOf(change, allowsSelf) ?? NONE) for (const keys of [some, always]) keys.add(key);
-  return { some, always };
-}
-
-/** The last part of the name of each class on which that class method may be refused. */
-function namesOfClassesHiding(graph: Graph, name: string): Set<string> {
-  const singletons = (graph.modulesHiding.get(name) ?? []).flatMap((module) => graph.familyOf(module) ?? [module]);
-  return new Set(singletons.flatMap(({ attached }) => attached?.label?.replace(/.*:/, "") ?? []));
 }

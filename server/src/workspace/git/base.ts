@@ -17,6 +17,7 @@ import { configure, gemRulesOf } from "../settings/configuration";
 import { CommittedFiles } from "./committed-files";
 import type { Commit } from "./git";
 import type { Fingerprint } from "./new-findings";
+import { identityOf, Summaries, type Summary } from "./summaries";
 
 /** A gem's old version, as `name version`, that is not installed; or a path that the commit does not hold, with what it is. */
 export type UncomparedPart = { gem: string } | { path: string; what: string };
@@ -34,13 +35,6 @@ export function describeUpgrades(upgrades: readonly string[]): string[] {
         `compared ${upgrades.join(", ")}`,
         "an upgrade can break what is not looked at: changed behaviour and defaults, configuration, methods in C, and names that are computed. Run your tests too.",
       ];
-}
-
-/** All that a comparison needs of a tree. One run's working tree is often the next one's base, so each run leaves its own. */
-export interface Summary {
-  snapshot: Snapshot;
-  /** Undefined where not every file was judged. */
-  findings: Fingerprint[] | undefined;
 }
 
 interface Prepared {
@@ -68,6 +62,7 @@ export class Base {
   /** Those of each of its gems. */
   private readonly folders: ReadonlySet<string>;
   private readonly files: CommittedFiles;
+  private readonly summaries: Summaries;
   private prepared: Promise<Prepared> | undefined;
   private opened: Promise<Project> | undefined;
 
@@ -77,6 +72,7 @@ export class Base {
     private readonly options: IndexingOptions,
   ) {
     const { root, configuration } = now;
+    this.summaries = new Summaries(now, options.cache);
     this.files = new CommittedFiles(now, commit);
     const isAsToday = [...configuration.texts].every(([absolute, text]) => this.textOf(absolute) === text);
     const old = isAsToday
@@ -154,7 +150,7 @@ export class Base {
     if (summary && [undefined, analysis.layerKey].includes(summary.snapshot.layerKey)) return summary.snapshot;
     const isAsToday = identity === this.identityOfToday && this.now.overlays.size === 0;
     const snapshot = (isAsToday ? this.now : await this.open()).analysis.snapshot(analysis.layerKey);
-    this.options.cache?.write(this.nameOf(identity), { snapshot, findings: summary?.findings } satisfies Summary);
+    this.summaries.write(identity, { snapshot, findings: summary?.findings });
     // The comparison of two bundles thaws today's whole, as this has thawed the base's.
     if (!isAsToday && prepared.old.analysis.layerKey !== analysis.layerKey) {
       prepared.old.analysis.release();
@@ -172,8 +168,7 @@ export class Base {
   /** For the run that has today's tree as its base. */
   leaveSummary(findings: Fingerprint[] | undefined): void {
     const { analysis } = this.now;
-    const summary: Summary = { snapshot: analysis.snapshot(analysis.layerKey), findings };
-    this.options.cache?.write(this.nameOf(this.identityOfToday), summary);
+    this.summaries.write(this.identityOfToday, { snapshot: analysis.snapshot(analysis.layerKey), findings });
   }
 
   /** Its gems are judged only `withGems`, which takes a layer of its own. */
@@ -190,11 +185,7 @@ export class Base {
   }
 
   private get identityOfToday(): string {
-    return this.now.identityWith(this.now.digests, this.now.gemPacks);
-  }
-
-  private nameOf(identity: string): string {
-    return `summary ${this.now.root} ${identity}`;
+    return identityOf(this.now, this.now.digests, this.now.gemPacks);
   }
 
   private prepare(): Promise<Prepared> {
@@ -219,14 +210,15 @@ export class Base {
     await indexing.addGems(old.layerFolders, now.gemPacks);
     // A gem's digests come with its facts.
     if (indexing.gemPacks.some(({ jobs }) => jobs.size > 0)) await indexing.extract();
-    const identity = old.identityWith(
+    const identity = identityOf(
+      old,
       [
         ...shared.map((path) => [path, now.digests.get(path) ?? "open"] as const),
         ...indexing.files.map(({ absolute, digest }) => [old.pathOf(absolute), digest] as const),
       ],
       indexing.gemPacks,
     );
-    return { old, shared, changed, indexing, identity, summary: options.cache?.read<Summary>(this.nameOf(identity)) };
+    return { old, shared, changed, indexing, identity, summary: this.summaries.read(identity) };
   }
 
   private async index(): Promise<Project> {

@@ -23,6 +23,7 @@ export interface Tree {
 /** One commit of the repository that holds a folder. Only commands that read are run, and none that looks at the working tree or the index. */
 export class Commit {
   private listing: Tree | undefined;
+  private knownPartial: boolean | undefined;
 
   private constructor(
     private readonly folder: string,
@@ -75,7 +76,7 @@ export class Commit {
   read(ids: readonly string[]): Buffer[] {
     if (ids.length === 0) return [];
     // In a partial clone, `cat-file` fetches what it lacks one by one, and `pack-objects` all at once.
-    if (ids.length > 1 && git(this.folder, ["config", "--get-regexp", PARTIAL_CLONE_SETTINGS]).status === 0)
+    if (ids.length > 1 && this.isPartial)
       git(this.folder, ["pack-objects", "--stdout", "--quiet", "--window=0", "--compression=0"], `${ids.join("\n")}\n`);
     const output = this.output(["cat-file", "--batch"], `${ids.join("\n")}\n`);
     let at = 0;
@@ -87,6 +88,11 @@ export class Commit {
       at = start + size + 1;
       return output.subarray(start, start + size);
     });
+  }
+
+  private get isPartial(): boolean {
+    this.knownPartial ??= git(this.folder, ["config", "--get-regexp", PARTIAL_CLONE_SETTINGS]).status === 0;
+    return this.knownPartial;
   }
 
   private list(): Tree {

@@ -12,7 +12,6 @@ import type { Span } from "../../syntax/nodes";
 import { nameSpan } from "../../syntax/reading";
 import type { Origin } from "../../syntax/source-file";
 import { changeBetween, spanAfter, type TextChange } from "../../syntax/text-change";
-import { digestOf } from "../cache/cache";
 import { Discovery } from "../files/discovery";
 import type { Position } from "../files/lines";
 import { Lines } from "../files/lines";
@@ -116,17 +115,6 @@ export class Project {
     project.hasNativeCode = this.hasNativeCode;
     project.unread = this.unread;
     return project;
-  }
-
-  /** Tells these files, with these gems and under these settings, from any others. */
-  identityWith(digests: Iterable<readonly [string, string]>, gemPacks: readonly GemPack[]): string {
-    const { environment, configuration } = this;
-    const files = [...digests].map(([path, digest]) => `${path}\0${digest}`).sort();
-    return digestOf(
-      JSON.stringify([{ ...environment, checksGems: false }, configuration.settings]),
-      files.join("\0"),
-      gemPacks.map(({ identity }) => identity).join(),
-    );
   }
 
   /** The files that are the project's own, and no gem's. */
