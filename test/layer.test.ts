@@ -60,6 +60,14 @@ test("--since gives the same from the summary that the last run left", () => {
   }
 });
 
+test("a summary's findings do not stand under other rules", () => {
+  const [folder, cache] = [commitAll(folderWith({ "a.rb": `${SAFE}Safe.new.code\n` })), folderWith()];
+  const since = (...flags) => check(folder, ["--since", "HEAD", "--cache-dir", cache, ...flags]).found;
+  expect(since("--only", "undef-call")).toEqual([]);
+  writeFiles(folder, { "b.rb": "Safe.new.code\n" });
+  expect(since()).toEqual(["b.rb:1:10 private-call"]);
+});
+
 test("a gem that is edited in place, or given a file, is never stale", () => {
   const folder = folderWith(
     onDisk({ files: { "config/boot.rb": 'require "safe"\n', "a.rb": "Safe.new.code\nJar.new.lid\n" }, gems: { safe: SAFE } }),
@@ -73,6 +81,25 @@ test("a gem that is edited in place, or given a file, is never stale", () => {
   expect(foundAfter("safe.rb", SAFE.replace("private", "public "))).toEqual([]);
   expect(foundAfter("jar.rb", "class Jar\n  private def lid = 1\nend\n")).toEqual(["a.rb:2:9 private-call"]);
   expect(run(folder, ["explain", "Jar#lid", "--cache-dir", cache]).stdout).toContain("jar.rb:2");
+});
+
+test("the editor follows an edit of an installed gem's file, and only an edit brings a new graph", async () => {
+  const folder = folderWith(
+    onDisk({ files: { "config/boot.rb": 'require "safe"\n', "a.rb": "Safe.new.code\n" }, gems: { safe: SAFE } }),
+  );
+  const [client, gemFile] = [new Client(folder), `${GEMS}/safe-1.0/lib/safe.rb`];
+  const rebuilds = () => client.received.filter(({ params }) => params?.message?.includes("the gems' files changed")).length;
+  await client.start();
+  client.open("a.rb", "Safe.new.code\n");
+  await expect.poll(() => client.squiggles("a.rb")).toEqual(["0:9 private-call"]);
+  client.open(gemFile, SAFE);
+  await client.askAt("textDocument/hover", "a.rb", 0, 10);
+  expect(rebuilds()).toBe(0);
+  client.change(gemFile, { text: SAFE.replace("private", "public ") });
+  await expect.poll(() => client.squiggles("a.rb")).toEqual([]);
+  expect(rebuilds()).toBe(1);
+  client.close(gemFile);
+  await expect.poll(() => client.squiggles("a.rb")).toEqual(["0:9 private-call"]);
 });
 
 test("a gem's class that inherits from the application's is replayed with the project", () => {

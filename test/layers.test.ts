@@ -45,8 +45,10 @@ test("imports point up the layers only", () => {
 test("the shells know only the workspace, and ask about Ruby at its one door", () => {
   const inShells = imports.filter(({ layer }) => layer === "lsp" || layer === "cli");
   const reachesPast = (path) =>
-    /\.(?:analysis|finding|fixContext|locate|(?<=live\.|project\.)report)\b/.test(readFileSync(join(ROOT, path), "utf8"));
-  expect(inShells.filter(({ path, target }) => /analysis|questions\//.test(target) || reachesPast(path))).toEqual([]);
+    /\.(?:analysis|finding|locate|(?<=live\.|project\.)report)\b/.test(readFileSync(join(ROOT, path), "utf8"));
+  expect(
+    inShells.filter(({ path, target }) => /analysis|questions\/|project\/reporting/.test(target) || reachesPast(path)),
+  ).toEqual([]);
   const isBehindDoor = (target) => /(?:^|\/)\.\.\/(?:syntax|graph|inference|dispatch|libraries|rules|fixes)\b/.test(target);
   expect(offending(({ layer, target }) => (layer === "lsp" || layer === "cli") && isBehindDoor(target))).toEqual([]);
   expect(offending(({ layer, target }) => layer === "analysis" && isBehindDoor(target)).length).toBeGreaterThan(0);

@@ -58,6 +58,18 @@ function cloneOf(checkout, work) {
   return { folder, asWork };
 }
 
+/** Locks a copy of Rack under a later version, and returns the gem home that holds it. */
+function bumpRack(folder, work) {
+  const lockFile = join(folder, "Gemfile.lock");
+  const lock = readFileSync(lockFile, "utf8");
+  const [line, version] = /^ {4}rack \(([\w.]+)\)$/m.exec(lock);
+  const installed = gemFoldersOf(folder).find((each) => each.endsWith(join(`rack-${version}`, "lib")));
+  const home = join(work, "bumped");
+  cpSync(installed, join(home, "gems", `rack-${version}.1`, "lib"), { recursive: true });
+  writeFileSync(lockFile, lock.replace(line, `    rack (${version}.1)`));
+  return home;
+}
+
 /** Rows of measure, seconds and MB, with the yardstick first. */
 export async function measureApplication(checkout, work, command, parse) {
   const { folder, asWork } = cloneOf(checkout, work);
@@ -98,6 +110,9 @@ export async function measureApplication(checkout, work, command, parse) {
     starts.push({ seconds: server.secondsToStart, megabytes: Math.round(server.megabytes()) });
     server.close();
   }
+  env.GEM_PATH = [bumpRack(folder, work), process.env.GEM_PATH].join(delimiter);
+  const bumped = run("check", "--since", "HEAD");
+  if (!bumped.stderr.includes("compared rack")) throw new Error(`the upgrade was not compared: ${bumped.stderr}`);
   const rowOf = (name, runs) => [
     name,
     median(runs.map(({ seconds }) => seconds)),
@@ -111,6 +126,7 @@ export async function measureApplication(checkout, work, command, parse) {
     rowOf("the yardstick", floors),
     rowOf("`check --since HEAD` on a commit", since),
     rowOf("the slowest of those commits", since.toSorted((left, right) => right.seconds - left.seconds).slice(0, 1)),
+    rowOf("the same after one gem is bumped", [bumped]),
     rowOf("the editor's start to first diagnostics", starts),
     rowOf("`callers`", callers),
     rowOf("`check` with an empty cache", cold),

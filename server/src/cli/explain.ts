@@ -42,7 +42,7 @@ export async function openAtTarget(
 
 function cursorAt(project: Project, written: string, line: number, column: number): Cursor {
   const path = project.pathOf(spelledAsOnDisk(resolve(written)));
-  const lines = project.linesOf(path);
+  const lines = project.texts.linesOf(path);
   if (!project.has(path) || !lines)
     throw new InputError(`${written} is not checked: ${project.skipped.get(path) ?? "it is not a Ruby file"}`);
   const code = lines.lineText(line - 1);

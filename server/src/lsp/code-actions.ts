@@ -11,7 +11,7 @@ export const ACTION_KINDS = [CodeActionKind.QuickFix, CodeActionKind.RefactorRew
 export function codeActionsAt(workspace: Workspace, member: Member, { range, context }: CodeActionParams): CodeAction[] {
   const { live, path } = member;
   const { project } = live;
-  if (!project.has(path) || !live.isIndexed || project.overlays.get(path)?.pendingEdit) return [];
+  if (!project.has(path) || !live.isIndexed || project.texts.overlays.get(path)?.pendingEdit) return [];
   const isAsked = (kind: string): boolean =>
     !context.only?.length || context.only.some((only) => kind === only || kind.startsWith(`${only}.`) || only === "");
   const actionOf = ({ title, edits }: Pick<Offer, "title" | "edits">, kind: string): CodeAction => ({

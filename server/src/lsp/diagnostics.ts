@@ -1,6 +1,6 @@
 import { type Diagnostic, DiagnosticSeverity } from "vscode-languageserver/node";
 import type { LiveProject } from "../workspace/project/live-project";
-import { breakagesIn, diagnosticsIn } from "../workspace/questions";
+import { breakagesIn, diagnosticsIn, noticesOn } from "../workspace/questions";
 import type { Diagnostic as Finding } from "../workspace/reports/diagnostics";
 import { assetPath } from "../workspace/runtime/assets";
 import { lspLocationOf, rangeOf } from "./locations";
@@ -12,9 +12,9 @@ export const SOURCE = "ruby-visibility";
 const SEVERITIES = { error: DiagnosticSeverity.Error, warning: DiagnosticSeverity.Warning, hint: DiagnosticSeverity.Hint };
 
 export function diagnosticsOf(workspace: Workspace, { live, path }: Member): Diagnostic[] {
-  const cause = live.project.overlays.has(path) ? live.project.skipped.get(path) : undefined;
+  const cause = live.project.texts.overlays.has(path) ? live.project.skipped.get(path) : undefined;
   if (cause !== undefined) return [wholeLine(0, `This file is not checked: ${cause}`, DiagnosticSeverity.Information)];
-  const notices = live.isIndexed && live.project.overlays.has(path) ? live.project.notices(path) : [];
+  const notices = live.isIndexed && live.project.texts.overlays.has(path) ? noticesOn(live.project, path) : [];
   return [
     ...diagnosticsIn(live, path).map((finding) => toDiagnostic(workspace, live, finding)),
     ...noticesOfBreakage(workspace, { live, path }),
@@ -24,7 +24,7 @@ export function diagnosticsOf(workspace: Workspace, { live, path }: Member): Dia
 
 /** On each line that hides, renames or changes a method: how many calls that breaks, and where they are. */
 function noticesOfBreakage(workspace: Workspace, { live, path }: Member): Diagnostic[] {
-  const breakages = live.isIndexed && live.project.overlays.has(path) ? breakagesIn(live, path) : [];
+  const breakages = live.isIndexed && live.project.texts.overlays.has(path) ? breakagesIn(live, path) : [];
   return breakages.map(({ location, broken }) => {
     const names = [...new Set(broken.map(({ method }) => `\`${method}\``))].join(", ");
     const unproven = broken.filter(({ severity }) => severity !== "error").length;

@@ -48,7 +48,7 @@ function itemOfCode(workspace: Workspace, member: Member, { kind, label, locatio
 /** Of the constant at the position, or else of the class around it. */
 export function typeItemsAt(workspace: Workspace, member: Member, position: Position): TypeHierarchyItem[] | null {
   const { project } = member.live;
-  const line = project.linesOf(member.path)?.lineText(position.line) ?? "";
+  const line = project.texts.linesOf(member.path)?.lineText(position.line) ?? "";
   const [before, after] = [line.slice(0, position.character), line.slice(position.character)];
   const written = (/[\p{L}\d_:]*$/u.exec(before)?.[0] ?? "") + (/^[\p{L}\d_]*/u.exec(after)?.[0] ?? "");
   const module = classWritten(project, { path: member.path, position, name: /^(?:::)?\p{Lu}/u.test(written) ? written : "" });

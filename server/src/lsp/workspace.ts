@@ -68,7 +68,7 @@ export class Workspace {
     for (const { live, path } of members) live.close(path);
     for (const [key, live] of dropsUnused ? this.projects : []) {
       const isNested = live.extent.kind === "folder" && this.folderKeys.some((folder) => isInside(folder, key));
-      if (!isNested && live.project.overlays.size === 0) this.drop(key, live);
+      if (!isNested && live.project.texts.overlays.size === 0) this.drop(key, live);
     }
   }
 
@@ -95,7 +95,7 @@ export class Workspace {
     const nested = this.all
       .filter((other) => other !== live && other.extent.kind === "folder" && isInside(live.root, other.root))
       .map(({ root }) => `${project.pathOf(root)}/`);
-    const paths = project.ownPaths.filter((path) => !project.overlays.has(path));
+    const paths = project.ownPaths.filter((path) => !project.texts.overlays.has(path));
     return paths.filter((path) => !nested.some((prefix) => path.startsWith(prefix))).map((path) => ({ live, path }));
   }
 

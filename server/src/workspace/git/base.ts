@@ -148,7 +148,7 @@ export class Base {
     const { identity, summary } = prepared;
     const { analysis } = this.now;
     if (summary && [undefined, analysis.layerKey].includes(summary.snapshot.layerKey)) return summary.snapshot;
-    const isAsToday = identity === this.identityOfToday && this.now.overlays.size === 0;
+    const isAsToday = identity === this.identityOfToday && this.now.texts.overlays.size === 0;
     const snapshot = (isAsToday ? this.now : await this.open()).analysis.snapshot(analysis.layerKey);
     this.summaries.write(identity, { snapshot, findings: summary?.findings });
     // The comparison of two bundles thaws today's whole, as this has thawed the base's.
@@ -234,7 +234,8 @@ export class Base {
     }
     for (const { absolute, bytes } of changed) {
       const path = old.pathOf(absolute);
-      if (old.analysis.file(path)) old.overlays.set(path, { lines: new Lines(decodeText(bytes).text), pendingEdit: undefined });
+      if (old.analysis.file(path))
+        old.texts.overlays.set(path, { lines: new Lines(decodeText(bytes).text), pendingEdit: undefined });
     }
     return old;
   }

@@ -3,7 +3,8 @@ import { append } from "../../graph/model/lists";
 import { faultOf } from "../../syntax/directives";
 import { contains } from "../../syntax/reading";
 import { withForwardSlashes } from "../files/paths";
-import type { Project, Reported } from "../project/project";
+import type { Project } from "../project/project";
+import { type Reported, reportOn, reportOnGems } from "../project/reporting";
 import type { Base } from "./base";
 
 /** A finding as a later tree may know it again. */
@@ -50,8 +51,8 @@ async function findingsAt(base: Base, today: ReadonlyMap<Reported, Fingerprint>)
   const old = await base.open({ withGems: inGems.size > 0, withArguments });
   const paths = new Set([...[...today.keys()].flatMap(({ path, gem }) => (gem ? [] : path)), ...base.changedPaths]);
   const reported = [
-    ...[...paths].flatMap((path) => old.report(path)),
-    ...(inGems.size > 0 ? old.reportOnGems((path) => inGems.has(placeOf(old, path))) : []),
+    ...[...paths].flatMap((path) => reportOn(old, path)),
+    ...(inGems.size > 0 ? reportOnGems(old, (path) => inGems.has(placeOf(old, path))) : []),
   ];
   return reported.map((each) => fingerprintOf(old, each));
 }
@@ -61,7 +62,7 @@ export function fingerprintOf(
   { path, rule, method, code, start, finding: { file, node } }: Reported,
 ): Fingerprint {
   const around = file.defs.find((def) => contains(def, node.start))?.name;
-  const above = project
+  const above = project.texts
     .linesOf(path)
     ?.lineText(start.line - 1)
     ?.trim();

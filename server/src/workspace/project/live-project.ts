@@ -15,7 +15,8 @@ import { extractFromText } from "../runtime/extraction";
 import { CONFIGURATION_FILES, type Configuration, configure, type Overrides } from "../settings/configuration";
 import { SettingsError } from "../settings/settings";
 import { Indexing } from "./indexing";
-import { Project, type Reported } from "./project";
+import { Project } from "./project";
+import { type Reported, reportOn } from "./reporting";
 
 export interface Surroundings {
   parser: RubyParser;
@@ -94,13 +95,16 @@ export class LiveProject {
     const { project, around } = this;
     const lastGood =
       this.goodTexts.get(path) ??
-      (project.analysis.file(path)?.facts.isUnparsable === false ? project.linesOf(path)?.text : undefined);
+      (project.analysis.file(path)?.facts.isUnparsable === false ? project.texts.linesOf(path)?.text : undefined);
     const extracted = extractFromText(around.parser, project.dialectOf(path), () => withinLimit(text), join(this.root, path));
     const isHeld = "facts" in extracted && extracted.facts.isUnparsable && lastGood !== undefined;
-    project.overlays.set(path, { lines: project.linesIn(text), pendingEdit: isHeld ? changeBetween(lastGood, text) : undefined });
+    project.texts.overlays.set(path, {
+      lines: project.texts.linesIn(text),
+      pendingEdit: isHeld ? changeBetween(lastGood, text) : undefined,
+    });
     if (isHeld || ("facts" in extracted && !extracted.facts.isUnparsable)) this.goodTexts.set(path, isHeld ? lastGood : text);
     else this.goodTexts.delete(path);
-    if ("facts" in extracted) project.textsOfFacts.set(extracted.facts, text);
+    if ("facts" in extracted) project.texts.ofFacts.set(extracted.facts, text);
     if (!isHeld) project.take(path, extracted);
     const requires = "facts" in extracted ? extracted.facts.requires : [];
     if (this.extent.kind === "file" && this.isIndexed && requires.some(({ relative }) => relative))
@@ -109,7 +113,7 @@ export class LiveProject {
 
   close(path: string): void {
     const absolute = this.project.absoluteOf(path);
-    this.project.overlays.delete(path);
+    this.project.texts.overlays.delete(path);
     this.goodTexts.delete(path);
     // Whatever the disk has now differs from this.
     this.states.set(absolute, "closed");
@@ -204,12 +208,12 @@ export class LiveProject {
   }
 
   report(path: string): Reported[] {
-    return this.isIndexed ? this.baseline.withoutAccepted(this.project.report(path)) : [];
+    return this.isIndexed ? this.baseline.withoutAccepted(reportOn(this.project, path)) : [];
   }
 
   dispose(): void {
     this.stop.abort();
-    for (const path of this.project.overlays.keys()) this.around.parser.forget(join(this.root, path));
+    for (const path of this.project.texts.overlays.keys()) this.around.parser.forget(join(this.root, path));
   }
 
   private enqueue(task: () => Promise<void>): void {
@@ -287,7 +291,7 @@ export class LiveProject {
     if (this.extent.kind === "buffer") return;
     const isCovered = (absolute: string): boolean =>
       !absolutes || absolutes.some((each) => absolute.startsWith(each) && isInside(each, absolute));
-    const isOpen = (absolute: string): boolean => project.overlays.has(project.pathOf(absolute));
+    const isOpen = (absolute: string): boolean => project.texts.overlays.has(project.pathOf(absolute));
     const isInGem = (absolute: string): boolean => project.isInGem(absolute);
     const required = project.isLoose ? project.analysis.paths.map((path) => project.absoluteOf(path)) : [];
     const known = [...new Set([...states.keys(), ...required])].filter(isCovered);

@@ -1,36 +1,24 @@
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { Analysis, type Environment } from "../../analysis/analysis";
-import type { Finding } from "../../analysis/check";
-import { brokenBy } from "../../analysis/navigation";
-import type { FixContext } from "../../fixes/fix";
 import type { Snapshot } from "../../graph/changes/snapshot";
-import type { Place } from "../../graph/model/modules";
 import { RULES } from "../../rules";
 import { type Dialect, dialectOf } from "../../syntax/extract";
 import type { Facts } from "../../syntax/facts";
-import type { Span } from "../../syntax/nodes";
-import { nameSpan } from "../../syntax/reading";
 import type { Origin } from "../../syntax/source-file";
-import { changeBetween, spanAfter, type TextChange } from "../../syntax/text-change";
 import { Discovery } from "../files/discovery";
-import type { Position } from "../files/lines";
-import { Lines } from "../files/lines";
 import { isInside, isInVendor, withForwardSlashes } from "../files/paths";
-import { readTextIfAny } from "../files/reading";
 import { UnreadWords } from "../files/unread-words";
 import type { InstalledGem } from "../gems/bundle";
 import { gemsByFolder } from "../gems/bundle";
 import { BundleFiles } from "../gems/bundle-files";
 import { type GemPack, listingOf } from "../gems/gem-pack";
-import type { Notice } from "../reports/comments";
-import { noticesOnComments } from "../reports/comments";
-import { byPosition, type Diagnostic, diagnosticOf, type Location, locationOf, severityOf } from "../reports/diagnostics";
 import { causeOf } from "../runtime/errors";
 import type { Extracted } from "../runtime/extraction";
 import type { Configuration } from "../settings/configuration";
 import { ASSUMED } from "../settings/ruby-version";
 import type { WantedFile } from "./indexing";
 import { Indexing, type IndexingOptions, type ReadFile } from "./indexing";
+import { Texts } from "./texts";
 
 export interface ProjectOptions {
   expectsEdits: boolean;
@@ -43,26 +31,12 @@ export interface ProjectOptions {
   onPause?: (() => void) | undefined;
 }
 
-export interface Overlay {
-  lines: Lines;
-  /** While the text does not parse, the analysis keeps the facts of the last one that did. This is what has changed since. */
-  pendingEdit: TextChange | undefined;
-}
-
-export interface Reported extends Diagnostic {
-  finding: Finding;
-}
-
-/** Texts of closed files that are kept for their line numbers. */
-const MAX_KEPT_TEXTS = 64;
-
 /** A folder of Ruby with its gems: the files on disk on one side, one analysis on the other. */
 export class Project {
   readonly analysis: Analysis;
   /** Files that could not be checked, with the cause. */
   readonly skipped = new Map<string, string>();
-  /** Texts that stand in for the disk's. */
-  readonly overlays = new Map<string, Overlay>();
+  readonly texts: Texts;
   /** Of the files whose facts are those of the disk. */
   readonly digests = new Map<string, string>();
   /** The files in a language that is not read. */
@@ -80,13 +54,10 @@ export class Project {
       ruby: absolutes(own.filter((path) => dialectOf(path) === "ruby")),
     };
   });
-  private readonly texts = new Map<string, Lines | undefined>();
   private hasNativeCode = false;
   private bundleFiles: BundleFiles | undefined;
   /** The files of the bundle layer that an editor has, or had, open. */
   private readonly openedInLayer = new Map<string, Facts>();
-  /** The texts of the open files' facts, for a graph that lags behind them. */
-  readonly textsOfFacts = new WeakMap<Facts, string>();
 
   constructor(
     readonly root: string,
@@ -107,6 +78,7 @@ export class Project {
       },
     });
     this.analysis.setEnvironment(this.environment);
+    this.texts = new Texts(this.analysis, (path) => this.absoluteOf(path), options.isForEditor);
   }
 
   /** The same folder, with no files yet. */
@@ -129,6 +101,11 @@ export class Project {
 
   has(path: string): boolean {
     return this.analysis.file(path) !== undefined;
+  }
+
+  isReported(path: string): boolean {
+    const isScratch = /(?:^|\/)(?:tmp|node_modules)\//.test(path) && !this.options.named?.length;
+    return !isScratch && this.configuration.isReported(path);
   }
 
   hasSyntaxError(path: string): boolean {
@@ -190,22 +167,6 @@ export class Project {
     this.links = new Set([...(start ? this.links : []), ...all.flatMap(({ links }) => links)]);
     if (!start) this.innerProjects = all.flatMap(({ innerProjects }) => innerProjects);
     return [...new Set(all.flatMap(({ files }) => files))];
-  }
-
-  get fixContext(): FixContext {
-    const { analysis } = this;
-    return {
-      get inference() {
-        return analysis.inference;
-      },
-      textOf: ({ path }) => this.linesOf(path)?.text ?? "",
-      placesBrokenBy: (change) => brokenBy(analysis, [change]).filter(({ file }) => this.isReported(file.path)),
-      countBroken: (entry, visibility) =>
-        analysis.findingsWere(entry, visibility).filter((finding) => {
-          const severity = severityOf(finding, this.configuration.settings);
-          return this.isReported(finding.file.path) && (severity === "error" || severity === "warning");
-        }).length,
-    };
   }
 
   isInGem(path: string): boolean {
@@ -282,7 +243,7 @@ export class Project {
     this.analysis.setEnvironment(this.environment);
     this.takeGems(indexing);
     const present = new Set(files.map(({ absolute }) => this.pathOf(absolute)));
-    for (const path of this.analysis.paths) if (!present.has(path) && !this.overlays.has(path)) this.remove(path);
+    for (const path of this.analysis.paths) if (!present.has(path) && !this.texts.overlays.has(path)) this.remove(path);
     this.takeAll(files);
     if (this.options.isLoose) await this.addRequired();
   }
@@ -290,7 +251,7 @@ export class Project {
   takeAll(files: readonly ReadFile[]): void {
     for (const { absolute, pack, extracted, digest } of files) {
       const path = this.pathOf(absolute);
-      if (!extracted || this.overlays.has(path)) continue;
+      if (!extracted || this.texts.overlays.has(path)) continue;
       this.take(path, extracted, pack === this.root ? undefined : "gem");
       this.digests.set(path, digest);
     }
@@ -305,14 +266,14 @@ export class Project {
   }
 
   private takeIntoLayer(path: string, extracted: Extracted): void {
-    this.texts.delete(path);
+    this.texts.forget(path);
     if ("facts" in extracted) this.openedInLayer.set(path, extracted.facts);
     this.bundleFiles = this.bundleFiles?.withOpened(this.openedInLayer);
     this.analysis.setBundle(this.bundleFiles);
   }
 
   remove(path: string, isReplaced = false): void {
-    this.texts.delete(path);
+    this.texts.forget(path);
     this.skipped.delete(path);
     this.digests.delete(path);
     if (!isReplaced) this.analysis.removeFile(path);
@@ -350,105 +311,5 @@ export class Project {
       await indexing.extract();
       this.takeAll(readable);
     }
-  }
-
-  linesOf(path: string): Lines | undefined {
-    const overlay = this.overlays.get(path);
-    if (overlay) return overlay.lines;
-    if (!this.texts.has(path)) {
-      const text = readTextIfAny(this.absoluteOf(path));
-      if (this.texts.size >= MAX_KEPT_TEXTS) this.texts.delete(this.texts.keys().next().value as string);
-      this.texts.set(path, text === undefined ? undefined : this.linesIn(text));
-    }
-    return this.texts.get(path);
-  }
-
-  linesIn(text: string): Lines {
-    return new Lines(text, this.options.isForEditor);
-  }
-
-  readonly locate = ({ file, node }: Place): Location | undefined => {
-    const lines = this.linesOf(file.path);
-    const span = this.spanNow(file.path, nameSpan(node));
-    return lines && span && locationOf(file.path, span, lines);
-  };
-
-  /** Where a span of the analysed text now stands, if an edit that does not parse has left it. */
-  spanNow(path: string, span: Span): Span | undefined {
-    const pendingEdit = this.editSinceAnalysed(path);
-    return pendingEdit ? spanAfter(pendingEdit, span) : span;
-  }
-
-  private editSinceAnalysed(path: string): TextChange | undefined {
-    const [overlay, facts] = [this.overlays.get(path), this.analysis.file(path)?.facts];
-    const analysed = overlay && facts && this.textsOfFacts.get(facts);
-    return (
-      overlay?.pendingEdit ??
-      (overlay && analysed !== undefined && analysed !== overlay.lines.text
-        ? changeBetween(analysed, overlay.lines.text)
-        : undefined)
-    );
-  }
-
-  /** The offset in the analysed text of a position in the present one. */
-  offsetOf(path: string, position: Position): number | undefined {
-    const offset = this.linesOf(path)?.offsetAt(position);
-    const pendingEdit = this.editSinceAnalysed(path);
-    if (offset === undefined || !pendingEdit) return offset;
-    return spanAfter(
-      { start: pendingEdit.start, oldEnd: pendingEdit.newEnd, newEnd: pendingEdit.oldEnd },
-      { start: offset, end: offset },
-    )?.start;
-  }
-
-  notices(path: string): Notice[] {
-    const facts = this.analysis.file(path)?.facts;
-    if (
-      !facts?.suppressions.length ||
-      facts.isUnparsable ||
-      this.overlays.get(path)?.pendingEdit ||
-      !this.configuration.isReported(path)
-    )
-      return [];
-    const lines = this.linesOf(path);
-    return lines && this.analysis.file(path)?.origin === "project"
-      ? noticesOnComments(facts.suppressions, this.analysis.findings(path), lines)
-      : [];
-  }
-
-  /** A file's findings as the settings and its comments leave them, in order. */
-  report(path: string): Reported[] {
-    return this.isReported(path) ? this.diagnosticsOf(path) : [];
-  }
-
-  private isReported(path: string): boolean {
-    const isScratch = /(?:^|\/)(?:tmp|node_modules)\//.test(path) && !this.options.named?.length;
-    return !isScratch && this.configuration.isReported(path);
-  }
-
-  /** The findings inside the locked gems that the project loads. What a `rescue` hides there is the gem's own business. */
-  reportOnGems(isWanted: (path: string) => boolean = () => true): Reported[] {
-    const { gemRules } = this.configuration;
-    return (gemRules ? this.analysis.loadedGemPaths.filter(isWanted) : []).flatMap((path) => {
-      const gem = this.analysis.findings(path).length > 0 ? this.gemOf(path) : undefined;
-      if (!gem) return [];
-      const { name, version } = gem;
-      return this.diagnosticsOf(path)
-        .filter(({ rule, finding }) => gemRules?.includes(rule) && !finding.handling)
-        .map((each) => ({
-          ...each,
-          message: `${each.message}, in the gem ${name} ${version}`,
-          gem: { name, version },
-        }));
-    });
-  }
-
-  private diagnosticsOf(path: string): Reported[] {
-    const reported = this.analysis.findings(path).flatMap((finding) => {
-      const severity = severityOf(finding, this.configuration.settings);
-      const diagnostic = severity && diagnosticOf(finding, severity, this.locate);
-      return diagnostic ? [{ ...diagnostic, finding }] : [];
-    });
-    return reported.sort(byPosition);
   }
 }

@@ -54,7 +54,7 @@ export function callersOfMethod(project: Project, subject: Cursor | MethodName):
   return (
     found && {
       label: found.label,
-      definitions: found.definitions.flatMap(({ definedAt }) => (definedAt && project.locate(definedAt)) ?? []),
+      definitions: found.definitions.flatMap(({ definedAt }) => (definedAt && project.texts.locate(definedAt)) ?? []),
       callers: found.callers.flatMap((caller) => located(project, caller) ?? []),
       doubts: found.doubts.map((doubt) => placedDoubt(project, doubt)),
     }
@@ -64,7 +64,7 @@ export function callersOfMethod(project: Project, subject: Cursor | MethodName):
 /** The name of each outermost `def` of a file of the project. */
 export function methodsDefinedIn(project: Project, path: string): Location[] {
   const file = project.analysis.file(path);
-  return file?.origin === "project" ? file.defs.flatMap((node) => project.locate({ file, node }) ?? []) : [];
+  return file?.origin === "project" ? file.defs.flatMap((node) => project.texts.locate({ file, node }) ?? []) : [];
 }
 
 export function methodsNamedAt(project: Project, cursor: Cursor): CallingCode[] {
@@ -95,17 +95,18 @@ export function callsOutOf(project: Project, method: MethodSeen): { to: CallingC
   const { file } = place;
   return [...calleesAt(project.analysis, file, place.node.start)].flatMap(([entry, nodes]) => {
     const to = codeOfMethod(project, entry);
-    return to ? [{ to, calls: nodes.flatMap((node) => project.locate({ file, node }) ?? []) }] : [];
+    return to ? [{ to, calls: nodes.flatMap((node) => project.texts.locate({ file, node }) ?? []) }] : [];
   });
 }
 
 function located(project: Project, caller: MethodCaller): Caller | undefined {
-  const location = project.locate(caller);
+  const location = project.texts.locate(caller);
   return location && { ...location, certainty: caller.certainty };
 }
 
 function entryOf(project: Project, { label, path, line }: MethodSeen): MethodEntry | undefined {
-  const distanceTo = (entry: MethodEntry): number => Math.abs((project.locate(entry.definedAt as Place)?.start.line ?? 0) - line);
+  const distanceTo = (entry: MethodEntry): number =>
+    Math.abs((project.texts.locate(entry.definedAt as Place)?.start.line ?? 0) - line);
   const isThere = ({ definedAt }: MethodEntry): boolean =>
     definedAt !== undefined && (path === undefined || definedAt.file.path === path);
   const newestFirst = methodsLabelled(project.analysis, label).filter(isThere).reverse();

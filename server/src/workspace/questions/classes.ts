@@ -54,7 +54,7 @@ export function methodTableNamed(
 }
 
 function modulesWritten(project: Project, { path, position, name }: ClassAsWritten): RubyModule[] {
-  return modulesAt(project.analysis, path, (position && project.offsetOf(path, position)) ?? -1, name);
+  return modulesAt(project.analysis, path, (position && project.texts.offsetOf(path, position)) ?? -1, name);
 }
 
 function described(project: Project, { label, isClass, origin, definedAt }: RubyModule): ClassOrModule {

@@ -5,6 +5,7 @@ import type { Fix } from "../../fixes/fix";
 import { applyEdits } from "../../fixes/fix";
 import { append } from "../../graph/model/lists";
 import type { Project } from "../project/project";
+import { fixContextOf, reportOn } from "../project/reporting";
 import type { Diagnostic } from "../reports/diagnostics";
 import type { Cursor } from "./places";
 import { type TextEdit, textEditsOf } from "./text-edits";
@@ -19,21 +20,21 @@ export interface Offer {
 /** Best first, and then the comment that disables its rule. */
 export function fixesOffered(project: Project, diagnostic: Diagnostic): Offer[] {
   return findingsBehind(project, diagnostic.path, [diagnostic]).flatMap((finding) => {
-    const fixes = fixesFor(finding, project.fixContext);
-    return [...fixes, disableRule(finding, project.fixContext) ?? []]
+    const fixes = fixesFor(finding, fixContextOf(project));
+    return [...fixes, disableRule(finding, fixContextOf(project)) ?? []]
       .flat()
       .flatMap((fix) => offerOf(project, fix, fix === fixes[0]));
   });
 }
 
 export function refactoringsOffered(project: Project, { path, position }: Cursor): Offer[] {
-  const [file, offset] = [project.analysis.file(path), project.offsetOf(path, position)];
-  const fixes = file && offset !== undefined ? refactoringsAt(file, offset, project.fixContext) : [];
+  const [file, offset] = [project.analysis.file(path), project.texts.offsetOf(path, position)];
+  const fixes = file && offset !== undefined ? refactoringsAt(file, offset, fixContextOf(project)) : [];
   return fixes.flatMap((fix) => offerOf(project, fix, false));
 }
 
 export function safeEditsIn(project: Project, path: string, diagnostics: readonly Diagnostic[]): TextEdit[] {
-  return textEditsOf(project, safeEditsFor(findingsBehind(project, path, diagnostics), project.fixContext).edits) ?? [];
+  return textEditsOf(project, safeEditsFor(findingsBehind(project, path, diagnostics), fixContextOf(project)).edits) ?? [];
 }
 
 /** Each file that has a safe fix, as it is and as it would be. All are worked out from one state of the project. */
@@ -44,8 +45,8 @@ export function safelyFixedFiles(
   const byFile = new Map<string, Diagnostic[]>();
   for (const each of diagnostics) if (!each.gem) append(byFile, each.path, each);
   return [...byFile].flatMap(([path, own]) => {
-    const { edits, count } = safeEditsFor(findingsBehind(project, path, own), project.fixContext);
-    const text = count > 0 ? project.linesOf(path)?.text : undefined;
+    const { edits, count } = safeEditsFor(findingsBehind(project, path, own), fixContextOf(project));
+    const text = count > 0 ? project.texts.linesOf(path)?.text : undefined;
     return text === undefined ? [] : [{ path, text, fixed: applyEdits(text, edits), count }];
   });
 }
@@ -53,7 +54,7 @@ export function safelyFixedFiles(
 function findingsBehind(project: Project, path: string, diagnostics: readonly Diagnostic[]): Finding[] {
   const keyOf = ({ start, rule, method }: Diagnostic): string => `${start.line} ${start.character} ${rule} ${method}`;
   const keys = new Set(diagnostics.map(keyOf));
-  return project.report(path).flatMap((each) => (keys.has(keyOf(each)) ? each.finding : []));
+  return reportOn(project, path).flatMap((each) => (keys.has(keyOf(each)) ? each.finding : []));
 }
 
 function offerOf(project: Project, fix: Fix, isPreferred: boolean): Offer[] {

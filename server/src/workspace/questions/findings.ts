@@ -6,7 +6,8 @@ import { isInside } from "../files/paths";
 import type { Base, UncomparedPart } from "../git/base";
 import { fingerprintOf, newSince } from "../git/new-findings";
 import type { LiveProject } from "../project/live-project";
-import type { Project, Reported } from "../project/project";
+import type { Project } from "../project/project";
+import { noticesOn, type Reported, reportOn, reportOnGems } from "../project/reporting";
 import type { Notice } from "../reports/comments";
 import type { Diagnostic, Location } from "../reports/diagnostics";
 import type { FileLine } from "./places";
@@ -95,13 +96,13 @@ async function findingsOf(
   const { project } = selection;
   const inFiles = pathsAskedFor(selection).flatMap((path, done, { length }) => {
     onProgress(done, length);
-    return project.report(path);
+    return reportOn(project, path);
   });
   const { analysis } = project;
   const meetsUncompared = base?.hasUncompared ? mayBeRefusedBy(analysis, (path) => base.isUncompared(path)) : () => false;
   const mayBeNew = (path: string): boolean =>
     !base || base.mayDiffer(path) || analysis.namesChange(path) || meetsUncompared(path);
-  const found = [...inFiles, ...project.reportOnGems(mayBeNew)];
+  const found = [...inFiles, ...reportOnGems(project, mayBeNew)];
   if (!base) return found;
   // What only the change brings to light, a plain look at this tree would not find.
   const isStanding = selection.named.includes(project.root) && !inFiles.some(({ finding }) => changeBehind(finding));
@@ -126,10 +127,10 @@ function reviewedOf(selection: Selection, base: Base | undefined, found: readonl
   const skipped = new Map(project.skipped);
   for (const path of paths) {
     const { errorAt = null, isUnparsable } = project.analysis.file(path)?.facts ?? {};
-    const line = errorAt === null ? undefined : (project.linesOf(path)?.positionAt(errorAt).line ?? 0) + 1;
+    const line = errorAt === null ? undefined : (project.texts.linesOf(path)?.positionAt(errorAt).line ?? 0) + 1;
     if (isUnparsable) skipped.set(path, `it has a syntax error at or after line ${line}`);
     else if (line) reviewed.unparsed.push([path, line]);
-    for (const notice of project.notices(path)) reviewed.notices.push([path, notice]);
+    for (const notice of noticesOn(project, path)) reviewed.notices.push([path, notice]);
     if (!skipped.has(path)) reviewed.paths.push(path);
   }
   reviewed.skipped = [...skipped]

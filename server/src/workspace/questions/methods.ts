@@ -24,8 +24,8 @@ export function describeMethodAt(
     ...markup,
     place: (place) => markup.link(fileLineOf(project, place)),
     textOf(path, written) {
-      const span = project.spanNow(path, written);
-      return (span && project.linesOf(path)?.text.slice(span.start, span.end)) ?? "";
+      const span = project.texts.spanNow(path, written);
+      return (span && project.texts.linesOf(path)?.text.slice(span.start, span.end)) ?? "";
     },
   };
   const paragraphs = inspection ? (isIndexed ? hoverTextOf : hoverTextWhileIndexing)(inspection, style) : [];
@@ -36,7 +36,7 @@ export function definitionsAt(project: Project, cursor: Cursor): Location[] {
   const walks = inspectionOf(project, cursor)?.walks ?? [];
   const entries = walks.flatMap(({ definitions, entries }) => (definitions.length > 0 ? definitions : entries));
   const places = new Map(entries.flatMap(({ definedAt }) => (definedAt ? [[definedAt.node, definedAt] as const] : [])));
-  return [...places.values()].flatMap((place) => project.locate(place) ?? []);
+  return [...places.values()].flatMap((place) => project.texts.locate(place) ?? []);
 }
 
 export interface Explanation {

@@ -35,7 +35,7 @@ export interface PlacedDoubt {
 }
 
 export function fileLineOf(project: Project, place: Place): FileLine {
-  return { path: place.file.path, line: (project.locate(place)?.start.line ?? 0) + 1 };
+  return { path: place.file.path, line: (project.texts.locate(place)?.start.line ?? 0) + 1 };
 }
 
 export function placedDoubt(project: Project, { cause, message, place }: Doubt): PlacedDoubt {
@@ -44,19 +44,19 @@ export function placedDoubt(project: Project, { cause, message, place }: Doubt):
 
 /** Of a class, its name alone. */
 export function locateName(project: Project, place: Place): Location | undefined {
-  return project.locate(place.node.kind === "module" ? { ...place, node: place.node.path } : place);
+  return project.texts.locate(place.node.kind === "module" ? { ...place, node: place.node.path } : place);
 }
 
 export function inspectionOf(project: Project, subject: Cursor | MethodName): Inspection | undefined {
   if ("className" in subject)
     return inspectMethod(project.analysis, requireModule(project, subject.className, subject.isSingleton).module, subject.name);
-  const offset = project.offsetOf(subject.path, subject.position);
+  const offset = project.texts.offsetOf(subject.path, subject.position);
   return offset === undefined ? undefined : inspectAt(project.analysis, subject.path, offset);
 }
 
 /** Where the name that was inspected stands in the present text. */
 export function locateInspected(project: Project, path: string, { span }: Inspection): Location | undefined {
-  const [lines, now] = [project.linesOf(path), project.spanNow(path, span)];
+  const [lines, now] = [project.texts.linesOf(path), project.texts.spanNow(path, span)];
   return lines && now && locationOf(path, now, lines);
 }
 

@@ -2,6 +2,7 @@ import { definitionsNamedBy } from "../../analysis/navigation";
 import { obstacleToRenaming, renamingOf } from "../../fixes/renaming";
 import type { MethodEntry, Place } from "../../graph/model/modules";
 import type { Project } from "../project/project";
+import { fixContextOf } from "../project/reporting";
 import type { Location } from "../reports/diagnostics";
 import type { Cursor, PlacedDoubt } from "./places";
 import { inspectionOf, locateInspected, placedDoubt } from "./places";
@@ -22,16 +23,16 @@ export interface RenameEdits {
 export function renamableAt(project: Project, cursor: Cursor): { name: string; location: Location } | Refused | undefined {
   const named = methodAt(project, cursor);
   if (!named || "refusal" in named) return named;
-  const refusal = obstacleToRenaming(project.fixContext, named.definitions);
+  const refusal = obstacleToRenaming(fixContextOf(project), named.definitions);
   return refusal ? { refusal } : { name: named.name, location: named.location };
 }
 
 export function renameEditsAt(project: Project, cursor: Cursor, newName: string): RenameEdits | Refused | undefined {
   const named = methodAt(project, cursor);
   if (!named || "refusal" in named) return named;
-  const [unfinished] = [...project.overlays].find(([, { pendingEdit }]) => pendingEdit) ?? [];
+  const [unfinished] = [...project.texts.overlays].find(([, { pendingEdit }]) => pendingEdit) ?? [];
   if (unfinished) return { refusal: `${unfinished} has a syntax error` };
-  const renaming = renamingOf(project.fixContext, named.definitions, newName);
+  const renaming = renamingOf(fixContextOf(project), named.definitions, newName);
   if ("refusal" in renaming) return renaming;
   const { edits, doubts } = renaming;
   const [proven = [], unproven = []] = [true, false].map((wanted) =>

@@ -13,8 +13,8 @@ export interface TextEdit {
 export function textEditsOf(project: Project, edits: readonly Edit[]): TextEdit[] | undefined {
   const placed: TextEdit[] = [];
   for (const { file, start, end, text } of edits.toSorted((left, right) => left.start - right.start || left.end - right.end)) {
-    const lines = project.linesOf(file.path);
-    if (!lines || project.overlays.get(file.path)?.pendingEdit) return undefined;
+    const lines = project.texts.linesOf(file.path);
+    if (!lines || project.texts.overlays.get(file.path)?.pendingEdit) return undefined;
     placed.push({ path: file.path, start: lines.positionAt(start), end: lines.positionAt(end), text });
   }
   return placed;

@@ -1,0 +1,62 @@
+import type { Finding } from "../../analysis/check";
+import { brokenBy } from "../../analysis/navigation";
+import type { FixContext } from "../../fixes/fix";
+import { type Notice, noticesOnComments } from "../reports/comments";
+import { byPosition, type Diagnostic, diagnosticOf, severityOf } from "../reports/diagnostics";
+import type { Project } from "./project";
+
+export interface Reported extends Diagnostic {
+  finding: Finding;
+}
+
+/** A file's findings as the settings and its comments leave them, in order. */
+export function reportOn(project: Project, path: string): Reported[] {
+  return project.isReported(path) ? diagnosticsOf(project, path) : [];
+}
+
+/** The findings inside the locked gems that the project loads. What a `rescue` hides there is the gem's own business. */
+export function reportOnGems(project: Project, isWanted: (path: string) => boolean): Reported[] {
+  const { analysis, configuration } = project;
+  const { gemRules } = configuration;
+  return (gemRules ? analysis.loadedGemPaths.filter(isWanted) : []).flatMap((path) => {
+    const gem = analysis.findings(path).length > 0 ? project.gemOf(path) : undefined;
+    if (!gem) return [];
+    const { name, version } = gem;
+    return diagnosticsOf(project, path)
+      .filter(({ rule, finding }) => gemRules?.includes(rule) && !finding.handling)
+      .map((each) => ({ ...each, message: `${each.message}, in the gem ${name} ${version}`, gem: { name, version } }));
+  });
+}
+
+export function noticesOn({ analysis, texts, configuration }: Project, path: string): Notice[] {
+  const file = analysis.file(path);
+  const hasComments = file?.origin === "project" && file.facts.suppressions.length > 0 && !file.facts.isUnparsable;
+  if (!hasComments || texts.overlays.get(path)?.pendingEdit || !configuration.isReported(path)) return [];
+  const lines = texts.linesOf(path);
+  return lines ? noticesOnComments(file.facts.suppressions, analysis.findings(path), lines) : [];
+}
+
+export function fixContextOf(project: Project): FixContext {
+  const { analysis, texts } = project;
+  return {
+    get inference() {
+      return analysis.inference;
+    },
+    textOf: ({ path }) => texts.linesOf(path)?.text ?? "",
+    placesBrokenBy: (change) => brokenBy(analysis, [change]).filter(({ file }) => project.isReported(file.path)),
+    countBroken: (entry, visibility) =>
+      analysis.findingsWere(entry, visibility).filter((finding) => {
+        const severity = severityOf(finding, project.configuration.settings);
+        return project.isReported(finding.file.path) && (severity === "error" || severity === "warning");
+      }).length,
+  };
+}
+
+function diagnosticsOf({ analysis, texts, configuration }: Project, path: string): Reported[] {
+  const reported = analysis.findings(path).flatMap((finding) => {
+    const severity = severityOf(finding, configuration.settings);
+    const diagnostic = severity && diagnosticOf(finding, severity, texts.locate);
+    return diagnostic ? [{ ...diagnostic, finding }] : [];
+  });
+  return reported.sort(byPosition);
+}
