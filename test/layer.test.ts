@@ -93,7 +93,7 @@ test("the editor follows an edit of an installed gem's file, and only an edit br
   client.open("a.rb", "Safe.new.code\n");
   await expect.poll(() => client.squiggles("a.rb")).toEqual(["0:9 private-call"]);
   client.open(gemFile, SAFE);
-  await client.askAt("textDocument/hover", "a.rb", 0, 10);
+  await client.askAt("hover", "a.rb", 0, 10);
   expect(rebuilds()).toBe(0);
   client.change(gemFile, { text: SAFE.replace("private", "public ") });
   await expect.poll(() => client.squiggles("a.rb")).toEqual([]);
