@@ -61,6 +61,11 @@ export class BundleFiles implements BundleSource {
     return layer;
   }
 
+  /** Lets go of the last layer, where the cache has it. */
+  release(): void {
+    if (this.cache) this.last = undefined;
+  }
+
   /** With the files that an editor has open. It is the same object where they change nothing. */
   withOpened(opened: ReadonlyMap<string, Facts>): BundleFiles {
     const other = new BundleFiles(this.packs, this.pathOf, this.cache, opened);

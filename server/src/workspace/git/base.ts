@@ -11,7 +11,6 @@ import { bundlerConfigOf } from "../gems/bundler-config";
 import type { IndexingOptions, WantedFile } from "../project/indexing";
 import { digestOfBlob, Indexing } from "../project/indexing";
 import type { Project } from "../project/project";
-import { collectGarbage } from "../runtime/engine";
 import type { Configuration } from "../settings/configuration";
 import { configure, gemRulesOf } from "../settings/configuration";
 import { CommittedFiles } from "./committed-files";
@@ -152,10 +151,7 @@ export class Base {
     const snapshot = (isAsToday ? this.now : await this.open()).analysis.snapshot(analysis.layerKey);
     this.summaries.write(identity, { snapshot, findings: summary?.findings });
     // The comparison of two bundles thaws today's whole, as this has thawed the base's.
-    if (!isAsToday && prepared.old.analysis.layerKey !== analysis.layerKey) {
-      prepared.old.analysis.release();
-      collectGarbage();
-    }
+    if (!isAsToday && prepared.old.analysis.layerKey !== analysis.layerKey) prepared.old.release();
     return snapshot;
   }
 

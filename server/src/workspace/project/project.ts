@@ -12,6 +12,7 @@ import type { InstalledGem } from "../gems/bundle";
 import { gemsByFolder } from "../gems/bundle";
 import { BundleFiles } from "../gems/bundle-files";
 import { type GemPack, listingOf } from "../gems/gem-pack";
+import { collectGarbage } from "../runtime/engine";
 import { causeOf } from "../runtime/errors";
 import type { Extracted } from "../runtime/extraction";
 import type { Configuration } from "../settings/configuration";
@@ -208,6 +209,13 @@ export class Project {
     const made = (): BundleFiles => new BundleFiles(gemPacks, (folder) => this.pathOf(folder), options.cache, this.openedInLayer);
     this.bundleFiles = gemPacks.length === 0 ? undefined : isSame ? other.bundleFiles : made();
     this.analysis.setBundle(this.bundleFiles);
+  }
+
+  /** Frees the graph and its layer, which the next question brings back. */
+  release(): void {
+    this.analysis.release();
+    this.bundleFiles?.release();
+    collectGarbage();
   }
 
   isInLayer(path: string): boolean {
