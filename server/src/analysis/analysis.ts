@@ -20,7 +20,7 @@ import { Units } from "../inference/units";
 import { makeLibraries } from "../libraries";
 import type { Library } from "../libraries/library";
 import { arityOf } from "../syntax/arity";
-import type { Facts } from "../syntax/facts";
+import { type Facts, mayHaveString } from "../syntax/facts";
 import type { Def } from "../syntax/nodes";
 import { type Origin, SourceFile } from "../syntax/source-file";
 import { USE, type Uses, useKey } from "../syntax/uses";
@@ -196,8 +196,8 @@ export class Analysis {
 
   /** Whether the file has a word that the change under review concerns. */
   namesChange(path: string): boolean {
-    const strings = this.file(path)?.facts.code.strings ?? "";
-    return [...(this.review?.changes.keys() ?? NONE)].some((name) => strings.includes(`${name}\0`));
+    const facts = this.file(path)?.facts;
+    return facts !== undefined && [...(this.review?.changes.keys() ?? NONE)].some((name) => mayHaveString(facts, name));
   }
 
   /** The findings on calls of a method that would be new, were it given that visibility. */

@@ -1,4 +1,5 @@
 import { isAtLeast } from "../graph/built-ins/built-ins";
+import { isHiding } from "../graph/graph";
 import type { MethodEntry } from "../graph/model/modules";
 import { isCallable } from "../graph/model/modules";
 import { KeySet, kindOfUse, USE, type UseKey, useKey } from "../syntax/uses";
@@ -9,8 +10,7 @@ export function mayBeRefusedBy(analysis: Analysis, isHider: (path: string) => bo
   const { graph } = analysis.inference;
   const hiders = new Set([...graph.loaded].filter(({ path }) => isHider(path)));
   const isTheirs = (entry: MethodEntry): boolean =>
-    (!isCallable(entry) || entry.visibility !== "public") &&
-    [entry.visibilitySetAt, entry.definedAt].some((place) => place && hiders.has(place.file));
+    isHiding(entry) && [entry.visibilitySetAt, entry.definedAt].some((place) => place && hiders.has(place.file));
   const keys = new KeySet();
   const allowsSelf = isAtLeast(graph.rubyVersion, "2.7");
   let hidesNew = false;

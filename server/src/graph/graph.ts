@@ -279,6 +279,6 @@ export class Graph {
   }
 }
 
-function isHiding(entry: MethodEntry): boolean {
+export function isHiding(entry: MethodEntry): boolean {
   return entry.visibility !== "public" || !isCallable(entry);
 }

@@ -39,6 +39,11 @@ export function hasWord(words: Words, word: string): boolean {
   return words.includes(BETWEEN_WORDS + word + BETWEEN_WORDS);
 }
 
+/** It looks only at the code's table of strings, and a longer string with that ending passes too. */
+export function mayHaveString({ code }: Facts, text: string): boolean {
+  return code.strings.includes(`${text}\0`);
+}
+
 export interface Require {
   path: string;
   relative: boolean;

@@ -21,13 +21,9 @@ const ONLY_NAME = new Set([...MODIFIERS, ...words("attr attr_reader attr_writer 
 
 const LISTS_OR_TAKES_A_NAME = new RegExp(`(?:methods|(?:^|\0)(?:${[...TAKE_A_NAME].join("|").replaceAll("?", "\\?")}))\0`);
 
-/** These two look only at a file's table of strings, so that most files need not be decoded. */
+/** It looks only at a file's table of strings, so that most files need not be decoded. */
 export function mayComputeNames({ facts }: SourceFile): boolean {
   return LISTS_OR_TAKES_A_NAME.test(facts.code.strings);
-}
-
-export function maySpell({ facts }: SourceFile, text: string): boolean {
-  return facts.code.strings.includes(`${text}\0`);
 }
 
 const known = new WeakMap<SourceFile, { facts: Facts; spellings: Spellings }>();

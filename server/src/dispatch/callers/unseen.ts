@@ -15,13 +15,14 @@ import type { Alternative, Type } from "../../inference/types";
 import { isOpen } from "../../inference/types";
 import { outsideCallerOf } from "../../inference/unseen-callers";
 import { instancesOf } from "../../inference/values";
+import { mayHaveString } from "../../syntax/facts";
 import type { Node } from "../../syntax/nodes";
 import { forEachDescendant } from "../../syntax/shapes";
 import type { SourceFile } from "../../syntax/source-file";
 import { patternIn } from "../../syntax/templates";
 import { KeySet, USE, useKey } from "../../syntax/uses";
 import { HOLE_MARKS } from "../../syntax/vocabulary";
-import { mayComputeNames, maySpell, spellingsIn } from "./spellings";
+import { mayComputeNames, spellingsIn } from "./spellings";
 
 /** Why a method may have callers that no search for its name finds. */
 export function unseenCallersOf(inference: Inference, entry: MethodEntry): Doubt[] {
@@ -146,7 +147,7 @@ function placesSpelling(inference: Inference, text: string): Place[] {
   const begin = (): { searches: number; all?: Map<string, Place[]> } => ({ searches: 0 });
   const literals = inference.ask(inference.graph, "literals", 0, begin(), begin, 0, true);
   if (++literals.searches > MAX_SINGLE_SEARCHES) literals.all ??= literalsIn(inference, files);
-  const spellers = (): SourceFile[] => files.filter((file) => maySpell(file, text));
+  const spellers = (): SourceFile[] => files.filter(({ facts }) => mayHaveString(facts, text));
   return (literals.all ?? literalsIn(inference, spellers())).get(text) ?? [];
 }
 
