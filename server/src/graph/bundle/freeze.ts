@@ -13,15 +13,19 @@ export function freeze(root: object, files: readonly SourceFile[], tracer: Trace
 /** The layouts that begin with the same fields. A field has few successors, and a list of them is quicker than a map. */
 interface LayoutTree {
   field: string;
-  isNode: boolean;
-  number: number | undefined;
+  /** Those that end here, by which of their fields hold a syntax node. */
+  numbers: number[];
   firstBranch: LayoutTree | undefined;
   sibling: LayoutTree | undefined;
+  /** Most fields hold what they did in the object before. */
+  lastValue: unknown;
+  lastWord: number;
 }
 
 type Marked = Record<symbol, number | undefined>;
 
-const [TRUE, FALSE] = [true, false].map((truth) => tagged(TAG.constant, CONSTANTS.indexOf(truth))) as [number, number];
+const wordOfConstant = (value: unknown): number => tagged(TAG.constant, CONSTANTS.indexOf(value));
+const [NULL, TRUE, FALSE] = [wordOfConstant(null), wordOfConstant(true), wordOfConstant(false)];
 const MAX_INTEGER = 2 ** (31 - TAG_BITS);
 
 /** A guess, which spares most of the copying. */
@@ -37,8 +41,10 @@ class Freezer {
   private objectCount = 0;
   private words: Int32Array;
   private length = 0;
+  /** Of the object that is being written. */
+  private readonly fieldWords: number[] = [];
   private readonly layouts: Layout[] = [];
-  private readonly trees = new Map<object, LayoutTree>(CLASSES.map(({ prototype }) => [prototype, newTree("", false)]));
+  private readonly trees = new Map<object, LayoutTree>(CLASSES.map(({ prototype }) => [prototype, newTree("")]));
   private readonly texts: string[] = [];
   private readonly rare: (string | number)[] = [];
   private nodeCount = 0;
@@ -48,8 +54,8 @@ class Freezer {
     tracer: Tracer,
   ) {
     this.words = new Int32Array(WORDS_PER_FILE * files.length);
-    [...CONSTANTS, tracer].forEach((value, index) => this.known.set(value, tagged(TAG.constant, index)));
-    files.forEach((file, index) => this.known.set(file, tagged(TAG.file, index)));
+    [...CONSTANTS, tracer].forEach((value, index) => value instanceof Object && this.setWord(value, tagged(TAG.constant, index)));
+    files.forEach((file, index) => this.setWord(file, tagged(TAG.file, index)));
   }
 
   run(root: object): Frozen {
@@ -87,7 +93,9 @@ class Freezer {
 
   private writeMap(map: Map<unknown, unknown>): void {
     const start = this.length;
-    this.writeAll(COLLECTION.map, keysAndValuesOf(map));
+    this.add(COLLECTION.map);
+    this.add(2 * map.size);
+    map.forEach(this.writePair);
     let isOfObjects = map.size > 1;
     for (let at = start + 3; at < this.length; at += 2) isOfObjects &&= tagOf(this.words[at] as number) === TAG.object;
     if (isOfObjects) this.words[start] = COLLECTION.mapOfObjects;
@@ -97,6 +105,11 @@ class Freezer {
     this.words[start] = isOfObjects ? COLLECTION.indexedMapOfObjects : COLLECTION.indexedMap;
     for (const slot of indexOfKeys([...map.keys()] as string[])) this.add(slot);
   }
+
+  private readonly writePair = (value: unknown, key: unknown): void => {
+    this.add(this.wordFor(key));
+    this.add(Array.isArray(value) ? this.wordForUnshared(value) : this.wordFor(value));
+  };
 
   private writeAll(kind: number, items: readonly unknown[]): void {
     this.add(kind);
@@ -108,15 +121,21 @@ class Freezer {
     const prototype = Object.getPrototypeOf(object) as object;
     let tree = this.trees.get(prototype);
     if (!tree) throw new Error(`a ${prototype.constructor.name} is no plain data, and cannot be stored`);
-    const start = this.length;
-    this.add(0);
+    const { fieldWords } = this;
+    let count = 0;
+    let nodeFields = 0;
     for (const field in object) {
-      const word = this.wordFor(object[field]);
-      tree = branchOf(tree, field, tagOf(word) === TAG.node);
-      this.add(word);
+      const value = object[field];
+      tree = branchOf(tree, field);
+      if (value !== tree.lastValue) {
+        tree.lastValue = value;
+        tree.lastWord = field === "stamp" && value ? this.wordForUnshared(value) : this.wordFor(value);
+      }
+      nodeFields = 2 * nodeFields + Number(tagOf(tree.lastWord) === TAG.node);
+      fieldWords[count++] = tree.lastWord;
     }
-    tree.number ??= this.addLayout(object, [...this.words.subarray(start + 1, this.length)]);
-    this.leaveOutUsual(start, tree.number);
+    tree.numbers[nodeFields] ??= this.addLayout(object, fieldWords.slice(0, count));
+    this.writeUnusual(tree.numbers[nodeFields] as number);
   }
 
   private addLayout(object: object, usual: number[]): number {
@@ -126,19 +145,22 @@ class Freezer {
     return this.layouts.push({ class: CLASSES.findIndex((each) => each.prototype === prototype), fields, nodeFields, usual }) - 1;
   }
 
-  private leaveOutUsual(start: number, layout: number): void {
-    const { words } = this;
+  private writeUnusual(layout: number): void {
+    const { fieldWords, length: start } = this;
     const { usual } = this.layouts[layout] as Layout;
+    const words = withRoom(this.words, start + 1 + usual.length);
     let head = layout;
-    this.length = start + 1;
+    let end = start + 1;
     for (let index = 0; index < usual.length; index++) {
-      const word = words[start + 1 + index] as number;
+      const word = fieldWords[index] as number;
       const bit = bitOfField(index, usual.length);
       if (bit !== 0 && word === usual[index]) continue;
       head |= bit;
-      words[this.length++] = word;
+      words[end++] = word;
     }
     words[start] = head;
+    this.words = words;
+    this.length = end;
   }
 
   private add(word: number): void {
@@ -148,21 +170,29 @@ class Freezer {
 
   private wordFor(value: unknown): number {
     if (value === undefined) return TAG.constant;
-    if (typeof value === "object" && value !== null) return (value as Marked)[this.mark] ?? this.markObject(value);
+    if (value === null) return NULL;
+    if (typeof value === "object") return (value as Marked)[this.mark] ?? this.setWord(value, this.newWordFor(value));
     if (typeof value === "boolean") return value ? TRUE : FALSE;
     if (typeof value === "number" && Number.isInteger(value) && Math.abs(value) < MAX_INTEGER) return tagged(TAG.integer, value);
     return this.known.get(value) ?? this.addText(value);
   }
 
-  private markObject(object: object): number {
-    const word = this.known.get(object) ?? this.newWordFor(object);
+  /** Nothing compares stamps by identity, and a map's lists are its own. They are a third of all objects, and need no mark. */
+  private wordForUnshared(object: object): number {
+    return (object as Marked)[this.mark] ?? this.enqueue(object);
+  }
+
+  private setWord(object: object, word: number): number {
     (object as Marked)[this.mark] = word;
     return word;
   }
 
   private newWordFor(object: object): number {
     if (object instanceof SourceFile) throw new Error(`${object.path} is not of the bundle, and cannot be stored`);
-    if (!Array.isArray(object) && isWrittenNode(object)) return tagged(TAG.node, this.nodeCount++);
+    return !Array.isArray(object) && isWrittenNode(object) ? tagged(TAG.node, this.nodeCount++) : this.enqueue(object);
+  }
+
+  private enqueue(object: object): number {
     this.waiting.push(object);
     this.waitingNumbers.push(this.objectCount);
     return tagged(TAG.object, this.objectCount++);
@@ -206,21 +236,21 @@ function isWrittenNode(value: object): boolean {
   return end !== undefined && kind !== undefined && isMadeUp === undefined;
 }
 
-function keysAndValuesOf(map: Map<unknown, unknown>): unknown[] {
-  const items: unknown[] = [];
-  map.forEach((value, key) => items.push(key, value));
-  return items;
+function newTree(field: string): LayoutTree {
+  return { field, numbers: [], firstBranch: undefined, sibling: undefined, lastValue: undefined, lastWord: TAG.constant };
 }
 
-function newTree(field: string, isNode: boolean, sibling?: LayoutTree): LayoutTree {
-  return { field, isNode, number: undefined, firstBranch: undefined, sibling };
-}
-
-function branchOf(tree: LayoutTree, field: string, isNode: boolean): LayoutTree {
-  for (let branch = tree.firstBranch; branch; branch = branch.sibling)
-    if (branch.field === field && branch.isNode === isNode) return branch;
-  tree.firstBranch = newTree(field, isNode, tree.firstBranch);
-  return tree.firstBranch;
+/** The branch that is taken goes first, since objects of one kind come in runs. */
+function branchOf(tree: LayoutTree, field: string): LayoutTree {
+  let before: LayoutTree | undefined;
+  let branch = tree.firstBranch;
+  if (branch?.field === field) return branch;
+  for (; branch && branch.field !== field; branch = branch.sibling) before = branch;
+  if (before && branch) before.sibling = branch.sibling;
+  branch ??= newTree(field);
+  branch.sibling = tree.firstBranch;
+  tree.firstBranch = branch;
+  return branch;
 }
 
 function tagged(tag: number, number: number): number {
