@@ -58,7 +58,7 @@ export class Comparison {
     const keys = base.layerKey === undefined ? [...today.allKeys] : [...new Set([...today.changedKeys, ...base.modules.keys()])];
     const suspects = new Map<RubyModule, Set<string>>();
     for (const key of keys) {
-      const [old, now] = [before.get(key), today.get(key)];
+      const [old, now] = [before.get(key), base.layerKey === undefined ? today.glanceAt(key) : today.get(key)];
       for (const module of now ? today.modulesAt(key) : NONE) {
         const names = old || module.attached ? this.namesDiffering(module, old, now as ModuleSnapshot) : NONE;
         // What a mixin hides or uncovers depends on the class that it stands in.

@@ -6,6 +6,7 @@ import { forEachDescendant } from "../../syntax/shapes";
 import type { SourceFile } from "../../syntax/source-file";
 import type { UseKind } from "../../syntax/uses";
 import { USE, useKey } from "../../syntax/uses";
+import { append } from "../model/lists";
 import type { MethodBody, MethodEntry } from "../model/modules";
 
 /** What a name means in one module, as plain data. */
@@ -70,6 +71,21 @@ export function stateOf(entries: readonly MethodEntry[], namesake: MethodState |
       ({ stamp, kind }) => kind === "override" || (stamp.region !== undefined && stamp.region.cause !== "rescue"),
     ),
   };
+}
+
+/** Most of a bundle's methods are in one of a few states, since their sizes are not known. */
+export class SharedStates {
+  private readonly byArity = new Map<Arity | undefined, MethodState[]>();
+
+  shared(state: MethodState): MethodState {
+    const { access, arity, size, mayOverride, isDoubtful } = state;
+    if (size > 0 || mayOverride) return state;
+    const known = this.byArity
+      .get(arity)
+      ?.find((each) => each.access === access && each.size === size && each.isDoubtful === isDoubtful);
+    if (!known) append(this.byArity, arity, state);
+    return known ?? state;
+  }
 }
 
 function reachesBehind(file: SourceFile, def: Def, name: string): boolean {

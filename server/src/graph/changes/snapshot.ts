@@ -7,7 +7,7 @@ import type { Stamp } from "../model/timeline";
 import { FINAL_VIEW } from "../model/timeline";
 import { ModuleKeys } from "./keys";
 import type { MethodState } from "./method-state";
-import { stateOf } from "./method-state";
+import { SharedStates, stateOf } from "./method-state";
 
 /** The ancestors, methods and constants of one graph as plain data, which outlives it. Modules go by `GraphReader.keyOf`. */
 export interface Snapshot {
@@ -46,6 +46,7 @@ export class GraphReader implements Side {
   /** The keys of the modules that are not as the layer has them. */
   readonly changedKeys = new Set<string>();
   private readonly read = new Map<string, ModuleSnapshot>();
+  private readonly states = new SharedStates();
 
   /** `withLayer` says that the other side has other gems. */
   constructor(
@@ -76,9 +77,15 @@ export class GraphReader implements Side {
   }
 
   get(key: string): ModuleSnapshot | undefined {
+    const module = this.glanceAt(key);
+    if (module) this.read.set(key, module);
+    return module;
+  }
+
+  /** For a pass over all modules, of which few are asked for again. */
+  glanceAt(key: string): ModuleSnapshot | undefined {
     const modules = this.read.has(key) ? NONE : this.modulesAt(key);
-    if (modules.length > 0) this.read.set(key, this.merged(modules));
-    return this.read.get(key);
+    return modules.length > 0 ? this.merged(modules) : this.read.get(key);
   }
 
   snapshot(otherLayerKey: string | undefined, countCallingFiles: (name: string) => number): Snapshot {
@@ -146,7 +153,7 @@ export class GraphReader implements Side {
         const entries = inForce(past(history), module, FINAL_VIEW, this.graph.order).changes.filter(
           ({ kind }) => kind !== "removal",
         );
-        if (entries.length > 0) methods.set(name, stateOf(entries, methods.get(name)));
+        if (entries.length > 0) methods.set(name, this.states.shared(stateOf(entries, methods.get(name))));
       }
       for (const [name, history] of module.constants ?? NONE)
         if (past(history).some(({ stamp }) => stamp.file)) constants.push(name);
