@@ -2,6 +2,7 @@ import type { EncodedCode } from "./facts";
 import { idOfSlice, nameWithId } from "./names";
 
 const TERMINATOR = "\0";
+const SIZE_BYTES = 4;
 
 /** What a finished writer has left for the next. Memory outside the heap is slow to come by. */
 let spare: Uint8Array<ArrayBuffer> | undefined;
@@ -26,6 +27,16 @@ export class ByteWriter {
     let rest = integer;
     for (; rest > 0x7f; rest >>>= 7) bytes[this.length++] = (rest & 0x7f) | 0x80;
     bytes[this.length++] = rest;
+  }
+
+  /** Leaves room for the size of what follows, so that a reader can pass over it. Returns what `closeSection` needs. */
+  openSection(): number {
+    for (let left = SIZE_BYTES; left > 0; left--) this.integer(0);
+    return this.length;
+  }
+
+  closeSection(start: number): void {
+    for (let at = 0; at < SIZE_BYTES; at++) this.bytes[start - SIZE_BYTES + at] = (this.length - start) >>> (8 * at);
   }
 
   signed(integer: number): void {
@@ -125,6 +136,12 @@ export class ByteReader {
       integer |= (byte & 0x7f) << shift;
     }
     return integer;
+  }
+
+  sectionSize(): number {
+    let size = 0;
+    for (let at = 0; at < SIZE_BYTES; at++) size |= (this.bytes[this.at++] as number) << (8 * at);
+    return size;
   }
 
   signed(): number {

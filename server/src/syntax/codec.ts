@@ -1,9 +1,9 @@
 import { ByteReader, type ByteWriter, type StringTable } from "./bytes";
-import type { Def, Node } from "./nodes";
+import type { Block, Def, Node, Parameter } from "./nodes";
 import { byKind, type FieldType, forEachChild, SHAPES } from "./shapes";
 
 // A node is its kind's number, its start as a distance from its parent's, its length, and its fields in order.
-// Where a value can be null, zero stands for that and all others are one more.
+// Where a value can be null, zero stands for that and all others are one more. A block's body stands behind its size.
 
 /** Writes a program, and returns where it stands. The bodies of its outermost methods go apart, to be decoded on demand. */
 export function encode(program: Node, bytes: ByteWriter): number {
@@ -35,11 +35,13 @@ export function outermostDefs(program: Node): Def[] {
   return defs;
 }
 
-const writeNode = byKind<(node: Node, writer: NodeWriter, base: number) => void>("node, writer, base", ({ fields }, index) =>
-  [
-    `writer.head(${index + 1}, node.start - base, node.end - node.start)`,
-    ...fields.map(([name, type]) => `writer.${type}(node.${name}, node.start)`),
-  ].join(";"),
+const writeNode = byKind<(node: Node, writer: NodeWriter, base: number) => void>(
+  "node, writer, base",
+  ({ kind, fields }, index) =>
+    [
+      `writer.head(${index + 1}, node.start - base, node.end - node.start)`,
+      ...(kind === "block" ? ["writer.block(node)"] : fields.map(([name, type]) => `writer.${type}(node.${name}, node.start)`)),
+    ].join(";"),
 );
 
 class NodeWriter implements Record<FieldType, unknown> {
@@ -59,6 +61,14 @@ class NodeWriter implements Record<FieldType, unknown> {
   nodes(nodes: readonly Node[] | null, base: number): void {
     this.bytes.integer(nodes ? nodes.length + 1 : 0);
     if (nodes) for (let at = 0; at < nodes.length; at++) writeNode(nodes[at] as Node, this, base);
+  }
+
+  block({ start, parameters, defines, body }: Block): void {
+    this.nodes(parameters, start);
+    this.boolean(defines);
+    const sizeAt = this.bytes.openSection();
+    this.node(body, start);
+    this.bytes.closeSection(sizeAt);
   }
 
   string(text: string): void {
@@ -91,13 +101,54 @@ class NodeWriter implements Record<FieldType, unknown> {
 type Builder = (reader: NodeReader, start: number, end: number) => Node;
 
 /** One object literal for each kind: V8 builds and stores those far more cheaply than objects filled in a loop. */
-const BUILDERS = SHAPES.map(({ kind, fields, slots }) => {
+const BUILDERS = SHAPES.map(({ kind, fields, slots }): Builder => {
+  if (kind === "block") return (reader, start, end) => new StoredBlock(reader, start, end);
   const values = [
     ...fields.map(([name, type]) => `${name}: reader.${type}(start)`),
     ...slots.map((name) => `${name}: undefined`),
   ];
   return new Function("reader, start, end", `return { kind: "${kind}", start, end, ${values.join(", ")} };`) as Builder;
 });
+
+/** Its body is decoded when it is first read. Most load-time code stands in examples, which the replay never runs. */
+class StoredBlock implements Block {
+  readonly kind = "block";
+  parameters: Parameter[];
+  defines: boolean;
+  moment: unknown;
+  trace: unknown;
+  flow: unknown;
+  private decoded: Node | undefined;
+  private readonly bodyAt: number;
+  /** An edit may move the block before its body. */
+  private readonly base: number;
+
+  constructor(
+    private readonly reader: NodeReader,
+    public start: number,
+    public end: number,
+  ) {
+    this.parameters = reader.nodes(start) as Parameter[];
+    this.defines = reader.boolean();
+    const size = reader.sectionSize();
+    this.bodyAt = reader.at;
+    this.base = start;
+    // It may hold a `def`, which the reader must list.
+    if (this.defines) this.decoded = reader.node(start) as Node;
+    else reader.at += size;
+  }
+
+  get body(): Node {
+    if (this.decoded) return this.decoded;
+    this.reader.at = this.bodyAt;
+    this.decoded = this.reader.node(this.base) as Node;
+    return this.decoded;
+  }
+
+  set body(body: Node) {
+    this.decoded = body;
+  }
+}
 
 const NOTHING: readonly never[] = [];
 

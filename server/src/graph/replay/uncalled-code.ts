@@ -115,7 +115,7 @@ function namesCalledByUnreplayedCode({ graph, procs, loader }: Replay): Set<stri
     if (firstRun !== undefined) for (const { name } of entries) graph.macroNames.add(name);
   for (const name of graph.macroNames) for (const kind of CALLING_USES) keys.add(useKey(kind, name));
   const called = new Set<string>();
-  const callsAtLoadTime = new Set<SourceFile>();
+  const namedAtLoadTime = new Map<SourceFile, string[]>();
   for (const file of loader.loaded) {
     const { uses } = file;
     uses.keys.forEach((key, index) => {
@@ -123,7 +123,7 @@ function namesCalledByUnreplayedCode({ graph, procs, loader }: Replay): Set<stri
       const name = nameOfUse(key);
       for (const unit of uses.unitsOfNth(index)) {
         const def = file.unit(unit);
-        if (!def) callsAtLoadTime.add(file);
+        if (!def) append(namedAtLoadTime, file, name);
         else if (!HOOKS.has(def.name) && def.name !== name && (traceOf(def).firstRun === undefined || traceOf(def).isAbandoned))
           called.add(name);
       }
@@ -131,10 +131,12 @@ function namesCalledByUnreplayedCode({ graph, procs, loader }: Replay): Set<stri
   }
   for (const { block, frame, usage } of procs) {
     // A block that defines is run below, with the very arguments that it passes.
-    if (usage === "run" || block.defines || !callsAtLoadTime.has(frame.file)) continue;
+    const names = usage === "run" || block.defines ? undefined : namedAtLoadTime.get(frame.file);
+    // Most examples name only what is known to be called, such as `create`, and need not be decoded.
+    if (!names || names.every((name) => called.has(name))) continue;
     forEachDescendant(block, (node) => {
       const name = node.kind === "call" ? node.name : literalName(node);
-      if (name !== undefined && graph.macroNames.has(name)) called.add(name);
+      if (name !== undefined && names.includes(name)) called.add(name);
     });
   }
   return called;
