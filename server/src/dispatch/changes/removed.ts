@@ -44,15 +44,15 @@ export function afterRemoval(
     verdictOn(inference, receiver, { ...attempt, view: { ...FINAL_VIEW, file: attempt.view.file } }).kind === "missing" &&
     comparison.answerBefore(receiver, name) !== undefined;
   const hasLostCallers = !inference.units.isUsed(useKey(USE.sent, name), (comparison.base.callingFiles.get(name) ?? 0) - 1);
+  const isUnanswered = isClosed && cases.every(({ verdict }) => verdict.kind === "missing");
   for (const change of reachable) {
+    const isCertain = isUnanswered && cases.some(({ receiver }) => inherits(receiver, change.module));
+    // In a gem, only what is proven is reported.
+    if (!isCertain && site.scope.flow.file.origin === "gem") continue;
     const suspicion = suspicionOfRemoved(inference, outcome, change, { isInNewCode, hasLostCallers });
     if (!suspicion || !(change.isOfLostMixin || isGoneFrom(suspicion.receiver))) continue;
-    const isCertain =
-      isClosed &&
-      cases.every(({ verdict }) => verdict.kind === "missing") &&
-      cases.some(({ receiver }) => inherits(receiver, change.module));
-    // In a gem, only what is proven is reported. A stub and a route are looked at only on a class that is known.
-    if ((!isCertain && site.scope.flow.file.origin === "gem") || (message.sent && !suspicion.isKnown)) continue;
+    // A stub and a route are looked at only on a class that is known.
+    if (message.sent && !suspicion.isKnown) continue;
     const receivers = isCertain ? cases.map(({ receiver }) => receiver) : [suspicion.receiver];
     const doubts = [
       ...receivers.flatMap((receiver) =>

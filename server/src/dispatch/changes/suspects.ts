@@ -111,10 +111,12 @@ function isAnsweredByAllObjects({ graph, units }: Inference, module: RubyModule,
 }
 
 /** How many other classes have a public method of that name. Ruby's own count as one, and so does absent code. */
-export function namesakesOf({ graph }: Inference, name: string, module: RubyModule): number {
+export function namesakesOf(inference: Inference, name: string, module: RubyModule): number {
+  const { graph } = inference;
   const isOther = (owner: RubyModule): boolean => owner !== module && !inherits(module, owner) && isPublic(graph, owner, name);
   const isOfUnread = graph.builtIns.hasPublicMethod(name) || (graph.gaps.absentCode.length > 0 && COMMON_NAMES.has(name));
-  return (graph.owners.get(name)?.filter(isOther).length ?? 0) + Number(isOfUnread);
+  const count = (): number => graph.owners.get(name)?.filter(isOther).length ?? 0;
+  return inference.ask(module, `namesakes of ${name}`, 0, 0, count, 0, true) + Number(isOfUnread);
 }
 
 /** For a receiver that is not known to be of the family. */
