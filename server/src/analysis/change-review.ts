@@ -1,11 +1,11 @@
 import { classNamesOf } from "../dispatch/callers/callers";
-import { withWrongArguments } from "../dispatch/changes/arguments";
+import { refusingArgumentsOf, withWrongArguments } from "../dispatch/changes/arguments";
 import type { ConstantBreakage } from "../dispatch/changes/constants";
 import { afterConstantRemoval, afterRemovalOfNamed } from "../dispatch/changes/constants";
 import { namesLeadingTo } from "../dispatch/changes/forwarding";
 import { hidingBehind, suspectedAfter } from "../dispatch/changes/hidden";
 import { afterRemoval } from "../dispatch/changes/removed";
-import { dispatch } from "../dispatch/dispatch";
+import { dispatch, dispatchForProof } from "../dispatch/dispatch";
 import type { Message } from "../dispatch/messages";
 import type { Outcome } from "../dispatch/outcome";
 import type { Change, Hiding, OtherParameters, Removal, RemovedConstant } from "../graph/changes/change";
@@ -88,26 +88,31 @@ export class ChangeReview {
     return this.changes.has(name) || this.handedOn.has(name);
   }
 
-  /** A call of a method that the change concerns is followed wherever it stands, and as deep as can be. */
-  judge(message: Message, standing: Outcome | undefined, context: Context): Outcome | undefined {
+  /** In the project, a call of a method that the change concerns is followed wherever it stands, and as deep as can be. */
+  judge(message: Message, standing: Outcome | undefined, contextAt: (depth: number) => Context): Outcome | undefined {
     const { inference, comparison } = this;
     const { file, def } = message.site.scope.flow;
-    if (this.hasRunForGood(file)) return undefined;
-    const isNew = this.isNew(file, def);
     const changes = [...(this.changes.get(message.name) ?? NONE), ...(this.handedOn.get(message.name) ?? NONE)];
     const hidings = changes.filter((each): each is Hiding => each.kind === "hidden");
+    const removals = changes.filter((each): each is Removal => each.kind === "removed" && each.name === message.name);
+    const others = refusingArgumentsOf(inference, message, changes);
+    if (hidings.length + removals.length + others.length === 0 || this.hasRunForGood(file)) return undefined;
     const isKnown = standing !== undefined && standing.certainty !== "none";
-    const outcome = isKnown ? standing : dispatch(inference, message, context, false);
+    // In a gem, only what is proven is reported.
+    const isInGem = file.origin === "gem";
+    const dispatchAnew = (): Outcome =>
+      isInGem
+        ? dispatchForProof(inference, message, contextAt, others.length > 0)
+        : dispatch(inference, message, contextAt(DEPTH), false);
+    const outcome = isKnown ? standing : dispatchAnew();
     const hiding = outcome.certainty === "none" ? undefined : hidingBehind(outcome, hidings);
     if (hiding) return { ...outcome, change: hiding };
     if (isKnown) return undefined;
-    // In a gem, only what is proven is reported.
-    for (const each of message.site.scope.flow.file.origin === "gem" ? NONE : hidings) {
+    for (const each of isInGem ? NONE : hidings) {
       const suspected = suspectedAfter(inference, outcome, each);
       if (suspected) return suspected;
     }
-    const removals = changes.filter((each): each is Removal => each.kind === "removed" && each.name === message.name);
-    const others = changes.filter((each): each is OtherParameters => each.kind === "parameters");
+    const isNew = this.isNew(file, def);
     const misfit = others.length > 0 ? withWrongArguments(inference, outcome, others, isNew) : undefined;
     return (
       (misfit?.change && misfit) ||

@@ -185,7 +185,7 @@ export class Checker {
     standing: Outcome | undefined,
     contextAt: (depth: number) => Context,
   ): Outcome | undefined {
-    return (this.review?.concerns(message.name) && this.review.judge(message, standing, contextAt(DEPTH))) || standing;
+    return (this.review?.concerns(message.name) && this.review.judge(message, standing, contextAt)) || standing;
   }
 
   /** A call that the change has added may be proven not to fit, though its method is as it was. */

@@ -6,7 +6,7 @@ import type { Doubt } from "../inference/doubts";
 import { comesFromOutside, doubtOf } from "../inference/doubts";
 import { bodyAround, isGuardedBy, readAt } from "../inference/flow/flow";
 import { answerOf } from "../inference/flow/tests";
-import type { Context, Inference } from "../inference/inference";
+import { type Context, DEPTH, type Inference } from "../inference/inference";
 import { receiversOfMethod } from "../inference/parameters";
 import { entriesOf, viewOf } from "../inference/scopes";
 import { selfOf } from "../inference/selves";
@@ -37,11 +37,29 @@ export function dispatchInStages(
   // More depth lifts no other doubt than a limit, and some refusals are reported only when they are proven.
   if (first.certainty === "likely" && first.isClosed) return first;
   if (first.doubts.some(isLasting) && !mayBeLikely(inference, message.name)) return first;
-  const isSettled = first.isClosed && !first.cases.some(({ verdict }) => verdict.kind === "unsettled");
-  const isDecided = isSettled || !first.attempt || first.cases.some(({ verdict }) => verdict.kind === "allowed");
+  const isDecided = isSettled(first) || first.cases.some(({ verdict }) => verdict.kind === "allowed");
   return isDecided || (isGuessable(message) && !mayReachHiddenMethod(inference, message))
     ? first
     : dispatch(inference, message, contextAt(depth));
+}
+
+/** For a call of which only a proof is of use. `mayBeAllowed` says that one is sought even where a class has the method. */
+export function dispatchForProof(
+  inference: Inference,
+  message: Message,
+  contextAt: (depth: number) => Context,
+  mayBeAllowed: boolean,
+): Outcome {
+  const first = dispatch(inference, message, contextAt(FIRST_DEPTH), false);
+  const isHopeless = !first.isClosed && first.doubts.some(isLasting);
+  const isAllowed = first.cases.some(({ verdict }) => verdict.kind === "allowed");
+  return isSettled(first) || isHopeless || (isAllowed && !mayBeAllowed)
+    ? first
+    : dispatch(inference, message, contextAt(DEPTH), false);
+}
+
+function isSettled({ attempt, isClosed, cases }: Outcome): boolean {
+  return !attempt || (isClosed && !cases.some(({ verdict }) => verdict.kind === "unsettled"));
 }
 
 function isLasting({ cause }: Doubt): boolean {

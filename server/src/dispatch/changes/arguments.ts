@@ -1,5 +1,5 @@
 import { isAtLeast } from "../../graph/built-ins/built-ins";
-import type { OtherParameters } from "../../graph/changes/change";
+import type { Change, OtherParameters } from "../../graph/changes/change";
 import { arityOfBody } from "../../graph/changes/method-state";
 import { gapsAffecting } from "../../graph/gaps/reach";
 import { inherits } from "../../graph/lookup/ancestry";
@@ -11,10 +11,11 @@ import type { Doubt } from "../../inference/doubts";
 import type { Inference } from "../../inference/inference";
 import type { Arity } from "../../syntax/arity";
 import { argumentErrorOf } from "../../syntax/arity";
+import type { Node } from "../../syntax/nodes";
 import { certaintyAfterChange, certaintyOfBreakage, certaintyOfName } from "../certainty";
 import type { Handling } from "../expectation";
 import { handlingAt } from "../expectation";
-import { argumentsOf } from "../messages";
+import { argumentsOf, type Message } from "../messages";
 import type { Outcome } from "../outcome";
 import { type HandOver, handOverOf } from "./forwarding";
 import { stubsOf } from "./hidden";
@@ -25,9 +26,22 @@ interface Run {
   entry: MethodEntry;
 }
 
+/** Those of the changed methods that would refuse the message's arguments, whatever its receiver is. */
+export function refusingArgumentsOf(inference: Inference, message: Message, changes: readonly Change[]): OtherParameters[] {
+  const args = argumentsOf(message);
+  return changes.filter(
+    (each): each is OtherParameters =>
+      each.kind === "parameters" && errorOf(inference, arityOfBody(each.entry.body), args) !== undefined,
+  );
+}
+
+function errorOf({ graph }: Inference, arity: Arity | undefined, args: readonly Node[] | null): string | undefined {
+  return arity && argumentErrorOf(arity, args, !isAtLeast(graph.rubyVersion, "3.0"));
+}
+
 /**
- * Where the arguments do not fit. With no `changes`, that must be proven; with some, it is enough that the call may reach one of
- * those methods, and fitted it before.
+ * Where the arguments do not fit. With no `changes`, that must be proven; with some that refuse them, it is enough
+ * that the call may reach one of those methods, and fitted it before.
  */
 export function withWrongArguments(
   inference: Inference,
@@ -38,13 +52,11 @@ export function withWrongArguments(
   const { message, attempt, isClosed } = outcome;
   const args = argumentsOf(message);
   if (!attempt || !args) return undefined;
-  const errorFor = (arity: Arity | undefined): string | undefined =>
-    arity && argumentErrorOf(arity, args, !isAtLeast(inference.graph.rubyVersion, "3.0"));
-  const errorAt = ({ body }: MethodEntry): string | undefined => errorFor(arityOfBody(body));
+  const errorAt = ({ body }: MethodEntry): string | undefined => errorOf(inference, arityOfBody(body), args);
   // A call that was edited along with the method fits neither side, where the edit went wrong.
   const mayHaveFitted = ({ before, module }: OtherParameters): boolean =>
-    errorFor(before.arity) === undefined || (isInNewCode && namesakesOf(inference, message.name, module) === 0);
-  const breaking = changes.filter((each) => errorAt(each.entry) !== undefined && mayHaveFitted(each));
+    errorOf(inference, before.arity, args) === undefined || (isInNewCode && namesakesOf(inference, message.name, module) === 0);
+  const breaking = changes.filter(mayHaveFitted);
   const runs = runsOf(inference, outcome);
   const isOf = ({ entry, module }: OtherParameters, run: Run): boolean =>
     run.entry.body === entry.body && inherits(run.receiver, module);
