@@ -186,6 +186,30 @@ describe("an upgrade", () => {
     ]);
   });
 
+  test.each([
+    ["removed-method", "def gain(rate) = 1"],
+    ["wrong-arguments", "def margin = 1"],
+    ["private-call", "private def margin(rate) = 1"],
+  ])("finds a %s in another gem, whose receiver comes through several methods", (rule, method) => {
+    const gems = "vendor/bundle/ruby/3.3.0/gems";
+    const files = {
+      ...APP,
+      "a.rb": 'require "bill"\n',
+      [`${gems}/order-1.0/lib/order.rb`]: "class Order\n  def margin(rate) = 1\nend\n",
+      [`${gems}/order-2.0/lib/order.rb`]: `class Order\n  ${method}\nend\n`,
+      [`${gems}/bill-1.0/lib/bill.rb`]: `require "order"
+class Bill
+  def made = Order.new
+  def kept = made
+  def found = kept
+  def total = found.margin(2)
+  def any(thing) = thing.margin(2)
+end
+`,
+    };
+    expect(newAfter(files, { "Gemfile.lock": lock("2.0") }).found).toEqual([`${gems}/bill-1.0/lib/bill.rb:6:21 ${rule}`]);
+  });
+
   test("without the old version, says so and reports what is proven", () => {
     const { found, stderr } = newAfter(APP, { "Gemfile.lock": lock("2.0") });
     expect(found).toEqual(["a.rb:2:11 private-call", IN_GEM]);

@@ -217,7 +217,9 @@ function valuesHandedOut(inference: Inference, file: SourceFile, def: Def | null
   const { units, graph } = inference;
   const namesUnknownConstant = (): boolean => {
     units.readOutline(file);
-    return splitWords(file.facts.namespaces).some((name) => !graph.loadPath.scopesDeclaring(name) && !builtInScopes().has(name));
+    return splitWords(file.facts.namespaces).some(
+      (name) => graph.loadPath.scopesDeclaring(name).size === 0 && !builtInScopes().has(name),
+    );
   };
   if (!inference.ask(file, "names an unknown constant", 0, true, namesUnknownConstant, 0, true)) return NONE;
   const flow = units.flowOf(file, def);

@@ -17,6 +17,8 @@ export interface Gem {
 /** Whether some file looks like a constant's own definition, rather than a reopening; and whether only tests declare it. */
 export type Declared = `${"own" | "reopened"}${"" | ", in tests"}`;
 
+const NO_SCOPES: ReadonlySet<string> = new Set();
+
 /** Finds the file behind a `require`, or behind a constant that an autoloader would load. */
 export class LoadPath {
   private readonly byPath = new Map<string, SourceFile>();
@@ -24,6 +26,7 @@ export class LoadPath {
   private readonly declarers = new Map<string, { file: SourceFile; score: number }[]>();
   private readonly scopesByName: ScopesByName = new Map();
   private readonly homes = new Map<string, SourceFile | undefined>();
+  private readonly scopes = new Map<string, ReadonlySet<string>>();
   private readonly gemFolders: Set<string>;
   private readonly features = new Map<SourceFile, Map<string, SourceFile | undefined>>();
 
@@ -52,6 +55,7 @@ export class LoadPath {
   forgetAnswers(): void {
     this.features.clear();
     this.homes.clear();
+    this.scopes.clear();
   }
 
   /** With those of the layer below. */
@@ -123,8 +127,14 @@ export class LoadPath {
   }
 
   /** The modules that some file gives a constant of that name. */
-  scopesDeclaring(name: string): readonly string[] | undefined {
-    return joined(this.below?.scopesByName.get(name), this.scopesByName.get(name));
+  scopesDeclaring(name: string): ReadonlySet<string> {
+    let scopes = this.scopes.get(name);
+    if (!scopes) {
+      const all = joined(this.below?.scopesByName.get(name), this.scopesByName.get(name));
+      scopes = all ? new Set(all) : NO_SCOPES;
+      this.scopes.set(name, scopes);
+    }
+    return scopes;
   }
 
   declaredNames({ withLayer }: { withLayer: boolean }): Map<string, Declared> {
@@ -138,7 +148,7 @@ export class LoadPath {
   }
 
   isDeclaredIn(scope: string, name: string): boolean {
-    return this.scopesDeclaring(name)?.includes(scope) === true;
+    return this.scopesDeclaring(name).has(scope);
   }
 
   /** The file that most looks like the constant's own. A gem's code does not depend on the project's. */

@@ -21,7 +21,7 @@ export function qualify(scope: RubyModule, name: string): string | undefined {
 /** Constant lookup, for code of one file. */
 export class ConstantFinder {
   private lastName = "";
-  private declaringScopes: readonly string[] | undefined;
+  private declaringScopes: ReadonlySet<string> | undefined;
   private builtInScopes: readonly string[] | undefined;
 
   constructor(
@@ -74,7 +74,7 @@ export class ConstantFinder {
     const known = owner.constants?.get(name);
     if (known || owner.name === undefined) return known;
     if (name !== this.lastName) this.lookFor(name);
-    const isDeclared = this.declaringScopes?.includes(owner.name) === true;
+    const isDeclared = this.declaringScopes?.has(owner.name) === true;
     const builtIn = this.builtInScopes?.includes(owner.name)
       ? this.graph.builtIns.constant(owner.name, name, isDeclared)
       : undefined;

@@ -1,7 +1,7 @@
 import { splitWords } from "../../syntax/facts";
+import { interned } from "../../syntax/names";
 import type { Graph } from "../graph";
 import { ConstantFinder } from "../lookup/constants";
-import { NONE } from "../model/lists";
 import type { RubyModule } from "../model/modules";
 import type { Replay } from "./replay";
 
@@ -24,7 +24,7 @@ export function loadWhatGemsName(replay: Replay): void {
         name,
         finder.path(graph.topLevel, name),
       ]);
-      const parts = path.split("::");
+      const parts = path.split("::").map(interned);
       for (const [name, scope] of opened) {
         // Only an autoloader makes the namespace of `class Turbo::Streams::TagBuilder`.
         const isMissing = !finder.below(scope, parts) && (parts.length > 1 || graph.loadPath.isDeclaredIn(name, path));
@@ -40,7 +40,7 @@ function unloadedNamesakesIn(graph: Graph): (name: string) => boolean {
   return (name) => {
     let paths = waiting.get(name);
     if (!paths) {
-      paths = (graph.loadPath.scopesDeclaring(name) ?? NONE).map((scope) => (scope === "Object" ? name : `${scope}::${name}`));
+      paths = [...graph.loadPath.scopesDeclaring(name)].map((scope) => (scope === "Object" ? name : `${scope}::${name}`));
       waiting.set(name, paths);
     }
     while (paths.length > 0 && !graph.isYetToLoad(paths.at(-1) as string)) paths.pop();
