@@ -105,7 +105,7 @@ function withDelegations(
   macro: Call,
 ): readonly Message[] {
   let all = messages;
-  for (const written of [macro, ...macro.args.flatMap((each) => (each.kind === "array" ? each.elements : each))]) {
+  const addThoseOf = (written: Node): void => {
     for (const delegator of delegations.get(written) ?? NONE) {
       const forwards = forwardingOf(delegator);
       // A later `def` of the name takes the generated method's place.
@@ -113,6 +113,11 @@ function withDelegations(
       if (forwards && forwards.onHidden !== "calls" && isInForce)
         all = extended(all, { site, name: forwards.name, route: "delegated", written, delegator });
     }
+  };
+  addThoseOf(macro);
+  for (const argument of macro.args) {
+    if (argument.kind === "array") argument.elements.forEach(addThoseOf);
+    else addThoseOf(argument);
   }
   return all;
 }

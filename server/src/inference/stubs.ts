@@ -62,12 +62,14 @@ export class Stubs {
     const defs = new Set(this.keys().flatMap((key) => units.usingIn(file, key)));
     if (defs.size === 0) return NO_STUBS;
     const stubs = new Map<string, Found[]>();
+    const swappers = this.swappers();
+    const stubbing = libraries.filter(({ stubsMadeBy }) => stubsMadeBy);
     for (const def of defs) {
       for (const { node } of units.flowOf(file, def).sites) {
         if (node.kind !== "call") continue;
-        const swapped = this.swappers().has(node.name) ? constantsNamedIn(node.args) : NONE;
-        for (const name of swapped) append(stubs, name, { name, place: { file, node } });
-        for (const library of libraries)
+        if (swappers.has(node.name))
+          for (const name of constantsNamedIn(node.args)) append(stubs, name, { name, place: { file, node } });
+        for (const library of stubbing)
           for (const stub of library.stubsMadeBy?.(node) ?? NONE) append(stubs, stub.name, { ...stub, place: { file, node } });
       }
     }

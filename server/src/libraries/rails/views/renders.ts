@@ -4,20 +4,21 @@ import type { RubyModule } from "../../../graph/model/modules";
 import { matchesPattern } from "../../../graph/model/values";
 import type { Doubt } from "../../../inference/doubts";
 import { DEPTH_LIMIT, doubtOf, SIZE_LIMIT } from "../../../inference/doubts";
-import type { Expression, Flow, Scope, Site } from "../../../inference/flow/flow";
+import type { Expression, Flow, Scope } from "../../../inference/flow/flow";
 import { bodyAround } from "../../../inference/flow/flow";
 import type { Inference } from "../../../inference/inference";
 import { entriesOf } from "../../../inference/scopes";
 import type { Alternative } from "../../../inference/types";
 import type { Unit } from "../../../inference/units";
 import type { Call, Node } from "../../../syntax/nodes";
-import { contains, holderOf, keywordArgument, literalName } from "../../../syntax/reading";
+import { holderOf, keywordArgument, literalName } from "../../../syntax/reading";
 import { forEachDescendant } from "../../../syntax/shapes";
 import type { SourceFile } from "../../../syntax/source-file";
-import { patternIn, RENDERERS, stemOfTemplate, templatesNamedBy } from "../../../syntax/templates";
+import { stemOfTemplate } from "../../../syntax/templates";
 import { USE, useKey } from "../../../syntax/uses";
 import { hasHole } from "../../../syntax/vocabulary";
 import type { Controllers } from "../controllers";
+import { type Naming, namingsIn } from "./namings";
 
 /** A file under `app/views`. */
 export interface Template {
@@ -155,57 +156,64 @@ export class Templates {
   }
 
   private find(inference: Inference, template: Template): Renders {
-    const { units } = inference;
-    const using = (stem: string): Unit[] =>
-      units.using(useKey(USE.rendered, stem)).filter(({ file }) => !file.isTest && !ROUTES.test(file.path));
-    const [named, computed] = [using(template.stem), using("")];
+    const named = unitsRendering(inference, template.stem);
     if (named.length > MAX_RENDERING_UNITS) return { calls: NONE, doubt: SIZE_LIMIT };
-    const path = `${template.folder}/${template.stem}`;
+    const flows = new Set(named.map(({ file, def }) => inference.units.flowOf(file, def)));
+    const namings = [
+      ...[...flows].flatMap((flow) =>
+        this.namingsIn(inference, flow).filter(({ stem }) => stem === "" || stem === template.stem),
+      ),
+      ...this.computedNamings(inference).filter(({ site }) => !flows.has(site.scope.flow)),
+    ];
+    const isNamedAsObject = `/${template.folder}`.endsWith(`/${this.controllers.inflections.pluralize(template.stem)}`);
     const calls: Render[] = [];
+    for (const naming of namings) {
+      const render = this.isInFormat(naming.site, template) && this.renderOf(inference, naming, template, isNamedAsObject);
+      if (render) calls.push(render);
+    }
+    const path = `${template.folder}/${template.stem}`;
     let doubt: Doubt | undefined;
-    for (const flow of new Set([...named, ...computed].map(({ file, def }) => units.flowOf(file, def)))) {
-      const written = new Set<Node>();
-      for (const { site, node, stem } of namingsIn(inference, flow)) {
-        written.add(node);
-        const mayFit = (stem === "" || stem === template.stem) && this.isInFormat(site, template);
-        const render = mayFit ? this.renderOf(inference, site, node, template) : undefined;
-        if (render) calls.push(render);
-      }
-      if (doubt || !named.some(({ file, def }) => file === flow.file && def === flow.def)) continue;
+    for (const flow of flows) {
+      if (doubt) break;
       forEachDescendant(flow.def ? flow.file.bodyOf(flow.def) : flow.file.program, (node) => {
-        if (literalName(node) === path && !written.has(node))
+        if (literalName(node) === path && !this.namingsIn(inference, flow).some(({ written }) => written === node))
           doubt ??= doubtOf("unknown-callers", `${path} is named here, and may be rendered anywhere`, { file: flow.file, node });
       });
     }
     return { calls, doubt };
   }
 
-  private renderOf(
-    inference: Inference,
-    { node, scope }: Expression<Call>,
-    written: Node,
-    template: Template,
-  ): Render | undefined {
+  /** Every template is held against these. */
+  private computedNamings(inference: Inference): readonly Naming[] {
+    const find = (): readonly Naming[] =>
+      unitsRendering(inference, "")
+        .flatMap(({ file, def }) => this.namingsIn(inference, inference.units.flowOf(file, def)))
+        .filter(({ stem }) => stem === "");
+    return inference.ask<readonly Naming[]>(this, "computed namings", 0, NONE, find, 0, true);
+  }
+
+  private namingsIn(inference: Inference, flow: Flow): readonly Naming[] {
+    const find = (): readonly Naming[] => {
+      inference.cells.read(flow);
+      return namingsIn(flow, this.controllers);
+    };
+    return inference.ask<readonly Naming[]>(flow, "namings of templates", 0, NONE, find, 0, true);
+  }
+
+  /** `isNamedAsObject` says that the template stands where `render order` would look. */
+  private renderOf(inference: Inference, naming: Naming, template: Template, isNamedAsObject: boolean): Render | undefined {
+    const { site, written, key, isPositional, controller, pattern, locals } = naming;
+    const { node, scope } = site;
     const { args } = node;
-    const key = ["partial", "layout"].find((each) => contains(keywordArgument(args, each) ?? NOWHERE, written.start));
-    const isPositional = args[0]?.kind !== "hash" && contains(args[0] ?? NOWHERE, written.start);
-    const owner = entriesOf(bodyAround(scope))[0]?.owner;
-    const isInController =
-      owner !== undefined &&
-      (this.controllers.has(owner) || owner.includers.some((each) => this.controllers.has(each))) &&
-      !owner.label.endsWith("Helper");
-    const pattern = patternIn(written);
+    const isInController = controller !== undefined;
     const isText = written.kind === "literal" || written.kind === "interpolation";
     const namesPartial = key === "partial" || (!isInController && (isPositional || key === "layout"));
-    const options = isPositional && !isInController && !keywordArgument(args, "locals");
-    const locals = options
-      ? (args[1] ?? null)
-      : (keywordArgument(args, "locals") ?? (node.name === "partial!" ? args.at(-1) : null) ?? null);
     const name = literalName(keywordArgument(args, "as")) ?? template.stem;
 
     if (
       !isText &&
       template.isPartial &&
+      isNamedAsObject &&
       (isPositional || key === "partial") &&
       this.mayChoose(inference, written, scope, template)
     )
@@ -216,7 +224,7 @@ export class Templates {
       (key === "layout" && isInController)
     )
       return undefined;
-    if (!this.mayName(pattern, scope.flow.file, isInController ? owner : undefined, template)) return undefined;
+    if (!this.mayName(pattern, scope.flow.file, controller, template)) return undefined;
     const collection = keywordArgument(args, "collection");
     const given = collection ?? keywordArgument(args, "object");
     const isBare = !isInController && !pattern.includes("/");
@@ -234,8 +242,7 @@ export class Templates {
 
   /** `render order` renders `orders/_order`. */
   private mayChoose(inference: Inference, node: Node, scope: Scope, template: Template): boolean {
-    const { folder, stem } = template;
-    if (!`/${folder}`.endsWith(`/${this.controllers.inflections.pluralize(stem)}`)) return false;
+    const { stem } = template;
     if (this.underway.has(template)) return true;
     this.underway.add(template);
     try {
@@ -267,22 +274,6 @@ function sharesFormat(left: Template, right: Template): boolean {
 /** Its paths look like those of templates. */
 const ROUTES = /(?:^|\/)config\/routes\b/;
 
-const NOWHERE = { start: -1, end: -1 };
-
-/** An argument of a `render` that may name a template. */
-interface Naming {
-  site: Site<Call>;
-  node: Node;
-  /** Empty where it is computed. */
-  stem: string;
-}
-
-function namingsIn(inference: Inference, flow: Flow): readonly Naming[] {
-  const find = (): readonly Naming[] => {
-    inference.cells.read(flow);
-    return flow.sites
-      .filter((site): site is Site<Call> => site.node.kind === "call" && RENDERERS.has(site.node.name))
-      .flatMap((site) => templatesNamedBy(site.node).map((node) => ({ site, node, stem: stemOfTemplate(patternIn(node)) })));
-  };
-  return inference.ask<readonly Naming[]>(flow, "namings of templates", 0, NONE, find, 0, true);
+function unitsRendering({ units }: Inference, stem: string): Unit[] {
+  return units.using(useKey(USE.rendered, stem)).filter(({ file }) => !file.isTest && !ROUTES.test(file.path));
 }
