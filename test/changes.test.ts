@@ -52,6 +52,7 @@ test.each([
   ["one more parameter", `class Order; def levy(a«|, b») = 1; end\nOrder.new.levy(1) ${MISFIT}`],
   ["a required keyword", `class Order; def levy(rate:« 1|») = 1; end\nOrder.new.levy ${MISFIT}`],
   ["an unknown keyword", `class Order; def levy(«rate|share»: 1) = 1; end\nOrder.new.levy(rate: 2) ${MISFIT}`],
+  ["a keyword in quotes", `class Order; def levy(«rate|share»: 1) = 1; end\nOrder.new.levy("rate": 2) ${MISFIT}`],
   ["a Hash for keywords", `class Order; def levy(«options|rate: 1») = 1; end\nOrder.new.levy({ rate: 2 }) ${MISFIT}`],
   ["initialize", `class Order; def initialize(«|id») = nil; end\nOrder.new ${MISFIT}`],
   ["a new call", `class Order; def levy(a) = 1; end\n«|Order.new.levy» ${MISFIT}`],

@@ -15,7 +15,7 @@ export function removedConstantsOf({ base, before, today }: Comparison): Removed
   const gone = new Map<string, [owner: string, name: string]>();
   // `module Sidekiq` in a patch that is gone says nothing of the gem that was not found.
   for (const [qualified, declared] of base.declared)
-    if ((declared.startsWith("own") || gaps.absentCode.length === 0) && !isThere(...partsOf(qualified)))
+    if ((declared.isOwn || gaps.absentCode.length === 0) && !isThere(...partsOf(qualified)))
       gone.set(qualified, partsOf(qualified));
   for (const [owner, { constants }] of base.modules) {
     // A gem's constant may only be unloaded today, and an anonymous module's has no name to go by.
@@ -49,7 +49,7 @@ export function removedConstantsOf({ base, before, today }: Comparison): Removed
     const entry = renamedTo === undefined ? undefined : owner?.constants?.get(renamedTo)?.at(-1);
     const place: Place | undefined =
       entry?.value.kind === "module" ? entry.value.definedAt : (entry?.assignedAt ?? owner?.definedAt);
-    const wasOfTests = base.declared.get(qualified)?.endsWith("in tests") === true;
+    const wasOfTests = base.declared.get(qualified)?.isOnlyInTests === true;
     return { kind: "constant", name, formerOwner, renamedTo, place, wasOfTests };
   });
 }

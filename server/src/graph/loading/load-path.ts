@@ -14,8 +14,17 @@ export interface Gem {
   requirePaths: string[];
 }
 
-/** Whether some file looks like a constant's own definition, rather than a reopening; and whether only tests declare it. */
-export type Declared = `${"own" | "reopened"}${"" | ", in tests"}`;
+/** How a constant is declared. */
+export interface Declared {
+  /** Some file looks like its own definition, rather than a reopening. */
+  isOwn: boolean;
+  isOnlyInTests: boolean;
+}
+
+/** A bundle declares tens of thousands, which share these. */
+const WAYS_TO_DECLARE = [false, true].flatMap((isOwn) =>
+  [false, true].map((isOnlyInTests): Declared => ({ isOwn, isOnlyInTests })),
+);
 
 const NO_SCOPES: ReadonlySet<string> = new Set();
 
@@ -140,9 +149,10 @@ export class LoadPath {
   declaredNames({ withLayer }: { withLayer: boolean }): Map<string, Declared> {
     const names = withLayer && this.below ? this.below.declaredNames({ withLayer }) : new Map<string, Declared>();
     for (const [name, declarers] of this.declarers) {
-      const isOfTests = !names.has(name) && declarers.every(({ file }) => file.isTest);
-      const isOwn = names.get(name) === "own" || declarers.some(({ file, score }) => score === 2 || isAtHome(file, name));
-      names.set(name, isOwn ? (isOfTests ? "own, in tests" : "own") : isOfTests ? "reopened, in tests" : "reopened");
+      const below = names.get(name);
+      const isOnlyInTests = !below && declarers.every(({ file }) => file.isTest);
+      const isOwn = below?.isOwn === true || declarers.some(({ file, score }) => score === 2 || isAtHome(file, name));
+      names.set(name, WAYS_TO_DECLARE[2 * Number(isOwn) + Number(isOnlyInTests)] as Declared);
     }
     return names;
   }

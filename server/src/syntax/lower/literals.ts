@@ -105,7 +105,9 @@ function lowerPair(node: SyntaxNode, lowering: Lowering): Pair | Splat {
     const value = lowering.lower(node);
     return value.kind === "splat" ? value : { kind: "splat", start, end, value };
   }
-  const key = lowering.lower(written);
+  // The grammar takes the key of `"name": value` for a string.
+  const isSymbol = written.type === "string" && lowering.text[written.end] === ":";
+  const key = isSymbol ? lowerQuoted(written, written.children, "Symbol", lowering) : lowering.lower(written);
   // `name:` alone stands for `name: name`.
   return { kind: "pair", start, end, key, value: lowering.optional(node, "value") ?? lowerName(written, lowering) };
 }
