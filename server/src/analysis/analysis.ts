@@ -7,6 +7,7 @@ import { NEWEST_RUBY } from "../graph/built-ins/built-ins";
 import { Comparison } from "../graph/changes/comparison";
 import type { Snapshot } from "../graph/changes/snapshot";
 import { GraphReader } from "../graph/changes/snapshot";
+import type { UnreadFile } from "../graph/gaps/unread-files";
 import type { Graph } from "../graph/graph";
 import { NONE } from "../graph/model/lists";
 import type { MethodEntry, Visibility } from "../graph/model/modules";
@@ -78,6 +79,7 @@ interface LastGood {
 /** One project's facts and all that follows from them. It does no I/O. */
 export class Analysis {
   private readonly files = new Map<string, SourceFile>();
+  private readonly refused = new Map<string, UnreadFile>();
   private readonly cells: Cells;
   private units: Units;
   private lastGood: LastGood | undefined;
@@ -234,6 +236,12 @@ export class Analysis {
     this.dropGraph(`${path}: ${obstacle}`);
   }
 
+  /** Of a file that has no facts, and that Ruby may load all the same. With no outline, it is no such file any more. */
+  setRefused(path: string, outline: UnreadFile["outline"] | undefined): void {
+    if (outline) this.refused.set(path, { path, outline });
+    if (outline || this.refused.delete(path)) this.dropGraph(`${path}: it cannot be read, or now can`);
+  }
+
   removeFile(path: string, reason = `${path}: it is gone`): void {
     const file = this.files.get(path);
     if (!file) return;
@@ -329,6 +337,7 @@ export class Analysis {
       const build = buildGraph(this.files.values(), this.environment, {
         tracer,
         bundle: this.bundle,
+        refused: [...this.refused.keys()].sort().map((path) => this.refused.get(path) as UnreadFile),
         librariesFor: (graph) => makeLibraries(this.environment, graph),
         reads: options.expectsEdits ? new TableReads() : undefined,
         formerPath: lastGood?.built.build.graph.loadPath,

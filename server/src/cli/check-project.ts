@@ -1,8 +1,9 @@
 import { digestOf } from "../workspace/cache/cache";
+import { stateOf } from "../workspace/cache/file-states";
 import { readTextIfAny } from "../workspace/files/reading";
 import { Base } from "../workspace/git/base";
 import { Commit } from "../workspace/git/git";
-import type { IndexingOptions } from "../workspace/project/indexing";
+import type { IndexingOptions, ReadFile } from "../workspace/project/indexing";
 import type { Project } from "../workspace/project/project";
 import { type CallStats, type Reviewed, review, type Selection } from "../workspace/questions";
 import type { Baseline } from "../workspace/reports/baseline";
@@ -44,7 +45,9 @@ export async function checkProject(selection: Selection, flags: CheckFlags, base
   const inputs = (): string =>
     digestOf(
       surroundings,
-      files.map(({ absolute, digest }) => absolute + digest).join("\0"),
+      files
+        .map(({ absolute, digest, extracted }) => absolute + digest + (isRefusal(extracted, digest) ? stateOf(absolute) : ""))
+        .join("\0"),
       indexing.gemPacks.map(({ identity }) => identity).join(),
     );
   const last = cache?.read<{ inputs: string; checked: Checked }>(`findings ${run}`);
@@ -57,19 +60,14 @@ export async function checkProject(selection: Selection, flags: CheckFlags, base
   const find = (): Promise<Reviewed> =>
     review(selection, base, {
       onProgress: (done, total) => progress.show("Checking", done, total),
-      leavesSummary: cache !== undefined,
+      leavesSummary: cache !== undefined && indexing.isRepeatable,
     });
   const hasFailedWrite =
     flags.fix === true && !(await applySafeFixes(project, baseline.withoutAccepted((await find()).diagnostics)));
   const checked: Checked = { ...(await find()), hasFailedWrite };
   if (flags.stats) checked.stats = statsOf(project, checked.paths);
   progress.clear();
-  const isRepeatable =
-    indexing.gemPacks.every((pack) => pack.isRepeatable) &&
-    files.every(
-      ({ extracted, digest }) => !extracted || "facts" in extracted || extracted.isLasting || extracted.refusal === digest,
-    );
-  if (isRepeatable) cache?.write(`findings ${run}`, { inputs: inputs(), checked });
+  if (indexing.isRepeatable && base?.isRepeatable !== false) cache?.write(`findings ${run}`, { inputs: inputs(), checked });
   options.cache?.trim();
   return checked;
 }
@@ -82,10 +80,15 @@ export function baseOf(project: Project, { since }: CheckFlags, options: Indexin
   return base;
 }
 
-function surroundingsOf({ environment, configuration, skipped, unread }: Project): string {
+function surroundingsOf({ environment, configuration, skipped, unread, leftOut }: Project): string {
   return digestOf(
-    JSON.stringify([environment, configuration.settings, configuration.gemRules, [...skipped]]),
+    JSON.stringify([environment, configuration.settings, configuration.gemRules, [...skipped], [...leftOut.keys()]]),
     // Only the rules about callers look at these.
     ...(environment.rulesSwitchedOn.length > 0 ? unread.map((path) => path + readTextIfAny(path)) : []),
   );
+}
+
+/** A file that is too large to be read has no digest of its content. */
+function isRefusal(extracted: ReadFile["extracted"], digest: string): boolean {
+  return extracted !== undefined && "refusal" in extracted && extracted.refusal === digest;
 }

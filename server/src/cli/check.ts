@@ -23,7 +23,7 @@ export async function check(paths: readonly string[], flags: CheckFlags): Promis
     throw new InputError("--update-baseline records every finding, and so cannot be used with --since");
   const results = emptyResults();
   const stats: CallStats[] = [];
-  let [hasFailedWrite, isFruitless] = [false, false];
+  let [isIncomplete, isFruitless] = [false, false];
   for (const selection of selections) {
     const { project } = selection;
     const { baselineFile, settings, bundle } = project.configuration;
@@ -34,7 +34,7 @@ export async function check(paths: readonly string[], flags: CheckFlags): Promis
     );
     const checked = await checkProject(selection, flags, baseline);
     const show = (path: string): string => shown(project.absoluteOf(path));
-    hasFailedWrite ||= checked.hasFailedWrite;
+    isIncomplete ||= checked.hasFailedWrite || checked.unreadChanges.length > 0;
     if (flags.gems && !bundle.isLocked)
       throw new InputError(`--gems needs a lock file, and ${shown(project.root) || "."} has no Gemfile.lock`);
     troublesOf(selection, checked).forEach(complain);
@@ -67,7 +67,7 @@ export async function check(paths: readonly string[], flags: CheckFlags): Promis
   if (flags.stats) results.stats = sumOfStats(stats);
   print(FORMATS[flags.format](results));
   if (flags.format === "github" && process.env.GITHUB_STEP_SUMMARY) writeJobSummary(results, process.env.GITHUB_STEP_SUMMARY);
-  if (hasFailedWrite || (isFruitless && results.files === 0)) return COULD_NOT_RUN;
+  if (isIncomplete || (isFruitless && results.files === 0)) return COULD_NOT_RUN;
   const fails = ({ severity }: { severity: string }): boolean =>
     flags.failLevel !== "none" && FAIL_LEVELS.indexOf(severity) <= FAIL_LEVELS.indexOf(flags.failLevel);
   return results.diagnostics.some(fails) ? 1 : 0;

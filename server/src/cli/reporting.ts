@@ -6,7 +6,7 @@ import type { Diagnostic } from "../workspace/reports/diagnostics";
 import type { CheckFlags } from "./check-project";
 import type { Results } from "./formats/results";
 import { printable } from "./formats/results";
-import { shown } from "./terminal";
+import { counted, shown } from "./terminal";
 
 export function emptyResults(): Results {
   return { files: 0, diagnostics: [], skipped: [], unparsed: [], accepted: 0 };
@@ -31,7 +31,10 @@ export function addResults(
 }
 
 /** What the user is told beside the findings. */
-export function troublesOf(selection: Selection, { unparsed, skipped, notices, uncompared, upgrades }: Reviewed): string[] {
+export function troublesOf(
+  selection: Selection,
+  { unparsed, skipped, notices, uncompared, upgrades, unreadChanges }: Reviewed,
+): string[] {
   const { project } = selection;
   const show = (path: string): string => shown(project.absoluteOf(path));
   return [
@@ -41,6 +44,9 @@ export function troublesOf(selection: Selection, { unparsed, skipped, notices, u
     ...unparsed.map(([path, line]) => `${show(path)}:${line}: this line does not parse, and is not checked`),
     ...skipped.map(([path, cause]) => `${show(path)} is not checked: ${cause}`),
     ...notices.map(([path, { line, message }]) => `${show(path)}:${line + 1}: ${message}`),
+    ...(unreadChanges.length > 0
+      ? [`the change is checked only in part, since ${counted(unreadChanges.length, "file")} of it could not be read`]
+      : []),
   ];
 }
 

@@ -15,7 +15,7 @@ import type { Scope } from "../inference/flow/flow";
 import type { Inference } from "../inference/inference";
 import type { Node } from "../syntax/nodes";
 import { contains, literalName, nameSpan } from "../syntax/reading";
-import { ALWAYS_PRIVATE, MODIFIERS, words } from "../syntax/vocabulary";
+import { ALWAYS_PRIVATE, KEYWORDS, MODIFIERS, words } from "../syntax/vocabulary";
 import type { Edit, FixContext } from "./fix";
 import { insert, replace } from "./fix";
 /** An edit of a place that names the method. One that is not proven is for the user to confirm. */
@@ -26,9 +26,6 @@ export interface RenameEdit extends Edit {
 export type Renaming = { edits: RenameEdit[]; doubts: readonly Doubt[] } | { refusal: string };
 
 const PLAIN_NAME = /^[\p{Ll}\p{Lo}_][\p{L}\p{N}_]*[?!=]?$/u;
-const KEYWORDS = words(
-  "alias and begin break case class def defined? do else elsif end ensure false for if in module next nil not or redo rescue retry return self super then true undef unless until when while yield",
-);
 /** Their symbol is all that there is of the method's name. `attr_reader` and `has_many` name other things after it too. */
 const NAME_ONLY_THE_METHOD = words("define_method define_singleton_method alias_method scope");
 const NAME_A_METHOD =

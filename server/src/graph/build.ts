@@ -1,10 +1,12 @@
 import { splitWords } from "../syntax/facts";
 import type { StatementEdit } from "../syntax/patch";
 import { byPath, type SourceFile } from "../syntax/source-file";
+import { TEMPLATE_FILE } from "../syntax/vocabulary";
 import { bootRequiresOf } from "./bundle/boot";
 import type { GemFiles, StoredLayer } from "./bundle/layer";
 import { openLayer, sourceFilesOf, storeLayer } from "./bundle/layer";
 import { gapOf } from "./gaps/gap";
+import type { UnreadFile } from "./gaps/unread-files";
 import { Graph } from "./graph";
 import { type Gem, LoadPath } from "./loading/load-path";
 import { NONE } from "./model/lists";
@@ -56,6 +58,8 @@ export interface BuildOptions<Library extends Macros> {
   /** Where edits of definitions are expected. */
   reads: TableReads | undefined;
   pause(): void;
+  /** The files that have no facts. */
+  refused: readonly UnreadFile[];
   /** It serves again, if the files and the gems are the same. */
   formerPath: LoadPath | undefined;
 }
@@ -71,6 +75,10 @@ export function buildGraph<Library extends Macros>(
   const loadPath = formerPath?.isOf(sorted, environment.gems) ? formerPath : new LoadPath(sorted, environment.gems);
   loadPath.restOn(undefined);
   const graph = bundle ? graphOnLayer(bundle, loadPath, environment, options) : newGraph(loadPath, environment, tracer);
+  const broken = own.flatMap(({ path, facts: { unread } }) =>
+    unread && !TEMPLATE_FILE.test(path) ? { path, outline: () => unread } : [],
+  );
+  graph.gaps.unreadFiles = [...broken, ...options.refused];
   if (environment.hasNativeCode)
     graph.gaps.addNativeCode(gapOf("native-extension", "the project's extension in C may define methods", undefined));
 

@@ -1,5 +1,6 @@
 import { type Diagnostic, DiagnosticSeverity } from "vscode-languageserver/node";
 import type { LiveProject } from "../workspace/project/live-project";
+import { unreadNoticeOn } from "../workspace/project/reporting";
 import { breakagesIn, diagnosticsIn, noticesOn } from "../workspace/questions";
 import type { Diagnostic as Finding } from "../workspace/reports/diagnostics";
 import { assetPath } from "../workspace/runtime/assets";
@@ -14,6 +15,8 @@ const SEVERITIES = { error: DiagnosticSeverity.Error, warning: DiagnosticSeverit
 export function diagnosticsOf(workspace: Workspace, { live, path }: Member): Diagnostic[] {
   const cause = live.project.texts.overlays.has(path) ? live.project.skipped.get(path) : undefined;
   if (cause !== undefined) return [wholeLine(0, `This file is not checked: ${cause}`, DiagnosticSeverity.Information)];
+  const unread = unreadNoticeOn(live.project, path);
+  if (unread) return [wholeLine(unread.line, `This file is not checked: ${unread.message}`, DiagnosticSeverity.Information)];
   const notices = live.isIndexed && live.project.texts.overlays.has(path) ? noticesOn(live.project, path) : [];
   return [
     ...diagnosticsIn(live, path).map((finding) => toDiagnostic(workspace, live, finding)),

@@ -167,6 +167,11 @@ export class Publisher {
         diagnostics.set(uriOfPath(settingsError.file), [
           wholeLine(settingsError.line - 1, settingsError.reason, DiagnosticSeverity.Error),
         ]);
+      const { unreadLockFile } = live.project.configuration.bundle;
+      if (unreadLockFile)
+        diagnostics.set(uriOfPath(unreadLockFile.file), [
+          wholeLine(unreadLockFile.line, `This file cannot be read: ${unreadLockFile.message}`, DiagnosticSeverity.Information),
+        ]);
       for (const member of live.isIndexed && this.options.reportsClosedFiles() ? workspace.closedMembersOf(live) : []) {
         const found = this.diagnosticsUnlessEdited(member);
         if (!found) return undefined;

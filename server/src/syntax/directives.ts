@@ -15,7 +15,7 @@ export function faultOf(rule: string): string {
   return rule.replace(/^likely-(?=(?:(?:private|protected)-call|removed-(?:method|constant)|wrong-arguments)$)/, "");
 }
 
-const DIRECTIVE = /#\s*ruby-visibility\s*:\s*(disable|enable|todo)\s+([\w-]+(?:\s*,\s*[\w-]+)*)/;
+const DIRECTIVE = /[#/]\s*ruby-visibility\s*:\s*(disable|enable|todo)\s+([\w-]+(?:\s*,\s*[\w-]+)*)/;
 
 export function mayHaveDirectives(text: string): boolean {
   return text.includes("ruby-visibility");
@@ -38,7 +38,7 @@ export function readSuppressions(text: string, comments: readonly Span[]): Suppr
       running = running.filter((suppression) => !ended.includes(suppression));
       continue;
     }
-    const alone = /^\s*(?:<%-?\s*)?$/.test(text.slice(start, comment.start));
+    const alone = /^\s*(?:<%-?\s*|-\s*)?$/.test(text.slice(start, comment.start));
     const added = rules.map((rule) => ({
       rule,
       start,

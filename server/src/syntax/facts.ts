@@ -1,4 +1,5 @@
 import type { Suppression } from "./directives";
+import type { UnreadOutline } from "./unread";
 
 /** All that later stages know of one file. Plain data: workers return it and the cache stores it. */
 export interface Facts extends Outline {
@@ -8,6 +9,8 @@ export interface Facts extends Outline {
   errorAt: number | null;
   /** The error could not be confined, so nothing that the file seems to define is certain. */
   isUnparsable: boolean;
+  /** Where the error may have cost a definition, as one outside any method does: what the text seems to define. */
+  unread: UnreadOutline | null;
 }
 
 /** What can be asked of a file without decoding its code. */

@@ -5,7 +5,7 @@ import { constantPath, holderOf, isSentToSelf, literalName, statementsOf, variab
 import { forEachChild } from "./shapes";
 import { patternIn, RENDERERS, stemOfTemplate, templatesNamedBy } from "./templates";
 import { USE, type UseKind, type UseWriter } from "./uses";
-import { ADDERS, MODIFIERS, SENDERS, words } from "./vocabulary";
+import { ADDERS, KEYWORDS, MODIFIERS, SENDERS, words } from "./vocabulary";
 
 /** Given a class, these neither keep it nor instantiate it. */
 const CLASS_TESTS = new Set(["is_a?", "kind_of?", "instance_of?", "include", "extend", "prepend", "<", "<=", "=="]);
@@ -24,7 +24,8 @@ const TEMPLATE_PATH = /^\/?(?:[a-z_]\w*\/)+[a-z_]\w*$/;
 
 const WEIGHTS = { namespace: 0, body: 1, definition: 2 };
 
-export function outlineOf(program: Node, uses: UseWriter): Outline {
+/** `callsKeyword` says that the code has a call by a keyword's name, with no receiver. */
+export function outlineOf(program: Node, uses: UseWriter): Outline & { callsKeyword: boolean } {
   return new OutlineWalk(uses).run(program);
 }
 
@@ -38,10 +39,11 @@ class OutlineWalk {
   private def: Def | undefined;
   private unit = 0;
   private units = 0;
+  private callsKeyword = false;
 
   constructor(private readonly uses: UseWriter) {}
 
-  run(program: Node): Outline {
+  run(program: Node): ReturnType<typeof outlineOf> {
     this.visit(program);
     return {
       requires: this.requires,
@@ -49,6 +51,7 @@ class OutlineWalk {
       methodNames: joinWords(this.methodNames),
       constantPaths: joinWords(this.constantPaths),
       namespaces: joinWords(this.namespaces),
+      callsKeyword: this.callsKeyword,
     };
   }
 
@@ -148,6 +151,7 @@ class OutlineWalk {
 
   private visitCall(call: Call): void {
     const { receiver, name, args } = call;
+    this.callsKeyword ||= !receiver && KEYWORDS.has(name);
     if (name === "new" && receiver?.kind === "constant") this.use(USE.instantiated, receiver.name);
     else this.use(isSentToSelf(call) ? USE.sentToSelf : USE.sent, name);
     // `Complex(1, 2)` names a class too.

@@ -3,6 +3,7 @@ import { LimitExceeded } from "./limits";
 import type { Span } from "./nodes";
 import type { RubyParser } from "./parser";
 import { lastStartingBy } from "./reading";
+import { conflictIn } from "./syntax-errors";
 import { lineEndAt, lineStartAt } from "./text-change";
 import type { SyntaxNode, SyntaxTree } from "./tree";
 import { words } from "./vocabulary";
@@ -13,6 +14,12 @@ export interface Parsed {
   errorAt: number | null;
   /** The error could not be confined to a few lines, so the file's structure is not to be trusted. */
   isUnparsable: boolean;
+  /** The lines to which it was confined. */
+  leftOut: readonly Span[];
+}
+
+function whole(tree: SyntaxTree): Parsed {
+  return { tree, errorAt: null, isUnparsable: false, leftOut: [] };
 }
 
 /** Each attempt is a full parse. */
@@ -24,7 +31,7 @@ const MAX_LENGTH_ON_SUSPICION = 200_000;
 export function parseInstalled(parser: RubyParser, text: string): Parsed {
   try {
     const tree = parser.secondOpinion(withoutNumberTables(text));
-    if (tree.errors.length === 0) return { tree, errorAt: null, isUnparsable: false };
+    if (tree.errors.length === 0) return whole(tree);
   } catch (error) {
     if (!(error instanceof LimitExceeded)) throw error;
   }
@@ -40,13 +47,23 @@ export function parseRuby(parser: RubyParser, text: string, document?: string): 
       : mayHaveDirectives(text)
         ? parser.parse(code)
         : parser.parseWithoutLayout(code);
-  if (tree.errors.length === 0 && !mayBeMisread(tree, code)) return { tree, errorAt: null, isUnparsable: false };
+  if (tree.errors.length === 0 && !mayBeMisread(tree, code)) return whole(tree);
   const second = parser.secondOpinion(code);
   // Prism also refuses what only some Rubies do.
   const valid = [second, tree].find(({ errors }) => errors.length === 0);
-  if (valid) return { tree: valid, errorAt: null, isUnparsable: false };
-  if (isGeneratorTemplate(code, second)) return { tree: parser.parse(""), errorAt: null, isUnparsable: false };
+  if (valid) return whole(valid);
+  if (isGeneratorTemplate(code, second)) return whole(parser.parse(""));
   return aroundErrors(parser, code, tree, second);
+}
+
+/** The grammar takes a keyword that is out of place, such as one `end` too many, for a method's name. Prism knows better. */
+export function withoutStrayKeywords(parser: RubyParser, text: string, { tree }: Parsed): Parsed {
+  const second = parser.secondOpinion(withoutNumberTables(text));
+  return second.errors.length === 0 ? whole(second) : { ...whole(tree), errorAt: firstErrorOf(second), isUnparsable: true };
+}
+
+function firstErrorOf({ errors }: SyntaxTree): number {
+  return errors[0]?.start ?? 0;
 }
 
 /** Generated parsers hold tables of a million numbers, whose tree alone would take 200 MB. A global has no known value. */
@@ -110,8 +127,10 @@ function isGeneratorTemplate(text: string, { errors }: SyntaxTree): boolean {
 
 /** Blanks the lines that hold errors. Tree-sitter is the better at telling where one starts, and Prism at whether it is one. */
 function aroundErrors(parser: RubyParser, text: string, first: SyntaxTree, second: SyntaxTree): Parsed {
+  const conflict = conflictIn(text);
+  if (conflict !== undefined) return { ...whole(first), errorAt: conflict, isUnparsable: true };
   let [mended, tree, suspects] = [text, second, first.errors];
-  let errorAt: number | undefined;
+  const leftOut: Span[] = [];
   for (let blanked = 0; tree.errors.length > 0 && blanked < MAX_BLANKED_LINES; blanked++) {
     const before = { text: mended, count: tree.errors.length };
     for (const { start } of [suspects, tree.errors].flatMap(
@@ -121,15 +140,16 @@ function aroundErrors(parser: RubyParser, text: string, first: SyntaxTree, secon
       const without = before.text.slice(0, from) + " ".repeat(to - from) + before.text.slice(to);
       const attempt = parser.secondOpinion(without);
       if (attempt.errors.length >= before.count) continue;
-      [mended, tree, errorAt] = [without, attempt, Math.min(errorAt ?? start, start)];
+      [mended, tree] = [without, attempt];
+      leftOut.push({ start, end: to });
       break;
     }
     if (mended === before.text) break;
     suspects = tree.errors.length > 0 ? parser.parse(mended).errors : [];
   }
-  const isUnparsable = tree.errors.length > 0;
-  const start = Math.min(...[first, second].map(({ errors }) => errors[0]?.start ?? 0));
-  return { tree: isUnparsable ? first : tree, errorAt: errorAt ?? start, isUnparsable };
+  return tree.errors.length > 0
+    ? { ...whole(first), errorAt: firstErrorOf(second), isUnparsable: true }
+    : { tree, errorAt: Math.min(...leftOut.map(({ start }) => start)), isUnparsable: false, leftOut };
 }
 
 /** Its line can go without changing what the lines around it mean. */

@@ -1,6 +1,6 @@
 import { Edit, Language, Parser, type Point, type Tree } from "web-tree-sitter";
 import { type GrammarTables, readGrammarTables } from "./grammar-tables";
-import { LimitExceeded, PARSE_TIME_LIMIT_MS } from "./limits";
+import { LimitExceeded, MAX_PARSE_WORK } from "./limits";
 import type { PrismReader } from "./prism/reader";
 import { type Heap, type Shortcuts, withShortcuts } from "./shortcuts";
 import { holdsForOriginal, stripLayout } from "./strip-layout";
@@ -30,7 +30,7 @@ export class RubyParser {
   private constructor(
     private readonly language: Language,
     private readonly heap: Heap,
-    private readonly timeLimitMs: number,
+    private readonly maxWork: number,
     private readonly prism: PrismReader,
   ) {
     this.tables = readGrammarTables(language, heap.wasmMemory);
@@ -38,7 +38,7 @@ export class RubyParser {
     this.quick = this.plain;
   }
 
-  static async load(files: GrammarFiles, timeLimitMs = PARSE_TIME_LIMIT_MS): Promise<RubyParser> {
+  static async load(files: GrammarFiles, maxWork = MAX_PARSE_WORK): Promise<RubyParser> {
     // web-tree-sitter has one wasm instance for each thread.
     loaded ??= (async () => {
       const runtime = { wasmBinary: files.runtime, wasmMemory: new WebAssembly.Memory(WASM_PAGES) };
@@ -47,7 +47,7 @@ export class RubyParser {
       return { language: await Language.load(files.ruby), heap: runtime as typeof runtime & Heap };
     })();
     const { language, heap } = await loaded;
-    return new RubyParser(language, heap, timeLimitMs, files.prism);
+    return new RubyParser(language, heap, maxWork, files.prism);
   }
 
   /** Speeds up `parseWithoutLayout` by a third, for 12 MB. */
@@ -76,14 +76,14 @@ export class RubyParser {
     previous?.tree.edit(editBetween(previous.text, text));
     let tree: Tree;
     try {
-      tree = this.parseInTime(this.plain, text, previous?.tree);
+      tree = this.parseWithinLimit(this.plain, text, previous?.tree);
     } finally {
       this.forget(document);
     }
     // Error recovery depends on the old tree, and findings must not depend on the edits that led to a text.
     if (previous && tree.rootNode.hasError) {
       tree.delete();
-      tree = this.parseInTime(this.plain, text, undefined);
+      tree = this.parseWithinLimit(this.plain, text, undefined);
     }
     this.kept.set(document, { text, tree });
     return readTree(tree, this.heap.wasmMemory, this.tables, NO_GAPS);
@@ -95,7 +95,7 @@ export class RubyParser {
   }
 
   private parseOnce(parser: Parser, text: string, gaps: Gaps): SyntaxTree {
-    const tree = this.parseInTime(parser, text, undefined);
+    const tree = this.parseWithinLimit(parser, text, undefined);
     try {
       return readTree(tree, this.heap.wasmMemory, this.tables, gaps);
     } finally {
@@ -103,12 +103,17 @@ export class RubyParser {
     }
   }
 
-  private parseInTime(parser: Parser, text: string, old: Tree | undefined): Tree {
-    const deadline = performance.now() + this.timeLimitMs;
-    const tree = parser.parse(text, old, { progressCallback: () => performance.now() > deadline });
+  private parseWithinLimit(parser: Parser, text: string, old: Tree | undefined): Tree {
+    // Work, not time: a process that was paused must come to the same result. The lexer's share shows in how often it asks for text.
+    let work = 0;
+    const read = (offset: number): string => {
+      work++;
+      return text.slice(offset);
+    };
+    const tree = parser.parse(read, old, { progressCallback: () => ++work > this.maxWork });
     if (tree) return tree;
     parser.reset();
-    throw new LimitExceeded(`parsing it took more than ${this.timeLimitMs / 1000} s`);
+    throw new LimitExceeded("parsing it takes too many steps");
   }
 }
 

@@ -38,7 +38,7 @@ export class SourceFile {
   ) {
     // A slice of a longer path would be slow to compare.
     this.path = store ? path : interned(path);
-    this.isTest = origin === "project" && /(?:^|\/)(?:test|tests|spec|features)\/|_(?:test|spec)\.rb$/.test(path);
+    this.isTest = origin === "project" && isTestPath(path);
     this.isTooling = origin === "project" && TOOLING.test(path);
   }
 
@@ -120,4 +120,13 @@ export class SourceFile {
 
 export function byPath(left: SourceFile, right: SourceFile): number {
   return left.path < right.path ? -1 : 1;
+}
+
+/** Under `app` and `config`, a folder of any name is a namespace: `app/models/features`, `app/services/test`. Cucumber's `features` is in no `lib`. */
+export function isTestPath(path: string): boolean {
+  const [, above, folder] = /^((?:[^/]*\/)*?)(tests?|spec|features)\//.exec(path) ?? [];
+  const isNamespace = (folder === "features" ? /(?:^|\/)(?:app|config|lib|src)\// : /(?:^|\/)(?:app\/[^/]+|config)\//).test(
+    above ?? "",
+  );
+  return (folder !== undefined && !isNamespace) || (/_(?:test|spec)\.rb$/.test(path) && !path.startsWith("app/models/"));
 }

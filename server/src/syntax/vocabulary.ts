@@ -103,3 +103,8 @@ export function withoutAtSign(name: string): string {
 
 /** Its Ruby stands among other text, so that no statement can be added to it or moved. */
 export const TEMPLATE_FILE = /\.(?:erb|haml|slim)$/;
+
+export const KEYWORDS = words(
+  `alias and begin break case class def defined? do else elsif end ensure false for if in module next nil not or redo rescue retry
+   return self super then true undef unless until when while yield`,
+);

@@ -68,7 +68,10 @@ export function applyEdit(file: SourceFile, facts: Facts, { graph, units }: Infe
 }
 
 function loadsAlike(left: Facts, right: Facts): boolean {
-  return JSON.stringify([left.requires, left.declarations]) === JSON.stringify([right.requires, right.declarations]);
+  return (
+    JSON.stringify([left.requires, left.declarations, left.unread]) ===
+    JSON.stringify([right.requires, right.declarations, right.unread])
+  );
 }
 
 function callersIn(file: SourceFile, key: UseKey): string {

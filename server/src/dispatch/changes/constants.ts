@@ -1,6 +1,7 @@
 import type { RemovedConstant } from "../../graph/changes/change";
 import { constantLabel } from "../../graph/changes/change";
 import type { Comparison } from "../../graph/changes/comparison";
+import { gapsOfUnreadFilesForConstant } from "../../graph/gaps/unread-files";
 import { linksOf } from "../../graph/lookup/ancestry";
 import { ConstantFinder } from "../../graph/lookup/constants";
 import type { RubyModule } from "../../graph/model/modules";
@@ -58,6 +59,7 @@ export function afterConstantRemoval(
 
   const stub = stubs.ofConstant(scope.flow.file, node);
   const doubts: Doubt[] = [
+    ...gapsOfUnreadFilesForConstant(graph, node.name, view.file),
     ...(stub ? [{ ...stub, effect: "publishes" as const }] : []),
     ...searched.flatMap(({ constantGaps }) =>
       constantGaps.filter(({ names }) => /\w/.test(names) && matchesPattern(names, node.name)),

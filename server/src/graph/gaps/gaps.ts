@@ -11,6 +11,7 @@ import { matchesPattern } from "../model/values";
 import { GapsOfComputedNames } from "./computed-names";
 import type { Gap, GapOnUnknownClass } from "./gap";
 import { gapOf } from "./gap";
+import type { UnreadFile } from "./unread-files";
 
 /** The gaps that belong to no one module. The others are kept on their modules, and `reach.ts` asks both. */
 export class Gaps {
@@ -22,6 +23,8 @@ export class Gaps {
   readonly evaluatedFiles: Gap[] = [];
   /** `thing.extend(Mixin)`, by the mixin. */
   readonly unknownIncluders = new Map<RubyModule, Gap>();
+  /** Of the project, so that the bundle layer has none. */
+  unreadFiles: readonly UnreadFile[] = [];
   readonly computed = new GapsOfComputedNames();
   private readonly byName = new Map<string, GapOnUnknownClass[]>();
   /** The gems and features that were not found, each as its outermost module would be called, in lower case. */

@@ -13,6 +13,7 @@ import { AFTER_LOADING, isWithin, MAYBE_BUILT_IN } from "../model/timeline";
 import { ANY_NAME, matchesPattern } from "../model/values";
 import type { Gap, Viewpoint } from "./gap";
 import { gapsOnUnknownClasses } from "./unknown-classes";
+import { gapsOfUnreadFiles } from "./unread-files";
 
 /**
  * The gaps that may give `receiver` another method of that name than `entries`, which are what the lookup found, or
@@ -25,7 +26,7 @@ export function gapsAffecting(
   entries: readonly MethodEntry[],
   from: Viewpoint,
 ): Gap[] {
-  const found: Gap[] = [];
+  const found = gapsOfUnreadFiles(graph, receiver, name, from.view.file);
   // The search goes on behind a removal.
   const owners = new Set(entries.flatMap(({ owner, kind }) => (kind === "removal" ? [] : owner)));
   const isHiddenInSource = entries.length > 0 && entries.every(({ stamp, visibilitySetAt }) => stamp.file && visibilitySetAt);

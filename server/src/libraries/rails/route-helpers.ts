@@ -1,3 +1,4 @@
+import { gapOfUnread } from "../../graph/gaps/unread-files";
 import type { Graph } from "../../graph/graph";
 import type { RubyModule } from "../../graph/model/modules";
 import { BUILT_IN } from "../../graph/model/timeline";
@@ -73,6 +74,10 @@ export function routeHelpers(graph: Graph, inflections: Inflections): Library {
       holder && (call.name === "main_app" || (call.name === "url_helpers" && isOnRoutes(call)))
         ? inPart(exactly(holder))
         : undefined,
+    unseenMethodOf(_, __, name) {
+      const unread = graph.gaps.unreadFiles.find(({ path }) => holdsRoutes({ origin: "project", path }));
+      return unread && /_(?:path|url)$/.test(name) ? gapOfUnread(unread.path, name) : undefined;
+    },
     lacksMethod: ({ label }, name) =>
       label === "ActionDispatch::Routing::UrlFor" && !/^(?:url_|route_for|\w*polymorphic_)/.test(name),
   };

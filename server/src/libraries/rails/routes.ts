@@ -44,7 +44,7 @@ export const LEAD_NOWHERE = words(
 );
 const MAX_NESTING = 40;
 
-export function holdsRoutes({ origin, path }: SourceFile): boolean {
+export function holdsRoutes({ origin, path }: Pick<SourceFile, "origin" | "path">): boolean {
   return origin === "project" && /(?:^|\/)config\/routes(?:\.rb$|\/)/.test(path);
 }
 

@@ -21,6 +21,7 @@ export function rubyOfHaml(written: string): RubyWriter {
     writer.closeBlocks(indentation, /^-\s*(.*)/.exec(rest)?.[1]);
     const filter = /^:(\w+)\s*$/.exec(rest)?.[1];
     if (filter === "ruby") writer.statement(lines.lineEnd, lines.skipChildren(indentation));
+    else if (filter === "erb") writer.erbTags(lines.lineEnd, lines.skipChildren(indentation));
     else if (filter) writer.interpolations(at, lines.skipChildren(indentation));
     else readContent(lines, writer, indentation, readTag(lines, writer));
   }

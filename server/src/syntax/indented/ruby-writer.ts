@@ -1,3 +1,4 @@
+import { rubyOfTemplate } from "../erb";
 import { lastStartingBy } from "../reading";
 
 /** A stretch of the Ruby that is copied from the template. */
@@ -10,6 +11,8 @@ interface Copy {
 /** The Ruby of a template whose blocks end by their indentation, with the way back to the template's own offsets. */
 export class RubyWriter {
   ruby = "";
+  /** Where the text itself is malformed, whatever Ruby came of it. */
+  errorAt: number | undefined;
   private readonly copies: Copy[] = [];
   /** The indentation of each line whose block has not ended. */
   private readonly open: number[] = [];
@@ -41,6 +44,13 @@ export class RubyWriter {
       this.statement(at + 2, end - 1);
       at = end - 1;
     }
+  }
+
+  /** The code of each ERB tag in a text. */
+  erbTags(from: number, to: number): void {
+    const ruby = rubyOfTemplate(this.template.slice(from, to));
+    this.copies.push({ start: this.ruby.length, end: this.ruby.length + ruby.length, from });
+    this.add(`${ruby}\n`);
   }
 
   /** Ends the blocks that a line of that indentation stands outside of. `code` is the line's own, which may go on with one. */

@@ -26,6 +26,7 @@ function readLine(lines: TemplateLines, writer: RubyWriter, indentation: number)
   const { rest, at } = lines;
   const engine = ENGINES.exec(rest);
   if (engine?.[1] === "ruby") writer.statement(at + engine[0].length, lines.skipChildren(indentation));
+  else if (engine?.[1] === "erb") writer.erbTags(at, lines.skipChildren(indentation));
   else if (engine || /^(?:[|']|\/!)/.test(rest)) writer.interpolations(at, lines.skipChildren(indentation));
   else if (/^(?:<|\/\[|doctype\b)/.test(rest)) writer.interpolations(at, lines.skipLine());
   else if (lines.take(/-[ \t]*/y)) readScript(lines, writer, indentation);

@@ -10,9 +10,10 @@ const RUBY_NAME = new RegExp(
   `\\.(?:rb|rbw|rake|thor)$|structure\\.sql$|^(?:Rake|Thor)file$|^\\.(?:irbrc|pryrc|simplecov)$|${EVALUATED_FILE.source}`,
 );
 const UNREAD = /\.(?:liquid|mustache|tt|rhtml|eruby|erubis)$|(?:^|\/)(?:config\/(?!locales\/)|test\/fixtures\/).*\.ya?ml$/;
-/** Never read. Installed gems are found through the lock file instead. */
+/** Never walked. Installed gems are found through the lock file instead. */
 const SKIPPED = /(?:^|\/)(?:node_modules|tmp)$|^(?!(?:.*\/)?app\/)(?:.*\/)?vendor\/(?:bundle|cache|ruby)$/;
 
+const INSTALLED = /(?:^|\/)(?:node_modules|\.bundle|vendor\/(?:bundle|cache|ruby))\//;
 const LOCK_FILE = /^(?:Gemfile\.lock|gems\.locked)$/;
 const NO_PROJECT = /(?:^|\/)(?:vendor|tests?|spec|features|fixtures|templates|examples?|docs?)\//;
 
@@ -73,6 +74,16 @@ export class Discovery {
     if (stats.isDirectory()) this.walk(start, prefix, ignores, new Set([this.realRoot]), found);
     else if (isNamed || this.isRuby(start, prefix.slice(0, -1))) found.files.push(start);
     return found;
+  }
+
+  /** Those of git's files that the walk passes over, as in an ignored folder or in `lib/tmp`. Other people's code stays out. */
+  passedOver(tracked: Iterable<string>, found: ReadonlySet<string>): string[] {
+    const { root, rules } = this;
+    return [...tracked].flatMap((path) => {
+      const absolute = root + sep + (sep === "/" ? path : path.replaceAll("/", sep));
+      const isOwn = !found.has(absolute) && this.isRubyByName(path) && !INSTALLED.test(path);
+      return isOwn && !rules.bundle.homes.some((home) => isInside(home, absolute)) ? absolute : [];
+    });
   }
 
   /** Of a file that is not on the disk. With no extension, it is found only if it has a shebang. */

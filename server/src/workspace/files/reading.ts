@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { closeSync, constants, fstatSync, openSync, readFileSync, readSync } from "node:fs";
+import { closeSync, constants, fstatSync, openSync, readFileSync, readSync, statSync } from "node:fs";
 import { InputError } from "../runtime/errors";
 import { decodeText } from "./encoding";
 
@@ -51,6 +51,15 @@ export type TextReader = (path: string) => string | undefined;
 export function readTextIfAny(path: string): string | undefined {
   try {
     return readText(path);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Whatever its size or its content. Undefined where it is no regular file, or cannot be read. */
+export function readRoughly(path: string): Buffer | undefined {
+  try {
+    return statSync(path).isFile() ? readFileSync(path) : undefined;
   } catch {
     return undefined;
   }

@@ -5,7 +5,9 @@ import type { Gem } from "../../graph/loading/load-path";
 import type { Cache } from "../cache/cache";
 import { isInside, withForwardSlashes } from "../files/paths";
 import type { TextReader } from "../files/reading";
-import { readTextIfAny } from "../files/reading";
+import { readText, readTextIfAny } from "../files/reading";
+import type { Notice } from "../reports/comments";
+import { causeOf } from "../runtime/errors";
 import type { BundlerConfig } from "./bundler-config";
 import { bundlerConfigOf } from "./bundler-config";
 import type { Dependency } from "./gemfile";
@@ -13,7 +15,7 @@ import { featuresOf, rememberedDependenciesIn } from "./gemfile";
 import { gemHomesFor } from "./homes";
 import { hasNativeCode, Installed } from "./installed";
 import type { LockFile } from "./lock-file";
-import { isOwnPlatform, parseLockFile } from "./lock-file";
+import { faultOfLockFile, isOwnPlatform, parseLockFile } from "./lock-file";
 
 export interface InstalledGem extends Gem {
   /** A path gem, or a git gem's local checkout: code that is worked on. */
@@ -33,6 +35,8 @@ export interface Bundle {
   isLocked: boolean;
   /** The Gemfile names gems, and this lock file is not there. */
   absentLockFile: string | undefined;
+  /** The lock file is there, and cannot be read, or not whole. */
+  unreadLockFile: (Notice & { file: string }) | undefined;
   /** The folders in which gems are installed. */
   homes: string[];
 }
@@ -55,8 +59,11 @@ export function findBundle(
     bundledFeatures: [],
     isLocked: text !== undefined,
     absentLockFile: undefined,
+    unreadLockFile: undefined,
     homes,
   };
+  const fault = text === undefined ? whyUnreadable(config.lockFile) : faultOfLockFile(text);
+  if (fault) bundle.unreadLockFile = { ...fault, file: config.lockFile };
   if (text === undefined) {
     const namesGems = /^\s*gem(?:spec)?\b/m.test(read(config.gemfile) ?? "");
     return { ...bundle, absentLockFile: namesGems ? config.lockFile : undefined };
@@ -107,6 +114,14 @@ export function findBundle(
     return features.filter(isFound);
   });
   return bundle;
+}
+
+function whyUnreadable(file: string): Notice | undefined {
+  try {
+    return void readText(file);
+  } catch (error) {
+    return existsSync(file) ? { line: 0, message: causeOf(error) } : undefined;
+  }
 }
 
 /** Those gems, and all that depend on one of them. */
@@ -160,7 +175,8 @@ function neededOnlyBy(
 const MAX_NAMED_GEMS = 5;
 
 /** What the user can do so that more calls are checked. */
-export function adviceOn({ uninstalled, absentLockFile }: Bundle): string | undefined {
+export function adviceOn({ uninstalled, absentLockFile, unreadLockFile }: Bundle): string | undefined {
+  if (unreadLockFile) return `${basename(unreadLockFile.file)} cannot be read: ${unreadLockFile.message}`;
   if (absentLockFile)
     return `there is no lock file (${basename(absentLockFile)}), so no gem is read, and fewer calls can be checked. Run \`bundle install\`.`;
   if (uninstalled.length === 0) return undefined;

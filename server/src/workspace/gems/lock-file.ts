@@ -1,3 +1,6 @@
+import { conflictIn } from "../../syntax/syntax-errors";
+import type { Notice } from "../reports/comments";
+
 export interface LockedGem {
   name: string;
   version: string;
@@ -17,7 +20,25 @@ export interface LockFile {
   dependencies: string[];
 }
 
-export function parseLockFile(text: string): LockFile {
+/** Why Bundler would not read it as it was meant. Completes "FILE cannot be read: …". */
+export function faultOfLockFile(text: string): Notice | undefined {
+  const lines = text.split(/[ \t]*(?:\r\n?|\n)/);
+  const conflict = lines.findIndex((line) => conflictIn(line) !== undefined);
+  if (conflict !== -1) return { line: conflict, message: `it has a merge conflict at line ${conflict + 1}` };
+  let title = "";
+  const isMalformed = (line: string): boolean => {
+    if (/^[A-Z][A-Z ]*$/.test(line)) title = line;
+    else if (/^(?:GEM|GIT|PATH)$/.test(title) && /^ {4}\S/.test(line)) return !/^ {4}[\w.-]+ \([^()\s]+\)$/.test(line);
+    else return /^[^\s#]/.test(line) || (title === "" && /^\s+[^\s#]/.test(line));
+    return false;
+  };
+  const malformed = lines.findIndex(isMalformed);
+  return malformed === -1 ? undefined : { line: malformed, message: `line ${malformed + 1} is not as Bundler writes it` };
+}
+
+/** Of a merge conflict, our own side is read: that is what was last installed. */
+export function parseLockFile(written: string): LockFile {
+  const text = written.replace(/^<{7}.*\r?\n|^(?:={7}|\|{7})[\s\S]*?^>{7}.*\r?\n?/gm, "");
   const gems = new Map<string, LockedGem>();
   const dependencies: string[] = [];
   for (const section of text.replace(/[ \t]*(?:\r\n?|\n)/g, "\n").split(/^(?=[A-Z])/m)) {

@@ -1,19 +1,26 @@
+import { statSync } from "node:fs";
 import { isAbsolute } from "node:path";
 import type { Snapshot } from "../../graph/changes/snapshot";
 import type { SourceFile } from "../../syntax/source-file";
+import { digestOf } from "../cache/cache";
+import { stateOf } from "../cache/file-states";
 import { Discovery, hasRubyShebang } from "../files/discovery";
 import { decodeText } from "../files/encoding";
 import { Lines } from "../files/lines";
 import { isAtOrUnder, isOnDiskAsSpelled } from "../files/paths";
-import { blobIdOf, readTextIfAny } from "../files/reading";
+import { blobIdOf, readRoughly, readTextIfAny } from "../files/reading";
 import type { Bundle, InstalledGem } from "../gems/bundle";
+import { gemsByFolder } from "../gems/bundle";
 import { bundlerConfigOf } from "../gems/bundler-config";
+import { listingOf } from "../gems/gem-pack";
 import type { IndexingOptions, WantedFile } from "../project/indexing";
 import { digestOfBlob, Indexing } from "../project/indexing";
 import type { Project } from "../project/project";
 import type { Configuration } from "../settings/configuration";
-import { configure, gemRulesOf } from "../settings/configuration";
+import { gemRulesOf } from "../settings/configuration";
 import { CommittedFiles } from "./committed-files";
+import type { FormerConfiguration } from "./former-configuration";
+import { formerConfiguration } from "./former-configuration";
 import type { Commit } from "./git";
 import type { Fingerprint } from "./new-findings";
 import { identityOf, Summaries, type Summary } from "./summaries";
@@ -52,16 +59,17 @@ export class Base {
   readonly gemRules: Configuration["gemRules"];
   /** The paths that have changed or gone since. Known once a snapshot has been asked for. */
   readonly changedPaths = new Set<string>();
-  /** What has another version today, and whose two versions are both read: `devise 4.9.4 → 5.0.0`. */
-  readonly upgrades: string[] = [];
-  /** The gems whose old version is not installed, each as `name version`. Today's version stands in. */
-  private readonly missingGems: string[] = [];
-  private readonly uncompared: InstalledGem[] = [];
+  readonly upgrades: string[];
+  private readonly former: FormerConfiguration;
+  private readonly uncompared: InstalledGem[];
+  /** The changed files that cannot be read as the commit has them, with the cause. Today's stand in. */
+  private readonly unread = new Map<string, string>();
   private readonly configuration: Configuration;
   /** Those of each of its gems. */
   private readonly folders: ReadonlySet<string>;
   private readonly files: CommittedFiles;
   private readonly summaries: Summaries;
+  private isWhole = true;
   private prepared: Promise<Prepared> | undefined;
   private opened: Promise<Project> | undefined;
 
@@ -73,29 +81,11 @@ export class Base {
     const { root, configuration } = now;
     this.summaries = new Summaries(now, options.cache);
     this.files = new CommittedFiles(now, commit);
-    const isAsToday = [...configuration.texts].every(([absolute, text]) => this.textOf(absolute) === text);
-    const old = isAsToday
-      ? configuration
-      : configure(root, configuration.overrides, configuration.settings, (absolute) => this.textOf(absolute));
-    const today = new Map(configuration.bundle.gems.map((gem) => [gem.name, gem]));
-    const standInFor = (missing: string): InstalledGem | undefined => today.get(missing.split(" ")[0] as string);
-    for (const missing of old.bundle.missing) {
-      const gem = standInFor(missing);
-      if (gem) this.missingGems.push(missing);
-      if (gem) this.uncompared.push(gem);
-    }
-    const bundle = {
-      ...old.bundle,
-      gems: [...old.bundle.gems, ...this.uncompared],
-      missing: old.bundle.missing.filter((each) => !standInFor(each)),
-    };
-    if (old.ruby.version !== configuration.ruby.version)
-      this.upgrades.push(`Ruby ${old.ruby.version} → ${configuration.ruby.version}`);
-    for (const { name, version } of old.bundle.gems) {
-      const isLocked = configuration.bundle.missing.some((each) => each.startsWith(`${name} `));
-      const next = today.get(name)?.version ?? (isLocked ? version : "removed");
-      if (next !== version) this.upgrades.push(`${name} ${version} → ${next}`);
-    }
+    this.former = formerConfiguration(root, configuration, (absolute) => this.textOf(absolute));
+    this.upgrades = this.former.upgrades;
+    this.uncompared = [...this.former.standIns.values()];
+    const old = this.former.configuration;
+    const { bundle } = old;
     const foldersOf = ({ gems }: Bundle): string => String(gems.flatMap(({ requirePaths }) => requirePaths).sort());
     const hasTodaysGems = foldersOf(bundle) === foldersOf(configuration.bundle);
     const isLockChanged = this.uncompared.length > 0 || !hasTodaysGems;
@@ -132,13 +122,63 @@ export class Base {
     const unheld = [...files.unheld].filter(([folder]) => paths.some((path) => isAtOrUnder(folder, path)));
     if (now.configuration.bundle.gems.length > 0 && files.blobOf(lockFile) === undefined)
       unheld.push([now.pathOf(lockFile), "a lock file that the commit lacks"]);
-    return [...this.missingGems.map((gem) => ({ gem })), ...unheld.map(([path, what]) => ({ path, what }))];
+    if (this.former.lockFault) unheld.push([now.pathOf(lockFile), this.former.lockFault]);
+    for (const [path, cause] of this.unread) unheld.push([path, `unreadable in the base, where ${cause}`]);
+    return [...[...this.former.standIns.keys()].map((gem) => ({ gem })), ...unheld.map(([path, what]) => ({ path, what }))];
+  }
+
+  /** The lock file, and the changed files that the settings do not exclude, where they could not be read. Ask once today's are judged. */
+  get unreadChanges(): string[] {
+    const { now, former } = this;
+    const ofToday = [...now.skipped.keys(), ...now.ownPaths.filter((path) => now.hasSyntaxError(path))];
+    // Nothing that worked goes with a file that Ruby could not load.
+    const ofBase = [...this.unread.keys()].filter((path) => now.has(path));
+    const paths = [
+      ...ofToday.filter((path) => now.configuration.isReported(path) && this.isNewlyUnread(path)),
+      ...ofBase.filter(now.configuration.isReported),
+    ];
+    const isOfLock = former.lockFault !== undefined || now.configuration.bundle.unreadLockFile !== undefined;
+    return [...new Set([...paths, ...(isOfLock ? [now.pathOf(bundlerConfigOf(now.root, process.env).lockFile)] : [])])];
+  }
+
+  /** It has changed; or where one line of it does not parse, that line has. Git may have given it other line ends. */
+  private isNewlyUnread(path: string): boolean {
+    const { now, files, commit } = this;
+    const [id, absolute] = [files.blobs.get(path), now.absoluteOf(path)];
+    if (files.isKept(path) || files.links.has(path) || now.leftOut.has(path)) return false;
+    if (id === undefined)
+      return statSync(absolute, { throwIfNoEntry: false })?.isDirectory() !== true || this.holdsRubyUnder(path);
+    if (now.digests.get(path) === digestOfBlob(path, id)) return false;
+    const [before, today] = [commit.read([id])[0], readRoughly(absolute)].map((bytes) =>
+      bytes?.toString().replaceAll("\r\n", "\n"),
+    );
+    const error = now.analysis.file(path)?.facts.isUnparsable === false ? now.syntaxErrorIn(path) : undefined;
+    const line = error && today?.split("\n")[error.line];
+    return line === undefined ? before !== today : before?.split("\n").includes(line) !== true;
+  }
+
+  private holdsRubyUnder(folder: string): boolean {
+    return [...this.files.blobs.keys()].some((path) => isAtOrUnder(folder, path) && path.endsWith(".rb"));
+  }
+
+  /** Whether a later run would read the base just so. A worker that died may do better. */
+  get isRepeatable(): boolean {
+    return this.isWhole && !this.options.signal?.aborted;
   }
 
   /** Tells this base from any other, given today's files. */
   get identity(): string {
     const { ruby, bundle } = this.configuration;
-    return JSON.stringify([this.commit.id, ruby.version, { ...bundle, homes: [] }]);
+    const today = gemsByFolder(this.now.configuration.bundle);
+    const ownFolders = bundle.gems.flatMap(({ requirePaths }) => requirePaths.filter((folder) => !today.has(folder)));
+    const states = ownFolders.flatMap((folder) => listingOf(folder).files.map((path) => path + stateOf(folder + path)));
+    return JSON.stringify([
+      this.commit.id,
+      ruby.version,
+      { ...bundle, homes: [] },
+      this.former.lockFault,
+      digestOf(String(states)),
+    ]);
   }
 
   /** Ask once today's project is indexed. */
@@ -149,7 +189,9 @@ export class Base {
     if (summary && [undefined, analysis.layerKey].includes(summary.snapshot.layerKey)) return summary.snapshot;
     const isAsToday = identity === this.identityOfToday && this.now.texts.overlays.size === 0;
     const snapshot = (isAsToday ? this.now : await this.open()).analysis.snapshot(analysis.layerKey);
-    this.summaries.write(identity, { snapshot, findings: summary?.findings });
+    const read = isAsToday ? this.now : prepared.old;
+    if (this.isRepeatable && this.unread.size === 0)
+      this.summaries.write(identity, { snapshot, findings: summary?.findings, unread: read.unreadPaths });
     // The comparison of two bundles thaws today's whole, as this has thawed the base's.
     if (!isAsToday && prepared.old.analysis.layerKey !== analysis.layerKey) prepared.old.release();
     return snapshot;
@@ -164,7 +206,11 @@ export class Base {
   /** For the run that has today's tree as its base. */
   leaveSummary(findings: Fingerprint[] | undefined): void {
     const { analysis } = this.now;
-    this.summaries.write(this.identityOfToday, { snapshot: analysis.snapshot(analysis.layerKey), findings });
+    this.summaries.write(this.identityOfToday, {
+      snapshot: analysis.snapshot(analysis.layerKey),
+      findings,
+      unread: this.now.unreadPaths,
+    });
   }
 
   /** Its gems are judged only `withGems`, which takes a layer of its own. */
@@ -196,7 +242,8 @@ export class Base {
     const shared = [...new Set([...now.analysis.paths, ...now.digests.keys()])].filter((path) => {
       const isInBundle =
         now.analysis.file(path)?.origin !== "gem" || !now.isInGem(path) || (old.isInGem(path) && !old.isInLayer(path));
-      return isInBundle && (isAsCommitted(path) || files.isKept(path));
+      // What cannot be read today takes nothing away.
+      return isInBundle && (isAsCommitted(path) || files.isKept(path) || now.isUnread(path));
     });
     const changed = this.changedFiles(old, new Set(shared));
     for (const { absolute } of changed) this.changedPaths.add(old.pathOf(absolute));
@@ -214,7 +261,9 @@ export class Base {
       ],
       indexing.gemPacks,
     );
-    return { old, shared, changed, indexing, identity, summary: this.summaries.read(identity) };
+    const summary = this.summaries.read(identity);
+    const lacksChanged = summary?.unread.some((path) => this.changedPaths.has(path));
+    return { old, shared, changed, indexing, identity, summary: lacksChanged ? undefined : summary };
   }
 
   private async index(): Promise<Project> {
@@ -232,19 +281,38 @@ export class Base {
       const path = old.pathOf(absolute);
       if (old.analysis.file(path))
         old.texts.overlays.set(path, { lines: new Lines(decodeText(bytes).text), pendingEdit: undefined });
+      if (old.isUnread(path)) this.takeAsToday(old, path);
     }
+    this.isWhole = indexing.isRepeatable;
     return old;
+  }
+
+  private takeAsToday(old: Project, path: string): void {
+    const today = this.now.analysis.file(path);
+    this.unread.set(path, old.skipped.get(path) ?? (old.syntaxErrorIn(path)?.message as string));
+    old.remove(path);
+    old.texts.overlays.delete(path);
+    if (today) old.analysis.setFile(path, today.origin, today.facts);
   }
 
   /** The Ruby files of the commit that are not among the shared, with their content there. */
   private changedFiles(old: Project, shared: ReadonlySet<string>): Prepared["changed"] {
     const { now, commit, files } = this;
     const discovery = new Discovery(now.root, now.configuration);
-    const isGone = (path: string): boolean => !now.isLoose && !isOnDiskAsSpelled(now.absoluteOf(path));
+    const obstacles = [...now.skipped.keys()];
+    // A server may not yet have heard of a file that came with a checkout.
+    const isGoneOrNew = (path: string): boolean =>
+      !now.isLoose &&
+      (!isOnDiskAsSpelled(now.absoluteOf(path)) || (path.includes(".") && discovery.find(now.absoluteOf(path)).files.length > 0));
     const isKnown = (path: string): boolean => now.analysis.file(path) !== undefined || now.skipped.has(path);
     const mayHaveBeenRuby = (path: string): boolean =>
-      isAbsolute(path) ? path.endsWith(".rb") && old.isInGem(path) : isKnown(path) || (discovery.mayFind(path) && isGone(path));
-    const changed = [...files.blobs].filter(([path]) => !shared.has(path) && !old.isInLayer(path) && mayHaveBeenRuby(path));
+      isAbsolute(path)
+        ? path.endsWith(".rb") && old.isInGem(path)
+        : isKnown(path) || (discovery.mayFind(path) && isGoneOrNew(path));
+    const changed = [...files.blobs].filter(
+      ([path]) =>
+        !shared.has(path) && !old.isInLayer(path) && mayHaveBeenRuby(path) && !obstacles.some((each) => isAtOrUnder(each, path)),
+    );
     const contents = commit.read(changed.map(([, id]) => id));
     return changed.flatMap(([path], index) => {
       const bytes = contents[index] as Buffer;

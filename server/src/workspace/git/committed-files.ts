@@ -20,6 +20,7 @@ export class CommittedFiles {
   readonly blobs = new Map<string, string>();
   /** The parts of the project that the commit does not hold, each with what it is. They are taken as they are today. */
   readonly unheld = new Map<string, string>();
+  readonly links = new Set<string>();
   private readonly heldGemFolders: string[] = [];
   private readonly root: string;
 
@@ -62,6 +63,7 @@ export class CommittedFiles {
     const { blobs, links, submodules } = this.commit.tree;
     const pathOf = (each: string): string => posix.join(mounted, each.slice(inTree.length).replace(/^\//, ""));
     for (const [each, id] of blobs) if (isAtOrUnder(inTree, each)) this.blobs.set(pathOf(each), id);
+    for (const each of links.keys()) if (isAtOrUnder(inTree, each)) this.links.add(pathOf(each));
     for (const each of submodules) if (isAtOrUnder(inTree, each)) this.unheld.set(pathOf(each), "a submodule");
     // A link to what is found under its own name is not followed, and so has no files.
     const followed = [...links].filter(

@@ -20,7 +20,7 @@ export interface Tree {
   submodules: readonly string[];
 }
 
-/** One commit of the repository that holds a folder. Only commands that read are run, and none that looks at the working tree or the index. */
+/** One commit of the repository that holds a folder. Only commands that read are run, and none that looks at the working tree. */
 export class Commit {
   private listing: Tree | undefined;
   private knownPartial: boolean | undefined;
@@ -121,11 +121,12 @@ interface Ran {
   readonly text: string;
 }
 
-function git(folder: string, args: readonly string[], input?: string): Ran {
+export function git(folder: string, args: readonly string[], input?: string): Ran {
   // A hook is given these relative to the repository's top, from where they would mislead git in a subfolder.
   const { GIT_DIR, GIT_WORK_TREE, GIT_INDEX_FILE: _, ...env } = process.env;
+  // A repository may name a program as its `core.fsmonitor`, and none of its code is to run.
   const located = GIT_DIR && GIT_WORK_TREE ? { GIT_DIR: resolve(GIT_DIR), GIT_WORK_TREE: resolve(GIT_WORK_TREE) } : {};
-  const { error, status, stdout, stderr } = spawnSync("git", args, {
+  const { error, status, stdout, stderr } = spawnSync("git", ["-c", "core.fsmonitor=false", ...args], {
     cwd: folder,
     env: { ...env, ...located, LC_ALL: "C", GIT_OPTIONAL_LOCKS: "0", GIT_TERMINAL_PROMPT: "0" },
     maxBuffer: MAX_OUTPUT_BYTES,

@@ -9,6 +9,8 @@ export interface Summary {
   snapshot: Snapshot;
   /** Undefined where not every file was judged, or not under today's settings. */
   findings: Fingerprint[] | undefined;
+  /** The files whose definitions it lacks. It cannot show a change to one of them. */
+  unread: string[];
 }
 
 interface Stored extends Summary {
@@ -38,7 +40,7 @@ export class Summaries {
 
   read(identity: string): Summary | undefined {
     const stored = this.cache?.read<Stored>(this.nameOf(identity));
-    return stored && { snapshot: stored.snapshot, findings: stored.settings === this.settings ? stored.findings : undefined };
+    return stored && { ...stored, findings: stored.settings === this.settings ? stored.findings : undefined };
   }
 
   write(identity: string, summary: Summary): void {

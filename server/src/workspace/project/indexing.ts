@@ -135,6 +135,16 @@ export class Indexing {
     }
   }
 
+  /** Whether a later run would read the same of these files. A worker that died may do better. */
+  get isRepeatable(): boolean {
+    return (
+      this.gemPacks.every((pack) => pack.isRepeatable) &&
+      this.files.every(
+        ({ extracted, digest }) => extracted && ("facts" in extracted || extracted.isLasting || extracted.refusal === digest),
+      )
+    );
+  }
+
   updateCache(): void {
     const { cache, signal } = this.options;
     if (!cache || signal?.aborted) return;

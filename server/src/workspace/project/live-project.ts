@@ -14,6 +14,7 @@ import { causeOf } from "../runtime/errors";
 import { extractFromText } from "../runtime/extraction";
 import { CONFIGURATION_FILES, type Configuration, configure, type Overrides } from "../settings/configuration";
 import { SettingsError } from "../settings/settings";
+import type { ReadFile } from "./indexing";
 import { Indexing } from "./indexing";
 import { Project } from "./project";
 import { type Reported, reportOn } from "./reporting";
@@ -37,6 +38,7 @@ export type Extent = { kind: "folder" } | { kind: "file"; absolute: string } | {
 
 const HEAD_INTERVAL_MS = 1000;
 const FIRST_LOOK_AT_GEMS_MS = 1000;
+const INSTALLATION_QUIET_MS = 2500;
 const SHARE_OF_LOOKS_AT_GEMS = 1 / 100;
 
 /** A project that an editor has open: its buffers outrank the disk, and it follows the disk's changes. */
@@ -56,6 +58,7 @@ export class LiveProject {
   private nextLookAtInstalled = 0;
   private configurationState = "";
   private installation = { state: "", wasIncomplete: false };
+  private installing = { state: "", since: 0 };
   private head = { identity: "", checkedAt: 0 };
 
   constructor(
@@ -93,19 +96,23 @@ export class LiveProject {
 
   edit(path: string, text: string): void {
     const { project, around } = this;
-    const lastGood =
-      this.goodTexts.get(path) ??
-      (project.analysis.file(path)?.facts.isUnparsable === false ? project.texts.linesOf(path)?.text : undefined);
+    const isOutdated = project.texts.outdated.has(path);
+    const wasRead = project.has(path) && !project.isUnread(path) && !isOutdated;
+    const lastGood = this.goodTexts.get(path) ?? (wasRead ? project.texts.linesOf(path)?.text : undefined);
     const extracted = extractFromText(around.parser, project.dialectOf(path), () => withinLimit(text), join(this.root, path));
-    const isHeld = "facts" in extracted && extracted.facts.isUnparsable && lastGood !== undefined;
+    const isBroken = "facts" in extracted && extracted.facts.unread !== null;
+    const isHeld = isBroken && (lastGood !== undefined || isOutdated);
     project.texts.overlays.set(path, {
       lines: project.texts.linesIn(text),
-      pendingEdit: isHeld ? changeBetween(lastGood, text) : undefined,
+      pendingEdit: isHeld && lastGood !== undefined ? changeBetween(lastGood, text) : undefined,
     });
-    if (isHeld || ("facts" in extracted && !extracted.facts.isUnparsable)) this.goodTexts.set(path, isHeld ? lastGood : text);
-    else this.goodTexts.delete(path);
+    const good = isBroken ? lastGood : "facts" in extracted ? text : undefined;
+    if (good === undefined) this.goodTexts.delete(path);
+    else this.goodTexts.set(path, good);
     if ("facts" in extracted) project.texts.ofFacts.set(extracted.facts, text);
+    const wasUnread = project.isUnread(path);
     if (!isHeld) project.take(path, extracted);
+    if (wasUnread !== project.isUnread(path)) this.followHead();
     const requires = "facts" in extracted ? extracted.facts.requires : [];
     if (this.extent.kind === "file" && this.isIndexed && requires.some(({ relative }) => relative))
       this.enqueue(() => this.addRequired());
@@ -156,7 +163,8 @@ export class LiveProject {
   private followInstalled(): void {
     const started = performance.now();
     if (!this.isIdle || started < this.nextLookAtInstalled) return;
-    if (!this.project.gemPacks.every((pack) => pack.isAsOnDisk())) this.enqueue(() => this.index());
+    const isEdited = !this.project.gemPacks.every((pack) => pack.isAsOnDisk());
+    if (isEdited && started - this.installing.since >= INSTALLATION_QUIET_MS) this.enqueue(() => this.index());
     this.nextLookAtInstalled = started + (performance.now() - started) / SHARE_OF_LOOKS_AT_GEMS;
   }
 
@@ -164,13 +172,17 @@ export class LiveProject {
   followGems(): void {
     this.followInstalled();
     const isIncomplete = this.project.configuration.bundle.missing.length > 0;
-    if (!this.isIndexed || !(isIncomplete || this.installation.wasIncomplete)) return;
+    if (!this.isIndexed || !this.isIdle || !(isIncomplete || this.installation.wasIncomplete)) return;
     const state = this.stateOfGems();
-    if (state === this.installation.state) return;
+    // While `bundle install` runs, each look finds another state. The gems are read once that has stood for a while.
+    if (state !== this.installing.state) this.installing = { state, since: performance.now() };
+    if (state === this.installation.state || performance.now() - this.installing.since < INSTALLATION_QUIET_MS) return;
     this.installation = { state, wasIncomplete: true };
     this.enqueue(async () => {
+      const before = JSON.stringify(this.project.environment);
       this.project.configuration = this.configure(this.project.configuration);
-      await this.index();
+      // Another project's gems may have come.
+      if (before !== JSON.stringify(this.project.environment)) await this.index();
     });
   }
 
@@ -193,9 +205,14 @@ export class LiveProject {
   private async compareWithHead(): Promise<boolean> {
     const { project, around } = this;
     const commit = this.extent.kind === "folder" && around.comparesWithHead() ? Commit.head(this.root) : undefined;
-    const identity = commit ? commit.id + JSON.stringify(project.environment) + project.analysis.layerKey : "";
+    const identity = commit
+      ? commit.id + JSON.stringify([project.environment, project.unreadPaths]) + project.analysis.layerKey
+      : "";
     if (identity === this.head.identity) return false;
+    const hasMoved = commit !== undefined && this.head.identity !== "" && !this.head.identity.startsWith(commit.id);
     this.head.identity = identity;
+    // The files of a checkout are on the disk before HEAD moves, and the editor may tell of them later.
+    if (hasMoved) await this.readChanges(undefined);
     try {
       const base = commit && new Base(project, commit, { cache: around.cache, signal: this.stop.signal });
       await project.compareWith(base);
@@ -224,7 +241,7 @@ export class LiveProject {
     this.work = this.work.then(() => void this.tasks--);
   }
 
-  /** A mistake in the settings leaves the last good ones in force. */
+  /** A mistake in the settings or in the lock file leaves the last good ones in force. */
   private configure(previous: Configuration | undefined): Configuration {
     const overrides = { ...this.around.overrides(), cache: this.around.cache };
     let configuration: Configuration;
@@ -237,6 +254,8 @@ export class LiveProject {
       this.settingsError = error;
       configuration = previous ?? configure(this.root, overrides, {});
     }
+    const { unreadLockFile } = configuration.bundle;
+    if (unreadLockFile && previous) configuration = { ...configuration, bundle: { ...previous.bundle, unreadLockFile } };
     try {
       this.baseline = Baseline.load(configuration.baselineFile, false, this.root);
     } catch (error) {
@@ -295,8 +314,10 @@ export class LiveProject {
     const isInGem = (absolute: string): boolean => project.isInGem(absolute);
     const required = project.isLoose ? project.analysis.paths.map((path) => project.absoluteOf(path)) : [];
     const known = [...new Set([...states.keys(), ...required])].filter(isCovered);
+    const leftOut = String([...project.leftOut]);
     const inside = absolutes?.filter((each) => isInside(this.root, each));
     const found = project.isLoose ? [] : (inside?.flatMap((each) => project.discover(each)) ?? project.discover());
+    if (leftOut !== String([...project.leftOut])) return this.index();
     const present = new Set([
       ...found.filter((absolute) => !isInGem(absolute)),
       ...this.filesOfLocalGems().filter(isCovered),
@@ -318,8 +339,29 @@ export class LiveProject {
       project.remove(project.pathOf(absolute));
       states.delete(absolute);
     }
-    project.takeAll(indexing.files);
+    const unread = String(project.unreadPaths);
+    project.takeAll(indexing.files.filter((file) => !this.holdsLastGood(file)));
+    if (unread !== String(project.unreadPaths)) await this.compareWithHead();
     if (gone.length + changed.length > 0) this.around.onChange(this);
+  }
+
+  /** In an editor, a file that stops parsing on the disk, as in a merge, keeps its last good reading too. */
+  private holdsLastGood({ absolute, extracted }: ReadFile): boolean {
+    const { project } = this;
+    const path = project.pathOf(absolute);
+    const errorAt = extracted && "facts" in extracted && extracted.facts.unread ? extracted.facts.errorAt : null;
+    if (
+      errorAt === null ||
+      !this.around.isForEditor ||
+      !project.has(path) ||
+      project.isUnread(path) ||
+      project.texts.overlays.has(path)
+    )
+      return false;
+    project.texts.forget(path);
+    project.digests.delete(path);
+    project.texts.outdated.set(path, project.texts.syntaxErrorAt(path, errorAt) ?? { line: 0, message: "it has a syntax error" });
+    return true;
   }
 }
 

@@ -5,13 +5,20 @@ import { RULES } from "../../rules";
 import { type Dialect, dialectOf } from "../../syntax/extract";
 import type { Facts } from "../../syntax/facts";
 import type { Origin } from "../../syntax/source-file";
+import type { UnreadOutline } from "../../syntax/unread";
+import { outlineOfUnread } from "../../syntax/unread";
+import { TEMPLATE_FILE } from "../../syntax/vocabulary";
 import { Discovery } from "../files/discovery";
-import { isInside, isInVendor, withForwardSlashes } from "../files/paths";
+import { isAtOrUnder, isInside, isInVendor, isOnDiskAsSpelled, withForwardSlashes } from "../files/paths";
+import { readRoughly } from "../files/reading";
 import { UnreadWords } from "../files/unread-words";
 import type { InstalledGem } from "../gems/bundle";
 import { gemsByFolder } from "../gems/bundle";
 import { BundleFiles } from "../gems/bundle-files";
 import { type GemPack, listingOf } from "../gems/gem-pack";
+import { Commit } from "../git/git";
+import { TrackedFiles } from "../git/tracked-files";
+import type { Notice } from "../reports/comments";
 import { collectGarbage } from "../runtime/engine";
 import { causeOf } from "../runtime/errors";
 import type { Extracted } from "../runtime/extraction";
@@ -55,6 +62,9 @@ export class Project {
       ruby: absolutes(own.filter((path) => dialectOf(path) === "ruby")),
     };
   });
+  /** The files that a sparse checkout leaves out, with git's ids. They are read through git, and not reported on. */
+  leftOut: ReadonlyMap<string, string> = new Map();
+  private readonly tracked: TrackedFiles;
   private hasNativeCode = false;
   private bundleFiles: BundleFiles | undefined;
   /** The files of the bundle layer that an editor has, or had, open. */
@@ -65,6 +75,7 @@ export class Project {
     public configuration: Configuration,
     private readonly options: ProjectOptions,
   ) {
+    this.tracked = new TrackedFiles(root);
     this.analysis = new Analysis({
       expectsEdits: options.expectsEdits,
       onRebuild: (reason) => options.log?.(`rebuilding the class graph: ${reason}`),
@@ -106,11 +117,25 @@ export class Project {
 
   isReported(path: string): boolean {
     const isScratch = /(?:^|\/)(?:tmp|node_modules)\//.test(path) && !this.options.named?.length;
-    return !isScratch && this.configuration.isReported(path);
+    return !isScratch && !this.leftOut.has(path) && !this.texts.outdated.has(path) && this.configuration.isReported(path);
   }
 
   hasSyntaxError(path: string): boolean {
     return this.analysis.file(path)?.facts.errorAt !== null;
+  }
+
+  /** Some of its definitions are missing, or all of them. */
+  isUnread(path: string): boolean {
+    return this.skipped.has(path) || Boolean(this.analysis.file(path)?.facts.unread);
+  }
+
+  get unreadPaths(): string[] {
+    return [...new Set([...this.skipped.keys(), ...this.analysis.paths])].filter((path) => this.isUnread(path)).sort();
+  }
+
+  syntaxErrorIn(path: string): Notice | undefined {
+    const errorAt = this.analysis.file(path)?.facts.errorAt ?? null;
+    return errorAt === null ? undefined : this.texts.syntaxErrorAt(path, errorAt);
   }
 
   /** Makes what differs from that base the change under review. */
@@ -167,7 +192,13 @@ export class Project {
     this.unreadWords.forget();
     this.links = new Set([...(start ? this.links : []), ...all.flatMap(({ links }) => links)]);
     if (!start) this.innerProjects = all.flatMap(({ innerProjects }) => innerProjects);
-    return [...new Set(all.flatMap(({ files }) => files))];
+    const found = new Set(all.flatMap(({ files }) => files));
+    if (this.isLoose) return [...found];
+    const { paths, leftOut } = this.tracked.now;
+    const within = start ? paths.filter((path) => isAtOrUnder(start === this.root ? "" : this.pathOf(start), path)) : paths;
+    const wanted = discovery.passedOver(leftOut.keys(), new Set()).map((absolute) => this.pathOf(absolute));
+    this.leftOut = new Map(wanted.map((path) => [path, leftOut.get(path) as string]));
+    return [...found, ...discovery.passedOver(within, found).filter(isOnDiskAsSpelled)];
   }
 
   isInGem(path: string): boolean {
@@ -181,7 +212,16 @@ export class Project {
   /** Reads every file of the project and of its gems. */
   async read(options: IndexingOptions, found = this.discover()): Promise<Indexing> {
     const own = found.filter((absolute) => !this.isInGem(absolute) || !absolute.endsWith(".rb"));
-    const wanted = [...own.map((absolute) => ({ absolute, pack: this.root })), ...this.filesOutsideLayer()];
+    const contents = this.leftOut.size > 0 ? Commit.head(this.root)?.read([...this.leftOut.values()]) : undefined;
+    const wanted = [
+      ...own.map((absolute) => ({ absolute, pack: this.root })),
+      ...[...this.leftOut.keys()].map((path, at) => ({
+        absolute: this.absoluteOf(path),
+        pack: this.root,
+        bytes: contents?.[at],
+      })),
+      ...this.filesOutsideLayer(),
+    ];
     const indexing = await Indexing.read(wanted, options, this.isLoose ? undefined : this.root);
     await indexing.addGems(this.layerFolders);
     return indexing;
@@ -251,7 +291,8 @@ export class Project {
     this.analysis.setEnvironment(this.environment);
     this.takeGems(indexing);
     const present = new Set(files.map(({ absolute }) => this.pathOf(absolute)));
-    for (const path of this.analysis.paths) if (!present.has(path) && !this.texts.overlays.has(path)) this.remove(path);
+    for (const path of [...this.analysis.paths, ...this.digests.keys()])
+      if (!present.has(path) && !this.texts.overlays.has(path)) this.remove(path);
     this.takeAll(files);
     if (this.options.isLoose) await this.addRequired();
   }
@@ -270,7 +311,17 @@ export class Project {
     const origin = known ?? this.originOf(path, extracted);
     this.remove(path, "facts" in extracted);
     if ("facts" in extracted) this.analysis.setFile(path, origin, extracted.facts);
-    else if (origin === "project") this.skipped.set(path, extracted.refusal);
+    else if (origin === "project") this.refuse(path, extracted.refusal);
+  }
+
+  private refuse(path: string, cause: string): void {
+    let outline: UnreadOutline | undefined;
+    this.skipped.set(path, cause);
+    if (TEMPLATE_FILE.test(path)) return;
+    this.analysis.setRefused(path, () => {
+      outline ??= outlineOfUnread(readRoughly(this.absoluteOf(path))?.toString() ?? "", { isSql: dialectOf(path) === "sql" });
+      return outline;
+    });
   }
 
   private takeIntoLayer(path: string, extracted: Extracted): void {
@@ -284,6 +335,7 @@ export class Project {
     this.texts.forget(path);
     this.skipped.delete(path);
     this.digests.delete(path);
+    this.analysis.setRefused(path, undefined);
     if (!isReplaced) this.analysis.removeFile(path);
   }
 

@@ -36,6 +36,13 @@ export function noticesOn({ analysis, texts, configuration }: Project, path: str
   return lines ? noticesOnComments(file.facts.suppressions, analysis.findings(path), lines) : [];
 }
 
+/** Of a file that has stopped parsing on the disk, or that is open and has no good reading at all. */
+export function unreadNoticeOn(project: Project, path: string): Notice | undefined {
+  const { texts, analysis } = project;
+  const isUnparsable = texts.overlays.has(path) && analysis.file(path)?.facts.isUnparsable;
+  return texts.outdated.get(path) ?? (isUnparsable ? project.syntaxErrorIn(path) : undefined);
+}
+
 export function fixContextOf(project: Project): FixContext {
   const { analysis, texts } = project;
   return {

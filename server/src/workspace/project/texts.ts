@@ -3,9 +3,11 @@ import type { Place } from "../../graph/model/modules";
 import type { Facts } from "../../syntax/facts";
 import type { Span } from "../../syntax/nodes";
 import { nameSpan } from "../../syntax/reading";
+import { describeSyntaxError } from "../../syntax/syntax-errors";
 import { changeBetween, spanAfter, type TextChange } from "../../syntax/text-change";
 import { Lines, type Position } from "../files/lines";
 import { readTextIfAny } from "../files/reading";
+import type { Notice } from "../reports/comments";
 import { type Location, locationOf } from "../reports/diagnostics";
 
 export interface Overlay {
@@ -23,6 +25,8 @@ export class Texts {
   readonly overlays = new Map<string, Overlay>();
   /** The texts of the open files' facts, for a graph that lags behind them. */
   readonly ofFacts = new WeakMap<Facts, string>();
+  /** The files that have stopped parsing on the disk, each with the cause. Their last good facts stay, and fit no text that we have. */
+  readonly outdated = new Map<string, Notice>();
   private readonly kept = new Map<string, Lines | undefined>();
 
   constructor(
@@ -33,6 +37,7 @@ export class Texts {
 
   forget(path: string): void {
     this.kept.delete(path);
+    this.outdated.delete(path);
   }
 
   linesOf(path: string): Lines | undefined {
@@ -44,6 +49,13 @@ export class Texts {
       this.kept.set(path, text === undefined ? undefined : this.linesIn(text));
     }
     return this.kept.get(path);
+  }
+
+  /** The line of an offset at which the parser stopped, with what to say of it. */
+  syntaxErrorAt(path: string, offset: number): Notice | undefined {
+    const lines = this.linesOf(path);
+    const line = lines?.positionAt(Math.min(offset, lines.text.trimEnd().length)).line ?? 0;
+    return lines && { line, message: describeSyntaxError(lines.text, line + 1) };
   }
 
   linesIn(text: string): Lines {
@@ -58,6 +70,7 @@ export class Texts {
 
   /** Where a span of the analysed text now stands, if an edit that does not parse has left it. */
   spanNow(path: string, span: Span): Span | undefined {
+    if (this.outdated.has(path)) return undefined;
     const pendingEdit = this.editSinceAnalysed(path);
     return pendingEdit ? spanAfter(pendingEdit, span) : span;
   }
@@ -75,7 +88,7 @@ export class Texts {
 
   /** The offset in the analysed text of a position in the present one. */
   offsetOf(path: string, position: Position): number | undefined {
-    const offset = this.linesOf(path)?.offsetAt(position);
+    const offset = this.outdated.has(path) ? undefined : this.linesOf(path)?.offsetAt(position);
     const pendingEdit = this.editSinceAnalysed(path);
     if (offset === undefined || !pendingEdit) return offset;
     return spanAfter(

@@ -29,6 +29,8 @@ export interface Reviewed {
   notices: [path: string, notice: Notice][];
   /** What `--since` takes as it is today. */
   uncompared: UncomparedPart[];
+  /** The files of the change that could not be read, so that the run must not pass. */
+  unreadChanges: string[];
   upgrades: string[];
   /** How many of the files that were asked for the settings leave out. */
   excluded: number;
@@ -113,7 +115,7 @@ async function findingsOf(
 function reviewedOf(selection: Selection, base: Base | undefined, found: readonly Reported[]): Reviewed {
   const { project } = selection;
   const asked = pathsAskedFor(selection);
-  const paths = asked.filter(project.configuration.isReported);
+  const paths = asked.filter((path) => project.configuration.isReported(path) && !project.leftOut.has(path));
   const reviewed: Reviewed = {
     paths: [],
     diagnostics: found.map(plain),
@@ -121,20 +123,20 @@ function reviewedOf(selection: Selection, base: Base | undefined, found: readonl
     unparsed: [],
     notices: [],
     uncompared: base?.uncomparedParts ?? [],
+    unreadChanges: base?.unreadChanges ?? [],
     upgrades: base?.upgrades ?? [],
-    excluded: asked.length - paths.length,
+    excluded: asked.filter((path) => !project.configuration.isReported(path)).length,
   };
   const skipped = new Map(project.skipped);
-  for (const path of paths) {
-    const { errorAt = null, isUnparsable } = project.analysis.file(path)?.facts ?? {};
-    const line = errorAt === null ? undefined : (project.texts.linesOf(path)?.positionAt(errorAt).line ?? 0) + 1;
-    if (isUnparsable) skipped.set(path, `it has a syntax error at or after line ${line}`);
-    else if (line) reviewed.unparsed.push([path, line]);
-    for (const notice of noticesOn(project, path)) reviewed.notices.push([path, notice]);
-    if (!skipped.has(path)) reviewed.paths.push(path);
+  for (const path of new Set([...paths, ...reviewed.unreadChanges.filter((each) => project.has(each))])) {
+    const error = project.syntaxErrorIn(path);
+    if (error && project.analysis.file(path)?.facts.isUnparsable) skipped.set(path, error.message);
+    else if (error) reviewed.unparsed.push([path, error.line + 1]);
   }
-  reviewed.skipped = [...skipped]
-    .filter(([path]) => project.configuration.isReported(path) && isAskedFor(selection, path))
-    .sort();
+  reviewed.paths = paths.filter((path) => !skipped.has(path));
+  reviewed.notices = paths.flatMap((path) => noticesOn(project, path).map((notice): [string, Notice] => [path, notice]));
+  const isTold = (path: string): boolean =>
+    reviewed.unreadChanges.includes(path) || (project.configuration.isReported(path) && isAskedFor(selection, path));
+  reviewed.skipped = [...skipped].filter(([path]) => isTold(path)).sort();
   return reviewed;
 }

@@ -2,7 +2,7 @@
 
 export { Cancelled } from "../../graph/replay/limits";
 export { RULES } from "../../rules";
-export { noticesOn } from "../project/reporting";
+export { noticesOn, unreadNoticeOn } from "../project/reporting";
 export * from "./callers";
 export * from "./classes";
 export * from "./edits";

@@ -14,7 +14,7 @@ export function textEditsOf(project: Project, edits: readonly Edit[]): TextEdit[
   const placed: TextEdit[] = [];
   for (const { file, start, end, text } of edits.toSorted((left, right) => left.start - right.start || left.end - right.end)) {
     const lines = project.texts.linesOf(file.path);
-    if (!lines || project.texts.overlays.get(file.path)?.pendingEdit) return undefined;
+    if (!lines || project.texts.outdated.has(file.path) || project.texts.overlays.get(file.path)?.pendingEdit) return undefined;
     placed.push({ path: file.path, start: lines.positionAt(start), end: lines.positionAt(end), text });
   }
   return placed;
