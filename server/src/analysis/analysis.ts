@@ -1,4 +1,6 @@
 import { classNamesOf } from "../dispatch/callers/callers";
+import type { GemReach } from "../dispatch/callers/gem-reach";
+import { reachOfGemCode } from "../dispatch/callers/gem-reach";
 import type { Message } from "../dispatch/messages";
 import type { Outcome } from "../dispatch/outcome";
 import type { BundleSource } from "../graph/build";
@@ -10,7 +12,7 @@ import { GraphReader } from "../graph/changes/snapshot";
 import type { UnreadFile } from "../graph/gaps/unread-files";
 import type { Graph } from "../graph/graph";
 import { NONE } from "../graph/model/lists";
-import type { MethodEntry, Visibility } from "../graph/model/modules";
+import type { MethodEntry, Place, Visibility } from "../graph/model/modules";
 import { TableReads } from "../graph/records/table-reads";
 import { Tracer } from "../graph/records/traces";
 import { Cancelled } from "../graph/replay/limits";
@@ -283,12 +285,24 @@ export class Analysis {
     return file.origin === "project" || (this.environment.checksGems && this.build().build.graph.loaded.has(file));
   }
 
+  /** Of a place in a gem. */
+  reachOf({ file, node }: Place): GemReach {
+    return reachOfGemCode(this.inference, file, node);
+  }
+
+  /** Whether `check` has an error or a warning there. Undefined while only the last good graph answers. */
+  isReported({ file, node }: Place): boolean | undefined {
+    return this.isAside
+      ? undefined
+      : this.findings(file.path).some((each) => each.node === node && each.rule.severity !== "hint");
+  }
+
   /** Every call of the file that something could refuse, with its certainty and its doubts. */
   judgedCalls(path: string): Outcome[] {
     const file = this.files.get(path);
     if (file?.origin !== "project" || file.facts.isUnparsable) return [];
     const { checker } = this.build();
-    return checker.unitsToCheck(file, true).flatMap((def) => checker.judge(file, def));
+    return checker.unitsToCheck(file).flatMap((def) => checker.judge(file, def));
   }
 
   /** What `check` makes of one message. Undefined if nothing could refuse it. */

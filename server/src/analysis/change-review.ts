@@ -1,5 +1,6 @@
 import { classNamesOf } from "../dispatch/callers/callers";
 import { refusingArgumentsOf, withWrongArguments } from "../dispatch/changes/arguments";
+import { isForOtherSetting } from "../dispatch/changes/branches";
 import type { ConstantBreakage } from "../dispatch/changes/constants";
 import { afterConstantRemoval, afterRemovalOfNamed } from "../dispatch/changes/constants";
 import { namesLeadingTo } from "../dispatch/changes/forwarding";
@@ -10,6 +11,7 @@ import type { Message } from "../dispatch/messages";
 import type { Outcome } from "../dispatch/outcome";
 import type { Change, Hiding, OtherParameters, Removal, RemovedConstant } from "../graph/changes/change";
 import type { Comparison } from "../graph/changes/comparison";
+import { digestInClass } from "../graph/changes/snapshot";
 import { append, NONE } from "../graph/model/lists";
 import { isCallable, type RubyModule } from "../graph/model/modules";
 import type { Site } from "../inference/flow/flow";
@@ -75,7 +77,7 @@ export class ChangeReview {
 
   /** The change has added it, or has edited it. */
   isNew(file: SourceFile, def: Def | null): boolean {
-    return file.origin === "project" && !this.comparison.base.units.has(def ? def.digest : file.digest);
+    return file.origin === "project" && !this.comparison.base.units.has(def ? digestInClass(def) : file.digest);
   }
 
   /** An old migration was written for the classes of its day, and a new database is loaded from the schema. */
@@ -97,6 +99,7 @@ export class ChangeReview {
     const removals = changes.filter((each): each is Removal => each.kind === "removed" && each.name === message.name);
     const others = refusingArgumentsOf(inference, message, changes);
     if (hidings.length + removals.length + others.length === 0 || this.hasRunForGood(file)) return undefined;
+    if (hidings.length === 0 && isForOtherSetting(inference, message.site)) return undefined;
     const isKnown = standing !== undefined && standing.certainty !== "none";
     // In a gem, only what is proven is reported.
     const isInGem = file.origin === "gem";
@@ -128,7 +131,7 @@ export class ChangeReview {
 
   judgeConstant(site: Site<Constant>): ConstantBreakage | undefined {
     const removals = this.changes.get(site.node.name)?.filter((each): each is RemovedConstant => each.kind === "constant");
-    return removals?.length && !this.hasRunForGood(site.scope.flow.file)
+    return removals?.length && !this.hasRunForGood(site.scope.flow.file) && !isForOtherSetting(this.inference, site)
       ? afterConstantRemoval(this.inference, this.comparison, site, removals, this.inference.context(DEPTH))
       : undefined;
   }

@@ -2,11 +2,10 @@ import { certaintyOfName } from "../dispatch/certainty";
 import { withWrongArguments } from "../dispatch/changes/arguments";
 import type { ConstantBreakage } from "../dispatch/changes/constants";
 import { refusalOfConstant } from "../dispatch/constants";
-import { dispatch, dispatchInStages } from "../dispatch/dispatch";
+import { dispatch, dispatchForProof, dispatchInStages, mayYetBeProven } from "../dispatch/dispatch";
 import { MAX_OWNERS } from "../dispatch/guesses/guess";
 import { argumentsOf, carriesOnlyItsName, isFromInside, type Message, messagesOf } from "../dispatch/messages";
 import type { Outcome } from "../dispatch/outcome";
-import { unjudged } from "../dispatch/outcome";
 import { messagesNamedByCallers } from "../dispatch/passed-names";
 import { isAtLeast } from "../graph/built-ins/built-ins";
 import type { Change } from "../graph/changes/change";
@@ -25,7 +24,7 @@ import { wrongArguments } from "../rules/wrong-arguments";
 import { argumentErrorOf } from "../syntax/arity";
 import type { Call, Constant, Def, Node, Super } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
-import { kindOfUse, nameOfUse, USE, type UseKey, useKey } from "../syntax/uses";
+import { USE, type UseKey, useKey } from "../syntax/uses";
 import type { ChangeReview } from "./change-review";
 import type { Distance } from "./search-range";
 import { SearchRange } from "./search-range";
@@ -47,12 +46,17 @@ const DEPTH_FOR_BUILT_IN = 2;
 
 const DEPTH_FOR_NEW_CALL = 4;
 
-/** The last two steps for common words cost a tenth of all inference, and find almost nothing. */
-const DEPTHS: Record<Exclude<Distance, "far">, number> = {
-  "in source": DEPTH,
-  nearby: DEPTH - 2,
-  "built in": DEPTH_FOR_BUILT_IN,
-};
+/** How far evidence is sought. The last two steps for common words cost a tenth of all inference, and find almost nothing. */
+const DEPTHS: Record<Distance, number> = { "in source": DEPTH, nearby: DEPTH - 2, "built in": DEPTH_FOR_BUILT_IN, far: 0 };
+
+/** How many methods, parameters and variables a call's receiver is followed through. */
+interface Depths {
+  /** It depends on the name alone, so that an error does not come and go with the number of files. */
+  proof: number;
+  evidence: number;
+}
+
+const SHALLOW: Depths = { proof: DEPTH_FOR_BUILT_IN, evidence: DEPTH_FOR_BUILT_IN };
 
 /** Shows the rules what there is to see in a unit. Few calls need inference: only those whose name is hidden somewhere. */
 export class Checker {
@@ -85,14 +89,14 @@ export class Checker {
   }
 
   /** Those that may hold a call, a constant or a nested `def` to report on. */
-  unitsToCheck(file: SourceFile, includesFar = false): (Def | null)[] {
+  unitsToCheck(file: SourceFile): (Def | null)[] {
     const { uses } = file;
     const units = [null, ...file.defs];
     if (this.review?.concernsAllOf(file)) return units;
     const numbers = new Set(units.flatMap((def, number) => (this.checksArgumentsIn(file, def) ? number : [])));
     for (let index = 0; index < uses.keys.length; index++) {
       const key = uses.keys[index] as UseKey;
-      if (this.mayLeadToFinding(file, key, includesFar)) for (const number of uses.unitsOfNth(index)) numbers.add(number);
+      if (this.mayLeadToFinding(key)) for (const number of uses.unitsOfNth(index)) numbers.add(number);
     }
     file.defs.forEach((def, index) => def.defines && numbers.add(index + 1));
     return [...numbers].sort((left, right) => left - right).map((number) => file.unit(number));
@@ -133,9 +137,7 @@ export class Checker {
     };
     const checksArguments = this.checksArgumentsIn(file, def);
     const checkMessage = (message: Message): void => {
-      const depth = this.depthFor(message);
-      const standing = typeof depth === "number" ? dispatchInStages(inference, message, contextAt, depth) : undefined;
-      const judged = this.afterChange(message, standing, contextAt);
+      const judged = this.afterChange(message, this.standing(message, contextAt), contextAt);
       const isSound = !judged || (judged.certainty === "none" && !judged.breakage);
       const outcome = (checksArguments && isSound && this.withArgumentsChecked(message, contextAt)) || judged;
       if (outcome && (outcome.certainty !== "none" || outcome.breakage || message.route === "send"))
@@ -168,16 +170,22 @@ export class Checker {
   }
 
   judgeMessage(message: Message): Outcome | undefined {
-    const depth = this.depthFor(message);
     const contextAt = this.freshContexts();
-    const outcome = this.afterChange(
-      message,
-      typeof depth === "number" ? dispatchInStages(this.inference, message, contextAt, depth) : undefined,
-      contextAt,
-    );
-    if (outcome || depth === undefined) return outcome;
+    return this.afterChange(message, this.standing(message, contextAt), contextAt);
+  }
+
+  /** Whatever the change under review. */
+  private standing(message: Message, contextAt: (depth: number) => Context): Outcome | undefined {
+    const { inference } = this;
+    const depths = this.depthsFor(message);
+    if (!depths) return undefined;
+    const outcome = depths.evidence > 0 ? dispatchInStages(inference, message, contextAt, depths.evidence) : undefined;
+    if (outcome && (depths.evidence === depths.proof || !mayYetBeProven(outcome))) return outcome;
+    const deeper = dispatchForProof(inference, message, contextAt, false);
+    if (deeper.certainty === "proven" || outcome) return deeper.certainty === "proven" ? deeper : outcome;
     const why = `\`${message.name}\` is a common word, and this file does not name the namespace of a class that hides it`;
-    return unjudged(message, [doubtOf("limit", why, { file: message.site.scope.flow.file, node: message.written })]);
+    const limit = doubtOf("limit", why, { file: message.site.scope.flow.file, node: message.written });
+    return deeper.certainty === "likely" ? { ...deeper, certainty: "none", doubts: [limit, ...deeper.doubts] } : deeper;
   }
 
   private afterChange(
@@ -220,25 +228,22 @@ export class Checker {
   }
 
   /** Undefined for a message that nothing could refuse. */
-  private depthFor({ name, route, site }: Message): number | "far" | undefined {
-    if (route === "send") return DEPTH_FOR_BUILT_IN;
+  private depthsFor({ name, route, site }: Message): Depths | undefined {
+    if (route === "send") return SHALLOW;
     if (route === "stub" || route === "route") return undefined;
-    const { file } = site.scope.flow;
-    const isOnSelf = isFromInside(route);
     const receiver = site.node.kind === "call" ? site.node.receiver : null;
     if (name === "new" && route === "receiver" && receiver?.kind === "constant")
-      return this.mayLeadToFinding(file, useKey(USE.instantiated, receiver.name), false) ? DEPTH_FOR_BUILT_IN : undefined;
-    const distance = this.range.distanceTo(file, name, isOnSelf);
-    if (!distance || distance === "far") return distance;
-    return name === "new" || this.range.isOnlyForMethodMissing(name) ? DEPTH_FOR_BUILT_IN : DEPTHS[distance];
+      return this.mayLeadToFinding(useKey(USE.instantiated, receiver.name)) ? SHALLOW : undefined;
+    const distance = this.range.distanceTo(site.scope.flow.file, name, isFromInside(route));
+    if (!distance) return undefined;
+    const isShallow =
+      name === "new" || this.graph.hiddenNames.get(name) === "built in" || this.range.isOnlyForMethodMissing(name);
+    const proof = isShallow ? DEPTH_FOR_BUILT_IN : DEPTH;
+    return { proof, evidence: Math.min(proof, DEPTHS[distance]) };
   }
 
-  private mayLeadToFinding(file: SourceFile, key: UseKey, includesFar: boolean): boolean {
-    const { worthChecking } = this;
-    if (worthChecking.always.has(key)) return true;
-    if (!worthChecking.isOfHiddenName(key)) return false;
-    const distance = this.range.distanceTo(file, nameOfUse(key), kindOfUse(key) === USE.sentToSelf && this.allowsSelf);
-    return distance === "far" ? includesFar : distance !== undefined;
+  private mayLeadToFinding(key: UseKey): boolean {
+    return this.worthChecking.always.has(key) || this.worthChecking.isOfHiddenName(key);
   }
 }
 

@@ -8,8 +8,8 @@ import { definitionsOf, type LookupOptions, lookUp } from "../graph/lookup/metho
 import { NONE } from "../graph/model/lists";
 import { isCallable, type MethodEntry, type RubyModule } from "../graph/model/modules";
 import { FINAL_VIEW, MAYBE_BUILT_IN, type View } from "../graph/model/timeline";
-import { matchesPattern } from "../graph/model/values";
 import { momentOf } from "../graph/records/traces";
+import { whyItMayHave } from "../inference/absence/unseen-methods";
 import type { Doubt } from "../inference/doubts";
 import { doubtOf, mergeDoubts, placedAt } from "../inference/doubts";
 import type { Flow, Scope, Site } from "../inference/flow/flow";
@@ -228,19 +228,10 @@ function inspectCall(analysis: Analysis, { sites }: Flow, offset: number): Inspe
   return { name: message.name, span: nameSpan(message.written), walks, outcome, certainty, doubts: placedAt(doubts, here) };
 }
 
-/** A macro that makes names of one shape says nothing of a name of another. */
+/** A reason that speaks of this very name says the most. */
 function whyUnseen(inference: Inference, receiver: RubyModule, name: string): Doubt | undefined {
-  const { graph, targets, libraries } = inference;
-  const [known] = libraries.flatMap(
-    (each) => each.unseenMethodOf?.(inference, receiver, name, { route: undefined, args: null }) ?? [],
-  );
-  if (known) return known;
-  const ofItsShape = [...graph.ancestorsOf(receiver)]
-    .flatMap(({ gaps }) => gaps)
-    .find(({ names }) => /[^\W_]/.test(names) && matchesPattern(names, name));
-  if (ofItsShape) return ofItsShape;
-  const doubt: (Doubt & { names?: string }) | undefined = targets.unseenMethodsOf(receiver);
-  return doubt?.names === undefined || matchesPattern(doubt.names, name) ? doubt : undefined;
+  const all = [...whyItMayHave(inference, receiver, name)];
+  return all.find(({ about }) => about === "the name") ?? all[0];
 }
 
 /** Why a call that is allowed may run another method than the first that was found. */
@@ -272,7 +263,10 @@ function asChecked(analysis: Analysis, message: Message): Outcome {
   const { file } = message.site.scope.flow;
   const isChecked = file.origin === "project" && !file.facts.isUnparsable;
   const checked = isChecked ? analysis.judge(message) : undefined;
-  if (checked && checked.certainty !== "none") return checked;
+  // What `check` reports has the last word, since it also picks the units that it looks at.
+  const isRaising = message.route !== "question" && checked?.certainty !== "none";
+  if (checked && checked.certainty !== "none" && (!isRaising || analysis.isReported({ file, node: message.written }) !== false))
+    return checked;
   const deepest = dispatch(inference, message, inference.context());
   if (deepest.certainty === "none" || file.origin === "gem") return deepest;
   const limit = isChecked

@@ -31,9 +31,9 @@ type HiddenBy = "in source" | "built in";
 export type Distance = HiddenBy | "nearby" | "far";
 
 /**
- * Decides which calls are worth inference. Nearly every common word is private in some class, and following each
+ * Decides which calls are worth a search for evidence. Nearly every common word is private in some class, and following each
  * `name` and `size` of a monolith would take many times as long as all else. So a common name with a public namesake
- * is followed only in files that name the hiding class's outermost namespace, or are inside it.
+ * gets a warning only in files that name the hiding class's outermost namespace, or are inside it. A proof is sought everywhere.
  */
 export class SearchRange {
   private readonly ranges = new Map<UseKey, Record<HiddenBy, Range> | undefined>();
@@ -70,7 +70,7 @@ export class SearchRange {
           ?.every(
             (entry) => !entry.stamp.file || (isCallable(entry) && entry.visibility === "public") || isOfBlankSlate(entry),
           ) !== false;
-      isOnly = !this.isSmall && (this.graph.modulesHiding.get(name) ?? []).every(isHarmless);
+      isOnly = (this.graph.modulesHiding.get(name) ?? []).every(isHarmless);
       this.blankSlateNames.set(name, isOnly);
     }
     return isOnly;

@@ -33,12 +33,17 @@ export function addResults(
 /** What the user is told beside the findings. */
 export function troublesOf(
   selection: Selection,
-  { unparsed, skipped, notices, uncompared, upgrades, unreadChanges }: Reviewed,
+  { unparsed, skipped, notices, uncompared, upgrades, unreadChanges, unreachedInGems }: Reviewed,
 ): string[] {
   const { project } = selection;
   const show = (path: string): string => shown(project.absoluteOf(path));
   return [
     ...describeUpgrades(upgrades),
+    ...(unreachedInGems > 0
+      ? [
+          `left out ${counted(unreachedInGems, "finding")} in code of gems that this project is not seen to run. Add --gems to list all.`,
+        ]
+      : []),
     ...uncompared.map((part) => describeUncompared(part, show)),
     ...[adviceOn(project.configuration.bundle), adviceOnInnerProjects(selection)].flatMap((advice) => advice ?? []),
     ...unparsed.map(([path, line]) => `${show(path)}:${line}: this line does not parse, and is not checked`),

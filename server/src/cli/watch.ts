@@ -65,8 +65,9 @@ export async function watch(paths: readonly string[], flags: CheckFlags): Promis
     }
     await delay(Math.min(Math.max(POLL.intervalMs, cost / POLL.share), POLL.maxIntervalMs));
     const started = performance.now();
-    for (const live of lives) live.rescan();
+    // Gems are looked at only while a project is idle.
     for (const live of lives) live.followGems();
+    for (const live of lives) live.rescan();
     if (started - bases.askedAt > REVISION_INTERVAL_MS) {
       const ids = baseIdsOf(lives, flags);
       hasChanged ||= ids !== bases.ids;

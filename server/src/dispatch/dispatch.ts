@@ -2,6 +2,7 @@ import type { Viewpoint } from "../graph/gaps/gap";
 import { NONE } from "../graph/model/lists";
 import { originalOf } from "../graph/model/modules";
 import { FINAL_VIEW } from "../graph/model/timeline";
+import { mayHaveUnseen } from "../inference/absence/unseen-methods";
 import type { Doubt } from "../inference/doubts";
 import { comesFromOutside, doubtOf } from "../inference/doubts";
 import { bodyAround, isGuardedBy, readAt } from "../inference/flow/flow";
@@ -51,11 +52,14 @@ export function dispatchForProof(
   mayBeAllowed: boolean,
 ): Outcome {
   const first = dispatch(inference, message, contextAt(FIRST_DEPTH), false);
-  const isHopeless = !first.isClosed && first.doubts.some(isLasting);
-  const isAllowed = first.cases.some(({ verdict }) => verdict.kind === "allowed");
-  return isSettled(first) || isHopeless || (isAllowed && !mayBeAllowed)
-    ? first
-    : dispatch(inference, message, contextAt(DEPTH), false);
+  return mayYetBeProven(first, mayBeAllowed) ? dispatch(inference, message, contextAt(DEPTH), false) : first;
+}
+
+/** Whether more depth could make it a proof. */
+export function mayYetBeProven(outcome: Outcome, mayBeAllowed = false): boolean {
+  const isHopeless = !outcome.isClosed && outcome.doubts.some(isLasting);
+  const isAllowed = outcome.cases.some(({ verdict }) => verdict.kind === "allowed");
+  return !isSettled(outcome) && !isHopeless && (mayBeAllowed || !isAllowed);
 }
 
 function isSettled({ attempt, isClosed, cases }: Outcome): boolean {
@@ -88,7 +92,7 @@ export function dispatch(inference: Inference, message: Message, context: Contex
   const doubtsForGuess = (): Doubt[] => [
     ...outcome.doubts,
     ...outcome.cases.flatMap(({ receiver, basis }) =>
-      basis !== "namesake" && receiver.origin === "source" ? (inference.targets.unseenMethodsOf(receiver) ?? []) : [],
+      basis !== "namesake" && receiver.origin === "source" ? (mayHaveUnseen(inference, receiver, message.name) ?? []) : [],
     ),
   ];
   // In a gem, only what is proven is reported.

@@ -1,18 +1,14 @@
 import { closest, distance } from "fastest-levenshtein";
-import { isStandardFeature } from "../graph/built-ins/built-ins";
-import { gapsAffecting } from "../graph/gaps/reach";
 import type { Graph } from "../graph/graph";
-import { isNamedAfter } from "../graph/loading/load-path";
-import { inherits, linksOf } from "../graph/lookup/ancestry";
 import { inForce } from "../graph/lookup/history";
 import { lookUp } from "../graph/lookup/methods";
 import { NONE } from "../graph/model/lists";
 import type { MethodEntry, RubyModule } from "../graph/model/modules";
 import { isCallable } from "../graph/model/modules";
 import type { View } from "../graph/model/timeline";
-import { MAYBE_BUILT_IN } from "../graph/model/timeline";
 import type { MissingTarget } from "../graph/records/steps";
-import { doubtOf } from "../inference/doubts";
+import type { Unseen } from "../inference/absence/unseen-methods";
+import { whyItMayHave } from "../inference/absence/unseen-methods";
 import type { Inference } from "../inference/inference";
 import type { SourceFile } from "../syntax/source-file";
 import { USE, useKey } from "../syntax/uses";
@@ -27,13 +23,11 @@ export function refusalOfTarget(inference: Inference, step: MissingTarget, file:
   const { module, name, time, node } = step;
   const view = { file, from: time, to: time };
   if (!isMissing(graph, step, view)) return undefined;
-  const unread = whyItMayHaveMore(graph, step, file);
-  const doubts = unread
-    ? [doubtOf("unread-file", unread)]
-    : [
-        ...gapsAffecting(graph, module, name, NONE, viewpointOf(inference, view, null)),
-        ...(step.among === "own constants" ? module.constantGaps : NONE),
-      ];
+  const unseen = whyItMayHave(inference, module, name, { viewpoint: viewpointOf(inference, view, null), isLoadTimeStep: true });
+  const doubts = [
+    ...[...unseen].filter((doubt) => bearsOn(step, doubt)),
+    ...(step.among === "own constants" ? module.constantGaps : NONE),
+  ];
   return { doubts, handling: doubts.length > 0 ? undefined : handlingAround(inference, file, node) };
 }
 
@@ -53,36 +47,12 @@ function isMissing(graph: Graph, { module, name, among, verb }: MissingTarget, v
   });
 }
 
-/** A proof that a name is absent needs all of the class in sight, which the proof that one is hidden does not. */
-function whyItMayHaveMore(graph: Graph, { module, name, among, verb }: MissingTarget, file: SourceFile): string | undefined {
-  const hasAbsentCode = graph.gaps.absentCode.length > 0;
-  const { named } = module;
-  const isTopLevel = module === graph.object || module.attached === graph.main;
-  const searched =
-    among === "ancestors" ? linksOf(module).flatMap((link) => (link.stamp === MAYBE_BUILT_IN ? [] : link.module)) : [module];
-  const foreign = searched.find((each) => isPartlyUnread(graph, each, module));
-  if (foreign) return `${foreign.label} may have methods that were not read`;
-  if (hasAbsentCode && (isTopLevel || named.origin === "core")) return "a gem that was not found may add to it";
-  // `alias plain_json to_json`, where that gem gives every object one. A near miss of the class's own is a slip.
-  if (
-    hasAbsentCode &&
-    among === "ancestors" &&
-    !MODIFIERS.has(verb) &&
-    !similarMethodOf(module, name) &&
-    !definesLater(module, name, verb)
-  )
-    return "a gem that was not found may give every object such a method";
-  if (isTopLevel && mayBeEvaluated(graph, file)) return "the file may be evaluated inside some class";
-  return mayReopenUnreadClass(graph, named, file)
-    ? `${named.label} may be a class of a library that is reopened here`
-    : undefined;
-}
-
-/** Gems and the standard library differ by version, and may be written in C. */
-function isPartlyUnread(graph: Graph, ancestor: RubyModule, module: RubyModule): boolean {
-  const { named } = ancestor;
-  const isShared = inherits(graph.core("Class"), ancestor) && ancestor !== module;
-  return (!isShared && named.macroGaps.length > 0) || named.home?.origin === "gem" || named.origin === "library";
+function bearsOn({ module, name, among, verb }: MissingTarget, { about, cause, place }: Unseen): boolean {
+  if (about !== "any object" || place) return true;
+  // `remove_method` looks in the class alone.
+  if (among !== "ancestors") return false;
+  // `alias plain_json to_json`, where an absent gem gives every object one. A near miss of the class's own is a slip.
+  return cause !== "missing-gem" || (!MODIFIERS.has(verb) && !similarMethodOf(module, name) && !definesLater(module, name, verb));
 }
 
 /** An `alias` in front of its `def`, where that does not call the alias as a wrapper would. */
@@ -93,22 +63,6 @@ function definesLater({ methods }: RubyModule, name: string, verb: string): bool
   const isOriginal = ({ body }: MethodEntry): boolean =>
     body.kind === "def" && !aliases.some((each) => body.file.unitsUsing(useKey(USE.sentToSelf, each)).includes(body.def));
   return verb.startsWith("alias") && methods.get(name)?.some(isOriginal) === true;
-}
-
-/** `class_eval(File.read(path))`, by the project or by a gem, on a file that nothing requires. */
-function mayBeEvaluated({ order, gaps, loadPath }: Graph, file: SourceFile): boolean {
-  const hasEvaluator =
-    gaps.evaluatedFiles.some(({ place }) => place?.file !== file) || loadPath.allFiles.some(({ origin }) => origin === "gem");
-  return hasEvaluator && !order.isRequired(file);
-}
-
-/** `require "stationery"; class Envelope; alias plain_seal seal`: what was required has most likely defined the class. */
-function mayReopenUnreadClass(graph: Graph, module: RubyModule, file: SourceFile): boolean {
-  if (module.isOriginal || module.home !== file) return false;
-  if (graph.gaps.absentCode.length > 0 && !isNamedAfter(file, module.label)) return true;
-  const isKnown = (feature: string): boolean =>
-    graph.loadPath.feature(file, feature) !== undefined || (isStandardFeature(feature) && !feature.includes("/"));
-  return file.facts.requires.some(({ path, relative }) => (relative ? !graph.loadPath.relative(file, path) : !isKnown(path)));
 }
 
 /** The class's own method that a name looks like a slip for. */

@@ -1,12 +1,12 @@
-import { gapsAffecting } from "../graph/gaps/reach";
-import { lookUp } from "../graph/lookup/methods";
 import { NONE } from "../graph/model/lists";
 import type { MethodEntry, RubyModule } from "../graph/model/modules";
+import { whyItMayHave } from "../inference/absence/unseen-methods";
 import type { Doubt } from "../inference/doubts";
 import { doubtOf } from "../inference/doubts";
 import type { Inference } from "../inference/inference";
 import type { Alternative, Basis, Type } from "../inference/types";
 import { BASES, isFalsy } from "../inference/types";
+import { cap } from "../syntax/caps";
 import { statementsOf } from "../syntax/reading";
 import { certaintyOfCall } from "./certainty";
 import { handlingAt } from "./expectation";
@@ -29,7 +29,7 @@ const EVIDENCE: Record<Basis, string> = {
 };
 
 /** Of doubts that differ only in their class, so many tell the story. */
-const MAX_LISTED = 3;
+const MAX_LISTED = cap(3);
 
 /** Some class refuses the call. */
 export function weigh(inference: Inference, outcome: Outcome, attempt: Attempt, type: Type, guessed: Guessed | undefined): void {
@@ -120,19 +120,9 @@ export function doubtsAboutCase({ verdict, receiver }: Case): readonly Doubt[] {
 }
 
 /** For a class in which the lookup finds nothing. */
-function whyItMayAnswer({ graph }: Inference, receiver: RubyModule, { name, view, viewpoint }: Attempt): Doubt[] {
-  const handler = lookUp(graph, receiver, "method_missing", view).entries.find(
-    ({ owner, definedAt }) => owner.origin !== "core" || definedAt,
-  );
-  if (handler)
-    return [
-      doubtOf(
-        "mixed-receivers",
-        `the receiver may also be a ${receiver.label}, which has a \`method_missing\``,
-        handler.definedAt,
-      ),
-    ];
-  return gapsAffecting(graph, receiver, name, NONE, viewpoint()).map(({ message, place }) =>
-    doubtOf("mixed-receivers", `the receiver may also be a ${receiver.label}, and ${message}`, place),
-  );
+function whyItMayAnswer(inference: Inference, receiver: RubyModule, { name, site, viewpoint }: Attempt): Doubt[] {
+  const [first] = whyItMayHave(inference, receiver, name, { viewpoint: viewpoint(), site });
+  return first
+    ? [doubtOf("mixed-receivers", `the receiver may also be a ${receiver.label}, and ${first.message}`, first.place)]
+    : [];
 }

@@ -8,6 +8,8 @@ import { definitionsOf, isOfScript, type Lookup, type LookupOptions, lookUp } fr
 import { NONE } from "../graph/model/lists";
 import { isCallable, type MethodEntry, originalOf, type RubyModule } from "../graph/model/modules";
 import { FINAL_VIEW, type View } from "../graph/model/timeline";
+import { mayBeChangedBy } from "../inference/absence/changed-objects";
+import { interceptionOf, NO_INTERCEPTION } from "../inference/absence/method-missing";
 import type { Doubt } from "../inference/doubts";
 import { doubtOf } from "../inference/doubts";
 import type { Expression } from "../inference/flow/flow";
@@ -19,7 +21,6 @@ import type { SourceFile } from "../syntax/source-file";
 import type { UseKind } from "../syntax/uses";
 import { USE, useKey } from "../syntax/uses";
 import type { Route } from "./messages";
-import { interceptionOf, NO_INTERCEPTION } from "./method-missing";
 
 export type Reason = "private" | "protected" | "undef";
 
@@ -189,7 +190,8 @@ function doubtsAboutRuby(
   return [{ ...doubtOf("assumed-version", `${why}, and another may allow this`), effect: "publishes" }];
 }
 
-export function viewpointOf({ units }: Inference, view: Viewpoint["view"], def: Def | null, call?: Call): Viewpoint {
+export function viewpointOf(inference: Inference, view: Viewpoint["view"], def: Def | null, call?: Call): Viewpoint {
+  const { units } = inference;
   const uses = (kind: UseKind, name: string): boolean => units.usingIn(view.file, useKey(kind, name)).length > 0;
   return {
     view,
@@ -197,6 +199,7 @@ export function viewpointOf({ units }: Inference, view: Viewpoint["view"], def: 
     passesSomething: call !== undefined && (call.args.length > 0 || call.block !== null),
     calls: (name) => uses(USE.sent, name) || uses(USE.sentToSelf, name),
     isInSameMethodAs: (node) => units.flowAround(view.file, node).def === def,
+    mayBeChangedBy: (gap, receiver) => mayBeChangedBy(inference, gap, receiver),
     mentions: (name) => uses(USE.mentioned, name),
   };
 }

@@ -5,9 +5,9 @@ import { originalOf } from "../graph/model/modules";
 import { yieldsOf } from "../inference/blocks";
 import type { Call, Node } from "../syntax/nodes";
 import { nameSpan } from "../syntax/reading";
+import { pathTo } from "../syntax/shapes";
 import type { SourceFile } from "../syntax/source-file";
 import { type Edit, type FixContext, insert, replace, symbolOf } from "./fix";
-import { pathTo } from "./statements";
 
 /** Whether every class of the receiver has Ruby's own public method of that name. */
 export function hasCoreMethod({ inference: { graph } }: FixContext, { cases, attempt }: Outcome, name: string): boolean {

@@ -1,8 +1,8 @@
 import { nameSpan } from "../syntax/reading";
+import { pathTo } from "../syntax/shapes";
 import { lineEndAt, lineStartAt } from "../syntax/text-change";
 import type { FixContext, Problem } from "./fix";
 import { type Fixer, insert } from "./fix";
-import { pathTo } from "./statements";
 
 export const disableRule: Fixer = (problem, context) => {
   const { file, node, rule } = problem;

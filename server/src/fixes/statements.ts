@@ -2,7 +2,7 @@ import type { Place } from "../graph/model/modules";
 import type { Scope } from "../inference/flow/flow";
 import type { Call, Node, Span } from "../syntax/nodes";
 import { statementsOf } from "../syntax/reading";
-import { forEachChild } from "../syntax/shapes";
+import { pathTo } from "../syntax/shapes";
 import type { SourceFile } from "../syntax/source-file";
 import { lineEndAt, lineStartAt } from "../syntax/text-change";
 import { ITERATORS, TEMPLATE_FILE } from "../syntax/vocabulary";
@@ -16,17 +16,6 @@ export interface Statement {
   /** The statements of that body, this one among them. */
   siblings: readonly Node[];
   scope: Scope;
-}
-
-/** The nodes from `root` down to `target`, both included; none if it is not there. */
-export function pathTo(root: Node, target: Node): Node[] {
-  if (root === target) return [root];
-  let path: Node[] = [];
-  forEachChild(root, (child) => {
-    // The body of a heredoc lies outside the node that opens it, so spans can't guide the search.
-    if (path.length === 0) path = pathTo(child, target);
-  });
-  return path.length > 0 ? [root, ...path] : path;
 }
 
 /** The load-time statement that holds a place, unless it is inside a method or a string. */

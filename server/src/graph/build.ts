@@ -139,11 +139,12 @@ function replayBundle(
   const replay = new Replay(graph, librariesFor(graph), undefined, pause);
   const { loader, clock } = replay;
   loader.postponed = new Set();
-  for (const path of boot) loader.load(graph.loadPath.exactly(path) as SourceFile);
+  const booted = boot.map((path) => graph.loadPath.exactly(path) as SourceFile);
+  for (const file of booted) loader.load(file);
   loadWhatGemsName(replay);
   const uncalled = runUncalledCode(replay);
   const faults = new Map(
     [...loader.faults].map(([file, error]) => [file, error instanceof Error ? error.message : String(error)]),
   );
-  return storeLayer(graph, { ...uncalled, endTime: clock.now, postponed: [...loader.postponed], faults });
+  return storeLayer(graph, { ...uncalled, endTime: clock.now, booted, postponed: [...loader.postponed], faults });
 }

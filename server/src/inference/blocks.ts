@@ -1,8 +1,10 @@
 import { inheritsFrom } from "../graph/lookup/ancestry";
 import { NONE } from "../graph/model/lists";
 import { codeOf, originalOf } from "../graph/model/modules";
+import { cap } from "../syntax/caps";
 import type { Call, Parameter } from "../syntax/nodes";
 import { words } from "../syntax/vocabulary";
+import { mayHaveUnseen } from "./absence/unseen-methods";
 import { comesFromOutside } from "./doubts";
 import type { Expression, Scope } from "./flow/flow";
 import type { Context, Inference, Question } from "./inference";
@@ -79,7 +81,7 @@ function yieldsOn(inference: Inference, receiver: Alternative, call: Call, scope
   const { targets } = targetsOn(inference, only(receiver), call.name);
   const isModelled = receiver.elements !== undefined && !targets.some(({ entry }) => entry.definedAt?.file.origin === "project");
   if (isModelled) return [yieldsOfCore(inference, receiver, call.name, call, scope, context)];
-  if (targets.length === 0) return [[doubted(UNTRACED, inference.targets.unseenMethodsOf(receiver.module))]];
+  if (targets.length === 0) return [[doubted(UNTRACED, mayHaveUnseen(inference, receiver.module, call.name))]];
   return targets.flatMap((target) =>
     target.entry.body.kind === "native"
       ? [yieldsOfCore(inference, receiver, originalOf(target.entry).name, call, scope, context)]
@@ -117,7 +119,7 @@ function yieldsOfMethod(inference: Inference, { entry, self }: Target, depth: nu
   );
 }
 
-const MAX_TURNS = 12;
+const MAX_TURNS = cap(12);
 
 function yieldsOfCore(
   inference: Inference,
@@ -160,7 +162,7 @@ export function elementsOf(inference: Inference, type: Type, context: Context): 
     const targets = inference.targets.of(each, "each")?.filter(({ entry }) => entry.body.kind !== "native") ?? [];
     const turns = targets.flatMap((target) => yieldsOfMethod(inference, target, context.depth));
     return turns.length === 0
-      ? doubted(UNTRACED, inference.targets.unseenMethodsOf(each.module))
+      ? doubted(UNTRACED, mayHaveUnseen(inference, each.module, "each"))
       : union(turns.map((turn) => (turn.length === 1 ? (turn[0] as Type) : UNTRACED)));
   });
 }

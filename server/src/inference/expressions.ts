@@ -1,5 +1,6 @@
 import type { FoundConstant } from "../graph/lookup/constants";
 import { ConstantFinder, gapInFrontOf } from "../graph/lookup/constants";
+import { cap } from "../syntax/caps";
 import type { Constant, Element, HashLiteral, Node } from "../syntax/nodes";
 import { literalName } from "../syntax/reading";
 import type { SourceFile } from "../syntax/source-file";
@@ -36,8 +37,8 @@ import { instancesOf, itemOf, typeOfValue } from "./values";
 import { typeOfVariable } from "./variables";
 
 /** Of a longer literal, only so many entries are looked at. */
-const MAX_ENTRIES = 40;
-const MAX_TUPLE = 6;
+const MAX_ENTRIES = cap(40);
+const MAX_TUPLE = cap(6);
 
 export function typeOfNode(inference: Inference, node: Node, scope: Scope, context: Context): Type {
   switch (node.kind) {
@@ -173,9 +174,9 @@ function typeOfConstant(inference: Inference, node: Constant, scope: Scope, cont
     if (attached?.kind !== "module") return UNTRACED;
     const holders = isExact
       ? [attached]
-      : (graph.familyOf(attached) ?? []).filter((each) => each === attached || each.constants?.has(node.name));
+      : graph.familyOf(attached)?.filter((each) => each === attached || each.constants?.has(node.name));
     const path = isExact ? `${attached.label}::${node.name}` : undefined;
-    return holders.length === 0 ? UNTRACED : union(holders.map((holder) => typeOfFound(finder.scoped(holder, node.name), path)));
+    return !holders ? TOO_WIDE : union(holders.map((holder) => typeOfFound(finder.scoped(holder, node.name), path)));
   });
 }
 

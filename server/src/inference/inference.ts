@@ -1,6 +1,7 @@
 import type { Graph } from "../graph/graph";
 import { append, NONE } from "../graph/model/lists";
 import type { RubyModule } from "../graph/model/modules";
+import { cap } from "../syntax/caps";
 import type { Call, Node } from "../syntax/nodes";
 import type { Cell, Cells } from "./cells";
 import type { Conventions } from "./conventions";
@@ -42,7 +43,7 @@ interface Answer extends Cell<unknown> {
 const CUT_SHORT = 1000;
 
 /** A method's answer to one call is not remembered, so only this many of those may stand on each other. */
-const MAX_NESTED_CALLS = 2;
+const MAX_NESTED_CALLS = cap(2);
 
 /** With less depth left, following a call's arguments into the method costs a fifth of all inference, and finds next to nothing. */
 const MIN_DEPTH_FOR_ONE_CALL = 3;

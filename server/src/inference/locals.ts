@@ -1,5 +1,6 @@
 import { inherits } from "../graph/lookup/ancestry";
 import { traceOf } from "../graph/records/traces";
+import { cap } from "../syntax/caps";
 import type { Local, Node } from "../syntax/nodes";
 import { typeAdded, typeOfBlockParameter } from "./blocks";
 import type { Doubt } from "./doubts";
@@ -81,8 +82,8 @@ function typeOfBinding(inference: Inference, start: Binding, context: Context): 
   });
 }
 
-const MAX_SOURCES = 200;
-const MAX_NARROWINGS = 60;
+const MAX_SOURCES = cap(200);
+const MAX_NARROWINGS = cap(60);
 
 function typeOfSource(inference: Inference, binding: Exclude<Binding, { kind: "merge" }>, context: Context): Type {
   switch (binding.kind) {

@@ -1,6 +1,7 @@
 import { NONE } from "../graph/model/lists";
 import type { MethodEntry, RubyModule } from "../graph/model/modules";
 import { fitsParameters } from "../syntax/arity";
+import { cap } from "../syntax/caps";
 import type { Call, Def, Node, Parameter, Super } from "../syntax/nodes";
 import { constantPath, isSentToSelf, keywordArgument } from "../syntax/reading";
 import { forEachDescendant } from "../syntax/shapes";
@@ -37,7 +38,7 @@ import {
 const COMPARISONS = new Set(["==", "<=>", "eql?", "<", ">", "<=", ">=", "!="]);
 
 /** A value that is handed from parameter to parameter is followed through this many of them, at no cost in depth. */
-const MAX_HANDOVERS = 12;
+const MAX_HANDOVERS = cap(12);
 
 const ANY_ARGUMENT = unknownFor(doubtOf("limit", "the result depends on an argument, which is not followed this far"));
 

@@ -1,6 +1,7 @@
 import { inherits } from "../graph/lookup/ancestry";
 import { NONE } from "../graph/model/lists";
 import { type MethodEntry, originalOf, type RubyModule } from "../graph/model/modules";
+import { cap } from "../syntax/caps";
 import type { Call, Node, Super } from "../syntax/nodes";
 import { isSentToSelf, literalName } from "../syntax/reading";
 import { USE, useKey } from "../syntax/uses";
@@ -19,15 +20,15 @@ import type { Unit } from "./units";
 import { computedConstructionsOf, unseenCallerOf, unseenConstructionOf } from "./unseen-callers";
 
 /** Of a name that more units use, only some of the nearest are read, and the answer is open. */
-const MAX_UNITS = 24;
-const SAMPLED_UNITS = 8;
-const MAX_UNITS_OF_SHARED_NAME = 120;
+const MAX_UNITS = cap(24);
+const SAMPLED_UNITS = cap(8);
+const MAX_UNITS_OF_SHARED_NAME = cap(120);
 
 /** The receivers of a method's namesakes are inferred this deep, and so only for a question with more depth left. */
 const RECEIVER_DEPTH = 2;
 
 /** With less depth left, only a writer's few callers are read, and their receivers less deeply. */
-const MAX_FILES_WHEN_SHALLOW = 4;
+const MAX_FILES_WHEN_SHALLOW = cap(4);
 
 export interface Caller extends Expression<Call | Super> {
   /** Null for a bare `super`, which passes its method's parameters on. */
@@ -94,7 +95,7 @@ function callsOf(inference: Inference, entries: readonly MethodEntry[], isUnique
       (each) => units.isUsedIn(unit, useKey(USE.sent, each)) || units.isUsedIn(unit, useKey(USE.sentToSelf, each)),
     ),
   );
-  const isSampled = inside.length + outside.length + sent.length > MAX_UNITS;
+  const isSampled = inside.length + outside.length + sent.length > MAX_UNITS || mentions.length > MAX_UNITS;
   const doubts = [
     isSampled ? doubtOf("limit", `\`${name}\` has more callers than are followed`) : undefined,
     unseenCallerOf(inference, entry),
@@ -161,7 +162,9 @@ function findConstructions(inference: Inference, owner: RubyModule, entry: Metho
     ...unitsOwnedBy(inference, instances, useKey(USE.sentToSelf, "initialize")),
   ];
   const doubts = [
-    all.length > MAX_UNITS ? doubtOf("limit", `${owner.label} is made in more places than are followed`) : undefined,
+    all.length > MAX_UNITS || !graph.familyOf(owner)
+      ? doubtOf("limit", `${owner.label} is made in more places than are followed`)
+      : undefined,
     unseenConstructionOf(inference, owner, classes, names),
   ].filter((doubt) => doubt !== undefined);
   const callers = computedConstructionsOf(inference, classes);
@@ -192,9 +195,8 @@ export function receiverElsewhere(inference: Inference, call: Call, scope: Scope
 function isSuperInto(inference: Inference, scope: Scope, name: string, owner: RubyModule): boolean {
   return entriesOf(bodyAround(scope)).some((each) => {
     if (originalOf(each).name !== name || each.owner === owner) return false;
-    return inference.targets
-      .behind(inference.targets.canonical(each.owner, false), each.owner, name)
-      .some(({ entry }) => entry.owner === owner);
+    const behind = inference.targets.behind(inference.targets.canonical(each.owner, false), each.owner, name);
+    return behind?.some(({ entry }) => entry.owner === owner) ?? true;
   });
 }
 

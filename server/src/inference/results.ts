@@ -1,8 +1,10 @@
 import type { Forwarding, GeneratedBody } from "../graph/model/modules";
 import { codeOf, type MethodEntry, originalOf } from "../graph/model/modules";
+import { cap } from "../syntax/caps";
 import type { Call, Super } from "../syntax/nodes";
 import { literalName } from "../syntax/reading";
 import { SENDERS } from "../syntax/vocabulary";
+import { mayHaveUnseen } from "./absence/unseen-methods";
 import { resultOfCore, resultOnAnything } from "./core-results";
 import type { Doubt } from "./doubts";
 import { comesFromOutside, doubtOf } from "./doubts";
@@ -37,7 +39,7 @@ import {
 import { typeOfInstanceVariable } from "./variables";
 
 /** A call that may run more methods than this tells us nothing. */
-const MAX_TARGETS = 12;
+const MAX_TARGETS = cap(12);
 
 /** On an unknown receiver, a name with no more definitions than this is taken to mean one of them. */
 const MAX_NAMESAKES = 3;
@@ -88,10 +90,10 @@ function resultOnOne(inference: Inference, receiver: Alternative, question: Ques
   if (isFalsy(receiver) && targets.every(({ entry }) => entry.visibility === "private")) return NOTHING;
   if (targets.length > 0) {
     const type = union(targets.map((target) => resultOfTarget(inference, target, receiver, question)));
-    return module.origin === "unresolved" ? doubted(type, inference.targets.unseenMethodsOf(module)) : type;
+    return module.origin === "unresolved" ? doubted(type, mayHaveUnseen(inference, module, question.name)) : type;
   }
 
-  const unseen = module.origin === "core" ? undefined : inference.targets.unseenMethodsOf(module);
+  const unseen = module.origin === "core" ? undefined : mayHaveUnseen(inference, module, question.name);
   return unknownFor(unseen ?? undefinedMethod(inference, question.name));
 }
 
@@ -159,7 +161,7 @@ function resultOfGenerated(
   if (body.aliasOf !== undefined)
     return (
       conventionalResult(inference, sentAs(body.aliasOf), self) ??
-      doubted(UNTRACED, inference.targets.unseenMethodsOf(self.module))
+      doubted(UNTRACED, mayHaveUnseen(inference, self.module, body.aliasOf))
     );
   if (body.isAttribute)
     return unknownFor(doubtOf("unknown-assignments", `what \`${entry.name}\` is set to is not followed`, entry.definedAt));
@@ -229,12 +231,13 @@ export function typeOfSuper(inference: Inference, node: Super, scope: Scope, con
   };
   return flatMap(selfOf(inference, scope, context), (self) => {
     const targets = inference.targets.behind(inference.targets.canonical(self.module, self.isExact), owner, name);
+    if (!targets) return TOO_WIDE;
     const question = { node: call, name, scope, context, hasOtherArguments: !node.args };
     const isProjects = targets.some(({ entry }) => entry.definedAt?.file.origin === "project");
     const conventional = isProjects ? undefined : conventionalResult(inference, question, self);
     if (conventional) return conventional;
     return targets.length === 0
-      ? unknownFor(inference.targets.unseenMethodsOf(self.module) ?? undefinedMethod(inference, name))
+      ? unknownFor(mayHaveUnseen(inference, self.module, name) ?? undefinedMethod(inference, name))
       : union(targets.map((target) => resultOfTarget(inference, target, self, question)));
   });
 }

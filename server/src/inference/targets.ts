@@ -1,13 +1,10 @@
-import { unresolvedAncestorsOf } from "../graph/gaps/reach";
 import type { Graph } from "../graph/graph";
 import { inherits } from "../graph/lookup/ancestry";
 import { definitionsOf, lookUp } from "../graph/lookup/methods";
-import { bitsOfName, isCallable, type MethodEntry, type RubyModule } from "../graph/model/modules";
+import { bitsOfName, type MethodEntry, type RubyModule } from "../graph/model/modules";
 import { FINAL_VIEW } from "../graph/model/timeline";
-import { ANY_NAME } from "../graph/model/values";
+import { cap } from "../syntax/caps";
 import type { SourceFile } from "../syntax/source-file";
-import type { Doubt } from "./doubts";
-import { doubtOf } from "./doubts";
 import type { Inference } from "./inference";
 import type { Type } from "./types";
 import { type Alternative, alternativeOf, isFalsy, isOpen } from "./types";
@@ -29,7 +26,7 @@ interface Receiver {
 export class Targets {
   private readonly exactReceivers = new Map<RubyModule, Receiver>();
   private readonly inexactReceivers = new Map<RubyModule, Receiver>();
-  private readonly unseenMethods = new Map<RubyModule, Doubt | undefined>();
+
   private readonly files = new Map<ReadonlySet<RubyModule>, Set<SourceFile>>();
 
   constructor(private readonly graph: Graph) {}
@@ -52,10 +49,10 @@ export class Targets {
     return targets ?? undefined;
   }
 
-  /** What `super` in a method of `owner` may run. */
-  behind(self: Alternative, owner: RubyModule, name: string): Target[] {
-    const starts =
-      self.isExact || owner.isClass ? [self.module] : (this.graph.familyOf(self.module) ?? []).slice(0, MAX_SUPER_STARTS);
+  /** What `super` in a method of `owner` may run. Undefined where too many classes have that method. */
+  behind(self: Alternative, owner: RubyModule, name: string): Target[] | undefined {
+    const starts = self.isExact || owner.isClass ? [self.module] : this.graph.familyOf(self.module);
+    if (!starts || starts.length > MAX_SUPER_STARTS) return undefined;
     const entries = starts.flatMap((start) =>
       definitionsOf(this.graph, start, lookUp(this.graph, start, name, FINAL_VIEW, { after: owner }).entries, FINAL_VIEW),
     );
@@ -83,32 +80,6 @@ export class Targets {
       this.files.set(modules, files);
     }
     return files;
-  }
-
-  /** What may answer a call for which we find no method. */
-  unseenMethodsOf(module: RubyModule): Doubt | undefined {
-    if (!this.unseenMethods.has(module)) this.unseenMethods.set(module, this.findUnseenMethods(module));
-    return this.unseenMethods.get(module);
-  }
-
-  private findUnseenMethods(module: RubyModule): Doubt | undefined {
-    const { graph } = this;
-    const { named } = module;
-    if (named.origin === "unresolved") return doubtOf("unresolved-constant", `${named.label} was not found`);
-    const [ancestor] = unresolvedAncestorsOf(graph, module, FINAL_VIEW);
-    if (ancestor) return ancestor[1];
-    const own = [...graph.ancestorsOf(module)].filter((each) => !inherits(graph.core("Class"), each));
-    const handler = own.flatMap((each) => each.methods.get("method_missing") ?? []).find(isCallable);
-    if (handler) return doubtOf("method-missing", `${handler.owner.label} has a \`method_missing\``, handler.definedAt);
-    return (
-      graph.gaps.unreadPartOf(module) ??
-      own
-        .flatMap(({ gaps, macroGaps }) => [...gaps, ...macroGaps])
-        .find(
-          ({ effect, cause, names }) =>
-            effect === "defines" && cause !== "spent-fuel" && (cause !== "generated-method" || names === ANY_NAME),
-        )
-    );
   }
 
   private receiverOf(module: RubyModule, isExact: boolean): Receiver {
@@ -155,7 +126,7 @@ export class Targets {
   }
 }
 
-const MAX_SUPER_STARTS = 30;
+const MAX_SUPER_STARTS = cap(200);
 
 function ancestorsOfAll(modules: readonly RubyModule[]): Set<RubyModule> {
   const holders = new Set(modules);

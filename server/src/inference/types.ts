@@ -1,5 +1,6 @@
 import { extended, NONE } from "../graph/model/lists";
 import type { RubyModule } from "../graph/model/modules";
+import { cap } from "../syntax/caps";
 import type { Node } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
 import type { Doubt } from "./doubts";
@@ -34,8 +35,8 @@ export interface Alternative {
 }
 
 /** A wider union says nothing that we could use. */
-const MAX_ALTERNATIVES = 24;
-const MAX_NESTING = 3;
+const MAX_ALTERNATIVES = cap(24);
+const MAX_NESTING = cap(3);
 
 export const UNTRACED = unknownFor(doubtOf("untraced-value", "this value is not traced"));
 export const TOO_DEEP = unknownFor(DEPTH_LIMIT);

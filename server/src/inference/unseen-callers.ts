@@ -6,6 +6,7 @@ import { NONE } from "../graph/model/lists";
 import type { MethodEntry, Place, RubyModule } from "../graph/model/modules";
 import { FINAL_VIEW } from "../graph/model/timeline";
 import { ANY_NAME, matchesPattern } from "../graph/model/values";
+import { cap } from "../syntax/caps";
 import { splitWords } from "../syntax/facts";
 import type { Call, Def, Node } from "../syntax/nodes";
 import { literalName, withoutParentheses } from "../syntax/reading";
@@ -26,8 +27,8 @@ import type { Unit } from "./units";
 const PROTOCOL =
   /^(?:\W+|call|each|coerce|write|read|succ|to_\w+|encode_with|init_with|marshal_\w+|pretty_print\w*|deconstruct\w*|dig)$/;
 
-/** Where a class's instances are handed around is looked for in no more units than this. */
-const MAX_SEARCHED_UNITS = 16;
+/** A symbol that more units have is taken to call the method. */
+const MAX_SEARCHED_UNITS = cap(16);
 
 /** Why a method may be called by something that no search for its name finds. */
 export function unseenCallerOf(inference: Inference, entry: MethodEntry): Doubt | undefined {
@@ -197,7 +198,7 @@ function handedToAbsentCode(inference: Inference, module: RubyModule): Doubt | u
     const home = named.home?.origin === "project" ? named.home : undefined;
     const own = home ? [null, ...home.defs].map((def) => ({ file: home, def })) : [];
     const users = units.using(key).filter(({ file }) => !file.isTest);
-    for (const { file, def } of [...users.slice(0, MAX_SEARCHED_UNITS), ...own.slice(0, MAX_SEARCHED_UNITS)]) {
+    for (const { file, def } of [...users, ...own]) {
       const handed = valuesHandedOut(inference, file, def).find(({ type }) =>
         type.alternatives.some((each) => inherits(each.module, module)),
       );

@@ -2,9 +2,11 @@ import { inherits } from "../graph/lookup/ancestry";
 import { NONE } from "../graph/model/lists";
 import type { MethodEntry, RubyModule } from "../graph/model/modules";
 import { traceOf } from "../graph/records/traces";
+import { cap } from "../syntax/caps";
 import type { Call, Node, Parameter } from "../syntax/nodes";
 import { variableBehind } from "../syntax/reading";
 import { USE, useKey } from "../syntax/uses";
+import { mayHaveUnseen } from "./absence/unseen-methods";
 import { typeAdded } from "./blocks";
 import type { Doubt } from "./doubts";
 import { doubtOf } from "./doubts";
@@ -35,7 +37,7 @@ import {
 import type { Unit } from "./units";
 
 /** A variable with more assignments than this is taken as unknown. */
-const MAX_WRITES = 40;
+const MAX_WRITES = cap(40);
 
 export function typeOfVariable(inference: Inference, name: string, scope: Scope, context: Context): Type {
   if (name.startsWith("$")) return unknownFor(doubtOf("built-in-result", `${name} is global, and may hold any object`));
@@ -117,19 +119,19 @@ function typeFromSources(
 }
 
 /** For a variable that the class never assigns. Undefined where nothing else can. */
-function whyItMayBeSet({ graph, units, targets, libraries }: Inference, self: Alternative, name: string): Doubt | undefined {
+function whyItMayBeSet(inference: Inference, self: Alternative, name: string): Doubt | undefined {
+  const { graph, units, targets, libraries } = inference;
+  const unseenWriter = mayHaveUnseen(inference, self.module, `${name.slice(1)}=`);
   const foreign = [...(targets.relativesOf(self) ?? [])].filter(
     (each) => each.origin !== "core" && each.home?.origin !== "project" && !inherits(graph.object, each),
   );
   const isOfFramework = (module: RubyModule): boolean => libraries.some((library) => library.leavesUncalled?.(module, name));
   const isWrittenElsewhere = units.isUsed(useKey(USE.written, name));
   const mayBeSetUnseen = foreign.length > 0 || units.isUsed(useKey(USE.computed, "@")) || graph.gaps.absentCode.length > 0;
-  if (!isWrittenElsewhere && !mayBeSetUnseen && self.module.isClass) return targets.unseenMethodsOf(self.module);
+  if (!isWrittenElsewhere && !mayBeSetUnseen && self.module.isClass) return unseenWriter;
   if (!isWrittenElsewhere && self.module.isClass && foreign.every(isOfFramework))
     return doubtOf("unassigned-variable", `nothing assigns ${name}`);
-  return (
-    targets.unseenMethodsOf(self.module) ?? doubtOf("unknown-assignments", `no assignment that gives ${name} an object was found`)
-  );
+  return unseenWriter ?? doubtOf("unknown-assignments", `no assignment that gives ${name} an object was found`);
 }
 
 /** An `initialize` that several classes inherit is given other arguments for each. */

@@ -84,7 +84,12 @@ function factsOf(
   const code = { strings, stringCount, bytes, programAt, usesAt };
   const suppressions = readSuppressions(
     text,
-    indented ? tree.comments.map(({ start, end }) => ({ start: inText(start + 1) - 1, end: inText(end) })) : tree.comments,
+    indented
+      ? tree.comments.map(({ start, end }) => ({
+          start: inText(start + 1) - Number(text[inText(start + 1)] !== "/"),
+          end: inText(end),
+        }))
+      : tree.comments,
   );
   const facts = {
     requires,

@@ -156,3 +156,14 @@ export function mapOffsets(root: Node, map: (offset: number) => number): Node {
     for (const name of ["start", "end", ...shapeOf(node).offsets]) fieldsOf(node)[name] = map(fieldsOf(node)[name] as number);
   return root;
 }
+
+/** The nodes from `root` down to `target`, both included; none if it is not there. */
+export function pathTo(root: Node, target: Node): Node[] {
+  if (root === target) return [root];
+  let path: Node[] = [];
+  forEachChild(root, (child) => {
+    // The body of a heredoc lies outside the node that opens it, so spans can't guide the search.
+    if (path.length === 0) path = pathTo(child, target);
+  });
+  return path.length > 0 ? [root, ...path] : path;
+}

@@ -14,6 +14,7 @@ import { flowsNaming } from "../../inference/references";
 import { selfOf } from "../../inference/selves";
 import { isOpen } from "../../inference/types";
 import { arityOf } from "../../syntax/arity";
+import { cap } from "../../syntax/caps";
 import type { Node } from "../../syntax/nodes";
 import { nameSpan } from "../../syntax/reading";
 import { byPath } from "../../syntax/source-file";
@@ -47,6 +48,10 @@ export interface Callers {
 export function callersOf(inference: Inference, definition: MethodEntry, wantsOnlyComplete = false): Callers {
   const entries = entriesSharing(definition);
   const doubts = entries.flatMap((entry) => unseenCallersOf(inference, entry));
+  if (entries.length >= MAX_OWNERS_OF_BODY)
+    doubts.push(doubtOf("limit", "the method has more names and owners than are followed"));
+  if (!entries.every(({ owner }) => inference.graph.familyOf(owner)))
+    doubts.push(doubtOf("limit", "the class has more descendants than are followed"));
   if (wantsOnlyComplete && doubts.length > 0) return { callers: NONE, doubts };
   const { callers, passedOver, understood } = findCallers(inference, entries);
   for (const name of new Set(entries.map((entry) => entry.name))) doubts.push(...spelledSomewhere(inference, name, understood));
@@ -134,7 +139,7 @@ export function byPlace(left: Place, right: Place): number {
 }
 
 /** A `def` in a macro, or under `module_function`, is a method of several modules. */
-const MAX_OWNERS_OF_BODY = 40;
+const MAX_OWNERS_OF_BODY = cap(40);
 
 /** The method and its aliases, one entry for each name and owner. */
 export function entriesSharing(definition: MethodEntry): MethodEntry[] {
@@ -185,7 +190,7 @@ export function isFromOutside({ way }: Pick<MethodCaller, "way">): boolean {
 }
 
 /** Every check asks this, so a word that more units use is simply taken to have such a caller. */
-const MAX_UNITS_ASKED = 150;
+const MAX_UNITS_ASKED = cap(150);
 
 /** Whether hiding the method may break a call, proven or not. */
 export function mayBeCalledFromOutside(inference: Inference, entry: MethodEntry): boolean {

@@ -1,6 +1,7 @@
 import { inherits } from "../../graph/lookup/ancestry";
 import { NONE } from "../../graph/model/lists";
 import type { RubyModule } from "../../graph/model/modules";
+import { mayHaveUnseen } from "../../inference/absence/unseen-methods";
 import type { Inference } from "../../inference/inference";
 import { answers } from "../guesses/guess";
 import { callsInFile, callsOnLocal, nameOf, otherThan, receiverWritten } from "../guesses/index";
@@ -25,7 +26,7 @@ export interface FamilyClues {
 }
 
 export function cluesAbout(inference: Inference, message: Message, module: RubyModule): FamilyClues {
-  const { graph, targets } = inference;
+  const { graph } = inference;
   const { name, site } = message;
   const written = receiverWritten(message);
   const family = graph.familyOf(module) ?? [module];
@@ -36,7 +37,11 @@ export function cluesAbout(inference: Inference, message: Message, module: RubyM
   // One name may stand for several things in a file, so there half of the calls are enough.
   const fitsHalf = (member: RubyModule): boolean =>
     2 * others.filter((other) => answers(graph, member, other)).length >= others.length;
-  const mayFit = fits || family.some((member) => targets.unseenMethodsOf(member) || (onLocal.length === 0 && fitsHalf(member)));
+  const mayFit =
+    fits ||
+    family.some(
+      (member) => others.some((other) => mayHaveUnseen(inference, member, other)) || (onLocal.length === 0 && fitsHalf(member)),
+    );
   const variable = (written && nameOf(written)) ?? "";
   const namesakes = classesNamedLike(graph, variable);
   const isNamedAfterIt = namesakes.some((each) => inherits(each, module) || (each.name !== "Object" && inherits(module, each)));
@@ -45,7 +50,9 @@ export function cluesAbout(inference: Inference, message: Message, module: RubyM
       onLocal.length > 0 &&
       !graph.gaps.unknownIncluders.has(module) &&
       graph.familyOf(module) !== undefined &&
-      family.every((member) => !targets.unseenMethodsOf(member) && !onLocal.some((other) => answers(graph, member, other))),
+      family.every(
+        (member) => !onLocal.some((other) => answers(graph, member, other) || mayHaveUnseen(inference, member, other)),
+      ),
     use: others.length === 0 || (fits && isOfCore) ? "unknown" : fits ? "family" : isOfCore || !mayFit ? "other" : "unknown",
     get singlesItOut() {
       const isRival = (owner: RubyModule): boolean =>

@@ -1,4 +1,5 @@
 import type { MethodEntry, RubyModule } from "../../graph/model/modules";
+import { mayHaveUnseen } from "../../inference/absence/unseen-methods";
 import type { Inference } from "../../inference/inference";
 import type { Arity } from "../../syntax/arity";
 import { fitsArity } from "../../syntax/arity";
@@ -32,7 +33,7 @@ export function reachOf(inference: Inference, outcome: Outcome, sought: Sought):
   if (running.length > 0) return "likely";
   const isCoreWord = inference.graph.builtIns.hasPublicMethod(message.name);
   if (isClosed) {
-    if (!cases.some((each) => mayForward(inference, each))) return undefined;
+    if (!cases.some((each) => mayForward(inference, each, message.name))) return undefined;
     return isCoreWord || isToSelf(message) ? "unlikely" : "possible";
   }
   const clues = cluesAbout(inference, message, sought.module);
@@ -56,6 +57,6 @@ export function isToSelf({ route, sent, site: { node } }: Message): boolean {
 }
 
 /** A proxy, a decorator or a relation hands on a call for which it has no method. */
-function mayForward({ targets }: Inference, { receiver, verdict }: Case): boolean {
-  return verdict.kind === "intercepted" || (verdict.kind === "missing" && targets.unseenMethodsOf(receiver) !== undefined);
+function mayForward(inference: Inference, { receiver, verdict }: Case, name: string): boolean {
+  return verdict.kind === "intercepted" || (verdict.kind === "missing" && mayHaveUnseen(inference, receiver, name) !== undefined);
 }

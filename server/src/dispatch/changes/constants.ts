@@ -4,6 +4,7 @@ import type { Comparison } from "../../graph/changes/comparison";
 import { gapsOfUnreadFilesForConstant } from "../../graph/gaps/unread-files";
 import { linksOf } from "../../graph/lookup/ancestry";
 import { ConstantFinder } from "../../graph/lookup/constants";
+import { NONE } from "../../graph/model/lists";
 import type { RubyModule } from "../../graph/model/modules";
 import { FINAL_VIEW } from "../../graph/model/timeline";
 import { matchesPattern } from "../../graph/model/values";
@@ -50,10 +51,11 @@ export function afterConstantRemoval(
     ...innermost.flatMap((module) => comparison.ancestorsBefore(module)),
   ]);
   // `Scope::Name` does not reach the top level.
-  const change = removals.find(({ formerOwner }) => former.has(formerOwner) && (formerOwner !== "Object" || !node.scope));
+  const reachesTop = !node.scope || innermost.includes(graph.object);
+  const change = removals.find(({ formerOwner }) => former.has(formerOwner) && (formerOwner !== "Object" || reachesTop));
   const finder = new ConstantFinder(graph, view.file);
   const has = (module: RubyModule): boolean =>
-    (module !== graph.object || !node.scope) &&
+    (module !== graph.object || reachesTop) &&
     (finder.own(module, node.name) !== undefined || graph.loadPath.isDeclaredIn(module.label, node.name));
   if (!change || (change.wasOfTests && !view.file.isTest) || searched.some(has)) return undefined;
 
@@ -69,7 +71,11 @@ export function afterConstantRemoval(
       .map(({ definedAt }) => doubtOf("method-missing", "a `const_missing` may take it", definedAt)),
     ...innermost
       .flatMap((module) => comparison.newlyObscure(module))
-      .filter(({ origin, constantGaps }) => origin === "unresolved" || constantGaps.length > 0)
+      // The `include` of a module that is gone is no new ancestor, and raises before anything could come of it.
+      .filter(
+        ({ origin, constantGaps, label }) =>
+          (origin === "unresolved" && !comparison.isRemovedConstant(label)) || constantGaps.length > 0,
+      )
       .map(({ label }) => doubtOf("unresolved-ancestor", `${label} may have it now`)),
     ...(graph.gaps.absentCode.length > comparison.base.absent ? graph.gaps.absentCode.slice(-1) : []),
   ];
@@ -100,14 +106,15 @@ function holdersSearched(
   if (node.rooted) return { lexical: [], innermost: [graph.object] };
   if (node.scope) {
     const { alternatives, doubts } = inference.typeOf(node.scope, scope, context);
-    const modules = alternatives.flatMap(({ module: { attached }, isExact }) =>
-      attached?.kind === "module" && attached.origin !== "unresolved"
-        ? isExact
-          ? attached
-          : (graph.familyOf(attached) ?? [])
-        : [],
+    const families = alternatives.map(({ module: { attached }, isExact }) =>
+      attached?.kind !== "module" || attached.origin === "unresolved"
+        ? undefined
+        : isExact
+          ? [attached]
+          : graph.familyOf(attached),
     );
-    return doubts.length === 0 && modules.length > 0 ? { lexical: [], innermost: modules } : undefined;
+    const isKnown = doubts.length === 0 && families.length > 0 && !families.includes(undefined);
+    return isKnown ? { lexical: [], innermost: (families as RubyModule[][]).flat() } : undefined;
   }
   const lexical: RubyModule[] = [];
   for (let nesting = nestingOf(graph, scope); nesting.parent; nesting = nesting.parent) {
@@ -115,5 +122,7 @@ function holdersSearched(
     lexical.push(nesting.module);
   }
   const [first] = lexical;
-  return { lexical, innermost: [first?.attached?.kind === "module" ? first.attached : (first ?? graph.object), graph.object] };
+  // Inside `class << self`, Ruby searches what the class extends, and then the class's own ancestors.
+  const attached = first?.attached?.kind === "module" ? [first.attached] : NONE;
+  return { lexical, innermost: [...(first ? [first] : NONE), ...attached, graph.object] };
 }

@@ -1,6 +1,7 @@
 import type { Removal } from "../../graph/changes/change";
 import { inherits, inheritsFrom } from "../../graph/lookup/ancestry";
 import type { RubyModule } from "../../graph/model/modules";
+import { mayHaveUnseen } from "../../inference/absence/unseen-methods";
 import { comesFromOutside } from "../../inference/doubts";
 import type { Inference } from "../../inference/inference";
 import { isOfAbsentClass } from "../../inference/references";
@@ -71,7 +72,7 @@ export function suspicionOfRemoved(
     !graph.gaps.mayGenerate(message.name) &&
     !(isToSelf(message) && graph.owners.has(message.name));
   const isUnanswered =
-    lacking.length === cases.length && lacking.every(({ receiver }) => !inference.targets.unseenMethodsOf(receiver));
+    lacking.length === cases.length && lacking.every(({ receiver }) => !mayHaveUnseen(inference, receiver, message.name));
   if (isOfLostMixin) {
     const isOfIt =
       isGoneEverywhere &&

@@ -37,6 +37,8 @@ interface Names {
 /** What the bundle's replay leaves for the project's, beside the graph. */
 export interface Leftovers extends UncalledCode {
   endTime: number;
+  /** The files that the project requires as it boots. */
+  booted: SourceFile[];
   /** The files that build on a class of the application, in the order in which they were asked for. */
   postponed: SourceFile[];
   faults: Map<SourceFile, string>;

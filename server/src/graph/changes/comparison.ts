@@ -43,6 +43,11 @@ export class Comparison {
     return this.ancestorsOn(this.before, module);
   }
 
+  /** Whether a constant that is written so was there before the change, and is gone. */
+  isRemovedConstant(written: string): boolean {
+    return written.split("::").some((name) => this.changes.get(name)?.some(({ kind }) => kind === "constant"));
+  }
+
   /** The ancestors with a step that the replay could not follow, and that they had not before. */
   newlyObscure(module: RubyModule): RubyModule[] {
     const former = new Set(this.ancestorsBefore(module));

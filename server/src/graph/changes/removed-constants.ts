@@ -1,9 +1,11 @@
 import { distance } from "fastest-levenshtein";
 import { builtInScopes } from "../built-ins/built-ins";
-import { append } from "../model/lists";
+import type { Declared } from "../loading/load-path";
+import { append, NONE } from "../model/lists";
 import type { Place } from "../model/modules";
 import type { RemovedConstant } from "./change";
 import type { Comparison } from "./comparison";
+import type { GraphReader } from "./snapshot";
 
 /** The constants that a file declared or the replay set before the change, and that nothing declares or sets now. */
 export function removedConstantsOf({ base, before, today }: Comparison): RemovedConstant[] {
@@ -27,6 +29,7 @@ export function removedConstantsOf({ base, before, today }: Comparison): Removed
       )
         gone.set(owner === "Object" ? name : `${owner}::${name}`, [owner, name]);
   }
+  for (const qualified of gone.keys()) if (mayBeMadeInC(today, qualified, base.declared.get(qualified))) gone.delete(qualified);
   if (gone.size === 0) return [];
 
   const declared = [...loadPath.declaredNames({ withLayer: base.layerKey === undefined }).keys()];
@@ -52,6 +55,17 @@ export function removedConstantsOf({ base, before, today }: Comparison): Removed
     const wasOfTests = base.declared.get(qualified)?.isOnlyInTests === true;
     return { kind: "constant", name, formerOwner, renamedTo, place, wasOfTests };
   });
+}
+
+/** `class FFI::Type`, in a gem that is gone, had only reopened what another makes in C. */
+function mayBeMadeInC(today: GraphReader, qualified: string, declared: Declared | undefined): boolean {
+  const { loadPath, gaps } = today.graph;
+  const [outermost = ""] = qualified.split("::");
+  const [namespace] = qualified === outermost ? NONE : today.modulesAt(outermost);
+  if (namespace && gaps.nativePartOf(namespace)) return declared?.isOnlyInGems === true || !declared?.isOwn;
+  const { nativeGems } = loadPath;
+  const isNamedAfterOne = nativeGems.some(({ name }) => name.replace(/[_-]/g, "").toLowerCase() === outermost.toLowerCase());
+  return isNamedAfterOne || (nativeGems.length > 0 && declared?.isOnlyInGems === true && !declared.isOwn);
 }
 
 function partsOf(qualified: string): [owner: string, name: string] {

@@ -1,3 +1,5 @@
+import { hashOf } from "../../syntax/names";
+import type { Def } from "../../syntax/nodes";
 import type { Graph } from "../graph";
 import type { Declared } from "../loading/load-path";
 import { inForce } from "../lookup/history";
@@ -5,6 +7,7 @@ import { NONE } from "../model/lists";
 import type { RubyModule } from "../model/modules";
 import type { Stamp } from "../model/timeline";
 import { FINAL_VIEW } from "../model/timeline";
+import { traceOf } from "../records/traces";
 import { ModuleKeys } from "./keys";
 import type { MethodState } from "./method-state";
 import { SharedStates, stateOf } from "./method-state";
@@ -18,7 +21,7 @@ export interface Snapshot {
   declared: Map<string, Declared>;
   /** How many gems and requires were not found. */
   absent: number;
-  /** The digest of each of the project's methods, and of each file's load-time code. */
+  /** The digest of each of the project's methods with its class, and of each file's load-time code. */
   units: Set<number>;
   /** For each name of the project's methods, how many files called it on some object. */
   callingFiles: Map<string, number>;
@@ -102,9 +105,7 @@ export class GraphReader implements Side {
       declared: loadPath.declaredNames({ withLayer: layerKey === undefined }),
       absent: gaps.absentCode.length,
       units: new Set(
-        loadPath.files.flatMap((file) =>
-          file.origin === "project" ? [file.digest, ...file.defs.map(({ digest }) => digest)] : [],
-        ),
+        loadPath.files.flatMap((file) => (file.origin === "project" ? [file.digest, ...file.defs.map(digestInClass)] : [])),
       ),
     };
   }
@@ -173,4 +174,10 @@ export class GraphReader implements Side {
       gaps,
     };
   }
+}
+
+/** The same text means other calls in another class, so a method that is moved or copied is new where it lands. */
+export function digestInClass(def: Def): number {
+  const label = traceOf(def).entries[0]?.owner.label ?? "";
+  return def.digest ^ hashOf(label, 0, label.length);
 }

@@ -72,6 +72,8 @@ export interface Viewpoint {
   /** Whether the file calls a method of that name. */
   calls(name: string): boolean;
   isInSameMethodAs(node: Node): boolean;
+  /** Whether the object that a gap changes can be, or can be the class of, such a receiver. */
+  mayBeChangedBy(gap: GapOnUnknownClass, receiver: RubyModule): boolean;
   /** Whether the file has that symbol. */
   mentions(name: string): boolean;
 }

@@ -30,9 +30,14 @@ export function gapsOnUnknownClasses(
     topLevel && !order.isRequired(topLevel) ? gaps.evaluatedFiles.find(({ place }) => place?.file !== topLevel) : undefined;
   if (evaluation) found.push(evaluation);
 
-  const mayBeOnReceiver = ({ stamp, within, isOnOneObject }: GapOnUnknownClass): boolean => {
+  const mayBeOnReceiver = (gap: GapOnUnknownClass): boolean => {
+    const { stamp, within, isOnOneObject } = gap;
     if (stamp.file && !order.mayRunWith(stamp.file, file)) return false;
-    return within ? inherits(receiver, within) || inherits(within, receiver) : !(isOnOneObject && from.isNewObject);
+    if (within) return inherits(receiver, within) || inherits(within, receiver);
+    // An object of one test does not come into another file's, though a class does.
+    const isOfOtherTest =
+      stamp.file?.isTest && stamp.file !== file && !isTestSupport(stamp.file) && receiver.attached?.kind !== "module";
+    return !(isOnOneObject && (from.isNewObject || isOfOtherTest)) && from.mayBeChangedBy(gap, receiver);
   };
   for (const gap of gaps.naming(name)) {
     if (!mayBeOnReceiver(gap) || (gap.effect === "publishes" && entries.length > 0 && !entries.some(isCallable))) continue;

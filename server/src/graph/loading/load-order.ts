@@ -82,7 +82,8 @@ export class LoadOrder {
     return file.origin === "project" && !this.maybeRequired.has(file) && !/(?:^|\/)(?:app|lib|config|support)\//.test(file.path);
   }
 
-  private loadersOf(file: SourceFile): Set<SourceFile> {
+  /** The file itself, and all whose sure requires lead to it. */
+  loadersOf(file: SourceFile): Set<SourceFile> {
     let loaders = this.loaders.get(file);
     if (!loaders) {
       loaders = new Set([file]);

@@ -19,11 +19,12 @@ export interface Declared {
   /** Some file looks like its own definition, rather than a reopening. */
   isOwn: boolean;
   isOnlyInTests: boolean;
+  isOnlyInGems: boolean;
 }
 
 /** A bundle declares tens of thousands, which share these. */
 const WAYS_TO_DECLARE = [false, true].flatMap((isOwn) =>
-  [false, true].map((isOnlyInTests): Declared => ({ isOwn, isOnlyInTests })),
+  [0, 1, 2].map((where): Declared => ({ isOwn, isOnlyInTests: where === 1, isOnlyInGems: where === 2 })),
 );
 
 const NO_SCOPES: ReadonlySet<string> = new Set();
@@ -75,6 +76,14 @@ export class LoadPath {
   /** An edit that changes what a file declares makes it another object. */
   isOf(files: readonly SourceFile[], gems: readonly Gem[]): boolean {
     return gems === this.gems && files.length === this.files.length && files.every((file, index) => file === this.files[index]);
+  }
+
+  get nativeGems(): readonly Gem[] {
+    return this.gems.filter(({ isNative }) => isNative);
+  }
+
+  gemOf({ path }: SourceFile): Gem | undefined {
+    return this.gems.find(({ requirePaths }) => requirePaths.some((folder) => path.startsWith(`${folder}/`)));
   }
 
   nativeGemOf({ origin, path }: SourceFile): Gem | undefined {
@@ -152,7 +161,8 @@ export class LoadPath {
       const below = names.get(name);
       const isOnlyInTests = !below && declarers.every(({ file }) => file.isTest);
       const isOwn = below?.isOwn === true || declarers.some(({ file, score }) => score === 2 || isAtHome(file, name));
-      names.set(name, WAYS_TO_DECLARE[2 * Number(isOwn) + Number(isOnlyInTests)] as Declared);
+      const isOnlyInGems = declarers.every(({ file }) => file.origin === "gem");
+      names.set(name, WAYS_TO_DECLARE[3 * Number(isOwn) + (isOnlyInGems ? 2 : Number(isOnlyInTests))] as Declared);
     }
     return names;
   }

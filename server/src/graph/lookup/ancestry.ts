@@ -1,10 +1,11 @@
+import { cap } from "../../syntax/caps";
 import type { Link, Place, RubyModule } from "../model/modules";
 import type { Stamp } from "../model/timeline";
 
 export type MixinVerb = "include" | "prepend";
 
 /** Beyond this many descendants, a type is too wide to say anything about. */
-export const MAX_DESCENDANTS = 2000;
+export const MAX_DESCENDANTS = cap(2000);
 
 /** Every link of the ancestors, whenever it came to be. */
 export function linksOf(module: RubyModule): Link[] {

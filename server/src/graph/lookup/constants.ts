@@ -6,6 +6,7 @@ import type { Graph } from "../graph";
 import type { ConstantEntry, Link, Nesting, RubyModule } from "../model/modules";
 import { BUILT_IN, isOver } from "../model/timeline";
 import { matchesPattern, UNKNOWN, type Value } from "../model/values";
+import { inherits } from "./ancestry";
 
 export interface FoundConstant extends ConstantEntry {
   owner: RubyModule;
@@ -40,6 +41,7 @@ export class ConstantFinder {
     const attached = module?.attached?.kind === "module" ? module.attached : undefined;
     return (
       (module && !attached ? this.inherited(module, name) : undefined) ??
+      (module && attached && this.extended(module, name)) ??
       (attached && this.inherited(attached, name)) ??
       this.inherited(this.graph.object, name)
     );
@@ -89,6 +91,12 @@ export class ConstantFinder {
     this.lastName = name;
     this.declaringScopes = this.graph.loadPath.scopesDeclaring(name);
     this.builtInScopes = builtInScopes().get(name);
+  }
+
+  /** Inside `class << self`, the modules that the class or a superclass extends. */
+  private extended(singleton: RubyModule, name: string): FoundConstant | undefined {
+    const found = this.inherited(singleton, name);
+    return found && !inherits(this.graph.core("Class"), found.owner) ? found : undefined;
   }
 
   private inherited(module: RubyModule, name: string): FoundConstant | undefined {

@@ -1,3 +1,4 @@
+import { cap } from "../../syntax/caps";
 import type { SourceFile } from "../../syntax/source-file";
 import type { LoadOrder } from "../loading/load-order";
 import { NONE } from "../model/lists";
@@ -19,10 +20,10 @@ export interface InForce<Item> {
 }
 
 /** Among more possible changes than this, the rest are kept as possible without a look at what they outdate. */
-const MAX_COMPARED = 16;
+const MAX_COMPARED = cap(16);
 
 /** A macro may define one name thousands of times. Behind a sure change, and this many in a row that are outdated, all are. */
-const MAX_OUTDATED = 32;
+const MAX_OUTDATED = cap(32);
 
 export type Presence = "sure" | "maybe" | "absent";
 

@@ -1,3 +1,4 @@
+import { cap } from "../../syntax/caps";
 import type { SourceFile } from "../../syntax/source-file";
 import { ALWAYS_PRIVATE, hasHole } from "../../syntax/vocabulary";
 import { isAtLeast } from "../built-ins/built-ins";
@@ -33,7 +34,7 @@ export interface UnknownDefinee {
   isOnOneObject?: boolean | undefined;
 }
 
-const MAX_BODIES = 4;
+const MAX_BODIES = cap(4);
 
 type Draft = Pick<MethodEntry, "kind" | "name" | "owner"> & Partial<MethodEntry>;
 

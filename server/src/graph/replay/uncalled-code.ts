@@ -1,3 +1,4 @@
+import { cap } from "../../syntax/caps";
 import type { Block, Def } from "../../syntax/nodes";
 import { literalName } from "../../syntax/reading";
 import { forEachDescendant } from "../../syntax/shapes";
@@ -15,7 +16,7 @@ import { callBlock, runMethod } from "./walk/bodies";
 import { anyInstanceOf } from "./walk/modules";
 
 /** A macro of a module that more classes extend is run for an unknown class instead. */
-const MAX_EXTENDERS = 12;
+const MAX_EXTENDERS = cap(12);
 
 /** The bodies that define, as the bundle layer leaves them. Each stands in an object, so that its file is not decoded yet. */
 export interface UncalledCode {

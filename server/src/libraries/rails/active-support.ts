@@ -190,13 +190,14 @@ function defineAttributes(host: Host, call: Invocation, kinds: readonly ("reader
   const { receiver, args } = call;
   if (receiver.kind !== "module") return undefined;
   const isOff = (key: string): boolean => option(args, key) === FALSE;
+  const isOnAnyway = (kind: string): boolean => call.name === "class_attribute" && option(args, `instance_${kind}`) !== NIL;
   const hasPredicate = call.name === "class_attribute" && !isOff("instance_predicate");
   for (const name of patternsOf(args)) {
     for (const kind of kinds) {
       const names = kind === "writer" ? [`${name}=`] : hasPredicate ? [name, `${name}?`] : [name];
       const owners = [
         host.graph.singletonOf(receiver),
-        ...(isOff("instance_accessor") || isOff(`instance_${kind}`) ? [] : [receiver]),
+        ...(isOff(`instance_${kind}`) || (isOff("instance_accessor") && !isOnAnyway(kind)) ? [] : [receiver]),
       ];
       for (const owner of owners) for (const each of names) generate(host, call, owner, each, name, { isAttribute: true });
     }

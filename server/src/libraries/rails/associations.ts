@@ -7,6 +7,7 @@ import type { Invocation } from "../../graph/replay/frame";
 import { placeOf, placeOfName } from "../../graph/replay/frame";
 import type { Host } from "../../graph/replay/host";
 import type { NamedConstant } from "../../inference/conventions";
+import { cap } from "../../syntax/caps";
 import type { SourceFile } from "../../syntax/source-file";
 import { generate } from "../library";
 import type { Inflections } from "./inflections";
@@ -27,7 +28,7 @@ interface Association {
 }
 
 /** Rails allows any depth, but a circle must end. */
-const MAX_THROUGH = 6;
+const MAX_THROUGH = cap(6);
 
 /** `belongs_to`, `has_many` and their kin. `generated` is the module in which a model keeps their methods. */
 export class Associations {

@@ -1,6 +1,7 @@
 import { NONE } from "../../graph/model/lists";
 import type { Place } from "../../graph/model/modules";
 import { ANY_NAME } from "../../graph/model/values";
+import { cap } from "../../syntax/caps";
 import type { Call, Node } from "../../syntax/nodes";
 import { keywordArgument, literalName } from "../../syntax/reading";
 import { forEachChild } from "../../syntax/shapes";
@@ -28,7 +29,7 @@ interface NameScope {
 }
 
 const CANONICAL_ACTIONS = words("index create new show update destroy");
-const MAX_FILES_AND_CONCERNS = 20;
+const MAX_FILES_AND_CONCERNS = cap(20);
 
 /** Names the routes as Rails's mapper does. */
 export class RouteNames {
@@ -146,7 +147,8 @@ export class RouteNames {
   }
 
   private follow(place: Place | undefined, scope: NameScope): void {
-    if (!place || this.depth > MAX_FILES_AND_CONCERNS) return;
+    if (!place) return;
+    if (this.depth > MAX_FILES_AND_CONCERNS) return this.add([ANY_NAME], place.node, { ...scope, file: place.file });
     this.depth++;
     this.visit(place.node, { ...scope, file: place.file });
     this.depth--;

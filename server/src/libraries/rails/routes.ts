@@ -1,6 +1,7 @@
 import type { Graph } from "../../graph/graph";
 import type { Place, RubyModule } from "../../graph/model/modules";
 import type { Inference } from "../../inference/inference";
+import { cap } from "../../syntax/caps";
 import type { Call, Node } from "../../syntax/nodes";
 import { constantPath, keywordArgument, literalName } from "../../syntax/reading";
 import { forEachChild, forEachDescendant } from "../../syntax/shapes";
@@ -42,7 +43,7 @@ export const LEAD_NOWHERE = words(
   `namespace scope constraints defaults controller member collection new nested shallow mount redirect direct resolve authenticate
    authenticated unauthenticated devise_scope as default_url_options require require_relative lambda proc raise puts request params`,
 );
-const MAX_NESTING = 40;
+const MAX_NESTING = cap(40);
 
 export function holdsRoutes({ origin, path }: Pick<SourceFile, "origin" | "path">): boolean {
   return origin === "project" && /(?:^|\/)config\/routes(?:\.rb$|\/)/.test(path);

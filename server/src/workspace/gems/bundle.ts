@@ -22,6 +22,8 @@ export interface InstalledGem extends Gem {
   isLocal: boolean;
   /** It is replayed apart from the project: neither it nor a gem that it needs is local. */
   isInLayer: boolean;
+  /** The gems that it names itself. */
+  dependencies: string[];
 }
 
 /** The gems of a project's lock file, at their exact versions. */
@@ -88,6 +90,7 @@ export function findBundle(
           version,
           isLocal,
           isInLayer: true,
+          dependencies: gem.builds.flatMap((build) => build.dependencies),
           isNative: requirePaths.some(hasNativeCode),
           requirePaths: [...requirePaths, ...app].map(withForwardSlashes),
         });
@@ -130,6 +133,13 @@ function gemsNeeding({ gems }: LockFile, names: readonly string[]): Set<string> 
   for (const needed of found)
     for (const { name, builds } of gems) if (builds.some(({ dependencies }) => dependencies.includes(needed))) found.add(name);
   return found;
+}
+
+/** Whether one gem needs another, itself or through others. */
+export function dependsOn({ gems }: Bundle, gem: InstalledGem, other: InstalledGem): boolean {
+  const needed = new Set(gem.dependencies);
+  for (const name of needed) for (const next of gems.find((each) => each.name === name)?.dependencies ?? []) needed.add(next);
+  return needed.has(other.name);
 }
 
 const BY_FOLDER = new WeakMap<Bundle, Map<string, InstalledGem>>();

@@ -95,5 +95,12 @@ function foldersIn(gemspec = ""): string[] {
 /** Of a gem's `lib`. An extension's source stands in `ext`, and a gem that comes built has a platform in its folder's name. */
 export function hasNativeCode(requirePath: string): boolean {
   const top = dirname(requirePath);
-  return existsSync(join(top, "ext")) || /-[\d.]+\w*-(?:java|\w+-(?:linux|darwin|mingw|mswin|freebsd)[\w-]*)$/.test(top);
+  const isBuilt = namesIn(requirePath).some((name) => /\.(?:so|bundle|dll|jar)$/.test(name));
+  const specification = join(top, "../../specifications", `${basename(top)}.gemspec`);
+  return (
+    isBuilt ||
+    existsSync(join(top, "ext")) ||
+    /^\s*s\.extensions = /m.test(readTextIfAny(specification) ?? "") ||
+    /-[\d.]+\w*-(?:java|\w+-(?:linux|darwin|mingw|mswin|freebsd)[\w-]*)$/.test(top)
+  );
 }

@@ -1,3 +1,4 @@
+import { isStandardGem } from "../../graph/built-ins/built-ins";
 import type { TextReader } from "../files/reading";
 import { readTextIfAny } from "../files/reading";
 import type { InstalledGem } from "../gems/bundle";
@@ -40,7 +41,8 @@ export function formerConfiguration(root: string, today: Configuration, textOf: 
   );
   // A gem whose new version is not installed is absent on both sides.
   const absent = new Map(today.bundle.missing.map((missing) => [nameOf(missing), missing]));
-  const compared = old.bundle.gems.filter(({ name }) => !absent.has(name));
+  // One that has left the lock file, and that comes with Ruby, is still there.
+  const compared = old.bundle.gems.filter(({ name }) => !absent.has(name) && (installed.has(name) || !isStandardGem(name)));
   const missing = [
     ...old.bundle.missing.filter((each) => !standIns.has(each)),
     ...old.bundle.gems.flatMap(({ name }) => absent.get(name) ?? []),

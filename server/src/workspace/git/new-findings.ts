@@ -3,8 +3,9 @@ import { append } from "../../graph/model/lists";
 import { faultOf } from "../../syntax/directives";
 import { contains } from "../../syntax/reading";
 import { withForwardSlashes } from "../files/paths";
+import { reportOnGems } from "../project/gem-reporting";
 import type { Project } from "../project/project";
-import { type Reported, reportOn, reportOnGems } from "../project/reporting";
+import { type Reported, reportOn } from "../project/reporting";
 import type { Base } from "./base";
 
 /** A finding as a later tree may know it again. */
@@ -52,7 +53,7 @@ async function findingsAt(base: Base, today: ReadonlyMap<Reported, Fingerprint>)
   const paths = new Set([...[...today.keys()].flatMap(({ path, gem }) => (gem ? [] : path)), ...base.changedPaths]);
   const reported = [
     ...[...paths].flatMap((path) => reportOn(old, path)),
-    ...(inGems.size > 0 ? reportOnGems(old, (path) => inGems.has(placeOf(old, path))) : []),
+    ...(inGems.size > 0 ? reportOnGems(old, (path) => inGems.has(placeOf(old, path))).reported : []),
   ];
   return reported.map((each) => fingerprintOf(old, each));
 }

@@ -14,20 +14,6 @@ export function reportOn(project: Project, path: string): Reported[] {
   return project.isReported(path) ? diagnosticsOf(project, path) : [];
 }
 
-/** The findings inside the locked gems that the project loads. What a `rescue` hides there is the gem's own business. */
-export function reportOnGems(project: Project, isWanted: (path: string) => boolean): Reported[] {
-  const { analysis, configuration } = project;
-  const { gemRules } = configuration;
-  return (gemRules ? analysis.loadedGemPaths.filter(isWanted) : []).flatMap((path) => {
-    const gem = analysis.findings(path).length > 0 ? project.gemOf(path) : undefined;
-    if (!gem) return [];
-    const { name, version } = gem;
-    return diagnosticsOf(project, path)
-      .filter(({ rule, finding }) => gemRules?.includes(rule) && !finding.handling)
-      .map((each) => ({ ...each, message: `${each.message}, in the gem ${name} ${version}`, gem: { name, version } }));
-  });
-}
-
 export function noticesOn({ analysis, texts, configuration }: Project, path: string): Notice[] {
   const file = analysis.file(path);
   const hasComments = file?.origin === "project" && file.facts.suppressions.length > 0 && !file.facts.isUnparsable;
@@ -59,7 +45,7 @@ export function fixContextOf(project: Project): FixContext {
   };
 }
 
-function diagnosticsOf({ analysis, texts, configuration }: Project, path: string): Reported[] {
+export function diagnosticsOf({ analysis, texts, configuration }: Project, path: string): Reported[] {
   const reported = analysis.findings(path).flatMap((finding) => {
     const severity = severityOf(finding, configuration.settings);
     const diagnostic = severity && diagnosticOf(finding, severity, texts.locate);

@@ -5,9 +5,10 @@ import { Stats } from "../../analysis/stats";
 import { isInside } from "../files/paths";
 import type { Base, UncomparedPart } from "../git/base";
 import { fingerprintOf, newSince } from "../git/new-findings";
+import { reportOnGems } from "../project/gem-reporting";
 import type { LiveProject } from "../project/live-project";
 import type { Project } from "../project/project";
-import { noticesOn, type Reported, reportOn, reportOnGems } from "../project/reporting";
+import { noticesOn, type Reported, reportOn } from "../project/reporting";
 import type { Notice } from "../reports/comments";
 import type { Diagnostic, Location } from "../reports/diagnostics";
 import type { FileLine } from "./places";
@@ -32,6 +33,8 @@ export interface Reviewed {
   /** The files of the change that could not be read, so that the run must not pass. */
   unreadChanges: string[];
   upgrades: string[];
+  /** How many calls the change breaks in code of gems that the project is not seen to run. */
+  unreachedInGems: number;
   /** How many of the files that were asked for the settings leave out. */
   excluded: number;
 }
@@ -44,7 +47,8 @@ export interface ReviewOptions {
 
 /** With a base, only what is new since. */
 export async function review(selection: Selection, base: Base | undefined, options: ReviewOptions): Promise<Reviewed> {
-  return reviewedOf(selection, base, await findingsOf(selection, base, options));
+  const { found, unreachedInGems } = await findingsOf(selection, base, options);
+  return { ...reviewedOf(selection, base, found), unreachedInGems };
 }
 
 export function diagnosticsIn(live: LiveProject, path: string): Diagnostic[] {
@@ -94,7 +98,7 @@ async function findingsOf(
   selection: Selection,
   base: Base | undefined,
   { onProgress, leavesSummary }: ReviewOptions,
-): Promise<Reported[]> {
+): Promise<{ found: Reported[]; unreachedInGems: number }> {
   const { project } = selection;
   const inFiles = pathsAskedFor(selection).flatMap((path, done, { length }) => {
     onProgress(done, length);
@@ -104,12 +108,13 @@ async function findingsOf(
   const meetsUncompared = base?.hasUncompared ? mayBeRefusedBy(analysis, (path) => base.isUncompared(path)) : () => false;
   const mayBeNew = (path: string): boolean =>
     !base || base.mayDiffer(path) || analysis.namesChange(path) || meetsUncompared(path);
-  const found = [...inFiles, ...reportOnGems(project, mayBeNew)];
-  if (!base) return found;
+  const { reported, unreached: unreachedInGems } = reportOnGems(project, mayBeNew);
+  const found = [...inFiles, ...reported];
+  if (!base) return { found, unreachedInGems };
   // What only the change brings to light, a plain look at this tree would not find.
   const isStanding = selection.named.includes(project.root) && !inFiles.some(({ finding }) => changeBehind(finding));
   if (leavesSummary) base.leaveSummary(isStanding ? inFiles.map((each) => fingerprintOf(project, each)) : undefined);
-  return newSince(base, project, found);
+  return { found: await newSince(base, project, found), unreachedInGems };
 }
 
 function reviewedOf(selection: Selection, base: Base | undefined, found: readonly Reported[]): Reviewed {
@@ -125,6 +130,7 @@ function reviewedOf(selection: Selection, base: Base | undefined, found: readonl
     uncompared: base?.uncomparedParts ?? [],
     unreadChanges: base?.unreadChanges ?? [],
     upgrades: base?.upgrades ?? [],
+    unreachedInGems: 0,
     excluded: asked.filter((path) => !project.configuration.isReported(path)).length,
   };
   const skipped = new Map(project.skipped);

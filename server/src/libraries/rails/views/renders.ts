@@ -10,6 +10,7 @@ import type { Inference } from "../../../inference/inference";
 import { entriesOf } from "../../../inference/scopes";
 import type { Alternative } from "../../../inference/types";
 import type { Unit } from "../../../inference/units";
+import { cap } from "../../../syntax/caps";
 import type { Call, Node } from "../../../syntax/nodes";
 import { holderOf, keywordArgument, literalName } from "../../../syntax/reading";
 import { forEachDescendant } from "../../../syntax/shapes";
@@ -47,7 +48,7 @@ export interface Renders {
 }
 
 /** A template with more renderers than this is not followed. */
-const MAX_RENDERING_UNITS = 60;
+const MAX_RENDERING_UNITS = cap(60);
 
 /** How deep the object in `render order` is inferred. */
 const OBJECT_DEPTH = 3;

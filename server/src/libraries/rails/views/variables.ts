@@ -8,14 +8,15 @@ import type { Type } from "../../../inference/types";
 import { basedOn, doubted, isFalsy, TOO_DEEP, TOO_WIDE, union, withOpenContents } from "../../../inference/types";
 import type { Unit } from "../../../inference/units";
 import { writesIn } from "../../../inference/variables";
+import { cap } from "../../../syntax/caps";
 import type { SourceFile } from "../../../syntax/source-file";
 import { USE, useKey } from "../../../syntax/uses";
 import type { Actions, Controllers } from "../controllers";
 import type { Template, Templates } from "./renders";
 
 /** Beyond these, a variable is taken as unknown. */
-const MAX_CONTROLLERS = 12;
-const MAX_ASSIGNING_UNITS = 40;
+const MAX_CONTROLLERS = cap(12);
+const MAX_ASSIGNING_UNITS = cap(40);
 
 /** What leads to a template: the actions, and the templates on the way. */
 interface Origins {

@@ -1,17 +1,18 @@
-import { unresolvedAncestorsOf } from "../graph/gaps/reach";
-import { someAncestor } from "../graph/lookup/ancestry";
-import { definitionsOf, lookUp } from "../graph/lookup/methods";
-import { NONE } from "../graph/model/lists";
-import { type MethodEntry, type RubyModule, UNKNOWN_MODULE } from "../graph/model/modules";
-import type { Doubt } from "../inference/doubts";
-import { doubtOf } from "../inference/doubts";
-import type { Inference } from "../inference/inference";
-import { scopeOfEntry } from "../inference/scopes";
-import type { Node } from "../syntax/nodes";
-import { forEachDescendant } from "../syntax/shapes";
+import { unresolvedAncestorsOf } from "../../graph/gaps/reach";
+import { someAncestor } from "../../graph/lookup/ancestry";
+import { definitionsOf, lookUp } from "../../graph/lookup/methods";
+import { NONE } from "../../graph/model/lists";
+import { type MethodEntry, type RubyModule, UNKNOWN_MODULE } from "../../graph/model/modules";
+import type { View } from "../../graph/model/timeline";
+import type { Node } from "../../syntax/nodes";
+import { forEachDescendant } from "../../syntax/shapes";
+import type { Doubt } from "../doubts";
+import { doubtOf } from "../doubts";
+import type { Expression } from "../flow/flow";
+import type { Inference } from "../inference";
+import { scopeOfEntry } from "../scopes";
 import { constantOf, type Known } from "./name-tests";
 import { lenderOf, mayRunWhileLent } from "./temporary-handlers";
-import type { Attempt } from "./verdict";
 
 export interface Interception {
   /** The `method_missing` that surely takes the call. */
@@ -27,7 +28,7 @@ export function interceptionOf(
   inference: Inference,
   receiver: RubyModule,
   { name, owner }: Pick<MethodEntry, "name" | "owner">,
-  { view, site }: Pick<Attempt, "view" | "site">,
+  { view, site }: { view: View; site: Expression | undefined },
 ): Interception {
   const { graph, libraries } = inference;
   const passesOn = (module: RubyModule): boolean =>
@@ -37,7 +38,7 @@ export function interceptionOf(
   for (const handler of pending) {
     if (handler.body.kind === "native" && handler.owner.origin === "core" && !handler.definedAt) continue;
     const lender = lenderOf(handler);
-    const isAway = lender !== undefined && !mayRunWhileLent(inference, lender, site);
+    const isAway = lender !== undefined && site !== undefined && !mayRunWhileLent(inference, lender, site);
     const paths = isAway || passesOn(handler.owner) ? "all" : pathsToSuper(inference, handler, name);
     if (paths === "none") return { handler, doubts: NONE };
     if (paths === "some")

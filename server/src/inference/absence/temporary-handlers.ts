@@ -1,16 +1,17 @@
-import { NONE } from "../graph/model/lists";
-import type { MethodEntry, Place } from "../graph/model/modules";
-import { isCallable } from "../graph/model/modules";
-import type { Expression } from "../inference/flow/flow";
-import type { Inference } from "../inference/inference";
-import type { Def, Node } from "../syntax/nodes";
-import { contains } from "../syntax/reading";
-import { forEachDescendant } from "../syntax/shapes";
-import { USE, useKey } from "../syntax/uses";
-import { EVALUATORS, SENDERS } from "../syntax/vocabulary";
+import { NONE } from "../../graph/model/lists";
+import type { MethodEntry, Place } from "../../graph/model/modules";
+import { isCallable } from "../../graph/model/modules";
+import { cap } from "../../syntax/caps";
+import type { Def, Node } from "../../syntax/nodes";
+import { contains } from "../../syntax/reading";
+import { forEachDescendant } from "../../syntax/shapes";
+import { USE, useKey } from "../../syntax/uses";
+import { EVALUATORS, SENDERS } from "../../syntax/vocabulary";
+import type { Expression } from "../flow/flow";
+import type { Inference } from "../inference";
 
 /** The code that a block runs is followed through this many methods. */
-const MAX_FOLLOWED_UNITS = 200;
+const MAX_FOLLOWED_UNITS = cap(200);
 
 /**
  * The method that puts a `method_missing` in place, yields, and takes it away again. Such a handler stands only while

@@ -1,6 +1,6 @@
-import { someOf } from "../graph/model/values";
-import type { Call, Node } from "../syntax/nodes";
-import { regexpOf, withoutParentheses } from "../syntax/reading";
+import { someOf } from "../../graph/model/values";
+import type { Call, Node } from "../../syntax/nodes";
+import { regexpOf, withoutParentheses } from "../../syntax/reading";
 
 /** Works out the tests that a `method_missing` makes of the name that it is given. */
 
