@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { inspectAt } from "../server/src/analysis/inspection";
 import { definitionsNamedBy } from "../server/src/analysis/navigation";
-import { renamingOf } from "../server/src/fixes/renaming";
+import { renamingOf } from "../server/src/fixes/renaming/renaming";
 import { Sandbox } from "./support/analyse";
 import { Client } from "./support/client";
 import { applied, fixContextOf } from "./support/fixes";
@@ -13,7 +13,7 @@ function renamed(marked, newName = "profit", others = {}) {
   const sandbox = new Sandbox({ "main.rb": marked.replaceAll("§", "margin"), ...others });
   const inspection = inspectAt(sandbox.analysis, "main.rb", marked.indexOf("§") + 1);
   const renaming = renamingOf(fixContextOf(sandbox), definitionsNamedBy(inspection), newName);
-  return renaming.refusal ?? applied(sandbox, [{ edits: renaming.edits.filter(({ isProven }) => isProven) }])[0].files;
+  return renaming.refusal ?? applied(sandbox, [{ edits: renaming.edits.filter(({ ground }) => ground === "proven") }])[0].files;
 }
 
 test.each([

@@ -8,7 +8,7 @@ export function fixContextOf(sandbox: Sandbox) {
   return {
     inference: analysis.inference,
     textOf: ({ path }) => sandbox.texts.get(path),
-    placesBrokenBy: (change) => brokenBy(analysis, [change]),
+    problemsOf: (change) => brokenBy(analysis, [change]),
     countBroken: (entry, visibility) =>
       analysis.findingsWere(entry, visibility).filter(({ rule }) => rule.severity !== "hint").length,
   };

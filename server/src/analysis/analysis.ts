@@ -6,6 +6,7 @@ import type { Outcome } from "../dispatch/outcome";
 import type { BundleSource } from "../graph/build";
 import { type Build, buildGraph, type Environment as GraphEnvironment } from "../graph/build";
 import { NEWEST_RUBY } from "../graph/built-ins/built-ins";
+import type { MethodChange } from "../graph/changes/change";
 import { Comparison } from "../graph/changes/comparison";
 import type { Snapshot } from "../graph/changes/snapshot";
 import { GraphReader } from "../graph/changes/snapshot";
@@ -283,6 +284,10 @@ export class Analysis {
   /** A gem's file is, where gems are checked and the project loads it. */
   isChecked(file: SourceFile): boolean {
     return file.origin === "project" || (this.environment.checksGems && this.build().build.graph.loaded.has(file));
+  }
+
+  unsureCallsOf(change: MethodChange): readonly Message[] {
+    return this.build().checker.unsureCallsOf(change);
   }
 
   /** Of a place in a gem. */

@@ -1,6 +1,7 @@
 import { classNamesOf } from "../dispatch/callers/callers";
 import { refusingArgumentsOf, withWrongArguments } from "../dispatch/changes/arguments";
 import { isForOtherSetting } from "../dispatch/changes/branches";
+import { ChangedMethods } from "../dispatch/changes/changed-methods";
 import type { ConstantBreakage } from "../dispatch/changes/constants";
 import { afterConstantRemoval, afterRemovalOfNamed } from "../dispatch/changes/constants";
 import { namesLeadingTo } from "../dispatch/changes/forwarding";
@@ -9,7 +10,7 @@ import { afterRemoval } from "../dispatch/changes/removed";
 import { dispatch, dispatchForProof } from "../dispatch/dispatch";
 import type { Message } from "../dispatch/messages";
 import type { Outcome } from "../dispatch/outcome";
-import type { Change, Hiding, OtherParameters, Removal, RemovedConstant } from "../graph/changes/change";
+import type { Change, Hiding, MethodChange, OtherParameters, Removal, RemovedConstant } from "../graph/changes/change";
 import type { Comparison } from "../graph/changes/comparison";
 import { digestInClass } from "../graph/changes/snapshot";
 import { append, NONE } from "../graph/model/lists";
@@ -23,26 +24,51 @@ import type { SourceFile } from "../syntax/source-file";
 import type { UseKey } from "../syntax/uses";
 import { USE, useKey } from "../syntax/uses";
 
+interface ChangesOfName {
+  hidings: ChangedMethods<Hiding>;
+  removals: ChangedMethods<Removal>;
+  others: readonly OtherParameters[];
+}
+
 /** Holds calls and constants against the change under review. */
 export class ChangeReview {
   readonly changes: ReadonlyMap<string, readonly Change[]>;
   private readonly removedConstants: readonly RemovedConstant[];
-  /** The methods with other parameters, by the name of one that hands its arguments to them. */
-  private readonly handedOn = new Map<string, OtherParameters[]>();
+  /** By the name that a call has. That of a method which hands its arguments on leads to the one that gets them. */
+  private readonly byCall = new Map<string, ChangesOfName>();
+  private byPath: Map<string, Change[]> | undefined;
 
   constructor(
     private readonly inference: Inference,
     readonly comparison: Comparison,
   ) {
     this.changes = comparison.changes;
-    this.removedConstants = [...this.changes.values()].flat().filter((each) => each.kind === "constant");
-    const removedFrom = new Map<string, RubyModule[]>();
-    for (const change of [...this.changes.values()].flat()) {
+    const all = [...this.changes.values()].flat();
+    this.removedConstants = all.filter((each) => each.kind === "constant");
+    const [removedFrom, byCall] = [new Map<string, RubyModule[]>(), new Map<string, MethodChange[]>()];
+    for (const change of all) {
       if (change.kind === "removed") append(removedFrom, change.name, change.module);
-      if (change.kind === "parameters")
-        for (const name of namesLeadingTo(inference.graph, change)) append(this.handedOn, name, change);
+      const names = change.kind === "parameters" ? namesLeadingTo(inference.graph, change) : NONE;
+      if (change.kind !== "constant") for (const name of new Set([change.name, ...names])) append(byCall, name, change);
     }
+    for (const [name, changes] of byCall)
+      this.byCall.set(name, {
+        hidings: new ChangedMethods(changes.filter((each) => each.kind === "hidden")),
+        removals: new ChangedMethods(changes.filter((each) => each.kind === "removed")),
+        others: changes.filter((each) => each.kind === "parameters"),
+      });
     inference.removedFrom = removedFrom;
+  }
+
+  /** Those that a line of that file makes. */
+  changesIn(path: string): readonly Change[] {
+    if (!this.byPath) {
+      this.byPath = new Map();
+      for (const change of [...this.changes.values()].flat()) {
+        if (change.place) append(this.byPath, change.place.file.path, change);
+      }
+    }
+    return this.byPath.get(path) ?? NONE;
   }
 
   /** The uses by which code may reach what that change concerns. */
@@ -87,19 +113,18 @@ export class ChangeReview {
   }
 
   concerns(name: string): boolean {
-    return this.changes.has(name) || this.handedOn.has(name);
+    return this.byCall.has(name);
   }
 
   /** In the project, a call of a method that the change concerns is followed wherever it stands, and as deep as can be. */
   judge(message: Message, standing: Outcome | undefined, contextAt: (depth: number) => Context): Outcome | undefined {
     const { inference, comparison } = this;
     const { file, def } = message.site.scope.flow;
-    const changes = [...(this.changes.get(message.name) ?? NONE), ...(this.handedOn.get(message.name) ?? NONE)];
-    const hidings = changes.filter((each): each is Hiding => each.kind === "hidden");
-    const removals = changes.filter((each): each is Removal => each.kind === "removed" && each.name === message.name);
-    const others = refusingArgumentsOf(inference, message, changes);
-    if (hidings.length + removals.length + others.length === 0 || this.hasRunForGood(file)) return undefined;
-    if (hidings.length === 0 && isForOtherSetting(inference, message.site)) return undefined;
+    const changes = this.byCall.get(message.name);
+    if (!changes || this.hasRunForGood(file)) return undefined;
+    const { hidings, removals } = changes;
+    const others = refusingArgumentsOf(inference, message, changes.others);
+    if (hidings.all.length + removals.all.length + others.length === 0) return undefined;
     const isKnown = standing !== undefined && standing.certainty !== "none";
     // In a gem, only what is proven is reported.
     const isInGem = file.origin === "gem";
@@ -108,19 +133,17 @@ export class ChangeReview {
         ? dispatchForProof(inference, message, contextAt, others.length > 0)
         : dispatch(inference, message, contextAt(DEPTH), false);
     const outcome = isKnown ? standing : dispatchAnew();
-    const hiding = outcome.certainty === "none" ? undefined : hidingBehind(outcome, hidings);
+    const hiding = outcome.certainty === "none" ? undefined : hidingBehind(outcome, hidings.near(outcome));
     if (hiding) return { ...outcome, change: hiding };
     if (isKnown) return undefined;
-    for (const each of isInGem ? NONE : hidings) {
-      const suspected = suspectedAfter(inference, outcome, each);
-      if (suspected) return suspected;
-    }
     const isNew = this.isNew(file, def);
-    const misfit = others.length > 0 ? withWrongArguments(inference, outcome, others, isNew) : undefined;
-    return (
-      (misfit?.change && misfit) ||
-      (removals.length > 0 ? afterRemoval(inference, comparison, outcome, removals, isNew) : undefined)
-    );
+    const judged = [
+      isInGem || hidings.all.length === 0 ? undefined : suspectedAfter(inference, outcome, hidings.near(outcome)),
+      others.length > 0 ? withWrongArguments(inference, outcome, others, isNew) : undefined,
+      removals.all.length > 0 ? afterRemoval(inference, comparison, outcome, removals.near(outcome), isNew) : undefined,
+    ];
+    const found = judged.find((each) => each?.change) ?? judged.find((each) => each?.unsureOf);
+    return found && !isForOtherSetting(inference, message.site) ? found : undefined;
   }
 
   /** A route and an association lead to a class that they do not write as a constant. */
@@ -131,8 +154,8 @@ export class ChangeReview {
 
   judgeConstant(site: Site<Constant>): ConstantBreakage | undefined {
     const removals = this.changes.get(site.node.name)?.filter((each): each is RemovedConstant => each.kind === "constant");
-    return removals?.length && !this.hasRunForGood(site.scope.flow.file) && !isForOtherSetting(this.inference, site)
-      ? afterConstantRemoval(this.inference, this.comparison, site, removals, this.inference.context(DEPTH))
-      : undefined;
+    if (!removals?.length || this.hasRunForGood(site.scope.flow.file)) return undefined;
+    const breakage = afterConstantRemoval(this.inference, this.comparison, site, removals, this.inference.context(DEPTH));
+    return breakage && !isForOtherSetting(this.inference, site) ? breakage : undefined;
   }
 }

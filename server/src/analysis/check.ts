@@ -1,14 +1,15 @@
 import { certaintyOfName } from "../dispatch/certainty";
 import { withWrongArguments } from "../dispatch/changes/arguments";
 import type { ConstantBreakage } from "../dispatch/changes/constants";
+import type { UnsureCalls } from "../dispatch/changes/suspects";
 import { refusalOfConstant } from "../dispatch/constants";
 import { dispatch, dispatchForProof, dispatchInStages, mayYetBeProven } from "../dispatch/dispatch";
-import { MAX_OWNERS } from "../dispatch/guesses/guess";
-import { argumentsOf, carriesOnlyItsName, isFromInside, type Message, messagesOf } from "../dispatch/messages";
+import { argumentsOf, carriesOnlyItsName, isFromInside, type Message, messagesIn, messagesOf } from "../dispatch/messages";
 import type { Outcome } from "../dispatch/outcome";
 import { messagesNamedByCallers } from "../dispatch/passed-names";
+import { MAX_OWNERS } from "../dispatch/weighing/weighing";
 import { isAtLeast } from "../graph/built-ins/built-ins";
-import type { Change } from "../graph/changes/change";
+import type { Change, MethodChange } from "../graph/changes/change";
 import { arityOfBody } from "../graph/changes/method-state";
 import type { Graph } from "../graph/graph";
 import { append, NONE } from "../graph/model/lists";
@@ -24,7 +25,7 @@ import { wrongArguments } from "../rules/wrong-arguments";
 import { argumentErrorOf } from "../syntax/arity";
 import type { Call, Constant, Def, Node, Super } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
-import { USE, type UseKey, useKey } from "../syntax/uses";
+import { kindOfUse, nameOfUse, USE, type UseKey, useKey } from "../syntax/uses";
 import type { ChangeReview } from "./change-review";
 import type { Distance } from "./search-range";
 import { SearchRange } from "./search-range";
@@ -34,7 +35,7 @@ export interface Finding extends Report {
   rule: Rule;
   file: SourceFile;
   /** What the rule was shown, from which fixes are made. */
-  subject: Outcome | Step | ConstantBreakage | undefined;
+  subject: Outcome | Step | ConstantBreakage | UnsureCalls | undefined;
 }
 
 export function changeBehind({ subject }: Finding): Change | undefined {
@@ -78,7 +79,7 @@ export class Checker {
     this.checksAllArguments = rulesSwitchedOn.includes(wrongArguments.name);
     this.rules = RULES.filter(({ name, isOff }) => !isOff || rulesSwitchedOn.includes(name));
     this.graph = inference.graph;
-    this.range = new SearchRange(inference.graph, inference.units);
+    this.range = new SearchRange(inference);
     this.allowsSelf = isAtLeast(this.graph.rubyVersion, "2.7");
   }
 
@@ -96,7 +97,7 @@ export class Checker {
     const numbers = new Set(units.flatMap((def, number) => (this.checksArgumentsIn(file, def) ? number : [])));
     for (let index = 0; index < uses.keys.length; index++) {
       const key = uses.keys[index] as UseKey;
-      if (this.mayLeadToFinding(key)) for (const number of uses.unitsOfNth(index)) numbers.add(number);
+      if (this.mayLeadToFinding(file, key)) for (const number of uses.unitsOfNth(index)) numbers.add(number);
     }
     file.defs.forEach((def, index) => def.defines && numbers.add(index + 1));
     return [...numbers].sort((left, right) => left - right).map((number) => file.unit(number));
@@ -116,7 +117,28 @@ export class Checker {
     }
     for (const breakage of this.review?.judgeNamedConstants(file) ?? NONE)
       askRules(this.rules, findings, file, breakage, (rule) => rule.checkRemovedConstant?.(breakage));
+    for (const change of file.origin === "project" ? (this.review?.changesIn(file.path) ?? NONE) : NONE) {
+      const unsure = change.kind !== "constant" &&
+        change.place && { change, place: change.place, calls: this.unsureCallsOf(change) };
+      if (unsure && unsure.calls.length > 0)
+        askRules(this.rules, findings, file, unsure, (rule) => rule.checkUnsureCalls?.(unsure));
+    }
     return [...findings.values()].flat();
+  }
+
+  /** Those that get no warning, though they may reach what the change did to that method. */
+  unsureCallsOf(change: MethodChange): readonly Message[] {
+    const { inference, review } = this;
+    const findAll = (): Map<MethodChange | undefined, Message[]> => {
+      const byChange = new Map<MethodChange | undefined, Message[]>();
+      // A call on `self` is either known or ruled out.
+      const units = [USE.sent, USE.mentioned].flatMap((kind) => inference.units.using(useKey(kind, change.name)));
+      for (const flow of new Set(units.map(({ file, def }) => inference.units.flowOf(file, def))))
+        for (const message of flow.file.facts.isUnparsable ? NONE : messagesIn(inference, flow, change.name))
+          append(byChange, this.judgeMessage(message)?.unsureOf, message);
+      return byChange;
+    };
+    return (review && inference.ask(review, `unsure of ${change.name}`, 0, undefined, findAll, 0, true)?.get(change)) || NONE;
   }
 
   check(file: SourceFile, def: Def | null): Finding[] {
@@ -233,17 +255,22 @@ export class Checker {
     if (route === "stub" || route === "route") return undefined;
     const receiver = site.node.kind === "call" ? site.node.receiver : null;
     if (name === "new" && route === "receiver" && receiver?.kind === "constant")
-      return this.mayLeadToFinding(useKey(USE.instantiated, receiver.name)) ? SHALLOW : undefined;
+      return this.mayLeadToFinding(site.scope.flow.file, useKey(USE.instantiated, receiver.name)) ? SHALLOW : undefined;
     const distance = this.range.distanceTo(site.scope.flow.file, name, isFromInside(route));
-    if (!distance) return undefined;
+    if (!distance || (distance === "far" && !this.range.mayBeProvenAnywhere(name, isFromInside(route)))) return undefined;
     const isShallow =
       name === "new" || this.graph.hiddenNames.get(name) === "built in" || this.range.isOnlyForMethodMissing(name);
     const proof = isShallow ? DEPTH_FOR_BUILT_IN : DEPTH;
     return { proof, evidence: Math.min(proof, DEPTHS[distance]) };
   }
 
-  private mayLeadToFinding(key: UseKey): boolean {
-    return this.worthChecking.always.has(key) || this.worthChecking.isOfHiddenName(key);
+  private mayLeadToFinding(file: SourceFile, key: UseKey): boolean {
+    const { worthChecking, range } = this;
+    if (worthChecking.always.has(key)) return true;
+    if (!worthChecking.isOfHiddenName(key)) return false;
+    const [name, isOnSelf] = [nameOfUse(key), kindOfUse(key) === USE.sentToSelf && this.allowsSelf];
+    const distance = range.distanceTo(file, name, isOnSelf);
+    return distance === "far" ? range.mayBeProvenAnywhere(name, isOnSelf) : distance !== undefined;
   }
 }
 

@@ -88,25 +88,22 @@ export function subtypesOf({ subclasses, includers }: RubyModule): RubyModule[] 
   return [...subclasses, ...includers].filter(({ name, definedAt }) => name !== undefined && definedAt);
 }
 
-/** A line of the change under review, with what it changes and the files that may use that. */
+/** A line of the change under review, with what it changes. */
 export interface ChangedLine {
   place: Place;
   changes: Change[];
-  paths: string[];
 }
 
 export function changesIn(analysis: Analysis, path: string): ChangedLine[] {
   const byNode = new Map<Node, Change[]>();
-  for (const change of [...(analysis.review?.changes.values() ?? NONE)].flat())
-    if (change.place?.file.path === path) append(byNode, change.place.node, change);
+  for (const change of analysis.review?.changesIn(path) ?? NONE) append(byNode, (change.place as Place).node, change);
   return [...byNode.values()].map((changes) => ({
     place: changes[0]?.place as Place,
     changes,
-    paths: pathsReachedBy(analysis, changes),
   }));
 }
 
-function pathsReachedBy({ review, inference }: Analysis, changes: readonly Change[]): string[] {
+export function pathsReachedBy({ review, inference }: Analysis, changes: readonly Change[]): string[] {
   const users = changes.flatMap((change) => review?.usesOf(change) ?? []).flatMap((key) => inference.units.filesUsing(key));
   const anyhow = inference.graph.loadPath.files.filter(
     (file) => file.origin === "project" && (review?.concernsAllOf(file) || review?.judgeNamedConstants(file).length),
@@ -115,9 +112,10 @@ function pathsReachedBy({ review, inference }: Analysis, changes: readonly Chang
 }
 
 export function brokenBy(analysis: Analysis, changes: readonly Change[]): Finding[] {
+  const sought = new Set<Change | undefined>(changes);
   return pathsReachedBy(analysis, changes)
     .flatMap((path) => analysis.findings(path))
-    .filter((finding) => changes.some((each) => each === changeBehind(finding)));
+    .filter((finding) => finding.rule.severity !== "hint" && sought.has(changeBehind(finding)));
 }
 
 /** The calls of a method that the change under review took away. With no `module`, of any that had the name. */
@@ -138,7 +136,9 @@ export function referencesToRemoved(analysis: Analysis, name: string, module?: R
         ]
       : [],
   );
-  const doubts = [doubtOf("unknown-callers", "the method is gone, and only the calls that this breaks are listed")];
+  for (const { site, written, route } of removals.flatMap((each) => analysis.unsureCallsOf(each)))
+    callers.push({ file: site.scope.flow.file, node: written, certainty: "possible", way: route, scope: site.scope });
+  const doubts = [doubtOf("unknown-callers", "the method is gone, and only the calls that this may break are listed")];
   const label = removals.map((each) => methodLabel(each.module, name)).join(", ");
   return removals.length > 0 ? { label, definitions: NONE, callers: callers.sort(byPlace), doubts } : undefined;
 }

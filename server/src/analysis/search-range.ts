@@ -1,9 +1,11 @@
+import { isInProjectsSight } from "../dispatch/sight";
 import type { Graph } from "../graph/graph";
 import { inherits, someAncestor } from "../graph/lookup/ancestry";
 import { inForce } from "../graph/lookup/history";
 import type { MethodEntry, RubyModule } from "../graph/model/modules";
 import { isCallable } from "../graph/model/modules";
 import { FINAL_VIEW } from "../graph/model/timeline";
+import type { Inference } from "../inference/inference";
 import type { Units } from "../inference/units";
 import type { Facts } from "../syntax/facts";
 import { splitWords } from "../syntax/facts";
@@ -41,10 +43,12 @@ export class SearchRange {
   private readonly blankSlateNames = new Map<string, boolean>();
   private readonly isSmall: boolean;
 
-  constructor(
-    private readonly graph: Graph,
-    private readonly units: Units,
-  ) {
+  private readonly graph: Graph;
+  private readonly units: Units;
+
+  constructor(private readonly inference: Inference) {
+    const { graph, units } = inference;
+    [this.graph, this.units] = [graph, units];
     this.isSmall = graph.loadPath.files.filter(({ origin }) => origin === "project").length <= MAX_FILES_OF_SMALL_PROJECT;
   }
 
@@ -58,6 +62,28 @@ export class SearchRange {
     const ranges = this.ranges.get(key);
     if (!ranges) return hidden;
     return this.isWithin(file, ranges["in source"]) ? "nearby" : this.isWithin(file, ranges["built in"]) ? "built in" : "far";
+  }
+
+  /**
+   * Whether a proof is sought in a file that is far from every class that hides the name. A bundle hides most words somewhere, and
+   * the project meets those classes that are its own or Ruby's, or that it names.
+   */
+  mayBeProvenAnywhere(name: string, isOnSelf: boolean): boolean {
+    const key = useKey(isOnSelf ? USE.sentToSelf : USE.sent, name);
+    const isMet = ({ module }: Hider): boolean => module.home?.origin !== "gem" || isInProjectsSight(this.inference, module);
+    return this.inference.ask(this, key, 0, true, () => this.hidersOf(name, isOnSelf).some(isMet), 0, true);
+  }
+
+  private hidersOf(name: string, isOnSelf: boolean): Hider[] {
+    return (this.graph.modulesHiding.get(name) ?? []).flatMap((module) => {
+      const entries = this.entriesOf(module, name);
+      const [entry] = entries;
+      return entry && entries.every((each) => isRefusing(each, isOnSelf)) && !isOfBlankSlate(entry) ? { module, entry } : [];
+    });
+  }
+
+  private entriesOf(module: RubyModule, name: string): readonly MethodEntry[] {
+    return inForce(module.methods.get(name) ?? [], module, FINAL_VIEW, this.graph.order).changes;
   }
 
   /** Apart from Ruby's own classes, only blank slates hide the name, and their `method_missing` takes the call. */
@@ -87,19 +113,15 @@ export class SearchRange {
   /** Undefined for a name that is public nowhere, so that any call of it is suspect. */
   private rangesOf(name: string, isOnSelf: boolean): Record<HiddenBy, Range> | undefined {
     const { graph } = this;
-    const isRefusing = (entry: MethodEntry): boolean => !isCallable(entry) || (!isOnSelf && entry.visibility !== "public");
-    const entriesOf = (module: RubyModule): readonly MethodEntry[] =>
-      inForce(module.methods.get(name) ?? [], module, FINAL_VIEW, graph.order).changes;
+
     const isOpenSomewhere =
-      graph.builtIns.hasPublicMethod(name) || graph.owners.get(name)?.some((owner) => !entriesOf(owner).some(isRefusing));
+      graph.builtIns.hasPublicMethod(name) ||
+      graph.owners.get(name)?.some((owner) => !this.entriesOf(owner, name).some((each) => isRefusing(each, isOnSelf)));
     if (!isOpenSomewhere && !graph.core("Kernel").methods.has(name)) return undefined;
 
     const emptyRange = (): Range => ({ isEverywhere: false, namespaces: new Set(), components: new Set() });
     const ranges = { "in source": emptyRange(), "built in": emptyRange() };
-    for (const module of graph.modulesHiding.get(name) ?? []) {
-      const entries = entriesOf(module);
-      const [entry] = entries;
-      if (!entry || !entries.every(isRefusing) || isOfBlankSlate(entry)) continue;
+    for (const { module, entry } of this.hidersOf(name, isOnSelf)) {
       const isUniversal = inherits(graph.core("Class"), module);
       const range = ranges[entry.stamp.file && !isUniversal ? "in source" : "built in"];
       range.isEverywhere ||= isUniversal && entry.kind !== "removal" && (!isOnSelf || module.name !== "Class");
@@ -123,6 +145,15 @@ export class SearchRange {
     }
     return namespaces;
   }
+}
+
+interface Hider {
+  module: RubyModule;
+  entry: MethodEntry;
+}
+
+function isRefusing(entry: MethodEntry, isOnSelf: boolean): boolean {
+  return !isCallable(entry) || (!isOnSelf && entry.visibility !== "public");
 }
 
 /** A blank slate undefines every common word, for the sake of its `method_missing`. */

@@ -2,7 +2,6 @@ import type { Viewpoint } from "../graph/gaps/gap";
 import { NONE } from "../graph/model/lists";
 import { originalOf } from "../graph/model/modules";
 import { FINAL_VIEW } from "../graph/model/timeline";
-import { mayHaveUnseen } from "../inference/absence/unseen-methods";
 import type { Doubt } from "../inference/doubts";
 import { comesFromOutside, doubtOf } from "../inference/doubts";
 import { bodyAround, isGuardedBy, readAt } from "../inference/flow/flow";
@@ -14,15 +13,14 @@ import { selfOf } from "../inference/selves";
 import { isOpen, kindOf, type Type, UNTRACED } from "../inference/types";
 import { holderOf } from "../syntax/reading";
 import { mayBeLikely } from "./evidence";
-
-import { guessReceiver, mayReachHiddenMethod } from "./guesses";
 import { type Message, recipientOf } from "./messages";
 import type { Case, Outcome } from "./outcome";
 import { addDoubts, unjudged } from "./outcome";
 import { receiversOf } from "./receivers";
 import { refinementsAt } from "./refinements";
-import { doubtsAboutCase, isRefused, weigh } from "./refusal";
+import { concludeRefusal, doubtsAboutCase, isRefused } from "./refusal";
 import { type Attempt, verdictOn, viewpointOf } from "./verdict";
+import { guessReceiver, mayReachHiddenMethod } from "./weighing/standing";
 
 /** Most receivers show themselves at once, and a class that allows the call ends the matter, whatever else is found. */
 const FIRST_DEPTH = 2;
@@ -88,17 +86,10 @@ export function dispatch(inference: Inference, message: Message, context: Contex
   }
   if (isProvenHidden(message)) keepHiding(inference, outcome, attempt);
   const isUnknown = !outcome.isClosed && outcome.cases.every(({ verdict }) => verdict.kind === "missing");
-  // A class that we know may come here, and that may have the method unseen, is the better guess.
-  const doubtsForGuess = (): Doubt[] => [
-    ...outcome.doubts,
-    ...outcome.cases.flatMap(({ receiver, basis }) =>
-      basis !== "namesake" && receiver.origin === "source" ? (mayHaveUnseen(inference, receiver, message.name) ?? []) : [],
-    ),
-  ];
   // In a gem, only what is proven is reported.
   const guessed =
     isUnknown && mayGuess && isGuessable(message) && message.site.scope.flow.file.origin === "project"
-      ? guessReceiver(inference, message, doubtsForGuess)
+      ? guessReceiver(inference, outcome)
       : undefined;
   if (guessed) {
     outcome.cases = [...new Set(guessed.classes)].map((receiver) => ({
@@ -107,7 +98,7 @@ export function dispatch(inference: Inference, message: Message, context: Contex
       verdict: verdictOn(inference, receiver, attempt),
     }));
   }
-  if (outcome.cases.some(isRefused)) weigh(inference, outcome, attempt, type, guessed);
+  if (outcome.cases.some(isRefused)) concludeRefusal(inference, outcome, attempt, type, guessed);
   else if (outcome.cases.some(({ verdict }) => verdict.kind === "unsettled" || verdict.kind === "intercepted"))
     addDoubts(outcome, outcome.cases.flatMap(doubtsAboutCase));
   return outcome;

@@ -1,4 +1,4 @@
-import type { Change } from "../graph/changes/change";
+import type { Change, MethodChange } from "../graph/changes/change";
 import { append, NONE } from "../graph/model/lists";
 import type { MethodEntry, RubyModule } from "../graph/model/modules";
 import type { Doubt } from "../inference/doubts";
@@ -7,7 +7,6 @@ import type { Basis } from "../inference/types";
 import type { Node } from "../syntax/nodes";
 import type { Certainty } from "./certainty";
 import type { Handling } from "./expectation";
-import type { GuessName } from "./guesses/guess";
 import type { Message } from "./messages";
 import type { Attempt, Reason, Verdict } from "./verdict";
 
@@ -19,13 +18,15 @@ export interface Outcome {
   /** The receiver can be nothing but those. */
   isClosed: boolean;
   /** Why we believe in the class that refuses. */
-  basis: Basis | GuessName;
+  basis: Basis;
   /** Where no case lets the call through, and one refuses it. */
   refusal: Refusal | undefined;
   doubts: readonly Doubt[];
   certainty: Certainty;
   /** What the change under review did, that the call is refused for. */
   change?: Change;
+  /** A change that the call may reach, where too little speaks for that to warn of it. */
+  unsureOf?: MethodChange;
   /** Where the call fails for a method that is gone, or for its arguments. */
   breakage?: Breakage;
 }

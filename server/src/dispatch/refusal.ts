@@ -10,7 +10,6 @@ import { cap } from "../syntax/caps";
 import { statementsOf } from "../syntax/reading";
 import { certaintyOfCall } from "./certainty";
 import { handlingAt } from "./expectation";
-import type { Guessed } from "./guesses";
 import type { Message } from "./messages";
 import { forwardingOf } from "./messages";
 import type { Case, Outcome } from "./outcome";
@@ -18,6 +17,7 @@ import { addDoubts } from "./outcome";
 import { isSkippedForNil } from "./receivers";
 import type { Attempt, Refused } from "./verdict";
 import { verdictOn } from "./verdict";
+import type { Guessed } from "./weighing/standing";
 
 const EVIDENCE: Record<Basis, string> = {
   code: "the receiver can be one",
@@ -32,7 +32,13 @@ const EVIDENCE: Record<Basis, string> = {
 const MAX_LISTED = cap(3);
 
 /** Some class refuses the call. */
-export function weigh(inference: Inference, outcome: Outcome, attempt: Attempt, type: Type, guessed: Guessed | undefined): void {
+export function concludeRefusal(
+  inference: Inference,
+  outcome: Outcome,
+  attempt: Attempt,
+  type: Type,
+  guessed: Guessed | undefined,
+): void {
   const { cases, message } = outcome;
   const { site, name, route } = message;
   // `stations.each { |station| station.warm_up }` comes to each element, whatever the others allow.
@@ -77,7 +83,7 @@ export function weigh(inference: Inference, outcome: Outcome, attempt: Attempt, 
   if (handling === "expected")
     addDoubts(outcome, [doubtOf("expected-refusal", "a guard, a `rescue` or an assertion expects the refusal")]);
   const evidence = guessed?.evidence ?? (outcome.isClosed ? undefined : EVIDENCE[basis]);
-  outcome.basis = guessed?.name ?? basis;
+  outcome.basis = basis;
   outcome.refusal = { reason: verdict.reason, receiver, entry, evidence, handling };
   outcome.certainty = certaintyOfCall(inference, outcome, outcome.refusal);
 }

@@ -1,8 +1,9 @@
 import type { ConstantBreakage } from "../dispatch/changes/constants";
+import type { UnsureCalls } from "../dispatch/changes/suspects";
 import type { Message } from "../dispatch/messages";
 import type { Outcome } from "../dispatch/outcome";
 import type { Change } from "../graph/changes/change";
-import type { MethodEntry, Place, Visibility } from "../graph/model/modules";
+import type { MethodEntry, Visibility } from "../graph/model/modules";
 import type { Step } from "../graph/records/steps";
 import type { Inference } from "../inference/inference";
 import { fitsParameters } from "../syntax/arity";
@@ -27,8 +28,8 @@ export interface FixContext {
   textOf(file: SourceFile): string;
   /** How many errors and warnings would be new, were the method given that visibility. */
   countBroken(entry: MethodEntry, visibility: Visibility): number;
-  /** Where the project's findings of that change stand. */
-  placesBrokenBy(change: Change): Place[];
+  /** The project's errors and warnings that come of that change. */
+  problemsOf(change: Change): Problem[];
 }
 
 /** A finding, as far as fixes care. */
@@ -36,7 +37,7 @@ export interface Problem {
   rule: { name: string };
   file: SourceFile;
   node: Node;
-  subject: Outcome | Step | ConstantBreakage | undefined;
+  subject: Outcome | Step | ConstantBreakage | UnsureCalls | undefined;
 }
 
 /** Offers what it can for a problem, and only where the result runs. */

@@ -1,4 +1,4 @@
-import { hasWord } from "../syntax/facts";
+import { hasWord, mayHaveString } from "../syntax/facts";
 import type { Node } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
 import { BuiltIns } from "./built-ins/built-ins";
@@ -257,6 +257,15 @@ export class Graph {
     const isDefined = this.unloadedNames.get(name) ?? findIt();
     this.unloadedNames.set(name, isDefined);
     return isDefined;
+  }
+
+  /** A file of a gem that the replay had no reason to load opens the module, and has the name. */
+  mayBeDefinedByUnloadedFile({ named }: RubyModule, name: string): boolean {
+    const mayDefine = (file: SourceFile): boolean =>
+      file.origin === "gem" &&
+      !this.loaded.has(file) &&
+      (hasWord(file.facts.methodNames, name) || mayHaveString(file.facts, name));
+    return this.loadPath.filesDeclaring(named.label).some(mayDefine);
   }
 
   /** The files that hold the module's methods or its class body. Ask only once the replay is over. */

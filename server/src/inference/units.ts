@@ -32,6 +32,7 @@ export class Units {
   private readonly index = new UseIndex();
 
   private everything: Input = { isStale: false };
+  private constantPaths: Input = { isStale: false };
 
   /** `findUnread` gives a file of the project that has a word, and whose code is not read. */
   constructor(
@@ -52,6 +53,16 @@ export class Units {
   touchAll(): void {
     this.cells.invalidate(this.everything);
     this.everything = { isStale: false };
+  }
+
+  /** Makes the present answer depend on which constants the project names. */
+  readConstantPaths(): void {
+    this.cells.read(this.constantPaths);
+  }
+
+  touchConstantPaths(): void {
+    this.cells.invalidate(this.constantPaths);
+    this.constantPaths = { isStale: false };
   }
 
   flowOf(file: SourceFile, def: Def | null): Flow {

@@ -1,5 +1,5 @@
 import { type CodeAction, CodeActionKind, type CodeActionParams, type Position } from "vscode-languageserver/node";
-import { diagnosticsIn, fixesOffered, type Offer, refactoringsOffered, safeEditsIn } from "../workspace/questions";
+import { diagnosticsIn, fixesAtChange, fixesOffered, type Offer, refactoringsOffered, safeEditsIn } from "../workspace/questions";
 import { toDiagnostic } from "./diagnostics";
 import { changesOf } from "./locations";
 import type { Member, Workspace } from "./workspace";
@@ -41,6 +41,9 @@ export function codeActionsAt(workspace: Workspace, member: Member, { range, con
     : [];
   const edits = context.only?.length && isAsked(FIX_ALL) ? safeEditsIn(project, path, reported) : [];
   const actions = [
+    ...(isAsked(CodeActionKind.QuickFix) ? fixesAtChange(project, { path, position: range.start }) : []).map((offer) =>
+      actionOf(offer, CodeActionKind.QuickFix),
+    ),
     ...quickFixes,
     ...refactorings.map((offer) => actionOf(offer, CodeActionKind.RefactorRewrite)),
     ...(edits.length > 0 ? [actionOf({ title: "Apply the safe ruby-visibility fixes", edits }, FIX_ALL)] : []),

@@ -3,7 +3,21 @@ import { type Refused, renamableAt, renameEditsAt } from "../workspace/questions
 import { changesOf, rangeOf } from "./locations";
 import type { Member, Workspace } from "./workspace";
 
-const UNPROVEN = "unproven";
+/** The groups of an editor's preview. What is proven stands in none, and is ticked. */
+const ANNOTATIONS = {
+  likely: { label: "Probably this method", description: "No other class is known to come here.", needsConfirmation: true },
+  shared: {
+    label: "This method and another",
+    description: "Another class comes here too, and keeps the old name.",
+    needsConfirmation: true,
+  },
+  unknown: { label: "Receiver unknown", description: "It may be another method of that name.", needsConfirmation: true },
+  other: {
+    label: "Probably another class's",
+    description: "The receiver looks like one of another class.",
+    needsConfirmation: true,
+  },
+};
 const MAX_LISTED = 20;
 
 export function prepareRenameAt({ live, path }: Member, position: Position): { range: Range; placeholder: string } | null {
@@ -20,27 +34,37 @@ export function renameAt(
 ): { edit: WorkspaceEdit; notice: string | undefined } | null {
   const renaming = unlessRefused(renameEditsAt(member.live.project, { path: member.path, position }, newName.trim()));
   if (!renaming) return null;
-  const { unproven, doubt } = renaming;
-  const proven = changesOf(workspace, member, renaming.proven);
+  const { edits, doubt } = renaming;
+  const editsOf = (ground: string): ReturnType<typeof changesOf> =>
+    changesOf(
+      workspace,
+      member,
+      edits.filter((each) => each.ground === ground),
+    );
+  const [proven, unproven] = [editsOf("proven"), edits.filter(({ ground }) => ground !== "proven")];
   const listed = unproven.slice(0, MAX_LISTED).map(({ path, start }) => `${path}:${start.line + 1}`);
   const more = unproven.length > MAX_LISTED ? ` and ${unproven.length - MAX_LISTED} more` : "";
   const notices = [
     !canConfirm && unproven.length > 0 && `These may call it too, and were left as they are: ${listed.join(", ")}${more}.`,
-    doubt?.at && `There may be other callers: ${doubt.message} (${doubt.at.path}:${doubt.at.line}).`,
+    doubt && `There may be other callers: ${doubt.message}${doubt.at ? ` (${doubt.at.path}:${doubt.at.line})` : ""}.`,
   ];
   const notice = notices.filter(Boolean).join(" ") || undefined;
   if (!canConfirm || unproven.length === 0) return { edit: { changes: proven }, notice };
-  const asked = changesOf(workspace, member, unproven);
-  const documentChanges = Object.keys({ ...proven, ...asked }).map((uri) => ({
+  const groups = Object.entries(ANNOTATIONS)
+    .map(([id, annotation]) => ({ id, annotation, changes: editsOf(id) }))
+    .filter(({ changes }) => Object.keys(changes).length > 0);
+  const uris = new Set([proven, ...groups.map(({ changes }) => changes)].flatMap(Object.keys));
+  const documentChanges = [...uris].map((uri) => ({
     textDocument: { uri, version: workspace.documentAt(uri)?.version ?? null },
-    edits: [...(proven[uri] ?? []), ...(asked[uri] ?? []).map((each) => ({ ...each, annotationId: UNPROVEN }))],
+    edits: [
+      ...(proven[uri] ?? []),
+      ...groups.flatMap(({ id, changes }) => (changes[uri] ?? []).map((each) => ({ ...each, annotationId: id }))),
+    ],
   }));
-  const annotation = {
-    label: "Unproven callers",
-    description: "They may call another method of that name.",
-    needsConfirmation: true,
+  return {
+    edit: { documentChanges, changeAnnotations: Object.fromEntries(groups.map(({ id, annotation }) => [id, annotation])) },
+    notice,
   };
-  return { edit: { documentChanges, changeAnnotations: { [UNPROVEN]: annotation } }, notice };
 }
 
 function unlessRefused<Answer extends object>(answer: Answer | Refused | undefined): Answer | undefined {

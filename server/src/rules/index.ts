@@ -18,6 +18,7 @@ import { sendBypass } from "./send-bypass";
 import { sendSkipsMethodMissing } from "./send-skips-method-missing";
 import { undefCall } from "./undef-call";
 import { unknownTarget } from "./unknown-target";
+import { unsureCalls } from "./unsure-calls";
 import { unusedMethod } from "./unused-method";
 import { unusedPrivateMethod } from "./unused-private-method";
 import { likelyWrongArguments, wrongArguments } from "./wrong-arguments";
@@ -36,6 +37,7 @@ export const RULES: readonly Rule[] = [
   likelyRemovedMethod,
   likelyWrongArguments,
   likelyRemovedConstant,
+  unsureCalls,
   ineffectiveModifier,
   hiddenByUndef,
   sendSkipsMethodMissing,

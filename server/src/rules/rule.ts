@@ -1,4 +1,5 @@
 import type { ConstantBreakage } from "../dispatch/changes/constants";
+import type { UnsureCalls } from "../dispatch/changes/suspects";
 import type { ConstantRefusal } from "../dispatch/constants";
 import type { Handling } from "../dispatch/expectation";
 import type { Outcome } from "../dispatch/outcome";
@@ -25,6 +26,7 @@ export interface Rule {
   checkMessage?(outcome: Outcome, where: Where): Report | undefined;
   checkConstant?(refusal: ConstantRefusal): Report | undefined;
   checkRemovedConstant?(breakage: ConstantBreakage): Report | undefined;
+  checkUnsureCalls?(unsure: UnsureCalls): Report | undefined;
   checkStep?(step: Step, where: Where): Report | undefined;
   /** Of a `def`, with the last entry that it has under its own name. */
   checkDef?(def: Def, entry: MethodEntry, where: Where): Report | undefined;

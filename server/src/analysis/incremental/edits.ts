@@ -51,6 +51,7 @@ export function applyEdit(file: SourceFile, facts: Facts, { graph, units }: Infe
     return "it is the first or the last to name a gem's macro, or a method that Rails derives";
 
   if (old.namespaces !== facts.namespaces) units.touchOutline(file);
+  if (old.constantPaths !== facts.constantPaths) units.touchConstantPaths();
   patch.apply();
   file.adopt(edited);
   for (const def of editedDefs) units.forgetFlow(file, def);

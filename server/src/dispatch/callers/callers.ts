@@ -37,6 +37,8 @@ export interface MethodCaller extends Place {
 export interface Callers {
   /** In the order of their paths and places. */
   callers: readonly MethodCaller[];
+  /** The calls of that name whose receiver looks like another class's. */
+  passedOver?: readonly MethodCaller[];
   /** Why there may be others. With none, the list is complete. */
   doubts: readonly Doubt[];
 }
@@ -57,24 +59,24 @@ export function callersOf(inference: Inference, definition: MethodEntry, wantsOn
   for (const name of new Set(entries.map((entry) => entry.name))) doubts.push(...spelledSomewhere(inference, name, understood));
   const message = `a call of \`${definition.name}\` on an unknown object looks like one of another method, and is left out`;
   if (passedOver[0]) doubts.push(doubtOf("unknown-callers", message, passedOver[0]));
-  return { callers, doubts };
+  return { callers, passedOver, doubts };
 }
 
 interface Search {
   callers: MethodCaller[];
-  passedOver: Place[];
+  passedOver: MethodCaller[];
   /** The places that spell the name, and whose meaning is known. */
   understood: Set<Node>;
 }
 
 function findCallers(inference: Inference, entries: readonly MethodEntry[]): Search {
   const callers = new Map<Node, MethodCaller>();
-  const passedOver: Place[] = [];
+  const passedOver: MethodCaller[] = [];
   const understood = new Set<Node>();
   const add = (place: Place, certainty: Reach | undefined, way: MethodCaller["way"], scope?: Scope): void => {
     understood.add(place.node);
     const known = callers.get(place.node);
-    if (certainty === "unlikely") passedOver.push(place);
+    if (certainty === "unlikely") passedOver.push({ ...place, certainty: "possible", way, scope });
     else if (certainty && (!known || REACHES.indexOf(certainty) < REACHES.indexOf(known.certainty)))
       callers.set(place.node, { ...place, certainty, way, scope });
   };

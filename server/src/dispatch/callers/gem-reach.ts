@@ -8,7 +8,7 @@ import { momentOf, traceOf } from "../../graph/records/traces";
 import type { Flow, Scope } from "../../inference/flow/flow";
 import type { Inference } from "../../inference/inference";
 import { cap } from "../../syntax/caps";
-import { hasWord, splitWords } from "../../syntax/facts";
+import { hasWord } from "../../syntax/facts";
 import type { Def, Node } from "../../syntax/nodes";
 import { contains } from "../../syntax/reading";
 import type { SourceFile } from "../../syntax/source-file";
@@ -18,6 +18,7 @@ import { conditionsOf, isForOtherSetting } from "../changes/branches";
 import { dispatch } from "../dispatch";
 import type { Message } from "../messages";
 import { messagesIn } from "../messages";
+import { pathsNamedByProject } from "../sight";
 import { classNamesOf } from "./callers";
 
 /** How surely the project runs some code of a gem. `maybe` is by way of a condition, a block or one of several classes. */
@@ -72,11 +73,11 @@ function loadingOf(inference: Inference, file: SourceFile): GemReach {
   const { graph } = inference;
   const findRoots = (): Set<SourceFile | undefined> => {
     const own = graph.loadPath.files.filter(({ origin }) => origin === "project");
-    const named = new Set(own.flatMap(({ facts }) => splitWords(facts.constantPaths)));
+
     return new Set([
       ...own,
       ...(graph.layer?.booted ?? NONE),
-      ...[...named].map((path) => graph.loadPath.homeOf(path.replace(/^::/, ""))),
+      ...[...pathsNamedByProject(inference)].map((path) => graph.loadPath.homeOf(path)),
     ]);
   };
   const roots = inference.ask(graph, "loaded by the project", 0, undefined, findRoots, 0, true);

@@ -1,13 +1,16 @@
+import { NONE } from "../../graph/model/lists";
 import type { MethodEntry, RubyModule } from "../../graph/model/modules";
 import { mayHaveUnseen } from "../../inference/absence/unseen-methods";
 import type { Inference } from "../../inference/inference";
 import type { Arity } from "../../syntax/arity";
 import { fitsArity } from "../../syntax/arity";
 import { isSentToSelf } from "../../syntax/reading";
+import { answers } from "../answering";
 import type { Message } from "../messages";
 import { argumentsOf } from "../messages";
 import type { Case, Outcome } from "../outcome";
-import { cluesAbout } from "./clues";
+import { otherCallsOnLocal } from "../weighing/surroundings";
+import { weigh } from "../weighing/weighing";
 
 /** How sure it is that a call runs a method. Only the words around an `unlikely` call speak against it. */
 export const REACHES = ["proven", "likely", "possible", "unlikely"] as const;
@@ -31,20 +34,23 @@ export function reachOf(inference: Inference, outcome: Outcome, sought: Sought):
   if (running.length > 0 && isClosed) return running.length === answering.length ? "proven" : "likely";
   if (sought.arity && !fitsArity(sought.arity, argumentsOf(message))) return undefined;
   if (running.length > 0) return "likely";
-  const isCoreWord = inference.graph.builtIns.hasPublicMethod(message.name);
-  if (isClosed) {
-    if (!cases.some((each) => mayForward(inference, each, message.name))) return undefined;
-    return isCoreWord || isToSelf(message) ? "unlikely" : "possible";
-  }
-  const clues = cluesAbout(inference, message, sought.module);
-  if (clues.lacksOtherMethod) return undefined;
-  const isOfClass = sought.module.attached !== undefined;
-  if (clues.isNamedAfterIt) return "possible";
-  if (isOfClass && answering.length > 0) return "unlikely";
-  const hasNamesakes = isCoreWord || inference.graph.owners.get(message.name)?.some(({ attached }) => !attached);
-  // A module with a `call` is handed around as a lambda is.
-  if (isOfClass && hasNamesakes && !clues.mayBeClass && message.name !== "call") return "unlikely";
-  return isCoreWord && (clues.use === "other" || clues.isNamedAfterAnother) ? "unlikely" : "possible";
+  if (isClosed && !cases.some((each) => mayForward(inference, each, message.name))) return undefined;
+  if (isClosed && isToSelf(message)) return "unlikely";
+  if (lacksOtherCalls(inference, message, sought.module)) return undefined;
+  const { suspects, rivals } = weigh(inference, outcome, [{ module: sought.module, isMeantBy: () => false }]);
+  return rivals.some((weight) => weight >= ODDS_OF_ANOTHER * (suspects[0]?.weight ?? 0)) ? "unlikely" : "possible";
+}
+
+/** A call is taken for one of another class where that suits its receiver this many times better. */
+const ODDS_OF_ANOTHER = 20;
+
+/** `clock.wind; clock.tick`: the object is of no class of the family, since none has a `wind`. */
+function lacksOtherCalls(inference: Inference, message: Message, module: RubyModule): boolean {
+  const { graph } = inference;
+  const others = message.site.guards ? NONE : otherCallsOnLocal(graph, message);
+  const hasNone = (member: RubyModule): boolean =>
+    !others.some((other) => answers(graph, member, other) || mayHaveUnseen(inference, member, other));
+  return others.length > 0 && !graph.gaps.unknownIncluders.has(module) && graph.familyOf(module)?.every(hasNone) === true;
 }
 
 export function isToSelf({ route, sent, site: { node } }: Message): boolean {
@@ -57,6 +63,6 @@ export function isToSelf({ route, sent, site: { node } }: Message): boolean {
 }
 
 /** A proxy, a decorator or a relation hands on a call for which it has no method. */
-function mayForward(inference: Inference, { receiver, verdict }: Case, name: string): boolean {
+export function mayForward(inference: Inference, { receiver, verdict }: Case, name: string): boolean {
   return verdict.kind === "intercepted" || (verdict.kind === "missing" && mayHaveUnseen(inference, receiver, name) !== undefined);
 }

@@ -8,7 +8,6 @@ import { methodLabel, type RubyModule } from "../../graph/model/modules";
 import { FINAL_VIEW } from "../../graph/model/timeline";
 import type { Doubt } from "../../inference/doubts";
 import { doubtOf } from "../../inference/doubts";
-import { assignedValueOf } from "../../inference/flow/flow";
 import type { Inference } from "../../inference/inference";
 import { receiverOf } from "../../inference/selves";
 import type { Alternative, Type } from "../../inference/types";
@@ -19,9 +18,8 @@ import { mayHaveString } from "../../syntax/facts";
 import type { Node } from "../../syntax/nodes";
 import { forEachDescendant } from "../../syntax/shapes";
 import type { SourceFile } from "../../syntax/source-file";
-import { patternIn } from "../../syntax/templates";
 import { KeySet, USE, useKey } from "../../syntax/uses";
-import { HOLE_MARKS } from "../../syntax/vocabulary";
+import { namesFrom } from "./computed-names";
 import { mayComputeNames, spellingsIn } from "./spellings";
 
 /** Why a method may have callers that no search for its name finds. */
@@ -193,18 +191,8 @@ function computedCallsIn(inference: Inference): ComputedCall[] {
           type ??= receiverOf(inference, node, scope, inference.context());
           return /instance_|action_|_defined/.test(node.name) ? instancesOf(type) : type;
         };
-        const names = node.name.endsWith("methods") ? undefined : namesFrom(node.args[0] as Node);
+        const names = node.name.endsWith("methods") ? undefined : namesFrom(inference, { node: node.args[0] as Node, scope });
         return [{ place: { file, node }, names, receiver }];
       }),
     );
-}
-
-function namesFrom(argument: Node): RegExp | undefined {
-  const value = assignedValueOf(argument);
-  if (value.kind === "call" && value.receiver && /^(?:to_sym|intern|to_s|downcase|underscore)$/.test(value.name))
-    return namesFrom(value.receiver);
-  const parts = value.kind === "call" && value.name === "+" && value.receiver ? [value.receiver, ...value.args] : [value];
-  const pattern = parts.map(patternIn).join("");
-  const literal = pattern.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&");
-  return pattern.replace(HOLE_MARKS, "") === "" ? undefined : new RegExp(`^${literal.replace(HOLE_MARKS, ".*")}$`);
 }

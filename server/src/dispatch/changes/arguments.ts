@@ -2,6 +2,7 @@ import { isAtLeast } from "../../graph/built-ins/built-ins";
 import type { Change, OtherParameters } from "../../graph/changes/change";
 import { arityOfBody } from "../../graph/changes/method-state";
 import { gapsAffecting } from "../../graph/gaps/reach";
+import type { Graph } from "../../graph/graph";
 import { inherits } from "../../graph/lookup/ancestry";
 import { definitionsOf } from "../../graph/lookup/methods";
 import { NONE } from "../../graph/model/lists";
@@ -12,14 +13,15 @@ import type { Inference } from "../../inference/inference";
 import type { Arity } from "../../syntax/arity";
 import { argumentErrorOf } from "../../syntax/arity";
 import type { Node } from "../../syntax/nodes";
+import { isPublic } from "../answering";
 import { certaintyAfterChange, certaintyOfBreakage, certaintyOfName } from "../certainty";
 import type { Handling } from "../expectation";
 import { handlingAt } from "../expectation";
 import { argumentsOf, type Message } from "../messages";
-import type { Outcome } from "../outcome";
+import type { Case, Outcome } from "../outcome";
 import { type HandOver, handOverOf } from "./forwarding";
 import { stubsOf } from "./hidden";
-import { CAN_BE_ONE, namesakesOf, suspicionOf } from "./suspects";
+import { suspicionOf } from "./suspects";
 
 interface Run {
   receiver: RubyModule;
@@ -55,7 +57,7 @@ export function withWrongArguments(
   const errorAt = ({ body }: MethodEntry): string | undefined => errorOf(inference, arityOfBody(body), args);
   // A call that was edited along with the method fits neither side, where the edit went wrong.
   const mayHaveFitted = ({ before, module }: OtherParameters): boolean =>
-    errorOf(inference, before.arity, args) === undefined || (isInNewCode && namesakesOf(inference, message.name, module) === 0);
+    errorOf(inference, before.arity, args) === undefined || (isInNewCode && isOnlyOwner(inference.graph, module, message.name));
   const breaking = changes.filter(mayHaveFitted);
   const runs = runsOf(inference, outcome);
   const isOf = ({ entry, module }: OtherParameters, run: Run): boolean =>
@@ -92,16 +94,25 @@ export function withWrongArguments(
     return broken(run, (change ? certaintyOfBreakage : certaintyOfName)(doubted), doubted.doubts[0]?.message, change);
   }
   // In a gem, only what is proven is reported.
-  for (const change of message.site.scope.flow.file.origin === "gem" ? [] : breaking) {
-    const { module, entry } = change;
-    const known = runs.find((run) => isOf(change, run));
-    const isByName = entry.name === message.name && !known;
-    const suspicion = isByName ? suspicionOf(inference, outcome, { module, arity: undefined, isRunBy: () => false }) : undefined;
-    if (!known && !suspicion) continue;
-    const certainty = certaintyAfterChange({ doubts: stubsOf(inference, message), handling: handling() });
-    return broken(known ?? { receiver: module, entry }, certainty, suspicion?.evidence ?? CAN_BE_ONE, change);
-  }
-  return undefined;
+  if (message.site.scope.flow.file.origin === "gem") return undefined;
+  const suspects = breaking
+    .filter((change) => change.entry.name === message.name || runs.some((run) => isOf(change, run)))
+    .map((change) => ({
+      change,
+      module: change.module,
+      isMeantBy: (each: Case) => runsOf(inference, { ...outcome, cases: [each] }).some((run) => isOf(change, run)),
+    }));
+  const suspicion = suspicionOf(inference, outcome, suspects);
+  if (!suspicion) return undefined;
+  const { change, evidence } = suspicion;
+  const certainty = certaintyAfterChange({ doubts: stubsOf(inference, message), handling: handling() });
+  if (certainty !== "none" && evidence === undefined) return { ...outcome, unsureOf: change };
+  return broken(
+    runs.find((run) => isOf(change, run)) ?? { receiver: change.module, entry: change.entry },
+    certainty,
+    evidence,
+    change,
+  );
 }
 
 const RUBYS_NEW: HandOver = { name: "initialize", keepsKeywords: true };
@@ -123,4 +134,11 @@ function runsOf({ graph, targets }: Inference, { cases, message }: Outcome): Run
     const isAsWritten = handOver.keepsKeywords || !found.some(({ entry }) => arityOfBody(entry.body)?.takesKeywords);
     return found.length > 0 && isAsWritten ? found.map(({ entry, self }) => ({ receiver: self.module, entry })) : own;
   });
+}
+
+function isOnlyOwner(graph: Graph, module: RubyModule, name: string): boolean {
+  return (
+    !graph.builtIns.hasPublicMethod(name) &&
+    (graph.owners.get(name) ?? NONE).every((owner) => inherits(module, owner) || !isPublic(graph, owner, name))
+  );
 }

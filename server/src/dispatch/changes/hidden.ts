@@ -1,13 +1,12 @@
 import type { Hiding } from "../../graph/changes/change";
 import { inherits } from "../../graph/lookup/ancestry";
-import type { MethodEntry, RubyModule } from "../../graph/model/modules";
 import type { Doubt } from "../../inference/doubts";
 import type { Inference } from "../../inference/inference";
 import { certaintyAfterChange } from "../certainty";
 import { handlingAt } from "../expectation";
 import type { Message } from "../messages";
 import { isFromInside } from "../messages";
-import type { Outcome } from "../outcome";
+import type { Case, Outcome } from "../outcome";
 import type { Attempt } from "../verdict";
 import { isSentByPeer, verdictOn } from "../verdict";
 import { suspicionOf } from "./suspects";
@@ -17,21 +16,28 @@ export function hidingBehind({ refusal }: Outcome, hidings: readonly Hiding[]): 
   return hidings.find(({ entry, module }) => entry === refusal?.entry && inherits(refusal.receiver, module));
 }
 
-/** Undefined unless the call may reach the method that the change has hidden. */
-export function suspectedAfter(inference: Inference, outcome: Outcome, hiding: Hiding): Outcome | undefined {
+/** Undefined unless the call may reach a method that the change has hidden. */
+export function suspectedAfter(inference: Inference, outcome: Outcome, hidings: readonly Hiding[]): Outcome | undefined {
   const { message, attempt } = outcome;
-  const { module, entry, before } = hiding;
   if (!attempt || message.route === "question" || outcome.refusal?.handling === "expected") return undefined;
-  const isRunBy = (receiver: RubyModule, entries: readonly MethodEntry[]): boolean =>
-    entries.includes(entry) && inherits(receiver, module);
-  const suspicion = suspicionOf(inference, outcome, { module, arity: before.arity, isRunBy });
+  const suspects = hidings
+    .filter((hiding) => wasAllowed(inference, attempt, hiding))
+    .map((change) => ({
+      change,
+      module: change.module,
+      isMeantBy: ({ receiver, verdict }: Case) =>
+        verdict.kind !== "missing" && verdict.entries.includes(change.entry) && inherits(receiver, change.module),
+    }));
+  const suspicion = suspicionOf(inference, outcome, suspects);
   if (!suspicion) return undefined;
-  const { receiver, isKnown, evidence } = suspicion;
+  const { change: hiding, receiver, isKnown, evidence } = suspicion;
+  const { entry } = hiding;
   const verdict = verdictOn(inference, receiver, attempt);
-  if (verdict.kind !== "refused" || !wasAllowed(inference, attempt, hiding)) return undefined;
+  if (verdict.kind !== "refused") return undefined;
   const handling = handlingAt(inference, message.site, message.name, verdict.reason === "undef");
   const certainty = certaintyAfterChange({ doubts: [...verdict.doubts(), ...stubsOf(inference, message)], handling });
   if (certainty === "none") return undefined;
+  if (evidence === undefined) return { ...outcome, unsureOf: hiding };
   return {
     ...outcome,
     cases: [{ receiver, basis: isKnown ? "code" : "namesake", verdict }],

@@ -2,7 +2,8 @@ import type { MethodEntry, Place, RubyModule } from "../model/modules";
 import type { MethodState } from "./method-state";
 
 /** Something that a class could answer before the change under review, and answers differently now. */
-export type Change = Hiding | Removal | OtherParameters | RemovedConstant;
+export type Change = MethodChange | RemovedConstant;
+export type MethodChange = Hiding | Removal | OtherParameters;
 
 interface OfMethod {
   /** It holds for this module, and for those of its descendants that find the same. */

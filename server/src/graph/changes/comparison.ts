@@ -1,13 +1,13 @@
-import { distance } from "fastest-levenshtein";
-import { inherits, linksOf } from "../lookup/ancestry";
+import { inherits, linksOf, someAncestor } from "../lookup/ancestry";
 import { definitionsOf, isOfScript, lookUp } from "../lookup/methods";
 import { append, NONE } from "../model/lists";
 import { type MethodEntry, type Place, RubyModule } from "../model/modules";
 import { BUILT_IN, FINAL_VIEW } from "../model/timeline";
-import type { Change, Hiding, OtherParameters, Removal } from "./change";
+import type { Change, Hiding, MethodChange, OtherParameters, Removal } from "./change";
 import type { MethodState } from "./method-state";
-import { accessOf, haveSameParameters, isNarrower } from "./method-state";
+import { accessOf, haveSameParameters, isNarrower, UNKNOWN_SIZE } from "./method-state";
 import { removedConstantsOf } from "./removed-constants";
+import { Renamings } from "./renamings";
 import type { GraphReader, ModuleSnapshot, Side, Snapshot } from "./snapshot";
 
 /** What a lookup finds on one side. */
@@ -20,13 +20,16 @@ export interface Answer {
 export class Comparison {
   /** By the name of the method or of the constant. */
   readonly changes = new Map<string, Change[]>();
+  private readonly renamings: Renamings;
   private readonly ancestries = new Map<Side, Map<RubyModule, string[]>>();
 
   private constructor(
     readonly base: Snapshot,
     readonly before: Side,
     readonly today: GraphReader,
-  ) {}
+  ) {
+    this.renamings = new Renamings(before, today);
+  }
 
   /** Undefined where the snapshot leaves out another layer than today's. */
   static of(base: Snapshot, today: GraphReader): Comparison | undefined {
@@ -68,28 +71,33 @@ export class Comparison {
         const names = old || module.attached ? this.namesDiffering(module, old, now as ModuleSnapshot) : NONE;
         // What a mixin hides or uncovers depends on the class that it stands in.
         for (const each of names.length > 0 ? [module, ...module.includers] : NONE)
-          suspects.set(each, new Set([...(suspects.get(each) ?? NONE), ...names]));
+          for (const name of names) suspects.set(each, (suspects.get(each) ?? new Set<string>()).add(name));
       }
     }
+    const found = new Map<string, Map<RubyModule, MethodChange>>();
     for (const [module, names] of suspects) {
       for (const name of names) {
         const change = this.changeOf(module, name);
-        if (change && !isImplied(change, changes.get(name) ?? NONE))
-          changes.set(name, [...(changes.get(name) ?? NONE).filter((other) => !isImplied(other, [change])), change]);
+        if (change) found.set(name, (found.get(name) ?? new Map()).set(module, change));
       }
     }
+    for (const [name, byModule] of found)
+      changes.set(
+        name,
+        [...byModule.values()].filter((change) => !isImplied(change, byModule)),
+      );
     for (const change of [...removedConstantsOf(this), ...this.removalsOfLostMixins()]) append(changes, change.name, change);
     return this;
   }
 
-  /** Only a name of several words says enough by itself. */
+  /** A module that no class included, since single objects were extended with it. */
   private removalsOfLostMixins(): Removal[] {
     const { base, today } = this;
     const lost = [...base.modules].filter(([key, { isOwnMixin }]) => isOwnMixin && today.modulesAt(key).length === 0);
     return lost.flatMap(([key, { methods }]) => {
       const module = new RubyModule(key, false, undefined, "source", BUILT_IN);
       return [...methods].flatMap(([name, before]): Removal[] =>
-        before.access === "public" && /_.*_/.test(name) && !this.changes.has(name)
+        before.access === "public" && !this.changes.has(name)
           ? [
               {
                 kind: "removed",
@@ -125,7 +133,7 @@ export class Comparison {
     return names;
   }
 
-  private changeOf(module: RubyModule, name: string): Change | undefined {
+  private changeOf(module: RubyModule, name: string): MethodChange | undefined {
     const before = this.answerBefore(module, name);
     if (!before || before.state.access === "undef") return undefined;
     const now = this.answerOn(this.today, module, name);
@@ -165,37 +173,28 @@ export class Comparison {
     if (before.isDoubtful || this.today.modulesAt(this.today.keyOf(module)).length > 1 || module.origin === "unresolved")
       return undefined;
     const isStillAncestor = owner !== undefined && inherits(module, owner);
-    const renamedTo = isStillAncestor ? this.renamingIn(owner, name, before) : undefined;
-    const place = renamedTo?.definedAt ?? (isStillAncestor ? homeOf(owner) : undefined) ?? homeOf(module);
+    // Whether a gem's file is loaded depends on who runs it, and its `def` is still there.
+    if (before.size === UNKNOWN_SIZE && isStillAncestor && this.today.graph.mayBeDefinedByUnloadedFile(owner, name))
+      return undefined;
+    // The search for a new name takes a while, and few removals have a caller.
+    let renaming: [MethodEntry | undefined] | undefined;
+    const findRenaming = (): MethodEntry | undefined => {
+      renaming ??= [isStillAncestor ? this.renamings.of(owner, name, before) : undefined];
+      return renaming[0];
+    };
     return {
       kind: "removed",
       module,
       name,
       before,
       formerOwner: key.replace(/ \S+$/, (tail) => (/[/.]|undefined/.test(tail) ? "" : tail)),
-      renamedTo,
-      place,
+      get renamedTo() {
+        return findRenaming();
+      },
+      get place() {
+        return findRenaming()?.definedAt ?? (isStillAncestor ? homeOf(owner) : undefined) ?? homeOf(module);
+      },
     };
-  }
-
-  /** A new method of the same module, of the same kind and parameters, whose text is as long or whose name is alike. */
-  private renamingIn(owner: RubyModule, name: string, before: MethodState): MethodEntry | undefined {
-    const key = this.today.keyOf(owner);
-    const [old, now] = [this.before.get(key), this.today.get(key)] as [ModuleSnapshot, ModuleSnapshot];
-    const isAlike = (other: string, state: MethodState): boolean =>
-      other.endsWith("=") === name.endsWith("=") &&
-      haveSameParameters(before, state) &&
-      (state.size === 0) === (before.size === 0);
-    const added = [...now.methods].filter(([other, state]) => !old.methods.has(other) && isAlike(other, state));
-    const isAsLong = ([, { size }]: [string, MethodState]): boolean => size > 0 && size === before.size;
-    const isOnlyLoss = [...old.methods.keys()].every((other) => other === name || now.methods.has(other));
-    const candidates = added.filter(
-      (each) =>
-        isAsLong(each) || distance(name, each[0]) <= name.length / 2 || (added.length === 1 && isOnlyLoss && before.size === 0),
-    );
-    const rank = (each: [string, MethodState]): number => (isAsLong(each) ? 0 : 1000) + distance(name, each[0]);
-    const [best] = candidates.sort((left, right) => rank(left) - rank(right));
-    return best && owner.methods.get(best[0])?.at(-1);
   }
 
   private otherParametersOf(module: RubyModule, name: string, { state: before }: Answer): OtherParameters | undefined {
@@ -228,17 +227,12 @@ export class Comparison {
   }
 }
 
-/** One of the others says the same of an ancestor. */
-function isImplied(change: Change, others: readonly Change[]): boolean {
-  const causeOf = (each: Change): unknown => ("entry" in each ? each.entry : each.formerOwner);
-  return others.some(
-    (other) =>
-      other.kind === change.kind &&
-      causeOf(other) === causeOf(change) &&
-      "module" in change &&
-      "module" in other &&
-      inherits(change.module, other.module),
-  );
+/** Another says the same of an ancestor. */
+function isImplied(change: MethodChange, others: ReadonlyMap<RubyModule, MethodChange>): boolean {
+  const causeOf = (each: MethodChange): unknown => ("entry" in each ? each.entry : each.formerOwner);
+  const saysTheSame = (other: MethodChange | undefined): boolean =>
+    other !== change && other?.kind === change.kind && causeOf(other) === causeOf(change);
+  return others.size > 1 && someAncestor(change.module, (ancestor) => saysTheSame(others.get(ancestor)));
 }
 
 export function homeOf({ attached, definedAt }: RubyModule): Place | undefined {

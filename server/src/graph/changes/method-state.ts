@@ -23,7 +23,7 @@ export interface MethodState {
 }
 
 /** That of a gem's `def`, whose file is not decoded for it. */
-const UNKNOWN_SIZE = -1;
+export const UNKNOWN_SIZE = -1;
 
 /** Widest first. */
 export const ACCESSES = ["public", "protected", "private", "undef"] as const;

@@ -167,6 +167,10 @@ export class LoadPath {
     return names;
   }
 
+  filesDeclaring(name: string): SourceFile[] {
+    return (joined(this.below?.declarers.get(name), this.declarers.get(name)) ?? []).map(({ file }) => file);
+  }
+
   isDeclaredIn(scope: string, name: string): boolean {
     return this.scopesDeclaring(name).has(scope);
   }

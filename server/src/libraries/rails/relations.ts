@@ -1,4 +1,4 @@
-import { isPublic } from "../../dispatch/guesses/guess";
+import { isPublic } from "../../dispatch/answering";
 import type { Graph } from "../../graph/graph";
 import { mixIn } from "../../graph/lookup/ancestry";
 import type { RubyModule } from "../../graph/model/modules";

@@ -72,7 +72,9 @@ export class RubyWriter {
   ): void {
     const code = this.template.slice(from, to).trim();
     const isOpener = (STARTS_BLOCK.test(code) && !/\bend\s*$/.test(code)) || ENDS_IN_DO.test(code);
-    const opens = !GOES_ON.test(code) && !code.startsWith("#") && (isOpener || hasChildren);
+    // Haml writes no `end` for a `do` that has no lines below it.
+    const opens =
+      !GOES_ON.test(code) && !code.startsWith("#") && (hasChildren || (isOpener && (addsDo || STARTS_BLOCK.test(code))));
     this.statement(from, to, ["", opens && !isOpener && addsDo ? " do" : ""]);
     if (opens) this.open.push(indentation);
   }

@@ -36,7 +36,7 @@ export function fixContextOf(project: Project): FixContext {
       return analysis.inference;
     },
     textOf: ({ path }) => texts.linesOf(path)?.text ?? "",
-    placesBrokenBy: (change) => brokenBy(analysis, [change]).filter(({ file }) => project.isReported(file.path)),
+    problemsOf: (change) => brokenBy(analysis, [change]).filter(({ file }) => project.isReported(file.path)),
     countBroken: (entry, visibility) =>
       analysis.findingsWere(entry, visibility).filter((finding) => {
         const severity = severityOf(finding, project.configuration.settings);

@@ -1,13 +1,16 @@
 import type { Finding } from "../../analysis/check";
+import { changesIn } from "../../analysis/navigation";
 import { fixesFor, refactoringsAt, safeEditsFor } from "../../fixes";
 import { disableRule } from "../../fixes/disable-rule";
 import type { Fix } from "../../fixes/fix";
 import { applyEdits } from "../../fixes/fix";
+import { useNewNameAfter } from "../../fixes/use-new-name";
 import { append } from "../../graph/model/lists";
 import type { Project } from "../project/project";
 import { fixContextOf, reportOn } from "../project/reporting";
 import type { Diagnostic } from "../reports/diagnostics";
 import type { Cursor } from "./places";
+import { locateName } from "./places";
 import { type TextEdit, textEditsOf } from "./text-edits";
 
 export interface Offer {
@@ -25,6 +28,14 @@ export function fixesOffered(project: Project, diagnostic: Diagnostic): Offer[] 
       .flat()
       .flatMap((fix) => offerOf(project, fix, fix === fixes[0]));
   });
+}
+
+/** At the line that renames a method or a constant. */
+export function fixesAtChange(project: Project, { path, position }: Cursor): Offer[] {
+  return changesIn(project.analysis, path)
+    .filter(({ place }) => locateName(project, place)?.start.line === position.line)
+    .flatMap(({ changes }) => changes.flatMap((change) => useNewNameAfter(change, fixContextOf(project)) ?? []))
+    .flatMap((fix) => offerOf(project, fix, false));
 }
 
 export function refactoringsOffered(project: Project, { path, position }: Cursor): Offer[] {

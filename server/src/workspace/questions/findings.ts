@@ -1,7 +1,9 @@
 import { changeBehind } from "../../analysis/check";
-import { changesIn } from "../../analysis/navigation";
+import { changesIn, pathsReachedBy } from "../../analysis/navigation";
 import { mayBeRefusedBy } from "../../analysis/refused-by";
 import { Stats } from "../../analysis/stats";
+import type { Change } from "../../graph/changes/change";
+import { append } from "../../graph/model/lists";
 import { isInside } from "../files/paths";
 import type { Base, UncomparedPart } from "../git/base";
 import { fingerprintOf, newSince } from "../git/new-findings";
@@ -57,12 +59,21 @@ export function diagnosticsIn(live: LiveProject, path: string): Diagnostic[] {
 
 /** Each line of the file that hides, renames or changes a method, with the calls that this breaks. */
 export function breakagesIn(live: LiveProject, path: string): { location: Location; broken: Diagnostic[] }[] {
-  return changesIn(live.project.analysis, path).flatMap(({ place, changes, paths }) => {
-    const broken = paths
-      .flatMap((each) => live.report(each))
-      .filter(({ finding }) => changes.some((each) => each === changeBehind(finding)));
-    const location = locateName(live.project, place);
-    return location && broken.length > 0 ? [{ location, broken: broken.map(plain) }] : [];
+  const { project } = live;
+  const lines = changesIn(project.analysis, path);
+  const byChange = new Map<Change | undefined, Reported[]>();
+  for (const each of lines.length > 0
+    ? pathsReachedBy(
+        project.analysis,
+        lines.flatMap(({ changes }) => changes),
+      )
+    : [])
+    for (const reported of live.report(each))
+      if (reported.finding.rule.severity !== "hint") append(byChange, changeBehind(reported.finding), reported);
+  return lines.flatMap(({ place, changes }) => {
+    const broken = changes.flatMap((change) => byChange.get(change) ?? []);
+    const location = broken.length > 0 ? locateName(project, place) : undefined;
+    return location ? [{ location, broken: broken.map(plain) }] : [];
   });
 }
 

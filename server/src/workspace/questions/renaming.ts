@@ -1,5 +1,7 @@
 import { definitionsNamedBy } from "../../analysis/navigation";
-import { obstacleToRenaming, renamingOf } from "../../fixes/renaming";
+import { obstacleToRenaming } from "../../fixes/renaming/obstacles";
+import type { Ground } from "../../fixes/renaming/renaming";
+import { renamingOf } from "../../fixes/renaming/renaming";
 import type { MethodEntry, Place } from "../../graph/model/modules";
 import type { Project } from "../project/project";
 import { fixContextOf } from "../project/reporting";
@@ -13,9 +15,8 @@ export interface Refused {
 }
 
 export interface RenameEdits {
-  proven: TextEdit[];
-  unproven: TextEdit[];
-  /** A place that is left alone, and by which the method may be called too. */
+  edits: (TextEdit & { ground: Ground })[];
+  /** Why the method may have callers that these do not reach. */
   doubt: PlacedDoubt | undefined;
 }
 
@@ -31,20 +32,22 @@ export function renameEditsAt(project: Project, cursor: Cursor, newName: string)
   const named = methodAt(project, cursor);
   if (!named || "refusal" in named) return named;
   const [unfinished] = [...project.texts.overlays].find(([, { pendingEdit }]) => pendingEdit) ?? [];
-  if (unfinished) return { refusal: `${unfinished} has a syntax error` };
+  const [outdated] = project.texts.outdated.keys();
+  if (unfinished ?? outdated) return { refusal: `${unfinished ?? outdated} has a syntax error` };
   const renaming = renamingOf(fixContextOf(project), named.definitions, newName);
   if ("refusal" in renaming) return renaming;
   const { edits, doubts } = renaming;
-  const [proven = [], unproven = []] = [true, false].map((wanted) =>
-    textEditsOf(
-      project,
-      edits.filter(({ isProven }) => isProven === wanted),
-    ),
-  );
+  const placed: RenameEdits["edits"] = [];
+  for (const edit of edits.toSorted((left, right) => left.start - right.start)) {
+    const [text] = textEditsOf(project, [edit]) ?? [];
+    if (!text) return { refusal: `${edit.file.path} may call it, and cannot be edited as it stands` };
+    placed.push({ ...text, ground: edit.ground });
+  }
   const isEdited = ({ file, node }: Place): boolean =>
     edits.some((edit) => edit.file === file && node.start <= edit.start && edit.end <= node.end);
-  const doubt = doubts.find(({ place }) => place && !isEdited(place));
-  return { proven, unproven, doubt: doubt && placedDoubt(project, doubt) };
+  const left = doubts.filter(({ place }) => !place || !isEdited(place));
+  const doubt = left.find(({ place }) => place) ?? left[0];
+  return { edits: placed, doubt: doubt && placedDoubt(project, doubt) };
 }
 
 function methodAt(

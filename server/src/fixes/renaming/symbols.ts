@@ -1,0 +1,57 @@
+import { symbolsGivenTo } from "../../dispatch/callers/macros";
+import { inherits } from "../../graph/lookup/ancestry";
+import { NONE } from "../../graph/model/lists";
+import type { MethodEntry, Place } from "../../graph/model/modules";
+import { momentOf } from "../../graph/records/traces";
+import type { Inference } from "../../inference/inference";
+import type { Node } from "../../syntax/nodes";
+import { literalName } from "../../syntax/reading";
+import { MODIFIERS } from "../../syntax/vocabulary";
+import { NAME_ONLY_THE_METHOD } from "./obstacles";
+
+const NAME_A_METHOD =
+  /^(?:alias_method|undef_method|remove_method|helper_method|ruby2_keywords|skip_\w+|def_(?:instance_)?delegators?)$/;
+
+/** In the bodies of the method's relatives: `private :name`, an alias's original, `to: :name`, and the symbols of other macros. */
+export function symbolsNaming(inference: Inference, entry: MethodEntry): (Place & { isProven: boolean })[] {
+  const { graph, targets } = inference;
+  const { name, owner } = entry;
+  const relatives = targets.relativesOf(targets.canonical(owner, false));
+  const files = graph.loadPath.files.filter(({ origin, facts }) => origin === "project" && facts.code.strings.includes(name));
+  return files.flatMap((file) => {
+    const { sites, keywordSites } = inference.units.flowOf(file, null);
+    return [...keywordSites, ...sites].flatMap(({ node, scope }) => {
+      const given =
+        node.kind === "call" ? [...symbolsGivenTo(node), ...node.args.map((each): [Node, undefined] => [each, undefined])] : [];
+      const all =
+        node.kind === "alias" ? [node.name, node.original] : node.kind === "undef" ? node.names : given.map(([each]) => each);
+      const named = all.filter((each) => literalName(each) === name);
+      const isOfClass = node.kind === "call" && /class_method|singleton/.test(node.name);
+      const modules = named.length > 0 ? (momentOf(node.kind === "call" ? node : scope.node)?.values ?? NONE) : NONE;
+      const isOnRelative = modules.some((each) => {
+        const module = each.kind === "module" ? each : each === graph.main ? graph.object : undefined;
+        const start =
+          module && (isOfClass || (node.kind === "call" && node.name === "scope") ? graph.singletonOf(module) : module);
+        return start && relatives?.has(start) !== false && (start === owner || inherits(start, owner) || !start.isClass);
+      });
+      if (!isOnRelative) return [];
+      return named.flatMap((each) => {
+        const option = given.find(([written]) => written === each)?.[1];
+        const isOwnWord =
+          node.kind !== "call" ||
+          MODIFIERS.has(node.name) ||
+          NAME_A_METHOD.test(node.name) ||
+          NAME_ONLY_THE_METHOD.has(node.name);
+        // A `delegate` sends its other symbols to another object.
+        if (
+          node.kind === "call" &&
+          node.name.includes("delegat") &&
+          option !== "to" &&
+          (node.name === "delegate" || each !== node.args[0])
+        )
+          return [];
+        return { file, node: each, isProven: isOwnWord || option === "to" };
+      });
+    });
+  });
+}
