@@ -7,6 +7,7 @@ import { runProgram } from "./support/ruby";
 
 const GONE = "# error: removed-method";
 const LIKELY_GONE = "# warning: likely-removed-method";
+const UNSURE = "# hint: unsure-calls";
 const MISFIT = "# error: wrong-arguments";
 const NO_CONSTANT = "# error: removed-constant";
 
@@ -115,19 +116,19 @@ describe("an unknown receiver", () => {
   test.each([
     ["is warned of", `class Order; «def margin = 1|»; end\ndef show(thing) = thing.margin ${LIKELY_GONE}`],
     ["but not of a method that never existed", "class Order; «def margin = 1|»; end\nOrder.new.profit"],
-    ["nor among many siblings", `${siblings}class Note; «def to_markup = 1|»; end\ndef show(node) = node.to_markup`],
+    ["nor among many siblings", `${siblings}class Note; «def to_markup = 1|»; end ${UNSURE}\ndef show(node) = node.to_markup`],
     [
       "unless it is named after the class",
       `${siblings}class Note; «def to_markup = 1|»; end\ndef show(note) = note.to_markup ${LIKELY_GONE}`,
     ],
     [
       "nor where the class only left a mixin",
-      "module Taxed; def levy = 1; end\nclass Sale; include Taxed; end\nclass Order; «include Taxed|»; end\ndef show(thing) = thing.levy",
+      `module Taxed; def levy = 1; end\nclass Sale; include Taxed; end\nclass Order; «include Taxed|»; end ${UNSURE}\ndef show(thing) = thing.levy`,
     ],
     [
       "nor where a namesake is left, and the change has been through the callers",
       {
-        "a.rb": "class Gift; def margin = 1; end\nclass Order; «def margin = 1|»; end\ndef show(thing) = thing.margin",
+        "a.rb": `class Gift; def margin = 1; end\nclass Order; «def margin = 1|»; end ${UNSURE}\ndef show(thing) = thing.margin`,
         "b.rb": "«Order.new.margin|»",
       },
     ],
@@ -140,7 +141,7 @@ describe("an unknown receiver", () => {
     ],
     [
       "nor where it spells another class, and a third has the method",
-      "class LineItem; end\nclass Gift; def margin = 1; end\nclass Order; «def margin = 1|»; end\ndef show(line_item) = line_item.margin",
+      `class LineItem; end\nclass Gift; def margin = 1; end\nclass Order; «def margin = 1|»; end ${UNSURE}\ndef show(line_item) = line_item.margin`,
     ],
     [
       "nor where the method went to another mixin of the same classes",
@@ -156,7 +157,7 @@ describe("an unknown receiver", () => {
     ],
     [
       "nor for a class of the tests that the file does not name",
-      { "spec/a.rb": "class Preview; «def with_tabs = 1|»; end", "spec/b.rb": "def show(modal) = modal.with_tabs" },
+      { "spec/a.rb": `class Preview; «def with_tabs = 1|»; end ${UNSURE}`, "spec/b.rb": "def show(modal) = modal.with_tabs" },
     ],
   ])("%s", (_, program) => void expectMarks(program));
 });

@@ -78,7 +78,9 @@ test("a limit that check meets in a large project is one that explain meets and 
     "lib/bag.rb": "module Shop\n  class Bag\n    private def size = 1\n  end\nend\ndef bag = Shop::Bag.new",
     "lib/near.rb": "def near = Shop::Bag.new.size",
     "lib/far.rb": "def far = bag.size",
+    "lib/unproven.rb": "def far(other) = (other || bag).size",
   });
-  expect(sandbox.findings().map(({ path }) => path)).toEqual(["lib/near.rb"]);
-  expect(inspectAt(sandbox.analysis, "lib/far.rb", 15)).toMatchObject({ certainty: "none", doubts: [{ cause: "limit" }] });
+  expect(sandbox.findings().map(({ path }) => path)).toEqual(["lib/far.rb", "lib/near.rb"]);
+  const { certainty, doubts } = inspectAt(sandbox.analysis, "lib/unproven.rb", 33);
+  expect([certainty, doubts[0].cause]).toEqual(["none", "limit"]);
 });

@@ -21,7 +21,7 @@ test.each([
   ["binary", Buffer.from(Array.from({ length: 4096 }, (_, index) => index % 7)), "it is binary, not text"],
   ["deeply nested", `${"[".repeat(50_000)}${"]".repeat(50_000)}`, "its code is nested or chained more than 500 deep"],
   ["a long chain", `a${".b".repeat(50_000)}`, "its code is nested or chained more than 500 deep"],
-  ["unfinished", "class A\n  def m\n    if x\nend\n", "it has a syntax error at or after line"],
+  ["unfinished", "class A\n  def m\n    if x\nend\n", "it has a syntax error at line 1"],
 ])("a file that is %s is named, and the others are checked", (_, content, cause) => {
   const { found, stderr, status, report } = check(folderWith({ ...GOOD, "bad.rb": content }), [], CAPPED);
   expect({ found, status }).toEqual({ found: ["good.rb:1:3 private-call"], status: 1 });
@@ -77,9 +77,9 @@ test("link loops and dead links are named, and no file is reported twice", () =>
   });
 });
 
-test("a parse that overruns its time is refused, and the parser goes on", async () => {
+test("a parse that takes too many steps is refused, and the parser goes on", async () => {
   const hasty = await RubyParser.load(grammarFiles, 0);
-  expect(() => extractFacts(hasty, "a(1)\n".repeat(50_000), "ruby")).toThrow(/parsing it took more than/);
+  expect(() => extractFacts(hasty, "a(1)\n".repeat(50_000), "ruby")).toThrow(/too many steps/);
   expect(extractFacts(hasty, "a", "ruby").errorAt).toBeNull();
 });
 

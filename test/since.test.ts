@@ -73,14 +73,14 @@ describe("the unproven callers of what a change hid", () => {
     "def any(thing) = thing.margin",
     "def with_arguments(thing) = thing.margin(1, 2)",
     "def other = Stock.new.margin",
-    "def by_use(thing) = [thing.restock, thing.margin]",
+    "def by_use(item) = [item.restock, item.margin]",
     "def guarded(thing) = thing.respond_to?(:margin) && thing.margin",
   ].join("\n");
   const BEFORE = { "order.rb": ORDER, "stock.rb": STOCK, "a.rb": CALLS };
 
   test("are warned of, unless the receiver or the arguments rule them out", () => {
     const { found, report, status } = newAfter(BEFORE, { "order.rb": HIDDEN });
-    expect([found, status]).toEqual([["a.rb:1:24 likely-private-call"], 0]);
+    expect([found, status]).toEqual([["a.rb:1:24 likely-private-call", "order.rb:3:3 unsure-calls"], 0]);
     expect(report.diagnostics[0].message).toContain("this change made `Order#margin` private");
     expect(report.diagnostics[0].notes).toMatchObject([{ path: "order.rb", line: 3 }]);
     expect(check(folderWith({ ...BEFORE, "order.rb": HIDDEN })).found).toEqual([]);
@@ -90,7 +90,7 @@ describe("the unproven callers of what a change hid", () => {
     const { report } = newAfter(BEFORE, {
       "order.rb": ORDER.replace("def total = margin", "").replace("end", "  undef margin\nend"),
     });
-    expect(report.diagnostics).toMatchObject([{ line: 1, rule: "undef-call", severity: "warning" }]);
+    expect(report.diagnostics).toMatchObject([{ line: 1, rule: "undef-call", severity: "warning" }, { rule: "unsure-calls" }]);
   });
 
   test("after the removal of a public method in front of a private one", () => {
@@ -111,6 +111,7 @@ describe("the unproven callers of what a change hid", () => {
     await expect
       .poll(() => shown("order.rb"))
       .toMatchObject([
+        { code: "unsure-calls" },
         {
           message: "This change breaks 2 callers of `margin` (1 unproven)",
           range: { start: { line: 2 } },
@@ -173,7 +174,7 @@ describe("an upgrade", () => {
     "Gemfile.lock": lock("1.0"),
     "vendor/bundle/ruby/3.3.0/gems/order-2.0/lib/order.rb": HIDDEN,
     "vendor/bundle/ruby/3.3.0/gems/bill-1.0/lib/bill.rb": `require "order"\n${SAFE}def bill = Order.new.margin\ndef old = Safe.new.code\n`,
-    "a.rb": 'require "bill"\nOrder.new.margin\ndef any(thing) = thing.margin\n',
+    "a.rb": 'require "bill"\nOrder.new.margin\ndef any(thing) = thing.margin\nbill\n',
   };
   const IN_GEM = "vendor/bundle/ruby/3.3.0/gems/bill-1.0/lib/bill.rb:9:22 private-call";
 
@@ -194,7 +195,7 @@ describe("an upgrade", () => {
     const gems = "vendor/bundle/ruby/3.3.0/gems";
     const files = {
       ...APP,
-      "a.rb": 'require "bill"\n',
+      "a.rb": 'require "bill"\nBill.new.total\n',
       [`${gems}/order-1.0/lib/order.rb`]: "class Order\n  def margin(rate) = 1\nend\n",
       [`${gems}/order-2.0/lib/order.rb`]: `class Order\n  ${method}\nend\n`,
       [`${gems}/bill-1.0/lib/bill.rb`]: `require "order"
@@ -228,7 +229,7 @@ end
     const gems = "vendor/bundle/ruby/3.3.0/gems";
     const files = {
       ...APP,
-      "a.rb": 'require "bill"\n',
+      "a.rb": 'require "bill"\n[called, constant, Rush.new.total, instantiated, named, taken]\n',
       [`${gems}/order-2.0/lib/order.rb`]: `${HIDDEN}class Order\n  RATE = 1\n  private_constant :RATE\n  def tax = 1\n  undef tax\nend\nclass Till\n  private_class_method :new\nend\n`,
       [`${gems}/bill-1.0/lib/bill.rb`]: ["order", ...Object.keys(uses)].map((name) => `require "${name}"\n`).join(""),
       ...Object.fromEntries(Object.entries(uses).map(([name, code]) => [`${gems}/bill-1.0/lib/${name}.rb`, `${code}\n`])),

@@ -143,7 +143,7 @@ export class ChangeReview {
       removals.all.length > 0 ? afterRemoval(inference, comparison, outcome, removals.near(outcome), isNew) : undefined,
     ];
     const found = judged.find((each) => each?.change) ?? judged.find((each) => each?.unsureOf);
-    return found && !isForOtherSetting(inference, message.site) ? found : undefined;
+    return found && !isForOtherSetting(inference, message.site, comparison.base) ? found : undefined;
   }
 
   /** A route and an association lead to a class that they do not write as a constant. */
@@ -156,6 +156,6 @@ export class ChangeReview {
     const removals = this.changes.get(site.node.name)?.filter((each): each is RemovedConstant => each.kind === "constant");
     if (!removals?.length || this.hasRunForGood(site.scope.flow.file)) return undefined;
     const breakage = afterConstantRemoval(this.inference, this.comparison, site, removals, this.inference.context(DEPTH));
-    return breakage && !isForOtherSetting(this.inference, site) ? breakage : undefined;
+    return breakage && !isForOtherSetting(this.inference, site, this.comparison.base) ? breakage : undefined;
   }
 }

@@ -10,7 +10,7 @@ import { type Context, DEPTH, type Inference } from "../inference/inference";
 import { receiversOfMethod } from "../inference/parameters";
 import { entriesOf, viewOf } from "../inference/scopes";
 import { selfOf } from "../inference/selves";
-import { isOpen, kindOf, type Type, UNTRACED } from "../inference/types";
+import { isFalsy, isOpen, kindOf, type Type, UNTRACED } from "../inference/types";
 import { holderOf } from "../syntax/reading";
 import { mayBeLikely } from "./evidence";
 import { type Message, recipientOf } from "./messages";
@@ -98,7 +98,7 @@ export function dispatch(inference: Inference, message: Message, context: Contex
       verdict: verdictOn(inference, receiver, attempt),
     }));
   }
-  if (outcome.cases.some(isRefused)) concludeRefusal(inference, outcome, attempt, type, guessed);
+  if (outcome.cases.some(isRefused)) concludeRefusal(inference, outcome, attempt, guessed);
   else if (outcome.cases.some(({ verdict }) => verdict.kind === "unsettled" || verdict.kind === "intercepted"))
     addDoubts(outcome, outcome.cases.flatMap(doubtsAboutCase));
   return outcome;
@@ -107,6 +107,7 @@ export function dispatch(inference: Inference, message: Message, context: Contex
 function judge(inference: Inference, outcome: Outcome, attempt: Attempt, type: Type): void {
   const { receivers, doubts } = receiversOf(inference, type, outcome.message);
   outcome.isClosed = doubts.length === 0;
+  outcome.falsy = type.alternatives.some(isFalsy) ? type.alternatives.filter(isFalsy).map(({ module }) => module) : NONE;
   outcome.doubts = NONE;
   addDoubts(outcome, doubts);
   outcome.cases = [...receivers].map(([receiver, basis]) => ({

@@ -17,6 +17,8 @@ export interface Outcome {
   cases: Case[];
   /** The receiver can be nothing but those. */
   isClosed: boolean;
+  /** It can also be nil or false, which are no cases. */
+  falsy: readonly RubyModule[];
   /** Why we believe in the class that refuses. */
   basis: Basis;
   /** Where no case lets the call through, and one refuses it. */
@@ -47,7 +49,17 @@ export interface Refusal {
 }
 
 export function unjudged(message: Message, doubts: readonly Doubt[] = NONE, attempt?: Attempt): Outcome {
-  return { message, attempt, cases: [], isClosed: false, basis: "code", refusal: undefined, doubts, certainty: "none" };
+  return {
+    message,
+    attempt,
+    cases: [],
+    isClosed: false,
+    falsy: NONE,
+    basis: "code",
+    refusal: undefined,
+    doubts,
+    certainty: "none",
+  };
 }
 
 export function addDoubts(outcome: Outcome, doubts: readonly Doubt[]): void {

@@ -4,8 +4,8 @@ import { whyItMayHave } from "../inference/absence/unseen-methods";
 import type { Doubt } from "../inference/doubts";
 import { doubtOf } from "../inference/doubts";
 import type { Inference } from "../inference/inference";
-import type { Alternative, Basis, Type } from "../inference/types";
-import { BASES, isFalsy } from "../inference/types";
+import type { Basis } from "../inference/types";
+import { BASES } from "../inference/types";
 import { cap } from "../syntax/caps";
 import { statementsOf } from "../syntax/reading";
 import { certaintyOfCall } from "./certainty";
@@ -36,7 +36,7 @@ export function concludeRefusal(
   inference: Inference,
   outcome: Outcome,
   attempt: Attempt,
-  type: Type,
+
   guessed: Guessed | undefined,
 ): void {
   const { cases, message } = outcome;
@@ -68,11 +68,8 @@ export function concludeRefusal(
     if (outcome.doubts.length < (outcome.isClosed ? MAX_LISTED : 1)) addDoubts(outcome, each.verdict.doubts());
   for (const each of lacking)
     if (outcome.doubts.length < MAX_LISTED) addDoubts(outcome, whyItMayAnswer(inference, each.receiver, attempt));
-  // An uninitialized variable answers `to_a` and its kin, and so may make the call work.
-  const allowsNil = (each: Alternative): boolean =>
-    isFalsy(each) && verdictOn(inference, each.module, attempt).kind === "allowed";
-  if (!isSkippedForNil(message) && type.alternatives.some(allowsNil))
-    addDoubts(outcome, [doubtOf("mixed-receivers", "the receiver may be nil, which allows the call")]);
+  addDoubts(outcome, doubtsAboutNil(inference, outcome));
+
   const { file } = site.scope.flow;
   const stub = inference.stubs.ofMethod(file, name, site.node.kind === "call" ? site.node.receiver : null);
   if (stub) addDoubts(outcome, [{ ...stub, effect: "publishes" }]);
@@ -94,6 +91,15 @@ function isSentToEachElement({ site: { node, scope }, route }: Message): boolean
   if (route !== "receiver" || node.kind !== "call" || block.kind !== "block" || call?.kind !== "call") return false;
   const isParameter = node.receiver?.kind === "local" && block.parameters[0]?.name === node.receiver.name;
   return isParameter && /^(?:each|reverse_each|map)$/.test(call.name) && statementsOf(block.body)[0] === node;
+}
+
+/** An unset variable answers `to_a` and its kin, and so may make the call work. */
+export function doubtsAboutNil(inference: Inference, { falsy, message, attempt }: Outcome): Doubt[] {
+  const allows = (module: RubyModule): boolean =>
+    attempt !== undefined && verdictOn(inference, module, attempt).kind === "allowed";
+  return !isSkippedForNil(message) && falsy.some(allows)
+    ? [doubtOf("mixed-receivers", "the receiver may be nil, which allows the call")]
+    : [];
 }
 
 export function isRefused(each: Case): each is Case & { verdict: Refused } {

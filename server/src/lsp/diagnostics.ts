@@ -1,7 +1,6 @@
 import { type Diagnostic, DiagnosticSeverity } from "vscode-languageserver/node";
 import type { LiveProject } from "../workspace/project/live-project";
-import { unreadNoticeOn } from "../workspace/project/reporting";
-import { breakagesIn, diagnosticsIn, noticesOn } from "../workspace/questions";
+import { breakagesIn, diagnosticsIn, noticesOn, unreadNoticeOn } from "../workspace/questions";
 import type { Diagnostic as Finding } from "../workspace/reports/diagnostics";
 import { assetPath } from "../workspace/runtime/assets";
 import { lspLocationOf, rangeOf } from "./locations";

@@ -15,8 +15,12 @@ export function referencesAt(
   return [...declarations, ...references.callers].map((each) => lspLocationOf(workspace, member, each));
 }
 
-function referencesFor({ live, path }: Member, position: Position): CallerList | undefined {
-  return callersOfMethod(live.project, { path, position });
+type References = CallerList & { isComplete: boolean };
+
+function referencesFor({ live, path }: Member, position: Position): References | undefined {
+  const list = callersOfMethod(live.project, { path, position });
+  const callers = list?.callers.filter(({ looksLikeAnother }) => !looksLikeAnother) ?? [];
+  return list && { ...list, callers, isComplete: list.doubts.length === 0 && callers.length === list.callers.length };
 }
 
 /** One on each `def`. The callers are looked for only when a lens comes into view. */
@@ -41,8 +45,8 @@ export function resolvedLens(workspace: Workspace, member: Member | undefined, l
   return { ...lens, command };
 }
 
-function describeCallers({ callers, doubts }: CallerList): string {
+function describeCallers({ callers, isComplete }: References): string {
   const unproven = callers.filter(({ certainty }) => certainty !== "proven").length;
   const count = `${callers.length} ${callers.length === 1 ? "caller" : "callers"}${unproven > 0 ? ` (${unproven} unproven)` : ""}`;
-  return doubts.length > 0 ? `${count}, maybe more` : count;
+  return isComplete ? count : `${count}, maybe more`;
 }

@@ -19,10 +19,10 @@ warning of its own. Such calls are counted once, at the change, and \`callers\` 
   },
   checkUnsureCalls({ change, place, calls }) {
     const { module, name } = change;
-    const count = calls.length === 1 ? "1 call of that name has" : `${calls.length} calls of that name have`;
+    const count = calls.length === 1 ? "1 call" : `${calls.length} calls`;
     return {
       node: place.node,
-      message: `${describeChange(change)}, and ${count} a receiver that may be of this class or of another`,
+      message: `${describeChange(change)}, and may break ${count} of that name whose receiver is unknown`,
       method: name,
       owner: module.label,
       notes: calls

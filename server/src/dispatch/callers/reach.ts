@@ -12,8 +12,8 @@ import type { Case, Outcome } from "../outcome";
 import { otherCallsOnLocal } from "../weighing/surroundings";
 import { weigh } from "../weighing/weighing";
 
-/** How sure it is that a call runs a method. Only the words around an `unlikely` call speak against it. */
-export const REACHES = ["proven", "likely", "possible", "unlikely"] as const;
+/** How sure it is that a call runs a method. The words around a `doubtful` call point at another class, and those around an `unlikely` one at Ruby's own. */
+export const REACHES = ["proven", "likely", "possible", "doubtful", "unlikely"] as const;
 export type Reach = (typeof REACHES)[number];
 
 /** A method whose callers are sought. */
@@ -37,8 +37,9 @@ export function reachOf(inference: Inference, outcome: Outcome, sought: Sought):
   if (isClosed && !cases.some((each) => mayForward(inference, each, message.name))) return undefined;
   if (isClosed && isToSelf(message)) return "unlikely";
   if (lacksOtherCalls(inference, message, sought.module)) return undefined;
-  const { suspects, rivals } = weigh(inference, outcome, [{ module: sought.module, isMeantBy: () => false }]);
-  return rivals.some((weight) => weight >= ODDS_OF_ANOTHER * (suspects[0]?.weight ?? 0)) ? "unlikely" : "possible";
+  const { suspects, rivals, ruby } = weigh(inference, outcome, [{ module: sought.module, isMeantBy: () => false }]);
+  const outweighs = (weight: number): boolean => weight >= ODDS_OF_ANOTHER * (suspects[0]?.weight ?? 0);
+  return outweighs(ruby) ? "unlikely" : rivals.some(outweighs) ? "doubtful" : "possible";
 }
 
 /** A call is taken for one of another class where that suits its receiver this many times better. */

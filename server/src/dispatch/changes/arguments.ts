@@ -19,6 +19,7 @@ import type { Handling } from "../expectation";
 import { handlingAt } from "../expectation";
 import { argumentsOf, type Message } from "../messages";
 import type { Case, Outcome } from "../outcome";
+import { doubtsAboutNil } from "../refusal";
 import { type HandOver, handOverOf } from "./forwarding";
 import { stubsOf } from "./hidden";
 import { suspicionOf } from "./suspects";
@@ -89,7 +90,10 @@ export function withWrongArguments(
     runs.every(({ entry }) => errorAt(entry) !== undefined)
   ) {
     const change = breaking.find((each) => runs.some((run) => isOf(each, run)));
-    const doubted = { doubts: [...runs.flatMap(doubtsAbout), ...stubsOf(inference, message)], handling: handling() };
+    const doubted = {
+      doubts: [...runs.flatMap(doubtsAbout), ...stubsOf(inference, message), ...doubtsAboutNil(inference, outcome)],
+      handling: handling(),
+    };
     const run = runs.find((each) => change && isOf(change, each)) ?? first;
     return broken(run, (change ? certaintyOfBreakage : certaintyOfName)(doubted), doubted.doubts[0]?.message, change);
   }

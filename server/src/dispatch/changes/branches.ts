@@ -1,9 +1,10 @@
 import { builtInScopes } from "../../graph/built-ins/built-ins";
+import type { Snapshot } from "../../graph/changes/snapshot";
 import { NONE } from "../../graph/model/lists";
 import type { Place } from "../../graph/model/modules";
 import type { Expression } from "../../inference/flow/flow";
 import { assignedValueOf } from "../../inference/flow/flow";
-import { isTestOfVersion, namesTestedBy } from "../../inference/flow/tests";
+import { ANY_TESTED, isTestOfVersion, namesTestedBy } from "../../inference/flow/tests";
 import type { Inference } from "../../inference/inference";
 import type { Branch, Call, Def, Node } from "../../syntax/nodes";
 import { constantPath, statementsOf, withoutParentheses } from "../../syntax/reading";
@@ -66,21 +67,27 @@ function conditionsAfter(statement: Node): Condition[] {
  * Whether the code is written for another version or platform than this one, as the `else` of `if defined?(Rack::Headers)` is.
  * A gem is written for many, so there any test of that kind counts, whichever way it goes.
  */
-export function isForOtherSetting(inference: Inference, { node, scope }: Expression): boolean {
+export function isForOtherSetting(inference: Inference, { node, scope }: Expression, base?: Snapshot): boolean {
   const { file, def } = scope.flow;
   return conditionsOf(file, def, node).some(({ test, holds, rescued }) => {
     if (!test) return rescued?.some((each) => each.kind === "constant" && /^(?:Load|Name|NoMethod)Error$/.test(each.name));
-    return outcomesOf(inference, file, test, true).includes(holds ? "fails" : "passes");
+    return outcomesOf({ inference, base }, file, test, true).includes(holds ? "fails" : "passes");
   });
+}
+
+interface Setting {
+  inference: Inference;
+  base: Snapshot | undefined;
 }
 
 type Known = "passes" | "fails";
 const EITHER_WAY: Known[] = ["passes", "fails"];
 
 /** How a test of the setting may have been decided for good. Nothing for a test of anything else. */
-function outcomesOf(inference: Inference, file: SourceFile, written: Node, followsNames: boolean): Known[] {
+function outcomesOf(setting: Setting, file: SourceFile, written: Node, followsNames: boolean): Known[] {
+  const { inference } = setting;
   const test = assignedValueOf(written);
-  const of = (each: Node): Known[] => outcomesOf(inference, file, each, followsNames);
+  const of = (each: Node): Known[] => outcomesOf(setting, file, each, followsNames);
   if (test.kind === "logical") return [...of(test.left), ...of(test.right)];
   if (test.kind === "match") return namesSetting(test.subject) ? EITHER_WAY : of(test.subject);
   if (test.kind === "assignment") return of(test.value);
@@ -89,9 +96,9 @@ function outcomesOf(inference: Inference, file: SourceFile, written: Node, follo
   if (namesSetting(test)) return EITHER_WAY;
   const names = namesTestedBy(test).map((name) => name.replace(/^\?/, ""));
   if (names.length > 0 && file.origin === "gem") return EITHER_WAY;
-  if (names.length > 0) return [isThere(inference, test, names) ? "passes" : "fails"];
+  if (names.length > 0) return outcomeOfPresence(setting, test, names);
   const meant = followsNames ? testBehind(inference, file, test) : undefined;
-  return meant ? outcomesOf(inference, meant.file, meant.node, false) : [];
+  return meant ? outcomesOf(setting, meant.file, meant.node, false) : [];
 }
 
 function namesSetting(test: Node): boolean {
@@ -102,16 +109,19 @@ function namesSetting(test: Node): boolean {
   return isNamed;
 }
 
-function isThere({ graph }: Inference, test: Node, names: readonly string[]): boolean {
+/** In the project. `respond_to?(:visible)` tells objects apart rather than versions, unless that method is a gem's, or is new. */
+function outcomeOfPresence({ inference: { graph }, base }: Setting, test: Node, names: readonly string[]): Known[] {
   const path = test.kind === "defined" ? constantPath(withoutParentheses(test.value))?.replace(/^::/, "") : undefined;
   const [scope] = path?.split("::").slice(-2, -1) ?? NONE;
-  const isConstant = (name: string): boolean =>
-    [...graph.loadPath.scopesDeclaring(name), ...(builtInScopes().get(name) ?? NONE)].some(
-      (each) => scope === undefined || name !== names[0] || each.endsWith(scope),
-    );
-  return names.every((name) =>
-    /^[A-Z]/.test(name) ? isConstant(name) : graph.owners.has(name) || graph.builtIns.hasPublicMethod(name),
-  );
+  const isThere = (name: string): boolean =>
+    /^[A-Z]/.test(name)
+      ? [...graph.loadPath.scopesDeclaring(name), ...(builtInScopes().get(name) ?? NONE)].some(
+          (each) => scope === undefined || name !== names[0] || each.endsWith(scope),
+        )
+      : graph.owners.has(name) || graph.builtIns.hasPublicMethod(name);
+  if (names.some((name) => name === ANY_TESTED || (base?.callingFiles.has(name) && isThere(name)))) return [];
+  // What is not found may be in a gem that is not installed.
+  return names.every(isThere) ? ["passes"] : graph.gaps.absentCode.length === 0 ? ["fails"] : [];
 }
 
 /** `if modern?` or `if MODERN`, where the one method or constant of that name holds the test. */

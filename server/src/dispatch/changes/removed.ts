@@ -13,6 +13,7 @@ import { certaintyAfterChange, certaintyOfBreakage } from "../certainty";
 import { handlingAt } from "../expectation";
 import { isFromInside } from "../messages";
 import type { Case, Outcome } from "../outcome";
+import { doubtsAboutNil } from "../refusal";
 import { verdictOn } from "../verdict";
 import { stubsOf } from "./hidden";
 import { successorsOf } from "./successors";
@@ -52,6 +53,7 @@ export function afterRemoval(
         : (mayHaveUnseen(inference, each, name) ?? []),
     ),
     ...stubsOf(inference, message),
+    ...doubtsAboutNil(inference, outcome),
     ...(route === "stub" ? [doubtOf("stub", "the test may pass all the same")] : []),
   ];
   // A gem's class that is now made in a way that we can't follow only seems to have lost its methods.

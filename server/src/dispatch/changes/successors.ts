@@ -41,7 +41,8 @@ export function successorsOf(
   if (macro) return [answers(doubtOf("unknown-macro", `a macro is given \`${name}\`, and may define it`, macro))];
   const doubts = unseen.flatMap((doubt): Doubt | [] => {
     const { about, cause, effect } = doubt;
-    if (about !== "the name") return MAY_HAVE_BEEN_OVERRIDDEN.has(cause) && about === "the class" ? stands(doubt) : [];
+    if (about !== "the name")
+      return MAY_HAVE_BEEN_OVERRIDDEN.has(cause) && (about === "the class" || cause === "method-missing") ? stands(doubt) : [];
     if ("stamp" in doubt) return cause === "unread-file" ? doubt : stands(doubt);
     return effect === "publishes" ? doubt : answersUnlessRenamed(doubt);
   });

@@ -77,7 +77,16 @@ export const CLUES_OF_A_CLASS: readonly Clue<Candidate>[] = [
     says: () => "the file names that class",
   },
   { factor: 0.3, holds: ({ owner }, around) => lacksMostOtherCalls(owner, around) },
-  { factor: 0.1, holds: ({ owner, basis }, { inference }) => !basis && !isInProjectsSight(inference, owner) },
+  // `line_item.margin`, where LineItem is another class.
+  {
+    factor: 0.2,
+    holds: ({ owner, basis }, { namesakes }) =>
+      !basis && namesakes.some(isSpelledOut) && !namesakes.some((each) => inherits(each, owner) || inherits(owner, each)),
+  },
+  {
+    factor: 0.1,
+    holds: ({ owner, basis }, { inference }) => !basis && owner.home?.isInLayer === true && !isInProjectsSight(inference, owner),
+  },
   {
     factor: 0.02,
     holds: ({ owner, basis }, { file }) => !basis && owner.home?.isTest === true && !mayMeetObjectOfTests(file, owner),
@@ -91,10 +100,8 @@ export const CLUES_OF_RUBY: readonly Clue<string>[] = [
   { factor: 4, holds: () => true },
   {
     factor: 20,
-    holds: (_, { outcome }) =>
-      outcome.cases.some(
-        ({ verdict }) => verdict.kind === "allowed" && verdict.entries.some(({ owner }) => owner.origin !== "source"),
-      ),
+    holds: (_, { others }) =>
+      others.some(({ verdict }) => verdict.kind === "allowed" && verdict.entries.some(({ owner }) => owner.origin !== "source")),
   },
   { factor: 8, holds: isCommon },
   {
@@ -113,8 +120,8 @@ export const CLUES_OF_UNREAD_CODE: readonly Clue<string>[] = [
   { factor: 0.15, holds: () => true },
   {
     factor: 16,
-    holds: (name, { inference, outcome }) =>
-      outcome.cases.some(
+    holds: (name, { inference, others }) =>
+      others.some(
         ({ receiver, verdict, basis }) =>
           basis !== "namesake" && verdict.kind === "missing" && mayHaveUnseen(inference, receiver, name),
       ),
@@ -125,6 +132,11 @@ export const CLUES_OF_UNREAD_CODE: readonly Clue<string>[] = [
   { factor: 3.5, holds: (name) => !name.includes("_") },
   { factor: 1.7, holds: (_, { outcome }) => outcome.doubts.some(comesFromOutside) },
 ];
+
+/** One word may be a role, such as `user` for an Admin. Several are the name of a class. */
+function isSpelledOut(module: RubyModule): boolean {
+  return module.isClass && module.home?.origin === "project" && wordsOfClass(module).length > 1;
+}
 
 function isNamed({ variable }: Surroundings): string {
   return `the receiver is named \`${variable}\``;

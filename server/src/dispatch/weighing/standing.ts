@@ -1,5 +1,7 @@
+import { unresolvedAncestorsOf } from "../../graph/gaps/reach";
 import { NONE } from "../../graph/model/lists";
 import { isCallable, type RubyModule } from "../../graph/model/modules";
+import { FINAL_VIEW } from "../../graph/model/timeline";
 import { matchesPattern } from "../../graph/model/values";
 import { mayHaveUnseen } from "../../inference/absence/unseen-methods";
 import { comesFromOutside } from "../../inference/doubts";
@@ -40,24 +42,38 @@ export function guessReceiver(inference: Inference, outcome: Outcome): Guessed |
   )
     return undefined;
 
-  const { suspects, rivals, unread } = weigh(
+  const { suspects, rivals, unread, around } = weigh(
     inference,
     outcome,
     hiders.map((module) => ({ module, isMeantBy: () => false })),
   );
   const needed = Math.max(ODDS.againstPublicMethods * sumOf(rivals), ODDS.againstUnreadCode * unread);
+  // A class that wraps an object has private helpers named after that object's methods.
+  const onlyWraps = (module: RubyModule): boolean =>
+    around.otherCalls.length > 0 && !around.otherCalls.some((each) => isPublic(graph, module, each));
   const best = suspects.find(
     ({ suspect, weight }) =>
-      weight >= needed || (weight * FACTOR_OF_ONLY_USE >= needed && isOnlyUseOf(inference, suspect.module, name)),
+      (weight >= needed && !onlyWraps(suspect.module)) ||
+      (weight * FACTOR_OF_ONLY_USE >= needed && isOnlyUseOf(inference, suspect.module, name)),
   );
   if (!best || graph.isDefinedInUnloadedFile(name) || graph.gaps.naming(name).length > 0 || graph.gaps.mayGenerate(name))
     return undefined;
+  if (mayBeOfOpenClass(inference, name, around.otherCalls)) return undefined;
   const alone = hiders.length === 1 ? `no other class has a \`${name}\`` : `no class has a public \`${name}\``;
   const members = membersAnswering(graph, best.suspect.module, otherCallsOnLocal(graph, outcome.message));
   return {
     classes: members.length > 0 ? members : [best.suspect.module],
     evidence: rivals.length === 0 ? alone : (best.evidence ?? "the other classes that have it fit less well"),
   };
+}
+
+/** A class that has the other methods may have this one too, from a superclass that was not read. */
+function mayBeOfOpenClass({ graph }: Inference, name: string, others: readonly string[]): boolean {
+  const isOpen = (module: RubyModule): boolean =>
+    module.home?.origin === "project" &&
+    !answers(graph, module, name) &&
+    unresolvedAncestorsOf(graph, module, FINAL_VIEW).some(([{ isClass }]) => isClass);
+  return (graph.owners.get(others[0] ?? "") ?? NONE).some((owner) => membersAnswering(graph, owner, others).some(isOpen));
 }
 
 function mayBeGuessed(inference: Inference, { message: { name }, doubts, cases }: Outcome): boolean {

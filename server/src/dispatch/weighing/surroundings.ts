@@ -10,7 +10,7 @@ import type { SourceFile } from "../../syntax/source-file";
 import { USE, useKey } from "../../syntax/uses";
 import { answers } from "../answering";
 import type { Message } from "../messages";
-import type { Outcome } from "../outcome";
+import type { Case, Outcome } from "../outcome";
 
 const MAX_SCANNED_METHODS = 300;
 
@@ -18,6 +18,8 @@ const MAX_SCANNED_METHODS = 300;
 export interface Surroundings {
   inference: Inference;
   outcome: Outcome;
+  /** The classes that are known to come here, and whose method is not in question. */
+  others: readonly Case[];
   file: SourceFile;
   /** What the receiver is called, if it is a variable or a reader. */
   variable: string;
@@ -32,7 +34,7 @@ export interface Surroundings {
   wordsOfPath: readonly string[];
 }
 
-export function surroundingsOf(inference: Inference, outcome: Outcome): Surroundings {
+export function surroundingsOf(inference: Inference, outcome: Outcome, others: readonly Case[]): Surroundings {
   const { graph } = inference;
   const { message } = outcome;
   const { site } = message;
@@ -43,6 +45,7 @@ export function surroundingsOf(inference: Inference, outcome: Outcome): Surround
   return {
     inference,
     outcome,
+    others,
     file,
     variable,
     namesakes: classesNamedLike(graph, variable),

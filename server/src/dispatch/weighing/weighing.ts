@@ -10,6 +10,7 @@ import { argumentsOf, isFromInside } from "../messages";
 import type { Case, Outcome } from "../outcome";
 import type { Clue } from "./clues";
 import { CLUES_OF_A_CLASS, CLUES_OF_RUBY, CLUES_OF_UNREAD_CODE } from "./clues";
+import type { Surroundings } from "./surroundings";
 import { surroundingsOf } from "./surroundings";
 
 /** A name with more owners than this is too common to reason about: the rest count as they are, with no clue either way. */
@@ -35,6 +36,9 @@ export interface Weighing<Each extends Suspect> {
   suspects: Weighed<Each>[];
   /** The other classes that would answer the call, Ruby's own as one. */
   rivals: number[];
+  /** Of those, Ruby's own. */
+  ruby: number;
+  around: Surroundings;
   unread: number;
 }
 
@@ -42,7 +46,8 @@ export interface Weighing<Each extends Suspect> {
 export function weigh<Each extends Suspect>(inference: Inference, outcome: Outcome, suspects: readonly Each[]): Weighing<Each> {
   const { graph } = inference;
   const { message, cases } = outcome;
-  const around = surroundingsOf(inference, outcome);
+  const others = cases.filter((each) => !suspects.some((suspect) => suspect.isMeantBy(each)));
+  const around = surroundingsOf(inference, outcome, others);
   const weightOf = <Subject>(clues: readonly Clue<Subject>[], subject: Subject): number =>
     clues.reduce((weight, { factor, holds }) => (holds(subject, around) ? weight * factor : weight), 1);
 
@@ -57,9 +62,8 @@ export function weigh<Each extends Suspect>(inference: Inference, outcome: Outco
   });
 
   const known = new Map<RubyModule, Case[]>();
-  for (const each of cases)
-    if (each.verdict.kind !== "missing" && !suspects.some((suspect) => suspect.isMeantBy(each)))
-      for (const { owner } of each.verdict.entries) append(known, owner, each);
+  for (const each of others)
+    if (each.verdict.kind !== "missing") for (const { owner } of each.verdict.entries) append(known, owner, each);
   const modules = new Set(suspects.map(({ module }) => module));
   const owners = (graph.owners.get(message.name) ?? NONE).filter((owner) => !modules.has(owner) && wouldAnswer(owner, message));
   const rivals = owners.map((owner, at) =>
@@ -67,10 +71,13 @@ export function weigh<Each extends Suspect>(inference: Inference, outcome: Outco
       ? weightOf(CLUES_OF_A_CLASS, { owner, basis: strongestBasis(known.get(owner) ?? NONE) })
       : 1,
   );
-  if (graph.builtIns.hasPublicMethod(message.name)) rivals.push(weightOf(CLUES_OF_RUBY, message.name));
+  const ruby = graph.builtIns.hasPublicMethod(message.name) ? weightOf(CLUES_OF_RUBY, message.name) : 0;
+  if (ruby > 0) rivals.push(ruby);
   return {
     suspects: weighed.sort((left, right) => right.weight - left.weight),
     rivals,
+    ruby,
+    around,
     unread: weightOf(CLUES_OF_UNREAD_CODE, message.name),
   };
 }

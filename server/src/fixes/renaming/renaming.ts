@@ -85,14 +85,16 @@ class Renamer {
     const spelled = node.kind === "call" ? node.name : literalName(node);
     const isByAlias = entriesSharing(entry).some(({ name }) => name !== entry.name && stemOf(name) === stemOf(spelled ?? ""));
     if (node.kind === "super" || isByAlias) return undefined;
+    if (certainty === "doubtful") return void this.write(caller, entry.name, newName, "other");
+    const isUnknown = certainty === "possible";
     const local = scope ? wouldReadLocal(this.context, { node, scope }, newName) : false;
     if (local === true) return `\`${newName}\` is a local variable where ${file.path} calls the method`;
     const ground = certainty === "proven" && !local ? "proven" : groundOf(inference, caller, entry.name, family, !local);
     const isProven = ground === "proven";
     // `for book in shelf` calls `each`, and `perform_later` calls `perform`.
     if (!this.write(caller, entry.name, newName, ground)) {
-      const message = `${file.path} ${certainty === "possible" ? "may call" : "calls"} \`${entry.name}\` without writing its name`;
-      if (certainty !== "possible") return message;
+      const message = `${file.path} ${isUnknown ? "may call" : "calls"} \`${entry.name}\` without writing its name`;
+      if (!isUnknown) return message;
       this.doubts.push(doubtOf("unknown-callers", message, caller));
     }
     // A `delegate` defines a method after the name that it calls.

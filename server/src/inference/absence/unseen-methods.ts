@@ -4,9 +4,9 @@ import { gapsAffecting, unresolvedAncestorsOf } from "../../graph/gaps/reach";
 import { gapsOfUnreadFiles } from "../../graph/gaps/unread-files";
 import type { Graph } from "../../graph/graph";
 import { isNamedAfter } from "../../graph/loading/load-path";
-import { inherits, linksOf } from "../../graph/lookup/ancestry";
+import { inherits, linksOf, someAncestor } from "../../graph/lookup/ancestry";
 import { NONE } from "../../graph/model/lists";
-import type { Link, MethodEntry, RubyModule } from "../../graph/model/modules";
+import type { Link, RubyModule } from "../../graph/model/modules";
 import { FINAL_VIEW, MAYBE_BUILT_IN } from "../../graph/model/timeline";
 import { matchesPattern } from "../../graph/model/values";
 import type { Node } from "../../syntax/nodes";
@@ -53,8 +53,23 @@ export function* whyItMayHave(inference: Inference, receiver: RubyModule, name: 
   const { handler, doubts } = isLoadTimeStep
     ? NO_INTERCEPTION
     : interceptionOf(inference, receiver, { name, owner: receiver }, { view, site });
-  if (handler) yield takenBy(handler);
-  for (const doubt of doubts) if (doubt.cause === "method-missing") yield ofClass(doubt);
+  const ofHandler = (doubt: Doubt): Unseen => ({
+    ...doubt,
+    about: hasOwnMethodMissing(graph, receiver) ? "the class" : "any object",
+  });
+  if (handler) {
+    const subject = `the \`method_missing\` of ${handler.owner.label}`;
+    // One that stands only while some block runs is no home for a method.
+    if (lenderOf(handler))
+      yield ofHandler(doubtOf("method-missing", `${subject} may take the call for a while`, handler.definedAt));
+    else
+      yield {
+        ...doubtOf("method-missing", `${subject} takes the call`, handler.definedAt),
+        effect: "publishes",
+        about: "the name",
+      };
+  }
+  for (const doubt of doubts) if (doubt.cause === "method-missing") yield ofHandler(doubt);
 
   const unreadPart = graph.gaps.unreadPartOf(receiver.named);
   // The project's own extension in C, as opposed to a gem's, may as well be about any other class.
@@ -85,7 +100,10 @@ export function* whyItMayHave(inference: Inference, receiver: RubyModule, name: 
 
 /** The first reason that is about this class or this name. */
 export function mayHaveUnseen(inference: Inference, receiver: RubyModule, name: string): Unseen | undefined {
-  const first = (): Unseen | undefined => whyItMayHave(inference, receiver, name).next().value;
+  const first = (): Unseen | undefined => {
+    for (const doubt of whyItMayHave(inference, receiver, name)) if (doubt.about !== "any object") return doubt;
+    return undefined;
+  };
   return inference.ask(receiver, `may have ${name}`, 0, undefined, first, 0, true);
 }
 
@@ -93,12 +111,8 @@ function ofClass(doubt: Doubt): Unseen {
   return { ...doubt, about: "the class" };
 }
 
-/** One that stands only while some block runs is no home for a method. */
-function takenBy(handler: MethodEntry): Unseen {
-  const subject = `the \`method_missing\` of ${handler.owner.label}`;
-  return lenderOf(handler)
-    ? ofClass(doubtOf("method-missing", `${subject} may take the call for a while`, handler.definedAt))
-    : { ...doubtOf("method-missing", `${subject} takes the call`, handler.definedAt), effect: "publishes", about: "the name" };
+function hasOwnMethodMissing(graph: Graph, receiver: RubyModule): boolean {
+  return someAncestor(receiver, (each) => each.methods.has("method_missing") && !inherits(graph.core("Class"), each));
 }
 
 /** Those of the ancestors that not every object has. */

@@ -394,7 +394,7 @@ class FlowWalk {
     this.state = isAssigned ? State.join([after, this.state]) : after;
   }
 
-  private visitJump({ keyword, value }: Jump): void {
+  private visitJump({ keyword, value, start, end }: Jump): void {
     if (value) this.visit(value);
     const left =
       keyword === "return"
@@ -402,7 +402,8 @@ class FlowWalk {
         : keyword === "next" && this.scope.node.kind === "block"
           ? this.scope
           : undefined;
-    if (value && left) left.returns = extended(left.returns, { node: value, scope: this.scope });
+    const given: Node = value ?? { kind: "literal", type: "NilClass", text: null, start, end };
+    if (left) left.returns = extended(left.returns, { node: given, scope: this.scope });
     if (keyword === "break" && this.scope.node.kind === "block") this.scope.breaks = true;
     this.state.isDead = true;
   }

@@ -16,7 +16,9 @@ import type { Cursor, MethodName, PlacedDoubt } from "./places";
 import { inspectionOf, locateName, placedDoubt } from "./places";
 
 export interface Caller extends Location {
-  certainty: MethodCaller["certainty"];
+  certainty: "proven" | "likely" | "possible";
+  /** It is only possible, and its receiver looks like one of another class. A list that cannot say so leaves it out. */
+  looksLikeAnother: boolean;
 }
 
 export interface CallerList {
@@ -80,7 +82,7 @@ export function callsInto(project: Project, method: MethodSeen): { from: Calling
     const { file, scope } = caller;
     const def = scope?.flow.def;
     const [call, location] = [located(project, caller), locateName(project, def ? { file, node: def } : caller)];
-    if (!call || !location) continue;
+    if (!call || !location || call.looksLikeAnother) continue;
     const from: CallingCode = { kind: def ? "method" : "file", label: def ? labelOfDef(def) : basename(file.path), location };
     const group = groups.get(def ?? file) ?? { from, calls: [] };
     group.calls.push(call);
@@ -101,7 +103,9 @@ export function callsOutOf(project: Project, method: MethodSeen): { to: CallingC
 
 function located(project: Project, caller: MethodCaller): Caller | undefined {
   const location = project.texts.locate(caller);
-  return location && { ...location, certainty: caller.certainty };
+  const { certainty } = caller;
+  const looksLikeAnother = certainty === "doubtful";
+  return location && { ...location, certainty: looksLikeAnother ? "possible" : certainty, looksLikeAnother };
 }
 
 function entryOf(project: Project, { label, path, line }: MethodSeen): MethodEntry | undefined {
