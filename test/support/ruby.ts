@@ -47,3 +47,11 @@ export async function runProgram(files: Record<string, string>) {
       "#{place&.path}:#{place&.lineno} #{error.class}: #{error.message}"
     end`);
 }
+
+/** Each distinct program is run once. */
+export async function runPrograms(programs: Record<string, string>[]) {
+  const results = new Map();
+  for (const files of programs)
+    if (!results.has(JSON.stringify(files))) results.set(JSON.stringify(files), await runProgram(files));
+  return programs.map((files) => results.get(JSON.stringify(files)));
+}

@@ -1,4 +1,4 @@
-import { isInProjectsSight } from "../dispatch/sight";
+import { isInProjectsSight, isOneStepAway } from "../dispatch/sight";
 import type { Graph } from "../graph/graph";
 import { inherits, someAncestor } from "../graph/lookup/ancestry";
 import { inForce } from "../graph/lookup/history";
@@ -57,7 +57,8 @@ export class SearchRange {
     const hidden = this.graph.hiddenNames.get(name);
     if (!hidden || (isOnSelf && !this.graph.erasedNames.has(name))) return undefined;
     const key = isOnSelf ? useKey(USE.sentToSelf, name) : useKey(USE.sent, name);
-    if (this.isSmall || !this.units.isCommon(key)) return hidden;
+    if ((this.isSmall || !this.units.isCommon(key)) && (hidden === "built in" || this.mayBeProvenAnywhere(name, isOnSelf)))
+      return hidden;
     if (!this.ranges.has(key)) this.ranges.set(key, this.rangesOf(name, isOnSelf));
     const ranges = this.ranges.get(key);
     if (!ranges) return hidden;
@@ -66,11 +67,12 @@ export class SearchRange {
 
   /**
    * Whether a proof is sought in a file that is far from every class that hides the name. A bundle hides most words somewhere, and
-   * the project meets those classes that are its own or Ruby's, or that it names.
+   * the project meets those classes that are its own or Ruby's, that it names, or that a class which it names does.
    */
   mayBeProvenAnywhere(name: string, isOnSelf: boolean): boolean {
     const key = useKey(isOnSelf ? USE.sentToSelf : USE.sent, name);
-    const isMet = ({ module }: Hider): boolean => module.home?.origin !== "gem" || isInProjectsSight(this.inference, module);
+    const isMet = ({ module }: Hider): boolean =>
+      !module.home?.isInLayer || isInProjectsSight(this.inference, module) || isOneStepAway(this.inference, module);
     return this.inference.ask(this, key, 0, true, () => this.hidersOf(name, isOnSelf).some(isMet), 0, true);
   }
 

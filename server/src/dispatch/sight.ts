@@ -1,6 +1,7 @@
 import type { RubyModule } from "../graph/model/modules";
 import type { Inference } from "../inference/inference";
 import { splitWords } from "../syntax/facts";
+import { USE, useKey } from "../syntax/uses";
 
 /** A gem has thousands of classes for its own use. The project meets one that it names, inherits from or mixes in. */
 export function isInProjectsSight(inference: Inference, module: RubyModule): boolean {
@@ -23,4 +24,16 @@ export function pathsNamedByProject(inference: Inference): ReadonlySet<string> {
     return paths;
   };
   return inference.ask(graph, "paths named by the project", 0, new Set<string>(), gather, 0, true);
+}
+
+/** The project names `Billing`, whose own file names `Card` or declares it: `Billing.card` may well give one. */
+export function isOneStepAway(inference: Inference, { named, home }: RubyModule): boolean {
+  const { loadPath } = inference.graph;
+  const paths = pathsNamedByProject(inference);
+  const [own = "", ...namespaces] = named.label.split("::").reverse();
+  const around = namespaces.reverse().map((_, at) => namespaces.slice(0, at + 1).join("::"));
+  return around.some((path) => {
+    const file = paths.has(path) ? loadPath.homeOf(path) : undefined;
+    return file !== undefined && (file === home || file.uses.unitsOf(useKey(USE.instantiated, own)).length > 0);
+  });
 }

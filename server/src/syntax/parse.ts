@@ -3,7 +3,7 @@ import { LimitExceeded } from "./limits";
 import type { Span } from "./nodes";
 import type { RubyParser } from "./parser";
 import { lastStartingBy } from "./reading";
-import { conflictIn } from "./syntax-errors";
+import { conflictIn, opensIndentedLines, unclosedOpenerIn } from "./syntax-errors";
 import { lineEndAt, lineStartAt } from "./text-change";
 import type { SyntaxNode, SyntaxTree } from "./tree";
 import { words } from "./vocabulary";
@@ -59,11 +59,13 @@ export function parseRuby(parser: RubyParser, text: string, document?: string): 
 /** The grammar takes a keyword that is out of place, such as one `end` too many, for a method's name. Prism knows better. */
 export function withoutStrayKeywords(parser: RubyParser, text: string, { tree }: Parsed): Parsed {
   const second = parser.secondOpinion(withoutNumberTables(text));
-  return second.errors.length === 0 ? whole(second) : { ...whole(tree), errorAt: firstErrorOf(second), isUnparsable: true };
+  return second.errors.length === 0 ? whole(second) : { ...whole(tree), errorAt: firstErrorOf(second, text), isUnparsable: true };
 }
 
-function firstErrorOf({ errors }: SyntaxTree): number {
-  return errors[0]?.start ?? 0;
+/** Any error leaves the blocks around it unclosed, and Prism names those too. */
+function firstErrorOf({ errors }: SyntaxTree, text: string): number {
+  const lastLineAt = lineStartAt(text, text.trimEnd().length);
+  return (errors.find(({ start }) => start < lastLineAt && !opensIndentedLines(text, start)) ?? errors[0])?.start ?? 0;
 }
 
 /** Generated parsers hold tables of a million numbers, whose tree alone would take 200 MB. A global has no known value. */
@@ -133,7 +135,7 @@ function aroundErrors(parser: RubyParser, text: string, first: SyntaxTree, secon
   const leftOut: Span[] = [];
   for (let blanked = 0; tree.errors.length > 0 && blanked < MAX_BLANKED_LINES; blanked++) {
     const before = { text: mended, count: tree.errors.length };
-    for (const { start } of [suspects, tree.errors].flatMap(
+    for (const { start } of [suspects, tree.errors, unclosedOpenerIn(mended)].flatMap(
       (errors) => errors.find((each) => isSmall(before.text, each)) ?? [],
     )) {
       const [from, to] = [lineStartAt(text, start), lineEndAt(text, start)];
@@ -148,7 +150,7 @@ function aroundErrors(parser: RubyParser, text: string, first: SyntaxTree, secon
     suspects = tree.errors.length > 0 ? parser.parse(mended).errors : [];
   }
   return tree.errors.length > 0
-    ? { ...whole(first), errorAt: firstErrorOf(second), isUnparsable: true }
+    ? { ...whole(first), errorAt: firstErrorOf(second, text), isUnparsable: true }
     : { tree, errorAt: Math.min(...leftOut.map(({ start }) => start)), isUnparsable: false, leftOut };
 }
 
@@ -159,6 +161,7 @@ function isSmall(text: string, error: Span): boolean {
   return (
     error.end <= end + 1 &&
     code.trim() !== "" &&
+    !opensIndentedLines(text, error.start) &&
     !/\b(?:def|class|module|end|private|protected|public|include|prepend|extend)\b/.test(code)
   );
 }

@@ -1,3 +1,6 @@
+import type { Span } from "./nodes";
+import { lineEndAt, lineStartAt } from "./text-change";
+
 /** Where the first marker of a merge conflict stands, if the text has one. */
 export function conflictIn(text: string): number | undefined {
   const at = text.search(/^(?:<{7}|>{7})(?: |\r?$)/m);
@@ -14,6 +17,21 @@ export function describeSyntaxError(text: string, line: number): string {
 
 const OPENS_BLOCK = /^(?:class|module|if|unless|while|until|case|begin|def(?!.*\s=\s))\b(?!:|.*\bend$)|\bdo(?:\s*\|[^|]*\|)?$/;
 const GOES_ON = /^(?:end|else|elsif|when|in|rescue|ensure|private|protected|public)\b|^[)\]}]/;
+
+/** Whether the line at that offset opens a block, and has its body indented below it. */
+export function opensIndentedLines(text: string, offset: number): boolean {
+  const [line = "", next = ""] = /.*\s*\n.*/y.exec(text.slice(lineStartAt(text, offset)))?.[0].split(/\s*\n/) ?? [];
+  return OPENS_BLOCK.test(line.trim()) && next.search(/\S/) > line.search(/\S/);
+}
+
+/** The line that the indentation blames, if any. */
+export function unclosedOpenerIn(text: string): Span[] {
+  const lines = text.split("\n");
+  const line = lineOfUnpairedEnd(lines);
+  if (line === undefined) return [];
+  const start = lines.slice(0, line - 1).reduce((sum, each) => sum + each.length + 1, 0);
+  return [{ start, end: lineEndAt(text, start) }];
+}
 
 /** Ruby meets a stray or a missing `end` only at the end of the file. The indentation shows where it happened. */
 function lineOfUnpairedEnd(lines: readonly string[]): number | undefined {

@@ -91,7 +91,7 @@ export function findBundle(
           isLocal,
           isInLayer: true,
           dependencies: gem.builds.flatMap((build) => build.dependencies),
-          isNative: requirePaths.some(hasNativeCode),
+          isNative: installed.withExtensions.has(name) || requirePaths.some(hasNativeCode),
           requirePaths: [...requirePaths, ...app].map(withForwardSlashes),
         });
     } else if (!isStandardGem(name) && !foreign.has(name)) {

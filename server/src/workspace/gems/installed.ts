@@ -12,6 +12,8 @@ const MAX_GLOB_DEPTH = 5;
 
 /** Finds the folders of locked gems. */
 export class Installed {
+  /** The gems whose specification names an extension. Known once their folders have been asked for. */
+  readonly withExtensions = new Set<string>();
   private readonly listings = new Map<string, string[]>();
 
   constructor(
@@ -60,6 +62,7 @@ export class Installed {
       // Bundler takes a native build where there is one, whichever platform is locked.
       const build = builds.findLast((each) => isOwnPlatform(each.slice(plain.length + 1) || "ruby")) ?? builds[0];
       const specification = build && readTextIfAny(join(home, "specifications", `${build}.gemspec`));
+      if (specification?.includes(".extensions = ")) this.withExtensions.add(name);
       if (build) return foldersIn(specification).map((each) => resolve(home, "gems", build, each));
     }
     return undefined;
@@ -96,11 +99,8 @@ function foldersIn(gemspec = ""): string[] {
 export function hasNativeCode(requirePath: string): boolean {
   const top = dirname(requirePath);
   const isBuilt = namesIn(requirePath).some((name) => /\.(?:so|bundle|dll|jar)$/.test(name));
-  const specification = join(top, "../../specifications", `${basename(top)}.gemspec`);
+
   return (
-    isBuilt ||
-    existsSync(join(top, "ext")) ||
-    /^\s*s\.extensions = /m.test(readTextIfAny(specification) ?? "") ||
-    /-[\d.]+\w*-(?:java|\w+-(?:linux|darwin|mingw|mswin|freebsd)[\w-]*)$/.test(top)
+    isBuilt || existsSync(join(top, "ext")) || /-[\d.]+\w*-(?:java|\w+-(?:linux|darwin|mingw|mswin|freebsd)[\w-]*)$/.test(top)
   );
 }
