@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { markedAndFound, Sandbox } from "./support/analyse";
 import { onDisk } from "./support/bundles";
+import { Client, PULLS } from "./support/client";
 import { fixesOf } from "./support/fixes";
 import { check, commitAll, folderWith, run, writeFiles } from "./support/folders";
 import { runProgram } from "./support/ruby";
@@ -372,6 +373,61 @@ test("a fix uses the new name, at one caller or at all", async () => {
   expect([one.title, all.title]).toEqual(["Use the new name `profit`", "Use the new name `profit` in all 2 places"]);
   expect(one.files["main.rb"]).toContain("{ margin: profit }");
   expect(await runProgram(all.files)).toBe("clean");
+});
+
+test("it leaves a call alone whose receiver may be of another class, and is offered at the def", async () => {
+  const [before, after] = sidesOf(`class Story; def «rescore|retally» = 1; end
+class Comment; def rescore = 2; end
+def vote(id) = (id ? Story.new : Comment.new).rescore
+Story.new.rescore
+`);
+  const client = new Client(commitAll(folderWith(before)));
+  await client.start(PULLS);
+  client.open("main.rb", after["main.rb"]);
+  await expect.poll(() => client.pull("main.rb")).toContain("3:10 removed-method");
+  const { title, edit } = (await client.askAt("codeAction", "main.rb", 0, 19)).find(({ kind }) => kind === "quickfix");
+  expect(title).toBe("Use the new name `retally` in 1 of 2 places, where it is sure");
+  expect(Object.values(edit.changes)[0].map(({ range }) => range.start.line)).toEqual([3]);
+});
+
+test.each([
+  [
+    "a method that is copied into another class is new",
+    `class A; def sum(a) = a\n«|def run = sum(1, 2)» ${MISFIT}\nend\nclass B; def sum(a, b) = a\ndef run = sum(1, 2)\nend`,
+  ],
+  [
+    "a singleton class finds the constants of what is extended",
+    "«|module Rates; RATE = 1; end»\nclass Shop\n«RATE = 1|extend Rates»\nclass << self; def rate = RATE; end\nend",
+  ],
+  ["`Object::` reaches the top level", "«module Old; LIMIT = 1; end; include Old|LIMIT = 1»\nObject::LIMIT"],
+  ["the include of a renamed module raises", `module «Dated|Timed»; end\nclass Report\ninclude Dated ${NO_CONSTANT}\nend`],
+])("%s", (_, text) => void expectMarks(text));
+
+describe.each([
+  ["removed", "def «body|contents» = 1", GONE, LIKELY_GONE],
+  ["hidden", "«|private »def body = 1", "# error: private-call", "# warning: likely-private-call"],
+  ["given a parameter", "def body«|(depth)» = 1", MISFIT, "# warning: likely-wrong-arguments"],
+])("a method of one of many siblings is %s", (_, definition, error, warning) => {
+  const KINDS = "Block Branch Case Guard Lambda Macro Rescue Scope".split(" ");
+  const files = {
+    "lib/node.rb": "class Node; def parts = []; end",
+    "lib/loop_node.rb": `class LoopNode < Node\n${definition} ${UNSURE}\nend`,
+    ...Object.fromEntries(KINDS.map((kind) => [`lib/${kind}.rb`, `class ${kind}Node < Node; def body = 1; end`])),
+    "lib/check.rb": "class Check\ndef on_case(node) = node.body && node.parts\ndef on_scope(node) = node.body\nend",
+    "lib/walker.rb": `def first = LoopNode.new.body ${error}\ndef last(loop_node) = loop_node.body ${warning}`,
+  };
+
+  test("a warning needs evidence, and the other calls are counted at the change", () => void expectMarks(files));
+
+  test("`callers` lists those too", () => {
+    const [before, after] = sidesOf(files);
+    const folder = commitAll(folderWith(before));
+    writeFiles(folder, after);
+    expect(run(folder, ["callers", "LoopNode#body"]).stdout.match(/lib\/check.rb:\d/g)).toEqual([
+      "lib/check.rb:2",
+      "lib/check.rb:3",
+    ]);
+  });
 });
 
 test("`callers` lists the calls of a method that the work in hand has removed", () => {

@@ -307,3 +307,46 @@ test("`check --watch` tells and places things as one check does", async () => {
   for (const name in printed) watcher[name].on("data", (chunk) => (printed[name] += chunk));
   await expect.poll(() => printed).toEqual({ stdout, stderr });
 });
+
+describe("installed gems", () => {
+  const HOME = "vendor/bundle/ruby/3.3.0";
+  const bundleOf = (names) => ({
+    ".gitignore": "vendor\n",
+    Gemfile: names.map((name) => `gem "${name}"\n`).join(""),
+    "Gemfile.lock": `GEM\n  specs:\n${names.map((name) => `    ${name} (1.0)\n`).join("")}\nDEPENDENCIES\n${names.map((name) => `  ${name}\n`).join("")}`,
+    "a.rb": 'require "safe"\nSafe.new.code\n',
+  });
+  const gem = (name, code = "") => ({
+    [`${HOME}/gems/${name}-1.0/lib/${name}.rb`]: code,
+    [`${HOME}/specifications/${name}-1.0.gemspec`]: `# stub: ${name} 1.0 ruby lib\n`,
+  });
+
+  test("`check --watch` sees one that is edited in place", async () => {
+    const cwd = folderWith({ ...bundleOf(["safe"]), ...gem("safe", SAFE.replace("private", "")) });
+    const watcher = spawn(process.execPath, [COMMAND, "check", "--watch"], { cwd, env: isolatedEnvironment() });
+    onTestFinished(() => void watcher.kill());
+    let output = "";
+    watcher.stdout.on("data", (chunk) => (output += chunk));
+    await expect.poll(() => output).toContain("No findings");
+    writeFiles(cwd, { ...gem("safe", SAFE), "b.rb": "" });
+    await expect.poll(() => output).toContain("a.rb:2:10: error");
+  });
+
+  test("the editor reads them when their installation has ended, and not after each", async () => {
+    const others = Array.from({ length: 12 }, (_, at) => `gem${at}`);
+    const folder = folderWith({ ...bundleOf([...others, "safe"]), ...gem("gem0") });
+    const client = new Client(folder);
+    await client.start(PULLS);
+    expect(await client.pull("a.rb")).toEqual([]);
+    for (const name of others) {
+      writeFiles(folder, gem(name));
+      await new Promise((done) => setTimeout(done, 400));
+      await client.pull("a.rb");
+    }
+    writeFiles(folder, gem("safe", SAFE));
+    await expect.poll(() => client.pull("a.rb")).toEqual(["1:9 private-call"]);
+    const readings = client.received.filter(({ params }) => /indexed/i.test(params?.message ?? "")).length;
+    expect(readings).toBeGreaterThan(1);
+    expect(readings).toBeLessThan(5);
+  });
+});

@@ -54,7 +54,9 @@ test("--stats counts calls and doubts, and names the dearest line first", () => 
 });
 
 test("on every case, explain is as certain as check", () => {
-  for (const { name, files } of loadCases()) {
+  const SENT =
+    "class Order < ActiveRecord::Base\n  before_save :stamp\n  validates :pin, presence: true\n  private\n  attr_accessor :pin\n  def stamp = 1\nend\nOrder.new(pin: 1)\nOrder.new.update(pin: 2)\n";
+  for (const { name, files } of [...loadCases(), { name: "what Rails sends", files: { "app/models/order.rb": SENT } }]) {
     const { analysis } = new Sandbox(files);
     for (const path of analysis.paths) {
       const reported = analysis.findings(path).filter(({ rule }) => rule.severity === "error" || rule.name.startsWith("likely-"));

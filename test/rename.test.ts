@@ -82,3 +82,69 @@ test.each([true, false])("an unproven caller is confirmed, or listed where the c
   ).toEqual([[0, undefined], [1, undefined], ...(canConfirm ? [[2, true]] : [])]);
   expect(client.received.some(({ params }) => params?.message?.includes("left as they are: a.rb:3"))).toBe(!canConfirm);
 });
+
+function renamingAt(files, name, newName) {
+  const sandbox = new Sandbox(files);
+  const [[path, text]] = sandbox.texts;
+  const inspection = inspectAt(sandbox.analysis, path, text.indexOf(`def ${name}`) + 5);
+  const { refusal, edits, doubts } = renamingOf(fixContextOf(sandbox), definitionsNamedBy(inspection), newName);
+  const shown = ({ file, start, ground }) =>
+    `${file.path}:${sandbox.texts.get(file.path).slice(0, start).split("\n").length} ${ground}`;
+  return { refusal, edits: edits?.map(shown).sort(), doubts: doubts?.map(({ message }) => message) };
+}
+
+test.each([
+  ["each", "include Enumerable"],
+  ["to_path", ""],
+  ["deconstruct_keys", ""],
+  ["succ", "include Comparable"],
+])("`%s`, which Ruby calls by its name, is not renamed in silence", (name, body) => {
+  const { refusal, doubts } = renamingAt(`class Shelf; ${body}; def ${name} = 1; end`, name, "anew");
+  expect(refusal ?? doubts.join()).toContain(name);
+});
+
+test.each([
+  ["def fee(amount) = amount\ndef refund(levy) = fee -1", "levy", /local variable/],
+  ["def fee = 1\np fee", "__FILE__", /not a valid name/],
+  ["def fee = 1\np fee", "_1", /not a valid name/],
+])("a rename does not change how a line parses: %s as %s", (text, newName, reason) => {
+  expect(renamingAt(text, "fee", newName).refusal).toMatch(reason);
+});
+
+test("a ternary's colon is no shorthand key", () => {
+  expect(renamed("def § = 1\np(ARGV.empty? ? §: 2)")["main.rb"]).toBe("def profit = 1\np(ARGV.empty? ? profit: 2)");
+});
+
+test("a partial's local is not taken for the method", () => {
+  const files = {
+    "app/helpers/shop_helper.rb": "module ShopHelper; def brand = 1; end",
+    "app/controllers/shops_controller.rb": "class ShopsController < ActionController::Base; def show; end; end",
+    "app/views/shops/show.html.erb": '<%= render "card", title: 1 %>',
+    "app/views/shops/_card.html.erb": "<%= brand %>: <%= title %>",
+  };
+  expect(renamingAt(files, "brand", "title").refusal).toMatch(/local variable/);
+});
+
+test("each place says what is known of it, a matcher's too", () => {
+  const files = {
+    "lib/ticket.rb": "class Ticket; def urgent? = true; end\nclass Memo; def urgent? = false; end",
+    "lib/desk.rb":
+      "Ticket.new.urgent?\ndef a(id) = (id ? Ticket.new : Memo.new).urgent?\ndef b(thing) = thing.urgent?\nMemo.new.urgent?",
+    "spec/ticket_spec.rb": "RSpec.describe Ticket do\n  it { expect(Ticket.new).to be_urgent }\nend",
+  };
+  expect(renamingAt(files, "urgent?", "pressing?").edits).toEqual([
+    "lib/desk.rb:1 proven",
+    "lib/desk.rb:2 shared",
+    "lib/desk.rb:3 unknown",
+    "lib/ticket.rb:1 proven",
+    "spec/ticket_spec.rb:2 unknown",
+  ]);
+});
+
+test.each([
+  ["%i[net gross]", 0],
+  ["ARGV", 1],
+])("a `send` over %s leaves %i doubts", (list, count) => {
+  const text = `class A; def fee = 1; def net = 1; def gross = 1; def all = ${list}.map { |name| send(name) }; end`;
+  expect(renamingAt(text, "fee", "levy").doubts).toHaveLength(count);
+});

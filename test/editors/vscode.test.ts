@@ -178,7 +178,12 @@ test("the packaged extension in VS Code: squiggle, hover, a closed file's proble
     await page.locator(".quick-input-message", { hasText: "A class or module" }).waitFor();
     await page.locator(".quick-input-box input").fill("Order");
     await page.keyboard.press("Enter");
-    await page.locator(".view-line", { hasText: /cost\s+lib\/order.rb/ }).waitFor();
+    await page.locator(".view-line", { hasText: /cost\s+lib\/order.rb/ }).click();
+    await command(">Ruby Visibility: Show a Class's Method Table");
+    await page.locator(".quick-input-message", { hasText: "A class or module" }).waitFor();
+    await page.locator(".quick-input-box input").fill("Pricing");
+    await page.keyboard.press("Enter");
+    await page.locator(".tab", { hasText: "Pricing" }).waitFor();
     await expect.poll(() => problems.innerText()).toContain("protected method `cost`");
   } finally {
     await shoot("end");

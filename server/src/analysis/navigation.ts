@@ -2,8 +2,9 @@ import type { Callers, MethodCaller } from "../dispatch/callers/callers";
 import { byPlace, callersOf } from "../dispatch/callers/callers";
 import { REACHES } from "../dispatch/callers/reach";
 import { dispatch } from "../dispatch/dispatch";
+import type { Message } from "../dispatch/messages";
 import { messagesIn } from "../dispatch/messages";
-import type { Change, Removal } from "../graph/changes/change";
+import type { Change, MethodChange, OtherParameters, Removal } from "../graph/changes/change";
 import { inherits, linksOf } from "../graph/lookup/ancestry";
 import { definitionsOf, lookUp } from "../graph/lookup/methods";
 import { append, NONE } from "../graph/model/lists";
@@ -123,31 +124,50 @@ export function referencesToRemoved(analysis: Analysis, name: string, module?: R
   const removals = (analysis.review?.changes.get(name) ?? NONE).filter(
     (each): each is Removal => each.kind === "removed" && (!module || inherits(module, each.module)),
   );
-  const callers = brokenBy(analysis, removals).flatMap(({ file, node, subject, rule }): MethodCaller[] =>
-    subject && "message" in subject
-      ? [
-          {
-            file,
-            node,
-            certainty: rule.severity === "error" ? "proven" : "likely",
-            way: subject.message.route,
-            scope: subject.message.site.scope,
-          },
-        ]
-      : [],
-  );
-  for (const { site, written, route } of removals.flatMap((each) => analysis.unsureCallsOf(each)))
-    callers.push({ file: site.scope.flow.file, node: written, certainty: "possible", way: route, scope: site.scope });
   const doubts = [doubtOf("unknown-callers", "the method is gone, and only the calls that this may break are listed")];
   const label = removals.map((each) => methodLabel(each.module, name)).join(", ");
-  return removals.length > 0 ? { label, definitions: NONE, callers: callers.sort(byPlace), doubts } : undefined;
+  return removals.length > 0
+    ? { label, definitions: NONE, callers: callsBrokenBy(analysis, removals).sort(byPlace), doubts }
+    : undefined;
+}
+
+/** Those that are reported, and those that are only counted. */
+function callsBrokenBy(analysis: Analysis, changes: readonly MethodChange[]): MethodCaller[] {
+  const callerOf = ({ site, written, route }: Message, certainty: MethodCaller["certainty"]): MethodCaller => ({
+    file: site.scope.flow.file,
+    node: written,
+    certainty,
+    way: route,
+    scope: site.scope,
+  });
+  return [
+    ...brokenBy(analysis, changes).flatMap(({ subject, rule }) =>
+      subject && "message" in subject ? callerOf(subject.message, rule.severity === "error" ? "proven" : "likely") : [],
+    ),
+    ...changes.flatMap((each) => analysis.unsureCallsOf(each)).map((message) => callerOf(message, "possible")),
+  ];
+}
+
+/** A call whose arguments do not fit is taken for another method's, unless the change has just made them unfit. */
+function withFormerCallers(
+  analysis: Analysis,
+  name: string,
+  references: MethodReferences | undefined,
+): MethodReferences | undefined {
+  const changes = (analysis.review?.changes.get(name) ?? NONE).filter(
+    (each): each is OtherParameters => each.kind === "parameters" && references?.definitions.includes(each.entry) === true,
+  );
+  if (!references || changes.length === 0) return references;
+  const listed = new Set(references.callers.map(({ node }) => node));
+  const former = callsBrokenBy(analysis, changes).filter(({ node }) => !listed.has(node));
+  return { ...references, callers: [...references.callers, ...former].sort(byPlace) };
 }
 
 /** Of the methods that are named there, be they gone. */
 export function referencesNamedBy(analysis: Analysis, inspection: Inspection): MethodReferences | undefined {
   const { name, walks, outcome } = inspection;
   return (
-    referencesOf(analysis, definitionsNamedBy(inspection)) ??
+    withFormerCallers(analysis, name, referencesOf(analysis, definitionsNamedBy(inspection))) ??
     referencesToRemoved(analysis, name, outcome ? undefined : walks[0]?.receiver)
   );
 }

@@ -14,7 +14,7 @@ interface CallersFlags extends ProjectFlags {
   format: "text" | "json";
 }
 
-/** The method may be one that the work in hand has removed. */
+/** The method may be one that the work in hand has removed, or given other parameters. */
 async function compareWithBase(project: Project, flags: CallersFlags): Promise<void> {
   try {
     const base = new Base(
@@ -32,7 +32,7 @@ async function compareWithBase(project: Project, flags: CallersFlags): Promise<v
 export async function callers(target: string, flags: CallersFlags): Promise<void> {
   const { project, subject } = await openAtTarget(target, flags);
   const lacking = undefinedNameAt(project, subject);
-  if (lacking !== undefined && (flags.since !== undefined || repositoryOf(project.root))) await compareWithBase(project, flags);
+  if (flags.since !== undefined || repositoryOf(project.root)) await compareWithBase(project, flags);
   const found = callersOfMethod(project, subject);
   if (!found) {
     const cause = lacking === undefined ? "no method is named there" : `no definition of \`${lacking}\` was found`;

@@ -28,7 +28,7 @@ warning of its own. Such calls are counted once, at the change, and \`callers\` 
       notes: calls
         .slice(0, MAX_NOTES)
         .map(({ site, written }) => ({ place: { file: site.scope.flow.file, node: written }, text: "may be called" })),
-      help: `list them with \`ruby-visibility callers '${methodLabel(module, name)}'\`${change.kind === "removed" ? " and the same `--since`" : ""}`,
+      help: `list them with \`ruby-visibility callers '${methodLabel(module, name)}'\`${change.kind === "hidden" ? "" : " and the same `--since`"}`,
     };
   },
 };

@@ -53,9 +53,11 @@ export function obstacleToRenaming(context: FixContext, definitions: readonly Me
 export function familyOf({ graph, targets }: Inference, definitions: readonly MethodEntry[]): MethodEntry[] {
   const family = new Set(definitions);
   for (const { owner, name, body } of family) {
-    const relatives = targets.relativesOf(targets.canonical(owner, false)) ?? graph.owners.get(name) ?? NONE;
+    const relatives = targets.relativesOf(targets.canonical(owner.refined ?? owner, false)) ?? graph.owners.get(name) ?? NONE;
     const code = codeOf(body);
-    const namesakes = [...relatives].flatMap(({ methods }) => methods.get(name) ?? []);
+    const holders = new Set(relatives);
+    const refinements = [...(graph.owners.get(name) ?? NONE)].filter(({ refined }) => refined && holders.has(refined));
+    const namesakes = [...holders, ...refinements].flatMap(({ methods }) => methods.get(name) ?? []);
     for (const entry of [...namesakes, ...(code ? traceOf(code).entries : NONE)])
       if (entry.kind === "definition" && entry.name === name && entry.stamp !== MAYBE_BUILT_IN) family.add(entry);
   }

@@ -2,7 +2,7 @@ import type { MethodCaller } from "../../dispatch/callers/callers";
 import { callersOf, entriesSharing } from "../../dispatch/callers/callers";
 import { dispatch } from "../../dispatch/dispatch";
 import { messagesIn } from "../../dispatch/messages";
-import type { Case } from "../../dispatch/outcome";
+import type { Case, Outcome } from "../../dispatch/outcome";
 import { inherits } from "../../graph/lookup/ancestry";
 import { definitionsOf, lookUp } from "../../graph/lookup/methods";
 import { NONE } from "../../graph/model/lists";
@@ -18,7 +18,7 @@ import { forEachDescendant } from "../../syntax/shapes";
 import type { Edit, FixContext } from "../fix";
 import { editOfName, stemOf, wouldReadLocal } from "./name-edits";
 import { collisionOf, familyOf, faultOfName, obstacleToRenaming } from "./obstacles";
-import { symbolsNaming } from "./symbols";
+import { symbolsNaming, unseenOriginalOf } from "./symbols";
 
 /**
  * What is known of a place, surest first: it means this method; only this method is known to be meant, though that is not proven;
@@ -56,7 +56,9 @@ class Renamer {
     const { inference } = this.context;
     const family = familyOf(inference, definitions).filter((entry) => !this.renamed.has(entry));
     for (const entry of family) this.renamed.add(entry);
-    const collision = family.map((entry) => collisionOf(inference, entry, newName)).find(Boolean);
+    const collision = family
+      .map((entry) => collisionOf(inference, entry, newName) ?? unseenOriginalOf(inference, entry, family))
+      .find(Boolean);
     if (collision) return collision;
     for (const entry of family) {
       const { callers, passedOver = NONE, doubts } = callersOf(inference, entry);
@@ -71,6 +73,14 @@ class Renamer {
         if (refusal) return refusal;
       }
     }
+    const { name } = definitions[0] as MethodEntry;
+    for (const flow of flowsNaming(inference, name))
+      for (const message of messagesIn(inference, flow, name)) {
+        if (!goesElsewhere(dispatch(inference, message, inference.context(), false))) continue;
+        const edit = editOfName(this.context, { file: flow.file, node: message.written }, name, newName);
+        const key = `${flow.file.path} ${edit?.start}`;
+        if (edit) this.edits.set(key, { ...edit, ground: this.edits.has(key) ? "shared" : "other" });
+      }
     return undefined;
   }
 
@@ -138,6 +148,13 @@ class Renamer {
     if (edit) this.edits.set(key, { ...edit, ground: GROUNDS.find((each) => each === ground || each === known) as Ground });
     return edit !== undefined;
   }
+}
+
+/** The method that the call finds is hidden from it. If the call works, that is through a method that we do not see, which may be any. */
+function goesElsewhere({ cases }: Outcome): boolean {
+  return cases.some(
+    ({ verdict }) => verdict.kind === "intercepted" || (verdict.kind === "refused" && verdict.doubts().length > 0),
+  );
 }
 
 /** A call that may run a method or its override is as sure as a call of one. */

@@ -36,12 +36,12 @@ export class UnreadWords {
   }
 }
 
-/** The ERB tags of a Ruby file, and where it evaluates some text, the calls in its strings and heredocs. */
+/** The ERB tags of a Ruby file, and where it evaluates some text, the calls and symbols in its strings and heredocs. */
 function codeInStrings(ruby: string): string {
   const tags = ruby.match(/<%[^%]*(?:%[^%>][^%]*)*%>/g) ?? [];
   const texts =
     ruby.includes("eval") && /\b(?:\w+_)?eval\b/.test(ruby)
       ? ruby.match(/"[^"\n]*"|'[^'\n]*'|<<[-~]?["']?(\w+)\b[\s\S]*?^\s*\1$/gm)
       : undefined;
-  return [...tags, ...(texts ?? []).flatMap((text) => text.match(/(?<=\.|&:)\w+/g) ?? [])].join(" ");
+  return [...tags, ...(texts ?? []).flatMap((text) => text.match(/(?<=\.|(?<!:):)\w+/g) ?? [])].join(" ");
 }
