@@ -2,7 +2,7 @@ import { defineConfig } from "vitest/config";
 
 /** What `npm run test:quick` leaves out: the tests that run Ruby as wasm, or start the command again and again. */
 const SLOW =
-  "test/{cache,caps,changes,rename,rename-run,unread,upgrades,cli,differential,edits,explain,fixes-run,limits,protocol,rerun,safe-fixes,since,surroundings}.test.ts";
+  "test/{cache,caps,changes,rails-objects,rename,rename-run,unread,upgrades,cli,differential,edits,explain,fixes-run,limits,protocol,rerun,safe-fixes,since,surroundings}.test.ts";
 
 /** `npm test` needs Node alone. The tests in the folders of test/ need more, and are chosen with `--mode`. */
 export default defineConfig(({ mode }) => ({

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { markedAndFound, Sandbox } from "./support/analyse";
+import { Sandbox } from "./support/analyse";
 import { onDisk } from "./support/bundles";
+import { expectMarks, sidesOf } from "./support/changes";
 import { Client, PULLS } from "./support/client";
 import { fixesOf } from "./support/fixes";
 import { check, commitAll, folderWith, run, writeFiles } from "./support/folders";
@@ -11,25 +12,6 @@ const LIKELY_GONE = "# warning: likely-removed-method";
 const UNSURE = "# hint: unsure-calls";
 const MISFIT = "# error: wrong-arguments";
 const NO_CONSTANT = "# error: removed-constant";
-
-/** `«old|new»` stands for the two sides of a change. */
-function sidesOf(files) {
-  const side = (group) =>
-    Object.fromEntries(
-      Object.entries(typeof files === "string" ? { "main.rb": files } : files).map(([path, text]) => [
-        path,
-        text.replace(/«([^»]*?)\|([^|»]*)»/g, group),
-      ]),
-    );
-  return [side("$1"), side("$2")];
-}
-
-function expectMarks(files, environment = {}) {
-  const [before, after] = sidesOf(files);
-  const { marked, found } = markedAndFound(after, environment, before);
-  expect(found).toEqual(marked);
-  return marked;
-}
 
 test.each([
   ["a def", `class Order; def «margin|profit» = 1; end\nOrder.new.margin ${GONE}`],

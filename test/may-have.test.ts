@@ -1,11 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { isTestPath } from "../server/src/syntax/source-file";
-import { markedAndFound } from "./support/analyse";
-
-function expectMarks(files) {
-  const { marked, found } = markedAndFound(files);
-  expect(found).toEqual(marked);
-}
+import { expectMarks } from "./support/changes";
 
 const PRIVATE = "# error: private-call";
 
@@ -49,3 +44,10 @@ test.each([
 ])("a template's comments and filters are read: %s %s", (name, text) =>
   expectMarks({ "lib/kiln.rb": "class Kiln; private def heat = 1; end", [`app/views/kilns/${name}`]: text }),
 );
+
+test.each([
+  ["whose arguments fit", "def hashed_key = 1", "# warning: likely-private-call"],
+  ["whose arguments do not fit", "def hashed_key(key) = 1", ""],
+])("a guess at a private method %s", (_, definition, mark) => {
+  expectMarks(`class ApiKey; private ${definition}; end\ndef show(api_key) = api_key.hashed_key ${mark}`);
+});

@@ -1,13 +1,13 @@
 import type { Certainty } from "../dispatch/certainty";
 import { dispatch } from "../dispatch/dispatch";
 import type { Message } from "../dispatch/messages";
-import { messagesOf } from "../dispatch/messages";
+import { forwardingOf, messagesOf } from "../dispatch/messages";
 import type { Outcome } from "../dispatch/outcome";
 import type { Graph } from "../graph/graph";
 import { definitionsOf, type LookupOptions, lookUp } from "../graph/lookup/methods";
 import { NONE } from "../graph/model/lists";
 import { isCallable, type MethodEntry, type RubyModule } from "../graph/model/modules";
-import { FINAL_VIEW, MAYBE_BUILT_IN, type View } from "../graph/model/timeline";
+import { FINAL_VIEW, isMadeByBoot, isOptionalInGem, MAYBE_BUILT_IN, type View } from "../graph/model/timeline";
 import { momentOf } from "../graph/records/traces";
 import { whyItMayHave } from "../inference/absence/unseen-methods";
 import type { Doubt } from "../inference/doubts";
@@ -72,36 +72,44 @@ export function walkOf(
   options: LookupOptions = {},
 ): Walk {
   const steps: WalkStep[] = [];
-  const idle = new Set<MethodEntry>();
+  const [optional, booted] = [new Set<MethodEntry>(), new Set<MethodEntry>()];
   const lookup = lookUp(graph, receiver, name, view, {
     ...options,
     onStep({ module, stamp }, holder, found) {
-      // `composed_of` would mix a module in, but only into a model that calls it.
-      if (stamp.runsAtAnyTime && stamp.file?.origin === "gem") for (const entry of found) idle.add(entry);
-      else for (const entry of found) idle.delete(entry);
+      for (const entry of found) {
+        // `composed_of` would mix a module in, but only into a model that calls it.
+        if (isOptionalInGem(stamp) || isOptionalInGem(entry.stamp)) optional.add(entry);
+        else optional.delete(entry);
+        if ((stamp.runsAtAnyTime || entry.stamp.runsAtAnyTime) && isMadeByBoot(stamp) && isMadeByBoot(entry.stamp))
+          booted.add(entry);
+      }
       // What the standard library would add, were it required, is noise unless it has the method.
       if (stamp !== MAYBE_BUILT_IN || found.length > 0)
         steps.push({ module, relation: relationOf(module, holder, receiver), holder, entries: found });
     },
   });
-  const sure = lookup.entries.filter((entry) => !idle.has(entry));
+  const needed = lookup.entries.filter((entry) => !optional.has(entry));
+  const sure = needed.slice(0, needed.findIndex((entry) => booted.has(entry)) + 1 || undefined);
+  const isAlike = sure.length > 0 && lookup.entries.every(({ visibility }) => visibility === sure[0]?.visibility);
+  const entries = isAlike ? sure : lookup.entries;
   const seen = new Set<RubyModule>();
-  const isNew = ({ module, entries }: WalkStep): boolean =>
-    !seen.has(module) && seen.add(module) && (entries.length > 0 || !isAnonymousMixin(module));
-  steps.splice(0, steps.length, ...steps.filter(isNew));
-  const entries =
-    sure.length > 0 &&
-    sure.length < lookup.entries.length &&
-    lookup.entries.every(({ visibility }) => visibility === sure[0]?.visibility)
-      ? sure
-      : lookup.entries;
-  if (entries === sure) steps.splice(0, steps.length, ...steps.filter((step) => !step.entries.some((entry) => idle.has(entry))));
+  const isShown = (step: WalkStep): boolean =>
+    (step.entries.length > 0
+      ? step.entries.some((entry) => entries.includes(entry) || entry.kind === "removal")
+      : !isAnonymousMixin(step.module)) &&
+    !seen.has(step.module) &&
+    Boolean(seen.add(step.module));
+  const end =
+    entries.length < lookup.entries.length
+      ? steps.findIndex((step) => step.entries.includes(entries.at(-1) as MethodEntry)) + 1
+      : undefined;
+  steps.splice(0, steps.length, ...steps.slice(0, end).filter(isShown));
   const definitions = definitionsOf(graph, receiver, entries, view);
   const last = definitions.at(-1);
   const overridden =
     last &&
     lookUp(graph, receiver, name, view, { after: last.owner }).entries.find(
-      (entry) => isCallable(entry) && entry.stamp !== MAYBE_BUILT_IN,
+      (entry) => isCallable(entry) && entry.stamp !== MAYBE_BUILT_IN && entry !== last && !optional.has(entry),
     );
   return { receiver, name, steps, entries, definitions, overridden };
 }
@@ -117,6 +125,19 @@ function throughNew(graph: Graph, walk: Walk): Walk {
   const isRubys = walk.name === "new" && walk.entries.length > 0 && walk.entries.every(({ owner }) => owner.name === "Class");
   const initialize = isRubys && made?.kind === "module" ? lookUp(graph, made, "initialize", FINAL_VIEW).entries : NONE;
   return initialize.some(({ definedAt }) => definedAt) ? { ...walk, definitions: initialize } : walk;
+}
+
+/** A view's `current_user` only calls the controller's, which is the one to show. */
+function throughHelperMethod(graph: Graph, walk: Walk): Walk {
+  const definitions = walk.definitions.flatMap((entry) => {
+    const { to, name = "", onHidden } = forwardingOf(entry) ?? {};
+    const found =
+      onHidden === "calls" && typeof to === "object"
+        ? definitionsOf(graph, to, lookUp(graph, to, name, FINAL_VIEW).entries, FINAL_VIEW)
+        : NONE;
+    return found.length > 0 ? found : entry;
+  });
+  return { ...walk, definitions: [...new Set(definitions)] };
 }
 
 function relationOf(module: RubyModule, holder: RubyModule, receiver: RubyModule): WalkStep["relation"] {
@@ -138,6 +159,8 @@ export function inspectAt(analysis: Analysis, path: string, offset: number): Ins
   const delegated = named && inspectCall(analysis, flow, offset);
   if (delegated?.outcome?.message.delegator && delegated.certainty !== "none") return delegated;
   const call = named ? undefined : inspectCall(analysis, flow, offset);
+  const generated = named || call ? undefined : inspectGenerated(inference, flow, offset);
+  if (generated) return withoutCall(generated);
   if (call && call.certainty !== "none") return call;
   // A modifier's name or a constant may raise too.
   const fault = analysis
@@ -184,6 +207,21 @@ function inspectNamed({ graph }: Inference, { sites, keywordSites, file }: Flow,
   return undefined;
 }
 
+/** The name in `scope :recent`, `belongs_to :owner`, `let(:order)` or a schema's column: the method that is defined there. */
+function inspectGenerated({ graph }: Inference, { sites, file }: Flow, offset: number): Named | undefined {
+  const written = sites
+    .flatMap(({ node }): readonly Node[] => (node.kind === "call" && contains(node, offset) ? node.args : NONE))
+    .flatMap((each) => (each.kind === "array" ? each.elements : each))
+    .find((each) => each.kind === "literal" && contains(each, offset));
+  const name = literalName(written);
+  if (!written || name === undefined) return undefined;
+  const owners = (graph.owners.get(name) ?? NONE).filter(({ methods }) =>
+    methods.get(name)?.some(({ definedAt }) => definedAt?.node === written),
+  );
+  const walks = owners.map((owner) => walkOf(graph, owner, name, { ...FINAL_VIEW, file }));
+  return walks.length > 0 ? { name, span: nameSpan(written), walks } : undefined;
+}
+
 function modulesActedOn(graph: Graph, node: Node, scope: Scope): RubyModule[] {
   const values = momentOf(node.kind === "call" ? node : scope.node)?.values ?? [];
   return values.flatMap((value) => (value.kind === "module" ? [value] : value === graph.main ? [graph.object] : []));
@@ -209,7 +247,10 @@ function inspectCall(analysis: Analysis, { sites }: Flow, offset: number): Inspe
   const { message, attempt, cases } = outcome;
   const walks = attempt
     ? cases.map(({ receiver }) =>
-        throughNew(inference.graph, walkOf(inference.graph, receiver, attempt.name, attempt.view, attempt.options)),
+        throughNew(
+          inference.graph,
+          throughHelperMethod(inference.graph, walkOf(inference.graph, receiver, attempt.name, attempt.view, attempt.options)),
+        ),
       )
     : [];
   const here = { file: message.site.scope.flow.file, node: message.written };

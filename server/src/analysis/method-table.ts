@@ -1,13 +1,14 @@
 import type { Graph } from "../graph/graph";
-import { linksOf } from "../graph/lookup/ancestry";
 import { ConstantFinder } from "../graph/lookup/constants";
 import { inForce } from "../graph/lookup/history";
 import { definitionsOf, lookUp } from "../graph/lookup/methods";
-import type { MethodEntry, Place, RubyModule } from "../graph/model/modules";
-import { FINAL_VIEW, MAYBE_BUILT_IN } from "../graph/model/timeline";
+import type { Link, MethodEntry, Place, RubyModule } from "../graph/model/modules";
+import type { View } from "../graph/model/timeline";
+import { FINAL_VIEW, isOptionalInGem, MAYBE_BUILT_IN } from "../graph/model/timeline";
 import { nestingOf } from "../inference/scopes";
 import { contains } from "../syntax/reading";
 import type { Analysis } from "./analysis";
+import { walkOf } from "./inspection";
 
 export const GROUPS = ["public", "protected", "private", "undefined", "unsettled"] as const;
 
@@ -52,13 +53,38 @@ export function modulesAt(analysis: Analysis, path: string, offset: number, name
   return module ? [module, graph.singletonOf(module)] : [];
 }
 
+/** A script's `include FileUtils` is none of the class's business. */
+function viewFrom({ home }: RubyModule): View {
+  return { ...FINAL_VIEW, file: home?.origin === "project" ? home : undefined };
+}
+
+/** In the order in which Ruby looks, the module itself among them. */
+export function ancestorsShown(graph: Graph, module: RubyModule): Link[] {
+  const links = new Map<RubyModule, Link>();
+  lookUp(graph, module, "", viewFrom(module), {
+    onStep(link) {
+      const known = links.get(link.module);
+      // Ruby includes a module once, where the first ancestor to have it does.
+      if (link.stamp === MAYBE_BUILT_IN || isOptionalInGem(link.stamp) || (known && !known.stamp.region)) return;
+      links.delete(link.module);
+      links.set(link.module, link);
+    },
+  });
+  return [...links.values()];
+}
+
+/** Whether a gem defines it depends on its configuration. */
+function isConditionalInGem({ stamp, owner }: MethodEntry): boolean {
+  return stamp.file?.origin === "gem" && stamp.region?.cause === "condition" && owner.origin === "core";
+}
+
 /** A module's methods once all is loaded, by name. */
 export function methodTableOf({ inference: { graph } }: Analysis, module: RubyModule, isInherited: boolean): TableRow[] {
-  const sources = isInherited ? linksOf(module).flatMap((link) => (link.stamp === MAYBE_BUILT_IN ? [] : link.module)) : [module];
+  const sources = isInherited ? ancestorsShown(graph, module).map((link) => link.module) : [module];
   const names = [...new Set(sources.flatMap(({ methods }) => [...methods.keys()]))].sort();
   return names.flatMap((name) => {
     const found = isInherited
-      ? lookUp(graph, module, name, FINAL_VIEW).entries
+      ? walkOf(graph, module, name, viewFrom(module)).entries
       : inForce(module.methods.get(name) ?? [], module, FINAL_VIEW, graph.order).changes;
     const entries = found.filter(({ kind, stamp }) => kind !== "removal" && stamp !== MAYBE_BUILT_IN);
     const [entry] = entries;
@@ -72,7 +98,8 @@ export function methodTableOf({ inference: { graph } }: Analysis, module: RubyMo
     return [
       {
         name,
-        visibility: states.size === 1 ? ([...states][0] as TableRow["visibility"]) : "unsettled",
+        visibility:
+          states.size === 1 && !entries.every(isConditionalInGem) ? ([...states][0] as TableRow["visibility"]) : "unsettled",
         owner: entry.owner,
         definedAt,
         entry,

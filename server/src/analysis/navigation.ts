@@ -5,12 +5,13 @@ import { dispatch } from "../dispatch/dispatch";
 import type { Message } from "../dispatch/messages";
 import { messagesIn } from "../dispatch/messages";
 import type { Change, MethodChange, OtherParameters, Removal } from "../graph/changes/change";
-import { inherits, linksOf } from "../graph/lookup/ancestry";
+import type { Graph } from "../graph/graph";
+import { inherits } from "../graph/lookup/ancestry";
 import { definitionsOf, lookUp } from "../graph/lookup/methods";
 import { append, NONE } from "../graph/model/lists";
 import type { MethodEntry, Place } from "../graph/model/modules";
 import { methodLabel, type RubyModule } from "../graph/model/modules";
-import { FINAL_VIEW, MAYBE_BUILT_IN } from "../graph/model/timeline";
+import { FINAL_VIEW, isMadeByBoot } from "../graph/model/timeline";
 import { traceOf } from "../graph/records/traces";
 import { doubtOf } from "../inference/doubts";
 import type { Def, Node } from "../syntax/nodes";
@@ -20,6 +21,7 @@ import type { Finding } from "./check";
 import { changeBehind } from "./check";
 import type { Inspection } from "./inspection";
 import { isAnonymousMixin } from "./inspection";
+import { ancestorsShown } from "./method-table";
 
 /** Who calls the method that is named at some place. */
 export interface MethodReferences extends Callers {
@@ -79,9 +81,10 @@ export function labelOfDef(def: Def): string {
 }
 
 /** In the order in which Ruby looks for a method, as `Module#ancestors` gives them, less the module itself. */
-export function supertypesOf(module: RubyModule): RubyModule[] {
-  const all = linksOf(module).flatMap((link) => (link.module === module || link.stamp === MAYBE_BUILT_IN ? [] : link.module));
-  return [...new Set(all)].filter((each) => !isAnonymousMixin(each) || each.home?.origin === "project");
+export function supertypesOf(graph: Graph, module: RubyModule): { module: RubyModule; isSure: boolean }[] {
+  return ancestorsShown(graph, module)
+    .filter((link) => link.module !== module && (!isAnonymousMixin(link.module) || link.module.home?.origin === "project"))
+    .map((link) => ({ module: link.module, isSure: isMadeByBoot(link.stamp) }));
 }
 
 /** Its subclasses, and the modules that mix it in. */

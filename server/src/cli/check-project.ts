@@ -84,7 +84,7 @@ function surroundingsOf({ environment, configuration, skipped, unread, leftOut }
   return digestOf(
     JSON.stringify([environment, configuration.settings, configuration.gemRules, [...skipped], [...leftOut.keys()]]),
     // Only the rules about callers look at these.
-    ...(environment.rulesSwitchedOn.length > 0 ? unread.map((path) => path + readTextIfAny(path)) : []),
+    ...unread.map((path) => (environment.rulesSwitchedOn.length > 0 ? path + readTextIfAny(path) : path)),
   );
 }
 

@@ -1,6 +1,6 @@
 import type { Viewpoint } from "../graph/gaps/gap";
 import { NONE } from "../graph/model/lists";
-import { originalOf } from "../graph/model/modules";
+import { originalOf, type RubyModule } from "../graph/model/modules";
 import { FINAL_VIEW } from "../graph/model/timeline";
 import type { Doubt } from "../inference/doubts";
 import { comesFromOutside, doubtOf } from "../inference/doubts";
@@ -12,6 +12,7 @@ import { entriesOf, viewOf } from "../inference/scopes";
 import { selfOf } from "../inference/selves";
 import { isFalsy, isOpen, kindOf, type Type, UNTRACED } from "../inference/types";
 import { holderOf } from "../syntax/reading";
+import type { SourceFile } from "../syntax/source-file";
 import { mayBeLikely } from "./evidence";
 import { type Message, recipientOf } from "./messages";
 import type { Case, Outcome } from "./outcome";
@@ -159,13 +160,23 @@ function attemptOf(inference: Inference, { site, name, route, delegator, sent }:
       viewpoint ??= viewpointOf(inference, view, site.scope.flow.def, call);
       return viewpoint;
     },
-    options: after ? { after } : { refinements },
+    options: after
+      ? { after }
+      : { refinements, without: route === "self" && !site.scope.flow.def ? absentFromView(inference, file, name) : undefined },
     sender() {
       sender ??= delegator ? kindOf(delegator.owner) : selfOf(inference, site.scope, context);
       return sender;
     },
     actualSender: () => (site.scope.node.kind === "def" ? receiversOfMethod(inference, site.scope, context.depth) : UNTRACED),
   };
+}
+
+function absentFromView(inference: Inference, file: SourceFile, name: string): ReadonlySet<RubyModule> | undefined {
+  for (const library of inference.libraries) {
+    const absent = library.absentFromView?.(inference, file, name);
+    if (absent) return absent;
+  }
+  return undefined;
 }
 
 function whyNotAttempted({ graph }: Inference, { site }: Message): Doubt {

@@ -18,6 +18,8 @@ export interface Conventions {
   localOf?(inference: Inference, template: SourceFile, name: string, depth: number): Type | undefined;
   /** True where a bare name in the template is a local; or why it may be one. */
   isLocalOf?(inference: Inference, template: SourceFile, name: string): Doubt | boolean;
+  /** Of the ancestors that have that method, those that the template's own view does not have. */
+  absentFromView?(inference: Inference, template: SourceFile, name: string): ReadonlySet<RubyModule> | undefined;
   /** An instance variable whose assignments a framework chooses. Undefined leaves it to inference. */
   variableOf?(inference: Inference, scope: Scope, name: string, depth: number): Type | undefined;
   /** Of a method that only a `require` of the standard library brings: nothing in the project or its gems makes that. */

@@ -1,9 +1,11 @@
+import type { Environment } from "../graph/build";
 import type { Graph } from "../graph/graph";
 import type { BundleFacts } from "./bundler";
 import { bundler } from "./bundler";
 import { concurrentRuby } from "./concurrent";
 import { devise } from "./devise";
 import type { Library } from "./library";
+import { modelGems } from "./model-gems";
 import { absentRails } from "./rails/absent-rails";
 import { actionMailer } from "./rails/action-mailer";
 import { activeJob } from "./rails/active-job";
@@ -12,19 +14,26 @@ import { activeSupport } from "./rails/active-support";
 import { railsCallers } from "./rails/callers";
 import { concerns } from "./rails/concern";
 import { Controllers } from "./rails/controllers";
+import { Engines } from "./rails/engines";
 import { frameworkObjects } from "./rails/framework-objects";
 import { Inflections } from "./rails/inflections";
 import { routeHelpers } from "./rails/route-helpers";
 import { sentSymbols } from "./rails/sent-symbols";
 import { testData } from "./rails/test-data";
+import { validations } from "./rails/validations";
 import { actionView } from "./rails/views/action-view";
 import { withOptions } from "./rails/with-options";
 import { sorbetRuntime } from "./sorbet";
 import { standardLibrary } from "./standard";
 import { testingLibraries } from "./testing";
+import { viewComponent } from "./view-component";
 
-export function makeLibraries(bundle: BundleFacts, graph: Graph): Library[] {
+const NEWEST_RAILS = "8.1";
+
+export function makeLibraries(bundle: BundleFacts & Pick<Environment, "gems" | "missingGems">, graph: Graph): Library[] {
   const inflections = new Inflections(graph);
+  const engines = new Engines(graph, inflections);
+  const railsVersion = lockedVersionOf(bundle, "activesupport");
   const controllers = new Controllers(graph, inflections);
   return [
     standardLibrary(),
@@ -35,18 +44,28 @@ export function makeLibraries(bundle: BundleFacts, graph: Graph): Library[] {
     withOptions(),
     activeSupport(),
     { macros: inflections.macros },
-    routeHelpers(graph, inflections),
+    routeHelpers(graph, controllers, engines),
     actionView(graph, controllers),
     frameworkObjects(graph),
     devise(graph, inflections),
     railsCallers(controllers),
-    activeRecord(graph, inflections),
+    validations(graph),
+    activeRecord(graph, inflections, engines, railsVersion ?? NEWEST_RAILS),
+    modelGems(graph),
+    viewComponent(inflections),
     testData(graph, inflections),
     actionMailer(),
     activeJob(),
-    absentRails(),
+    absentRails(graph, railsVersion !== undefined),
     sentSymbols(),
     testingLibraries(graph),
     sorbetRuntime(),
   ];
+}
+
+function lockedVersionOf({ gems, missingGems }: Pick<Environment, "gems" | "missingGems">, name: string): string | undefined {
+  return (
+    gems.find((gem) => gem.name === name)?.version ??
+    missingGems.find((gem) => gem.startsWith(`${name} `))?.slice(name.length + 1)
+  );
 }

@@ -23,6 +23,8 @@ export function lostPredicateOf({ node, scope }: Site<Call>, inference: Inferenc
   const [matcher] = node.args;
   const actual = node.receiver?.kind === "call" && node.receiver.name === "expect" ? node.receiver.args[0] : undefined;
   if (!actual || matcher?.kind !== "call" || matcher.receiver || graph.owners.has(matcher.name)) return undefined;
+  // `be_exist` falls back to `exists?`.
+  if (predicatesOf(matcher.name).some((name) => graph.owners.has(name.replace("?", "s?")))) return undefined;
   return predicatesOf(matcher.name)
     .filter((name) => removedFrom.has(name))
     .map((name) => ({

@@ -1,5 +1,6 @@
 import type { Graph } from "../graph/graph";
 import { inherits } from "../graph/lookup/ancestry";
+import { NONE } from "../graph/model/lists";
 import type { RubyModule } from "../graph/model/modules";
 import { BUILT_IN } from "../graph/model/timeline";
 import type { Value } from "../graph/model/values";
@@ -23,6 +24,13 @@ const FRAMEWORKS = [
   ["RSpec::Mocks::ExampleMethods", "RSpec::Mocks::Syntax"],
   ["RSpec::Matchers", "RSpec::Expectations::Syntax"],
 ] as const;
+
+/** By a group's type. Their gem has RSpec include them in a way that the replay cannot follow. */
+const MATCHERS_OF_SHOULDA: Record<string, string[] | undefined> = {
+  model: ["Independent", "ActiveModel", "ActiveRecord"],
+  controller: ["Independent", "ActionController"],
+  routing: ["Routing"],
+};
 
 interface Mixin {
   module: RubyModule;
@@ -103,6 +111,8 @@ export class RSpecConfiguration {
     }
     const hasRoutes = this.graph.loadPath.files.some(holdsRoutes);
     for (const [type, base] of bases) {
+      for (const module of MATCHERS_OF_SHOULDA[type]?.flatMap((name) => host.module(`Shoulda::Matchers::${name}`) ?? []) ?? NONE)
+        if (module.origin === "source") host.tables.mixIn(base, module, "include", module.definedAt);
       if (hasRoutes && WITH_ROUTE_HELPERS.has(type)) host.tables.mixIn(base, routeHelpersOf(host), "include", undefined);
       for (const mixin of state.mixins) if (mixin.type === type) mixIn(base, mixin);
     }

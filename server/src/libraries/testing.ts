@@ -95,6 +95,14 @@ export function testingLibraries(graph: Graph): Library {
     return NIL;
   };
 
+  const defineMatcher: Macro = (host, call) => {
+    const { receiver, args, frame } = call;
+    const isOfRSpec = receiver.kind === "module" && (receiver.label === "RSpec::Matchers" || isGroup(receiver));
+    if (!isOfRSpec || frame.file.origin !== "project" || nameOf(args[0]) === undefined) return undefined;
+    generate(host, call, receiver, patternOf(args[0]), patternOf(args[0]));
+    return NIL;
+  };
+
   const each = (names: string, macro: Macro): [string, Macro][] => names.split(" ").map((name) => [name, macro]);
   return {
     macros: Object.fromEntries([
@@ -102,6 +110,7 @@ export function testingLibraries(graph: Graph): Library {
       ...each(EXAMPLES, example),
       ...each("include_context include_examples", includeShared),
       ...each("let let! let_it_be subject subject!", memoized),
+      ...each("define matcher alias_matcher define_negated_matcher", defineMatcher),
       ...Object.entries(configuration.macros),
       ["described_class", (_, { receiver }) => (receiver.kind === "module" ? described.get(receiver) : undefined)],
     ]),

@@ -69,7 +69,7 @@ export function relatedTypes(
 function itemOfModule(
   workspace: Workspace,
   member: Member,
-  { label, isClass, isFound, location }: ClassOrModule,
+  { label, isClass, isFound, isDoubtful, location }: ClassOrModule,
   asked: Pick<TypeHierarchyItem, "uri" | "selectionRange">,
 ): TypeHierarchyItem {
   const { uri, range } = location ? lspLocationOf(workspace, member, location) : { uri: asked.uri, range: asked.selectionRange };
@@ -77,6 +77,7 @@ function itemOfModule(
     name: label,
     kind: isClass ? SymbolKind.Class : SymbolKind.Module,
     ...(!location && { detail: isFound ? "Ruby's own" : "not found" }),
+    ...(isDoubtful && isFound && { detail: "only under a condition" }),
     uri,
     range,
     selectionRange: range,

@@ -5,6 +5,7 @@ const TABLE =
   /^CREATE\s+(?:(?:UNLOGGED|FOREIGN|VIRTUAL)\s+)?TABLE\s+(?:IF\s+NOT\s+EXISTS\s+)?(?:["`]?[^\s"`.(]+["`]?\.)?["`]?([\p{L}\p{N}_]+)["`]?\s*\(/gimu;
 const TOKEN = /'(?:[^']|'')*'|"[^"]*"|`[^`]*`|--.*|\/\*[\s\S]*?\*\/|[(),]|[^'"`(),\-/]+|[\s\S]/y;
 const AFTER_TABLE = /\s*,|;?\s*\n[ \t]+["`]?[\p{Ll}_][^\n;]*(?:,\r?\n|\r?\n\))/uy;
+const INHERITS = /\s*INHERITS\s*\(([^)]*)\)/iy;
 const CONSTRAINT = /^(?:CONSTRAINT|PRIMARY|FOREIGN|UNIQUE|CHECK|KEY|INDEX|FULLTEXT|SPATIAL|EXCLUDE)\s/;
 
 /** By the start of an SQL type, its name in `db/schema.rb`. An array and a `tinyint` are none of these. */
@@ -19,14 +20,18 @@ export function rubyOfSqlDump(sql: string): RubyWriter {
   const writer = new RubyWriter(sql);
   writer.errorAt = conflictIn(sql);
   for (const match of sql.matchAll(TABLE)) {
-    const { definitions, errorAt } = definitionsAt(sql, match.index + match[0].length);
+    const { definitions, errorAt, end } = definitionsAt(sql, match.index + match[0].length);
     writer.errorAt ??= errorAt;
-    writer.add(`create_table "${match[1]}" do |t|\n`);
+    INHERITS.lastIndex = end;
+    const parents = INHERITS.exec(sql)?.[1]?.replace(/[^\p{L}\p{N}_.,]/gu, "");
+    writer.add(`create_table "${match[1]}", id: false${parents ? `, options: "INHERITS (${parents})"` : ""} do |t|\n`);
     for (const { start, text } of definitions) {
       const [, quote = "", name, sqlType = ""] = /^(["`]?)([\p{L}\p{N}_]+)["`]?\s*(.*)/su.exec(text) ?? [];
       const type = TYPES.find(([pattern]) => pattern.test(sqlType))?.[1] ?? "column";
       const from = start + quote.length;
-      if (name !== undefined && !CONSTRAINT.test(text)) writer.statement(from, from + name.length, [`t.${type} %w[`, "]"]);
+      // `LIKE other` copies columns that are not written here.
+      if (text.startsWith("LIKE ")) writer.statement(start, start + "LIKE".length, ["t.copy(", ")"]);
+      else if (name !== undefined && !CONSTRAINT.test(text)) writer.statement(from, from + name.length, [`t.${type} %w[`, "]"]);
     }
     writer.add("end\n");
   }
@@ -37,14 +42,14 @@ export function rubyOfSqlDump(sql: string): RubyWriter {
 function definitionsAt(
   sql: string,
   start: number,
-): { definitions: { start: number; text: string }[]; errorAt: number | undefined } {
+): { definitions: { start: number; text: string }[]; errorAt: number | undefined; end: number } {
   let last = { start, text: "" };
   const definitions = [last];
   let depth = 0;
   TOKEN.lastIndex = start;
   for (let token = TOKEN.exec(sql)?.[0]; token !== undefined; token = TOKEN.exec(sql)?.[0]) {
     depth += token === "(" ? 1 : token === ")" ? -1 : 0;
-    if (depth < 0) return { definitions, errorAt: strayLineAfter(sql, TOKEN.lastIndex) };
+    if (depth < 0) return { definitions, errorAt: strayLineAfter(sql, TOKEN.lastIndex), end: TOKEN.lastIndex };
     // A quote or a parenthesis that is not closed would swallow the columns behind it.
     if (/^['"`]$|^["`][^\n]*\n|^[^'"`/-][^;]*;|^;|\nCREATE /.test(token)) break;
     if (token === "," && depth === 0) {
@@ -56,7 +61,7 @@ function definitionsAt(
       last.text += kept;
     }
   }
-  return { definitions, errorAt: last.start };
+  return { definitions, errorAt: last.start, end: sql.length };
 }
 
 /** Where columns go on behind the end of their table's statement. */

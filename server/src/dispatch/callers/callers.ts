@@ -110,6 +110,9 @@ interface Senders {
 function flowsThatMayCall(inference: Inference, name: string, module: RubyModule): Iterable<Flow> {
   const { graph, targets } = inference;
   const relatives = targets.relativesOf(targets.canonical(module, false));
+  const running = inference.libraries.flatMap((library) => library.callsRunning?.(name) ?? NONE);
+  const unnamed = running.flatMap((each) => [...flowsNaming(inference, each)]);
+  if (unnamed.length > 0) return new Set([...flowsNaming(inference, name), ...unnamed]);
   if (name === "new" || !relatives) return flowsNaming(inference, name, name === "new" ? classNamesOf(graph, module) : NONE);
   const senders = inference.ask(graph, useKey(USE.sentToSelf, name), 0, undefined, () => sendersOf(inference, name), 0, true);
   return new Set([...(senders?.others ?? NONE), ...[...relatives].flatMap((each) => senders?.inside.get(each) ?? [])]);

@@ -27,6 +27,8 @@ export function symbolsInMacros(inference: Inference, { sites }: Flow, entry: Me
     const targets = classes.flatMap((each) => inference.targets.of(alternativeOf(each, false), entry.name) ?? NONE);
     const own = targets.filter((target) => target.entry.body === entry.body);
     return symbols.flatMap(([node, option]): MacroSymbol[] => {
+      // `belongs_to :owner` defines it.
+      if (node === entry.definedAt?.node) return [{ node, scope, reach: undefined }];
       const calls = inference.libraries.map((each) => each.callsBack?.(macro, option)).find((each) => each !== undefined);
       if (calls === false || (calls && own.length === 0)) return [{ node, scope, reach: undefined }];
       // An unknown macro of another class may call the method on some other object, so its symbol stays a doubt.

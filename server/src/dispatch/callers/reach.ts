@@ -38,12 +38,12 @@ export function reachOf(inference: Inference, outcome: Outcome, sought: Sought):
   if (isClosed && isToSelf(message)) return "unlikely";
   if (lacksOtherCalls(inference, message, sought.module)) return undefined;
   const { suspects, rivals, ruby } = weigh(inference, outcome, [{ module: sought.module, isMeantBy: () => false }]);
-  const outweighs = (weight: number): boolean => weight >= ODDS_OF_ANOTHER * (suspects[0]?.weight ?? 0);
-  return outweighs(ruby) ? "unlikely" : rivals.some(outweighs) ? "doubtful" : "possible";
+  const own = suspects[0]?.weight ?? 0;
+  return ruby >= ODDS.ofRuby * own ? "unlikely" : rivals.some((each) => each >= ODDS.ofAnother * own) ? "doubtful" : "possible";
 }
 
-/** A call is taken for one of another class where that suits its receiver this many times better. */
-const ODDS_OF_ANOTHER = 20;
+/** A call is taken for one of Ruby's own classes, or of another, where that suits its receiver this many times better. */
+const ODDS = { ofRuby: 20, ofAnother: 8 };
 
 /** `clock.wind; clock.tick`: the object is of no class of the family, since none has a `wind`. */
 function lacksOtherCalls(inference: Inference, message: Message, module: RubyModule): boolean {

@@ -65,7 +65,7 @@ export function withWrongArguments(
     run.entry.body === entry.body && inherits(run.receiver, module);
   const handling = (): Handling => handlingAt(inference, message.site, "", false, ["ArgumentError"]);
   const doubtsAbout = ({ receiver, entry }: Run): Doubt[] =>
-    gapsAffecting(inference.graph, receiver, entry.name, [entry], attempt.viewpoint());
+    gapsAffecting(inference.graph, receiver, entry.name, [entry], attempt.viewpoint()).filter(({ onlyWraps }) => !onlyWraps);
   const broken = (
     run: Run,
     certainty: Outcome["certainty"],
@@ -100,6 +100,8 @@ export function withWrongArguments(
   // In a gem, only what is proven is reported.
   if (message.site.scope.flow.file.origin === "gem") return undefined;
   const suspects = breaking
+    // A gem may stand in for a part of the standard library, whose parameters were not known.
+    .filter(({ before, module }) => before.arity !== undefined || module.named.origin === "source")
     .filter((change) => change.entry.name === message.name || runs.some((run) => isOf(change, run)))
     .map((change) => ({
       change,

@@ -13,7 +13,7 @@ import type { Message } from "../messages";
 import type { Outcome } from "../outcome";
 import { isInProjectsSight } from "../sight";
 import { otherCallsOnLocal } from "./surroundings";
-import { MAX_OWNERS, sumOf, weigh } from "./weighing";
+import { MAX_OWNERS, sumOf, takesArgumentsOf, weigh } from "./weighing";
 
 /** Maintained code holds one such fault in 600,000 lines, so the class that hides the method must be the likelier by far. */
 const ODDS = { againstPublicMethods: 50, againstUnreadCode: 18 };
@@ -31,7 +31,9 @@ export function guessReceiver(inference: Inference, outcome: Outcome): Guessed |
   const hiders = mayBeGuessed(inference, outcome)
     ? (graph.owners.get(name) ?? NONE).filter(
         (owner) =>
-          owner.methods.get(name)?.some(isCallable) && !isPublic(graph, owner, name) && isInProjectsSight(inference, owner),
+          owner.methods.get(name)?.some((entry) => isCallable(entry) && takesArgumentsOf(entry, outcome.message)) &&
+          !isPublic(graph, owner, name) &&
+          isInProjectsSight(inference, owner),
       )
     : NONE;
   const mayPublish = ({ gaps }: RubyModule): boolean =>

@@ -1,10 +1,12 @@
 import { arityOfBody } from "../../graph/changes/method-state";
 import { append, NONE } from "../../graph/model/lists";
+import type { MethodEntry } from "../../graph/model/modules";
 import { isCallable, type RubyModule } from "../../graph/model/modules";
 import type { Inference } from "../../inference/inference";
 import type { Basis } from "../../inference/types";
 import { BASES } from "../../inference/types";
 import { fitsArity } from "../../syntax/arity";
+import { words } from "../../syntax/vocabulary";
 import type { Message } from "../messages";
 import { argumentsOf, isFromInside } from "../messages";
 import type { Case, Outcome } from "../outcome";
@@ -15,6 +17,9 @@ import { surroundingsOf } from "./surroundings";
 
 /** A name with more owners than this is too common to reason about: the rest count as they are, with no clue either way. */
 export const MAX_OWNERS = 80;
+
+/** `form.select :owner` is no call on a collection. */
+const TAKE_ONLY_A_BLOCK = words("select filter reject map collect flat_map sort_by group_by partition");
 
 /** A class whose method is in question: hidden, removed, changed, or one whose callers are sought. */
 export interface Suspect {
@@ -71,7 +76,8 @@ export function weigh<Each extends Suspect>(inference: Inference, outcome: Outco
       ? weightOf(CLUES_OF_A_CLASS, { owner, basis: strongestBasis(known.get(owner) ?? NONE) })
       : 1,
   );
-  const ruby = graph.builtIns.hasPublicMethod(message.name) ? weightOf(CLUES_OF_RUBY, message.name) : 0;
+  const fitsRubys = !(TAKE_ONLY_A_BLOCK.has(message.name) && argumentsOf(message)?.some(({ kind }) => kind !== "splat"));
+  const ruby = fitsRubys && graph.builtIns.hasPublicMethod(message.name) ? weightOf(CLUES_OF_RUBY, message.name) : 0;
   if (ruby > 0) rivals.push(ruby);
   return {
     suspects: weighed.sort((left, right) => right.weight - left.weight),
@@ -92,7 +98,11 @@ function strongestBasis(cases: readonly Case[]): Basis | undefined {
 
 function wouldAnswer({ methods }: RubyModule, message: Message): boolean {
   const entry = methods.get(message.name)?.at(-1);
-  if (!entry?.stamp.file || !isCallable(entry) || (entry.visibility === "private" && !isFromInside(message.route))) return false;
-  const arity = arityOfBody(entry.body);
+  if (!entry?.definedAt || !isCallable(entry) || (entry.visibility === "private" && !isFromInside(message.route))) return false;
+  return takesArgumentsOf(entry, message);
+}
+
+export function takesArgumentsOf({ body }: MethodEntry, message: Message): boolean {
+  const arity = arityOfBody(body);
   return !arity || fitsArity(arity, argumentsOf(message));
 }

@@ -34,6 +34,8 @@ export interface Gap {
   /** A name, with holes where it is computed. */
   names: string;
   stamp: Stamp;
+  /** The method that it puts in front passes its arguments on as they are. */
+  onlyWraps?: boolean | undefined;
 }
 
 /** A gap whose class is unknown: `klass.define_method(:name)`, `def object.name`. */

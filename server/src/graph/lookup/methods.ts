@@ -18,6 +18,8 @@ export interface LookupOptions {
   after?: RubyModule;
   /** The active refinements of each class, latest first. */
   refinements?: ReadonlyMap<RubyModule, RubyModule[]> | undefined;
+  /** Ancestors that this very object does not have. */
+  without?: ReadonlySet<RubyModule> | undefined;
   /** Is told of each ancestor in turn, with the entries that it may have. */
   onStep?: (link: Link, holder: RubyModule, entries: readonly MethodEntry[]) => void;
 }
@@ -27,7 +29,7 @@ const NOTHING_IN_FORCE = { changes: NONE, mayBeNone: true };
 
 export function lookUp(graph: Graph, module: RubyModule, name: string, view: View, options = NO_OPTIONS): Lookup {
   const lookup: Lookup = { entries: NONE, mayBeMissing: true, removal: undefined };
-  const { refinements, onStep } = options;
+  const { refinements, onStep, without } = options;
   const bits = bitsOfName(name);
   let skipsTo = options.after;
   for (let holder: RubyModule | undefined = module; holder; holder = holder.superclass) {
@@ -40,7 +42,7 @@ export function lookUp(graph: Graph, module: RubyModule, name: string, view: Vie
         continue;
       }
       const history = ancestor.historyOf(name, bits);
-      if (!history && !onStep) continue;
+      if ((!history && !onStep) || without?.has(ancestor)) continue;
       const presence = presenceOf(link.stamp, holder, view, graph.order);
       if (presence === "absent") continue;
       const { changes, mayBeNone } = history ? inForce(history, ancestor, view, graph.order) : NOTHING_IN_FORCE;

@@ -4,6 +4,8 @@ import type { SourceFile } from "../../syntax/source-file";
 export interface Region {
   /** An `any time` region is code that may run at any time, such as the body of a method that we saw no call of. */
   cause: "condition" | "rescue" | "any time";
+  /** A framework runs it as it boots: surely, though at a time that we can't tell. */
+  isOfBoot?: boolean;
   parent: Region | undefined;
   start: number;
   /** Later than any other time while the replay is inside. */
@@ -110,6 +112,13 @@ export class Clock {
     }
   }
 
+  asAtBoot<Result>(work: () => Result): Result {
+    return this.within("any time", () => {
+      (this.region as Region).isOfBoot = true;
+      return work();
+    });
+  }
+
   get isConditional(): boolean {
     for (let region = this.region; region; region = region.parent) if (region.cause !== "rescue") return true;
     return false;
@@ -118,4 +127,15 @@ export class Clock {
 
 export function isOver(region: Region | undefined): boolean {
   return region !== undefined && region.end !== NOT_YET;
+}
+
+/** Whether the change has been made by the time that the application has booted. */
+export function isMadeByBoot({ region }: Stamp): boolean {
+  for (let each = region; each; each = each.parent) if (!each.isOfBoot) return false;
+  return true;
+}
+
+/** A gem's code that may never run, such as a macro that this class is not seen to call. */
+export function isOptionalInGem(stamp: Stamp): boolean {
+  return stamp.runsAtAnyTime && stamp.file?.origin === "gem" && !isMadeByBoot(stamp);
 }

@@ -48,6 +48,8 @@ export interface Proc {
   frame: Frame;
   /** A block is `kept` as a method's body or by a library's macro. One whose usage is unknown may run at any time. */
   usage: "run" | "kept" | undefined;
+  /** It is an initializer, which is run though no call of it is seen. */
+  runsAtBoot?: boolean;
   /** A `break` in it was reached, so that later turns of its loop may not run. */
   mayBreak: boolean;
 }

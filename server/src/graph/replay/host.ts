@@ -1,6 +1,6 @@
 import type { SourceFile } from "../../syntax/source-file";
 import type { Graph } from "../graph";
-import type { RubyModule } from "../model/modules";
+import type { Place, RubyModule } from "../model/modules";
 import type { Clock } from "../model/timeline";
 import type { Proc, Value } from "../model/values";
 import type { Invocation } from "./frame";
@@ -13,6 +13,8 @@ export interface Host {
   readonly clock: Clock;
   /** Makes another call from the place of this one. */
   send(from: Invocation, receiver: Value, name: string, args: Value[], block?: Value): Value;
+  /** Calls a method with no arguments, as the code at that place would. */
+  ask(receiver: Value, name: string, at: Place): Value;
   /** Runs a block as `class_eval` would. */
   evaluateIn(module: Value, proc: Proc, args?: Value[]): Value;
   /** Runs a block as `yield` would. */

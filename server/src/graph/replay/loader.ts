@@ -126,21 +126,7 @@ export class Loader {
   }
 
   private frameOf(file: SourceFile): Frame {
-    const { graph } = this.replay;
-    const isEvaluated = EVALUATED_FILE.test(file.path);
-    const frame: Frame = {
-      file,
-      self: isEvaluated ? { kind: "unknown" } : graph.main,
-      nesting: graph.topLevel,
-      section: isEvaluated ? openSection(undefined) : openSection(graph.object, "private"),
-      obeysSection: true,
-      locals: new Locals(),
-      method: undefined,
-      body: file.program,
-      holes: [],
-      returnsFrom: newExit(),
-      leaves: undefined,
-    };
+    const frame = topFrameOf(this.replay.graph, file);
     this.replay.record(file.program, frame, frame.self);
     return frame;
   }
@@ -194,4 +180,21 @@ function buildsOnApplication({ loadPath }: Graph, file: SourceFile): boolean {
 
 function isBodyOfMethod({ defs }: SourceFile, { start }: Span): boolean {
   return defs.some((def) => contains(def, start));
+}
+
+export function topFrameOf(graph: Graph, file: SourceFile): Frame {
+  const isEvaluated = EVALUATED_FILE.test(file.path);
+  return {
+    file,
+    self: isEvaluated ? { kind: "unknown" } : graph.main,
+    nesting: graph.topLevel,
+    section: isEvaluated ? openSection(undefined) : openSection(graph.object, "private"),
+    obeysSection: true,
+    locals: new Locals(),
+    method: undefined,
+    body: file.program,
+    holes: [],
+    returnsFrom: newExit(),
+    leaves: undefined,
+  };
 }

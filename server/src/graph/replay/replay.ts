@@ -4,17 +4,17 @@ import { CALLING_USES } from "../bundle/name-filter";
 import type { Graph } from "../graph";
 import { ConstantFinder } from "../lookup/constants";
 import { append } from "../model/lists";
-import type { RubyModule } from "../model/modules";
+import type { Place, RubyModule } from "../model/modules";
 import { Clock } from "../model/timeline";
 import { type Proc, UNKNOWN, type Value } from "../model/values";
 import type { Step } from "../records/steps";
 import type { TableReads } from "../records/table-reads";
 import { momentOf } from "../records/traces";
-import { type Frame, type Invocation, openSection } from "./frame";
+import { type Frame, type Invocation, madeUpCall, openSection } from "./frame";
 import type { Host, Macro, Macros } from "./host";
 import { callIntrinsic } from "./intrinsics";
 import { FUEL, MAX_HEIGHT, MAX_RECORDED_VALUES, OUT_OF_FUEL } from "./limits";
-import { Loader } from "./loader";
+import { Loader, topFrameOf } from "./loader";
 import { HOOKS, newRun, UNLIMITED } from "./run";
 import { Tables } from "./tables";
 import { callBlock } from "./walk/bodies";
@@ -142,6 +142,11 @@ export class Replay implements Host {
 
   send(from: Invocation, receiver: Value, name: string, args: Value[], block?: Value): Value {
     return invoke(this, { frame: from.frame, node: from.node, receiver, name, args, hasUnknownArity: false, block });
+  }
+
+  ask(receiver: Value, name: string, { file, node }: Place): Value {
+    const frame = topFrameOf(this.graph, file);
+    return invoke(this, { frame, node: madeUpCall(node), receiver, name, args: [], hasUnknownArity: false, block: undefined });
   }
 
   evaluateIn(module: Value, proc: Proc, args: Value[] = [module]): Value {

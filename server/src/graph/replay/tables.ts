@@ -1,4 +1,6 @@
 import { cap } from "../../syntax/caps";
+import type { Node } from "../../syntax/nodes";
+import { forEachDescendant } from "../../syntax/shapes";
 import type { SourceFile } from "../../syntax/source-file";
 import { ALWAYS_PRIVATE, hasHole } from "../../syntax/vocabulary";
 import { isAtLeast } from "../built-ins/built-ins";
@@ -32,6 +34,7 @@ export interface UnknownDefinee {
   isEveryModule?: boolean | undefined;
   /** It is the singleton class of some object. */
   isOnOneObject?: boolean | undefined;
+  onlyWraps?: boolean | undefined;
 }
 
 const MAX_BODIES = cap(4);
@@ -163,7 +166,9 @@ export class Tables {
     for (const { module } of mixin.chain) {
       if (!this.graph.gaps.unknownIncluders.has(module)) this.graph.gaps.unknownIncluders.set(module, gap);
       for (const [name, history] of this.listOwn(module)) {
-        if (history.at(-1)?.visibility !== "private") this.ownerFor(target, name, "defines", at);
+        const entry = history.at(-1);
+        if (entry?.visibility !== "private")
+          this.ownerFor({ ...target, onlyWraps: entry && passesAllToSuper(entry.body) }, name, "defines", at);
       }
     }
   }
@@ -189,8 +194,14 @@ export class Tables {
       return;
     }
     const inMethod = this.running?.frame.method?.origin === at ? this.running?.frame.method?.entry.name : undefined;
-    const { within, isOnOneObject = false } = target;
-    this.graph.gaps.addOnUnknownClass({ ...this.gapAt(cause, message, at, effect, names), within, isOnOneObject, inMethod });
+    const { within, isOnOneObject = false, onlyWraps } = target;
+    this.graph.gaps.addOnUnknownClass({
+      ...this.gapAt(cause, message, at, effect, names),
+      within,
+      isOnOneObject,
+      inMethod,
+      onlyWraps,
+    });
   }
 
   /** Those of the present file. A generated client leaves thousands of gaps on one module, so they are filed as they come. */
@@ -277,4 +288,20 @@ export class Tables {
 
 function isPrivateByName(owner: RubyModule, name: string): boolean {
   return ALWAYS_PRIVATE.has(name) && !owner.attached;
+}
+
+/** `def perform(*args, **options) = watch { super }`. */
+function passesAllToSuper(body: MethodBody): boolean {
+  const roles: readonly string[] = body.kind === "def" ? body.def.parameters.map(({ role }) => role) : NONE;
+  if (body.kind !== "def" || roles[0] !== "rest" || roles.includes("keyword") || roles.includes("positional")) return false;
+  const isPassedOn = (node: Node): boolean =>
+    node.kind === "splat" ? node.value.kind === "local" : node.kind === "hash" && node.entries.every(isPassedOn);
+  const supers: boolean[] = [];
+  let changesThem = false;
+  forEachDescendant(body.file.bodyOf(body.def), (node) => {
+    if (node.kind === "super") supers.push(node.args === null || (node.args.length > 0 && node.args.every(isPassedOn)));
+    const local = node.kind === "assignment" ? node.target : node.kind === "call" ? node.receiver : undefined;
+    changesThem ||= local?.kind === "local" && body.def.parameters.some(({ name }) => name === local.name);
+  });
+  return supers.length > 0 && supers.every(Boolean) && !changesThem;
 }

@@ -42,7 +42,7 @@ export function runUncalledCode(replay: Replay): UncalledCode {
   while (nextProc < procs.length || nextDefiner < tracer.definers.length) {
     for (; nextProc < procs.length; nextProc++) {
       const proc = procs[nextProc] as Proc;
-      if (proc.usage || !proc.block.defines || seen.has(proc.block)) continue;
+      if (proc.usage || !(proc.block.defines || proc.runsAtBoot) || seen.has(proc.block)) continue;
       seen.add(proc.block);
       replay.pause();
       runBlock(replay, proc);
@@ -146,11 +146,11 @@ function namesCalledByUnreplayedCode({ graph, procs, loader }: Replay): Set<stri
 function runBlock(replay: Replay, proc: Proc): void {
   const { self } = proc.frame;
   const at = { file: proc.frame.file, node: proc.block };
-  if (self.kind === "module")
+  if (self.kind === "module" && proc.block.defines)
     replay.tables.addMacroGap(self, "computed-target", "this block defines, and may run with any `self`", at);
   const kept = traceOf(proc.block).keptSelf?.module;
   const given = { self: kept ? anyInstanceOf(kept) : UNKNOWN, section: openSection(kept) };
-  runAtAnyTime(replay, proc.frame.file, () => callBlock(replay, proc, undefined, given));
+  runAtAnyTime(replay, proc.frame.file, () => callBlock(replay, proc, undefined, given), proc.runsAtBoot);
 }
 
 function runEntry(replay: Replay, entry: MethodEntry, code: Def | Block, receivers: readonly Value[]): void {
@@ -194,9 +194,11 @@ function receiversOf(owner: RubyModule): Value[] {
   return [owner.isClass || (extenders.length === 0 && owner.includers.length > 0) ? anyInstanceOf(owner) : UNKNOWN];
 }
 
-function runAtAnyTime(replay: Replay, file: SourceFile, work: () => Value): void {
+function runAtAnyTime(replay: Replay, file: SourceFile, work: () => Value, isOfBoot = false): void {
   replay.clock.file = file;
   replay.run = newRun();
-  replay.clock.within("any time", () => replay.withFuel(work));
+  const run = (): unknown => replay.withFuel(work);
+  if (isOfBoot) replay.clock.asAtBoot(run);
+  else replay.clock.within("any time", run);
   replay.clock.file = undefined;
 }

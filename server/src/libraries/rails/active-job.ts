@@ -1,6 +1,14 @@
+import { someAncestor } from "../../graph/lookup/ancestry";
+import { MUTATORS } from "../../graph/replay/intrinsics/collections";
+import type { Inference } from "../../inference/inference";
 import { receiverOf } from "../../inference/selves";
+import type { Type } from "../../inference/types";
 import { instancesOf } from "../../inference/values";
+import { outermostDefs } from "../../syntax/codec";
+import type { Call } from "../../syntax/nodes";
 import { withoutParentheses } from "../../syntax/reading";
+import type { SourceFile } from "../../syntax/source-file";
+import { USE, useKey } from "../../syntax/uses";
 import type { Library } from "../library";
 
 /** Active Job's, and Sidekiq's. The last two take a time first. */
@@ -19,7 +27,12 @@ export function activeJob(): Library {
       if (job.receiver?.kind !== "constant" || isOwn) return undefined;
       // Sidekiq passes a hash of keywords on as a plain argument.
       const isPlain = /_(?:later|now)$/.test(node.name) || node.args.at(-1)?.kind !== "hash";
-      const args = isPlain && node.args[0]?.kind !== "splat" ? node.args.slice(Number(/_(?:in|at)$/.test(node.name))) : null;
+      const args =
+        isPlain &&
+        node.args[0]?.kind !== "splat" &&
+        !mayChangeArguments(inference, receiverOf(inference, job, scope, inference.context(1)))
+          ? node.args.slice(Number(/_(?:in|at)$/.test(node.name)))
+          : null;
       return [
         {
           name: "perform",
@@ -31,4 +44,22 @@ export function activeJob(): Library {
       ];
     },
   };
+}
+
+/** A callback may add to a job's `arguments` before `perform` gets them. */
+function mayChangeArguments({ units }: Inference, jobs: Type): boolean {
+  const users = [USE.sent, USE.sentToSelf].flatMap((kind) =>
+    ["arguments", "arguments="].flatMap((name) => units.filesUsing(useKey(kind, name))),
+  );
+  const changes = (file: SourceFile): boolean =>
+    [null, ...outermostDefs(file.program)].some((def) =>
+      units.flowOf(file, def).sites.some(({ node }) => node.kind === "call" && changesArguments(node)),
+    );
+  return jobs.alternatives.some(({ module }) =>
+    someAncestor(module.named, ({ home }) => home?.origin === "project" && users.includes(home) && changes(home)),
+  );
+}
+
+function changesArguments({ name, receiver }: Call): boolean {
+  return name === "arguments=" || (receiver?.kind === "call" && receiver.name === "arguments" && MUTATORS.test(name));
 }

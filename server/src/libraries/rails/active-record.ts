@@ -1,23 +1,30 @@
 import type { Graph } from "../../graph/graph";
 import { inheritsFrom, someAncestor } from "../../graph/lookup/ancestry";
 import { NONE } from "../../graph/model/lists";
-import type { MethodBody, Place, RubyModule } from "../../graph/model/modules";
-import { list, NIL, option, patternOf, patternsOf, symbol, TRUE, truthOf, UNKNOWN, type Value } from "../../graph/model/values";
+import type { RubyModule } from "../../graph/model/modules";
+import { list, NIL, patternOf, patternsOf, symbol, UNKNOWN } from "../../graph/model/values";
 import { type Invocation, placeOf, placeOfName } from "../../graph/replay/frame";
 import type { Host, Macro } from "../../graph/replay/host";
 import { doubtOf } from "../../inference/doubts";
 import { type Alternative, alternativeOf, flatMap, kindOf, type Type } from "../../inference/types";
-import { arityOf } from "../../syntax/arity";
 import type { SourceFile } from "../../syntax/source-file";
 import { USE, useKey } from "../../syntax/uses";
+import { hasHole, words } from "../../syntax/vocabulary";
 import { generate, isProjectsOwn, type Library } from "../library";
-import { ACCESSORS_OF_MACROS, Associations, defineAccessors, extendedRelation } from "./associations";
-import { attributesBehind, defineAttribute, defineDerivedMethods, defineStoreAccessors, hasAttributeBehind } from "./attributes";
+import { Associations, ATTACHED } from "./associations";
+import { attributesBehind, defineStoreAccessors, hasAttributeBehind, isDynamicFinder } from "./attributes";
+import { Columns } from "./columns";
+import type { Engines } from "./engines";
+import { defineEnums } from "./enums";
 import type { Inflections } from "./inflections";
+import type { Model } from "./models";
+import { isModel, lineageOf, modelsOf } from "./models";
 import { resultOfQuery } from "./queries";
 import { RELATION, Relations } from "./relations";
-import type { Column } from "./schema";
-import { isSchema, namesColumn, tablesOf } from "./schema";
+import { isSchema, namesColumn } from "./schema";
+import { defineScope, extendedRelation } from "./scopes";
+import { defineSecurePassword, defineSecureToken } from "./secure-attributes";
+import { TableNames } from "./table-names";
 
 const OWNERS = /^Active(?:Record|Model)\b/;
 
@@ -38,41 +45,37 @@ const FRUITLESS_NAMES = [
   ...["create", "update", "destroy", "save"].map((event) => `after_${event}_commit`),
 ];
 
+const REPLACED = words("initialize_generated_modules delegated_type has_secure_token");
+
 /** They give a column's reader another class than its type does. */
 const RETYPERS = ["serialize", "typed_store", "composed_of", "enumerize", "mount_uploader", "mount_uploaders"];
 
-export function isModel(module: RubyModule): boolean {
-  return module.isClass && inheritsFrom(module, "ActiveRecord::Base");
-}
-
 /** Models: associations, scopes, enums, and the columns of the schema. */
-export function activeRecord(graph: Graph, inflections: Inflections): Library {
+export function activeRecord(graph: Graph, inflections: Inflections, engines: Engines, railsVersion: string): Library {
   const relations = new Relations(graph);
   const associations = new Associations(graph, relations, inflections);
-  const { tableNames, generatedModules, ignoredColumns, retyped } = graph.stateOf("models", {
-    retyped: new Set<string>(),
-    tableNames: new Map<RubyModule, string>(),
-    generatedModules: new Map<RubyModule, GeneratedModules & { at: Place }>(),
-    ignoredColumns: new Map<RubyModule, string[]>(),
-  });
-  const withTables = new Set<RubyModule>();
+  const tableNames = new TableNames(graph, inflections, engines);
+  const columns = new Columns(graph, tableNames);
+  const { retype } = columns;
+  const models = modelsOf(graph);
 
   const onModel =
-    (define: (host: Host, call: Invocation, model: RubyModule, generated: Generated) => void): Macro =>
+    (define: (host: Host, call: Invocation, model: Model) => unknown): Macro =>
     (host, call) => {
-      const { receiver } = call;
-      const generated = receiver.kind === "module" ? generatedModules.get(receiver) : undefined;
-      if (receiver.kind !== "module" || !generated || isProjectsOwn(host, call, OWNERS)) return undefined;
-      define(host, call, receiver, { ...generated, relations, inflections });
+      const model = call.receiver.kind === "module" ? models.get(call.receiver) : undefined;
+      if (!model || isProjectsOwn(host, call, OWNERS)) return undefined;
+      define(host, call, model);
       return UNKNOWN;
     };
-
-  const associateOne = onModel((host, call, model, generated) => associations.addOne(host, call, model, generated.associations));
-  const associateMany = onModel((host, call, model, generated) =>
-    associations.addMany(host, call, model, generated.associations),
-  );
-  const withAccessors = onModel((host, call, _, generated) => defineAccessors(host, call, generated.associations));
-
+  const associateOne = onModel((host, call, model) => associations.addOne(host, call, model));
+  const associateMany = onModel((host, call, model) => associations.addMany(host, call, model));
+  const attach = onModel((host, call, model) => associations.addAttached(host, call, model));
+  const storeAccessors = onModel((host, call, { module }) => defineStoreAccessors(host, call, module));
+  const declare = onModel((host, call, { declared, attributeMethods }) => {
+    const name = patternOf(call.args[0]);
+    if (!hasHole(name)) declared.set(name, placeOfName(call, name));
+    for (const suffix of ["", "=", "?"]) generate(host, call, attributeMethods, name + suffix, name);
+  });
   const inert: Macro = (host, call) => {
     const isFrameworks = call.receiver.kind === "module" && !call.frame.method && !isProjectsOwn(host, call, /^A\w+::/);
     return isFrameworks && !call.block ? UNKNOWN : undefined;
@@ -83,30 +86,30 @@ export function activeRecord(graph: Graph, inflections: Inflections): Library {
     return entries.length > 0 && entries.every(({ owner }) => OWNERS.test(owner.label)) ? UNKNOWN : undefined;
   };
 
-  const retype: Macro = (_, { args: [first], receiver }) => {
-    const named = first?.kind === "table" ? (first.pairs?.map(([key]) => key) ?? NONE) : [first ?? NIL];
-    if (receiver.kind === "module") for (const name of patternsOf(named)) retyped.add(name);
-    return undefined;
-  };
-
   return {
     macros: {
       ...Object.fromEntries(INERT_NAMES.map((name) => [name, inert])),
       ...Object.fromEntries(FRUITLESS_NAMES.map((name) => [name, fruitless])),
       ...Object.fromEntries(RETYPERS.map((name) => [name, retype])),
+      ...tableNames.macros,
       inherited(host, call) {
-        const [model] = call.args;
-        if (model?.kind !== "module" || !isModel(model) || generatedModules.has(model)) return undefined;
+        const [module] = call.args;
+        if (module?.kind !== "module" || !isModel(module) || models.has(module)) return undefined;
         const include = (name: string): RubyModule => {
-          const module = host.graph.newModule(`${model.label}::${name}`, false, undefined, "source", host.clock.stamp());
-          host.tables.mixIn(model, module, "include", placeOf(call));
-          return module;
+          const mixin = host.graph.newModule(`${module.label}::${name}`, false, undefined, "source", host.clock.stamp());
+          mixin.definedAt = module.definedAt;
+          host.tables.mixIn(module, mixin, "include", placeOf(call));
+          return mixin;
         };
         relations.join(host);
-        generatedModules.set(model, {
-          attributes: include("GeneratedAttributeMethods"),
-          associations: include("GeneratedAssociationMethods"),
+        models.set(module, {
+          module,
           at: placeOf(call),
+          attributeMethods: include("GeneratedAttributeMethods"),
+          associationMethods: include("GeneratedAssociationMethods"),
+          declared: new Map(),
+          accepted: new Map(),
+          ignoredColumns: undefined,
         });
         return undefined;
       },
@@ -114,72 +117,42 @@ export function activeRecord(graph: Graph, inflections: Inflections): Library {
       initialize_generated_modules: (_, { receiver }) => (receiver.kind === "module" && isModel(receiver) ? NIL : undefined),
       // `tablesOf` reads the block.
       define: (_, { receiver, frame }) => (isSchema(frame.file) && receiver !== frame.self ? NIL : undefined),
-      "table_name=": onModel((_, { args }, model) => tableNames.set(model, patternOf(args[0]))),
-      ignored_columns: (_, { receiver }) =>
-        receiver.kind === "module" && generatedModules.has(receiver)
-          ? list((ignoredColumns.get(receiver) ?? []).map(symbol))
-          : undefined,
+      ignored_columns(_, { receiver }) {
+        const lineage = receiver.kind === "module" ? lineageOf(graph, receiver) : NONE;
+        const ignored = lineage.find(({ ignoredColumns }) => ignoredColumns)?.ignoredColumns ?? NONE;
+        return lineage.length > 0 ? list(ignored.map(symbol)) : undefined;
+      },
       "ignored_columns=": onModel((host, { args }, model) => {
-        if (!host.clock.isConditional) ignoredColumns.set(model, patternsOf(args));
+        if (!host.clock.isConditional) model.ignoredColumns = patternsOf(args);
       }),
-      ...Object.fromEntries(Object.keys(ACCESSORS_OF_MACROS).map((name) => [name, withAccessors])),
-      store: (host, call) => retype(host, call) ?? onModel(defineStoreAccessors)(host, call),
-      store_accessor: onModel(defineStoreAccessors),
+      ...Object.fromEntries(Object.keys(ATTACHED).map((name) => [name, attach])),
+      accepts_nested_attributes_for: onModel((host, call, { associationMethods }) => {
+        for (const name of patternsOf(call.args)) generate(host, call, associationMethods, `${name}_attributes=`, name);
+      }),
+      store: (host, call) => retype(host, call) ?? storeAccessors(host, call),
+      store_accessor: storeAccessors,
       belongs_to: associateOne,
       has_one: associateOne,
       has_many: associateMany,
       has_and_belongs_to_many: associateMany,
-      scope: onModel((host, call, model) =>
-        defineScope(
-          host,
-          call,
-          model,
-          patternOf(call.args[0]),
-          patternOf(call.args[0]),
-          extendedRelation(host, call, model, relations.plain),
-        ),
-      ),
-      enum: (host, call) => retype(host, call) ?? onModel(defineEnums)(host, call),
-      attribute: onModel((host, call, _, { attributes }) =>
-        defineAttribute(host, attributes, patternOf(call.args[0]), placeOfName(call, patternOf(call.args[0]))),
-      ),
+      delegated_type: onModel((host, call, model) => associations.addDelegatedType(host, call, model)),
+      has_secure_password: onModel((host, call, { module }) => defineSecurePassword(host, call, module, railsVersion)),
+      has_secure_token: onModel((host, call, { module }) => defineSecureToken(host, call, module)),
+      scope: onModel((host, call, { module }) => {
+        const name = patternOf(call.args[0]);
+        defineScope(host, call, module, name, name, extendedRelation(host, call, module, relations.plain));
+      }),
+      enum: (host, call) =>
+        retype(host, call) ?? onModel((_, __, { module }) => defineEnums(host, call, module, relations, inflections))(host, call),
+      attribute: (host, call) => retype(host, call) ?? declare(host, call),
+      alias_attribute: declare,
     },
     readsWhole: isSchema,
-    finish(host) {
-      const tables = tablesOf(graph);
-      const columnsOf = (model: RubyModule): Column[] | undefined => {
-        const names = [model.label.replace(/.*:/, ""), model.label.replaceAll("::", "")].map((each) =>
-          inflections.pluralize(inflections.underscore(each)),
-        );
-        return (tableNames.has(model) ? [tableNames.get(model) ?? ""] : names).map((name) => tables.get(name)).find(Boolean);
-      };
-      for (const [model, { attributes, at }] of generatedModules) {
-        const columns = columnsOf(model);
-        if (columns) withTables.add(model);
-        for (const { name, className, place } of columns ?? []) {
-          const module = className === undefined || retyped.has(name) ? undefined : host.graph.core(className);
-          // Active Record's own `id` reads the primary key.
-          if (name !== "id" && !host.tables.hasOwn(attributes, name) && !ignoredColumns.get(model)?.includes(name))
-            defineAttribute(host, attributes, name, place, module && { module });
-        }
-        defineDerivedMethods(host, attributes);
-        // A class with subclasses and no table is abstract, and a subclass shares its parent's table.
-        const isKnown =
-          model.subclasses.length > 0 ||
-          someAncestor(model, (each) => generatedModules.has(each) && columnsOf(each) !== undefined);
-        if (!isKnown)
-          host.tables.addMacroGap(
-            model,
-            "generated-method",
-            `${model.label} has a method for each column, and its table was not found`,
-            at,
-          );
-      }
-    },
+    finish: (host) => columns.define(host),
     settle: () => associations.settle(),
     constantsNamedIn: (_, file) => associations.lostClassesIn(file),
     attributesBehind,
-    replaces: (owner, name) => name === "initialize_generated_modules" && OWNERS.test(owner),
+    replaces: (owner, name) => OWNERS.test(owner) && REPLACED.has(name),
     resultOf: (call, receiver, inference, question) => resultOfQuery(relations, call, receiver, inference, question),
     yieldsOf: ({ name }, receiver) => (name === "find_each" ? recordsOf(receiver()) : undefined),
     handsOn: ({ module, elements }) =>
@@ -189,13 +162,20 @@ export function activeRecord(graph: Graph, inflections: Inflections): Library {
     unseenMethodOf(inference, receiver, name, { args }) {
       if (isModel(receiver) && hasAttributeBehind(graph, receiver, name))
         return doubtOf("generated-method", `Rails may derive \`${name}\` from an attribute as it runs`);
+      const { attached } = receiver;
+      if (
+        attached?.kind === "module" &&
+        isModel(attached) &&
+        (isDynamicFinder(graph, attached, name) || (/^find_by_/.test(name) && !columns.found.has(attached)))
+      )
+        return { ...doubtOf("method-missing", `Rails makes \`${name}\` a finder`), effect: "publishes" };
       // A column's reader takes none, so such a call raises either way.
       if (args?.length && !name.endsWith("=")) return undefined;
       const [query] = isModel(receiver)
         ? inference.units.filesUsing(useKey(USE.selected, name.replace(/\?$/, ""))).filter(isQuery)
         : NONE;
       if (query) return doubtOf("generated-method", `a query in ${query.path} may select \`${name}\``);
-      const isOfUnknownTable = isModel(receiver) && !someAncestor(receiver, (each) => withTables.has(each));
+      const isOfUnknownTable = isModel(receiver) && !someAncestor(receiver, (each) => columns.found.has(each));
       const column = name.replace(/[?=]$/, "");
       const isMigrated = (file: SourceFile): boolean =>
         /(?:^|\/)db\//.test(file.path) && file.facts.code.strings.includes(column) && namesColumn(file, column);
@@ -203,7 +183,7 @@ export function activeRecord(graph: Graph, inflections: Inflections): Library {
         ? doubtOf("generated-method", `\`${column}\` may be a column`)
         : undefined;
     },
-    passesRefusalsOn: (module, name) => relations.passesOn(module, name, generatedModules.keys()),
+    passesRefusalsOn: (module, name) => relations.passesOn(module, name, models.keys()),
   };
 }
 
@@ -218,53 +198,4 @@ function recordsOf(type: Type): Type | undefined {
   return type.alternatives.length > 0 && type.alternatives.every(isOfModel)
     ? flatMap(type, ({ module }) => kindOf(module.attached as RubyModule))
     : undefined;
-}
-
-/** Where Rails puts the generated methods: behind all that the model defines or includes. */
-interface GeneratedModules {
-  attributes: RubyModule;
-  associations: RubyModule;
-}
-
-/** What a model's macros work with. */
-interface Generated extends GeneratedModules {
-  relations: Relations;
-  inflections: Inflections;
-}
-
-function defineScope(host: Host, call: Invocation, model: RubyModule, name: string, written: string, module: RubyModule): void {
-  const given = call.name === "scope" ? call.node.args?.[1] : undefined;
-  const lambda = given?.kind === "call" && given.name === "lambda" ? given.block : given;
-  const arity =
-    lambda?.kind === "block" && !lambda.parameters.some(({ name }) => /^(?:_\d|it)$/.test(name)) ? arityOf(lambda) : undefined;
-  // In a concern's `included`, one body serves several models.
-  if (lambda?.kind === "block" && call.frame.nesting.module === model && !call.frame.method)
-    host.graph.tracer.open(lambda).keptSelf = { module, isExact: true, elements: model };
-  const body: MethodBody = { kind: "generated", returns: { module, elements: model, isExact: true }, arity };
-  host.tables.define(host.graph.singletonOf(model), name, body, "public", placeOfName(call, written));
-}
-
-/** `enum :status, [:open]`, or before Rails 7, `enum status: [:open]`. */
-function defineEnums(host: Host, call: Invocation, model: RubyModule, { relations, inflections }: Generated): void {
-  const generated = host.graph.newModule(undefined, false, undefined, "source", host.clock.stamp());
-  Object.assign(generated, { definedAt: placeOf(call), madeBy: call.name });
-  host.tables.mixIn(model, generated, "include", placeOf(call));
-  const { args } = call;
-  const [first, second] = args;
-  const enums: [Value, Value][] = first?.kind === "table" ? (first.pairs ?? []) : first && second ? [[first, second]] : [];
-  for (const [key, values] of enums) {
-    const attribute = patternOf(key);
-    if (attribute.startsWith("_")) continue;
-    const affix = (kind: string): string | undefined => {
-      const given = [option(args, kind), option(args, `_${kind}`)].find((value) => truthOf(value) !== false);
-      return given && (given === TRUE ? attribute : patternOf(given));
-    };
-    const labels = patternsOf(values.kind === "table" ? (values.pairs?.map(([label]) => label) ?? [UNKNOWN]) : [values]);
-    generate(host, call, host.graph.singletonOf(model), inflections.pluralize(attribute), attribute);
-    for (const label of labels) {
-      const name = [affix("prefix"), label, affix("suffix")].filter(Boolean).join("_");
-      for (const suffix of ["?", "!"]) generate(host, call, generated, name + suffix, label);
-      for (const scope of [name, `not_${name}`]) defineScope(host, call, model, scope, label, relations.plain);
-    }
-  }
 }

@@ -18,12 +18,17 @@ import {
 import { type Invocation, placeOf, placeOfName } from "../../graph/replay/frame";
 import type { Host, Macro } from "../../graph/replay/host";
 import type { Scope } from "../../inference/flow/flow";
-import { only } from "../../inference/types";
+import type { Alternative } from "../../inference/types";
+import { alternativeOf, only } from "../../inference/types";
 import type { Node } from "../../syntax/nodes";
+import { forEachDescendant } from "../../syntax/shapes";
 import { words } from "../../syntax/vocabulary";
 import { delegateOf, generate, isProjectsOwn, type Library, moduleOrStandIn, nameInHook } from "../library";
+import { isModel } from "./models";
 
 const OWNERS = /^(?:Module|Class|ActiveSupport\b.*)$/;
+
+const CURRENT_ATTRIBUTES = "ActiveSupport::CurrentAttributes";
 
 const LOAD_HOOKS = new Map([
   ["active_record", "ActiveRecord::Base"],
@@ -75,6 +80,7 @@ export function activeSupport(): Library {
     attr_internal_reader: internalAttributes("reader"),
     attr_internal_writer: internalAttributes("writer"),
     alias_attribute: onModule((host, call) => {
+      if (call.receiver.kind === "module" && isModel(call.receiver)) return undefined;
       const name = patternOf(call.args[0]);
       for (const suffix of ["", "=", "?"])
         if (call.receiver.kind === "module") generate(host, call, call.receiver, name + suffix, name);
@@ -93,11 +99,24 @@ export function activeSupport(): Library {
     // Rails runs it as it boots, before the classes that it does not name are loaded.
     to_prepare: (host, { block, frame }) =>
       block?.kind === "proc" && frame.file.origin === "project" && !frame.method ? host.call(block) : undefined,
+    initializer(host, { receiver, block }) {
+      if (receiver.kind !== "module" || block?.kind !== "proc" || host.clock.isConditional) return undefined;
+      if (
+        !inheritsFrom(receiver.singleton ?? receiver, "Rails::Initializable::ClassMethods") &&
+        !inheritsFrom(receiver, "Rails::Railtie")
+      )
+        return undefined;
+      // Most only configure, and are not worth a replay.
+      forEachDescendant(block.block, (node) => {
+        block.runsAtBoot ||= block.block.defines || (node.kind === "call" && node.name === "require");
+      });
+      return NIL;
+    },
     on_load(host, { receiver, args, block }) {
       const name =
         receiver.kind === "module" && receiver.name === "ActiveSupport" ? LOAD_HOOKS.get(nameOf(args[0]) ?? "") : undefined;
       if (!name || block?.kind !== "proc" || (block.frame.file.origin !== "project" && !host.module(name))) return undefined;
-      host.clock.within("any time", () => host.evaluateIn(moduleOrStandIn(host, name), block));
+      host.clock.asAtBoot(() => host.evaluateIn(moduleOrStandIn(host, name), block));
       return UNKNOWN;
     },
   };
@@ -112,7 +131,16 @@ export function activeSupport(): Library {
     macros,
     replaces: (owner, name) =>
       OWNERS.test(owner) && /^(?:delegate|class_attribute|attr_internal\w*|(?:thread_)?[mc]attr_\w+)$/.test(name),
-    resultOf: ({ name }, receiver) => ((name === "presence" || name === "deep_dup") && receiver ? only(receiver) : undefined),
+    resultOf({ name }, receiver, inference, question) {
+      if (!receiver) return undefined;
+      if (name === "presence" || name === "deep_dup") return only(receiver);
+      const current = currentInstanceOf(receiver);
+      if (current && name === "instance") return only(current);
+      const isOwn =
+        current && inference.targets.of(current, name)?.some(({ entry }) => entry.definedAt?.file.origin === "project");
+      return isOwn ? inference.resultOn(only(current), question) : undefined;
+    },
+    handsOn: (receiver) => [currentInstanceOf(receiver) ?? []].flat(),
     keepsSelf: ({ name, receiver }, scope, graph) =>
       (KEEP_SELF.has(name) || isFormat(receiver, scope)) &&
       !graph.owners.get(name)?.some(({ home }) => home?.origin === "project"),
@@ -130,6 +158,11 @@ export function activeSupport(): Library {
     publicSenders: ["try!"],
     lenientSenders: ["try"],
   };
+}
+
+/** A class of `CurrentAttributes` hands its calls on to its one instance. */
+function currentInstanceOf({ module: { attached }, isExact }: Alternative): Alternative | undefined {
+  return attached?.kind === "module" && inheritsFrom(attached, CURRENT_ATTRIBUTES) ? alternativeOf(attached, isExact) : undefined;
 }
 
 function onModule(macro: Macro): Macro {
@@ -172,7 +205,7 @@ function delegate(host: Host, call: Invocation): Value | undefined {
 /** The class and its one instance share an attribute, so both get the same reader and writer. */
 function defineCurrentAttributes({ graph, tables }: Host, call: Invocation): Value | undefined {
   const { receiver, args } = call;
-  if (receiver.kind !== "module" || !inheritsFrom(receiver, "ActiveSupport::CurrentAttributes")) return undefined;
+  if (receiver.kind !== "module" || !inheritsFrom(receiver, CURRENT_ATTRIBUTES)) return undefined;
   const owners = [receiver, graph.singletonOf(receiver)];
   for (const name of patternsOf(args)) {
     for (const kind of ["reader", "writer"] as const) {

@@ -1,17 +1,20 @@
 import type { Graph } from "../../graph/graph";
 import { inherits, inheritsFrom } from "../../graph/lookup/ancestry";
 import { ConstantFinder } from "../../graph/lookup/constants";
+import { NONE } from "../../graph/model/lists";
 import type { MethodEntry, Place, RubyModule } from "../../graph/model/modules";
 import { NIL, nameOf, option, patternOf, patternsOf, truthOf } from "../../graph/model/values";
 import type { Invocation } from "../../graph/replay/frame";
-import { placeOf, placeOfName } from "../../graph/replay/frame";
+import { placeOfName } from "../../graph/replay/frame";
 import type { Host } from "../../graph/replay/host";
 import type { NamedConstant } from "../../inference/conventions";
 import { cap } from "../../syntax/caps";
 import type { SourceFile } from "../../syntax/source-file";
 import { generate } from "../library";
 import type { Inflections } from "./inflections";
+import type { Model } from "./models";
 import type { Relations } from "./relations";
+import { defineScope, extendedRelation } from "./scopes";
 
 /** The readers of an association, whose class is known only once every model is loaded. */
 interface Association {
@@ -30,7 +33,7 @@ interface Association {
 /** Rails allows any depth, but a circle must end. */
 const MAX_THROUGH = cap(6);
 
-/** `belongs_to`, `has_many` and their kin. `generated` is the module in which a model keeps their methods. */
+/** `belongs_to`, `has_many` and their kin.  */
 export class Associations {
   private readonly all: Association[];
 
@@ -42,23 +45,61 @@ export class Associations {
     this.all = graph.stateOf("associations", [] as Association[]);
   }
 
-  addOne(host: Host, call: Invocation, model: RubyModule, generated: RubyModule): void {
-    const name = patternOf(call.args[0]);
-    const readers = [name, `build_${name}`, `create_${name}`, `create_${name}!`, `reload_${name}`].flatMap(
-      (each) => generate(host, call, generated, each, name) ?? [],
-    );
-    this.add(call, model, undefined, readers);
-    generate(host, call, generated, `${name}=`, name);
+  /** With a `name`, it is one that another macro makes, and its class is not looked for. */
+  addOne(host: Host, call: Invocation, { module, associationMethods }: Model, name?: string): void {
+    const written = patternOf(call.args[0]);
+    const define = (names: string): MethodEntry[] =>
+      names
+        .split(" ")
+        .flatMap((each) => generate(host, call, associationMethods, each.replace("%", name ?? written), written) ?? []);
+    const isPolymorphic = call.name === "delegated_type" || truthOf(option(call.args, "polymorphic")) === true;
+    const readers = define(isPolymorphic ? "% reload_%" : "% reload_% build_% create_% create_%!");
+    define(call.name === "belongs_to" || isPolymorphic ? "%= reset_% %_changed? %_previously_changed?" : "%= reset_%");
+    if (name === undefined) this.add(call, module, undefined, readers);
   }
 
-  addMany(host: Host, call: Invocation, model: RubyModule, generated: RubyModule): void {
-    const relation = extendedRelation(host, call, model, this.relations.association);
-    const name = patternOf(call.args[0]);
+  addMany(host: Host, call: Invocation, { module, associationMethods }: Model, given?: string): void {
+    const written = patternOf(call.args[0]);
+    const name = given ?? written;
     const singular = this.inflections.singularize(name);
-    this.add(call, model, relation, [generate(host, call, generated, name, name) ?? []].flat());
+    const [reader] = [name, `${name}=`, `${singular}_ids`, `${singular}_ids=`].map((each) =>
+      generate(host, call, associationMethods, each, written),
+    );
+    if (given === undefined)
+      this.add(call, module, extendedRelation(host, call, module, this.relations.association), reader ? [reader] : []);
     // Rails overrides its own private method with a public one.
-    if (call.name === "has_and_belongs_to_many") generate(host, call, generated, "destroy_associations", name);
-    for (const each of [`${name}=`, `${singular}_ids`, `${singular}_ids=`]) generate(host, call, generated, each, name);
+    if (call.name === "has_and_belongs_to_many") generate(host, call, associationMethods, "destroy_associations", written);
+  }
+
+  /** `has_one_attached`, `has_many_attached` and `has_rich_text`. */
+  addAttached(host: Host, call: Invocation, model: Model): void {
+    const name = patternOf(call.args[0]);
+    const { readers, readerGives, one = NONE, many = NONE, scopes } = ATTACHED[call.name] as Attached;
+    const module = readerGives === undefined ? undefined : host.module(readerGives);
+    const filled = (names: readonly string[]): string[] => names.map((each) => each.replace("%", name));
+    const owner = readerGives === undefined ? model.module : model.associationMethods;
+    for (const each of filled(readers))
+      generate(host, call, owner, each, name, { returns: each === name && module ? { module } : undefined });
+    for (const each of filled(one)) this.addOne(host, call, model, each);
+    for (const each of filled(many)) this.addMany(host, call, model, each);
+    for (const each of filled(scopes)) defineScope(host, call, model.module, each, name, this.relations.plain);
+  }
+
+  addDelegatedType(host: Host, call: Invocation, model: Model): void {
+    const { inflections } = this;
+    const { module } = model;
+    const role = patternOf(call.args[0]);
+    this.addOne(host, call, model, role);
+    generate(host, call, host.graph.singletonOf(module), `${role}_types`, role);
+    for (const name of [`${role}_class`, `${role}_name`, `build_${role}`]) generate(host, call, module, name, role);
+    const key = option(call.args, "primary_key");
+    for (const type of patternsOf([option(call.args, "types")])) {
+      const plural = inflections.pluralize(inflections.underscore(type)).replaceAll("/", "_");
+      const singular = inflections.singularize(plural);
+      defineScope(host, call, module, plural, role, this.relations.plain);
+      for (const name of [singular, `${singular}?`, `${singular}_${key === NIL ? "id" : patternOf(key)}`])
+        generate(host, call, module, name, role);
+    }
   }
 
   settle(): void {
@@ -126,39 +167,31 @@ export class Associations {
   }
 }
 
-/** By each macro, the methods that it adds beside the associations', with `%` in the place of the name that it is given. */
-export const ACCESSORS_OF_MACROS: Record<string, { names: readonly string[]; readerGives?: string }> = {
-  accepts_nested_attributes_for: { names: ["%_attributes="] },
-  has_one_attached: { names: ["%", "%=", "%_attachment", "%_blob"], readerGives: "ActiveStorage::Attached::One" },
-  has_many_attached: { names: ["%", "%=", "%_attachments", "%_blobs"], readerGives: "ActiveStorage::Attached::Many" },
-  has_rich_text: { names: ["%", "%=", "%?", "rich_text_%"] },
+/** What a macro defines, with `%` in the place of the name that it is given. `one` and `many` are associations. */
+interface Attached {
+  readers: readonly string[];
+  readerGives?: string;
+  one?: readonly string[];
+  many?: readonly string[];
+  scopes: readonly string[];
+}
+
+export const ATTACHED: Record<string, Attached> = {
+  has_one_attached: {
+    readers: ["%", "%="],
+    readerGives: "ActiveStorage::Attached::One",
+    one: ["%_attachment", "%_blob"],
+    scopes: ["with_attached_%"],
+  },
+  has_many_attached: {
+    readers: ["%", "%="],
+    readerGives: "ActiveStorage::Attached::Many",
+    many: ["%_attachments", "%_blobs"],
+    scopes: ["with_attached_%"],
+  },
+  has_rich_text: {
+    readers: ["%", "%=", "%?"],
+    one: ["rich_text_%"],
+    scopes: ["with_rich_text_%", "with_rich_text_%_and_embeds"],
+  },
 };
-
-export function defineAccessors(host: Host, call: Invocation, generated: RubyModule): void {
-  const { names = [], readerGives } = ACCESSORS_OF_MACROS[call.name] ?? {};
-  const module = readerGives === undefined ? undefined : host.module(readerGives);
-  for (const name of patternsOf(call.args))
-    for (const each of names)
-      generate(host, call, generated, each.replace("%", name), name, {
-        returns: each === "%" && module ? { module } : undefined,
-      });
-}
-
-/** The class of a relation that has the methods of the macro's block, and of its `extend:`. */
-export function extendedRelation(host: Host, call: Invocation, model: RubyModule, base: RubyModule): RubyModule {
-  const given = option(call.args, "extend");
-  const mixins = (given.kind === "list" ? (given.items ?? []) : [given]).filter((each) => each.kind === "module");
-  if (call.block?.kind !== "proc" && mixins.length === 0) return base;
-  const relation = host.graph.newModule(
-    `the relation ${model.label}.${patternOf(call.args[0])}`,
-    true,
-    base,
-    "source",
-    host.clock.stamp(),
-  );
-  relation.isOriginal = true;
-  relation.hasTypedElements = true;
-  for (const mixin of mixins) host.tables.mixIn(relation, mixin, "include", placeOf(call));
-  if (call.block?.kind === "proc") host.evaluateIn(relation, call.block);
-  return relation;
-}

@@ -1,17 +1,18 @@
 import type { Graph } from "../../graph/graph";
 import { lookUp } from "../../graph/lookup/methods";
-import type { Place, Returned, RubyModule } from "../../graph/model/modules";
+import type { RubyModule } from "../../graph/model/modules";
 import { FINAL_VIEW } from "../../graph/model/timeline";
 import { NIL, option, patternOf, patternsOf, TRUE, truthOf } from "../../graph/model/values";
 import type { Invocation } from "../../graph/replay/frame";
 import { placeOf, placeOfName } from "../../graph/replay/frame";
 import type { Host } from "../../graph/replay/host";
 import { hasHole } from "../../syntax/vocabulary";
+import { includeNewModule } from "./models";
 
 /** What Active Record adds for each attribute, with `%` in the place of its name. */
 const DERIVED = `%_changed? %_was %_change %_will_change! %_previously_changed? %_previously_was %_previous_change restore_%!
   saved_change_to_%? saved_change_to_% %_before_last_save will_save_change_to_%? %_change_to_be_saved %_in_database
-  %_before_type_cast %_for_database`.split(/\s+/);
+  %_before_type_cast %_for_database %_came_from_user? clear_%_change`.split(/\s+/);
 
 const DERIVED_PATTERNS = DERIVED.map((each) => new RegExp(`^${each.replace("?", "\\?").replace("%", "(\\w+)")}$`));
 
@@ -20,18 +21,8 @@ export function attributesBehind(name: string): string[] {
   return DERIVED_PATTERNS.flatMap((pattern) => pattern.exec(name)?.[1] ?? []);
 }
 
-export function defineAttribute({ tables }: Host, owner: RubyModule, name: string, at: Place, returns?: Returned): void {
-  tables.define(owner, name, { kind: "generated", returns }, "public", at);
-  for (const suffix of ["=", "?"]) tables.define(owner, name + suffix, { kind: "generated" }, "public", at);
-}
-
-/** Only those that some code names, since a schema would give tens of thousands. Call it once every file is loaded. */
-export function defineDerivedMethods(host: Host, owner: RubyModule): void {
-  for (const [attribute, [entry]] of [...owner.methods].filter(([name]) => /\w$/.test(name))) {
-    for (const name of DERIVED.map((each) => each.replace("%", attribute)))
-      if (entry?.definedAt && host.isNamedByProject(name) && !host.tables.hasOwn(owner, name))
-        host.tables.define(owner, name, { kind: "generated" }, "public", entry.definedAt);
-  }
+export function derivedFrom(attribute: string): string[] {
+  return DERIVED.map((each) => each.replace("%", attribute));
 }
 
 /** Whether a macro has made a reader for the attribute that the name is derived from, and so may have made that name too. */
@@ -41,13 +32,13 @@ export function hasAttributeBehind(graph: Graph, model: RubyModule, name: string
   );
 }
 
+const OF_STORE = "% %= %_changed? %_change %_was saved_change_to_%? saved_change_to_% %_before_last_save".split(" ");
+
 /** `store_accessor :settings, :color`, and `store :settings, accessors: [:color]`. */
 export function defineStoreAccessors(host: Host, call: Invocation, model: RubyModule): void {
   const { args, name: macro } = call;
   const [store = NIL, ...rest] = args;
-  const accessors = host.graph.newModule(undefined, false, undefined, "source", host.clock.stamp());
-  Object.assign(accessors, { definedAt: placeOf(call), madeBy: macro });
-  host.tables.mixIn(model, accessors, "include", placeOf(call));
+  const accessors = includeNewModule(host, call, model);
   const affix = (key: string): string[] => {
     const given = option(args, key);
     return truthOf(given) === false ? [] : [patternOf(given === TRUE ? store : given)];
@@ -55,6 +46,19 @@ export function defineStoreAccessors(host: Host, call: Invocation, model: RubyMo
   for (const key of patternsOf(macro === "store" ? [option(args, "accessors")] : rest)) {
     const name = [...affix("prefix"), key, ...affix("suffix")].join("_");
     const at = hasHole(key) ? placeOf(call) : placeOfName(call, key);
-    for (const each of [name, `${name}=`]) host.tables.define(accessors, each, { kind: "generated" }, "public", at);
+    for (const each of OF_STORE) host.tables.define(accessors, each.replace("%", name), { kind: "generated" }, "public", at);
   }
+}
+
+/** `find_by_title_and_state`, which the class's `method_missing` answers. */
+export function isDynamicFinder(graph: Graph, model: RubyModule, name: string): boolean {
+  const attributes = /^find_by_(\w+)!?$/.exec(name)?.[1]?.split("_and_");
+  return (
+    attributes?.every(
+      (each) =>
+        each === "id" ||
+        lookUp(graph, model, each, FINAL_VIEW).entries.some(({ body }) => body.kind === "generated") ||
+        lookUp(graph, model, `${each}?`, FINAL_VIEW).entries.length > 0,
+    ) ?? false
+  );
 }

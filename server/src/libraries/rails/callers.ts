@@ -128,9 +128,17 @@ export function railsCallers(controllers: Controllers): Library {
           : [],
       );
     },
-    unseenMethodOf({ graph }, receiver, name, { route }) {
-      const starts = route === "route" ? controllers.foldersOf(receiver).map((folder) => `app/views/${folder}/${name}.`) : NONE;
-      const isRendered = graph.loadPath.files.some(({ path }) => starts.some((start) => path.includes(start)));
+    unseenMethodOf({ graph, units }, receiver, name, { route }) {
+      if (route !== "route") return undefined;
+      if (lookUp(graph, receiver, "action_missing", FINAL_VIEW).entries.length > 0)
+        return { ...doubtOf("method-missing", "`action_missing` takes the request"), effect: "publishes" };
+      // Any folder may be on the path of views, and a gem's too.
+      const stems = controllers.foldersOf(receiver).map((folder) => `${folder}/${name}`);
+      const isRendered = stems.some(
+        (stem) =>
+          units.unreadFileNaming(stem) !== undefined ||
+          graph.loadPath.allFiles.some(({ path }) => path.includes(`/${stem}.`) && !path.endsWith(`${stem}.rb`)),
+      );
       return isRendered ? doubtOf("generated-method", "Rails renders the action's template without a method") : undefined;
     },
     routesTo: (inference, entry) =>

@@ -75,6 +75,10 @@ export class Controllers {
     this.helperMethods.add(name);
   }
 
+  isHelperMethod(name: string): boolean {
+    return this.helperMethods.has(name);
+  }
+
   has(module: RubyModule): boolean {
     return this.folders.has(module);
   }

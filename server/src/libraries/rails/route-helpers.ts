@@ -1,46 +1,85 @@
 import { gapOfUnread } from "../../graph/gaps/unread-files";
 import type { Graph } from "../../graph/graph";
-import type { RubyModule } from "../../graph/model/modules";
+import { mixIn } from "../../graph/lookup/ancestry";
+import { ConstantFinder } from "../../graph/lookup/constants";
+import type { Returned, RubyModule } from "../../graph/model/modules";
 import { BUILT_IN } from "../../graph/model/timeline";
-import { list } from "../../graph/model/values";
+import { FALSE, list } from "../../graph/model/values";
 import type { Host, Macro } from "../../graph/replay/host";
 import { exactly, inPart } from "../../inference/types";
 import type { Call } from "../../syntax/nodes";
 import { hasHole } from "../../syntax/vocabulary";
 import type { Library } from "../library";
 import { moduleOrStandIn } from "../library";
-import type { Inflections } from "./inflections";
+import type { Controllers } from "./controllers";
+import type { Engines } from "./engines";
+import { engineBehind } from "./engines";
+import { NamedByGems } from "./route-macros";
+import type { RouteName } from "./route-names";
 import { RouteNames } from "./route-names";
 import { holdsRoutes, mainRoutesFirst } from "./routes";
 
-const HOLDERS = [
-  "ActionController::Base",
-  "ActionController::API",
-  "ActionMailer::Base",
-  "ActionView::Base",
-  "ActionDispatch::IntegrationTest",
-  "ActionController::TestCase",
-];
-
+const CONTROLLERS = ["ActionController::Base", "ActionController::API"];
+/** A view and a test may serve the application or any engine. */
+const OF_ALL_ROUTES = ["ActionView::Base", "ActionDispatch::IntegrationTest", "ActionController::TestCase"];
 const SYSTEM_TEST = "ActionDispatch::SystemTestCase";
 
-/** The module that `Rails.application.routes.url_helpers` gives. One serves the application and its engines. */
-export function routeHelpersOf(host: Host): RubyModule {
-  const state = host.graph.stateOf<{ module?: RubyModule }>("route helpers", {});
-  state.module ??= host.graph.newModule("the route helpers", false, undefined, "source", BUILT_IN);
+/** What `routes.url_helpers` gives, and the part of it that a mailer has. */
+interface Helpers {
+  all: RubyModule;
+  urls: RubyModule;
+}
+
+/** Of an engine, or else of the application. */
+function helpersOf({ graph }: Host, engine = ""): Helpers {
+  const known = graph.stateOf("route helpers", new Map<string, Helpers>());
+  let helpers = known.get(engine);
+  if (!helpers) {
+    const made = (kind: string): RubyModule =>
+      graph.newModule(`the ${kind} helpers${engine && ` of ${engine}`}`, false, undefined, "source", BUILT_IN);
+    helpers = { all: made("route"), urls: made("URL") };
+    mixIn(helpers.all, helpers.urls, "include", BUILT_IN, undefined);
+    known.set(engine, helpers);
+  }
+  return helpers;
+}
+
+/** It has those of the application and of each engine. */
+export function routeHelpersOf({ graph }: Host): RubyModule {
+  const state = graph.stateOf<{ module?: RubyModule }>("all route helpers", {});
+  state.module ??= graph.newModule(undefined, false, undefined, "source", BUILT_IN);
   return state.module;
 }
 
 /** Each named route is a `_path` and a `_url` method, whose place is its line in the routes. */
-export function routeHelpers(graph: Graph, inflections: Inflections): Library {
-  let helpers: RubyModule | undefined;
+export function routeHelpers(graph: Graph, controllers: Controllers, engines: Engines): Library {
   let holder: RubyModule | undefined;
+  const { inflections } = controllers;
   const files = graph.loadPath.files.filter(holdsRoutes);
-  const helpersOfRoutes: Macro = (host, { node }) =>
-    node.kind === "call" && isOnRoutes(node) && files.length > 0 ? routeHelpersOf(host) : undefined;
-  const urlFor = (host: Host): RubyModule => moduleOrStandIn(host, "ActionDispatch::Routing::UrlFor");
+  const helpersOfRoutes: Macro = (host, { node, args, frame }) => {
+    if (node.kind !== "call" || !isOnRoutes(node) || files.length === 0) return undefined;
+    const written = engineBehind(node.receiver);
+    const engine = written && (new ConstantFinder(graph, frame.file).path(frame.nesting, written)?.label ?? written);
+    return helpersOf(host, engine)[args[0] === FALSE || node.name === "mounted_helpers" ? "urls" : "all"];
+  };
+
+  const define = (host: Host, { name, engine, place, isSure, isEngine }: RouteName): void => {
+    const { tables } = host;
+    const add = (owner: RubyModule, helper: string, returns?: Returned): void => {
+      owner.definedAt ??= { file: place.file, node: place.file.program };
+      if (!isSure || hasHole(helper))
+        tables.addGap(owner, "generated-method", "this line of the routes may name it", place, "defines", helper);
+      else if (!tables.hasOwn(owner, helper)) tables.define(owner, helper, { kind: "generated", returns }, "public", place);
+    };
+    const { all, urls } = helpersOf(host, engine);
+    add(all, `${name}_path`, { module: graph.core("String") });
+    add(urls, `${name}_url`, { module: graph.core("String") });
+    if (isEngine && !hasHole(name)) add(helpersOf(host).urls, name);
+  };
+
   return {
     macros: {
+      ...engines.macros,
       url_helpers: helpersOfRoutes,
       mounted_helpers: helpersOfRoutes,
       railtie_routes_url_helpers: helpersOfRoutes,
@@ -50,26 +89,35 @@ export function routeHelpers(graph: Graph, inflections: Inflections): Library {
           ? list([])
           : undefined,
     },
+
     readsWhole: holdsRoutes,
+
     finish(host) {
-      if (files.length === 0) return;
-      const { tables } = host;
-      helpers = routeHelpersOf(host);
-      helpers.definedAt = mainRoutesFirst(files).map((file) => ({ file, node: file.program }))[0];
-      for (const { name, place } of new RouteNames(files, inflections).names) {
-        for (const helper of [`${name}_path`, `${name}_url`]) {
-          if (hasHole(helper))
-            tables.addGap(helpers, "generated-method", "this line of the routes may name it", place, "defines", helper);
-          else if (!tables.hasOwn(helpers, helper))
-            tables.define(helpers, helper, { kind: "generated", returns: { module: graph.core("String") } }, "public", place);
-        }
+      const [main] = mainRoutesFirst(files);
+      if (!main) return;
+      const include = (module: RubyModule, mixin: RubyModule): void =>
+        host.tables.mixIn(module, mixin, "include", { file: main, node: main.program });
+      const { names } = new RouteNames(files, inflections, new NamedByGems(host, inflections, engines));
+      for (const name of names) define(host, name);
+      const [own, ofAll] = [helpersOf(host), routeHelpersOf(host)];
+      controllers.gather(graph);
+      for (const engine of new Set(names.flatMap((each) => each.engine ?? []))) {
+        const { all, urls } = helpersOf(host, engine);
+        const namespace = `${engines.namespaceOf(engine)}::`;
+        include(ofAll, all);
+        for (const each of controllers.all)
+          if (each.label.startsWith(namespace)) include(each, each.label.endsWith("Mailer") ? urls : all);
       }
+      include(ofAll, own.all);
+      for (const name of CONTROLLERS) include(moduleOrStandIn(host, name), own.all);
+      include(moduleOrStandIn(host, "ActionMailer::Base"), own.urls);
       // A system test hands such calls on. Few applications load that class, which would bring Capybara along.
-      const holders = [...HOLDERS, ...(graph.isYetToLoad(SYSTEM_TEST) ? [] : [SYSTEM_TEST])];
-      for (const name of holders) tables.mixIn(moduleOrStandIn(host, name), helpers, "include", helpers.definedAt);
+      for (const name of [...OF_ALL_ROUTES, ...(graph.isYetToLoad(SYSTEM_TEST) ? [] : [SYSTEM_TEST])])
+        include(moduleOrStandIn(host, name), ofAll);
       holder = graph.newModule("Rails.application.routes.url_helpers", true, graph.object, "source", BUILT_IN);
-      for (const each of [urlFor(host), helpers]) tables.mixIn(holder, each, "include", helpers.definedAt);
+      for (const each of [moduleOrStandIn(host, "ActionDispatch::Routing::UrlFor"), ofAll]) include(holder, each);
     },
+
     resultOf: (call) =>
       holder && (call.name === "main_app" || (call.name === "url_helpers" && isOnRoutes(call)))
         ? inPart(exactly(holder))

@@ -9,8 +9,8 @@ import { arrayOf } from "../../inference/values";
 import { literalName, statementsOf } from "../../syntax/reading";
 import type { Library } from "../library";
 import { generate } from "../library";
-import { isModel } from "./active-record";
 import type { Inflections } from "./inflections";
+import { isModel } from "./models";
 
 interface Factory {
   /** The class as `class:` gives it. */

@@ -9,7 +9,7 @@ type Options = Extract<Value, { kind: "table" }>;
 /** The macros whose options decide what they define, or when a method runs. */
 const READ_THEIR_OPTIONS = words(
   `belongs_to has_one has_many has_and_belongs_to_many delegate enum store_accessor class_attribute mattr_accessor cattr_accessor
-   before_action around_action prepend_before_action append_before_action`,
+   validates before_action around_action prepend_before_action append_before_action`,
 );
 
 /** `with_options(dependent: :destroy) { has_many :items }` makes the calls of its block on the class, with more options. */

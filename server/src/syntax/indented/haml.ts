@@ -13,8 +13,7 @@ export function rubyOfHaml(written: string): RubyWriter {
   for (let indentation = lines.nextLine(); indentation !== undefined; indentation = lines.nextLine()) {
     const { rest, at } = lines;
     if (rest.startsWith("-#")) {
-      // It stays a comment, for the sake of our own directives.
-      writer.statement(at + 1, lines.lineEnd);
+      writer.comment(at + 1, lines.lineEnd);
       lines.skipChildren(indentation);
       continue;
     }

@@ -1,4 +1,4 @@
-import { rubyOfTemplate } from "../erb";
+import { rubyOfTemplate, STRICT_LOCALS } from "../erb";
 import { lastStartingBy } from "../reading";
 
 /** A stretch of the Ruby that is copied from the template. */
@@ -34,6 +34,15 @@ export class RubyWriter {
     this.add(`${after}\n`);
   }
 
+  /** It stays a comment, for the sake of our own directives. `# locals: (…)` becomes a lambda, as in ERB. */
+  comment(from: number, to: number, mark = ""): void {
+    const text = this.template.slice(from + mark.length, to);
+    const parameters = STRICT_LOCALS.exec(text)?.[1];
+    const start = to - text.length + text.indexOf("(");
+    if (parameters) this.statement(start, start + parameters.length, ["->", "{}"]);
+    else this.statement(from, to, [mark && "#", ""]);
+  }
+
   /** The code of each `#{…}` in a text. */
   interpolations(from: number, to: number): void {
     const { template } = this;
@@ -41,7 +50,9 @@ export class RubyWriter {
       const isEscaped = (/\\*$/.exec(template.slice(Math.max(from, at - 8), at))?.[0].length ?? 0) % 2 === 1;
       const end = isEscaped ? undefined : endOfBrackets(template, at + 1, to);
       if (end === undefined) continue;
-      this.statement(at + 2, end - 1);
+      // Slim's `#{{…}}` is not escaped. A hash there is read just as well in a list.
+      if (template[at + 2] === "{" && template[end - 2] === "}") this.statement(at + 3, end - 2, ["[", "]"]);
+      else this.statement(at + 2, end - 1);
       at = end - 1;
     }
   }
@@ -100,9 +111,21 @@ export function endOfBrackets(text: string, start: number, limit = text.length):
     if (character === "\\") at++;
     else if (character === closer) expected.pop();
     else if (isInString && closer === '"' && text.startsWith("#{", at)) expected.push(CLOSERS[text.charAt(++at)] as string);
+    else if (!isInString && (character === "%" || character === "#")) at += lengthOfSkipped(text, at, limit);
     else if (!isInString && (character === '"' || character === "'")) expected.push(character);
     else if (!isInString && CLOSERS[character]) expected.push(CLOSERS[character]);
     if (expected.length === 0) return at + 1;
   }
   return undefined;
+}
+
+const PERCENT_LITERAL = /(?<=[\s,([{:=>])%[qQwWiIr]?(?:\([^()]*\)|\[[^[\]]*\]|\{[^{}]*\})/y;
+/** One that starts behind a comma or the bracket. Elsewhere `#` may be a colour or an anchor in Slim's attributes. */
+const COMMENT = /(?<=[,{]\s+)#(?!\{).*(?=\r?\n)/y;
+
+/** Of the rest of a `%(…)` or a comment, whose quotes open nothing. */
+function lengthOfSkipped(text: string, at: number, limit: number): number {
+  const pattern = text[at] === "%" ? PERCENT_LITERAL : COMMENT;
+  pattern.lastIndex = at;
+  return pattern.test(text) && pattern.lastIndex <= limit ? pattern.lastIndex - at - 1 : 0;
 }

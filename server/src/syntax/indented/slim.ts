@@ -10,8 +10,7 @@ export function rubyOfSlim(template: string): RubyWriter {
   for (let indentation = lines.nextLine(); indentation !== undefined; indentation = lines.nextLine()) {
     const { rest, at } = lines;
     if (/^\/(?![![])/.test(rest)) {
-      // It stays a comment, for the sake of our own directives.
-      writer.statement(at, lines.lineEnd, ["#", ""]);
+      writer.comment(at, lines.lineEnd, "/");
       lines.skipChildren(indentation);
       continue;
     }

@@ -5,6 +5,7 @@ import type { Bundle } from "../gems/bundle";
 import { causeOf } from "../runtime/errors";
 import { Ignores } from "./ignores";
 import { isInside, withForwardSlashes } from "./paths";
+import { PLAIN_TEMPLATE } from "./unread-words";
 
 const RUBY_NAME = new RegExp(
   `\\.(?:rb|rbw|rake|thor)$|structure\\.sql$|^(?:Rake|Thor)file$|^\\.(?:irbrc|pryrc|simplecov)$|${EVALUATED_FILE.source}`,
@@ -114,7 +115,7 @@ export class Discovery {
         continue;
       if (kind.isDirectory()) this.walk(absolute, `${path}/`, ignores.entering(`${path}/`), linked, found);
       else if (kind.isFile() && this.isRuby(absolute, path)) found.files.push(absolute);
-      else if (UNREAD.test(path)) found.unread.push(absolute);
+      else if (UNREAD.test(path) || PLAIN_TEMPLATE.test(path)) found.unread.push(absolute);
       if (prefix !== "" && LOCK_FILE.test(entry.name) && !NO_PROJECT.test(path)) found.innerProjects.push(folder);
       if (entry.name === "extconf.rb" && !path.startsWith("vendor/")) found.hasNativeCode = true;
     }
@@ -123,7 +124,12 @@ export class Discovery {
   /** Most files are pictures, scripts and fixtures, and their names are quicker to test than `.gitignore`. */
   private mayMatter(path: string, name: string): boolean {
     return (
-      !name.includes(".") || RUBY_NAME.test(name) || LOCK_FILE.test(name) || UNREAD.test(path) || this.rules.isIncluded(path)
+      !name.includes(".") ||
+      RUBY_NAME.test(name) ||
+      LOCK_FILE.test(name) ||
+      UNREAD.test(path) ||
+      PLAIN_TEMPLATE.test(path) ||
+      this.rules.isIncluded(path)
     );
   }
 

@@ -1,6 +1,10 @@
+import { withForwardSlashes } from "./paths";
 import { readTextIfAny } from "./reading";
 
 const WORD = /[\p{L}_][\p{L}\p{N}_]*/gu;
+
+/** It has no code, and Rails serves it all the same. */
+export const PLAIN_TEMPLATE = /(?:^|\/)app\/views\/.*\.(?:html|raw|te?xt|xml|json|js|css|svg|md)$/;
 
 export interface UnreadFiles {
   /** Those whose code is not read at all. */
@@ -9,7 +13,7 @@ export interface UnreadFiles {
   ruby: readonly string[];
 }
 
-/** The words of the code that is not read. They are gathered on the first question, which few runs ask. */
+/** The words of the code that is not read, and `pages/about` for such a template. They are gathered on the first question, which few runs ask. */
 export class UnreadWords {
   private files: Map<string, string> | undefined;
 
@@ -31,7 +35,12 @@ export class UnreadWords {
       for (const word of code.match(WORD) ?? []) files.set(word, absolute);
     };
     for (const absolute of ruby) add(absolute, codeInStrings(readTextIfAny(absolute) ?? ""));
-    for (const absolute of whole) add(absolute, readTextIfAny(absolute) ?? "");
+    for (const absolute of whole) {
+      const path = withForwardSlashes(absolute);
+      const stem = /.*\/views\/([^.]+)/.exec(path)?.[1];
+      if (stem) files.set(stem, absolute);
+      if (!PLAIN_TEMPLATE.test(path)) add(absolute, readTextIfAny(absolute) ?? "");
+    }
     return files;
   }
 }

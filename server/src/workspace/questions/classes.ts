@@ -12,6 +12,8 @@ export interface ClassOrModule {
   label: string;
   isClass: boolean;
   isFound: boolean;
+  /** As an ancestor, it is mixed in under a condition. */
+  isDoubtful?: boolean;
   /** Undefined for one of Ruby's own. */
   location: Location | undefined;
 }
@@ -35,8 +37,12 @@ export function classWritten(project: Project, written: ClassAsWritten): ClassOr
 
 export function relativesOfClass(project: Project, name: string, direction: "up" | "down"): ClassOrModule[] {
   const module = moduleNamed(project.analysis, name, false)?.module;
-  const related = !module ? [] : direction === "up" ? supertypesOf(module) : subtypesOf(module);
-  return related.map((each) => described(project, each));
+  if (!module) return [];
+  if (direction === "down") return subtypesOf(module).map((each) => described(project, each));
+  return supertypesOf(project.analysis.inference.graph, module).map((each) => ({
+    ...described(project, each.module),
+    isDoubtful: !each.isSure,
+  }));
 }
 
 /** Its own, and its singleton class's. */

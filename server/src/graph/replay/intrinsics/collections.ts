@@ -18,7 +18,7 @@ import type { Replay } from "../replay";
 import { callBlock } from "../walk/bodies";
 import { accepts } from "../walk/kinds";
 
-const MUTATORS =
+export const MUTATORS =
   /!$|^(?:<<|\[\]=|push|append|prepend|unshift|insert|concat|pop|shift|delete.*|keep_if|clear|replace|fill|store|update)$/;
 
 export function callOnList(replay: Replay, receiver: List, call: Invocation): Value | undefined {
@@ -40,8 +40,10 @@ function computeOnList(replay: Replay, receiver: List, items: Value[], call: Inv
       return block ? results() && receiver : receiver;
     case "reverse_each":
       return results(items.toReversed().map((item) => [item])) && receiver;
-    case "each_with_index":
-      return results(items.map((item, index) => [item, { kind: "plain", value: index }])) && receiver;
+    case "each_with_index": {
+      const turns = items.map((item, index): Value[] => [item, { kind: "plain", value: index }]);
+      return block ? results(turns) && receiver : made(turns.map((turn) => list(turn)));
+    }
     case "each_with_object":
       return first && results(items.map((item) => [item, first])) && first;
     case "map":
@@ -53,6 +55,17 @@ function computeOnList(replay: Replay, receiver: List, items: Value[], call: Inv
     case "filter":
     case "reject":
       return block && made(filter(items, results()?.map(truthOf), name !== "reject"));
+    case "index_by":
+    case "index_with":
+    case "to_h": {
+      const values = block ? results() : name === "to_h" ? items : items.map(() => first ?? UNKNOWN);
+      const pairs = values?.map((value, at) =>
+        name === "to_h" ? pairIn(value) : name === "index_by" ? [value, items[at]] : [items[at], value],
+      );
+      return pairs && { kind: "table", pairs: pairs as [Value, Value][] };
+    }
+    case "zip":
+      return block || args.length !== 1 ? undefined : made(items.map((item, at) => list([item, others?.[at] ?? UNKNOWN])));
     case "grep":
     case "grep_v":
       return first && !block
@@ -189,6 +202,15 @@ function computeOnTable(replay: Replay, receiver: Table, pairs: [Value, Value][]
             pairs: [...pairs.filter(([key]) => !first.pairs?.some(([other]) => areEqual(key, other))), ...first.pairs],
           }
         : undefined;
+    case "transform_values":
+      return over(values()) && { kind: "table", pairs: keys().map((key) => [key, UNKNOWN]) };
+    case "invert":
+      return { kind: "table", pairs: pairs.map(([key, value]) => [value, key]) };
+    case "symbolize_keys":
+    case "stringify_keys": {
+      const isSymbol = call.name === "symbolize_keys";
+      return { kind: "table", pairs: pairs.map(([key, value]) => [key.kind === "text" ? { ...key, isSymbol } : key, value]) };
+    }
     case "dup":
       return { kind: "table", pairs: [...pairs] };
     default:
@@ -220,6 +242,11 @@ function iterate(replay: Replay, call: Invocation, turns: Value[][]): Value[] | 
   clock.leaveTo(region);
   if (!isDone) block.usage = undefined;
   return isDone && (block.mayBreak ? results.map(() => UNKNOWN) : results);
+}
+
+function pairIn(value: Value): [Value, Value] {
+  const [key = UNKNOWN, held = UNKNOWN] = (value.kind === "list" && value.items) || [];
+  return [key, held];
 }
 
 function isAmong(value: Value, items: readonly Value[]): boolean | undefined {

@@ -1,6 +1,7 @@
 import type { Graph } from "../../../graph/graph";
 import { isNamedAfter } from "../../../graph/loading/load-path";
-import { inheritsFrom } from "../../../graph/lookup/ancestry";
+import { inherits, inheritsFrom, linksOf } from "../../../graph/lookup/ancestry";
+import { NONE } from "../../../graph/model/lists";
 import type { RubyModule } from "../../../graph/model/modules";
 import { BUILT_IN } from "../../../graph/model/timeline";
 import { NIL, patternsOf, TRUE } from "../../../graph/model/values";
@@ -95,6 +96,21 @@ export function actionView(graph: Graph, controllers: Controllers): Library {
       const template = templates.of(file);
       return template !== undefined && isTemplateLocal(inference, templates, template, name);
     },
+    absentFromView(inference, file, name) {
+      const template = controllers.isHelperMethod(name) ? templates.of(file) : undefined;
+      const declaring = template ? [...helperMethods].filter(([, module]) => module.methods.has(name)) : NONE;
+      if (!template || declaring.length < 2) return undefined;
+      const { actions, doubt } = variables.originsOf(inference, template);
+      // Each controller has the nearest declaration, and one of its descendants may render the template too.
+      const nearest = actions.flatMap(({ controller }) => {
+        const own = linksOf(controller).find(({ module }) => helperMethods.get(module)?.methods.has(name))?.module;
+        return [own ?? [], declaring.flatMap(([each]) => (each !== controller && inherits(each, controller) ? each : []))].flat();
+      });
+      // Others may render a partial unseen.
+      if (nearest.length === 0 || (doubt && template.isPartial)) return undefined;
+      return new Set(declaring.flatMap(([each, module]) => (nearest.includes(each) ? [] : module)));
+    },
+
     variableOf(inference, scope, name, depth) {
       const { file, def } = scope.flow;
       const template = def ? undefined : templates.of(file);

@@ -34,16 +34,7 @@ export class ViewVariables {
   ) {}
 
   inTemplate(inference: Inference, template: Template, name: string, depth: number): Type {
-    const unknown = { actions: [], files: new Set<SourceFile>(), doubt: DEPTH_LIMIT };
-    const { actions, files, doubt } = inference.ask(
-      template,
-      "origins",
-      0,
-      unknown,
-      () => this.originsOf(inference, template),
-      0,
-      true,
-    );
+    const { actions, files, doubt } = this.originsOf(inference, template);
     if (actions.length === 0 || actions.length > MAX_CONTROLLERS) return this.anywhere(inference, name, depth);
     const assigned = actions.map((each) => this.controllers.typeOfVariable(inference, each, name, depth));
     // An action that never sets it adds nothing to those that do.
@@ -84,7 +75,12 @@ export class ViewVariables {
     });
   }
 
-  private originsOf(inference: Inference, start: Template): Origins {
+  originsOf(inference: Inference, template: Template): Origins {
+    const unknown = { actions: [], files: new Set<SourceFile>(), doubt: DEPTH_LIMIT };
+    return inference.ask(template, "origins", 0, unknown, () => this.findOrigins(inference, template), 0, true);
+  }
+
+  private findOrigins(inference: Inference, start: Template): Origins {
     const names = new Map<RubyModule, Set<string> | undefined>();
     const add = ({ controller, names: more }: Actions): void => {
       const known = names.has(controller) ? names.get(controller) : new Set<string>();
