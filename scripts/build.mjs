@@ -6,7 +6,6 @@ import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { bundleServer, licencesOf } from "./bundling.mjs";
-import { makeShortcuts } from "./shortcuts/index.mjs";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const require = createRequire(import.meta.url);
@@ -31,7 +30,6 @@ const grammar = join(root, "grammars/tree-sitter-ruby.wasm");
 mkdirSync(dirname(grammar), { recursive: true });
 copyFileSync(join(dirname(require.resolve("tree-sitter-ruby/package.json")), "tree-sitter-ruby.wasm"), grammar);
 copyFileSync(grammar, join(dist, "tree-sitter-ruby.wasm"));
-copyFileSync(await makeShortcuts(grammar), join(dist, "shortcuts.gz"));
 copyFileSync(require.resolve("web-tree-sitter/web-tree-sitter.wasm"), join(dist, "web-tree-sitter.wasm"));
 copyFileSync(require.resolve("@ruby/prism/src/prism.wasm"), join(dist, "prism.wasm"));
 writeFileSync(join(dist, "THIRD-PARTY-LICENSES.txt"), licencesOf(server, "tree-sitter-ruby", "@ruby/prism"));

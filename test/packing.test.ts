@@ -49,7 +49,7 @@ test("a stripped parse gives the tree of a plain one", () => {
     expect(withoutComments(parser.parseWithoutLayout(text)), JSON.stringify(text)).toEqual(withoutComments(parser.parse(text)));
 });
 
-test("the shortcuts accept no text that the grammar refuses, and build the same trees", () => {
+test("so it does of a text with a mistake", () => {
   const random = new Random(3);
   const words = TEXTS.join(" ").match(/\w+|\S/g);
   for (let turn = 0; turn < 4000; turn++) {

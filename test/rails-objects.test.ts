@@ -1,4 +1,7 @@
 import { describe, expect, test } from "vitest";
+import { inspectAt } from "../server/src/analysis/inspection";
+import { definitionsNamedBy } from "../server/src/analysis/navigation";
+import { Sandbox } from "./support/analyse";
 import { Client } from "./support/client";
 import { folderWith } from "./support/folders";
 
@@ -39,8 +42,9 @@ end
   "app/views/items/index.html.erb": '<%= filter_params %>\n<%= current_vendor.items.alphabetized %>\n<%= render "row" %>\n',
   "app/views/items/_row.html.erb": "<%= filter_params %>\n",
   "app/views/vendors/index.html.erb": "<%= filter_params %>\n",
-  "lib/tasks.rb":
-    "Kit.first.name\nCurrent.items.alphabetized\nItem.first.vendor\nItem.first.deactivate!\ndef close(vendor) = vendor.deactivate!\n",
+  "lib/tasks.rb": "Kit.first.name\nCurrent.items.alphabetized\nItem.first.vendor\nItem.first.deactivate!\n",
+  "lib/closing.rb": "def close(vendor) = vendor.deactivate!\n",
+  "app/views/items/show.json.jbuilder": "json.extract! @item, :name\n",
   "spec/item_spec.rb": "RSpec.describe Item do\n  let(:hammer) { Item.new }\n  it { hammer }\nend\n",
 };
 
@@ -99,6 +103,12 @@ describe("in the editor", () => {
     expect(await hover("app/controllers/items_controller.rb", "items_path")).not.toContain("overrides");
   });
 
+  test("`json` is Jbuilder's", async () => {
+    expect(await (await editor()).hover("app/views/items/show.json.jbuilder", "extract!")).toContain(
+      "Jbuilder's, which is not installed",
+    );
+  });
+
   test("supertypes are Ruby's ancestors, each once, with a doubtful one marked", async () => {
     const { ask, client } = await editor();
     const [item] = await ask("prepareTypeHierarchy", "app/models/item.rb", "Item");
@@ -114,4 +124,24 @@ describe("in the editor", () => {
       "BasicObject (Ruby's own)",
     ]);
   });
+});
+
+test("the methods that Kaminari and shoulda-matchers add have their owners", () => {
+  const gem = (name) => ({ name, version: "1.0", requirePaths: [`/gems/${name}/lib`] });
+  const sandbox = new Sandbox(
+    {
+      "/gems/kaminari/lib/kaminari.rb": "module Kaminari\n  module ActiveRecordModelExtension; end\nend",
+      "/gems/records/lib/active_record.rb": "module ActiveRecord\n  class Base; end\n  class Relation; end\nend",
+      "/gems/shoulda/lib/shoulda.rb":
+        "module Shoulda\n  module Matchers\n    module ActiveRecord\n      def belong_to(name) = name\n    end\n  end\nend",
+      "app/models/item.rb":
+        'require "active_record"\nclass Item < ActiveRecord::Base\n  def self.listed = where(id: 1).page(1)\nend',
+      "spec/models/item_spec.rb": 'require "shoulda"\nRSpec.describe(Item) { it { belong_to(:vendor) } }',
+    },
+    { gems: ["kaminari", "records", "shoulda"].map(gem) },
+  );
+  const ownerAt = (path, word) =>
+    definitionsNamedBy(inspectAt(sandbox.analysis, path, sandbox.texts.get(path).indexOf(word))).map(({ owner }) => owner.label);
+  expect(ownerAt("app/models/item.rb", "page")).toEqual(["#<Class:Item>"]);
+  expect(ownerAt("spec/models/item_spec.rb", "belong_to")).toEqual(["Shoulda::Matchers::ActiveRecord"]);
 });

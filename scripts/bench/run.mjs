@@ -145,7 +145,7 @@ function measureScale() {
 }
 
 function measureSwitches(corpus) {
-  const switches = ["", "RUBY_VISIBILITY_NO_SHORTCUTS", "RUBY_VISIBILITY_NO_V8_FLAGS"];
+  const switches = ["", "RUBY_VISIBILITY_NO_V8_FLAGS"];
   const runs = inTurns(Object.fromEntries(switches.map((name) => [name, () => check(corpus, COLD, name && { [name]: "1" })])));
   requireSame(...Object.values(runs).flat());
   for (const name of switches.slice(1))

@@ -17,8 +17,8 @@ import { generateRoutes } from "./routes";
 
 vi.mock("../../server/src/workspace/runtime/assets", async (original) => {
   const { parser, grammarFiles } = await import("../support/analyse");
-  const load = async () => parser;
-  return { ...(await original()), loadParser: load, loadBulkParser: load, prismReader: () => grammarFiles.prism };
+
+  return { ...(await original()), loadParser: async () => parser, prismReader: () => grammarFiles.prism };
 });
 
 const GEMS = process.env.GEMS ?? join(tmpdir(), "ruby-visibility-rails");

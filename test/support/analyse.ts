@@ -1,5 +1,4 @@
 import { readFileSync } from "node:fs";
-import { gunzipSync } from "node:zlib";
 import { Analysis, BARE_ENVIRONMENT } from "../../server/src/analysis/analysis";
 import { dialectOf, extractFacts } from "../../server/src/syntax/extract";
 import { RubyParser } from "../../server/src/syntax/parser";
@@ -15,8 +14,6 @@ export const grammarFiles = {
 };
 
 export const parser = await RubyParser.load(grammarFiles);
-const shortcuts = gunzipSync(readFileSync("dist/shortcuts.gz"));
-if (!process.env.RUBY_VISIBILITY_NO_SHORTCUTS) await parser.addShortcuts({ length: shortcuts.length, pieces: [shortcuts] });
 
 /** Each layer goes through a copy, as it does in the cache. */
 function bundleOf(facts) {

@@ -113,8 +113,8 @@ export function modelGems(graph: Graph): Library {
       const base = modelsOf(graph).size > 0 && graph.loadPath.homeOf("Kaminari") ? host.module("ActiveRecord::Base") : undefined;
       const at = base && host.module("Kaminari::ActiveRecordModelExtension")?.definedAt;
       if (!base || !at) return;
-      host.tables.define(graph.singletonOf(base), "page", { kind: "generated" }, "public", at);
-      host.tables.define(relations.plain, "page", { kind: "generated" }, "public", at);
+      for (const model of base.subclasses)
+        host.tables.define(graph.singletonOf(model), "page", { kind: "generated" }, "public", at);
       for (const name of ["ActiveRecordRelationMethods", "PageScopeMethods"]) {
         const mixin = host.module(`Kaminari::${name}`);
         if (mixin) host.clock.within("condition", () => host.tables.mixIn(relations.plain, mixin, "include", at));

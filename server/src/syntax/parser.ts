@@ -2,7 +2,7 @@ import { Edit, Language, Parser, type Point, type Tree } from "web-tree-sitter";
 import { type GrammarTables, readGrammarTables } from "./grammar-tables";
 import { LimitExceeded, MAX_PARSE_WORK } from "./limits";
 import type { PrismReader } from "./prism/reader";
-import { type Heap, type Shortcuts, withShortcuts } from "./shortcuts";
+
 import { holdsForOriginal, stripLayout } from "./strip-layout";
 import { changeBetween } from "./text-change";
 import { type Gaps, readTree, type SyntaxTree } from "./tree";
@@ -11,6 +11,10 @@ export interface GrammarFiles {
   runtime: Uint8Array;
   ruby: Uint8Array;
   prism: PrismReader;
+}
+
+interface Heap {
+  wasmMemory: WebAssembly.Memory;
 }
 
 const WASM_PAGES = { initial: 512, maximum: 32_768 };
@@ -23,40 +27,31 @@ export class RubyParser {
   /** The last tree of each open document, for incremental parsing. */
   private readonly kept = new Map<string, { text: string; tree: Tree }>();
   private readonly tables: GrammarTables;
-  private readonly plain: Parser;
-  /** For texts without errors, from which it may recover in another way. */
-  private quick: Parser;
+  private readonly parser: Parser;
 
   private constructor(
-    private readonly language: Language,
+    language: Language,
     private readonly heap: Heap,
     private readonly maxWork: number,
     private readonly prism: PrismReader,
   ) {
     this.tables = readGrammarTables(language, heap.wasmMemory);
-    this.plain = new Parser().setLanguage(language);
-    this.quick = this.plain;
+    this.parser = new Parser().setLanguage(language);
   }
 
   static async load(files: GrammarFiles, maxWork = MAX_PARSE_WORK): Promise<RubyParser> {
     // web-tree-sitter has one wasm instance for each thread.
     loaded ??= (async () => {
       const runtime = { wasmBinary: files.runtime, wasmMemory: new WebAssembly.Memory(WASM_PAGES) };
-      // Emscripten adds the module's exports to its options.
       await Parser.init(runtime);
-      return { language: await Language.load(files.ruby), heap: runtime as typeof runtime & Heap };
+      return { language: await Language.load(files.ruby), heap: runtime };
     })();
     const { language, heap } = await loaded;
     return new RubyParser(language, heap, maxWork, files.prism);
   }
 
-  /** Speeds up `parseWithoutLayout` by a third, for 12 MB. */
-  async addShortcuts(shortcuts: Shortcuts): Promise<void> {
-    this.quick = new Parser().setLanguage(await withShortcuts(this.language, this.heap, shortcuts));
-  }
-
   parse(text: string): SyntaxTree {
-    return this.parseOnce(this.plain, text, NO_GAPS);
+    return this.parseOnce(text, NO_GAPS);
   }
 
   secondOpinion(text: string): SyntaxTree {
@@ -66,7 +61,7 @@ export class RubyParser {
   /** Gives the same tree sooner, but for its comments, of which those on neighbouring lines come as one. */
   parseWithoutLayout(text: string): SyntaxTree {
     const stripped = stripLayout(text);
-    const tree = this.parseOnce(this.quick, stripped.text, stripped.gaps);
+    const tree = this.parseOnce(stripped.text, stripped.gaps);
     return holdsForOriginal(tree, stripped, text) ? tree : this.parse(text);
   }
 
@@ -76,14 +71,14 @@ export class RubyParser {
     previous?.tree.edit(editBetween(previous.text, text));
     let tree: Tree;
     try {
-      tree = this.parseWithinLimit(this.plain, text, previous?.tree);
+      tree = this.parseWithinLimit(text, previous?.tree);
     } finally {
       this.forget(document);
     }
     // Error recovery depends on the old tree, and findings must not depend on the edits that led to a text.
     if (previous && tree.rootNode.hasError) {
       tree.delete();
-      tree = this.parseWithinLimit(this.plain, text, undefined);
+      tree = this.parseWithinLimit(text, undefined);
     }
     this.kept.set(document, { text, tree });
     return readTree(tree, this.heap.wasmMemory, this.tables, NO_GAPS);
@@ -94,8 +89,8 @@ export class RubyParser {
     this.kept.delete(document);
   }
 
-  private parseOnce(parser: Parser, text: string, gaps: Gaps): SyntaxTree {
-    const tree = this.parseWithinLimit(parser, text, undefined);
+  private parseOnce(text: string, gaps: Gaps): SyntaxTree {
+    const tree = this.parseWithinLimit(text, undefined);
     try {
       return readTree(tree, this.heap.wasmMemory, this.tables, gaps);
     } finally {
@@ -103,16 +98,16 @@ export class RubyParser {
     }
   }
 
-  private parseWithinLimit(parser: Parser, text: string, old: Tree | undefined): Tree {
+  private parseWithinLimit(text: string, old: Tree | undefined): Tree {
     // Work, not time: a process that was paused must come to the same result. The lexer's share shows in how often it asks for text.
     let work = 0;
     const read = (offset: number): string => {
       work++;
       return text.slice(offset);
     };
-    const tree = parser.parse(read, old, { progressCallback: () => ++work > this.maxWork });
+    const tree = this.parser.parse(read, old, { progressCallback: () => ++work > this.maxWork });
     if (tree) return tree;
-    parser.reset();
+    this.parser.reset();
     throw new LimitExceeded("parsing it takes too many steps");
   }
 }

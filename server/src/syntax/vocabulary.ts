@@ -108,3 +108,7 @@ export const KEYWORDS = words(
   `alias and begin break case class def defined? do else elsif end ensure false for if in module next nil not or redo rescue retry
    return self super then true undef unless until when while yield`,
 );
+
+/** The methods that change a collection in place. */
+export const MUTATORS =
+  /!$|^(?:<<|\[\]=|push|append|prepend|unshift|insert|concat|pop|shift|delete.*|keep_if|clear|replace|fill|store|update)$/;

@@ -1,5 +1,4 @@
 import { someAncestor } from "../../graph/lookup/ancestry";
-import { MUTATORS } from "../../graph/replay/intrinsics/collections";
 import type { Inference } from "../../inference/inference";
 import { receiverOf } from "../../inference/selves";
 import type { Type } from "../../inference/types";
@@ -9,6 +8,7 @@ import type { Call } from "../../syntax/nodes";
 import { withoutParentheses } from "../../syntax/reading";
 import type { SourceFile } from "../../syntax/source-file";
 import { USE, useKey } from "../../syntax/uses";
+import { MUTATORS } from "../../syntax/vocabulary";
 import type { Library } from "../library";
 
 /** Active Job's, and Sidekiq's. The last two take a time first. */

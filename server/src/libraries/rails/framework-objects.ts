@@ -2,9 +2,11 @@ import type { Graph } from "../../graph/graph";
 import { inheritsFrom, someAncestor } from "../../graph/lookup/ancestry";
 import { ConstantFinder } from "../../graph/lookup/constants";
 import { append } from "../../graph/model/lists";
+import { doubtOf } from "../../inference/doubts";
 import type { Type } from "../../inference/types";
-import { exactly, inPart } from "../../inference/types";
+import { exactly, inPart, unknownFor } from "../../inference/types";
 import { keywordArgument } from "../../syntax/reading";
+import type { SourceFile } from "../../syntax/source-file";
 import { words } from "../../syntax/vocabulary";
 import type { Library } from "../library";
 
@@ -69,6 +71,11 @@ export function frameworkObjects(graph: Graph): Library {
       const found = module && BY_NAME.get(name)?.find(([holder]) => someAncestor(module, ({ label }) => label === holder));
       return found && installed(found[1]);
     },
+    localOf: (_, file, name) =>
+      isJbuilders(file, name)
+        ? (installed("JbuilderTemplate") ?? unknownFor(doubtOf("missing-gem", "`json` is Jbuilder's, which is not installed")))
+        : undefined,
+    isLocalOf: (_, file, name) => isJbuilders(file, name),
     // An integration test leaves `response` and `flash` to its session.
     handsOn: ({ module }) =>
       inheritsFrom(module, "ActionDispatch::Integration::Runner")
@@ -78,4 +85,8 @@ export function frameworkObjects(graph: Graph): Library {
       return FORMS.has(name) && !keywordArgument(args, "builder") ? installed("ActionView::Helpers::FormBuilder") : undefined;
     },
   };
+}
+
+function isJbuilders({ path }: SourceFile, name: string): boolean {
+  return name === "json" && path.endsWith(".jbuilder");
 }

@@ -2,7 +2,7 @@ import { availableParallelism } from "node:os";
 import { setImmediate } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import { addressLimit } from "./address-space";
-import { assetPath, loadBulkParser, loadParser } from "./assets";
+import { assetPath, loadParser } from "./assets";
 import { causeOf } from "./errors";
 import { type Extracted, type Job, type Packed, runJob, sizeOf } from "./extraction";
 
@@ -67,7 +67,7 @@ export class Pool {
     for (const { worker } of this.spares.splice(0)) void worker.terminate();
     for (const batch of batches) {
       if (this.options.signal?.aborted) return;
-      const parser = await (size > BYTES_PER_WORKER ? loadBulkParser() : loadParser());
+      const parser = await loadParser();
       for (const job of batch) onDone(job, runJob(parser, job));
       await setImmediate();
     }
@@ -81,7 +81,6 @@ export class Pool {
   private start(): Started {
     const worker = new Worker(this.options.workerPath ?? assetPath("worker.js"), {
       resourceLimits: WORKER_LIMITS,
-      workerData: { isBulk: this.expectedBytes > BYTES_PER_WORKER },
     });
     let cause = "it exited";
     worker.on("error", (error) => {

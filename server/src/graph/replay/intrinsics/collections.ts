@@ -1,3 +1,4 @@
+import { MUTATORS } from "../../../syntax/vocabulary";
 import {
   areEqual,
   boolean,
@@ -17,9 +18,6 @@ import { MAX_LIST_LENGTH } from "../limits";
 import type { Replay } from "../replay";
 import { callBlock } from "../walk/bodies";
 import { accepts } from "../walk/kinds";
-
-export const MUTATORS =
-  /!$|^(?:<<|\[\]=|push|append|prepend|unshift|insert|concat|pop|shift|delete.*|keep_if|clear|replace|fill|store|update)$/;
 
 export function callOnList(replay: Replay, receiver: List, call: Invocation): Value | undefined {
   const value = receiver.items && computeOnList(replay, receiver, receiver.items, call);
