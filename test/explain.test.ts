@@ -37,6 +37,11 @@ test("explain gives the certainty, and each doubt with the line that causes it",
   );
 });
 
+test("the first letter behind a `!` is of the method that it negates", () => {
+  const text = "class A; def ready? = true; def late? = !ready?; end";
+  expect(inspectAt(new Sandbox(text).analysis, "main.rb", text.lastIndexOf("ready?")).name).toBe("ready?");
+});
+
 test("--stats counts calls and doubts, and names the dearest line first", () => {
   const folder = folderWith(PROJECT);
   expect(check(folder, ["--stats"]).report.stats).toEqual({

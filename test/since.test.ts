@@ -99,7 +99,10 @@ describe("the unproven callers of what a change hid", () => {
       { ...BEFORE, "order.rb": HIDDEN, "gift.rb": gift("  def margin = 5\n") },
       { "gift.rb": gift("") },
     );
-    expect(report.diagnostics).toMatchObject([{ line: 1, message: expect.stringContaining("removed the `margin` of Gift") }]);
+    expect(report.diagnostics).toMatchObject([
+      { line: 1, message: expect.stringContaining("removed the `margin` of Gift") },
+      { rule: "unsure-calls" },
+    ]);
   });
 
   test("the editor says on the edited line what breaks, until the change is committed", async () => {

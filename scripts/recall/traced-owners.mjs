@@ -14,7 +14,8 @@ for (const row of readFileSync(trace, "utf8").split("\n").filter(Boolean)) {
 const { connection, uriOf, textOf, stop } = await startServer(resolve(root), "config/routes.rb");
 
 /** Rails names its generated modules after the model, or not at all. */
-const isGenerated = (owner) => /anonymous|Generated\w+Methods|^a module made|^the route helpers|HelperMethods/.test(owner);
+const isGenerated = (owner) =>
+  /anonymous|Generated\w+Methods|^a module made|^the (?:route|URL) helpers|HelperMethods/.test(owner);
 
 const tally = { calls: 0, named: 0, agreed: 0 };
 for (const [site, owners] of ownersBySite) {

@@ -80,8 +80,9 @@ export function walkOf(
         // `composed_of` would mix a module in, but only into a model that calls it.
         if (isOptionalInGem(stamp) || isOptionalInGem(entry.stamp)) optional.add(entry);
         else optional.delete(entry);
-        if ((stamp.runsAtAnyTime || entry.stamp.runsAtAnyTime) && isMadeByBoot(stamp) && isMadeByBoot(entry.stamp))
-          booted.add(entry);
+        const { file, runsAtAnyTime } = entry.stamp;
+        const isLoaded = stamp.runsAtAnyTime || runsAtAnyTime || (file?.origin === "gem" && graph.order.isRequired(file));
+        if (isLoaded && isMadeByBoot(stamp) && isMadeByBoot(entry.stamp)) booted.add(entry);
       }
       // What the standard library would add, were it required, is noise unless it has the method.
       if (stamp !== MAYBE_BUILT_IN || found.length > 0)
@@ -235,11 +236,13 @@ function inspectCall(analysis: Analysis, { sites }: Flow, offset: number): Inspe
     .filter(({ written }) => contains(written.kind === "literal" ? written : nameSpan(written), offset));
   // The range of `list[…]` covers its arguments, which may have something nearer to say.
   const widthOf = ({ written }: { written: Node }): number => nameSpan(written).end - nameSpan(written).start;
+  // In `!ready?`, the first letter is the name's.
+  const endsHere = ({ written }: { written: Node }): number => Number(nameSpan(written).end === offset);
   const isInsideBrackets = ({ written }: { written: Node }): boolean =>
     written.kind === "call" && written.name.startsWith("[]") && offset > written.nameStart && offset < written.nameEnd - 1;
   const outcomes = messages
     .filter((each) => !isInsideBrackets(each))
-    .sort((left, right) => widthOf(left) - widthOf(right))
+    .sort((left, right) => endsHere(left) - endsHere(right) || widthOf(left) - widthOf(right))
     .map((message) => asChecked(analysis, message));
   const outcome =
     outcomes.find(({ certainty }) => certainty !== "none") ?? outcomes.find(({ refusal }) => refusal) ?? outcomes[0];

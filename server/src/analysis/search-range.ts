@@ -73,7 +73,13 @@ export class SearchRange {
     const key = useKey(isOnSelf ? USE.sentToSelf : USE.sent, name);
     const isMet = ({ module }: Hider): boolean =>
       !module.home?.isInLayer || isInProjectsSight(this.inference, module) || isOneStepAway(this.inference, module);
-    return this.inference.ask(this, key, 0, true, () => this.hidersOf(name, isOnSelf).some(isMet), 0, true);
+    // What ends up public may be hidden while the project loads.
+    const hidesAtTimes = ({ home, methods }: RubyModule): boolean =>
+      home?.origin === "project" &&
+      methods.get(name)?.some((entry) => isRefusing(entry, isOnSelf) && !isOfBlankSlate(entry)) === true;
+    const find = (): boolean =>
+      this.graph.modulesHiding.get(name)?.some(hidesAtTimes) || this.hidersOf(name, isOnSelf).some(isMet);
+    return this.inference.ask(this, key, 0, true, find, 0, true);
   }
 
   private hidersOf(name: string, isOnSelf: boolean): Hider[] {
