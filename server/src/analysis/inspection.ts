@@ -6,6 +6,7 @@ import type { Outcome } from "../dispatch/outcome";
 import type { Graph } from "../graph/graph";
 import { definitionsOf, type LookupOptions, lookUp } from "../graph/lookup/methods";
 import { NONE } from "../graph/model/lists";
+import type { Link } from "../graph/model/modules";
 import { isCallable, type MethodEntry, type RubyModule } from "../graph/model/modules";
 import { FINAL_VIEW, isMadeByBoot, isOptionalInGem, MAYBE_BUILT_IN, type View } from "../graph/model/timeline";
 import { momentOf } from "../graph/records/traces";
@@ -17,6 +18,7 @@ import type { Inference } from "../inference/inference";
 import { entriesOf } from "../inference/scopes";
 import type { Call, Node, Span } from "../syntax/nodes";
 import { contains, literalName, nameSpan } from "../syntax/reading";
+import type { SourceFile } from "../syntax/source-file";
 import { DEFINERS } from "../syntax/vocabulary";
 import type { Analysis } from "./analysis";
 
@@ -75,13 +77,17 @@ export function walkOf(
   const [optional, booted] = [new Set<MethodEntry>(), new Set<MethodEntry>()];
   const lookup = lookUp(graph, receiver, name, view, {
     ...options,
-    onStep({ module, stamp }, holder, found) {
+    onStep(link, holder, found) {
+      const { module, stamp } = link;
       for (const entry of found) {
         // `composed_of` would mix a module in, but only into a model that calls it.
-        if (isOptionalInGem(stamp) || isOptionalInGem(entry.stamp)) optional.add(entry);
+        // Nor is a gem's stand-in for what an older Ruby lacks usually in place.
+        const isPolyfill =
+          holder.origin === "core" && entry.stamp.file?.origin === "gem" && entry.stamp.region?.cause === "condition";
+        if (isOptionalLink(graph, link, holder) || isOptionalInGem(entry.stamp) || isPolyfill) optional.add(entry);
         else optional.delete(entry);
         const { file, runsAtAnyTime } = entry.stamp;
-        const isLoaded = stamp.runsAtAnyTime || runsAtAnyTime || (file?.origin === "gem" && graph.order.isRequired(file));
+        const isLoaded = stamp.runsAtAnyTime || runsAtAnyTime || (file?.origin === "gem" && isSurelyLoaded(graph, file));
         if (isLoaded && isMadeByBoot(stamp) && isMadeByBoot(entry.stamp)) booted.add(entry);
       }
       // What the standard library would add, were it required, is noise unless it has the method.
@@ -113,6 +119,17 @@ export function walkOf(
       (entry) => isCallable(entry) && entry.stamp !== MAYBE_BUILT_IN && entry !== last && !optional.has(entry),
     );
   return { receiver, name, steps, entries, definitions, overridden };
+}
+
+/** Also a top-level `include` in a gem's file that may not be loaded, such as an adapter for another gem. */
+export function isOptionalLink(graph: Graph, { stamp }: Link, holder: RubyModule): boolean {
+  return (
+    isOptionalInGem(stamp) || (holder.origin === "core" && stamp.file?.origin === "gem" && !isSurelyLoaded(graph, stamp.file))
+  );
+}
+
+function isSurelyLoaded({ order, layer }: Graph, file: SourceFile): boolean {
+  return order.isSurelyRequired(file) || layer?.booted.includes(file) === true;
 }
 
 /** Rails makes dozens for each model. One is worth naming only where it has the method. */

@@ -4,11 +4,11 @@ import { inForce } from "../graph/lookup/history";
 import { definitionsOf, lookUp } from "../graph/lookup/methods";
 import type { Link, MethodEntry, Place, RubyModule } from "../graph/model/modules";
 import type { View } from "../graph/model/timeline";
-import { FINAL_VIEW, isOptionalInGem, MAYBE_BUILT_IN } from "../graph/model/timeline";
+import { FINAL_VIEW, MAYBE_BUILT_IN } from "../graph/model/timeline";
 import { nestingOf } from "../inference/scopes";
 import { contains } from "../syntax/reading";
 import type { Analysis } from "./analysis";
-import { walkOf } from "./inspection";
+import { isOptionalLink, walkOf } from "./inspection";
 
 export const GROUPS = ["public", "protected", "private", "undefined", "unsettled"] as const;
 
@@ -62,10 +62,10 @@ function viewFrom({ home }: RubyModule): View {
 export function ancestorsShown(graph: Graph, module: RubyModule): Link[] {
   const links = new Map<RubyModule, Link>();
   lookUp(graph, module, "", viewFrom(module), {
-    onStep(link) {
+    onStep(link, holder) {
       const known = links.get(link.module);
       // Ruby includes a module once, where the first ancestor to have it does.
-      if (link.stamp === MAYBE_BUILT_IN || isOptionalInGem(link.stamp) || (known && !known.stamp.region)) return;
+      if (link.stamp === MAYBE_BUILT_IN || isOptionalLink(graph, link, holder) || (known && !known.stamp.region)) return;
       links.delete(link.module);
       links.set(link.module, link);
     },
@@ -75,7 +75,11 @@ export function ancestorsShown(graph: Graph, module: RubyModule): Link[] {
 
 /** Whether a gem defines it depends on its configuration. */
 function isConditionalInGem({ stamp, owner }: MethodEntry): boolean {
-  return stamp.file?.origin === "gem" && stamp.region?.cause === "condition" && owner.origin === "core";
+  return (
+    stamp.file?.origin === "gem" &&
+    stamp.region?.cause === "condition" &&
+    [owner, ...owner.includers].some(({ origin }) => origin === "core")
+  );
 }
 
 /** A module's methods once all is loaded, by name. */
@@ -87,7 +91,7 @@ export function methodTableOf({ inference: { graph } }: Analysis, module: RubyMo
       ? walkOf(graph, module, name, viewFrom(module)).entries
       : inForce(module.methods.get(name) ?? [], module, FINAL_VIEW, graph.order).changes;
     const entries = found.filter(({ kind, stamp }) => kind !== "removal" && stamp !== MAYBE_BUILT_IN);
-    const [entry] = entries;
+    const entry = entries.find((each) => !isConditionalInGem(each)) ?? entries[0];
     if (!entry) return [];
     const states = new Set(
       entries.map(({ kind, visibility }) =>

@@ -1,8 +1,11 @@
 import type { Graph } from "../graph/graph";
-import type { Place } from "../graph/model/modules";
+import { inheritsFrom } from "../graph/lookup/ancestry";
+import { NONE } from "../graph/model/lists";
+import type { Place, RubyModule } from "../graph/model/modules";
 import { BUILT_IN } from "../graph/model/timeline";
 import type { Value } from "../graph/model/values";
 import { NIL, nameOf, patternsOf, string, UNKNOWN } from "../graph/model/values";
+import type { Host, Macro } from "../graph/replay/host";
 import type { Call, Node } from "../syntax/nodes";
 import { keywordArgument, literalName } from "../syntax/reading";
 import { forEachChild } from "../syntax/shapes";
@@ -10,10 +13,18 @@ import type { SourceFile } from "../syntax/source-file";
 import type { Library } from "./library";
 import { isProjectsOwn, moduleOrStandIn } from "./library";
 import type { Inflections } from "./rails/inflections";
+import { DEVISE_ROUTES } from "./rails/route-macros";
 import { holdsRoutes } from "./rails/routes";
 /** Devise includes modules and defines helpers under names that it computes. */
 export function devise(graph: Graph, inflections: Inflections): Library {
-  let parentController: Value = string("ApplicationController");
+  const parents = new Map<string, Value>([
+    ["parent_controller", string("ApplicationController")],
+    ["parent_mailer", string("ActionMailer::Base")],
+  ]);
+  const keepParent: Macro = (_, { name, args: [parent = UNKNOWN], frame }) => {
+    if (frame.file.path.endsWith("devise.rb") && frame.file.origin === "project") parents.set(name.slice(0, -1), parent);
+    return undefined;
+  };
   return {
     macros: {
       devise(host, call) {
@@ -25,14 +36,15 @@ export function devise(graph: Graph, inflections: Inflections): Library {
         for (const each of [host.module("Devise::Orm") ?? base, base, ...named]) host.send(call, receiver, "include", [each]);
         return NIL;
       },
-      "parent_controller="(_, { args: [name = UNKNOWN], frame }) {
-        if (frame.file.path.endsWith("devise.rb") && frame.file.origin === "project") parentController = name;
-        return undefined;
-      },
+      "parent_controller=": keepParent,
+      "parent_mailer=": keepParent,
       // `class DeviseController < Devise.parent_controller.constantize`.
       constantize(host, { node, frame }) {
-        const isParent = node.kind === "call" && node.receiver?.kind === "call" && node.receiver.name === "parent_controller";
-        const name = isParent && frame.file.path.endsWith("/devise_controller.rb") ? nameOf(parentController) : undefined;
+        const isOfDevise = /\/devise(?:_controller|\/mailer)\.rb$/.test(frame.file.path);
+        const name =
+          isOfDevise && node.kind === "call" && node.receiver?.kind === "call"
+            ? nameOf(parents.get(node.receiver.name))
+            : undefined;
         return name === undefined ? undefined : host.module(name);
       },
     },
@@ -44,13 +56,23 @@ export function devise(graph: Graph, inflections: Inflections): Library {
       const forViews = graph.newModule("Devise's helpers for views", false, undefined, "source", BUILT_IN);
       for (const { call, name, place } of scopes) {
         const singular = literalName(keywordArgument(call.args, "singular")) ?? inflections.singularize(name);
-        const module = host.module(literalName(keywordArgument(call.args, "class_name")) ?? inflections.camelize(singular));
+        const module = modelOf(host, call, singular, inflections);
         host.tables.define(helpers, `authenticate_${singular}!`, { kind: "generated" }, "public", place);
         for (const owner of [helpers, forViews]) {
           host.tables.define(owner, `current_${singular}`, { kind: "generated", returns: module && { module } }, "public", place);
           for (const each of [`${singular}_signed_in?`, `${singular}_session`])
             host.tables.define(owner, each, { kind: "generated" }, "public", place);
         }
+      }
+      const urlHelpers = host.module("Devise::Controllers::UrlHelpers");
+      const models = scopes.map(({ call, name }) => modelOf(host, call, inflections.singularize(name), inflections));
+      for (const [module, [, names]] of Object.entries(DEVISE_ROUTES)) {
+        const isUsed = models.some((model) => model && inheritsFrom(model, `Devise::Models::${module}`));
+        // `new_session_path(scope)` stands for `new_user_session_path`.
+        for (const name of isUsed ? names.replaceAll("%_", "").split(" ") : NONE)
+          for (const kind of ["path", "url"])
+            if (urlHelpers?.definedAt)
+              host.tables.define(urlHelpers, `${name}_${kind}`, { kind: "generated" }, "public", urlHelpers.definedAt);
       }
       for (const [name, mixin] of [
         ["ActionController::Base", helpers],
@@ -59,6 +81,10 @@ export function devise(graph: Graph, inflections: Inflections): Library {
         host.tables.mixIn(moduleOrStandIn(host, name), mixin, "include", scopes[0]?.place);
     },
   };
+}
+
+function modelOf(host: Host, { args }: Call, singular: string, inflections: Inflections): RubyModule | undefined {
+  return host.module(literalName(keywordArgument(args, "class_name")) ?? inflections.camelize(singular));
 }
 
 /** What each `devise_for :users` names. Under an `as:`, or in a namespace, the helpers have other names. */

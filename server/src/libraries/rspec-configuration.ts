@@ -107,6 +107,9 @@ export class RSpecConfiguration {
     for (const [name, syntax] of root.origin === "source" ? FRAMEWORKS : []) {
       const [module, switches] = [host.module(name), host.module(syntax)];
       if (switches) host.send(from, switches, "enable_expect", module ? [module] : []);
+      // The old syntax is on unless the project turns it off.
+      if (switches && name === "RSpec::Matchers")
+        host.clock.within("condition", () => host.send(from, switches, "enable_should", [this.graph.core("BasicObject")]));
       if (module) host.tables.mixIn(root, module, "include", module.definedAt);
     }
     const hasRoutes = this.graph.loadPath.files.some(holdsRoutes);

@@ -34,6 +34,11 @@ export class LoadOrder {
     return this.maybeRequired.has(file);
   }
 
+  /** By some file, under no condition. */
+  isSurelyRequired(file: SourceFile): boolean {
+    return this.requirers.has(file);
+  }
+
   /** Whether what `file` does can be in force for the code of `other`. A test or a script reaches no further than itself. */
   mayRunWith(file: SourceFile, other: SourceFile): boolean {
     if (file === other) return true;

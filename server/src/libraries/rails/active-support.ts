@@ -75,6 +75,7 @@ export function activeSupport(): Library {
       return NIL;
     }),
     class_attribute: attributes("reader", "writer"),
+    config_accessor: attributes("reader", "writer"),
     attr_internal: internalAttributes("reader", "writer"),
     attr_internal_accessor: internalAttributes("reader", "writer"),
     attr_internal_reader: internalAttributes("reader"),
@@ -106,7 +107,8 @@ export function activeSupport(): Library {
         !inheritsFrom(receiver, "Rails::Railtie")
       )
         return undefined;
-      // Most only configure, and are not worth a replay.
+      // Most of Rails's own only configure, and are not worth a replay.
+      block.runsAtBoot = !/\/lib\/(?:rails|act(?:ion|ive)_\w+)\//.test(block.frame.file.path);
       forEachDescendant(block.block, (node) => {
         block.runsAtBoot ||= block.block.defines || (node.kind === "call" && node.name === "require");
       });

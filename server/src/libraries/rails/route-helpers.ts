@@ -8,7 +8,7 @@ import { FALSE, list } from "../../graph/model/values";
 import type { Host, Macro } from "../../graph/replay/host";
 import { exactly, inPart } from "../../inference/types";
 import type { Call } from "../../syntax/nodes";
-import { hasHole } from "../../syntax/vocabulary";
+import { hasHole, words } from "../../syntax/vocabulary";
 import type { Library } from "../library";
 import { moduleOrStandIn } from "../library";
 import type { Controllers } from "./controllers";
@@ -23,6 +23,13 @@ const CONTROLLERS = ["ActionController::Base", "ActionController::API"];
 /** A view and a test may serve the application or any engine. */
 const OF_ALL_ROUTES = ["ActionView::Base", "ActionDispatch::IntegrationTest", "ActionController::TestCase"];
 const SYSTEM_TEST = "ActionDispatch::SystemTestCase";
+
+const STORAGE = "ActiveStorage::Engine";
+/** A gem's routes are not read, and nearly every application has these. */
+const ROUTES_OF_STORAGE = words(
+  `rails_blob rails_representation rails_storage_proxy rails_storage_redirect rails_service_blob rails_service_blob_proxy
+   rails_blob_representation rails_blob_representation_proxy rails_disk_service update_rails_disk_service rails_direct_uploads`,
+);
 
 /** What `routes.url_helpers` gives, and the part of it that a mailer has. */
 interface Helpers {
@@ -99,6 +106,10 @@ export function routeHelpers(graph: Graph, controllers: Controllers, engines: En
         host.tables.mixIn(module, mixin, "include", { file: main, node: main.program });
       const { names } = new RouteNames(files, inflections, new NamedByGems(host, inflections, engines));
       for (const name of names) define(host, name);
+      const storage = graph.isYetToLoad(STORAGE)
+        ? undefined
+        : new ConstantFinder(graph, undefined).path(graph.topLevel, STORAGE)?.definedAt;
+      if (storage) for (const name of ROUTES_OF_STORAGE) define(host, { name, engine: undefined, place: storage, isSure: true });
       const [own, ofAll] = [helpersOf(host), routeHelpersOf(host)];
       controllers.gather(graph);
       for (const engine of new Set(names.flatMap((each) => each.engine ?? []))) {

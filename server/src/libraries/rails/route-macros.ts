@@ -16,11 +16,12 @@ interface Named {
 }
 
 /** By the module of Devise that a model has: the word by which `skip:` names its routes, and those, with `%` for the scope. */
-const DEVISE_ROUTES: Record<string, [word: string, names: string]> = {
+export const DEVISE_ROUTES: Record<string, [word: string, names: string]> = {
   DatabaseAuthenticatable: ["sessions", "new_%_session %_session destroy_%_session"],
   Recoverable: ["passwords", "new_%_password edit_%_password %_password"],
   Registerable: ["registrations", "new_%_registration edit_%_registration cancel_%_registration %_registration"],
   Confirmable: ["confirmations", "new_%_confirmation %_confirmation"],
+  Invitable: ["invitations", "new_%_invitation accept_%_invitation remove_%_invitation %_invitation"],
   Lockable: ["unlocks", "new_%_unlock %_unlock"],
 };
 
