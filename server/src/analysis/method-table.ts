@@ -74,9 +74,9 @@ export function ancestorsShown(graph: Graph, module: RubyModule): Link[] {
 }
 
 /** Whether a gem defines it depends on its configuration. */
-function isConditionalInGem({ stamp, owner }: MethodEntry): boolean {
+function isConditionalInGem({ stamp, owner, definedAt }: MethodEntry): boolean {
   return (
-    stamp.file?.origin === "gem" &&
+    definedAt?.file.origin === "gem" &&
     stamp.region?.cause === "condition" &&
     [owner, ...owner.includers].some(({ origin }) => origin === "core")
   );

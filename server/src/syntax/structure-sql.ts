@@ -26,7 +26,7 @@ export function rubyOfSqlDump(sql: string): RubyWriter {
     const parents = INHERITS.exec(sql)?.[1]?.replace(/[^\p{L}\p{N}_.,]/gu, "");
     writer.add(`create_table "${match[1]}", id: false${parents ? `, options: "INHERITS (${parents})"` : ""} do |t|\n`);
     for (const { start, text } of definitions) {
-      const [, quote = "", name, sqlType = ""] = /^(["`]?)([\p{L}\p{N}_]+)["`]?\s*(.*)/su.exec(text) ?? [];
+      const [, quote = "", name, sqlType = ""] = /^(["`]?)([\p{L}\p{M}\p{N}_]+)["`]?\s*(.*)/su.exec(text) ?? [];
       const type = TYPES.find(([pattern]) => pattern.test(sqlType))?.[1] ?? "column";
       const from = start + quote.length;
       // `LIKE other` copies columns that are not written here.

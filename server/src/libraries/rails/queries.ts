@@ -31,13 +31,15 @@ const ANOTHER_RELATION = words(
   `all where not order reorder limit offset joins left_joins left_outer_joins includes preload eager_load references group having
    distinct none or and merge unscope unscoped rewhere reverse_order lock readonly from in_order_of excluding without strict_loading
    extending reload load reset reselect regroup invert_where only except create_with optimizer_hints annotate
-   associated missing with page per padding without_count paginate`,
+   associated missing with `,
 );
 /** What a relation leaves to the array of its records. */
 const AS_AN_ARRAY = words(
   `to_a to_ary select sort_by sort reject reverse uniq compact detect find min_by max_by sample shuffle map collect flat_map filter_map
    each each_with_index each_with_object group_by partition index_by [] + - & |`,
 );
+/** Of Kaminari and of will_paginate. A model may have its own. */
+const PAGING = words("page per padding without_count paginate");
 const RETURN_THE_PROXY = words("reload load reset");
 const RETURN_THE_RECORD = words("reload lock! increment increment! decrement decrement! toggle destroy! delete");
 
@@ -87,14 +89,14 @@ export function resultOfQuery(
   const chain = name === "where" && args.length === 0 ? relations.whereChain : undefined;
   if (chain) return only(alternativeOf(chain, true, records));
   if (ANOTHER_RELATION.has(name) || (name === "select" && !block)) return block ? FROM_RELATION : relation;
-  if (!isRelation) return undefined;
+  if (!isRelation) return PAGING.has(name) ? relation : undefined;
   if (name === "records") return array;
   if (AS_AN_ARRAY.has(name)) return inference.resultOn(array, question);
   // A relation passes the rest on to its model's scopes and class methods.
   return flatMap(records, ({ module }) => {
     const model = alternativeOf(graph.singletonOf(module), false);
     const [target] = inference.targets.of(model, name) ?? [];
-    if (target?.entry.definedAt?.file.origin !== "project") return FROM_RELATION;
+    if (target?.entry.definedAt?.file.origin !== "project") return PAGING.has(name) ? relation : FROM_RELATION;
     const isScope = target.entry.body.kind === "generated" && target.entry.body.returns?.elements;
     return isScope ? relation : inference.resultOn(only(model), question);
   });
