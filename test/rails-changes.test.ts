@@ -68,6 +68,13 @@ test.each([
     "options that are computed",
     routes('get "a", to: "pages#show", «as: :about|**settings»', "about_path # warning: likely-removed-method"),
   ],
+  [
+    "a column whose accent is a mark of its own",
+    {
+      "db/structure.sql": 'CREATE TABLE notes (\n«  "cafe\u0301s" text,\n|»  url text\n);\n',
+      "app/models/note.rb": `class Note < ActiveRecord::Base\nend\nNote.new.cafe\u0301s ${GONE}`,
+    },
+  ],
   ["a route beside Devise's", routes("devise_for :users\n«resources :users|»", `edit_user_path ${GONE}`)],
   [
     "a route of Doorkeeper's",

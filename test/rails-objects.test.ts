@@ -145,3 +145,23 @@ test("the methods that Kaminari and shoulda-matchers add have their owners", () 
   expect(ownerAt("app/models/item.rb", "page")).toEqual(["#<Class:Item>"]);
   expect(ownerAt("spec/models/item_spec.rb", "belong_to")).toEqual(["Shoulda::Matchers::ActiveRecord"]);
 });
+
+test.each([
+  ["devise :invitable, :recoverable", "", []],
+  ["devise :recoverable, :invitable", "", []],
+  ["devise :recoverable, :invitable", ", insert_at: 0", ["protected-call"]],
+])("Devise includes its modules in its own order: %s%s", (macro, options, rules) => {
+  const gem = `module Devise
+  module Models
+    module Authenticatable; end
+    module Recoverable; protected def clear_token = 1; end
+    module Invitable; def clear_token = 2; end
+  end
+end
+Devise.add_module :invitable${options}`;
+  const sandbox = new Sandbox(
+    { "/gems/devise/lib/devise.rb": gem, "main.rb": `require "devise"\nclass User\n  ${macro}\nend\nUser.new.clear_token` },
+    { gems: [{ name: "devise", version: "1.0", requirePaths: ["/gems/devise/lib"] }] },
+  );
+  expect(sandbox.findings(["main.rb"]).map(({ rule }) => rule)).toEqual(rules);
+});

@@ -4,7 +4,7 @@ import { NONE } from "../graph/model/lists";
 import type { Place, RubyModule } from "../graph/model/modules";
 import { BUILT_IN } from "../graph/model/timeline";
 import type { Value } from "../graph/model/values";
-import { NIL, nameOf, patternsOf, string, UNKNOWN } from "../graph/model/values";
+import { NIL, nameOf, option, patternsOf, string, UNKNOWN } from "../graph/model/values";
 import type { Host, Macro } from "../graph/replay/host";
 import type { Call, Node } from "../syntax/nodes";
 import { keywordArgument, literalName } from "../syntax/reading";
@@ -15,12 +15,18 @@ import { isProjectsOwn, moduleOrStandIn } from "./library";
 import type { Inflections } from "./rails/inflections";
 import { DEVISE_ROUTES } from "./rails/route-macros";
 import { holdsRoutes } from "./rails/routes";
+
+/** In the order in which Devise includes them. */
+const OWN_MODULES =
+  "database_authenticatable rememberable omniauthable recoverable registerable validatable confirmable lockable timeoutable trackable";
+
 /** Devise includes modules and defines helpers under names that it computes. */
 export function devise(graph: Graph, inflections: Inflections): Library {
   const parents = new Map<string, Value>([
     ["parent_controller", string("ApplicationController")],
     ["parent_mailer", string("ActionMailer::Base")],
   ]);
+  const modules = graph.stateOf("Devise's modules", OWN_MODULES.split(" "));
   const keepParent: Macro = (_, { name, args: [parent = UNKNOWN], frame }) => {
     if (frame.file.path.endsWith("devise.rb") && frame.file.origin === "project") parents.set(name.slice(0, -1), parent);
     return undefined;
@@ -32,9 +38,23 @@ export function devise(graph: Graph, inflections: Inflections): Library {
         const isOfDevise = receiver.kind === "module" && !isProjectsOwn(host, call, /^Devise\b/);
         const base = isOfDevise ? host.module("Devise::Models::Authenticatable") : undefined;
         if (!base) return undefined;
-        const named = patternsOf(args).map((word) => host.module(`Devise::Models::${inflections.camelize(word)}`) ?? UNKNOWN);
+        // The order in which they are written does not count.
+        const rankOf = (word: string): number => (modules.includes(word) ? modules.indexOf(word) : modules.length);
+        const named = patternsOf(args)
+          .sort((left, right) => rankOf(left) - rankOf(right))
+          .map((word) => host.module(`Devise::Models::${inflections.camelize(word)}`) ?? UNKNOWN);
         for (const each of [host.module("Devise::Orm") ?? base, base, ...named]) host.send(call, receiver, "include", [each]);
         return NIL;
+      },
+      add_module(_, { receiver, args }) {
+        const [name, at] = [nameOf(args[0]), option(args, "insert_at")];
+        if (receiver.kind === "module" && receiver.name === "Devise" && name && !modules.includes(name))
+          modules.splice(
+            at.kind === "plain" && typeof at.value === "number" && at.value >= 0 ? at.value : modules.length,
+            0,
+            name,
+          );
+        return undefined;
       },
       "parent_controller=": keepParent,
       "parent_mailer=": keepParent,
