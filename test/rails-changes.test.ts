@@ -165,3 +165,22 @@ test("code that runs at load time has the columns", () => {
     ...schema('create_table("notes") { |t| t.string "format" }'),
   });
 });
+
+test.each([
+  ["2_add_mood.rb", ""],
+  ["1_add_mood.rb", GONE],
+])("a method may have become a column in a migration that the schema lacks: %s", (name, mark) => {
+  const migration = "class AddMood < ActiveRecord::Migration[7.2]\ndef change = add_column(:notes, :mood, :string)\nend";
+  expectMarks({ ...note("«def mood = 1|»", `Note.new.mood ${mark}`), [`db/migrate/${name}`]: migration });
+});
+
+test("a schema that git ignores is read, on both sides", () => {
+  const files = {
+    Gemfile: "",
+    ".gitignore": "/db/schema.rb\n",
+    ...note("def title = 1\ndef mood = 1", "Note.new.title\nNote.new.mood\n"),
+  };
+  const folder = commitAll(folderWith(files));
+  writeFiles(folder, note("", files["lib/use.rb"]));
+  expect(check(folder, ["--since", "HEAD"])).toMatchObject({ found: ["lib/use.rb:2:10 removed-method"], stderr: "" });
+});

@@ -21,7 +21,7 @@ import type { Model } from "./models";
 import { isModel, lineageOf, modelsOf } from "./models";
 import { resultOfQuery } from "./queries";
 import { RELATION, Relations } from "./relations";
-import { isSchema, namesColumn } from "./schema";
+import { isSchema, namesColumn, pendingMigrationsOf } from "./schema";
 import { defineScope, extendedRelation } from "./scopes";
 import { defineSecurePassword, defineSecureToken } from "./secure-attributes";
 import { TableNames } from "./table-names";
@@ -179,9 +179,8 @@ export function activeRecord(graph: Graph, inflections: Inflections, engines: En
       const column = name.replace(/[?=]$/, "");
       const isMigrated = (file: SourceFile): boolean =>
         /(?:^|\/)db\//.test(file.path) && file.facts.code.strings.includes(column) && namesColumn(file, column);
-      return isOfUnknownTable && inference.graph.loadPath.files.some(isMigrated)
-        ? doubtOf("generated-method", `\`${column}\` may be a column`)
-        : undefined;
+      const migrations = isOfUnknownTable ? graph.loadPath.files : isModel(receiver) ? pendingMigrationsOf(graph) : NONE;
+      return migrations.some(isMigrated) ? doubtOf("generated-method", `\`${column}\` may be a column`) : undefined;
     },
     passesRefusalsOn: (module, name) => relations.passesOn(module, name, models.keys()),
   };

@@ -118,3 +118,13 @@ export function namesColumn(file: SourceFile, column: string): boolean {
   visit(file.program);
   return isNamed;
 }
+
+/** Those that are later than the version of `db/schema.rb`, so that it lacks their columns. */
+export function pendingMigrationsOf({ loadPath }: Graph): SourceFile[] {
+  const schema = loadPath.exactly("db/schema.rb");
+  const definition =
+    schema && statementsOf(schema.program).find((node): node is Call => node.kind === "call" && node.name === "define");
+  const version = definition && keywordArgument(definition.args, "version");
+  const last = version?.kind === "literal" ? Number(version.text?.replaceAll("_", "")) : undefined;
+  return last === undefined ? [] : loadPath.files.filter(({ path }) => Number(/^db\/migrate\/(\d+)_/.exec(path)?.[1]) > last);
+}

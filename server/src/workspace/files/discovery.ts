@@ -4,7 +4,7 @@ import { EVALUATED_FILE } from "../../syntax/vocabulary";
 import type { Bundle } from "../gems/bundle";
 import { causeOf } from "../runtime/errors";
 import { Ignores } from "./ignores";
-import { isInside, withForwardSlashes } from "./paths";
+import { DUMPED_SCHEMA, isInside, withForwardSlashes } from "./paths";
 import { PLAIN_TEMPLATE } from "./unread-words";
 
 const RUBY_NAME = new RegExp(
@@ -169,7 +169,7 @@ export class Discovery {
   }
 
   private isLeftOut(path: string, isFolder: boolean, ignores: Ignores): boolean {
-    if (!isFolder) return ignores.has(path);
+    if (!isFolder) return ignores.has(path) && !DUMPED_SCHEMA.test(path);
     const isGemHome = this.rules.bundle.homes.includes(join(this.root, path));
     return SKIPPED.test(path) || basename(path).startsWith(".") || isGemHome || ignores.has(`${path}/`);
   }

@@ -81,3 +81,6 @@ export function isInVendor(path: string, facts?: Pick<Facts, "declarations" | "c
 export function isAtOrUnder(folder: string, path: string): boolean {
   return path.startsWith(folder) && (folder === "" || path.length === folder.length || path[folder.length] === "/");
 }
+
+/** Some teams keep it out of git, and each has what their own migrations made. It is read all the same. */
+export const DUMPED_SCHEMA = /^db\/(?:schema\.rb|structure\.sql)$/;

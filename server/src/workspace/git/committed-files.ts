@@ -1,6 +1,6 @@
 import { existsSync, realpathSync } from "node:fs";
 import { isAbsolute, join, posix, relative } from "node:path";
-import { isAtOrUnder, isInside, isOnDiskAsSpelled, withForwardSlashes } from "../files/paths";
+import { DUMPED_SCHEMA, isAtOrUnder, isInside, isOnDiskAsSpelled, withForwardSlashes } from "../files/paths";
 import type { Project } from "../project/project";
 import type { Commit } from "./git";
 
@@ -47,6 +47,7 @@ export class CommittedFiles {
   /** Of a file that the commit lacks: whether that is for git's not holding it, rather than for its being new. */
   isKept(path: string): boolean {
     if (this.blobs.has(path)) return false;
+    if (DUMPED_SCHEMA.test(path)) return true;
     for (const folder of this.unheld.keys()) if (isAtOrUnder(folder, path)) return true;
     const isOutside = isAbsolute(path) || (this.project.analysis.file(path)?.origin === "gem" && this.project.isInGem(path));
     return isOutside && !this.heldGemFolders.some((folder) => isAtOrUnder(folder, path));
