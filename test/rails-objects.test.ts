@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { inspectAt } from "../server/src/analysis/inspection";
 import { definitionsNamedBy } from "../server/src/analysis/navigation";
 import { Sandbox } from "./support/analyse";
+import { expectMarks } from "./support/changes";
 import { Client } from "./support/client";
 import { folderWith } from "./support/folders";
 
@@ -164,4 +165,27 @@ Devise.add_module :invitable${options}`;
     { gems: [{ name: "devise", version: "1.0", requirePaths: ["/gems/devise/lib"] }] },
   );
   expect(sandbox.findings(["main.rb"]).map(({ rule }) => rule)).toEqual(rules);
+});
+
+test("the helpers that Devise computes leave a removed route an error", () => {
+  const gem = `module Devise
+  module Controllers
+    module UrlHelpers
+      def self.generate_helpers!(names = ENV.keys) = names.each { |name| define_method("#{name}_path") { 1 } }
+      generate_helpers!
+    end
+  end
+end`;
+  expectMarks(
+    {
+      "/gems/devise/lib/devise.rb": gem,
+      "config/routes.rb": "Rails.application.routes.draw do\n«resources :items|»\nend",
+      "app/controllers/pages_controller.rb": `require "devise"
+class PagesController < ActionController::Base
+  include Devise::Controllers::UrlHelpers
+  def show = items_path # error: removed-method
+end`,
+    },
+    { gems: [{ name: "devise", version: "1.0", requirePaths: ["/gems/devise/lib"] }] },
+  );
 });

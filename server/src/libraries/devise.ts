@@ -16,6 +16,8 @@ import type { Inflections } from "./rails/inflections";
 import { DEVISE_ROUTES } from "./rails/route-macros";
 import { holdsRoutes } from "./rails/routes";
 
+const URL_HELPERS = "Devise::Controllers::UrlHelpers";
+
 /** In the order in which Devise includes them. */
 const OWN_MODULES =
   "database_authenticatable rememberable omniauthable recoverable registerable validatable confirmable lockable timeoutable trackable";
@@ -56,6 +58,8 @@ export function devise(graph: Graph, inflections: Inflections): Library {
           );
         return undefined;
       },
+      // Its own code would leave every `_path` possible.
+      "generate_helpers!": (_, { receiver }) => (receiver.kind === "module" && receiver.name === URL_HELPERS ? NIL : undefined),
       "parent_controller=": keepParent,
       "parent_mailer=": keepParent,
       // `class DeviseController < Devise.parent_controller.constantize`.
@@ -68,7 +72,8 @@ export function devise(graph: Graph, inflections: Inflections): Library {
         return name === undefined ? undefined : host.module(name);
       },
     },
-    replaces: (owner, name) => owner === "Devise::Models" && name === "devise",
+    replaces: (owner, name) =>
+      (owner === "Devise::Models" && name === "devise") || (owner.includes(URL_HELPERS) && name === "generate_helpers!"),
     finish(host) {
       const scopes = graph.loadPath.files.filter(holdsRoutes).flatMap(scopesIn);
       const helpers = scopes.length > 0 ? host.module("Devise::Controllers::Helpers") : undefined;
@@ -84,7 +89,7 @@ export function devise(graph: Graph, inflections: Inflections): Library {
             host.tables.define(owner, each, { kind: "generated" }, "public", place);
         }
       }
-      const urlHelpers = host.module("Devise::Controllers::UrlHelpers");
+      const urlHelpers = host.module(URL_HELPERS);
       const models = scopes.map(({ call, name }) => modelOf(host, call, inflections.singularize(name), inflections));
       for (const [module, [, names]] of Object.entries(DEVISE_ROUTES)) {
         const isUsed = models.some((model) => model && inheritsFrom(model, `Devise::Models::${module}`));

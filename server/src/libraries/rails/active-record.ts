@@ -45,7 +45,10 @@ const FRUITLESS_NAMES = [
   ...["create", "update", "destroy", "save"].map((event) => `after_${event}_commit`),
 ];
 
-const REPLACED = words("initialize_generated_modules delegated_type has_secure_token");
+/** Run for no model in particular, Rails's own code for these would make every `…_name` or `build_…` possible. */
+const REPLACED = words(
+  "initialize_generated_modules delegated_type define_delegated_type_methods has_secure_token has_one_attached has_many_attached has_rich_text",
+);
 
 /** They give a column's reader another class than its type does. */
 const RETYPERS = ["serialize", "typed_store", "composed_of", "enumerize", "mount_uploader", "mount_uploaders"];
@@ -152,7 +155,7 @@ export function activeRecord(graph: Graph, inflections: Inflections, engines: En
     settle: () => associations.settle(),
     constantsNamedIn: (_, file) => associations.lostClassesIn(file),
     attributesBehind,
-    replaces: (owner, name) => OWNERS.test(owner) && REPLACED.has(name),
+    replaces: (owner, name) => /^Act(?:ive|ion)[A-Z]/.test(owner) && REPLACED.has(name),
     resultOf: (call, receiver, inference, question) => resultOfQuery(relations, call, receiver, inference, question),
     yieldsOf: ({ name }, receiver) => (name === "find_each" ? recordsOf(receiver()) : undefined),
     handsOn: ({ module, elements }) =>
