@@ -145,7 +145,8 @@ export function generateModels(random: Random) {
       if (relative === "subclass") add("app/models", inner, innerSingular, full, some());
       else add(folder, `${full}::${inner}`, `${path}/${innerSingular}`, "ApplicationRecord", some());
       words.push(innerPlural);
-      for (const outer of [singular, `own_${singular}`, `${singular}_v2`, `${plural}_v2`]) words.push(`${outer}_${innerPlural}`);
+      for (const outer of [singular, plural, `own_${singular}`, `own_${plural}`, `${singular}_v2`, `${plural}_v2`])
+        words.push(`${outer}_${innerPlural}`);
     }
     const prefixes = ["", "own_", superclass === "Legacy" ? "old_" : "", { Admin: "adm_", Blog: "blog_" }[namespace] ?? ""];
     const doubled = relative === "nested" ? prefixes.flatMap((outer) => prefixes.map((inner) => outer + inner)) : prefixes;
