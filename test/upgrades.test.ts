@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { Sandbox } from "./support/analyse";
 import { check, commitAll, folderWith, writeFiles } from "./support/folders";
 
 const GEMS = "vendor/bundle/ruby/3.3.0/gems";
@@ -110,4 +111,15 @@ test("a method whose file is only no longer seen to be loaded is not gone", () =
   const patch = { [`${GEMS}/zones-2.0/lib/zones/ext.rb`]: "class String\n  def zoned = 1\nend\n" };
   const change = { clock: "", old: "class String\n  def zoned = 1\nend\n", app: '"a".zoned' };
   expect([upgraded({ ...change, more: patch }).found, upgraded(change).found]).toEqual([[], ["app.rb:1 error"]]);
+});
+
+test("a gem that stands in for the standard library has changed only the calls that are known to be its own", () => {
+  const gem = "module Psych\n  def self.safe_load(text) = text\nend";
+  const use = 'require "psych"\nPsych.safe_load("a", [])\ndef load(klass) = klass.safe_load("a", [])';
+  const sandbox = new Sandbox(
+    { "/gems/psych/lib/psych.rb": gem, "main.rb": use },
+    { gems: [{ name: "psych", version: "4.0", requirePaths: ["/gems/psych/lib"] }] },
+  );
+  sandbox.analysis.setBase(new Sandbox({ "main.rb": use }).analysis.snapshot());
+  expect(sandbox.findings(["main.rb"]).map(({ line }) => line)).toEqual([2]);
 });

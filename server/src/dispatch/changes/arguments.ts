@@ -99,10 +99,11 @@ export function withWrongArguments(
   }
   // In a gem, only what is proven is reported.
   if (message.site.scope.flow.file.origin === "gem") return undefined;
+  // Where a gem stands in for a part of the standard library, the old parameters are not known, and most are the same.
+  const mayBeGuessed = ({ entry, before, module }: OtherParameters): boolean =>
+    entry.name === message.name && (before.arity !== undefined || module.named.origin === "source");
   const suspects = breaking
-    // A gem may stand in for a part of the standard library, whose parameters were not known.
-    .filter(({ before, module }) => before.arity !== undefined || module.named.origin === "source")
-    .filter((change) => change.entry.name === message.name || runs.some((run) => isOf(change, run)))
+    .filter((change) => mayBeGuessed(change) || runs.some((run) => isOf(change, run)))
     .map((change) => ({
       change,
       module: change.module,
