@@ -109,7 +109,7 @@ test("the route helpers are those that Rails makes", () => {
     eval(File.read("config/routes.rb").sub("Rails.application.", ""))
     puts routes.named_routes.helper_names`);
   const { methods } = JSON.parse(run(app, ["methods", "OrdersController", "--inherited", "--format", "json", ...cached]).stdout);
-  expect(methods.flatMap(({ name, owner }) => (owner === "the route helpers" ? name : [])).sort()).toEqual(made);
+  expect(methods.flatMap(({ name, owner }) => (/^the (?:route|URL) helpers$/.test(owner) ? name : [])).sort()).toEqual(made);
 });
 
 test.each([
