@@ -325,8 +325,8 @@ function asChecked(analysis: Analysis, message: Message): Outcome {
   const isChecked = file.origin === "project" && !file.facts.isUnparsable;
   const checked = isChecked ? analysis.judge(message) : undefined;
   // What `check` reports has the last word, since it also picks the units that it looks at.
-  const isRaising = message.route !== "question" && checked?.certainty !== "none";
-  if (checked && checked.certainty !== "none" && (!isRaising || analysis.isReported({ file, node: message.written }) !== false))
+  const isQuestion = message.route === "question";
+  if (checked && checked.certainty !== "none" && (isQuestion || analysis.isReported({ file, node: message.written }) !== false))
     return checked;
   const deepest = dispatch(inference, message, inference.context());
   if (deepest.certainty === "none" || file.origin === "gem") return deepest;

@@ -5,7 +5,6 @@ import { NONE } from "../../graph/model/lists";
 import type { MethodEntry, Place } from "../../graph/model/modules";
 import { momentOf } from "../../graph/records/traces";
 import type { Inference } from "../../inference/inference";
-import { outermostDefs } from "../../syntax/codec";
 import type { Node } from "../../syntax/nodes";
 import { literalName } from "../../syntax/reading";
 import { MODIFIERS } from "../../syntax/vocabulary";
@@ -26,7 +25,7 @@ export function symbolsNaming(inference: Inference, entry: MethodEntry): NamingS
   const { name, owner } = entry;
   const relatives = targets.relativesOf(targets.canonical(owner, false));
   const files = graph.loadPath.files.filter(({ origin, facts }) => origin === "project" && facts.code.strings.includes(name));
-  const flows = files.flatMap((file) => [null, ...outermostDefs(file.program)].map((def) => inference.units.flowOf(file, def)));
+  const flows = files.flatMap((file) => [null, ...file.defs].map((def) => inference.units.flowOf(file, def)));
   return flows.flatMap(({ file, def, sites, keywordSites }) => {
     return [...keywordSites, ...sites].flatMap(({ node, scope }): NamingSymbol[] => {
       const given =

@@ -3,7 +3,6 @@ import type { Inference } from "../../inference/inference";
 import { receiverOf } from "../../inference/selves";
 import type { Type } from "../../inference/types";
 import { instancesOf } from "../../inference/values";
-import { outermostDefs } from "../../syntax/codec";
 import type { Call } from "../../syntax/nodes";
 import { withoutParentheses } from "../../syntax/reading";
 import type { SourceFile } from "../../syntax/source-file";
@@ -52,7 +51,7 @@ function mayChangeArguments({ units }: Inference, jobs: Type): boolean {
     ["arguments", "arguments="].flatMap((name) => units.filesUsing(useKey(kind, name))),
   );
   const changes = (file: SourceFile): boolean =>
-    [null, ...outermostDefs(file.program)].some((def) =>
+    [null, ...file.defs].some((def) =>
       units.flowOf(file, def).sites.some(({ node }) => node.kind === "call" && changesArguments(node)),
     );
   return jobs.alternatives.some(({ module }) =>

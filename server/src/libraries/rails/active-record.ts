@@ -18,7 +18,7 @@ import type { Engines } from "./engines";
 import { defineEnums } from "./enums";
 import type { Inflections } from "./inflections";
 import type { Model } from "./models";
-import { isModel, lineageOf, modelsOf } from "./models";
+import { ignoredColumnsOf, isModel, modelsOf } from "./models";
 import { resultOfQuery } from "./queries";
 import { RELATION, Relations } from "./relations";
 import { isSchema, namesColumn, pendingMigrationsOf } from "./schema";
@@ -74,6 +74,7 @@ export function activeRecord(graph: Graph, inflections: Inflections, engines: En
   const associateMany = onModel((host, call, model) => associations.addMany(host, call, model));
   const attach = onModel((host, call, model) => associations.addAttached(host, call, model));
   const storeAccessors = onModel((host, call, { module }) => defineStoreAccessors(host, call, module));
+  const enums = onModel((host, call, { module }) => defineEnums(host, call, module, relations, inflections));
   const declare = onModel((host, call, { declared, attributeMethods }) => {
     const name = patternOf(call.args[0]);
     if (!hasHole(name)) declared.set(name, placeOfName(call, name));
@@ -120,11 +121,8 @@ export function activeRecord(graph: Graph, inflections: Inflections, engines: En
       initialize_generated_modules: (_, { receiver }) => (receiver.kind === "module" && isModel(receiver) ? NIL : undefined),
       // `tablesOf` reads the block.
       define: (_, { receiver, frame }) => (isSchema(frame.file) && receiver !== frame.self ? NIL : undefined),
-      ignored_columns(_, { receiver }) {
-        const lineage = receiver.kind === "module" ? lineageOf(graph, receiver) : NONE;
-        const ignored = lineage.find(({ ignoredColumns }) => ignoredColumns)?.ignoredColumns ?? NONE;
-        return lineage.length > 0 ? list(ignored.map(symbol)) : undefined;
-      },
+      ignored_columns: (_, { receiver }) =>
+        receiver.kind === "module" && models.has(receiver) ? list(ignoredColumnsOf(graph, receiver).map(symbol)) : undefined,
       "ignored_columns=": onModel((host, { args }, model) => {
         if (!host.clock.isConditional) model.ignoredColumns = patternsOf(args);
       }),
@@ -145,8 +143,7 @@ export function activeRecord(graph: Graph, inflections: Inflections, engines: En
         const name = patternOf(call.args[0]);
         defineScope(host, call, module, name, name, extendedRelation(host, call, module, relations.plain));
       }),
-      enum: (host, call) =>
-        retype(host, call) ?? onModel((_, __, { module }) => defineEnums(host, call, module, relations, inflections))(host, call),
+      enum: (host, call) => retype(host, call) ?? enums(host, call),
       attribute: (host, call) => retype(host, call) ?? declare(host, call),
       alias_attribute: declare,
     },

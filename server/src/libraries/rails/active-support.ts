@@ -108,10 +108,11 @@ export function activeSupport(): Library {
       )
         return undefined;
       // Most of Rails's own only configure, and are not worth a replay.
-      block.runsAtBoot = !/\/lib\/(?:rails|act(?:ion|ive)_\w+)\//.test(block.frame.file.path);
-      forEachDescendant(block.block, (node) => {
-        block.runsAtBoot ||= block.block.defines || (node.kind === "call" && node.name === "require");
-      });
+      block.runsAtBoot = block.block.defines || !/\/lib\/(?:rails|act(?:ion|ive)_\w+)\//.test(block.frame.file.path);
+      if (!block.runsAtBoot)
+        forEachDescendant(block.block, (node) => {
+          block.runsAtBoot ||= node.kind === "call" && node.name === "require";
+        });
       return NIL;
     },
     on_load(host, { receiver, args, block }) {

@@ -33,7 +33,7 @@ interface Association {
 /** Rails allows any depth, but a circle must end. */
 const MAX_THROUGH = cap(6);
 
-/** `belongs_to`, `has_many` and their kin.  */
+/** `belongs_to`, `has_many` and their kin. */
 export class Associations {
   private readonly all: Association[];
 

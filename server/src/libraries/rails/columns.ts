@@ -6,7 +6,7 @@ import { NIL, patternsOf } from "../../graph/model/values";
 import type { Host, Macro } from "../../graph/replay/host";
 import { words } from "../../syntax/vocabulary";
 import { derivedFrom } from "./attributes";
-import { lineageOf, type Model, modelsOf } from "./models";
+import { ignoredColumnsOf, lineageOf, type Model, modelsOf } from "./models";
 import { type Table, tablesOf } from "./schema";
 import type { TableNames } from "./table-names";
 
@@ -38,12 +38,12 @@ export class Columns {
     const tables = tablesOf(this.graph);
     for (const model of modelsOf(this.graph).values()) {
       const { module, at } = model;
-      const isAbstract = this.tableNames.isAbstract(module);
-      const table = isAbstract ? undefined : this.tableOf(host, model, tables);
+      if (this.tableNames.isAbstract(module)) continue;
+      const table = this.tableOf(host, model, tables);
       if (table) this.found.add(module);
-      if (!isAbstract) this.defineOn(host, model, table);
+      this.defineOn(host, model, table);
       const lack = table ? table.unreadAt && "a line of its table was not understood" : "its table was not found";
-      if (!isAbstract && lack)
+      if (lack)
         host.tables.addMacroGap(
           module,
           "generated-method",
@@ -84,8 +84,8 @@ export class Columns {
       for (const each of [`${name}=`, `${name}?`, ...derivedFrom(name).filter((each) => host.isNamedByProject(each))])
         define(each, at);
     };
-    const ignored = lineage.find(({ ignoredColumns }) => ignoredColumns)?.ignoredColumns;
-    for (const { name, className, place } of table?.columns.filter(({ name }) => !ignored?.includes(name)) ?? NONE) {
+    const ignored = ignoredColumnsOf(graph, module);
+    for (const { name, className, place } of table?.columns.filter(({ name }) => !ignored.includes(name)) ?? NONE) {
       const isRetyped = this.retyped.get(name)?.some((each) => !each.isClass || inherits(module, each));
       defineAll(name, place, className === undefined || isRetyped ? undefined : { module: graph.core(className) });
       if (name === "id" && host.isNamedByProject("id_value")) define("id_value", place);

@@ -1,5 +1,6 @@
 import type { Graph } from "../../graph/graph";
 import { inheritsFrom } from "../../graph/lookup/ancestry";
+import { NONE } from "../../graph/model/lists";
 import type { Place, RubyModule } from "../../graph/model/modules";
 import type { Invocation } from "../../graph/replay/frame";
 import { placeOf } from "../../graph/replay/frame";
@@ -40,4 +41,8 @@ export function includeNewModule(host: Host, call: Invocation, owner: RubyModule
   Object.assign(module, { definedAt: placeOf(call), madeBy: call.name });
   host.tables.mixIn(owner, module, "include", placeOf(call));
   return module;
+}
+
+export function ignoredColumnsOf(graph: Graph, module: RubyModule): readonly string[] {
+  return lineageOf(graph, module).find(({ ignoredColumns }) => ignoredColumns)?.ignoredColumns ?? NONE;
 }

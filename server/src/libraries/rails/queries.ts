@@ -31,7 +31,7 @@ const ANOTHER_RELATION = words(
   `all where not order reorder limit offset joins left_joins left_outer_joins includes preload eager_load references group having
    distinct none or and merge unscope unscoped rewhere reverse_order lock readonly from in_order_of excluding without strict_loading
    extending reload load reset reselect regroup invert_where only except create_with optimizer_hints annotate
-   associated missing with `,
+   associated missing with`,
 );
 /** What a relation leaves to the array of its records. */
 const AS_AN_ARRAY = words(
