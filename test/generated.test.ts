@@ -21,6 +21,7 @@ test("docs/rules.md is that of the rules", async () => {
       `## ${name}`,
       `${summary} Default: ${severity}.`,
       explanation,
+      ...Object.entries(examples.beside ?? {}).flatMap(([path, code]) => [`With \`${path}\`:`, fenced(code)]),
       ...(examples.before ? ["Before the change:", fenced(examples.before)] : []),
       "Reported:",
       fenced(examples.bad),
@@ -53,8 +54,8 @@ function fenced(code) {
 
 test.each(RULES)("$name reports its bad example and not its good one", ({ name, severity, examples }) => {
   const found = (program) => {
-    const sandbox = new Sandbox(program, { rulesSwitchedOn: [name] });
-    if (examples.before) sandbox.analysis.setBase(new Sandbox(examples.before).analysis.snapshot());
+    const sandbox = new Sandbox({ ...examples.beside, "main.rb": program }, { rulesSwitchedOn: [name] });
+    if (examples.before !== undefined) sandbox.compareWith(new Sandbox({ ...examples.beside, "main.rb": examples.before }));
     return sandbox.findings(undefined, { rules: { [name]: severity } });
   };
   expect(found(examples.bad).map((each) => [each.rule, each.severity])).toEqual([[name, severity]]);

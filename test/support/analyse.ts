@@ -49,10 +49,18 @@ export class Sandbox {
 
   write(path: string, text: string) {
     this.texts.set(path, text);
-    const facts = extractFacts(parser, text, dialectOf(path));
-    if (!this.gemFolders.some((folder) => path.startsWith(`${folder}/`)))
-      return this.analysis.setFile(path, path.startsWith("/") ? "gem" : "project", facts);
+    const isGems = this.gemFolders.some((folder) => path.startsWith(`${folder}/`));
+    const facts = extractFacts(parser, text, isGems ? "installed" : dialectOf(path));
+    if (!isGems) return this.analysis.setFile(path, path.startsWith("/") ? "gem" : "project", facts);
     this.analysis.setBundle(bundleOf(new Map(this.gemFacts.set(path, facts))));
+  }
+
+  /** Makes the difference from that project the change under review. */
+  compareWith(before: Sandbox) {
+    const paths = [...new Set([...this.texts.keys(), ...before.texts.keys()])].filter((path) => !path.startsWith("/"));
+    const changed = paths.filter((path) => this.texts.get(path) !== before.texts.get(path));
+    const former = new Map(changed.map((path) => [path, before.analysis.file(path)?.facts ?? null]));
+    this.analysis.setBase(before.analysis.snapshot(), former);
   }
 
   remove(path: string) {
@@ -98,7 +106,7 @@ const MARK = /# (error|warning|hint): ([a-z-]+)$/;
 /** The findings of a program beside those that its `# severity: rule` comments call for. Every finding must be marked. */
 export function markedAndFound(files: string | Record<string, string>, environment = {}, before?) {
   const sandbox = new Sandbox(files, environment);
-  if (before) sandbox.analysis.setBase(new Sandbox(before, environment).analysis.snapshot());
+  if (before) sandbox.compareWith(new Sandbox(before, environment));
   const marked = [...sandbox.texts].sort().flatMap(([path, text]) =>
     text.split("\n").flatMap((line, index) => {
       const [, severity, rule] = MARK.exec(line.replace(/ *%>$/, "")) ?? [];

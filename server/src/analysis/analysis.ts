@@ -20,6 +20,7 @@ import { Cancelled } from "../graph/replay/limits";
 import { type Cell, Cells } from "../inference/cells";
 import { Inference } from "../inference/inference";
 import { flowsNaming } from "../inference/references";
+import type { UnreadCode } from "../inference/units";
 import { Units } from "../inference/units";
 import { makeLibraries } from "../libraries";
 import type { Library } from "../libraries/library";
@@ -31,6 +32,9 @@ import { USE, type Uses, useKey } from "../syntax/uses";
 import { ChangeReview } from "./change-review";
 import { Checker, type Finding } from "./check";
 import { applyEdit } from "./incremental/edits";
+import type { Coverage } from "./name-check";
+import type { FormerFiles } from "./new-code";
+import { NewCode } from "./new-code";
 
 export interface Environment extends GraphEnvironment {
   /** There is a lock file. Without one, no gem is looked for. */
@@ -47,17 +51,17 @@ export const BARE_ENVIRONMENT: Environment = {
   missingGems: [],
   isLocked: false,
   hasNativeCode: false,
+  isFragment: false,
   checksGems: false,
   rulesSwitchedOn: [],
 };
 
-export interface AnalysisOptions {
+export interface AnalysisOptions extends UnreadCode {
   /** Remembers what each answer depends on, which makes an edit cheap and a single check dearer. */
   expectsEdits: boolean;
   onFault(path: string, error: unknown): void;
   onRebuild?(reason: string): void;
-  /** A file of the project that has the word, and whose code is not read: a Haml template, say. */
-  findUnread?(word: string): string | undefined;
+
   /** Is called often during long work, and may ask questions through `aside`, or throw `Cancelled`. */
   onPause?(): void;
 }
@@ -92,6 +96,7 @@ export class Analysis {
   replayCost = 0;
   private environment = BARE_ENVIRONMENT;
   private base: Snapshot | undefined;
+  private readonly newCode = new NewCode((path) => this.files.has(path));
   private built: Built | undefined;
 
   constructor(private readonly options: AnalysisOptions) {
@@ -100,16 +105,18 @@ export class Analysis {
   }
 
   private newUnits(): Units {
-    return new Units(this.cells, (word) => this.options.findUnread?.(word));
+    return new Units(this.cells, this.options);
   }
 
   /** Drops all that was made of the facts. Call it once the table of names has been cleared. */
   restart(): void {
     const files = [...this.files.values()];
+    const former = new Map(this.newCode.formerFiles);
     this.dropGraph("the table of names was cleared");
     this.files.clear();
     [this.units, this.lastGood] = [this.newUnits(), undefined];
     for (const { path, origin, facts } of files) this.setFile(path, origin, facts);
+    this.newCode.replace(former);
   }
 
   /** Lets go of the graph, which the next question builds again. */
@@ -180,11 +187,26 @@ export class Analysis {
     this.environment = environment;
   }
 
-  /** The classes as they were before the change under review. */
-  setBase(base: Snapshot | undefined): void {
+  /** The classes as they were before the change under review, and the files that differ from today's. */
+  setBase(base: Snapshot | undefined, former: FormerFiles = new Map()): void {
     if (base === this.base) return;
+    this.newCode.replace(former);
     this.base = base;
     if (this.built) this.startAfresh(this.built.build);
+  }
+
+  /** With no base, what is written into the file from now on is new, until `endEditing`. */
+  beginEditing(path: string): void {
+    this.newCode.remember(path, this.files.get(path)?.facts);
+  }
+
+  endEditing(path: string): void {
+    if (!this.base && this.newCode.forget(path) && this.built) this.startAfresh(this.built.build);
+  }
+
+  coverageOf(path: string): Coverage {
+    const file = this.files.get(path);
+    return file && !file.facts.isUnparsable ? this.build().checker.coverageOf(file) : { calls: 0, unchecked: 0 };
   }
 
   /** What the other side shares with this one, as the layer of that key, is left out. */
@@ -225,6 +247,7 @@ export class Analysis {
     const known = this.files.get(path);
     if (known?.facts === facts && known.origin === origin) return;
     this.units.touchAll();
+    if (this.base) this.newCode.remember(path, known?.facts);
     const obstacle = known && this.built ? this.edit(known, facts, this.built) : "it is new";
     if (obstacle === undefined) return;
     // The edit has brought the file up to date, and only the graph could not follow.
@@ -249,6 +272,7 @@ export class Analysis {
     const file = this.files.get(path);
     if (!file) return;
     this.files.delete(path);
+    if (this.base) this.newCode.remember(path, file.facts);
     if (file.origin === "project") this.units.remove(file);
     this.dropGraph(reason);
     if (this.lastGood && !this.lastGood.files.has(path)) this.lastGood.files.set(path, file);
@@ -316,7 +340,7 @@ export class Analysis {
   }
 
   /** Returns what stands in the way of keeping the graph. */
-  private edit(file: SourceFile, facts: Facts, { build, inference }: Built): string | undefined {
+  private edit(file: SourceFile, facts: Facts, { build, inference, checker }: Built): string | undefined {
     if (build.libraries.some((library) => library.readsWhole?.(file))) return "it holds the routes or the schema";
     const parametersIn = ({ defs }: SourceFile): string => (this.base ? JSON.stringify(defs.map(arityOf)) : "");
     const parameters = parametersIn(file);
@@ -327,7 +351,9 @@ export class Analysis {
       const obstacle = build.rerun(statementEdit);
       if (obstacle !== undefined) return obstacle;
     }
-    if (statementEdits.length > 0 || !this.cells.tracks || (this.base && haveOtherParameters)) this.startAfresh(build);
+    const reachesOtherFiles =
+      statementEdits.length > 0 || (this.base && haveOtherParameters) || checker.names.hasOtherDependents();
+    if (reachesOtherFiles || !this.cells.tracks) this.startAfresh(build);
     return undefined;
   }
 
@@ -390,6 +416,11 @@ export class Analysis {
 
   private checkerOf(inference: Inference, reader: () => GraphReader): Checker {
     const comparison = this.base && Comparison.of(this.base, reader());
-    return new Checker(inference, this.environment.rulesSwitchedOn, comparison && new ChangeReview(inference, comparison));
+    return new Checker(
+      inference,
+      this.environment.rulesSwitchedOn,
+      comparison && new ChangeReview(inference, comparison),
+      this.newCode,
+    );
   }
 }

@@ -15,10 +15,11 @@ import type { Comparison } from "../graph/changes/comparison";
 import { digestInClass } from "../graph/changes/snapshot";
 import { append, NONE } from "../graph/model/lists";
 import { isCallable, type RubyModule } from "../graph/model/modules";
+import type { GivenName } from "../inference/conventions";
 import type { Site } from "../inference/flow/flow";
 import type { Context, Inference } from "../inference/inference";
 import { DEPTH } from "../inference/inference";
-import { hasWord } from "../syntax/facts";
+import { hasWord, mayHaveString } from "../syntax/facts";
 import type { Constant, Def } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
 import type { UseKey } from "../syntax/uses";
@@ -101,6 +102,18 @@ export class ChangeReview {
     return this.removedConstants.some(names) || (file.origin === "project" && [...removedFrom.keys()].some(mayReach));
   }
 
+  /** Whether the file may give, as data, a name that the change has removed. */
+  mayBreakNamesIn({ facts, origin }: SourceFile): boolean {
+    const stems = origin === "project" ? [...this.inference.removedFrom.keys()] : NONE;
+    return stems.some((name) => mayHaveString(facts, name.replace(/=$/, "")));
+  }
+
+  hasRemoved({ name, holder }: GivenName): boolean {
+    return (
+      holder !== undefined && this.inference.removedFrom.has(name) && this.comparison.answerBefore(holder, name) !== undefined
+    );
+  }
+
   /** The change has added it, or has edited it. */
   isNew(file: SourceFile, def: Def | null): boolean {
     return file.origin === "project" && !this.comparison.base.units.has(def ? digestInClass(def) : file.digest);
@@ -108,8 +121,11 @@ export class ChangeReview {
 
   /** An old migration was written for the classes of its day, and a new database is loaded from the schema. */
   private hasRunForGood(file: SourceFile): boolean {
-    const isMigration = /(?:^|\/)db\/\w*(?:migrate|data)\/\d+_[^/]+$/.test(file.path);
-    return isMigration && ![null, ...file.defs].some((def) => this.isNew(file, def));
+    return isMigration(file) && ![null, ...file.defs].some((def) => this.isNew(file, def));
+  }
+
+  get removesMethods(): boolean {
+    return this.inference.removedFrom.size > 0;
   }
 
   concerns(name: string): boolean {
@@ -158,4 +174,8 @@ export class ChangeReview {
     const breakage = afterConstantRemoval(this.inference, this.comparison, site, removals, this.inference.context(DEPTH));
     return breakage && !isForOtherSetting(this.inference, site, this.comparison.base) ? breakage : undefined;
   }
+}
+
+export function isMigration({ path }: SourceFile): boolean {
+  return /(?:^|\/)db\/\w*(?:migrat|data)\w*\/\d+_[^/]+$/.test(path);
 }

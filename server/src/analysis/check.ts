@@ -5,6 +5,8 @@ import type { UnsureCalls } from "../dispatch/changes/suspects";
 import { refusalOfConstant } from "../dispatch/constants";
 import { dispatch, dispatchForProof, dispatchInStages, mayYetBeProven } from "../dispatch/dispatch";
 import { argumentsOf, carriesOnlyItsName, isFromInside, type Message, messagesIn, messagesOf } from "../dispatch/messages";
+import { messagesNamedBy } from "../dispatch/names/given-names";
+import type { WrongName } from "../dispatch/names/wrong-name";
 import type { Outcome } from "../dispatch/outcome";
 import { messagesNamedByCallers } from "../dispatch/passed-names";
 import { MAX_OWNERS } from "../dispatch/weighing/weighing";
@@ -27,6 +29,9 @@ import type { Call, Constant, Def, Node, Super } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
 import { kindOfUse, nameOfUse, USE, type UseKey, useKey } from "../syntax/uses";
 import type { ChangeReview } from "./change-review";
+import type { Coverage } from "./name-check";
+import { NameCheck } from "./name-check";
+import type { NewCode } from "./new-code";
 import type { Distance } from "./search-range";
 import { SearchRange } from "./search-range";
 import { UsesWorthChecking } from "./worth-checking";
@@ -35,11 +40,20 @@ export interface Finding extends Report {
   rule: Rule;
   file: SourceFile;
   /** What the rule was shown, from which fixes are made. */
-  subject: Outcome | Step | ConstantBreakage | UnsureCalls | undefined;
+  subject: Outcome | Step | ConstantBreakage | UnsureCalls | WrongName | undefined;
 }
 
 export function changeBehind({ subject }: Finding): Change | undefined {
   return subject && "change" in subject ? subject.change : undefined;
+}
+
+export function wrongNameOf({ subject }: Pick<Finding, "subject">): WrongName | undefined {
+  return subject && "nearName" in subject ? subject : undefined;
+}
+
+/** The base cannot have had it: the change broke the call, or wrote it. */
+export function comesOfChange(finding: Finding): boolean {
+  return changeBehind(finding) !== undefined || wrongNameOf(finding) !== undefined;
 }
 
 /** For Kernel's names, which are public on so many classes that a long search would rarely pay. */
@@ -69,13 +83,17 @@ export class Checker {
   private knownUses: UsesWorthChecking | undefined;
 
   private readonly checksAllArguments: boolean;
+  readonly names: NameCheck;
 
   /** `rulesSwitchedOn` are those of the rules that are off by default which the user has asked for. */
   constructor(
     private readonly inference: Inference,
     rulesSwitchedOn: readonly string[],
     readonly review: ChangeReview | undefined,
+    newCode: NewCode,
   ) {
+    const askedFor = RULES.flatMap(({ name, nameKinds = [] }) => (!review && rulesSwitchedOn.includes(name) ? nameKinds : []));
+    this.names = new NameCheck(inference, newCode, review, new Set(askedFor));
     this.checksAllArguments = rulesSwitchedOn.includes(wrongArguments.name);
     this.rules = RULES.filter(({ name, isOff }) => !isOff || rulesSwitchedOn.includes(name));
     this.graph = inference.graph;
@@ -94,7 +112,8 @@ export class Checker {
     const { uses } = file;
     const units = [null, ...file.defs];
     if (this.review?.concernsAllOf(file)) return units;
-    const numbers = new Set(units.flatMap((def, number) => (this.checksArgumentsIn(file, def) ? number : [])));
+    const named = new Set(this.names.unitsToCheck(file));
+    const numbers = new Set(units.flatMap((def, number) => (named.has(def) || this.checksArgumentsIn(file, def) ? number : [])));
     for (let index = 0; index < uses.keys.length; index++) {
       const key = uses.keys[index] as UseKey;
       if (this.mayLeadToFinding(file, key)) for (const number of uses.unitsOfNth(index)) numbers.add(number);
@@ -169,6 +188,9 @@ export class Checker {
       const site = flow.sites[at] as Site;
       if (def && site.node.kind === "call" && site.node.name === "public_send")
         messagesNamedByCallers(inference, site as Site<Call>).forEach(checkMessage);
+      if (review?.removesMethods && site.node.kind === "call" && inference.namingLibraries.has(site.node.name))
+        for (const message of messagesNamedBy(inference, site as Site<Call>))
+          if (review.concerns(message.name)) checkMessage(message);
       const isPlain = site.node.kind === "call" && carriesOnlyItsName(inference, site.node) && !checksArguments;
       if (isPlain && site.node.kind === "call" && !graph.hiddenNames.has(site.node.name) && !review?.concerns(site.node.name))
         continue;
@@ -177,9 +199,23 @@ export class Checker {
       else checkRemoved(site as Site<Constant>);
     }
     if (review) flow.bareConstants.forEach(checkRemoved);
+    // What a change has removed is reported as that, and once.
+    for (const wrong of this.names.wrongNamesIn(flow, contextAt))
+      if (wrong.certainty !== "none" && !findings.has(wrong.node)) ask(wrong, (rule) => rule.checkName?.(wrong));
     for (const scope of def ? flow.scopes : [])
       if (scope.node.kind === "def" && scope.parent) ask(undefined, (rule) => rule.checkNestedDef?.(scope, where));
     return [...findings.values()].flat();
+  }
+
+  coverageOf(file: SourceFile): Coverage {
+    const flows = this.names.unitsToCheck(file).map((def) => this.inference.units.flowOf(file, def));
+    const isCounted = (node: Node): boolean =>
+      node.kind === "call" && /^[\p{L}_]/u.test(node.name) && this.names.isNew(file, node);
+    const open = flows.flatMap((flow) => this.names.wrongNamesIn(flow, this.freshContexts()));
+    return {
+      calls: flows.flatMap(({ sites }) => sites.filter(({ node }) => isCounted(node))).length,
+      unchecked: open.filter(({ node, certainty }) => certainty === "none" && isCounted(node)).length,
+    };
   }
 
   /** What `check` makes of each message of a unit that something could refuse, reported or not. */

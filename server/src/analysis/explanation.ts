@@ -32,7 +32,7 @@ export function summaryOfInspection(inspection: Inspection | undefined): Summary
 
 /** What `explain` prints. */
 export function explanationOf(inspection: Inspection, style: Style): string[] {
-  const { name, walks, outcome, certainty, doubts } = inspection;
+  const { name, walks, outcome, certainty, doubts, lack } = inspection;
   const told = walks.map((walk, index) => {
     const verdict = outcome?.cases[index]?.verdict;
     return [...linesOf(walk, style), ...(outcome && verdict ? [`${phraseVerdict(verdict, outcome, style)}.`] : []), ""];
@@ -45,8 +45,16 @@ export function explanationOf(inspection: Inspection, style: Style): string[] {
     none: isAllowed ? "The receiver is not proven." : "Certainty: none, so `check` says nothing.",
   }[certainty];
   return [
-    ...(walks.length > 0 ? told.flat().slice(0, -1) : certainty === "proven" ? [] : [`The receiver of \`${name}\` is unknown.`]),
-    ...(certainty !== "none" || doubts.length > 0 ? [conclusion] : []),
+    ...(walks.length > 0
+      ? told.flat().slice(0, -1)
+      : certainty === "proven" || lack
+        ? []
+        : [`The receiver of \`${name}\` is unknown.`]),
+    ...(lack
+      ? [`In new code, \`${lack.rule}\` reports it: ${lack.message}`]
+      : certainty !== "none" || doubts.length > 0
+        ? [conclusion]
+        : []),
     ...doubts.map(({ cause, message, place }) => `  ${place ? `${style.place(place)}: ` : ""}${message} [${cause}]`),
   ];
 }

@@ -23,7 +23,8 @@ const MAX_SIGNATURE_LENGTH = 120;
 
 /** The paragraphs of a hover. */
 export function hoverTextOf(inspection: Inspection, style: HoverStyle): string[] {
-  const { name, doubts, certainty } = inspection;
+  const { name, doubts, certainty, lack } = inspection;
+  if (lack) return [lack.message, lack.help].map((text) => phraseText(sentenceOf([text]), style));
   const walks = inspection.walks.filter(
     ({ entries, steps }) => entries.length > 0 || steps.some((step) => step.entries.length > 0),
   );
@@ -41,10 +42,16 @@ export function hoverTextWhileIndexing({ name }: Inspection, style: HoverStyle):
   return [`Indexing is under way, so the owner of ${style.name(name)} is not known yet.`];
 }
 
-/** A doubt's message holds names from the user's code, which must stay text. */
+/** A message holds names from the user's code, which must stay text. */
+function phraseText(text: string, style: HoverStyle): string {
+  return text
+    .split(/`([^`]*)`/)
+    .map((part, index) => (index % 2 === 1 ? style.name(part) : style.plain(part)))
+    .join("");
+}
+
 function phraseDoubt({ message, place }: Doubt, style: HoverStyle): string {
-  const parts = message.split(/`([^`]*)`/).map((part, index) => (index % 2 === 1 ? style.name(part) : style.plain(part)));
-  return `${parts.join("")}${place ? ` (${style.place(place)})` : ""}`;
+  return `${phraseText(message, style)}${place ? ` (${style.place(place)})` : ""}`;
 }
 
 function parametersOf(entry: MethodEntry | undefined, style: HoverStyle): string {

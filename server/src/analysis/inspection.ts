@@ -21,6 +21,8 @@ import { contains, literalName, nameSpan } from "../syntax/reading";
 import type { SourceFile } from "../syntax/source-file";
 import { DEFINERS } from "../syntax/vocabulary";
 import type { Analysis } from "./analysis";
+import type { Lack } from "./lack";
+import { lackOf, wrongNameAt } from "./lack";
 
 /** What there is to say of the method that is named at some place. Hover, go to definition and `explain` all show this. */
 export interface Inspection {
@@ -32,6 +34,8 @@ export interface Inspection {
   /** That Ruby raises there, exactly as `check` has it. */
   certainty: Certainty;
   doubts: readonly Doubt[];
+  /** Where nothing answers the name. */
+  lack?: Lack | undefined;
 }
 
 type Named = Pick<Inspection, "name" | "span" | "walks">;
@@ -170,6 +174,20 @@ export function inspectAt(analysis: Analysis, path: string, offset: number): Ins
   if (!file) return undefined;
   const { inference } = analysis;
   const flow = inference.units.flowAround(file, { start: offset, end: offset });
+  const found = inspectMethodAt(analysis, flow, offset);
+  const wrong = found?.walks.some(({ entries }) => entries.length > 0) ? undefined : wrongNameAt(inference, flow, offset);
+  const lack = wrong && lackOf(wrong);
+  if (!wrong || !(found || lack)) return found;
+  const subject = found ?? withoutCall({ name: wrong.name, span: nameSpan(wrong.node), walks: [] });
+  return {
+    ...subject,
+    lack,
+    doubts: lack || wrong.doubts.length > 0 ? placedAt(wrong.doubts, { file, node: wrong.node }) : subject.doubts,
+  };
+}
+
+function inspectMethodAt(analysis: Analysis, flow: Flow, offset: number): Inspection | undefined {
+  const { inference } = analysis;
   const defined = inspectDef(inference, flow, offset);
   if (defined) return withoutCall(defined);
   const named = inspectNamed(inference, flow, offset);
@@ -182,10 +200,12 @@ export function inspectAt(analysis: Analysis, path: string, offset: number): Ins
   if (call && call.certainty !== "none") return call;
   // A modifier's name or a constant may raise too.
   const fault = analysis
-    .findings(path)
+    .findings(flow.file.path)
     .find(
       ({ rule, node, subject }) =>
-        rule.severity === "error" && !(subject && "message" in subject) && contains(nameSpan(node), offset),
+        rule.severity === "error" &&
+        !(subject && ("message" in subject || "nearName" in subject)) &&
+        contains(nameSpan(node), offset),
     );
   if (call && !fault) return call;
   const subject = named ?? call ?? (fault && { name: fault.method, span: nameSpan(fault.node), walks: [] });

@@ -33,7 +33,7 @@ export function addResults(
 /** What the user is told beside the findings. */
 export function troublesOf(
   selection: Selection,
-  { unparsed, skipped, notices, uncompared, upgrades, unreadChanges, unreachedInGems }: Reviewed,
+  { unparsed, skipped, notices, uncompared, upgrades, unreadChanges, unreachedInGems, coverage }: Reviewed,
 ): string[] {
   const { project } = selection;
   const show = (path: string): string => shown(project.absoluteOf(path));
@@ -42,6 +42,11 @@ export function troublesOf(
     ...(unreachedInGems > 0
       ? [
           `left out ${counted(unreachedInGems, "finding")} in code of gems that this project is not seen to run. Add --gems to list all.`,
+        ]
+      : []),
+    ...(coverage.unchecked > 0
+      ? [
+          `${coverage.unchecked} of ${counted(coverage.calls, "new call")} could not be checked for a wrong name. \`explain FILE:LINE:COLUMN\` says why.`,
         ]
       : []),
     ...uncompared.map((part) => describeUncompared(part, show)),

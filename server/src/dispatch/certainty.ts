@@ -15,13 +15,13 @@ export interface Doubted {
 }
 
 /** The one place that turns doubts into a certainty. Under a broad `rescue`, what is proven is reported as a warning. */
-function certaintyOf({ doubts, handling }: Doubted, isEvidenceStrong: () => boolean): Certainty {
+function certaintyOf({ doubts, handling }: Doubted, isEvidenceStrong: () => boolean, undoes = undoesRefusal): Certainty {
   // `rescue NoMethodError`, `assert_raises(NameError) { … }` or `if respond_to?(:name)`.
   if (handling === "expected") return "none";
   // Every class refuses it, and nothing unseen could change that.
   if (doubts.length === 0) return "proven";
   // `public(name)`, `eval(text)` or a stub: the doubt is about this very object, and not another that may come here too.
-  if (doubts.some(undoesRefusal)) return "none";
+  if (doubts.some(undoes)) return "none";
   return isEvidenceStrong() ? "likely" : "none";
 }
 
@@ -43,6 +43,11 @@ export function certaintyOfBreakage(breakage: Doubted): Certainty {
 /** Of a private constant, or of a name that `private`, `alias` or `undef` does not find. Neither is ever guessed at. */
 export function certaintyOfName(refusal: Doubted): Certainty {
   return certaintyOf(refusal, () => false);
+}
+
+/** Of a name that the change has written, or broken, and that nothing answers. */
+export function certaintyOfWrongName(absence: Doubted, isEvidenceStrong: () => boolean): Certainty {
+  return certaintyOf(absence, isEvidenceStrong, ({ effect }) => effect === "publishes");
 }
 
 const UNPROVEN_RECEIVER = doubtOf("untraced-value", "the receiver is not proven");

@@ -8,11 +8,12 @@ import { lookUp } from "../graph/lookup/methods";
 import { NONE } from "../graph/model/lists";
 import type { MethodEntry, Place, RubyModule } from "../graph/model/modules";
 import type { View } from "../graph/model/timeline";
+import { traceOf } from "../graph/records/traces";
 import type { Doubt } from "../inference/doubts";
 import { doubtOf } from "../inference/doubts";
 import type { Site } from "../inference/flow/flow";
 import type { Context, Inference } from "../inference/inference";
-import { viewOf } from "../inference/scopes";
+import { nestingOf, viewOf } from "../inference/scopes";
 import type { Constant } from "../syntax/nodes";
 import type { Handling } from "./expectation";
 import { handlingAt } from "./expectation";
@@ -78,4 +79,37 @@ export function hooksOf(graph: Graph, holder: RubyModule, view: View): MethodEnt
   return lookUp(graph, graph.singletonOf(holder), "const_missing", view).entries.filter(
     ({ definedAt, owner }) => definedAt?.file.origin === "project" || (definedAt && !inherits(graph.core("Class"), owner)),
   );
+}
+
+/** The modules around the code, whose own constants count, and those whose ancestors' do. Undefined where one is not known. */
+export function holdersSearched(
+  inference: Inference,
+  { node, scope }: Site<Constant>,
+  context: Context,
+): { lexical: RubyModule[]; innermost: RubyModule[] } | undefined {
+  const { graph } = inference;
+  if (node.rooted) return { lexical: [], innermost: [graph.object] };
+  if (node.scope) {
+    const { alternatives, doubts } = inference.typeOf(node.scope, scope, context);
+    const families = alternatives.map(({ module: { attached }, isExact }) =>
+      attached?.kind !== "module" || attached.origin === "unresolved"
+        ? undefined
+        : isExact
+          ? [attached]
+          : graph.familyOf(attached),
+    );
+    const isKnown = doubts.length === 0 && families.length > 0 && !families.includes(undefined);
+    return isKnown ? { lexical: [], innermost: (families as RubyModule[][]).flat() } : undefined;
+  }
+  const lexical: RubyModule[] = [];
+  for (let nesting = nestingOf(graph, scope); nesting.parent; nesting = nesting.parent) {
+    if (!nesting.module) return undefined;
+    lexical.push(nesting.module);
+  }
+  const [first] = lexical;
+  // Inside `class << self`, Ruby searches what the class extends, and then the class's own ancestors.
+  const attached = first?.attached?.kind === "module" ? [first.attached] : NONE;
+  // A template is compiled into the class of its view.
+  const view = first ? undefined : traceOf(scope.flow.file.program).keptSelf?.module;
+  return { lexical, innermost: [...(first ? [first] : view ? [view] : NONE), ...attached, graph.object] };
 }

@@ -187,7 +187,7 @@ function whyNotAttempted({ graph }: Inference, { site }: Message): Doubt {
 }
 
 /** A class may have a `send` or a `method` of its own, which means something else. */
-function isCarriedByCore(inference: Inference, { site, route, written, sent }: Message, context: Context): boolean {
+export function isCarriedByCore(inference: Inference, { site, route, written, sent }: Message, context: Context): boolean {
   const { node } = site;
   if (sent || written === node || node.kind !== "call" || route === "symbol" || route === "delegated") return true;
   const carrier = recipientOf(inference, { site, name: node.name, route: "receiver", written: node }, context);

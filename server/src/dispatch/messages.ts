@@ -1,7 +1,7 @@
 import { isAtLeast } from "../graph/built-ins/built-ins";
 import type { Graph } from "../graph/graph";
 import { extended, NONE } from "../graph/model/lists";
-import type { Forwarding, MethodEntry } from "../graph/model/modules";
+import type { Forwarding, MethodEntry, Place } from "../graph/model/modules";
 import { originalOf } from "../graph/model/modules";
 import { elementsOf, yieldsOf } from "../inference/blocks";
 import type { Sent } from "../inference/conventions";
@@ -265,4 +265,8 @@ export function isFromInside(route: Route): boolean {
     route === "method" ||
     route === "instance_method"
   );
+}
+
+export function placeOfMessage({ site, written }: Message): Place {
+  return { file: site.scope.flow.file, node: written };
 }

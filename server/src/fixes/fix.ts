@@ -1,6 +1,7 @@
 import type { ConstantBreakage } from "../dispatch/changes/constants";
 import type { UnsureCalls } from "../dispatch/changes/suspects";
 import type { Message } from "../dispatch/messages";
+import type { WrongName } from "../dispatch/names/wrong-name";
 import type { Outcome } from "../dispatch/outcome";
 import type { Change } from "../graph/changes/change";
 import type { MethodEntry, Visibility } from "../graph/model/modules";
@@ -37,7 +38,7 @@ export interface Problem {
   rule: { name: string };
   file: SourceFile;
   node: Node;
-  subject: Outcome | Step | ConstantBreakage | UnsureCalls | undefined;
+  subject: Outcome | Step | ConstantBreakage | UnsureCalls | WrongName | undefined;
 }
 
 /** Offers what it can for a problem, and only where the result runs. */

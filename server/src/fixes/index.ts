@@ -7,6 +7,7 @@ import { type Edit, type Fix, type FixContext, type Fixer, overlap, type Problem
 import { makeProtected, makePublic } from "./open-method";
 import { followSuggestion, suggestedPrivate, usePrivateClassMethod, visibilityChoices } from "./redefine-visibility";
 import { uncoverMethod } from "./uncover-method";
+import { useNearName } from "./use-near-name";
 import { useNewName, useNewNameEverywhere } from "./use-new-name";
 import { publicSendForComputedName, publishAndPublicSend, usePublicSend } from "./use-public-send";
 import { useSend } from "./use-send";
@@ -17,6 +18,7 @@ import { writeBlock } from "./write-block";
 const FIXERS: Fixer[] = [
   useNewName,
   useNewNameEverywhere,
+  useNearName,
   dropReceiver,
   writeBlock,
   usePublicSend,

@@ -27,6 +27,8 @@ export interface Environment {
   /** Those of the lock file that were not found. */
   missingGems: readonly string[];
   hasNativeCode: boolean;
+  /** A lone file, or a text that is on no disk. */
+  isFragment: boolean;
   /** Nothing in the project says which Ruby it runs on. */
   isRubyAssumed: boolean;
   /** The gems' own calls are judged too. */
@@ -79,6 +81,7 @@ export function buildGraph<Library extends Macros>(
     unread && !TEMPLATE_FILE.test(path) ? { path, outline: () => unread } : [],
   );
   graph.gaps.unreadFiles = [...broken, ...options.refused];
+  graph.gaps.isFragment = environment.isFragment;
   if (environment.hasNativeCode)
     graph.gaps.addNativeCode(gapOf("native-extension", "the project's extension in C may define methods", undefined));
 
@@ -107,6 +110,7 @@ function newGraph(
 ): Graph {
   const graph = Object.assign(new Graph(rubyVersion, loadPath, tracer), { isRubyAssumed, checksGems });
   for (const gem of missingGems) graph.gaps.noteAbsent(gem.replace(/ .*/, ""));
+  graph.gaps.missingGems = missingGems.length;
   const [missing, ...others] = missingGems;
   const subject = others.length > 0 ? `${missing} and ${others.length} more gems were` : `the gem ${missing} was`;
   if (missing) graph.gaps.addAbsentCode(gapOf("missing-gem", `${subject} not found`, undefined));

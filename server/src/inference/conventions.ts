@@ -32,6 +32,16 @@ export interface Conventions {
   senders?: readonly string[];
   /** The messages that a library sends on behalf of a call, which names them or stands for them. */
   sendsBy?(site: Site<Call>, inference: Inference): readonly Sent[] | undefined;
+  /** The names of the calls for which `methodsNamedBy` or `namesGivenTo` has something to say. */
+  namers?: readonly string[];
+  /** As `sendsBy`, for what is too common to follow at every call: the keys of `update`, the action of a route. */
+  methodsNamedBy?(site: Site<Call>, inference: Inference): readonly Sent[] | undefined;
+  /** The columns, associations and templates that a call names. */
+  namesGivenTo?(site: Site<Call>, inference: Inference): readonly GivenName[] | undefined;
+  /** The calls elsewhere whose names may be wrong, now that a file has gone or has changed. */
+  dependentsOf?(former: SourceFile, today: SourceFile | undefined): readonly Dependent[];
+  /** Why a constant that none of these modules declares may be found all the same. */
+  unseenConstantOf?(inference: Inference, searched: readonly RubyModule[], name: string): Doubt | undefined;
   /** The calls that run a method of that name without naming it, as `perform_later` does. */
   callsRunning?(name: string): readonly string[] | undefined;
   /** The file may reach that method in a way that none of its uses of the name shows, as by a key of a hash. */
@@ -67,6 +77,8 @@ export interface Conventions {
   hiddenCallerOf?(inference: Inference, entry: MethodEntry): Doubt | undefined;
   /** What else goes by the method's name, as the end of a sentence that starts with the method. */
   obstacleToRenaming?(inference: Inference, entry: MethodEntry): string | undefined;
+  /** The library makes the objects of this class, and hands them to no other code: a controller, a mailer, a job. */
+  keepsToItself?(module: RubyModule): boolean;
   /** A request can reach the module's public methods. */
   hasActions?(module: RubyModule, graph: Graph): boolean;
   /** Methods that call the method that their first argument names, as `public_send` does. */
@@ -88,6 +100,31 @@ export interface Sent {
   recipient(context: Context): Type;
   /** Null where they are not known. */
   args: readonly Node[] | null;
+}
+
+/** A name that a call gives as data, as `where(title: …)` does. */
+export interface GivenName {
+  /** A `local` is one that a template with strict locals is passed, and a `required local` one that it is not. */
+  kind: "column" | "association" | "template" | "local" | "required local";
+  name: string;
+  written: Node;
+  /** The model that should have it. */
+  holder?: RubyModule;
+  /** Where a template was looked for, or the template that is passed the local. */
+  template?: string;
+  /** The reader that Rails made for it. */
+  entry?: MethodEntry | undefined;
+  /** Undefined where it is there. Else, why it may be there unseen. */
+  doubts: readonly Doubt[] | undefined;
+  candidates(): readonly string[];
+}
+
+/** Calls that need another look, though they are as they were. */
+export interface Dependent {
+  /** Tells these calls from others. */
+  key: string;
+  isIn(file: SourceFile): boolean;
+  concerns(call: Call): boolean;
 }
 
 export interface NamedConstant {

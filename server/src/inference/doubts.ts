@@ -14,6 +14,7 @@ export type Cause =
   | "untraced-value"
   | "built-in-result"
   | "undefined-method"
+  | "other-owner"
   | "method-missing"
   | "test-double"
   | "stub"
@@ -34,6 +35,11 @@ export interface Doubt {
 
 export function doubtOf(cause: Cause, message: string, place?: Place): Doubt {
   return { cause, message, place };
+}
+
+/** The same doubt, where it is about this very name, and so leaves no ground for a warning. */
+export function answering(doubt: Doubt): Doubt {
+  return { ...doubt, effect: "publishes" };
 }
 
 export const DEPTH_LIMIT = doubtOf("limit", "the value passes through more methods and variables than are followed");

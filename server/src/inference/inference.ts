@@ -59,6 +59,8 @@ export class Inference {
   readonly senders: ReadonlyMap<string, "public" | "lenient">;
   /** The libraries that send messages on behalf of a call, by its name. */
   readonly sendingLibraries = new Map<string, Conventions[]>();
+  /** Likewise, those that know of names which a call gives as data. */
+  readonly namingLibraries = new Map<string, Conventions[]>();
   /** By name, the modules from which the change under review has removed a method. */
   removedFrom: ReadonlyMap<string, readonly RubyModule[]> = new Map();
   private readonly answers = new Map<unknown, WeakMap<object, Answer>>();
@@ -73,6 +75,7 @@ export class Inference {
     this.targets = new Targets(graph);
     this.stubs = new Stubs(this);
     for (const library of libraries) for (const name of library.senders ?? NONE) append(this.sendingLibraries, name, library);
+    for (const library of libraries) for (const name of library.namers ?? NONE) append(this.namingLibraries, name, library);
     this.senders = new Map(
       libraries.flatMap(({ publicSenders = [], lenientSenders = [] }) => [
         ...lenientSenders.map((name) => [name, "lenient"] as const),

@@ -121,7 +121,7 @@ function resultOnUnknown(inference: Inference, receiver: Type, question: Questio
 }
 
 function undefinedMethod({ graph }: Inference, name: string): Doubt {
-  const [absent] = graph.gaps.absentCode;
+  const [absent] = graph.gaps.absentCode.filter(({ place }) => !(place && graph.layer));
   return absent && !graph.owners.has(name)
     ? doubtOf(absent.cause, `no \`${name}\` was read, and ${absent.message}`)
     : doubtOf("undefined-method", `no \`${name}\` was found for this receiver`);

@@ -13,6 +13,16 @@ export interface Unit {
   def: Def | null;
 }
 
+/** What can be asked of the files that have no facts. */
+export interface UnreadCode {
+  /** A file of the project that has the word, and whose code is not read: a Liquid template, say. */
+  findUnread?(word: string): string | undefined;
+  /** Whether a template that is not read, of the project or of a gem, has a path that ends so, less its extensions. */
+  hasUnreadTemplate?(ending: string): boolean;
+  /** Whether the routes that some gem adds to the application's have all these words. */
+  mayBeRoutedByGem?(words: readonly string[]): boolean;
+}
+
 /** A name that more files than this call is a common word, such as `name`, `each` or `size`. */
 const MAX_FILES_OF_RARE_NAME = 12;
 
@@ -34,15 +44,23 @@ export class Units {
   private everything: Input = { isStale: false };
   private constantPaths: Input = { isStale: false };
 
-  /** `findUnread` gives a file of the project that has a word, and whose code is not read. */
   constructor(
     private readonly cells: Cells,
-    private readonly findUnread: (word: string) => string | undefined,
+    private readonly unread: UnreadCode,
   ) {}
 
   unreadFileNaming(name: string): string | undefined {
     this.readAll();
-    return this.findUnread(name.replace(/[?!=]$/, ""));
+    return this.unread.findUnread?.(name.replace(/[?!=]$/, ""));
+  }
+
+  hasUnreadTemplate(ending: string): boolean {
+    this.readAll();
+    return this.unread.hasUnreadTemplate?.(ending) === true;
+  }
+
+  mayBeRoutedByGem(words: readonly string[]): boolean {
+    return this.unread.mayBeRoutedByGem?.(words) === true;
   }
 
   /** Makes the present answer depend on every edit. */

@@ -11,6 +11,7 @@ import { actionMailer } from "./rails/action-mailer";
 import { activeJob } from "./rails/active-job";
 import { activeRecord } from "./rails/active-record";
 import { activeSupport } from "./rails/active-support";
+import { autoloading } from "./rails/autoloading";
 import { railsCallers } from "./rails/callers";
 import { concerns } from "./rails/concern";
 import { Controllers } from "./rails/controllers";
@@ -23,6 +24,7 @@ import { testData } from "./rails/test-data";
 import { validations } from "./rails/validations";
 import { actionView } from "./rails/views/action-view";
 import { withOptions } from "./rails/with-options";
+import { rake } from "./rake";
 import { sorbetRuntime } from "./sorbet";
 import { standardLibrary } from "./standard";
 import { testingLibraries } from "./testing";
@@ -58,7 +60,9 @@ export function makeLibraries(bundle: BundleFacts & Pick<Environment, "gems" | "
     activeJob(),
     absentRails(graph, railsVersion !== undefined),
     sentSymbols(),
+    autoloading(railsVersion),
     testingLibraries(graph),
+    rake(graph),
     sorbetRuntime(),
   ];
 }

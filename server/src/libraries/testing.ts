@@ -10,7 +10,7 @@ import type { Site } from "../inference/flow/flow";
 import { exactly, unknownFor } from "../inference/types";
 import { USE, useKey } from "../syntax/uses";
 import { generate, isProjectsOwn, type Library } from "./library";
-import { lostPredicateOf, matchersFor, predicatesOf } from "./predicate-matchers";
+import { matchersFor, predicateCalledBy, predicatesOf } from "./predicate-matchers";
 import { EXAMPLE_GROUP, RSpecConfiguration } from "./rspec-configuration";
 import { STUB_SENDERS, STUBBERS, stubbedBy, stubsMadeBy } from "./stubbing";
 
@@ -130,19 +130,26 @@ export function testingLibraries(graph: Graph): Library {
           : undefined;
       return module && exactly(graph.singletonOf(module));
     },
-    passesRefusalsOn: (module) =>
-      !module.attached &&
-      (TEST_CASES.test(module.label) || inheritsFrom(module, EXAMPLE_GROUP)) &&
-      module.origin === "unresolved",
+    passesRefusalsOn: (module, name) =>
+      module.origin === "unresolved"
+        ? !module.attached && (TEST_CASES.test(module.label) || inheritsFrom(module, EXAMPLE_GROUP))
+        : (module.label === "RSpec::Matchers" && predicatesOf(name).length === 0) ||
+          (module.label === "ActionDispatch::Assertions::RoutingAssertions" && !/_(?:path|url)$/.test(name)),
+    attributesBehind: predicatesOf,
     stubbers: STUBBERS,
     senders: STUB_SENDERS,
-    sendsBy: (site, inference) => stubbedBy(site, inference) ?? lostPredicateOf(site, inference),
+    sendsBy: stubbedBy,
+    namers: ["to", "not_to", "to_not"],
+    methodsNamedBy: predicateCalledBy,
     callsRunning: matchersFor,
     hiddenCallerOf({ units }, { name }) {
       const matcher = matchersFor(name)?.find((each) => units.isUsed(useKey(USE.sentToSelf, each)));
       return matcher === undefined ? undefined : doubtOf("unknown-callers", `RSpec's matcher \`${matcher}\` may call it`);
     },
-    unseenMethodOf(_, receiver, name) {
+    unseenMethodOf({ units }, receiver, name) {
+      const shared = receiver.isExampleGroup && [...sharedGroups.values()].flat().find(({ methods }) => methods.has(name));
+      if (shared && units.isUsed(useKey(USE.sent, "include_context")))
+        return doubtOf("unknown-includers", "a shared context has it, and the configuration may include that", shared.definedAt);
       const [predicate] = receiver.isExampleGroup ? predicatesOf(name) : [];
       return predicate ? doubtOf("method-missing", `RSpec makes it a matcher that calls \`${predicate}\``) : undefined;
     },

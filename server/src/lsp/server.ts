@@ -70,13 +70,17 @@ function followChanges(connection: Connection, session: Session): void {
     if (!document) return;
     workspace.update(TextDocument.update(document, contentChanges, version));
     publisher.changed(uri);
+    session.awaitPause();
   });
   connection.onDidCloseTextDocument(({ textDocument: { uri } }) => {
     interruptions.noteEditApplied();
     workspace.close(uri);
     publisher.changed();
   });
-  connection.onDidSaveTextDocument(({ textDocument: { uri } }) => disk.notice([uri]));
+  connection.onDidSaveTextDocument(({ textDocument: { uri } }) => {
+    disk.notice([uri]);
+    session.endTyping({ isSaved: true });
+  });
   connection.onDidChangeWatchedFiles(({ changes }) => disk.notice(changes.map(({ uri }) => uri)));
   connection.onDidChangeConfiguration((params) => void session.refreshPreferences(params?.settings));
   connection.onNotification(DidChangeWorkspaceFoldersNotification.type, ({ event: { added, removed } }) => {

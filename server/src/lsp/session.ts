@@ -23,6 +23,8 @@ import { Status } from "./status";
 import { pathOfUri } from "./uris";
 import { Workspace } from "./workspace";
 
+const TYPING_PAUSE_MS = 1500;
+
 /** All that the server holds between `initialize` and `shutdown`. */
 export class Session {
   readonly workspace: Workspace;
@@ -35,6 +37,7 @@ export class Session {
   /** Those in the first settings, which come before anything may be sent. */
   private readonly untoldMistakes: string[];
   private readonly status: Status;
+  private pause: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly connection: Connection,
@@ -159,12 +162,27 @@ export class Session {
     for (const live of this.workspace.all) live.reconfigure();
   }
 
+  /** What was held back of the word under the cursor is shown after a pause. */
+  awaitPause(): void {
+    clearTimeout(this.pause);
+    this.pause = setTimeout(() => this.endTyping({ isSaved: false }), TYPING_PAUSE_MS);
+  }
+
+  endTyping({ isSaved }: { isSaved: boolean }): void {
+    for (const live of this.workspace.all) {
+      const { typing } = live;
+      live.typing = typing && !isSaved ? { ...typing, hasPaused: true } : undefined;
+      if (typing?.hasHeldBack) this.publisher.changed();
+    }
+  }
+
   private refreshLenses(): void {
     if (this.capabilities.workspace?.codeLens?.refreshSupport)
       this.connection.sendRequest(CodeLensRefreshRequest.type).catch(() => undefined);
   }
 
   stop(): void {
+    clearTimeout(this.pause);
     this.disk.stop();
     this.workspace.dispose();
     this.publisher.stop();

@@ -5,6 +5,7 @@ import { hidesPublicMethod } from "./hides-public-method";
 import { ineffectiveModifier } from "./ineffective-modifier";
 import { likelyPrivateCall } from "./likely-private-call";
 import { likelyProtectedCall } from "./likely-protected-call";
+import { likelyMissingTemplate, missingTemplate } from "./missing-template";
 import { needlessSend } from "./needless-send";
 import { nestedDef } from "./nested-def";
 import { privateCall } from "./private-call";
@@ -17,6 +18,10 @@ import type { Rule } from "./rule";
 import { sendBypass } from "./send-bypass";
 import { sendSkipsMethodMissing } from "./send-skips-method-missing";
 import { undefCall } from "./undef-call";
+import { likelyUndefinedConstant, undefinedConstant } from "./undefined-constant";
+import { likelyUndefinedMethod, undefinedMethod } from "./undefined-method";
+import { likelyUnknownAssociation, unknownAssociation } from "./unknown-association";
+import { likelyUnknownColumn, unknownColumn } from "./unknown-column";
 import { unknownTarget } from "./unknown-target";
 import { unsureCalls } from "./unsure-calls";
 import { unusedMethod } from "./unused-method";
@@ -32,11 +37,21 @@ export const RULES: readonly Rule[] = [
   removedMethod,
   wrongArguments,
   removedConstant,
+  undefinedMethod,
+  undefinedConstant,
+  unknownColumn,
+  unknownAssociation,
+  missingTemplate,
   likelyPrivateCall,
   likelyProtectedCall,
   likelyRemovedMethod,
   likelyWrongArguments,
   likelyRemovedConstant,
+  likelyUndefinedMethod,
+  likelyUndefinedConstant,
+  likelyUnknownColumn,
+  likelyUnknownAssociation,
+  likelyMissingTemplate,
   unsureCalls,
   ineffectiveModifier,
   hiddenByUndef,

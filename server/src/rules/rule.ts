@@ -2,6 +2,7 @@ import type { ConstantBreakage } from "../dispatch/changes/constants";
 import type { UnsureCalls } from "../dispatch/changes/suspects";
 import type { ConstantRefusal } from "../dispatch/constants";
 import type { Handling } from "../dispatch/expectation";
+import type { WrongName } from "../dispatch/names/wrong-name";
 import type { Outcome } from "../dispatch/outcome";
 import type { MethodEntry, Place } from "../graph/model/modules";
 import type { Step } from "../graph/records/steps";
@@ -19,13 +20,23 @@ export interface Rule {
   /** Markdown, for docs/rules.md. */
   explanation: string;
   /** A test holds that the bad example is reported by this rule, and the good one by none. */
-  examples: { bad: string; good: string /** Of a rule about a change, the program before it. */; before?: string };
+  examples: {
+    bad: string;
+    good: string;
+    /** Of a rule about a change, the program before it. */
+    before?: string;
+    /** The project's other files, by their paths. */
+    beside?: Record<string, string>;
+  };
   /** It runs only where the settings or `--only` ask for it. */
   isOff?: boolean;
   isOffInTests?: boolean;
   checkMessage?(outcome: Outcome, where: Where): Report | undefined;
   checkConstant?(refusal: ConstantRefusal): Report | undefined;
   checkRemovedConstant?(breakage: ConstantBreakage): Report | undefined;
+  /** The kinds of name that `checkName` reports. */
+  nameKinds?: readonly WrongName["kind"][];
+  checkName?(wrong: WrongName): Report | undefined;
   checkUnsureCalls?(unsure: UnsureCalls): Report | undefined;
   checkStep?(step: Step, where: Where): Report | undefined;
   /** Of a `def`, with the last entry that it has under its own name. */

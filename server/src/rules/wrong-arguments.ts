@@ -3,6 +3,7 @@ import { methodLabel } from "../graph/model/modules";
 import type { Report, Rule } from "./rule";
 import { noteAt } from "./rule";
 import { describeChange, notesOnChange } from "./wording";
+import { reportingNames } from "./wrong-names";
 
 const BEFORE = "class Order\n  def levy(rate) = rate\nend\n\n";
 const CHANGED = BEFORE.replace("(rate)", "(rate, region)");
@@ -13,13 +14,17 @@ export const wrongArguments: Rule = {
   summary: "The arguments of a call do not fit the method's parameters.",
   explanation: `It runs with \`--since\`, and in the editor: on the calls of a method that the change gave other parameters, and on those that the
 change added. \`check --only wrong-arguments\` gives the proofs in all the code. It knows counts, required and unknown keywords, \`new\` through
-\`initialize\`, a mailer's actions and a job's \`perform\`. A splat proves nothing, and Ruby's own methods are not checked.`,
+\`initialize\`, a mailer's actions, a job's \`perform\` and a template's strict locals. A splat proves nothing, and Ruby's own methods are not checked.`,
   examples: {
     before: `${BEFORE}Order.new.levy(1)`,
     bad: `${CHANGED}Order.new.levy(1)`,
     good: `${CHANGED}Order.new.levy(1, :north)`,
   },
   checkMessage: (outcome) => reportMisfit(outcome, "proven"),
+  ...reportingNames(["local", "required local"], "proven", ({ kind, name, template }) => ({
+    message: `${kind === "local" ? "unknown" : "missing"} local \`${name}\` for ${template}`,
+    help: "pass the locals that the template declares",
+  })),
 };
 
 export const likelyWrongArguments: Rule = {

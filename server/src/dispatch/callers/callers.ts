@@ -23,6 +23,7 @@ import { dispatch } from "../dispatch";
 import type { Message, Route } from "../messages";
 import { forwardingOf, isFromInside, messagesIn } from "../messages";
 import { symbolsInMacros } from "./macros";
+import { placesNamingAsData } from "./named-as-data";
 import type { Reach, Sought } from "./reach";
 import { REACHES, reachOf } from "./reach";
 import { spelledSomewhere, unseenCallersOf } from "./unseen";
@@ -93,6 +94,8 @@ function findCallers(inference: Inference, entries: readonly MethodEntry[]): Sea
         for (const { node, scope, reach } of flow.def ? NONE : symbolsInMacros(inference, flow, entry))
           if (!understood.has(node)) add({ file, node }, reach, "macro", scope);
       }
+      for (const { node, scope, reach } of placesNamingAsData(inference, entry, sought))
+        add({ file: scope.flow.file, node }, reach, "public_send", scope);
     }
     for (const library of inference.libraries)
       for (const place of library.routesTo?.(inference, entry) ?? NONE) add(place, "proven", "route");

@@ -10,6 +10,7 @@ import type { Doubt } from "../../inference/doubts";
 import { doubtOf } from "../../inference/doubts";
 import type { Inference } from "../../inference/inference";
 import { receiverOf } from "../../inference/selves";
+import { mayComputeNames, spellingsIn } from "../../inference/spellings";
 import type { Alternative, Type } from "../../inference/types";
 import { isOpen } from "../../inference/types";
 import { outsideCallerOf } from "../../inference/unseen-callers";
@@ -20,7 +21,6 @@ import { forEachDescendant } from "../../syntax/shapes";
 import type { SourceFile } from "../../syntax/source-file";
 import { KeySet, USE, useKey } from "../../syntax/uses";
 import { namesFrom } from "./computed-names";
-import { mayComputeNames, spellingsIn } from "./spellings";
 
 /** Why a method may have callers that no search for its name finds. */
 export function unseenCallersOf(inference: Inference, entry: MethodEntry): Doubt[] {

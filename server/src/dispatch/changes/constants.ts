@@ -4,7 +4,6 @@ import type { Comparison } from "../../graph/changes/comparison";
 import { gapsOfUnreadFilesForConstant } from "../../graph/gaps/unread-files";
 import { linksOf } from "../../graph/lookup/ancestry";
 import { ConstantFinder } from "../../graph/lookup/constants";
-import { NONE } from "../../graph/model/lists";
 import type { RubyModule } from "../../graph/model/modules";
 import { FINAL_VIEW } from "../../graph/model/timeline";
 import { matchesPattern } from "../../graph/model/values";
@@ -12,12 +11,11 @@ import type { Doubt } from "../../inference/doubts";
 import { doubtOf } from "../../inference/doubts";
 import type { Site } from "../../inference/flow/flow";
 import type { Context, Inference } from "../../inference/inference";
-import { nestingOf } from "../../inference/scopes";
 import type { Constant, Node } from "../../syntax/nodes";
 import type { SourceFile } from "../../syntax/source-file";
 import type { Certainty } from "../certainty";
 import { certaintyAfterChange, certaintyOfBreakage } from "../certainty";
-import { hooksOf } from "../constants";
+import { holdersSearched, hooksOf } from "../constants";
 import type { Handling } from "../expectation";
 import { handlingAt } from "../expectation";
 
@@ -94,35 +92,4 @@ export function afterRemovalOfNamed(
     const change = removals.find((each) => !each.wasOfTests && isNamed(constantLabel(each)));
     return change ? { node, namedBy: by, change, ...doubted, certainty: certaintyAfterChange(doubted) } : [];
   });
-}
-
-/** The modules around the code, whose own constants count, and those whose ancestors' do. Undefined where one is not known. */
-function holdersSearched(
-  inference: Inference,
-  { node, scope }: Site<Constant>,
-  context: Context,
-): { lexical: RubyModule[]; innermost: RubyModule[] } | undefined {
-  const { graph } = inference;
-  if (node.rooted) return { lexical: [], innermost: [graph.object] };
-  if (node.scope) {
-    const { alternatives, doubts } = inference.typeOf(node.scope, scope, context);
-    const families = alternatives.map(({ module: { attached }, isExact }) =>
-      attached?.kind !== "module" || attached.origin === "unresolved"
-        ? undefined
-        : isExact
-          ? [attached]
-          : graph.familyOf(attached),
-    );
-    const isKnown = doubts.length === 0 && families.length > 0 && !families.includes(undefined);
-    return isKnown ? { lexical: [], innermost: (families as RubyModule[][]).flat() } : undefined;
-  }
-  const lexical: RubyModule[] = [];
-  for (let nesting = nestingOf(graph, scope); nesting.parent; nesting = nesting.parent) {
-    if (!nesting.module) return undefined;
-    lexical.push(nesting.module);
-  }
-  const [first] = lexical;
-  // Inside `class << self`, Ruby searches what the class extends, and then the class's own ancestors.
-  const attached = first?.attached?.kind === "module" ? [first.attached] : NONE;
-  return { lexical, innermost: [...(first ? [first] : NONE), ...attached, graph.object] };
 }

@@ -3,15 +3,17 @@ import type { Comparison } from "../../graph/changes/comparison";
 import { inherits } from "../../graph/lookup/ancestry";
 import type { RubyModule } from "../../graph/model/modules";
 import { FINAL_VIEW } from "../../graph/model/timeline";
+import { whyAnyObjectMayHave } from "../../inference/absence/any-object";
 import { mayHaveUnseen } from "../../inference/absence/unseen-methods";
-import { doubtOf } from "../../inference/doubts";
+import { comesFromOutside, doubtOf } from "../../inference/doubts";
 import type { Inference } from "../../inference/inference";
+import { isWeaker } from "../../inference/types";
 import { USE, useKey } from "../../syntax/uses";
 import { isPublic } from "../answering";
 import { isToSelf } from "../callers/reach";
 import { certaintyAfterChange, certaintyOfBreakage } from "../certainty";
 import { handlingAt } from "../expectation";
-import { isFromInside } from "../messages";
+import { isFromInside, placeOfMessage } from "../messages";
 import type { Case, Outcome } from "../outcome";
 import { doubtsAboutNil } from "../refusal";
 import { verdictOn } from "../verdict";
@@ -36,7 +38,8 @@ export function afterRemoval(
     verdictOn(inference, receiver, { ...attempt, view: { ...FINAL_VIEW, file: attempt.view.file } }).kind === "missing" &&
     comparison.answerBefore(receiver, name) !== undefined;
   const reachable = removals.filter(({ before }) => isFromInside(route) || before.access !== "private");
-  const isUnanswered = isClosed && cases.every(({ verdict }) => verdict.kind === "missing");
+  const isUnanswered =
+    cases.every(({ verdict }) => verdict.kind === "missing") && (isClosed || leavesNoOtherAnswer(inference, outcome));
   const certain = isUnanswered ? certainRemovalOf(cases, reachable, isGoneFrom) : undefined;
   // In a gem, only what is proven is reported.
   if (!certain && site.scope.flow.file.origin === "gem") return undefined;
@@ -65,6 +68,25 @@ export function afterRemoval(
   if (!certain && suspicion.evidence === undefined) return { ...outcome, unsureOf: change };
   const evidence = certain ? doubts[0]?.message : suspicion.evidence;
   return { ...outcome, doubts, change, breakage: { kind: "removed", receiver, certainty, evidence, handling } };
+}
+
+/**
+ * `def total(order) = order.net_margin`, where some callers are unknown and one passes an Order: whatever the others pass, no
+ * object has such a method any more.
+ */
+function leavesNoOtherAnswer(inference: Inference, { message, cases, doubts }: Outcome): boolean {
+  const { name, site } = message;
+  // A gem that is absent may well have a `margin`, and hardly a `net_margin`.
+  const mayBeOfAbsentCode = inference.graph.gaps.absentCode.length > 0 && !name.includes("_");
+  return (
+    site.scope.flow.file.origin === "project" &&
+    !message.sent &&
+    !isToSelf(message) &&
+    !mayBeOfAbsentCode &&
+    !doubts.some(comesFromOutside) &&
+    cases.some(({ basis }) => !isWeaker("assignment", basis)) &&
+    !whyAnyObjectMayHave(inference, name, placeOfMessage(message))
+  );
 }
 
 /** No class that can come here has the method, and one of them had it. */

@@ -78,6 +78,10 @@ export class LoadPath {
     return gems === this.gems && files.length === this.files.length && files.every((file, index) => file === this.files[index]);
   }
 
+  get gemCount(): number {
+    return this.gems.length;
+  }
+
   get nativeGems(): readonly Gem[] {
     return this.gems.filter(({ isNative }) => isNative);
   }

@@ -29,12 +29,16 @@ export function absentRails(graph: Graph, isLocked: boolean): Library {
         ? { ...doubtOf("unresolved-ancestor", `Action View has a \`${name}\`, and is not installed`), effect: "publishes" }
         : undefined;
     },
-    lacksMethod({ attached, label }, name) {
+    lacksMethod({ attached, label, named }, name) {
       const [framework = "", last] = (attached?.label ?? label)
         .split("::")
         .filter((_, at, all) => at === 0 || at === all.length - 1);
       const isKnown =
-        framework === "ActiveModel" || last === "Base" || last === "Relation" || last === "API" || framework === "ActionView";
+        (framework === "ActiveModel" && !named.isClass) ||
+        last === "Base" ||
+        last === "Relation" ||
+        last === "API" ||
+        framework === "ActionView";
       const known = FRAMEWORKS[framework === "ActiveModel" ? "ActiveRecord" : framework];
       // Dynamic finders and the methods of dirty attributes are made as the application runs.
       return (

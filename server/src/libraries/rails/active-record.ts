@@ -20,6 +20,7 @@ import type { Inflections } from "./inflections";
 import type { Model } from "./models";
 import { ignoredColumnsOf, isModel, modelsOf } from "./models";
 import { resultOfQuery } from "./queries";
+import { QUERY_NAMERS, QueryNames } from "./query-names";
 import { RELATION, Relations } from "./relations";
 import { isSchema, namesColumn, pendingMigrationsOf } from "./schema";
 import { defineScope, extendedRelation } from "./scopes";
@@ -60,6 +61,7 @@ export function activeRecord(graph: Graph, inflections: Inflections, engines: En
   const tableNames = new TableNames(graph, inflections, engines);
   const columns = new Columns(graph, tableNames);
   const { retype } = columns;
+  const queryNames = new QueryNames(graph, columns, associations);
   const models = modelsOf(graph);
 
   const onModel =
@@ -150,6 +152,8 @@ export function activeRecord(graph: Graph, inflections: Inflections, engines: En
     readsWhole: isSchema,
     finish: (host) => columns.define(host),
     settle: () => associations.settle(),
+    namers: QUERY_NAMERS,
+    namesGivenTo: (site, inference) => (models.size > 0 ? queryNames.givenTo(site, inference) : undefined),
     constantsNamedIn: (_, file) => associations.lostClassesIn(file),
     attributesBehind,
     replaces: (owner, name) => /^Act(?:ive|ion)[A-Z]/.test(owner) && REPLACED.has(name),

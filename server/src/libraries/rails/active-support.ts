@@ -43,6 +43,8 @@ const LOAD_HOOKS = new Map([
 const FRAMEWORK_BASES =
   /^(?:ActiveRecord::(?!Migration|Relation|Delegation|Associations::CollectionProxy)|ActiveModel::|ActionController::|AbstractController::|ActiveJob::|ActionView::(?:Helpers|Base)|ActionCable::|ActiveSupport::(?:Callbacks|Configurable|Rescuable|Autoload|Benchmarkable)$)/;
 
+/** `format.json` and `tag.span`. */
+const TAKE_ANY_NAME = /(?:Collector|TagBuilder)$/;
 /** Rails's other classes use Kernel's names freely: `Parameters#require`, a coder's `load`, a collector's `format`. */
 const USUAL_SUPERCLASSES = /::(?:Base|API|Metal|\w*Validator)$/;
 
@@ -153,7 +155,7 @@ export function activeSupport(): Library {
       const isKnown = FRAMEWORK_BASES.test(label) && (!isClass || USUAL_SUPERCLASSES.test(label));
       return isKnown && !(OPENED_BY_RAILS.has(name) && (attached || label.startsWith("ActionView")));
     },
-    passesRefusalsOn: (module) => FRAMEWORK_BASES.test(module.attached?.label ?? module.label),
+    passesRefusalsOn: ({ named: { label } }) => FRAMEWORK_BASES.test(label) && !TAKE_ANY_NAME.test(label),
     // Attributes are assigned in bulk, and a job, a mailer and a channel are called with what was queued or sent.
     leavesUncalled: (module, name) =>
       /^Act(?:iveRecord|iveModel|ionController|ionView|ionDispatch|iveSupport)::/.test(module.attached?.label ?? module.label) &&

@@ -1,7 +1,7 @@
 import type { Graph } from "../../graph/graph";
-import { inherits, inheritsFrom } from "../../graph/lookup/ancestry";
+import { inherits, inheritsFrom, someAncestor } from "../../graph/lookup/ancestry";
 import { ConstantFinder } from "../../graph/lookup/constants";
-import { NONE } from "../../graph/model/lists";
+import { append, NONE } from "../../graph/model/lists";
 import type { MethodEntry, Place, RubyModule } from "../../graph/model/modules";
 import { NIL, nameOf, option, patternOf, patternsOf, truthOf } from "../../graph/model/values";
 import type { Invocation } from "../../graph/replay/frame";
@@ -36,6 +36,8 @@ const MAX_THROUGH = cap(6);
 /** `belongs_to`, `has_many` and their kin. */
 export class Associations {
   private readonly all: Association[];
+  /** The association that `has_and_belongs_to_many` makes to the rows of its table. */
+  private readonly joinRows: Map<RubyModule, string[]>;
 
   constructor(
     private readonly graph: Graph,
@@ -43,6 +45,7 @@ export class Associations {
     private readonly inflections: Inflections,
   ) {
     this.all = graph.stateOf("associations", [] as Association[]);
+    this.joinRows = graph.stateOf("rows of join tables", new Map<RubyModule, string[]>());
   }
 
   /** With a `name`, it is one that another macro makes, and its class is not looked for. */
@@ -68,7 +71,9 @@ export class Associations {
     if (given === undefined)
       this.add(call, module, extendedRelation(host, call, module, this.relations.association), reader ? [reader] : []);
     // Rails overrides its own private method with a public one.
-    if (call.name === "has_and_belongs_to_many") generate(host, call, associationMethods, "destroy_associations", written);
+    if (call.name !== "has_and_belongs_to_many") return;
+    generate(host, call, associationMethods, "destroy_associations", written);
+    append(this.joinRows, module, `${this.inflections.pluralize(module.label.toLowerCase().replaceAll("::", "_"))}_${name}`);
   }
 
   /** `has_one_attached`, `has_many_attached` and `has_rich_text`. */
@@ -110,6 +115,18 @@ export class Associations {
         if (found && body.kind === "generated")
           body.returns = relation ? { module: relation, elements: found, isExact: true } : { module: found };
     }
+  }
+
+  /** The model's association of that name, with the class of its records where that is known. */
+  named(model: RubyModule, name: string): { model: RubyModule | undefined } | undefined {
+    const association = this.all.findLast((each) => each.name === name && inherits(model, each.model));
+    if (association) return { model: this.classOf(association, MAX_THROUGH) };
+    return someAncestor(model, (each) => this.joinRows.get(each)?.includes(name) === true) ? { model: undefined } : undefined;
+  }
+
+  /** With no model, those of all. */
+  namesOf(model?: RubyModule): string[] {
+    return this.all.flatMap((each) => (!model || inherits(model, each.model) ? each.name : []));
   }
 
   /** Those of the file's associations whose class is not there. */

@@ -1,5 +1,5 @@
 import { symbolsGivenTo } from "../../dispatch/callers/macros";
-import { inherits, someAncestor } from "../../graph/lookup/ancestry";
+import { inherits, inheritsFrom, someAncestor } from "../../graph/lookup/ancestry";
 import { lookUp } from "../../graph/lookup/methods";
 import { NONE } from "../../graph/model/lists";
 import type { MethodEntry, Place, RubyModule } from "../../graph/model/modules";
@@ -14,9 +14,11 @@ import type { Context, Inference } from "../../inference/inference";
 import { selfOf } from "../../inference/selves";
 import type { Type } from "../../inference/types";
 import { exactly } from "../../inference/types";
+import type { Units } from "../../inference/units";
 import { instancesOf } from "../../inference/values";
-import type { Call, Node } from "../../syntax/nodes";
+import type { Call } from "../../syntax/nodes";
 import { keywordArgument, literalName } from "../../syntax/reading";
+import { USE, useKey } from "../../syntax/uses";
 import type { Library } from "../library";
 import { isProjectsOwn } from "../library";
 import type { Controllers } from "./controllers";
@@ -88,7 +90,7 @@ export function railsCallers(controllers: Controllers): Library {
   };
   const isSpelledOut = ({ controller, action, isGuessed }: ActionRoute): boolean =>
     controller !== undefined && action !== undefined && !isGuessed;
-  /** Only a change can break a route, and only one that spells its action out. */
+  /** Those that spell their action out. */
   const actionsRoutedBy = ({ node, scope }: Site<Call>, inference: Inference): Sent[] =>
     resolvedRoutes(inference).flatMap((route) => {
       const { action, place, isImplied } = route;
@@ -111,24 +113,19 @@ export function railsCallers(controllers: Controllers): Library {
   return {
     macros: Object.fromEntries([...CALLBACK_NAMES, "validates", "rescue_from"].map((name) => [name, runOnInstance])),
     callsBack,
-    senders: [...CALLBACK_NAMES, ...VALIDATIONS, "rescue_from", ...VERBS, "resources", "resource"],
-    sendsBy(site, inference) {
+    senders: [...CALLBACK_NAMES, ...VALIDATIONS, "rescue_from"],
+    namers: [...VALIDATIONS, ...VERBS, "resources", "resource"],
+    sendsBy: (site, inference) => sentToInstances(site, inference, (option) => callsBack(site.node, option) === true),
+    methodsNamedBy(site, inference) {
       const { node, scope } = site;
-      if (node.receiver || scope.flow.def) return undefined;
-      if (holdsRoutes(scope.flow.file)) return inference.removedFrom.size > 0 ? actionsRoutedBy(site, inference) : undefined;
-      const recipient = (context: Context): Type => instancesOf(selfOf(inference, scope, context));
+      if (holdsRoutes(scope.flow.file)) return node.receiver || scope.flow.def ? undefined : actionsRoutedBy(site, inference);
       // A validator may need the reader public, so this is no callback. A validation of acceptance makes its own attribute.
-      const validatesLost = (written: Node): boolean =>
-        VALIDATIONS.has(node.name) &&
-        inference.removedFrom.has(literalName(written) ?? "") &&
-        !keywordArgument(node.args, "acceptance");
-      return symbolsGivenTo(node).flatMap(([written, option]) =>
-        callsBack(node, option) || (option === undefined && validatesLost(written))
-          ? { name: literalName(written) ?? ANY_NAME, written, route: "macro" as const, args: null, recipient }
-          : [],
-      );
+      const readsAttributes = VALIDATIONS.has(node.name) && !keywordArgument(node.args, "acceptance");
+      return sentToInstances(site, inference, (option) => readsAttributes && option === undefined);
     },
     unseenMethodOf({ graph, units }, receiver, name, { route }) {
+      if (inheritsFrom(receiver, "ActionCable::Channel::Base") && isIdentifier(units, name))
+        return doubtOf("generated-method", "a channel has a reader for each identifier of its connection");
       if (route !== "route") return undefined;
       if (lookUp(graph, receiver, "action_missing", FINAL_VIEW).entries.length > 0)
         return { ...doubtOf("method-missing", "`action_missing` takes the request"), effect: "publishes" };
@@ -159,6 +156,8 @@ export function railsCallers(controllers: Controllers): Library {
         isNamed: (constant) => constant.endsWith("Controller") && leadsTo(route, constant),
       }));
     },
+    keepsToItself: (module) =>
+      controllers.has(module) || someAncestor(module, ({ label }) => /^(?:ActiveJob::Base|Sidekiq::(?:Job|Worker))$/.test(label)),
     hasActions: (module, graph) => controllersWith({ graph }, module).length > 0,
     obstacleToRenaming(inference, entry) {
       const isOfMailer = entry.visibility === "public" && controllers.has(entry.owner) && entry.owner.label.endsWith("Mailer");
@@ -181,6 +180,23 @@ export function railsCallers(controllers: Controllers): Library {
       return computed && because("a route that could not be resolved may lead to it", computed.place);
     },
   };
+}
+
+function isIdentifier(units: Units, name: string): boolean {
+  const connections = units.filesUsing(useKey(USE.sentToSelf, "identified_by"));
+  return connections.some((file) => units.usingIn(file, useKey(USE.mentioned, name)).length > 0);
+}
+
+/** The symbols of a macro in a class's body that name methods of its instances, by the option that they are given as. */
+function sentToInstances(
+  { node, scope }: Site<Call>,
+  inference: Inference,
+  isSent: (option: string | undefined) => boolean,
+): Sent[] {
+  const recipient = (context: Context): Type => instancesOf(selfOf(inference, scope, context));
+  return (node.receiver || scope.flow.def ? NONE : symbolsGivenTo(node)).flatMap(([written, option]) =>
+    isSent(option) ? { name: literalName(written) ?? ANY_NAME, written, route: "macro" as const, args: null, recipient } : [],
+  );
 }
 
 /** `before_save { tidy }` and `if: -> { dirty? }` run with the record, the controller or the job as `self`. */

@@ -16,7 +16,8 @@ const OF_PRIMARY_KEY = words("id id= id? id_before_type_cast id_was id_in_databa
 /** The methods that a model gets for its table's columns, and for the attributes that it declares. */
 export class Columns {
   /** The models whose table is in a schema. */
-  readonly found = new Set<RubyModule>();
+  readonly found = new Map<RubyModule, Table>();
+  tables: ReadonlyMap<string, Table> = new Map();
   /** By the column, the classes that give its reader another class than its type does. */
   private readonly retyped: Map<string, RubyModule[]>;
 
@@ -36,11 +37,12 @@ export class Columns {
   /** Call it once every file is loaded. */
   define(host: Host): void {
     const tables = tablesOf(this.graph);
+    this.tables = tables;
     for (const model of modelsOf(this.graph).values()) {
       const { module, at } = model;
       if (this.tableNames.isAbstract(module)) continue;
       const table = this.tableOf(host, model, tables);
-      if (table) this.found.add(module);
+      if (table) this.found.set(module, table);
       this.defineOn(host, model, table);
       const lack = table ? table.unreadAt && "a line of its table was not understood" : "its table was not found";
       if (lack)

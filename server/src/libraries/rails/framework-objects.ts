@@ -74,8 +74,10 @@ export function frameworkObjects(graph: Graph): Library {
     localOf: (_, file, name) =>
       isJbuilders(file, name)
         ? (installed("JbuilderTemplate") ?? unknownFor(doubtOf("missing-gem", "`json` is Jbuilder's, which is not installed")))
-        : undefined,
-    isLocalOf: (_, file, name) => isJbuilders(file, name),
+        : isBuilders(file, name)
+          ? unknownFor(doubtOf("method-missing", "`xml` is the template's builder, which takes any name"))
+          : undefined,
+    isLocalOf: (_, file, name) => isJbuilders(file, name) || isBuilders(file, name),
     // An integration test leaves `response` and `flash` to its session.
     handsOn: ({ module }) =>
       inheritsFrom(module, "ActionDispatch::Integration::Runner")
@@ -89,4 +91,8 @@ export function frameworkObjects(graph: Graph): Library {
 
 function isJbuilders({ path }: SourceFile, name: string): boolean {
   return name === "json" && path.endsWith(".jbuilder");
+}
+
+function isBuilders({ path }: SourceFile, name: string): boolean {
+  return name === "xml" && path.endsWith(".builder");
 }

@@ -6,6 +6,7 @@ import type { Returned, RubyModule } from "../../graph/model/modules";
 import { BUILT_IN } from "../../graph/model/timeline";
 import { FALSE, list } from "../../graph/model/values";
 import type { Host, Macro } from "../../graph/replay/host";
+import { doubtOf } from "../../inference/doubts";
 import { exactly, inPart } from "../../inference/types";
 import type { Call } from "../../syntax/nodes";
 import { hasHole, words } from "../../syntax/vocabulary";
@@ -46,6 +47,7 @@ function helpersOf({ graph }: Host, engine = ""): Helpers {
       graph.newModule(`the ${kind} helpers${engine && ` of ${engine}`}`, false, undefined, "source", BUILT_IN);
     helpers = { all: made("route"), urls: made("URL") };
     mixIn(helpers.all, helpers.urls, "include", BUILT_IN, undefined);
+    mixIn(graph.singletonOf(helpers.all), helpers.all, "include", BUILT_IN, undefined);
     known.set(engine, helpers);
   }
   return helpers;
@@ -63,6 +65,8 @@ export function routeHelpers(graph: Graph, controllers: Controllers, engines: En
   let holder: RubyModule | undefined;
   const { inflections } = controllers;
   const files = graph.loadPath.files.filter(holdsRoutes);
+  const routedEngines = new Set<RubyModule>();
+  const isOfUnreadEngine = ({ named }: RubyModule): boolean => / helpers of /.test(named.label) && !routedEngines.has(named);
   const helpersOfRoutes: Macro = (host, { node, args, frame }) => {
     if (node.kind !== "call" || !isOnRoutes(node) || files.length === 0) return undefined;
     const written = engineBehind(node.receiver);
@@ -114,6 +118,7 @@ export function routeHelpers(graph: Graph, controllers: Controllers, engines: En
       controllers.gather(graph);
       for (const engine of new Set(names.flatMap((each) => each.engine ?? []))) {
         const { all, urls } = helpersOf(host, engine);
+        routedEngines.add(all).add(urls);
         const namespace = `${engines.namespaceOf(engine)}::`;
         include(ofAll, all);
         for (const each of controllers.all)
@@ -133,7 +138,12 @@ export function routeHelpers(graph: Graph, controllers: Controllers, engines: En
       holder && (call.name === "main_app" || (call.name === "url_helpers" && isOnRoutes(call)))
         ? inPart(exactly(holder))
         : undefined,
-    unseenMethodOf(_, __, name) {
+    unseenMethodOf({ units }, receiver, name) {
+      if (name === "main_app" && holder)
+        return doubtOf("generated-method", "Rails gives `main_app` to all that have route helpers");
+      const stem = holder && /^(?:new_|edit_)?(\w+?)(?:_index)?_(?:path|url)$/.exec(name)?.[1];
+      if (stem && (isOfUnreadEngine(receiver) || units.mayBeRoutedByGem(stem.split("_"))))
+        return doubtOf("generated-method", "the routes of a gem may name it");
       const unread = graph.gaps.unreadFiles.find(({ path }) => holdsRoutes({ origin: "project", path }));
       return unread && /_(?:path|url)$/.test(name) ? gapOfUnread(unread.path, name) : undefined;
     },

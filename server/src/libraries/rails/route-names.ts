@@ -172,7 +172,9 @@ export class RouteNames {
     const word = as ? textOf(as, scope.bindings) : isRoot ? "root" : undefined;
     if (level && hasHole(level)) this.add(ANY_NAME, call, scope);
     if (isOpen && !as) this.add(nameAt(scope, ANY_NAME), call, scope);
-    if (word !== undefined) return word === "" ? undefined : this.add(nameAt(scope, word), as ?? call, scope);
+    // `as: nil` names nothing, and `as: ""` gives the name of the scope.
+    const isUnnamed = word === "" && as?.kind === "literal" && as.type !== "String";
+    if (word !== undefined) return isUnnamed ? undefined : this.add(nameAt(scope, word), as ?? call, scope);
     for (const written of positional.length > 0 ? positional : arrows.slice(0, 1)) {
       const path = textOf(written, scope.bindings);
       const isImplied = CANONICAL_ACTIONS.has(path) && /^(?:member|collection|new)$/.test(scope.level ?? "");

@@ -24,13 +24,15 @@ const MASS_ASSIGNERS = words(
 export function sentSymbols(): Library {
   return {
     macros: {},
-    senders: ["extract!", "call", "update_attribute", "update_attribute!", ...FIELDS, ...MASS_ASSIGNERS],
+    senders: ["extract!", "call", "update_attribute", "update_attribute!", ...FIELDS],
+    namers: [...MASS_ASSIGNERS],
+    methodsNamedBy: writersCalledBy,
     mayReachUnnoted: ({ facts }, name) => name.endsWith("=") && facts.code.strings.includes(`${name.slice(0, -1)}\0`),
     sendsBy(site, inference) {
       const { node, scope } = site;
       const [first, ...rest] = node.args;
       if (!first) return undefined;
-      if (MASS_ASSIGNERS.has(node.name)) return lostWritersOf(site, inference);
+
       if (FIELDS.has(node.name)) return fieldOf(site, inference);
       if (node.name.startsWith("update_")) {
         const record = (context: Context): Type =>
@@ -56,11 +58,11 @@ function sent(nodes: readonly Node[], recipient: Sent["recipient"], suffix = "",
   });
 }
 
-/** `order.update(status: …)` calls `status=`. Keys are too many to follow, but for those whose writer a change has removed. */
-function lostWritersOf({ node, scope }: Site<Call>, inference: Inference): Sent[] | undefined {
-  const { removedFrom, targets } = inference;
+/** `order.update(status: …)` calls `status=`. */
+function writersCalledBy({ node, scope }: Site<Call>, inference: Inference): Sent[] | undefined {
+  const { targets } = inference;
   const [attributes] = node.args;
-  if (removedFrom.size === 0 || attributes?.kind !== "hash") return undefined;
+  if (attributes?.kind !== "hash") return undefined;
   const isOverridden = (receiver: Alternative, name: string): boolean =>
     targets.of(receiver, name)?.some(({ entry }) => entry.definedAt?.file.origin === "project") !== false;
   const recordsOf = (receiver: Alternative): Type => {
@@ -75,7 +77,7 @@ function lostWritersOf({ node, scope }: Site<Call>, inference: Inference): Sent[
   // A gem may take a key out first.
   const recipient = (context: Context): Type => inPart(flatMap(receiverOf(inference, node, scope, context), recordsOf));
   const keys = attributes.entries.flatMap((entry) => (entry.kind === "pair" ? entry.key : []));
-  return sent(keys, recipient, "=", null).filter(({ name }) => removedFrom.has(name));
+  return sent(keys, recipient, "=", null);
 }
 
 /** `form_with` lets a field's method be missing or hidden, but for a radio button's. A `value:` or a `checked:` is not read either. */

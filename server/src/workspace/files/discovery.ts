@@ -5,12 +5,12 @@ import type { Bundle } from "../gems/bundle";
 import { causeOf } from "../runtime/errors";
 import { Ignores } from "./ignores";
 import { DUMPED_SCHEMA, isInside, withForwardSlashes } from "./paths";
-import { PLAIN_TEMPLATE } from "./unread-words";
 
 const RUBY_NAME = new RegExp(
   `\\.(?:rb|rbw|rake|thor)$|structure\\.sql$|^(?:Rake|Thor)file$|^\\.(?:irbrc|pryrc|simplecov)$|${EVALUATED_FILE.source}`,
 );
-const UNREAD = /\.(?:liquid|mustache|tt|rhtml|eruby|erubis)$|(?:^|\/)(?:config\/(?!locales\/)|test\/fixtures\/).*\.ya?ml$/;
+const UNREAD =
+  /\.(?:liquid|mustache|tt|rhtml|eruby|erubis)$|(?:^|\/)(?:config\/(?!locales\/)|test\/fixtures\/).*\.ya?ml$|(?:^|\/)app\/views\/.*\.\w+$/;
 /** Never walked. Installed gems are found through the lock file instead. */
 const SKIPPED = /(?:^|\/)(?:node_modules|tmp)$|^(?!(?:.*\/)?app\/)(?:.*\/)?vendor\/(?:bundle|cache|ruby)$/;
 
@@ -115,7 +115,7 @@ export class Discovery {
         continue;
       if (kind.isDirectory()) this.walk(absolute, `${path}/`, ignores.entering(`${path}/`), linked, found);
       else if (kind.isFile() && this.isRuby(absolute, path)) found.files.push(absolute);
-      else if (UNREAD.test(path) || PLAIN_TEMPLATE.test(path)) found.unread.push(absolute);
+      else if (UNREAD.test(path)) found.unread.push(absolute);
       if (prefix !== "" && LOCK_FILE.test(entry.name) && !NO_PROJECT.test(path)) found.innerProjects.push(folder);
       if (entry.name === "extconf.rb" && !path.startsWith("vendor/")) found.hasNativeCode = true;
     }
@@ -124,12 +124,7 @@ export class Discovery {
   /** Most files are pictures, scripts and fixtures, and their names are quicker to test than `.gitignore`. */
   private mayMatter(path: string, name: string): boolean {
     return (
-      !name.includes(".") ||
-      RUBY_NAME.test(name) ||
-      LOCK_FILE.test(name) ||
-      UNREAD.test(path) ||
-      PLAIN_TEMPLATE.test(path) ||
-      this.rules.isIncluded(path)
+      !name.includes(".") || RUBY_NAME.test(name) || LOCK_FILE.test(name) || UNREAD.test(path) || this.rules.isIncluded(path)
     );
   }
 

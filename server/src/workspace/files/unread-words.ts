@@ -4,7 +4,7 @@ import { readTextIfAny } from "./reading";
 const WORD = /[\p{L}_][\p{L}\p{N}_]*/gu;
 
 /** It has no code, and Rails serves it all the same. */
-export const PLAIN_TEMPLATE = /(?:^|\/)app\/views\/.*\.(?:html|raw|te?xt|xml|json|js|css|svg|md)$/;
+const PLAIN_TEMPLATE = /(?:^|\/)app\/views\/.*\.(?:html|raw|te?xt|xml|json|js|css|svg|md|png|jpe?g|gif|pdf)$/;
 
 export interface UnreadFiles {
   /** Those whose code is not read at all. */

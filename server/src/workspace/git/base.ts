@@ -1,6 +1,8 @@
 import { statSync } from "node:fs";
 import { isAbsolute } from "node:path";
+import type { FormerFiles } from "../../analysis/new-code";
 import type { Snapshot } from "../../graph/changes/snapshot";
+import type { Facts } from "../../syntax/facts";
 import type { SourceFile } from "../../syntax/source-file";
 import { digestOf } from "../cache/cache";
 import { stateOf } from "../cache/file-states";
@@ -195,6 +197,25 @@ export class Base {
     // The comparison of two bundles thaws today's whole, as this has thawed the base's.
     if (!isAsToday && prepared.old.analysis.layerKey !== analysis.layerKey) prepared.old.release();
     return snapshot;
+  }
+
+  /** The project's files that differ from today's, as the commit has them. */
+  async formerFiles(): Promise<FormerFiles> {
+    const { old, shared, changed, indexing } = await this.prepare();
+    const { now } = this;
+    await indexing.extract();
+    indexing.updateCache();
+    const same = new Set(shared);
+    const former = new Map<string, Facts | null>(now.ownPaths.flatMap((path) => (same.has(path) ? [] : [[path, null]])));
+    const absolutes = new Set(changed.map(({ absolute }) => absolute));
+    for (const { absolute, extracted } of indexing.files) {
+      if (!absolutes.has(absolute) || !extracted) continue;
+      const path = old.pathOf(absolute);
+      // What could not be read cannot tell old code from new.
+      const facts = "facts" in extracted && !extracted.facts.isUnparsable ? extracted.facts : now.analysis.file(path)?.facts;
+      if (facts) former.set(path, facts);
+    }
+    return former;
   }
 
   /** Undefined where the base must be judged to tell. */

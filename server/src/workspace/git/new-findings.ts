@@ -1,4 +1,4 @@
-import { changeBehind } from "../../analysis/check";
+import { comesOfChange } from "../../analysis/check";
 import { append } from "../../graph/model/lists";
 import { faultOf } from "../../syntax/directives";
 import { contains } from "../../syntax/reading";
@@ -22,7 +22,7 @@ export async function newSince(base: Base, now: Project, found: readonly Reporte
   const isUncompared = (each: Reported): boolean =>
     each.severity === "error" && [each, ...each.notes].some(({ path }) => base.isUncompared(path));
   const doubtful = new Map(
-    found.flatMap((each) => (changeBehind(each.finding) || isUncompared(each) ? [] : [[each, fingerprintOf(now, each)]])),
+    found.flatMap((each) => (comesOfChange(each.finding) || isUncompared(each) ? [] : [[each, fingerprintOf(now, each)]])),
   );
   if (doubtful.size === 0) return [...found];
   const before = new Set(await findingsAt(base, doubtful));

@@ -18,6 +18,8 @@ import type { ReadFile } from "./indexing";
 import { Indexing } from "./indexing";
 import { Project } from "./project";
 import { type Reported, reportOn } from "./reporting";
+import type { Typing } from "./typing";
+import { isBeingTyped, typingIn } from "./typing";
 
 export interface Surroundings {
   parser: RubyParser;
@@ -49,6 +51,8 @@ export class LiveProject {
   settingsError: SettingsError | undefined;
   baselineError: string | undefined;
   baseline = new Baseline();
+  /** Where the last edit ended, if it may be part of a word. */
+  typing: Typing | undefined;
   private readonly states = new Map<string, string>();
   /** Of each open file, the last text that parsed. */
   private readonly goodTexts = new Map<string, string>();
@@ -97,6 +101,10 @@ export class LiveProject {
   edit(path: string, text: string): void {
     const { project, around } = this;
     const isOutdated = project.texts.outdated.has(path);
+    const before = project.texts.overlays.get(path)?.lines.text;
+    // With no repository, what is new is what was typed since the file was opened.
+    if (before !== undefined) project.analysis.beginEditing(path);
+    this.typing = before === undefined || before === text ? undefined : typingIn(path, before, text);
     const wasRead = project.has(path) && !project.isUnread(path) && !isOutdated;
     const lastGood = this.goodTexts.get(path) ?? (wasRead ? project.texts.linesOf(path)?.text : undefined);
     const extracted = extractFromText(around.parser, project.dialectOf(path), () => withinLimit(text), join(this.root, path));
@@ -122,6 +130,7 @@ export class LiveProject {
     const absolute = this.project.absoluteOf(path);
     this.project.texts.overlays.delete(path);
     this.goodTexts.delete(path);
+    this.project.analysis.endEditing(path);
     // Whatever the disk has now differs from this.
     this.states.set(absolute, "closed");
     this.around.parser.forget(join(this.root, path));
@@ -225,7 +234,11 @@ export class LiveProject {
   }
 
   report(path: string): Reported[] {
-    return this.isIndexed ? this.baseline.withoutAccepted(reportOn(this.project, path)) : [];
+    const reported = this.isIndexed ? this.baseline.withoutAccepted(reportOn(this.project, path)) : [];
+    const { typing } = this;
+    const shown = reported.filter((each) => !(typing && isBeingTyped(this.project, each, typing)));
+    if (typing && shown.length < reported.length) typing.hasHeldBack = true;
+    return shown;
   }
 
   dispose(): void {

@@ -1,5 +1,6 @@
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { Analysis, type Environment } from "../../analysis/analysis";
+import type { FormerFiles } from "../../analysis/new-code";
 import type { Snapshot } from "../../graph/changes/snapshot";
 import { RULES } from "../../rules";
 import { type Dialect, dialectOf } from "../../syntax/extract";
@@ -15,6 +16,7 @@ import { UnreadWords } from "../files/unread-words";
 import type { InstalledGem } from "../gems/bundle";
 import { gemsByFolder } from "../gems/bundle";
 import { BundleFiles } from "../gems/bundle-files";
+import { engineFilesOf } from "../gems/engine-files";
 import { type GemPack, listingOf } from "../gems/gem-pack";
 import { Commit } from "../git/git";
 import { TrackedFiles } from "../git/tracked-files";
@@ -84,6 +86,15 @@ export class Project {
         const absolute = this.unreadWords.fileWith(word);
         return absolute && this.pathOf(absolute);
       },
+      hasUnreadTemplate: (ending) =>
+        [...this.unread, ...this.skipped.keys(), ...engineFilesOf(this.configuration.bundle).templates].some((path) =>
+          withForwardSlashes(path).includes(`/${ending}.`),
+        ),
+      // A plural may end otherwise than its singular.
+      mayBeRoutedByGem: (words) =>
+        engineFilesOf(this.configuration.bundle).routes.some((text) =>
+          words.every((word) => text.includes(word.replace(/y$/, ""))),
+        ),
       onFault: (path, error) => {
         this.skipped.set(path, `ruby-visibility failed on it: ${causeOf(error)}`);
         options.log?.(`${path}: ${error instanceof Error ? error.stack : error}`);
@@ -139,8 +150,8 @@ export class Project {
   }
 
   /** Makes what differs from that base the change under review. */
-  async compareWith(base: { snapshot(): Promise<Snapshot> } | undefined): Promise<void> {
-    this.analysis.setBase(await base?.snapshot());
+  async compareWith(base: { snapshot(): Promise<Snapshot>; formerFiles(): Promise<FormerFiles> } | undefined): Promise<void> {
+    this.analysis.setBase(await base?.snapshot(), await base?.formerFiles());
   }
 
   get isLoose(): boolean {
@@ -163,6 +174,7 @@ export class Project {
       missingGems: bundle.missing,
       isLocked: bundle.isLocked,
       hasNativeCode: this.hasNativeCode,
+      isFragment: this.isLoose,
       checksGems: gemRules !== undefined,
       rulesSwitchedOn: RULES.flatMap(({ name, isOff }) =>
         (isOff && (settings.rules?.[name] ?? "off") !== "off") || overrides.only?.includes(name) ? name : [],

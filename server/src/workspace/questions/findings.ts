@@ -1,7 +1,9 @@
-import { changeBehind } from "../../analysis/check";
+import { changeBehind, comesOfChange } from "../../analysis/check";
+import type { Coverage } from "../../analysis/name-check";
 import { changesIn, pathsReachedBy } from "../../analysis/navigation";
 import { mayBeRefusedBy } from "../../analysis/refused-by";
 import { Stats } from "../../analysis/stats";
+import { sumOf } from "../../dispatch/weighing/weighing";
 import type { Change } from "../../graph/changes/change";
 import { append } from "../../graph/model/lists";
 import { isInside } from "../files/paths";
@@ -37,6 +39,8 @@ export interface Reviewed {
   upgrades: string[];
   /** How many calls the change breaks in code of gems that the project is not seen to run. */
   unreachedInGems: number;
+  /** Of the calls that the change wrote. */
+  coverage: Coverage;
   /** How many of the files that were asked for the settings leave out. */
   excluded: number;
 }
@@ -93,6 +97,11 @@ export function statsOfCalls(project: Project, paths: readonly string[], maxLine
   return { calls: stats.calls, doubts: { ...stats.doubts }, lines };
 }
 
+function coverageOf({ analysis }: Project, paths: readonly string[]): Coverage {
+  const all = paths.map((path) => analysis.coverageOf(path));
+  return { calls: sumOf(all.map(({ calls }) => calls)), unchecked: sumOf(all.map(({ unchecked }) => unchecked)) };
+}
+
 function plain({ finding: _, ...diagnostic }: Reported): Diagnostic {
   return diagnostic;
 }
@@ -123,7 +132,7 @@ async function findingsOf(
   const found = [...inFiles, ...reported];
   if (!base) return { found, unreachedInGems };
   // What only the change brings to light, a plain look at this tree would not find.
-  const isStanding = selection.named.includes(project.root) && !inFiles.some(({ finding }) => changeBehind(finding));
+  const isStanding = selection.named.includes(project.root) && !inFiles.some(({ finding }) => comesOfChange(finding));
   if (leavesSummary) base.leaveSummary(isStanding ? inFiles.map((each) => fingerprintOf(project, each)) : undefined);
   return { found: await newSince(base, project, found), unreachedInGems };
 }
@@ -142,6 +151,7 @@ function reviewedOf(selection: Selection, base: Base | undefined, found: readonl
     unreadChanges: base?.unreadChanges ?? [],
     upgrades: base?.upgrades ?? [],
     unreachedInGems: 0,
+    coverage: base ? coverageOf(project, paths) : { calls: 0, unchecked: 0 },
     excluded: asked.filter((path) => !project.configuration.isReported(path)).length,
   };
   const skipped = new Map(project.skipped);

@@ -22,7 +22,9 @@ const PINS: [file: string, pattern: RegExp][] = [
     (file): [string, RegExp] => [file, IN_MISE],
   ),
 ];
-const IN_GEMFILE = /^[ \t]*ruby[ \t(]+["'](?:~>|>=|=)?[ \t]*(\d+\.\d+)/m;
+const IN_GEMFILE = /^[ \t]*ruby[ \t(]+["'](?:~>|=)?[ \t]*(\d+\.\d+)/m;
+/** `ruby ">= 3.2"` allows any later one, and the lock file says which is in use. */
+const LEAST_IN_GEMFILE = /^[ \t]*ruby[ \t(]+["']>=[ \t]*(\d+\.\d+)/m;
 const IN_LOCK_FILE = /^RUBY VERSION\s+ruby (\d+\.\d+)/m;
 
 export function majorAndMinor(version: string): string {
@@ -37,6 +39,7 @@ export function detectRubyVersion(root: string, read: TextReader = readTextIfAny
     ...folders.flatMap((folder) => PINS.map((pin) => [folder, ...pin] as const)),
     [dirname(gemfile), basename(gemfile), IN_GEMFILE] as const,
     [dirname(lockFile), basename(lockFile), IN_LOCK_FILE] as const,
+    [dirname(gemfile), basename(gemfile), LEAST_IN_GEMFILE] as const,
   ];
   for (const [folder, source, pattern] of places) {
     const version = pattern.exec(read(join(folder, source)) ?? "")?.[1];

@@ -16,7 +16,9 @@ import type { Library } from "../../library";
 import { generate, isProjectsOwn, moduleOrStandIn } from "../../library";
 import { EXAMPLE_GROUP } from "../../rspec-configuration";
 import type { Controllers } from "../controllers";
+import { dependentsOfViews } from "./dependents";
 import { isTemplateLocal, typeOfTemplateLocal } from "./locals";
+import { namesRenderedBy } from "./named-templates";
 import { Templates } from "./renders";
 import { ViewVariables } from "./variables";
 
@@ -96,6 +98,9 @@ export function actionView(graph: Graph, controllers: Controllers): Library {
       const template = templates.of(file);
       return template !== undefined && isTemplateLocal(inference, templates, template, name);
     },
+    namers: ["render", "render_to_string", "partial!"],
+    namesGivenTo: (site, inference) => namesRenderedBy(inference, site, templates, controllers),
+    dependentsOf: dependentsOfViews,
     absentFromView(inference, file, name) {
       const template = controllers.isHelperMethod(name) ? templates.of(file) : undefined;
       const declaring = template ? [...helperMethods].filter(([, module]) => module.methods.has(name)) : NONE;

@@ -1,7 +1,7 @@
 import type { RubyModule } from "../../../graph/model/modules";
 import { traceOf } from "../../../graph/records/traces";
 import { elementsOf } from "../../../inference/blocks";
-import { type Doubt, doubtOf } from "../../../inference/doubts";
+import { answering, type Doubt, doubtOf } from "../../../inference/doubts";
 import type { Inference } from "../../../inference/inference";
 import type { Alternative, Type } from "../../../inference/types";
 import {
@@ -20,6 +20,7 @@ import {
 } from "../../../inference/types";
 import type { Block, Node } from "../../../syntax/nodes";
 import { keywordArgument, literalName, statementsOf } from "../../../syntax/reading";
+import type { SourceFile } from "../../../syntax/source-file";
 import type { Render, Template, Templates } from "./renders";
 
 /** What the calls that render a template pass under a name. Undefined where none can be passing it. */
@@ -31,7 +32,7 @@ export function typeOfTemplateLocal(
   depth: number,
 ): Type | undefined {
   const { calls, doubt } = templates.rendersOf(inference, template);
-  const declared = strictLocalsOf(template)?.parameters;
+  const declared = strictLocalsOf(template.file)?.parameters;
   const parameter = declared?.find((each) => each.name === name);
   const isOwnName = template.isPartial && name === template.stem;
   const passed = calls.map((render) => argumentOf(render, name));
@@ -65,14 +66,18 @@ export function typeOfTemplateLocal(
 
 /** True where the template declares the name or some `render` passes it; or why one that we don't see may. */
 export function isTemplateLocal(inference: Inference, templates: Templates, template: Template, name: string): Doubt | boolean {
-  const declared = strictLocalsOf(template)?.parameters;
+  const declared = strictLocalsOf(template.file)?.parameters;
+  if (name === "local_assigns" || name === "output_buffer") return true;
   if (declared) return declared.some((each) => each.name === name);
   const { calls, doubt } = templates.rendersOf(inference, template);
   const passed = calls.map((render) => argumentOf(render, name));
   const isCounter = ({ subject }: Render): boolean => ["counter", "iteration"].some((end) => name === `${subject?.name}_${end}`);
   if (passed.some((each) => typeof each === "object") || calls.some(isCounter)) return true;
-  const isUnseen = doubt || passed.includes("unknown") || (template.isPartial && (calls.length === 0 || name === template.stem));
-  return isUnseen ? doubtOf("unknown-callers", `a \`render\` may pass \`${name}\` as a local`) : false;
+  const isUnseen = doubt || passed.includes("unknown") || (template.isPartial && calls.length === 0);
+  const unseen = doubtOf("unknown-callers", `a \`render\` may pass \`${name}\` as a local`);
+  // A partial that is rendered for an object or a collection gets it under its own name.
+  const isOwn = template.isPartial && name.replace(/_(?:counter|iteration)$/, "") === template.stem;
+  return isOwn ? answering(unseen) : isUnseen ? unseen : false;
 }
 
 function selfOfTemplate({ targets, graph }: Inference, { file }: Template): Alternative {
@@ -80,7 +85,7 @@ function selfOfTemplate({ targets, graph }: Inference, { file }: Template): Alte
 }
 
 /** The lambda that `<%# locals: (…) %>` is read as. */
-function strictLocalsOf({ file }: Template): Block | undefined {
+export function strictLocalsOf(file: SourceFile): Block | undefined {
   return statementsOf(file.program).find((node): node is Block => node.kind === "block");
 }
 

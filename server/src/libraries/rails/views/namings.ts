@@ -26,7 +26,11 @@ export interface Naming {
 export function namingsIn({ sites }: Flow, controllers: Controllers): Naming[] {
   return sites
     .filter((site): site is Site<Call> => site.node.kind === "call" && RENDERERS.has(site.node.name))
-    .flatMap((site) => templatesNamedBy(site.node).map((written) => namingOf(site, written, controllers)));
+    .flatMap((site) => namingsOf(site, controllers));
+}
+
+export function namingsOf(site: Site<Call>, controllers: Controllers): Naming[] {
+  return templatesNamedBy(site.node).map((written) => namingOf(site, written, controllers));
 }
 
 function namingOf(site: Site<Call>, written: Node, controllers: Controllers): Naming {

@@ -80,6 +80,16 @@ export class Templates {
     return this.byFile.get(file);
   }
 
+  /** Those of `orders/_row`, one for each format. */
+  at(path: string): readonly Template[] {
+    return this.byPath.get(path) ?? NONE;
+  }
+
+  stemsIn(folder: string, isPartial?: boolean): string[] {
+    const isWanted = (each: Template): boolean => each.folder === folder && (isPartial ?? each.isPartial) === each.isPartial;
+    return [...this.byFile.values()].filter(isWanted).map(({ stem }) => stem);
+  }
+
   /** `order` for the partial of an Order. */
   stemFor({ label }: RubyModule): string {
     return this.controllers.inflections.underscore(label.replace(/.*:/, ""));
@@ -177,7 +187,12 @@ export class Templates {
     for (const flow of flows) {
       if (doubt) break;
       forEachDescendant(flow.def ? flow.file.bodyOf(flow.def) : flow.file.program, (node) => {
-        if (literalName(node) === path && !this.namingsIn(inference, flow).some(({ written }) => written === node))
+        // `template: "orders/_row"` names a partial by its file.
+        const isNamed =
+          literalName(node) === path
+            ? !this.namingsIn(inference, flow).some(({ written }) => written === node)
+            : template.isPartial && literalName(node) === pathOf(template.folder, template);
+        if (isNamed)
           doubt ??= doubtOf("unknown-callers", `${path} is named here, and may be rendered anywhere`, { file: flow.file, node });
       });
     }

@@ -1,10 +1,10 @@
-import { append } from "../../graph/model/lists";
-import type { Facts } from "../../syntax/facts";
-import type { Call, Node } from "../../syntax/nodes";
-import { literalName } from "../../syntax/reading";
-import { forEachChild } from "../../syntax/shapes";
-import type { SourceFile } from "../../syntax/source-file";
-import { MODIFIERS, words } from "../../syntax/vocabulary";
+import { append } from "../graph/model/lists";
+import type { Facts } from "../syntax/facts";
+import type { Call, Node } from "../syntax/nodes";
+import { literalName } from "../syntax/reading";
+import { forEachChild } from "../syntax/shapes";
+import type { SourceFile } from "../syntax/source-file";
+import { MODIFIERS, words } from "../syntax/vocabulary";
 
 /** The ways in which a file could reach a method without calling it by its name. */
 export interface Spellings {
