@@ -22,6 +22,7 @@ import { DEPTH } from "../inference/inference";
 import { hasWord, mayHaveString } from "../syntax/facts";
 import type { Constant, Def } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
+import { isMigration } from "../syntax/source-file";
 import type { UseKey } from "../syntax/uses";
 import { USE, useKey } from "../syntax/uses";
 
@@ -174,8 +175,4 @@ export class ChangeReview {
     const breakage = afterConstantRemoval(this.inference, this.comparison, site, removals, this.inference.context(DEPTH));
     return breakage && !isForOtherSetting(this.inference, site, this.comparison.base) ? breakage : undefined;
   }
-}
-
-export function isMigration({ path }: SourceFile): boolean {
-  return /(?:^|\/)db\/\w*(?:migrat|data)\w*\/\d+_[^/]+$/.test(path);
 }

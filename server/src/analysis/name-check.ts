@@ -10,8 +10,8 @@ import type { Context } from "../inference/inference";
 import { DEPTH, type Inference } from "../inference/inference";
 import type { Facts } from "../syntax/facts";
 import type { Call, Constant, Def, Node } from "../syntax/nodes";
-import { SourceFile } from "../syntax/source-file";
-import { type ChangeReview, isMigration } from "./change-review";
+import { isMigration, SourceFile } from "../syntax/source-file";
+import type { ChangeReview } from "./change-review";
 import type { NewCode } from "./new-code";
 /** How many of the new calls were looked at, and for how many the receiver or its class left the answer open. */
 export interface Coverage {

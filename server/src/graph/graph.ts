@@ -260,11 +260,11 @@ export class Graph {
   }
 
   /** A file of a gem that the replay had no reason to load opens the module, and has the name. */
-  mayBeDefinedByUnloadedFile({ named }: RubyModule, name: string): boolean {
+  mayBeDefinedByUnloadedFile({ named }: RubyModule, name: string, { mustDefine = false } = {}): boolean {
     const mayDefine = (file: SourceFile): boolean =>
       file.origin === "gem" &&
       !this.loaded.has(file) &&
-      (hasWord(file.facts.methodNames, name) || mayHaveString(file.facts, name));
+      (hasWord(file.facts.methodNames, name) || (!mustDefine && mayHaveString(file.facts, name)));
     return this.loadPath.filesDeclaring(named.label).some(mayDefine);
   }
 

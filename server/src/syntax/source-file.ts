@@ -130,3 +130,7 @@ export function isTestPath(path: string): boolean {
   );
   return (folder !== undefined && !isNamespace) || (/_(?:test|spec)\.rb$/.test(path) && !path.startsWith("app/models/"));
 }
+
+export function isMigration({ path }: SourceFile): boolean {
+  return /(?:^|\/)db\/\w*(?:migrat|data)\w*\/\d+_[^/]+$/.test(path);
+}

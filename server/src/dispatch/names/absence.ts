@@ -1,6 +1,6 @@
 import { isAtLeast, OLDEST_RUBY } from "../../graph/built-ins/built-ins";
 import type { Graph } from "../../graph/graph";
-import { someAncestor } from "../../graph/lookup/ancestry";
+import { inherits, someAncestor } from "../../graph/lookup/ancestry";
 import { NONE } from "../../graph/model/lists";
 import type { RubyModule } from "../../graph/model/modules";
 import { matchesPattern } from "../../graph/model/values";
@@ -35,8 +35,10 @@ export function doubtsAboutClasses(inference: Inference, { outcome, receivers, u
   const source = sourceOf(inference, name, receivers);
   if (source) return [answering(source)];
   // Not every way in which a gem mixes its methods in is followed.
-  if (isKnownToGems(graph, name)) doubts.push(doubtOf("other-owner", `a gem has a \`${name}\` too, and may mix it in`));
-  else if (unseen.length > 0) doubts.push(...[spellingOf(inference, name, placeOfMessage(outcome.message)) ?? []].flat());
+  if (isKnownToGems(graph, name) && (site.scope.flow.file.isTest || !receivers.every((each) => isPlain(graph, each))))
+    doubts.push(doubtOf("other-owner", `a gem has a \`${name}\` too, and may mix it in`));
+  else if (unseen.some(([{ about }]) => about === "the class"))
+    doubts.push(...[spellingOf(inference, name, placeOfMessage(outcome.message)) ?? []].flat());
   const isOwnSlip = (): boolean => isSlip(name, (other) => receivers.some((each) => answers(graph, each, other)));
   // The few gems that are absent hardly have a name that is a slip away from one of the class.
   if (absent && !(absent.isLittle && isOwnSlip())) doubts.push(absent.doubt);
@@ -58,7 +60,9 @@ function bearingOf(doubt: Unseen, receiver: RubyModule, absent: AbsentCode | und
   if (cause === "method-missing" || cause === "unresolved-constant") return [about === "the class" ? answering(stands) : stands];
   if (cause === "native-extension") return about === "the class" ? [answering(stands)] : [];
   if (cause === "missing-gem" || cause === "computed-require")
-    return absent && doubt.effect === "publishes" && place?.file.origin === "project" ? [answering(stands)] : [];
+    return absent && doubt.effect === "publishes" && place?.file === receiver.home && place?.file.origin === "project"
+      ? [answering(stands)]
+      : [];
   if (place?.file.origin === "project" && cause !== "spent-fuel") return [stands];
   if (cause === "unresolved-ancestor" || cause === "computed-module") return [stands];
   return about === "the class" && isGemsOwn(receiver) ? [answering(stands)] : [];
@@ -69,6 +73,15 @@ const FRAMEWORKS = /^(?:Act(?:ive|ion)[A-Z]\w+|Abstract\w+|Rails|RSpec|Minitest)
 
 function isGemsOwn({ named: { home, label } }: RubyModule): boolean {
   return home?.origin === "gem" && !FRAMEWORKS.test(label);
+}
+
+/** No gem has a hand in it, beyond what all objects have: a class of the project's alone, or the class `Dir` itself. */
+function isPlain(graph: Graph, receiver: RubyModule): boolean {
+  const { named, attached } = receiver;
+  const isUntouched = (each: RubyModule): boolean =>
+    inherits(graph.core("Class"), each) || (each.named.home?.origin !== "gem" && each.gaps.length + each.macroGaps.length === 0);
+  const isOwn = named.home?.origin === "project" || (attached?.kind === "module" && named.origin === "core");
+  return isOwn && [receiver, named].every((side) => [...graph.ancestorsOf(side)].every(isUntouched));
 }
 
 /** A serializer, a decorator or a component gets the application's helpers from its superclass, as the application boots. */
@@ -91,7 +104,12 @@ function sourceOf(inference: Inference, name: string, receivers: readonly RubyMo
     if (base) return doubtOf("computed-module", `${base.label} may mix in a module that has it`, base.definedAt);
     const [single] = isGemsOwn(receiver) ? graph.gaps.computed.onRelativesOf(receiver) : NONE;
     if (single && matchesPattern(single.names, name)) return single;
-    if (graph.isDefinedInUnloadedFile(name) && someAncestor(receiver, (each) => graph.mayBeDefinedByUnloadedFile(each, name)))
+    if (
+      graph.isDefinedInUnloadedFile(name) &&
+      someAncestor(receiver, (each) =>
+        graph.mayBeDefinedByUnloadedFile(each, name, { mustDefine: inherits(graph.core("Class"), each) }),
+      )
+    )
       return doubtOf("unread-file", `a file of a gem that may be loaded gives ${receiver.label} a \`${name}\``);
     const macro = (isSlip(name, (other) => answers(graph, receiver, other)) ? macroGiven : macroGivenPartOf)(
       inference,

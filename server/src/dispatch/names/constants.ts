@@ -1,7 +1,7 @@
 import { isAtLeast, isStandardFeature } from "../../graph/built-ins/built-ins";
 import { gapsOfUnreadFilesForConstant } from "../../graph/gaps/unread-files";
 import { inherits, linksOf } from "../../graph/lookup/ancestry";
-import { ConstantFinder } from "../../graph/lookup/constants";
+import { ConstantFinder, qualify } from "../../graph/lookup/constants";
 import { NONE } from "../../graph/model/lists";
 import type { RubyModule } from "../../graph/model/modules";
 import { UNKNOWN_MODULE } from "../../graph/model/modules";
@@ -17,6 +17,7 @@ import type { Site } from "../../inference/flow/flow";
 import type { Context, Inference } from "../../inference/inference";
 import { viewOf } from "../../inference/scopes";
 import type { Constant } from "../../syntax/nodes";
+import { isMigration } from "../../syntax/source-file";
 import { hasHole } from "../../syntax/vocabulary";
 import { certaintyOfWrongName } from "../certainty";
 import { isForOtherSetting } from "../changes/branches";
@@ -41,7 +42,14 @@ export function judgeConstantName(inference: Inference, site: Site<Constant>, co
   const finder = new ConstantFinder(graph, file);
   const has = (module: RubyModule, sought = name): boolean =>
     finder.own(module, sought) !== undefined || graph.loadPath.isDeclaredIn(module.label, sought);
-  const handling = searched.some((module) => has(module)) ? "expected" : handlingAt(inference, site, name, true);
+  // A migration may declare the model of its day, which the application never loads.
+  const isLoaded = (module: RubyModule): boolean => {
+    const declarers = graph.loadPath.filesDeclaring(qualify(module, name) ?? "");
+    return declarers.length === 0 || isMigration(file) || file.isTest || !declarers.every(isMigration);
+  };
+  const handling = searched.some((module) => has(module) && isLoaded(module))
+    ? "expected"
+    : handlingAt(inference, site, name, true);
   if (handling === "expected" || stubs.ofConstant(file, node)) return undefined;
   const absent = absentCodeFor(inference, file, name);
   const slips = isSlip(name, (other) => searched.some((module) => has(module, other)));
@@ -87,7 +95,7 @@ function doubtsAboutHolders(
   const { graph } = inference;
   const { name } = node;
   const spelling = spellingOf(inference, name, { file: scope.flow.file, node });
-  if (spelling) return [answering(spelling)];
+  if (spelling && !(spelling.place && isMigration(spelling.place.file))) return [answering(spelling)];
   if (!node.scope && isStandardFeature(name.toLowerCase()))
     return [answering(doubtOf("built-in-result", `${name} comes with Ruby`))];
   return searched.flatMap((module) => {

@@ -11,8 +11,8 @@ import type { Cause, Doubt } from "../../inference/doubts";
 import type { Inference } from "../../inference/inference";
 import { nestingOf } from "../../inference/scopes";
 import { isWeaker } from "../../inference/types";
+import type { Def } from "../../syntax/nodes";
 import { holderOf } from "../../syntax/reading";
-import { USE, useKey } from "../../syntax/uses";
 import { isPublic } from "../answering";
 import { isToSelf } from "../callers/reach";
 import type { Message } from "../messages";
@@ -21,7 +21,7 @@ import type { Case, Outcome } from "../outcome";
 import { sumOf, weigh } from "../weighing/weighing";
 import type { Absence } from "./absence";
 import { isKnownToGems } from "./absence";
-import { isBareWord } from "./near-names";
+import { isBareWord, nearestTo } from "./near-names";
 
 /** With one of these, the receiver may be an object that takes any name, or one of a class that was not read. */
 const OF_OPEN_OBJECTS = new Set<Cause>([
@@ -50,7 +50,7 @@ export function isLikelyAbsent(inference: Inference, absence: Absence, ofClasses
   const isKnown = cases.some(({ basis }) => !isWeaker(basis, "annotation"));
   if (/^[\p{Lu}_]/u.test(name) || (!isKnown && (message.sent || doubts.some(({ cause }) => OF_OPEN_OBJECTS.has(cause)))))
     return false;
-  const isNowhere = !whyAnyObjectMayHave(inference, name, placeOfMessage(message));
+  const isNowhere = !whyAnyObjectMayHave(inference, name, placeOfMessage(message), { byShape: !isClosed });
   const slips = (): boolean => isSlipOfAnyMethod(graph, name);
   if (absentCodeFor(inference, site.scope.flow.file)?.isLittle === false)
     return isClosed && isLostLocal(inference, message, ofClasses, isNowhere);
@@ -112,15 +112,15 @@ function isUnlikeGemsWord({ graph }: Inference, { outcome: { message }, receiver
   return receivers.every((each) => each.attached !== graph.main && each.named.home?.origin !== "gem");
 }
 
-/** With the gems absent, any name may be theirs. But hardly a bare word that nothing spells, or that the file uses for a local. */
+/** With the gems absent, any name may be theirs. But hardly a bare word that the file uses for a local, or that looks like one. */
 function isLostLocal({ units }: Inference, message: Message, ofClasses: readonly Doubt[], isNowhere: boolean): boolean {
   const { file, def } = message.site.scope.flow;
   const mayBeInherited = ofClasses.some(({ cause }) => cause === "unresolved-ancestor" || cause === "computed-module");
   if (!def || file.isTest || !isBareWord(message) || mayBeInherited) return false;
   const { name } = message;
-  // A method of a gem would be called elsewhere too.
-  if (units.using(useKey(USE.sentToSelf, name)).length > 1 && isNowhere) return false;
-  return isNowhere || file.defs.some((each) => units.flowOf(file, each).scopes.some(({ locals }) => locals.includes(name)));
+  const localsOf = (each: Def): string[] => units.flowOf(file, each).scopes.flatMap(({ locals }) => locals);
+  if (!isNowhere) return file.defs.some((each) => localsOf(each).includes(name));
+  return nearestTo(name, localsOf(def)) !== undefined || localsOf(def).some((local) => name.split("_").includes(local));
 }
 
 /** Only the project has the name, and only where this call cannot get: private, or in an object that Rails keeps to itself. */

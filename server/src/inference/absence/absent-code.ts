@@ -20,9 +20,9 @@ export interface AbsentCode {
 /** The code that may be loaded along with a file, and that was not found. `constant` is one that is itself in question. */
 export function absentCodeFor(inference: Inference, file: SourceFile, constant?: string): AbsentCode | undefined {
   const { gaps, layer, loadPath, order } = inference.graph;
-  // With a lock file, Bundler lets nothing else be required: such a `require` fails, or finds a file of the project.
+  // With a lock file, Bundler lets nothing else be required: such a `require` fails, or finds a file that we have.
   const bears = ({ cause, place, stamp }: Gap): boolean =>
-    !place || ((!layer || cause !== "missing-gem") && (!stamp.file?.isTest || file.isTest) && order.mayRunWith(place.file, file));
+    !place || ((!layer || cause === "unread-file") && (!stamp.file?.isTest || file.isTest) && order.mayRunWith(place.file, file));
   const gap = gaps.absentCode.find(bears);
   const isLittle = layer !== undefined && gaps.missingGems <= SMALL_SHARE * loadPath.gemCount;
   if (gap) return { doubt: doubtOf(gap.cause, gap.message, gap.place), isLittle };

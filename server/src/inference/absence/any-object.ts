@@ -11,14 +11,15 @@ import type { Inference } from "../inference";
 import { spellingsIn } from "../spellings";
 /**
  * May any object at all have that name? With no reason, nothing in the project, its gems or Ruby defines it or can make it, and
- * only a `method_missing` or code that is absent could answer. `from` is the place that asks.
+ * only a `method_missing` or code that is absent could answer. `from` is the place that asks. `byShape` counts `"#{name}_path"` on any class.
  */
-export function whyAnyObjectMayHave(inference: Inference, name: string, from: Place): Doubt | undefined {
+export function whyAnyObjectMayHave(inference: Inference, name: string, from: Place, { byShape = true } = {}): Doubt | undefined {
   const { graph } = inference;
   const because = (message: string): Doubt => doubtOf("untraced-value", message);
   if (graph.owners.has(name) || graph.builtIns.hasPublicMethod(name)) return because(`other classes have a \`${name}\``);
   if (graph.isDefinedInUnloadedFile(name)) return because(`a file of a gem defines a \`${name}\``);
-  if (graph.gaps.mayGenerate(name) || graph.gaps.naming(name).length > 0) return because(`a macro may make a \`${name}\``);
+  if ((byShape && graph.gaps.mayGenerate(name)) || graph.gaps.naming(name).length > 0)
+    return because(`a macro may make a \`${name}\``);
   const stray = strayDefinitionOf(inference, name);
   if (stray) return doubtOf("computed-target", `a \`${name}\` is defined here`, stray);
   const attributes = inference.libraries.flatMap((library) => library.attributesBehind?.(name) ?? NONE);

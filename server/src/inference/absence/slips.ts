@@ -3,8 +3,9 @@ import type { Graph } from "../../graph/graph";
 const LETTERS = [..."abcdefghijklmnopqrstuvwxyz_"];
 /** Short words are one letter apart by chance. */
 const MIN_LENGTH_FOR_A_LETTER = 8;
+const MIN_WORDS = 4;
 
-/** Whether two letters in each other's place, or in a long name one wrong letter, are all that keeps it from a name that exists. */
+/** Whether two letters in each other's place, or in a long name one wrong letter or one word too many, are all that keeps it from a name that exists. */
 export function isSlip(name: string, exists: (other: string) => boolean, { onlySwaps = false } = {}): boolean {
   const last = name.replace(/[?!=]$/, "").length - 1;
   // At the end, a letter makes a plural or a tense.
@@ -23,7 +24,10 @@ export function isSlip(name: string, exists: (other: string) => boolean, { onlyS
     ];
   };
   for (let at = 1; at < last; at++) if (slipsAt(at).some((other) => other !== name && exists(other))) return true;
-  return false;
+  const words = name.split("_");
+  return (
+    !onlySwaps && words.length >= MIN_WORDS && words.slice(1, -1).some((_, at) => exists(words.toSpliced(at + 1, 1).join("_")))
+  );
 }
 
 export function isSlipOfAnyMethod({ owners, builtIns }: Graph, name: string, options?: { onlySwaps: boolean }): boolean {

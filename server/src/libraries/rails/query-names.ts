@@ -1,7 +1,9 @@
+import { isKnownToGems } from "../../dispatch/names/absence";
 import type { Graph } from "../../graph/graph";
 import { someAncestor } from "../../graph/lookup/ancestry";
 import { NONE } from "../../graph/model/lists";
 import type { MethodEntry, RubyModule } from "../../graph/model/modules";
+import { absentCodeFor } from "../../inference/absence/absent-code";
 import { spellingOf } from "../../inference/absence/any-object";
 import { macroGiven, macroGivenPartOf } from "../../inference/absence/macro-arguments";
 import { isSlip, isSlipOfAnyMethod } from "../../inference/absence/slips";
@@ -16,6 +18,7 @@ import type { Alternative } from "../../inference/types";
 import { isFalsy, isWeaker } from "../../inference/types";
 import type { Call, Node, Pair } from "../../syntax/nodes";
 import { literalName } from "../../syntax/reading";
+import type { SourceFile } from "../../syntax/source-file";
 import { USE, useKey } from "../../syntax/uses";
 import { words } from "../../syntax/vocabulary";
 import type { Associations } from "./associations";
@@ -63,7 +66,7 @@ export class QueryNames {
     );
   }
 
-  /** Where the model is not known: a name that nothing has, and that is a column or an association with two letters swapped. */
+  /** Where the model is not known: an association that no class has, or a column with two letters swapped. */
   private slipsIn({ node: { name: called, args }, scope }: Site<Call>, inference: Inference): GivenName[] {
     const kind = BY_ASSOCIATIONS.has(called) ? "association" : "column";
     const candidates = (): string[] =>
@@ -73,15 +76,24 @@ export class QueryNames {
     const named = args.flatMap((each) => (each.kind === "hash" ? pairsOf(each).map(({ key }) => key) : each)).filter(isSymbol);
     return named.flatMap((written): GivenName[] => {
       const name = literalName(written) ?? "";
+      const doubts = [doubtOf("untraced-value", "the model is not known")];
+      if (kind === "association" && this.isNobodys(inference, scope.flow.file, name))
+        return [{ kind, name, written, doubts, candidates }];
       if (
         !isSlipOfAnyMethod(this.graph, name, { onlySwaps: true }) ||
         spellingOf(inference, name, { file: scope.flow.file, node: written })
       )
         return [];
       const known = new Set(candidates());
-      const doubts = [doubtOf("untraced-value", "the model is not known")];
       return !known.has(name) && isSlip(name, (each) => known.has(each)) ? [{ kind, name, written, doubts, candidates }] : [];
     });
+  }
+
+  private isNobodys(inference: Inference, file: SourceFile, name: string): boolean {
+    const { graph } = this;
+    if (graph.owners.has(name) || isKnownToGems(graph, name) || absentCodeFor(inference, file)?.isLittle === false) return false;
+    const models = [...modelsOf(graph).keys()];
+    return !models.some((model) => this.associations.named(model, name) || macroGiven(inference, model, name));
   }
 
   /** Undefined unless the receiver is one model, its relation or its record, and the method is Rails's own. */

@@ -10,6 +10,7 @@ import type { Alternative } from "../../../inference/types";
 import type { Call } from "../../../syntax/nodes";
 import { keywordArgument, literalName } from "../../../syntax/reading";
 import type { SourceFile } from "../../../syntax/source-file";
+import { stemOfTemplate } from "../../../syntax/templates";
 import { USE, useKey } from "../../../syntax/uses";
 import type { Controllers } from "../controllers";
 import { strictLocalsOf } from "./locals";
@@ -32,12 +33,20 @@ export function namesRenderedBy(
   const controller = side === "controller" ? selves[0]?.module : undefined;
   const [first] = site.node.args;
   const { file } = site.scope.flow;
+  // `if lookup_context.exists?("shared/footer", [], true)`.
+  const isTestedFor = (name: string): boolean =>
+    site.scope.flow.sites.some(
+      ({ node }) =>
+        node.kind === "call" &&
+        /exists\?$|^any_templates/.test(node.name) &&
+        stemOfTemplate(literalName(node.args[0]) ?? "") === stemOfTemplate(name),
+    );
   return namingsOf(site, controllers).flatMap((naming): GivenName[] => {
     const { written, key, isPositional } = naming;
     // Behind a name, a view's hash holds locals.
     if (!controller && !isPositional && first?.kind !== "hash") return [];
     const name = literalName(written);
-    if (!name || !/^[\w/.-]+$/.test(name)) return [];
+    if (!name || !/^[\w/.-]+$/.test(name) || isTestedFor(name)) return [];
     const isLayout = key === "layout" && controller !== undefined;
     const isPartial = key === "partial" || (!controller && (isPositional || key === "layout"));
     const [, folder = "", stem = ""] = /^\/?(.*\/)?([^.]*)/.exec(name) ?? [];
