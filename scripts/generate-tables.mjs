@@ -1,5 +1,6 @@
 // Rewrites server/src/graph/built-ins/ruby-tables.json by reflection on real Rubies.
-// usage: node scripts/generate-tables.mjs [FOLDER]   (needs Ruby 3.1 on PATH; the wasm Rubies are installed into FOLDER)
+// usage: OLD_RUBY=/path/to/ruby-2.7 node scripts/generate-tables.mjs [FOLDER]
+// It needs Ruby 3.1 on PATH, and installs the wasm Rubies into FOLDER.
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -7,21 +8,24 @@ import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { compileRuby } from "./wasm-ruby.mjs";
 
+const OLD_VERSION = "2.7";
 const NATIVE_VERSION = "3.1";
 const WASM_VERSIONS = ["3.2", "3.3", "3.4", "4.0"];
-const VERSIONS = [NATIVE_VERSION, ...WASM_VERSIONS];
+const VERSIONS = [OLD_VERSION, NATIVE_VERSION, ...WASM_VERSIONS];
 // wasm lacks or stubs these, in whole or in part, so what the native Ruby has of them carries over to every version.
 const PLATFORM_BOUND = /^(Process|File|Dir|IO|Thread|Signal|Errno|Etc|Encoding|Socket|OpenSSL|Kernel$)/;
 
-// Of those, what a native Ruby 3.2 no longer has.
+const SYSTEM_BOUND = /^(Process|Errno|Etc|Socket|OpenSSL|Fcntl|Syslog|Readline|Fiddle)/;
+
+// Of the former, what a native Ruby 3.2 no longer has.
 const DROPPED_SINCE_NATIVE = / exists\?$/;
 
 const script = fileURLToPath(new URL("reflect.rb", import.meta.url));
 const folder = resolve(process.argv[2] ?? join(tmpdir(), "ruby-visibility-rubies"));
 
-function reflectNative() {
-  const program = `abort "Ruby ${NATIVE_VERSION} is needed" unless RUBY_VERSION.start_with?("${NATIVE_VERSION}."); print Reflect.run`;
-  return JSON.parse(execFileSync("ruby", ["-W0", "--disable-gems", "-r", script, "-e", program], { maxBuffer: 2 ** 28 }));
+function reflectNative(version, ruby) {
+  const program = `abort "Ruby ${version} is needed" unless RUBY_VERSION.start_with?("${version}."); print Reflect.run`;
+  return JSON.parse(execFileSync(ruby, ["-W0", "--disable-gems", "-r", script, "-e", program], { maxBuffer: 2 ** 28 }));
 }
 
 async function reflectWasm(version) {
@@ -85,9 +89,16 @@ function merge(tablesByVersion) {
   });
 }
 
-const reflection = reflectNative();
+const reflection = reflectNative(NATIVE_VERSION, "ruby");
 const native = { reflection, tables: tablesOf(reflection) };
-const tablesByVersion = [native.tables];
+const old = tablesOf(reflectNative(OLD_VERSION, process.env.OLD_RUBY ?? "ruby2.7"));
+// Two builds differ in the constants that their system and their OpenSSL give, and that is no change of Ruby's.
+for (const [name, facts] of old) {
+  if (!SYSTEM_BOUND.test(name)) continue;
+  if (!native.tables.has(name)) old.delete(name);
+  for (const fact of facts) if (/^\+?(?:holds|names) /.test(fact) && !native.tables.get(name)?.has(fact)) facts.delete(fact);
+}
+const tablesByVersion = [old, native.tables];
 const features = new Set(reflection.features);
 for (const version of WASM_VERSIONS) {
   const reflected = await reflectWasm(version);

@@ -46,7 +46,9 @@ module Reflect
       tables.merge("main" => { kind: "object", facts: table_of(main, "") })
     end
 
-    def name_of(mod) = NAME.bind_call(mod)
+    def name_of(mod)
+      NAME.bind_call(mod)
+    end
 
     def describe(mod)
       facts = table_of(mod, "") + table_of(mod.singleton_class, "self.") + constants_of(mod)
@@ -84,7 +86,9 @@ module Reflect
       (sources.flat_map { answered_by(_1) }.uniq - answered_by(mod)).map { |name| "#{prefix}undef #{name}" }
     end
 
-    def answered_by(mod) = mod.instance_methods + mod.private_instance_methods
+    def answered_by(mod)
+      mod.instance_methods + mod.private_instance_methods
+    end
 
     def constants_of(mod)
       mod.constants(false).filter_map do |name|

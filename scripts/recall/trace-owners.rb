@@ -4,12 +4,20 @@
 module OwnerTrace
   CALLER = %r{\A#{Regexp.escape(Dir.pwd)}/((?:app|lib|test|spec)/.*\.rb)\z}
   NAME = Module.instance_method(:name)
+  METHOD = Kernel.instance_method(:method)
   LOG = File.open(ENV.fetch("OWNERS"), "a").tap { _1.sync = true }
   SEEN = {}
 
   def self.label_of(owner)
     attached = owner.singleton_class? ? owner.attached_object : owner
     (NAME.bind_call(attached) if Module === attached) || "(anonymous)"
+  end
+
+  # For an alias, the event has the class of the original, and `Method#owner` the class that made the alias.
+  def self.owner_of(event)
+    event.callee_id == event.method_id ? event.defined_class : METHOD.bind_call(event.self, event.callee_id).owner
+  rescue NameError
+    event.defined_class
   end
 
   def self.note(event)
@@ -20,7 +28,7 @@ module OwnerTrace
     return if event.event == :call && place.label.end_with?("#send", "#public_send", "#__send__")
 
     SEEN[[path, place.lineno, event.callee_id, event.defined_class.__id__]] ||=
-      LOG.write("#{[path, place.lineno, event.callee_id, label_of(event.defined_class)].join("\t")}\n")
+      LOG.write("#{[path, place.lineno, event.callee_id, label_of(owner_of(event))].join("\t")}\n")
   end
 end
 

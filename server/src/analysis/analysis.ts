@@ -6,6 +6,7 @@ import type { Outcome } from "../dispatch/outcome";
 import type { BundleSource } from "../graph/build";
 import { type Build, buildGraph, type Environment as GraphEnvironment } from "../graph/build";
 import { NEWEST_RUBY } from "../graph/built-ins/built-ins";
+import { gemOfFeature, isFormerLibrary } from "../graph/built-ins/former-libraries";
 import type { MethodChange } from "../graph/changes/change";
 import { Comparison } from "../graph/changes/comparison";
 import type { Snapshot } from "../graph/changes/snapshot";
@@ -224,7 +225,13 @@ export class Analysis {
   /** Whether the file has a word that the change under review concerns. */
   namesChange(path: string): boolean {
     const facts = this.file(path)?.facts;
-    return facts !== undefined && [...(this.review?.changes.keys() ?? NONE)].some((name) => mayHaveString(facts, name));
+    return (
+      facts !== undefined &&
+      [...(this.review?.changes.keys() ?? NONE)].some(
+        (name) =>
+          mayHaveString(facts, name) || (isFormerLibrary(name) && facts.requires.some(({ path }) => gemOfFeature(path) === name)),
+      )
+    );
   }
 
   /** The findings on calls of a method that would be new, were it given that visibility. */

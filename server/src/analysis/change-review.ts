@@ -1,26 +1,36 @@
 import { classNamesOf } from "../dispatch/callers/callers";
 import { refusingArgumentsOf, withWrongArguments } from "../dispatch/changes/arguments";
-import { isForOtherSetting } from "../dispatch/changes/branches";
+import { conditionsOf, isForOtherSetting } from "../dispatch/changes/branches";
 import { ChangedMethods } from "../dispatch/changes/changed-methods";
 import type { ConstantBreakage } from "../dispatch/changes/constants";
-import { afterConstantRemoval, afterRemovalOfNamed } from "../dispatch/changes/constants";
+import { afterConstantRemoval, afterLossOfLibrary, afterRemovalOfNamed } from "../dispatch/changes/constants";
 import { namesLeadingTo } from "../dispatch/changes/forwarding";
 import { hidingBehind, suspectedAfter } from "../dispatch/changes/hidden";
+import type { StaleOverride } from "../dispatch/changes/overrides";
+import { staleOverrideOf } from "../dispatch/changes/overrides";
+import type { LostTarget } from "../dispatch/changes/removed";
 import { afterRemoval } from "../dispatch/changes/removed";
 import { dispatch, dispatchForProof } from "../dispatch/dispatch";
+import { handlingAround } from "../dispatch/expectation";
 import type { Message } from "../dispatch/messages";
 import type { Outcome } from "../dispatch/outcome";
+import { isAtLeast } from "../graph/built-ins/built-ins";
 import type { Change, Hiding, MethodChange, OtherParameters, Removal, RemovedConstant } from "../graph/changes/change";
 import type { Comparison } from "../graph/changes/comparison";
 import { digestInClass } from "../graph/changes/snapshot";
+import { lookUp } from "../graph/lookup/methods";
 import { append, NONE } from "../graph/model/lists";
+import type { MethodEntry } from "../graph/model/modules";
 import { isCallable, type RubyModule } from "../graph/model/modules";
+import { FINAL_VIEW } from "../graph/model/timeline";
+import type { MissingTarget } from "../graph/records/steps";
 import type { GivenName } from "../inference/conventions";
 import type { Site } from "../inference/flow/flow";
+import { namesTestedBy } from "../inference/flow/tests";
 import type { Context, Inference } from "../inference/inference";
 import { DEPTH } from "../inference/inference";
 import { hasWord, mayHaveString } from "../syntax/facts";
-import type { Constant, Def } from "../syntax/nodes";
+import type { Call, Constant, Def } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
 import { isMigration } from "../syntax/source-file";
 import type { UseKey } from "../syntax/uses";
@@ -97,8 +107,10 @@ export class ChangeReview {
   concernsAllOf(file: SourceFile): boolean {
     const { facts, uses } = file;
     const { libraries, removedFrom } = this.inference;
-    const names = ({ name }: RemovedConstant): boolean =>
-      hasWord(facts.namespaces, name) || uses.unitsOf(useKey(USE.scoped, name)).length > 0;
+    const names = ({ name, isLibrary }: RemovedConstant): boolean =>
+      isLibrary
+        ? facts.code.strings.includes(name.replace("net-", "net/"))
+        : hasWord(facts.namespaces, name) || uses.unitsOf(useKey(USE.scoped, name)).length > 0;
     const mayReach = (name: string): boolean => libraries.some((library) => library.mayReachUnnoted?.(file, name));
     return this.removedConstants.some(names) || (file.origin === "project" && [...removedFrom.keys()].some(mayReach));
   }
@@ -161,6 +173,31 @@ export class ChangeReview {
     ];
     const found = judged.find((each) => each?.change) ?? judged.find((each) => each?.unsureOf);
     return found && !isForOtherSetting(inference, message.site, comparison.base) ? found : undefined;
+  }
+
+  judgeRequire(site: Site<Call>): ConstantBreakage | undefined {
+    const breakage = afterLossOfLibrary(this.inference, site, this.changes);
+    return breakage && !isForOtherSetting(this.inference, site, this.comparison.base) ? breakage : undefined;
+  }
+
+  judgeOverride(entry: MethodEntry): StaleOverride | undefined {
+    const changes = this.byCall.get(entry.name)?.others.filter(({ name }) => name === entry.name);
+    return changes?.length ? staleOverrideOf(this.inference, entry, changes) : undefined;
+  }
+
+  /** `alias_method :old_save, :save` or `private :save`, where the change has taken `save` away. */
+  judgeTarget({ module, name, among, node }: MissingTarget, file: SourceFile): LostTarget | undefined {
+    const change = among === "ancestors" ? this.byCall.get(name)?.removals.on(module)[0] : undefined;
+    const [scope] = this.inference.units.flowAround(file, node).scopes;
+    if (!change || !scope || isForOtherSetting(this.inference, { node, scope }, this.comparison.base)) return undefined;
+    const isGone = lookUp(this.inference.graph, module, name, FINAL_VIEW).entries.length === 0;
+    const isTested = conditionsOf(file, scope.flow.def, node).some(({ test }) => test && namesTestedBy(test).length > 0);
+    return isGone && !isTested ? { node, module, change, handling: handlingAround(this.inference, file, node) } : undefined;
+  }
+
+  /** Ruby 3.0 no longer takes a last hash as keywords. */
+  get separatesKeywords(): boolean {
+    return !isAtLeast(this.comparison.base.rubyVersion, "3.0") && isAtLeast(this.inference.graph.rubyVersion, "3.0");
   }
 
   /** A route and an association lead to a class that they do not write as a constant. */

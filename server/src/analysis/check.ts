@@ -1,8 +1,11 @@
 import { certaintyOfName } from "../dispatch/certainty";
 import { withWrongArguments } from "../dispatch/changes/arguments";
 import type { ConstantBreakage } from "../dispatch/changes/constants";
+import type { StaleOverride } from "../dispatch/changes/overrides";
+import type { LostTarget } from "../dispatch/changes/removed";
 import type { UnsureCalls } from "../dispatch/changes/suspects";
 import { refusalOfConstant } from "../dispatch/constants";
+import type { DeprecatedUse } from "../dispatch/deprecated";
 import { dispatch, dispatchForProof, dispatchInStages, mayYetBeProven } from "../dispatch/dispatch";
 import { argumentsOf, carriesOnlyItsName, isFromInside, type Message, messagesIn, messagesOf } from "../dispatch/messages";
 import { messagesNamedBy } from "../dispatch/names/given-names";
@@ -22,6 +25,7 @@ import { doubtOf } from "../inference/doubts";
 import type { Site } from "../inference/flow/flow";
 import { type Context, DEPTH, type Inference } from "../inference/inference";
 import { RULES } from "../rules";
+import { deprecatedCall } from "../rules/deprecated-call";
 import type { Report, Rule } from "../rules/rule";
 import { wrongArguments } from "../rules/wrong-arguments";
 import { argumentErrorOf } from "../syntax/arity";
@@ -29,6 +33,7 @@ import type { Call, Constant, Def, Node, Super } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
 import { kindOfUse, nameOfUse, USE, type UseKey, useKey } from "../syntax/uses";
 import type { ChangeReview } from "./change-review";
+import { DeprecationCheck } from "./deprecation-check";
 import type { Coverage } from "./name-check";
 import { NameCheck } from "./name-check";
 import type { NewCode } from "./new-code";
@@ -40,7 +45,7 @@ export interface Finding extends Report {
   rule: Rule;
   file: SourceFile;
   /** What the rule was shown, from which fixes are made. */
-  subject: Outcome | Step | ConstantBreakage | UnsureCalls | WrongName | undefined;
+  subject: Outcome | Step | ConstantBreakage | UnsureCalls | WrongName | StaleOverride | LostTarget | DeprecatedUse | undefined;
 }
 
 export function changeBehind({ subject }: Finding): Change | undefined {
@@ -53,7 +58,7 @@ export function wrongNameOf({ subject }: Pick<Finding, "subject">): WrongName | 
 
 /** The base cannot have had it: the change broke the call, or wrote it. */
 export function comesOfChange(finding: Finding): boolean {
-  return changeBehind(finding) !== undefined || wrongNameOf(finding) !== undefined;
+  return changeBehind(finding) !== undefined || wrongNameOf(finding) !== undefined || finding.rule === deprecatedCall;
 }
 
 /** For Kernel's names, which are public on so many classes that a long search would rarely pay. */
@@ -84,6 +89,7 @@ export class Checker {
 
   private readonly checksAllArguments: boolean;
   readonly names: NameCheck;
+  private readonly deprecations: DeprecationCheck;
 
   /** `rulesSwitchedOn` are those of the rules that are off by default which the user has asked for. */
   constructor(
@@ -93,6 +99,7 @@ export class Checker {
     newCode: NewCode,
   ) {
     const askedFor = RULES.flatMap(({ name, nameKinds = [] }) => (!review && rulesSwitchedOn.includes(name) ? nameKinds : []));
+    this.deprecations = new DeprecationCheck(inference, newCode, review, rulesSwitchedOn.includes(deprecatedCall.name));
     this.names = new NameCheck(inference, newCode, review, new Set(askedFor));
     this.checksAllArguments = rulesSwitchedOn.includes(wrongArguments.name);
     this.rules = RULES.filter(({ name, isOff }) => !isOff || rulesSwitchedOn.includes(name));
@@ -112,7 +119,7 @@ export class Checker {
     const { uses } = file;
     const units = [null, ...file.defs];
     if (this.review?.concernsAllOf(file)) return units;
-    const named = new Set(this.names.unitsToCheck(file));
+    const named = new Set([...this.names.unitsToCheck(file), ...this.deprecations.unitsToCheck(file)]);
     const numbers = new Set(units.flatMap((def, number) => (named.has(def) || this.checksArgumentsIn(file, def) ? number : [])));
     for (let index = 0; index < uses.keys.length; index++) {
       const key = uses.keys[index] as UseKey;
@@ -130,6 +137,15 @@ export class Checker {
     const ofDefs = this.rules.filter(({ checkDef }) => checkDef);
     for (const step of this.graph.steps.get(file) ?? [])
       askRules(ofSteps, findings, file, step, (rule) => rule.checkStep?.(step, where));
+    for (const step of this.review ? (this.graph.steps.get(file) ?? NONE) : NONE) {
+      const lost = step.kind === "missing-target" && !findings.has(step.node) ? this.review?.judgeTarget(step, file) : undefined;
+      if (lost) askRules(this.rules, findings, file, lost, (rule) => rule.checkLostTarget?.(lost));
+    }
+    for (const def of file.origin === "project" ? file.defs.filter(({ name }) => this.review?.concerns(name)) : NONE) {
+      const entry = traceOf(def).entries.find(({ name }) => name === def.name);
+      const stale = entry && this.review?.judgeOverride(entry);
+      if (stale) askRules(this.rules, findings, file, stale, (rule) => rule.checkOverride?.(stale));
+    }
     for (const def of ofDefs.length > 0 ? file.defs : NONE) {
       const entry = traceOf(def).entries.findLast(({ name }) => name === def.name);
       if (entry) askRules(ofDefs, findings, file, undefined, (rule) => rule.checkDef?.(def, entry, where));
@@ -188,6 +204,9 @@ export class Checker {
       const site = flow.sites[at] as Site;
       if (def && site.node.kind === "call" && site.node.name === "public_send")
         messagesNamedByCallers(inference, site as Site<Call>).forEach(checkMessage);
+      const lost =
+        site.node.kind === "call" && site.node.name === "require" ? review?.judgeRequire(site as Site<Call>) : undefined;
+      if (lost) ask(lost, (rule) => rule.checkRemovedConstant?.(lost));
       if (review?.removesMethods && site.node.kind === "call" && inference.namingLibraries.has(site.node.name))
         for (const message of messagesNamedBy(inference, site as Site<Call>))
           if (review.concerns(message.name)) checkMessage(message);
@@ -199,6 +218,7 @@ export class Checker {
       else checkRemoved(site as Site<Constant>);
     }
     if (review) flow.bareConstants.forEach(checkRemoved);
+    for (const use of this.deprecations.usesIn(flow, contextAt)) ask(use, (rule) => rule.checkDeprecation?.(use));
     // What a change has removed is reported as that, and once.
     for (const wrong of this.names.wrongNamesIn(flow, contextAt))
       if (wrong.certainty !== "none" && !findings.has(wrong.node)) ask(wrong, (rule) => rule.checkName?.(wrong));
@@ -256,7 +276,10 @@ export class Checker {
 
   /** A call that the change has added may be proven not to fit, though its method is as it was. */
   private checksArgumentsIn(file: SourceFile, def: Def | null): boolean {
-    return file.origin === "project" && (this.checksAllArguments || this.review?.isNew(file, def) === true);
+    return (
+      file.origin === "project" &&
+      (this.checksAllArguments || this.review?.separatesKeywords === true || this.review?.isNew(file, def) === true)
+    );
   }
 
   /** Only a call whose arguments some method of that name refuses is worth inference. */

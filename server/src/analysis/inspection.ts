@@ -182,7 +182,8 @@ export function inspectAt(analysis: Analysis, path: string, offset: number): Ins
   return {
     ...subject,
     lack,
-    doubts: lack || wrong.doubts.length > 0 ? placedAt(wrong.doubts, { file, node: wrong.node }) : subject.doubts,
+    doubts:
+      lack || (wrong.holder && wrong.doubts.length > 0) ? placedAt(wrong.doubts, { file, node: wrong.node }) : subject.doubts,
   };
 }
 
@@ -319,12 +320,16 @@ function whyUnseen(inference: Inference, receiver: RubyModule, name: string): Do
 function doubtsAboutOwner({ entries, steps, receiver, name }: Walk): Doubt[] {
   const [entry] = entries;
   if (!entry) return [];
-  const other = entries.find(({ owner }) => owner !== entry.owner);
+  // `test "…" do` is no call of Kernel's `test`, under whatever condition a gem defines its own.
+  const isOfGem = entry.stamp.file?.origin === "gem" && entry.owner.origin === "source" && !entry.stamp.runsAtAnyTime;
+  const other = entries.find(
+    ({ owner, visibility }) => owner !== entry.owner && !(isOfGem && owner.name === "Kernel" && visibility === "private"),
+  );
   if (other && entry.stamp !== MAYBE_BUILT_IN && other.stamp !== MAYBE_BUILT_IN)
     return [
       doubtOf("load-order", `that method may not be in place, and then the owner is ${other.owner.label}`, entry.definedAt),
     ];
-  if (entry.body.kind === "generated" && entry.body.isAttribute && entry.owner.attached && entry.owner !== receiver)
+  if (entry.body.kind === "generated" && entry.body.isRedefinedByWriter && entry.owner.attached && entry.owner !== receiver)
     return [doubtOf("generated-method", `assigning \`${name}\` may give a subclass a method of its own`, entry.definedAt)];
   // An unread ancestor is feared for Ruby's own names, which frameworks do override.
   const unread = entry.stamp.file

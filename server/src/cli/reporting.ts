@@ -1,6 +1,7 @@
 import { isInside, repositoryOf, SETTINGS_FILE } from "../workspace/files/paths";
 import { adviceOn } from "../workspace/gems/bundle";
-import { describeUncompared, describeUpgrades } from "../workspace/git/base";
+import { describeUncompared } from "../workspace/git/base";
+import { describeUpgrades } from "../workspace/git/upgrade-report";
 import type { Reviewed, Selection } from "../workspace/questions";
 import type { Diagnostic } from "../workspace/reports/diagnostics";
 import type { CheckFlags } from "./check-project";

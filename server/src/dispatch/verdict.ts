@@ -1,4 +1,4 @@
-import { isAtLeast, OLDEST_RUBY } from "../graph/built-ins/built-ins";
+import { hasOwnTables, tablesFor } from "../graph/built-ins/built-ins";
 import type { Viewpoint } from "../graph/gaps/gap";
 import { gapsAffecting, unresolvedAncestorsOf } from "../graph/gaps/reach";
 import type { Graph } from "../graph/graph";
@@ -181,12 +181,14 @@ function doubtsAboutRuby(
   const isAssumed = graph.isRubyAssumed && view.file.origin === "gem";
   const isBuiltIn = entries.every(({ stamp }) => !stamp.file);
   const { origin } = receiver.named;
-  const isOlderThanTables = !isAtLeast(graph.rubyVersion, OLDEST_RUBY);
+  const isOlderThanTables = !hasOwnTables(graph.rubyVersion);
   const restsOnVersion = isAssumed
     ? route === "symbol" || (isBuiltIn && origin !== "source")
     : isOlderThanTables && isBuiltIn && origin === "library";
   if (!restsOnVersion) return NONE;
-  const why = isAssumed ? `Ruby ${graph.rubyVersion} is only assumed` : `the standard library is known as of Ruby ${OLDEST_RUBY}`;
+  const why = isAssumed
+    ? `Ruby ${graph.rubyVersion} is only assumed`
+    : `the standard library is known as of Ruby ${tablesFor(graph.rubyVersion)}`;
   return [{ ...doubtOf("assumed-version", `${why}, and another may allow this`), effect: "publishes" }];
 }
 

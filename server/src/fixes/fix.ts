@@ -1,5 +1,8 @@
 import type { ConstantBreakage } from "../dispatch/changes/constants";
+import type { StaleOverride } from "../dispatch/changes/overrides";
+import type { LostTarget } from "../dispatch/changes/removed";
 import type { UnsureCalls } from "../dispatch/changes/suspects";
+import type { DeprecatedUse } from "../dispatch/deprecated";
 import type { Message } from "../dispatch/messages";
 import type { WrongName } from "../dispatch/names/wrong-name";
 import type { Outcome } from "../dispatch/outcome";
@@ -38,7 +41,7 @@ export interface Problem {
   rule: { name: string };
   file: SourceFile;
   node: Node;
-  subject: Outcome | Step | ConstantBreakage | UnsureCalls | WrongName | undefined;
+  subject: Outcome | Step | ConstantBreakage | UnsureCalls | WrongName | StaleOverride | LostTarget | DeprecatedUse | undefined;
 }
 
 /** Offers what it can for a problem, and only where the result runs. */

@@ -5,6 +5,7 @@ import { TEMPLATE_FILE } from "../syntax/vocabulary";
 import { bootRequiresOf } from "./bundle/boot";
 import type { GemFiles, StoredLayer } from "./bundle/layer";
 import { openLayer, sourceFilesOf, storeLayer } from "./bundle/layer";
+import { noteDeprecatedDefs } from "./deprecations";
 import { gapOf } from "./gaps/gap";
 import type { UnreadFile } from "./gaps/unread-files";
 import { Graph } from "./graph";
@@ -27,6 +28,8 @@ export interface Environment {
   /** Those of the lock file that were not found. */
   missingGems: readonly string[];
   hasNativeCode: boolean;
+  /** The locked gems that once came with Ruby. Undefined with no lock file. */
+  lockedLibraries?: readonly string[] | undefined;
   /** A lone file, or a text that is on no disk. */
   isFragment: boolean;
   /** Nothing in the project says which Ruby it runs on. */
@@ -81,6 +84,7 @@ export function buildGraph<Library extends Macros>(
     unread && !TEMPLATE_FILE.test(path) ? { path, outline: () => unread } : [],
   );
   graph.gaps.unreadFiles = [...broken, ...options.refused];
+  graph.lockedLibraries = environment.lockedLibraries;
   graph.gaps.isFragment = environment.isFragment;
   if (environment.hasNativeCode)
     graph.gaps.addNativeCode(gapOf("native-extension", "the project's extension in C may define methods", undefined));
@@ -96,6 +100,7 @@ export function buildGraph<Library extends Macros>(
   for (const library of libraries) library.finish?.(replay);
   loadWhatGemsName(replay);
   runUncalledCode(replay);
+  noteDeprecatedDefs(graph, replay.loader.loaded);
   graph.order.isComplete = true;
   for (const library of libraries) library.settle?.(graph);
   replay.procs.length = 0;
@@ -147,6 +152,7 @@ function replayBundle(
   for (const file of booted) loader.load(file);
   loadWhatGemsName(replay);
   const uncalled = runUncalledCode(replay);
+  noteDeprecatedDefs(graph, loader.loaded);
   const faults = new Map(
     [...loader.faults].map(([file, error]) => [file, error instanceof Error ? error.message : String(error)]),
   );

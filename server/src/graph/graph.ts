@@ -4,6 +4,7 @@ import type { SourceFile } from "../syntax/source-file";
 import { BuiltIns } from "./built-ins/built-ins";
 import type { Layer } from "./bundle/layer";
 import { mayHold } from "./bundle/name-filter";
+import type { Deprecation } from "./deprecations";
 import { Gaps } from "./gaps/gaps";
 import { LoadOrder } from "./loading/load-order";
 import type { LoadPath } from "./loading/load-path";
@@ -59,6 +60,9 @@ export class Graph {
   readonly idleNames = new Set<string>();
   isRubyAssumed = false;
   checksGems = false;
+  /** The locked gems that once came with Ruby. Undefined with no lock file. */
+  lockedLibraries: readonly string[] | undefined;
+  readonly deprecations = new Map<string, Deprecation[]>();
   /** The bundle layer that it was begun from. */
   layer: Layer | undefined;
   private readonly libraryStates = new Map<string, object>();

@@ -3,6 +3,7 @@ import type { Graph } from "../graph/graph";
 import type { BundleFacts } from "./bundler";
 import { bundler } from "./bundler";
 import { concurrentRuby } from "./concurrent";
+import { deprecators } from "./deprecators";
 import { devise } from "./devise";
 import type { Library } from "./library";
 import { modelGems } from "./model-gems";
@@ -41,10 +42,11 @@ export function makeLibraries(bundle: BundleFacts & Pick<Environment, "gems" | "
     standardLibrary(),
     bundler(bundle),
     concurrentRuby(),
+    deprecators(),
     concerns(graph),
     // Before the macros whose options it adds to.
     withOptions(),
-    activeSupport(),
+    activeSupport(railsVersion ?? NEWEST_RAILS),
     { macros: inflections.macros },
     routeHelpers(graph, controllers, engines),
     frameworkObjects(graph),

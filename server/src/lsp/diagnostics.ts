@@ -1,4 +1,4 @@
-import { type Diagnostic, DiagnosticSeverity } from "vscode-languageserver/node";
+import { type Diagnostic, DiagnosticSeverity, DiagnosticTag } from "vscode-languageserver/node";
 import type { LiveProject } from "../workspace/project/live-project";
 import { breakagesIn, diagnosticsIn, noticesOn, unreadNoticeOn } from "../workspace/questions";
 import type { Diagnostic as Finding } from "../workspace/reports/diagnostics";
@@ -47,15 +47,17 @@ function noticesOfBreakage(workspace: Workspace, { live, path }: Member): Diagno
 export function toDiagnostic(
   workspace: Workspace,
   live: LiveProject,
-  { start, end, severity, rule, message, notes }: Finding,
+  { start, end, severity, rule, message, notes, help }: Finding,
 ): Diagnostic {
+  const isDeprecation = rule === "deprecated-call";
   return {
     range: { start, end },
     severity: SEVERITIES[severity],
     code: rule,
     codeDescription: { href: uriOfPath(assetPath(`rules/${rule}.md`)) },
     source: SOURCE,
-    message,
+    message: isDeprecation ? `${message}: ${help}` : message,
+    ...(isDeprecation && { tags: [DiagnosticTag.Deprecated] }),
     relatedInformation: notes.map((note) => ({
       location: lspLocationOf(workspace, { live }, note),
       message: `${note.text} here`,

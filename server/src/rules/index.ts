@@ -1,5 +1,6 @@
 import { aliasSurvivesUndef } from "./alias-survives-undef";
 import { couldBePrivate } from "./could-be-private";
+import { deprecatedCall } from "./deprecated-call";
 import { hiddenByUndef } from "./hidden-by-undef";
 import { hidesPublicMethod } from "./hides-public-method";
 import { ineffectiveModifier } from "./ineffective-modifier";
@@ -53,6 +54,7 @@ export const RULES: readonly Rule[] = [
   likelyUnknownAssociation,
   likelyMissingTemplate,
   unsureCalls,
+  deprecatedCall,
   ineffectiveModifier,
   hiddenByUndef,
   sendSkipsMethodMissing,

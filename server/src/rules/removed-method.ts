@@ -1,6 +1,6 @@
 import type { Outcome } from "../dispatch/outcome";
 import type { Report, Rule } from "./rule";
-import { describeChange, describeReceiver, notesOnChange } from "./wording";
+import { adviceOnRemoval, describeChange, describeReceiver, notesOnChange } from "./wording";
 
 const BEFORE = "class Order\n  def margin = 3\nend\n\n";
 const RENAMED = BEFORE.replace("margin", "profit");
@@ -11,9 +11,18 @@ export const removedMethod: Rule = {
   summary: "A method is called that the change under review took away.",
   explanation: `It runs with \`--since\`, and in the editor. The method may have been a \`def\`, an attribute, an alias, a delegate, a scope, an
 association, a column, a route helper, or have come with an \`include\` or with a gem's old version. A callback's symbol and a route count as
-calls. A method that moved to an ancestor, a macro or a gem breaks nothing, and one that never existed is not reported.`,
+calls. So does an \`alias_method\` of it. A method that moved to an ancestor, a macro or a gem breaks nothing.`,
   examples: { before: `${BEFORE}Order.new.margin`, bad: `${RENAMED}Order.new.margin`, good: `${RENAMED}Order.new.profit` },
   checkMessage: (outcome) => reportRemoved(outcome, "proven"),
+  checkLostTarget: ({ node, module, change, handling }) => ({
+    node,
+    message: `undefined method \`${change.name}\` for ${module.isClass ? "class" : "module"} ${module.label} (${describeChange(change)})`,
+    method: change.name,
+    owner: change.formerOwner,
+    notes: notesOnChange(change),
+    help: adviceOnRemoval(change, "patch"),
+    handling,
+  }),
 };
 
 export const likelyRemovedMethod: Rule = {
@@ -45,9 +54,7 @@ function reportRemoved({ breakage, change, message }: Outcome, certainty: "prove
     method: name,
     owner: change.formerOwner,
     notes: notesOnChange(change),
-    help: change.renamedTo
-      ? `use \`${change.renamedTo.name}\``
-      : `drop the ${route === "stub" || route === "route" ? route : "call"}, or bring the method back`,
+    help: adviceOnRemoval(change, route === "stub" || route === "route" ? route : "call"),
     handling,
   };
 }

@@ -1,6 +1,9 @@
 import type { ConstantBreakage } from "../dispatch/changes/constants";
+import type { StaleOverride } from "../dispatch/changes/overrides";
+import type { LostTarget } from "../dispatch/changes/removed";
 import type { UnsureCalls } from "../dispatch/changes/suspects";
 import type { ConstantRefusal } from "../dispatch/constants";
+import type { DeprecatedUse } from "../dispatch/deprecated";
 import type { Handling } from "../dispatch/expectation";
 import type { WrongName } from "../dispatch/names/wrong-name";
 import type { Outcome } from "../dispatch/outcome";
@@ -37,6 +40,9 @@ export interface Rule {
   /** The kinds of name that `checkName` reports. */
   nameKinds?: readonly WrongName["kind"][];
   checkName?(wrong: WrongName): Report | undefined;
+  checkLostTarget?(lost: LostTarget): Report | undefined;
+  checkOverride?(stale: StaleOverride): Report | undefined;
+  checkDeprecation?(use: DeprecatedUse): Report | undefined;
   checkUnsureCalls?(unsure: UnsureCalls): Report | undefined;
   checkStep?(step: Step, where: Where): Report | undefined;
   /** Of a `def`, with the last entry that it has under its own name. */

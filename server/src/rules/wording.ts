@@ -1,5 +1,6 @@
 import type { Message } from "../dispatch/messages";
 import type { Outcome, Refusal } from "../dispatch/outcome";
+import type { Removal, RemovedConstant } from "../graph/changes/change";
 import { type Change, constantLabel } from "../graph/changes/change";
 import { accessOf } from "../graph/changes/method-state";
 import type { MethodEntry, RubyModule } from "../graph/model/modules";
@@ -98,4 +99,14 @@ export function notesOnChange(change: Change): Note[] {
 
 export function homeOf(module: RubyModule): string {
   return module.attached?.label ?? module.label;
+}
+
+/** What a team can do depends on whose the name was. */
+export function adviceOnRemoval(change: Removal | RemovedConstant, use: string): string {
+  const renamedTo = change.kind === "removed" ? change.renamedTo?.name : change.renamedTo;
+  if (renamedTo !== undefined) return `use \`${renamedTo}\``;
+  if (change.advice) return `the old version said: ${change.advice}`;
+  return change.wasProjects
+    ? `drop the ${use}, or bring the ${change.kind === "removed" ? "method" : "constant"} back`
+    : "see the release notes for what takes its place";
 }

@@ -1,4 +1,5 @@
 import type { Outcome } from "../dispatch/outcome";
+import type { Place } from "../graph/model/modules";
 import { methodLabel } from "../graph/model/modules";
 import type { Report, Rule } from "./rule";
 import { noteAt } from "./rule";
@@ -31,13 +32,22 @@ export const likelyWrongArguments: Rule = {
   name: "likely-wrong-arguments",
   severity: "warning",
   summary: "The arguments of a call probably no longer fit the method's parameters.",
-  explanation: "As `wrong-arguments`, where the receiver is not proven, and the arguments fitted before the change.",
+  explanation:
+    "As `wrong-arguments`, where the receiver is not proven, and the arguments fitted before the change. It also marks an override that was left with the old parameters.",
   examples: {
     before: `${BEFORE}def report(sale) = sale.levy(1)`,
     bad: `${CHANGED}def report(sale) = sale.levy(1)`,
     good: `${CHANGED}def report(sale) = sale.levy(1, :north)`,
   },
   checkMessage: (outcome) => reportMisfit(outcome, "likely"),
+  checkOverride: ({ override, change, call, error }) => ({
+    node: (override.definedAt as Place).node,
+    message: `this override likely fails with ${error} (${describeChange(change)})`,
+    method: override.name,
+    owner: change.entry.owner.label,
+    notes: [...notesOnChange(change), ...noteAt(call, "called")],
+    help: `take what \`${methodLabel(change.entry.owner, change.name)}\` takes now`,
+  }),
 };
 
 function reportMisfit({ breakage, change, message }: Outcome, certainty: "proven" | "likely"): Report | undefined {

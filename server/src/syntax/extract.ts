@@ -1,5 +1,6 @@
 import { ByteWriter } from "./bytes";
 import { encode, outermostDefs } from "./codec";
+import { adviceOfMacrosIn, deprecatedDefsIn } from "./deprecations";
 import { readSuppressions } from "./directives";
 import { rubyOfTemplate } from "./erb";
 import type { Facts } from "./facts";
@@ -73,6 +74,8 @@ function factsOf(
   const inText = (offset: number): number => indented?.offsetInTemplate(offset) ?? offset;
   if (indented) Object.assign(mapOffsets(program, inText), { start: 0, end: text.length });
   const errorAt = indented?.errorAt ?? (parsed.errorAt === null ? null : inText(parsed.errorAt));
+  const [defs, advice] = indented ? [[], []] : [deprecatedDefsIn(program, ruby), adviceOfMacrosIn(program, ruby)];
+  const deprecations = defs.length + advice.length > 0 ? { defs, advice } : null;
   const writer = new ByteWriter();
   const uses = new UseWriter(writer);
   // Field by field, since spreading is slow.
@@ -99,6 +102,7 @@ function factsOf(
     namespaces,
     code,
     suppressions,
+    deprecations,
     errorAt,
     isUnparsable,
     unread,

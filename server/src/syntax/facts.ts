@@ -1,3 +1,4 @@
+import type { DeprecatedDef } from "./deprecations";
 import type { Suppression } from "./directives";
 import type { UnreadOutline } from "./unread";
 
@@ -5,6 +6,8 @@ import type { UnreadOutline } from "./unread";
 export interface Facts extends Outline {
   code: EncodedCode;
   suppressions: Suppression[];
+  /** Null for the many files that deprecate nothing. */
+  deprecations: { defs: DeprecatedDef[]; advice: [name: string, advice: string][] } | null;
   /** The first spot that does not parse. */
   errorAt: number | null;
   /** The error could not be confined, so nothing that the file seems to define is certain. */

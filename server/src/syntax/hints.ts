@@ -28,7 +28,7 @@ export function addHints(def: Def, text: string): void {
   def.returnHints = classesIn(returned?.[1] ?? returned?.[2] ?? returned?.[3] ?? "");
 }
 
-function preambleOf(def: Def, text: string): string {
+export function preambleOf(def: Def, text: string): string {
   const end = lineStartAt(text, def.start);
   let start = end;
   const previousLine = (offset: number): string => text.slice(lineStartAt(text, offset - 1), offset);

@@ -70,8 +70,8 @@ export function applyEdit(file: SourceFile, facts: Facts, { graph, units }: Infe
 
 function loadsAlike(left: Facts, right: Facts): boolean {
   return (
-    JSON.stringify([left.requires, left.declarations, left.unread]) ===
-    JSON.stringify([right.requires, right.declarations, right.unread])
+    JSON.stringify([left.requires, left.declarations, left.unread, left.deprecations]) ===
+    JSON.stringify([right.requires, right.declarations, right.unread, right.deprecations])
   );
 }
 

@@ -3,7 +3,7 @@ import type { Change, OtherParameters } from "../../graph/changes/change";
 import { arityOfBody } from "../../graph/changes/method-state";
 import { gapsAffecting } from "../../graph/gaps/reach";
 import type { Graph } from "../../graph/graph";
-import { inherits } from "../../graph/lookup/ancestry";
+import { inherits, linksOf } from "../../graph/lookup/ancestry";
 import { definitionsOf } from "../../graph/lookup/methods";
 import { NONE } from "../../graph/model/lists";
 import type { MethodEntry, RubyModule } from "../../graph/model/modules";
@@ -83,6 +83,8 @@ export function withWrongArguments(
   };
 
   const [first] = runs;
+  // `FFI::Struct#initialize` is in C, whatever Ruby its class or an ancestor has of that name.
+  if (runs.some((run) => mayBeInC(inference.graph, run))) return undefined;
   if (
     first &&
     isClosed &&
@@ -120,6 +122,12 @@ export function withWrongArguments(
     evidence,
     change,
   );
+}
+
+function mayBeInC(graph: Graph, { receiver, entry }: Run): boolean {
+  const ancestors = linksOf(receiver).map(({ module }) => module);
+  const inFront = ancestors.slice(0, ancestors.indexOf(entry.owner));
+  return inFront.some((each) => !inherits(graph.core("Class"), each) && graph.gaps.nativePartOf(each.named));
 }
 
 const RUBYS_NEW: HandOver = { name: "initialize", keepsKeywords: true };

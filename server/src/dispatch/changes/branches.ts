@@ -69,11 +69,15 @@ function conditionsAfter(statement: Node): Condition[] {
  */
 export function isForOtherSetting(inference: Inference, { node, scope }: Expression, base?: Snapshot): boolean {
   const { file, def } = scope.flow;
+  if (file.origin === "gem" && OF_ONE_PLATFORM.test(file.path.replace(/.*\/lib\//, ""))) return true;
   return conditionsOf(file, def, node).some(({ test, holds, rescued }) => {
     if (!test) return rescued?.some((each) => each.kind === "constant" && /^(?:Load|Name|NoMethod)Error$/.test(each.name));
     return outcomesOf({ inference, base }, file, test, true).includes(holds ? "fails" : "passes");
   });
 }
+
+/** A gem requires such a file only on that platform. */
+const OF_ONE_PLATFORM = /(?:^|[/_-])(?:jruby|java|truffle(?:ruby)?|rbx|rubinius|windows|win32|mswin|mingw|darwin)(?:[/_.-])/;
 
 interface Setting {
   inference: Inference;

@@ -1,9 +1,11 @@
-import type { RemovedConstant } from "../../graph/changes/change";
+import { gemOfFeature } from "../../graph/built-ins/former-libraries";
+import type { Change, RemovedConstant } from "../../graph/changes/change";
 import { constantLabel } from "../../graph/changes/change";
 import type { Comparison } from "../../graph/changes/comparison";
 import { gapsOfUnreadFilesForConstant } from "../../graph/gaps/unread-files";
 import { linksOf } from "../../graph/lookup/ancestry";
 import { ConstantFinder } from "../../graph/lookup/constants";
+import { NONE } from "../../graph/model/lists";
 import type { RubyModule } from "../../graph/model/modules";
 import { FINAL_VIEW } from "../../graph/model/timeline";
 import { matchesPattern } from "../../graph/model/values";
@@ -11,13 +13,14 @@ import type { Doubt } from "../../inference/doubts";
 import { doubtOf } from "../../inference/doubts";
 import type { Site } from "../../inference/flow/flow";
 import type { Context, Inference } from "../../inference/inference";
-import type { Constant, Node } from "../../syntax/nodes";
+import type { Call, Constant, Node } from "../../syntax/nodes";
+import { literalName } from "../../syntax/reading";
 import type { SourceFile } from "../../syntax/source-file";
 import type { Certainty } from "../certainty";
 import { certaintyAfterChange, certaintyOfBreakage } from "../certainty";
 import { holdersSearched, hooksOf } from "../constants";
 import type { Handling } from "../expectation";
-import { handlingAt } from "../expectation";
+import { handlingAt, handlingOf } from "../expectation";
 
 export interface ConstantBreakage {
   node: Node;
@@ -92,4 +95,26 @@ export function afterRemovalOfNamed(
     const change = removals.find((each) => !each.wasOfTests && isNamed(constantLabel(each)));
     return change ? { node, namedBy: by, change, ...doubted, certainty: certaintyAfterChange(doubted) } : [];
   });
+}
+
+/** `require "csv"`, where Ruby has given that library up and the lock file lacks its gem. */
+export function afterLossOfLibrary(
+  inference: Inference,
+  site: Site<Call>,
+  changes: ReadonlyMap<string, readonly Change[]>,
+): ConstantBreakage | undefined {
+  const { node, scope } = site;
+  const [written] = node.args;
+  const feature = node.name === "require" && !node.receiver ? literalName(written) : undefined;
+  const change =
+    feature &&
+    changes
+      .get(gemOfFeature(feature))
+      ?.find((each): each is RemovedConstant => each.kind === "constant" && each.isLibrary === true);
+  const { file } = scope.flow;
+  // A script may well be run without Bundler.
+  if (!written || !change || file.isTooling || inference.graph.loadPath.feature(file, feature as string)) return undefined;
+  // A LoadError is no StandardError.
+  const handling = handlingOf(site.handlers, ["LoadError", "ScriptError", "Exception"]) === "expected" ? "expected" : undefined;
+  return { node: written, change, doubts: NONE, handling, certainty: certaintyOfBreakage({ doubts: NONE, handling }) };
 }

@@ -3,19 +3,20 @@ import type { Comparison } from "../../graph/changes/comparison";
 import { inherits } from "../../graph/lookup/ancestry";
 import type { RubyModule } from "../../graph/model/modules";
 import { FINAL_VIEW } from "../../graph/model/timeline";
-import { whyAnyObjectMayHave } from "../../inference/absence/any-object";
 import { mayHaveUnseen } from "../../inference/absence/unseen-methods";
-import { comesFromOutside, doubtOf } from "../../inference/doubts";
+import { doubtOf } from "../../inference/doubts";
 import type { Inference } from "../../inference/inference";
-import { isWeaker } from "../../inference/types";
+import type { Node } from "../../syntax/nodes";
 import { USE, useKey } from "../../syntax/uses";
 import { isPublic } from "../answering";
 import { isToSelf } from "../callers/reach";
 import { certaintyAfterChange, certaintyOfBreakage } from "../certainty";
+import type { Handling } from "../expectation";
 import { handlingAt } from "../expectation";
-import { isFromInside, placeOfMessage } from "../messages";
+import { isFromInside } from "../messages";
 import type { Case, Outcome } from "../outcome";
 import { doubtsAboutNil } from "../refusal";
+import { isInProjectsSight } from "../sight";
 import { verdictOn } from "../verdict";
 import { stubsOf } from "./hidden";
 import { successorsOf } from "./successors";
@@ -38,8 +39,7 @@ export function afterRemoval(
     verdictOn(inference, receiver, { ...attempt, view: { ...FINAL_VIEW, file: attempt.view.file } }).kind === "missing" &&
     comparison.answerBefore(receiver, name) !== undefined;
   const reachable = removals.filter(({ before }) => isFromInside(route) || before.access !== "private");
-  const isUnanswered =
-    cases.every(({ verdict }) => verdict.kind === "missing") && (isClosed || leavesNoOtherAnswer(inference, outcome));
+  const isUnanswered = isClosed && cases.every(({ verdict }) => verdict.kind === "missing");
   const certain = isUnanswered ? certainRemovalOf(cases, reachable, isGoneFrom) : undefined;
   // In a gem, only what is proven is reported.
   if (!certain && site.scope.flow.file.origin === "gem") return undefined;
@@ -60,33 +60,48 @@ export function afterRemoval(
     ...(route === "stub" ? [doubtOf("stub", "the test may pass all the same")] : []),
   ];
   // A gem's class that is now made in a way that we can't follow only seems to have lost its methods.
-  if (!certain && change.module.home?.origin === "gem" && (doubts.length > 0 || mayHaveUnseen(inference, change.module, name)))
+  const isGone = !certain && isGoneEverywhere(inference, change, outcome);
+  if (
+    !certain &&
+    !isGone &&
+    change.module.home?.origin === "gem" &&
+    (doubts.length > 0 || mayHaveUnseen(inference, change.module, name))
+  )
+    return undefined;
+  // `Object#=~` is gone and String keeps its own; or a gem has moved the method, or now generates it.
+  if (!certain && !change.wasProjects && !isGone && (!suspicion.isKnown || inherits(inference.core("Class"), change.module)))
     return undefined;
   const handling = handlingAt(inference, site, name, true);
   const certainty = (certain ? certaintyOfBreakage : certaintyAfterChange)({ doubts, handling });
   if (certainty === "none") return undefined;
-  if (!certain && suspicion.evidence === undefined) return { ...outcome, unsureOf: change };
-  const evidence = certain ? doubts[0]?.message : suspicion.evidence;
+  const evidence = certain ? doubts[0]?.message : (suspicion.evidence ?? (isGone ? "no other class has it" : undefined));
+  if (!certain && evidence === undefined) return { ...outcome, unsureOf: change };
   return { ...outcome, doubts, change, breakage: { kind: "removed", receiver, certainty, evidence, handling } };
 }
 
-/**
- * `def total(order) = order.net_margin`, where some callers are unknown and one passes an Order: whatever the others pass, no
- * object has such a method any more.
- */
-function leavesNoOtherAnswer(inference: Inference, { message, cases, doubts }: Outcome): boolean {
-  const { name, site } = message;
-  // A gem that is absent may well have a `margin`, and hardly a `net_margin`.
-  const mayBeOfAbsentCode = inference.graph.gaps.absentCode.length > 0 && !name.includes("_");
-  return (
-    site.scope.flow.file.origin === "project" &&
-    !message.sent &&
-    !isToSelf(message) &&
-    !mayBeOfAbsentCode &&
-    !doubts.some(comesFromOutside) &&
-    cases.some(({ basis }) => !isWeaker("assignment", basis)) &&
-    !whyAnyObjectMayHave(inference, name, placeOfMessage(message))
+/** No class of the project, of its gems or of Ruby has the name any more, so whatever the receiver is, the call fails. */
+function isGoneEverywhere(inference: Inference, { name, module }: Removal, { doubts }: Outcome): boolean {
+  const { graph } = inference;
+  const isAnswered = graph.owners
+    .get(name)
+    ?.some((owner) => owner.methods.get(name)?.some(({ stamp, kind }) => kind === "definition" && !stamp.runsAtAnyTime));
+  const takesAnyName = doubts.some(
+    ({ cause }) => cause === "method-missing" || cause === "test-double" || cause === "native-extension",
   );
+  const mayBeMade = isMadeOfOwnName(inference, name);
+  return (
+    !isAnswered &&
+    !graph.builtIns.hasPublicMethod(name) &&
+    !takesAnyName &&
+    !mayBeMade &&
+    isInProjectsSight(inference, module) &&
+    !graph.gaps.nativePartOf(module.named)
+  );
+}
+
+/** `"#{name}_changed?"` may make `title_changed?`, where the project has a `title`. */
+function isMadeOfOwnName({ graph }: Inference, name: string): boolean {
+  return graph.gaps.fillingsOf(name).some((word) => graph.owners.get(word)?.some(({ home }) => home?.origin === "project"));
 }
 
 /** No class that can come here has the method, and one of them had it. */
@@ -142,7 +157,7 @@ function suspicionOfSelf(
   const { name, site } = message;
   const change = removals.find(({ module }) => module.home?.origin === "project");
   if (!change || !isToSelf(message) || site.scope.flow.file.isTest) return undefined;
-  const isGoneEverywhere =
+  const isNowhere =
     !graph.owners.has(name) &&
     !graph.builtIns.hasPublicMethod(name) &&
     !graph.gaps.mayGenerate(name) &&
@@ -151,7 +166,7 @@ function suspicionOfSelf(
     !isClosed ||
     cases.some(({ receiver }) => !receiver.isClass) ||
     (isInNewCode && !cases.some(({ receiver }) => mayHaveUnseen(inference, receiver, name)));
-  return isGoneEverywhere && mayBeOfIt
+  return isNowhere && mayBeOfIt
     ? { change, receiver: change.module, isKnown: false, evidence: "no other class has it" }
     : undefined;
 }
@@ -182,4 +197,12 @@ function afterRemovalBehind(
   return certainty === "none"
     ? undefined
     : { ...outcome, doubts, change, breakage: { kind: "removed", receiver, certainty, evidence: doubts[0]?.message, handling } };
+}
+
+/** A load-time step that names a method which the change has removed. */
+export interface LostTarget {
+  node: Node;
+  module: RubyModule;
+  change: Removal;
+  handling: Handling;
 }

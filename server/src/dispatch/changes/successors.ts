@@ -43,6 +43,14 @@ export function successorsOf(
     const { about, cause, effect } = doubt;
     if (about !== "the name")
       return MAY_HAVE_BEEN_OVERRIDDEN.has(cause) && (about === "the class" || cause === "method-missing") ? stands(doubt) : [];
+    // A factory's stub on one object was there all along, and is for tests.
+    if (
+      "isOnOneObject" in doubt &&
+      doubt.isOnOneObject &&
+      doubt.place?.file.origin === "gem" &&
+      !message.site.scope.flow.file.isTest
+    )
+      return [];
     if ("stamp" in doubt) return cause === "unread-file" ? doubt : stands(doubt);
     return effect === "publishes" ? doubt : answersUnlessRenamed(doubt);
   });

@@ -1,4 +1,4 @@
-import { isAtLeast, OLDEST_RUBY } from "../../graph/built-ins/built-ins";
+import { hasOwnTables } from "../../graph/built-ins/built-ins";
 import type { Graph } from "../../graph/graph";
 import { inherits, someAncestor } from "../../graph/lookup/ancestry";
 import { NONE } from "../../graph/model/lists";
@@ -42,10 +42,7 @@ export function doubtsAboutClasses(inference: Inference, { outcome, receivers, u
   const isOwnSlip = (): boolean => isSlip(name, (other) => receivers.some((each) => answers(graph, each, other)));
   // The few gems that are absent hardly have a name that is a slip away from one of the class.
   if (absent && !(absent.isLittle && isOwnSlip())) doubts.push(absent.doubt);
-  if (
-    receivers.some(({ named }) => named.origin !== "source") &&
-    (graph.isRubyAssumed || !isAtLeast(graph.rubyVersion, OLDEST_RUBY))
-  )
+  if (receivers.some(({ named }) => named.origin !== "source") && (graph.isRubyAssumed || !hasOwnTables(graph.rubyVersion)))
     doubts.push(doubtOf("assumed-version", "another version of Ruby may have it"));
   return doubts;
 }

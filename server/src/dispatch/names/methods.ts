@@ -60,7 +60,7 @@ export function judgeMethodName(
   const absent = absentCodeFor(inference, site.scope.flow.file);
   // With no gems, that is most calls.
   if (absent && !absent.isLittle && !isBareWord(message) && !isSlipOfAnyMethod(inference.graph, name, { onlySwaps: true }))
-    return { ...wrong, certainty: "none", doubts: [absent.doubt], nearName: () => undefined };
+    return { ...wrong, certainty: "none", doubts: [...outcome.doubts, absent.doubt], nearName: () => undefined };
   const absence = { outcome, ...unseenOn(inference, type, message, attempt) };
   const { receivers, unseen } = absence;
   const isSwap = isPlainSwap(inference, absence);

@@ -2,13 +2,12 @@ import { words } from "../../syntax/vocabulary";
 import type { Graph } from "../graph";
 import { addScope, type ScopesByName } from "../loading/load-path";
 import { mixIn } from "../lookup/ancestry";
-import { append } from "../model/lists";
+import { append, NONE } from "../model/lists";
 import { type MethodEntry, NATIVE, type RubyModule, type Visibility } from "../model/modules";
 import { BUILT_IN, MAYBE_BUILT_IN, type Stamp } from "../model/timeline";
 import { UNKNOWN, type Value } from "../model/values";
 import tables from "./ruby-tables.json";
 
-export const OLDEST_RUBY = tables.versions[0] as string;
 export const NEWEST_RUBY = tables.versions.at(-1) as string;
 
 const FEATURES = new Set(tables.features);
@@ -27,6 +26,26 @@ type Description = Map<string, string[]>;
 
 export function isAtLeast(version: string, least: string): boolean {
   return rankOf(version) >= rankOf(least);
+}
+
+/** The version whose tables stand for this one: itself, or the next that we have. 3.0 has those of 3.1. */
+export function tablesFor(version: string): string {
+  return tables.versions.find((each) => isAtLeast(each, version)) ?? NEWEST_RUBY;
+}
+
+export function hasOwnTables(version: string): boolean {
+  return isAtLeast(version, tablesFor(version));
+}
+
+/** The constants of Ruby itself that the later version has lost, each with the module that held it. */
+export function constantsLostBetween(before: string, after: string): [scope: string, name: string][] {
+  const [old, present] = [VersionTables.of(before), VersionTables.of(after)];
+  if (old === present) return [];
+  const all = [...builtInScopes()].flatMap(([name, scopes]) => scopes.map((scope): [string, string] => [scope, name]));
+  // The rest differs between the builds that the tables come from.
+  const isOfLanguage = (scope: string, name: string): boolean =>
+    old.isCore(scope) && !/^(?:Errno|RubyVM|Process|GMP_)/.test(scope === "Integer" ? name : scope);
+  return all.filter(([scope, name]) => isOfLanguage(scope, name) && old.holds(scope, name) && !present.holds(scope, name));
 }
 
 function rankOf(version: string): number {
@@ -50,7 +69,7 @@ export function builtInScopes(): ScopesByName {
   return scopes;
 }
 
-/** The tables of one Ruby version. Older targets use the oldest that we have. */
+/** The tables of one Ruby version. */
 class VersionTables {
   private static readonly byVersion = new Map<string, VersionTables>();
   private readonly descriptions = new Map<string, Description | undefined>();
@@ -61,13 +80,7 @@ class VersionTables {
   static of(version: string): VersionTables {
     let found = VersionTables.byVersion.get(version);
     if (!found) {
-      found = new VersionTables(
-        1 <<
-          Math.max(
-            0,
-            tables.versions.findLastIndex((each) => isAtLeast(version, each)),
-          ),
-      );
+      found = new VersionTables(1 << tables.versions.indexOf(tablesFor(version)));
       VersionTables.byVersion.set(version, found);
     }
     return found;
@@ -81,6 +94,14 @@ class VersionTables {
       this.descriptions.set(name, description.has("is") ? description : undefined);
     }
     return this.descriptions.get(name);
+  }
+
+  holds(scope: string, name: string): boolean {
+    const held = [...(this.describe(scope) ?? NONE)].flatMap(([verb, words]) => (/holds|names/.test(verb) ? words : []));
+    return (
+      this.describe(scope === "Object" ? name : `${scope}::${name}`) !== undefined ||
+      held.some((word) => word.startsWith(`${name}=`))
+    );
   }
 
   isCore(name: string): boolean {

@@ -28,8 +28,12 @@ export interface Removal extends OfMethod {
   /** The label of the ancestor that had it. */
   formerOwner: string;
   renamedTo: MethodEntry | undefined;
+  /** As opposed to a gem's, or Ruby's. */
+  wasProjects: boolean;
   /** The module is gone too, and `module` only bears its name. No class included it: single objects were extended with it. */
   isOfLostMixin?: boolean;
+  /** What the old version said of it, where it was deprecated. */
+  advice?: string | undefined;
 }
 
 export interface OtherParameters extends OfMethod {
@@ -44,8 +48,14 @@ export interface RemovedConstant {
   /** The name of the module that held it. */
   formerOwner: string;
   renamedTo: string | undefined;
+  /** As opposed to a gem's, or Ruby's. */
+  wasProjects: boolean;
   /** Then other code that has the name never meant this one. */
   wasOfTests: boolean;
+  /** It is no constant, but a library that Ruby has given up to a gem, which the lock file lacks. `name` is that gem's. */
+  isLibrary?: boolean;
+  /** What the old version said of it, where it was deprecated. */
+  advice?: string | undefined;
   place: Place | undefined;
 }
 

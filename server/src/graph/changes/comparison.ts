@@ -1,3 +1,4 @@
+import { deprecationKey } from "../deprecations";
 import { inherits, linksOf, someAncestor } from "../lookup/ancestry";
 import { definitionsOf, isOfScript, lookUp } from "../lookup/methods";
 import { append, NONE } from "../model/lists";
@@ -6,7 +7,7 @@ import { BUILT_IN, FINAL_VIEW } from "../model/timeline";
 import type { Change, Hiding, MethodChange, OtherParameters, Removal } from "./change";
 import type { MethodState } from "./method-state";
 import { accessOf, haveSameParameters, isNarrower, UNKNOWN_SIZE } from "./method-state";
-import { removedConstantsOf } from "./removed-constants";
+import { lostWithRuby, removedConstantsOf } from "./removed-constants";
 import { Renamings } from "./renamings";
 import type { GraphReader, ModuleSnapshot, Side, Snapshot } from "./snapshot";
 
@@ -86,7 +87,8 @@ export class Comparison {
         name,
         [...byModule.values()].filter((change) => !isImplied(change, byModule)),
       );
-    for (const change of [...removedConstantsOf(this), ...this.removalsOfLostMixins()]) append(changes, change.name, change);
+    for (const change of [...removedConstantsOf(this), ...lostWithRuby(this), ...this.removalsOfLostMixins()])
+      append(changes, change.name, change);
     return this;
   }
 
@@ -108,6 +110,7 @@ export class Comparison {
                 renamedTo: undefined,
                 place: undefined,
                 isOfLostMixin: true,
+                wasProjects: true,
               },
             ]
           : [],
@@ -176,10 +179,14 @@ export class Comparison {
     // Whether a gem's file is loaded depends on who runs it, and its `def` is still there.
     if (before.size === UNKNOWN_SIZE && isStillAncestor && this.today.graph.mayBeDefinedByUnloadedFile(owner, name))
       return undefined;
-    // The search for a new name takes a while, and few removals have a caller.
+    // The search for a new name takes a while, and few removals have a caller. In a gem it would be no more than a guess.
     let renaming: [MethodEntry | undefined] | undefined;
     const findRenaming = (): MethodEntry | undefined => {
-      renaming ??= [isStillAncestor ? this.renamings.of(owner, name, before) : undefined];
+      renaming ??= [
+        isStillAncestor && owner.home?.origin !== "gem" && (owner.origin === "source" || before.size > 0)
+          ? this.renamings.of(owner, name, before)
+          : undefined,
+      ];
       return renaming[0];
     };
     return {
@@ -188,6 +195,12 @@ export class Comparison {
       name,
       before,
       formerOwner: key.replace(/ \S+$/, (tail) => (/[/.]|undefined/.test(tail) ? "" : tail)),
+      wasProjects:
+        (before.size !== UNKNOWN_SIZE &&
+          (owner ?? module).named.home?.origin !== "gem" &&
+          (owner ?? module).named.origin === "source") ||
+        before.size > 0,
+      advice: this.base.deprecations.get(deprecationKey(key, name)),
       get renamedTo() {
         return findRenaming();
       },

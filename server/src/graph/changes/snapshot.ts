@@ -1,5 +1,6 @@
 import { hashOf } from "../../syntax/names";
 import type { Def } from "../../syntax/nodes";
+import { deprecationKey, deprecationsIn } from "../deprecations";
 import type { Graph } from "../graph";
 import type { Declared } from "../loading/load-path";
 import { inForce } from "../lookup/history";
@@ -19,6 +20,10 @@ export interface Snapshot {
   layerKey: string | undefined;
   /** Each constant that some file declares, with its namespace, whether it is loaded or not. Those of that layer are left out. */
   declared: Map<string, Declared>;
+  rubyVersion: string;
+  lockedLibraries: readonly string[] | undefined;
+  /** The advice for each deprecated method and constant, by its `deprecationKey`. Those of that layer are left out. */
+  deprecations: Map<string, string>;
   /** How many gems and requires were not found. */
   absent: number;
   /** The digest of each of the project's methods with its class, and of each file's load-time code. */
@@ -104,6 +109,14 @@ export class GraphReader implements Side {
       layerKey,
       declared: loadPath.declaredNames({ withLayer: layerKey === undefined }),
       absent: gaps.absentCode.length,
+      rubyVersion: this.graph.rubyVersion,
+      lockedLibraries: this.graph.lockedLibraries,
+      deprecations: new Map(
+        deprecationsIn(this.graph, { withLayer: layerKey === undefined }).map((each) => [
+          deprecationKey(each.owner.label, each.name),
+          each.advice,
+        ]),
+      ),
       units: new Set(
         loadPath.files.flatMap((file) => (file.origin === "project" ? [file.digest, ...file.defs.map(digestInClass)] : [])),
       ),

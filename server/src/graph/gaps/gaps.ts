@@ -1,5 +1,5 @@
 import type { SourceFile } from "../../syntax/source-file";
-import { hasHole } from "../../syntax/vocabulary";
+import { HOLE_MARKS, hasHole } from "../../syntax/vocabulary";
 import type { Graph } from "../graph";
 import { isAtHome, isInFolderOfNamespace, isPatchFile } from "../loading/load-path";
 import { inherits } from "../lookup/ancestry";
@@ -7,7 +7,7 @@ import { append, NONE } from "../model/lists";
 import type { RubyModule } from "../model/modules";
 import { UNKNOWN_MODULE } from "../model/modules";
 import { BUILT_IN } from "../model/timeline";
-import { matchesPattern } from "../model/values";
+import { ANY_NAME, matchesPattern } from "../model/values";
 import { GapsOfComputedNames } from "./computed-names";
 import type { Gap, GapOnUnknownClass } from "./gap";
 import { gapOf } from "./gap";
@@ -80,6 +80,14 @@ export class Gaps {
   mayGenerate(name: string): boolean {
     for (const names of this.generatedNames) if (matchesPattern(names, name)) return true;
     return false;
+  }
+
+  /** What would stand in the one hole of each such shape that the name has. */
+  fillingsOf(name: string): string[] {
+    return [...this.generatedNames].flatMap((names) => {
+      const [start = "", end = "", more] = names.replace(HOLE_MARKS, ANY_NAME).split(ANY_NAME);
+      return more === undefined && matchesPattern(names, name) ? name.slice(start.length, name.length - end.length) : [];
+    });
   }
 
   /** Those that spell the name out. */

@@ -53,6 +53,8 @@ export interface GeneratedBody {
   returns?: Returned | undefined;
   forwards?: Forwarding;
   isAttribute?: boolean;
+  /** To assign it in a subclass gives that a reader of its own. */
+  isRedefinedByWriter?: boolean;
   arity?: Arity | undefined;
   /** The method of an unread ancestor that it is an alias of. */
   aliasOf?: string;

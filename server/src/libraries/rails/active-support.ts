@@ -1,3 +1,4 @@
+import { isAtLeast } from "../../graph/built-ins/built-ins";
 import { inheritsFrom } from "../../graph/lookup/ancestry";
 import type { RubyModule } from "../../graph/model/modules";
 import {
@@ -68,8 +69,9 @@ function isFormat(receiver: Node | null, scope: Scope | undefined): boolean {
     : isFormat(receiver, scope.parent);
 }
 
-export function activeSupport(): Library {
-  const attributes = (...kinds: ("reader" | "writer")[]): Macro => onModule((host, call) => defineAttributes(host, call, kinds));
+export function activeSupport(railsVersion: string): Library {
+  const attributes = (...kinds: ("reader" | "writer")[]): Macro =>
+    onModule((host, call) => defineAttributes(host, call, kinds, railsVersion));
   const macros: Record<string, Macro> = {
     delegate: onModule(delegate),
     delegate_missing_to: onModule((host, call) => {
@@ -158,8 +160,9 @@ export function activeSupport(): Library {
     passesRefusalsOn: ({ named: { label } }) => FRAMEWORK_BASES.test(label) && !TAKE_ANY_NAME.test(label),
     // Attributes are assigned in bulk, and a job, a mailer and a channel are called with what was queued or sent.
     leavesUncalled: (module, name) =>
-      /^Act(?:iveRecord|iveModel|ionController|ionView|ionDispatch|iveSupport)::/.test(module.attached?.label ?? module.label) &&
-      !/=$|^(?:new|validate\w*|\w*serializ\w*|as_json|cast\w*)$/.test(name),
+      module.label.startsWith("ActionView::Helpers::") ||
+      (/^Act(?:iveRecord|iveModel|ionController|ionView|ionDispatch|iveSupport)::/.test(module.attached?.label ?? module.label) &&
+        !/=$|^(?:new|validate\w*|\w*serializ\w*|as_json|cast\w*)$/.test(name)),
     publicSenders: ["try!"],
     lenientSenders: ["try"],
   };
@@ -224,9 +227,15 @@ function defineCurrentAttributes({ graph, tables }: Host, call: Invocation): Val
   return NIL;
 }
 
-function defineAttributes(host: Host, call: Invocation, kinds: readonly ("reader" | "writer")[]): Value | undefined {
+function defineAttributes(
+  host: Host,
+  call: Invocation,
+  kinds: readonly ("reader" | "writer")[],
+  railsVersion: string,
+): Value | undefined {
   const { receiver, args } = call;
   if (receiver.kind !== "module") return undefined;
+  const isRedefinedByWriter = call.name === "class_attribute" && !isAtLeast(railsVersion, "8.0");
   const isOff = (key: string): boolean => option(args, key) === FALSE;
   const isOnAnyway = (kind: string): boolean => call.name === "class_attribute" && option(args, `instance_${kind}`) !== NIL;
   const hasPredicate = call.name === "class_attribute" && !isOff("instance_predicate");
@@ -237,7 +246,8 @@ function defineAttributes(host: Host, call: Invocation, kinds: readonly ("reader
         host.graph.singletonOf(receiver),
         ...(isOff(`instance_${kind}`) || (isOff("instance_accessor") && !isOnAnyway(kind)) ? [] : [receiver]),
       ];
-      for (const owner of owners) for (const each of names) generate(host, call, owner, each, name, { isAttribute: true });
+      for (const owner of owners)
+        for (const each of names) generate(host, call, owner, each, name, { isAttribute: true, isRedefinedByWriter });
     }
   }
   return NIL;

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { basename, join } from "node:path";
 import { isStandardGem } from "../../graph/built-ins/built-ins";
+import { isFormerLibrary } from "../../graph/built-ins/former-libraries";
 import type { Gem } from "../../graph/loading/load-path";
 import type { Cache } from "../cache/cache";
 import { isInside, withForwardSlashes } from "../files/paths";
@@ -31,9 +32,13 @@ export interface Bundle {
   gems: InstalledGem[];
   /** The gems for this platform that were not found, each as `name version`. */
   missing: string[];
+  /** Those of them that come from a git repository. */
+  missingFromGit: string[];
   /** Those of them that `bundle install` would bring. */
   uninstalled: string[];
   bundledFeatures: string[];
+  /** The locked gems that once came with Ruby. Undefined with no lock file. */
+  lockedLibraries: string[] | undefined;
   isLocked: boolean;
   /** The Gemfile names gems, and this lock file is not there. */
   absentLockFile: string | undefined;
@@ -57,8 +62,10 @@ export function findBundle(
   const bundle: Bundle = {
     gems: [],
     missing: [],
+    missingFromGit: [],
     uninstalled: [],
     bundledFeatures: [],
+    lockedLibraries: undefined,
     isLocked: text !== undefined,
     absentLockFile: undefined,
     unreadLockFile: undefined,
@@ -71,6 +78,7 @@ export function findBundle(
     return { ...bundle, absentLockFile: namesGems ? config.lockFile : undefined };
   }
   const locked = parseLockFile(text);
+  if (!fault) bundle.lockedLibraries = locked.gems.map(({ name }) => name).filter(isFormerLibrary);
   const dependencies = rememberedDependenciesIn(config.gemfile, rubyVersion, read, cache);
   const foreign = neededOnlyBy(locked, dependencies, ({ isForeign }) => isForeign);
   const leftOut = neededOnlyBy(locked, dependencies, (each) => each.isForeign || isLeftOut(each, config));
@@ -96,6 +104,7 @@ export function findBundle(
         });
     } else if (!isStandardGem(name) && !foreign.has(name)) {
       bundle.missing.push(`${name} ${version}`);
+      if (source.kind === "git") bundle.missingFromGit.push(`${name} ${version}`);
       if (!leftOut.has(name) && !installed.isRegistered(gem)) bundle.uninstalled.push(`${name} ${version}`);
     }
   }

@@ -26,23 +26,15 @@ import { formerConfiguration } from "./former-configuration";
 import type { Commit } from "./git";
 import type { Fingerprint } from "./new-findings";
 import { identityOf, Summaries, type Summary } from "./summaries";
+import type { Upgrade } from "./upgrade-report";
 
 /** A gem's old version, as `name version`, that is not installed; or a path that the commit does not hold, with what it is. */
-export type UncomparedPart = { gem: string } | { path: string; what: string };
+export type UncomparedPart = { gem: string; isFromGit: boolean } | { path: string; what: string };
 
 export function describeUncompared(part: UncomparedPart, show: (path: string) => string): string {
   return "gem" in part
-    ? `${part.gem} is not installed, so its upgrade is not compared: only proven calls are reported. Run \`gem install ${part.gem.replace(" ", " -v ")}\`.`
+    ? `${part.gem} is not installed, so its upgrade is not compared: only proven calls are reported. ${part.isFromGit ? "Run `bundle install` with the old lock file." : `Run \`gem install ${part.gem.replace(" ", " -v ")}\`.`}`
     : `${show(part.path)} is ${part.what}, so a change there is not compared`;
-}
-
-export function describeUpgrades(upgrades: readonly string[]): string[] {
-  return upgrades.length === 0
-    ? []
-    : [
-        `compared ${upgrades.join(", ")}`,
-        "an upgrade can break what is not looked at: changed behaviour and defaults, configuration, methods in C, and names that are computed. Run your tests too.",
-      ];
 }
 
 interface Prepared {
@@ -61,7 +53,7 @@ export class Base {
   readonly gemRules: Configuration["gemRules"];
   /** The paths that have changed or gone since. Known once a snapshot has been asked for. */
   readonly changedPaths = new Set<string>();
-  readonly upgrades: string[];
+  readonly upgrades: Upgrade[];
   private readonly former: FormerConfiguration;
   private readonly uncompared: InstalledGem[];
   /** The changed files that cannot be read as the commit has them, with the cause. Today's stand in. */
@@ -91,7 +83,7 @@ export class Base {
     const foldersOf = ({ gems }: Bundle): string => String(gems.flatMap(({ requirePaths }) => requirePaths).sort());
     const hasTodaysGems = foldersOf(bundle) === foldersOf(configuration.bundle);
     const isLockChanged = this.uncompared.length > 0 || !hasTodaysGems;
-    const isUpgrade = isLockChanged && configuration.overrides.isOfChange;
+    const isUpgrade = (isLockChanged || old.ruby.version !== configuration.ruby.version) && configuration.overrides.isOfChange;
     const { checksGems } = configuration.overrides;
     this.gemRules = checksGems || isUpgrade ? gemRulesOf(configuration.overrides) : undefined;
     // Where today's gems stand in for all that differ, today's layer serves the base too.
@@ -126,7 +118,13 @@ export class Base {
       unheld.push([now.pathOf(lockFile), "a lock file that the commit lacks"]);
     if (this.former.lockFault) unheld.push([now.pathOf(lockFile), this.former.lockFault]);
     for (const [path, cause] of this.unread) unheld.push([path, `unreadable in the base, where ${cause}`]);
-    return [...[...this.former.standIns.keys()].map((gem) => ({ gem })), ...unheld.map(([path, what]) => ({ path, what }))];
+    return [
+      ...[...this.former.standIns.keys()].map((gem) => ({
+        gem,
+        isFromGit: this.former.configuration.bundle.missingFromGit.includes(gem),
+      })),
+      ...unheld.map(([path, what]) => ({ path, what })),
+    ];
   }
 
   /** The lock file, and the changed files that the settings do not exclude, where they could not be read. Ask once today's are judged. */

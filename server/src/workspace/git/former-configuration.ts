@@ -7,12 +7,14 @@ import { faultOfLockFile } from "../gems/lock-file";
 import { prismReader } from "../runtime/assets";
 import type { Configuration } from "../settings/configuration";
 import { configure } from "../settings/configuration";
+import type { Upgrade } from "./upgrade-report";
+import { RUBY } from "./upgrade-report";
 
 /** A project's Ruby and gems as a commit has them. Where either side cannot be read, today's stand in, so that nothing seems removed. */
 export interface FormerConfiguration {
   configuration: Configuration;
-  /** What has another version today, and whose two versions are both read: `devise 4.9.4 → 5.0.0`. */
-  upgrades: string[];
+  /** What has another version today, and whose two versions are both read. */
+  upgrades: Upgrade[];
   /** The gems whose old version, given as `name version`, is not installed, each with today's. */
   standIns: Map<string, InstalledGem>;
   /** Why the two lock files are not compared, where today's has no message of its own. Completes "FILE is …". */
@@ -48,10 +50,10 @@ export function formerConfiguration(root: string, today: Configuration, textOf: 
     ...old.bundle.gems.flatMap(({ name }) => absent.get(name) ?? []),
   ];
   const upgrades = [
-    ...(old.ruby.version === today.ruby.version ? [] : [`Ruby ${old.ruby.version} → ${today.ruby.version}`]),
+    ...(old.ruby.version === today.ruby.version ? [] : [{ name: RUBY, before: old.ruby.version, after: today.ruby.version }]),
     ...compared.flatMap(({ name, version }) => {
       const next = installed.get(name)?.version ?? "removed";
-      return next === version ? [] : `${name} ${version} → ${next}`;
+      return next === version ? [] : { name, before: version, after: next };
     }),
   ];
   const bundle = { ...old.bundle, gems: [...compared, ...standIns.values()], missing };

@@ -173,6 +173,7 @@ export class Project {
       bundledFeatures: bundle.bundledFeatures,
       missingGems: bundle.missing,
       isLocked: bundle.isLocked,
+      lockedLibraries: bundle.lockedLibraries,
       hasNativeCode: this.hasNativeCode,
       isFragment: this.isLoose,
       checksGems: gemRules !== undefined,

@@ -9,6 +9,8 @@ import { append } from "../../graph/model/lists";
 import { isInside } from "../files/paths";
 import type { Base, UncomparedPart } from "../git/base";
 import { fingerprintOf, newSince } from "../git/new-findings";
+import type { Upgrade } from "../git/upgrade-report";
+import { withFindings } from "../git/upgrade-report";
 import { reportOnGems } from "../project/gem-reporting";
 import type { LiveProject } from "../project/live-project";
 import type { Project } from "../project/project";
@@ -36,7 +38,7 @@ export interface Reviewed {
   uncompared: UncomparedPart[];
   /** The files of the change that could not be read, so that the run must not pass. */
   unreadChanges: string[];
-  upgrades: string[];
+  upgrades: Upgrade[];
   /** How many calls the change breaks in code of gems that the project is not seen to run. */
   unreachedInGems: number;
   /** Of the calls that the change wrote. */
@@ -149,7 +151,7 @@ function reviewedOf(selection: Selection, base: Base | undefined, found: readonl
     notices: [],
     uncompared: base?.uncomparedParts ?? [],
     unreadChanges: base?.unreadChanges ?? [],
-    upgrades: base?.upgrades ?? [],
+    upgrades: withFindings(base?.upgrades ?? [], project, found),
     unreachedInGems: 0,
     coverage: base ? coverageOf(project, paths) : { calls: 0, unchecked: 0 },
     excluded: asked.filter((path) => !project.configuration.isReported(path)).length,

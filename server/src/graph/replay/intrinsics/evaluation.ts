@@ -28,9 +28,15 @@ const classEval = onModules((replay, call) => {
   const module = receiver.kind === "module" ? receiver : undefined;
   const given = { self: receiver, section: openSection(module ?? (within && { singletonOf: anyInstanceOf(within) })) };
   if (block?.kind === "proc") return callBlock(replay, block, call.name.endsWith("_exec") ? args : [receiver], given);
-  // Each block that defines is run in the end, whoever keeps it, so only one from unread code is lost here.
-  if (block && module && !inherits(replay.graph.core("Class"), module))
-    replay.tables.addMacroGap(module, "unknown-macro", `a block that is computed is run inside ${module.label}`, placeOf(call));
+  // Each block that defines is run in the end, whoever keeps it, so only one from unread code is lost here. A gem's load hook is no such.
+  const isLoadHook = frame.file.origin === "gem" && frame.method?.entry.name === "execute_hook";
+  if (block && module && !isLoadHook && !inherits(replay.graph.core("Class"), module))
+    replay.tables.addMacroGap(
+      module,
+      "unknown-macro",
+      `a block that was not read is run inside ${module.label}, and may define methods`,
+      placeOf(call),
+    );
   if (block) return UNKNOWN;
   return evaluateString(replay, call, targetOf(replay, receiver), { ...given, nesting: { module, parent: frame.nesting } });
 });

@@ -80,7 +80,8 @@ export function actionView(graph: Graph, controllers: Controllers): Library {
       const made = host.graph.newModule("the view", true, base, "source", BUILT_IN);
       for (const module of found.flatMap((file) => helpersIn(host, file))) helpers.add(module);
       // An engine's helpers, and those of another controller, may not be in this view.
-      const isSure = ({ home }: RubyModule): boolean => hasAllHelpers && home?.path.startsWith("app/helpers/") === true;
+      const isSure = ({ home, label }: RubyModule): boolean =>
+        (hasAllHelpers || label === "ApplicationHelper") && home?.path.startsWith("app/helpers/") === true;
       for (const module of [...helpers, ...helperMethods.values()]) {
         const include = (): void => tables.mixIn(made, module, "include", module.definedAt);
         if (isSure(module)) include();
