@@ -64,6 +64,10 @@ export async function bundleServer({ outdir, plugins = [], ...options }) {
         external: true,
       })),
   };
+  const keepSdkApart = {
+    name: "keep-sdk-apart",
+    setup: (builder) => builder.onResolve({ filter: /^\.\/sdk$/ }, () => ({ path: "./lib/mcp-sdk.js", external: true })),
+  };
   const metafiles = await Promise.all([
     bundle({
       entryPoints: {
@@ -79,9 +83,10 @@ export async function bundleServer({ outdir, plugins = [], ...options }) {
       // JSON is parsed faster as itself than as code.
       loader: { ".json": "copy" },
       assetNames: "lib/[name]",
-      plugins: [keepApart, ...plugins],
+      plugins: [keepApart, keepSdkApart, ...plugins],
       ...options,
     }),
+    bundle({ entryPoints: { "lib/mcp-sdk": "server/src/cli/mcp/sdk.ts" }, outdir, minifyIdentifiers: true }),
     ...KEPT_APART.map((name) =>
       bundle({ entryPoints: { [fileOf(name)]: require.resolve(name) }, outdir, minifyIdentifiers: true }),
     ),

@@ -18,7 +18,7 @@ const lines = (count, line) => Array.from({ length: count }, (_, index) => line(
 
 test.each([
   ["too large", "#".repeat(9 * 2 ** 20), "it is 9.0 MB, over the limit of 8 MB"],
-  ["binary", Buffer.from(Array.from({ length: 4096 }, (_, index) => index % 7)), "it is binary, not text"],
+  ["binary", Buffer.from(Array.from({ length: 4096 }, (_, index) => index % 7)), "it is binary"],
   ["deeply nested", `${"[".repeat(50_000)}${"]".repeat(50_000)}`, "its code is nested or chained more than 500 deep"],
   ["a long chain", `a${".b".repeat(50_000)}`, "its code is nested or chained more than 500 deep"],
   ["unfinished", "class A\n  def m\n    if x\nend\n", "it has a syntax error at line 1"],

@@ -13,7 +13,7 @@ async function main(args: readonly string[]): Promise<void> {
     const { startRelay } = await import("./lsp/relay");
     return startRelay(args.includes("--node-ipc") ? "ipc" : "stdio");
   }
-  tuneEngine(args.includes("--watch") ? "server" : "command");
+  tuneEngine(args.includes("--watch") || args[0] === "mcp" ? "server" : "command");
   const { runCommandLine } = createRequire(__filename)("./command.js") as typeof import("./cli/main");
   const status = await runCommandLine(args);
   process.exitCode ||= status;

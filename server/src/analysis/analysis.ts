@@ -205,6 +205,25 @@ export class Analysis {
     if (!this.base && this.newCode.forget(path) && this.built) this.startAfresh(this.built.build);
   }
 
+  /** The project's files that differ from the base's, with what they were. */
+  get formerFiles(): FormerFiles {
+    return this.newCode.formerFiles;
+  }
+
+  get hasRulesSwitchedOn(): boolean {
+    return this.environment.rulesSwitchedOn.length > 0;
+  }
+
+  hasChanged(path: string): boolean {
+    const former = this.formerFiles.get(path);
+    return former !== undefined && former !== this.files.get(path)?.facts;
+  }
+
+  /** Whether the file may hold a wrong name or a deprecated call that is new. */
+  hasNamesToCheck(file: SourceFile): boolean {
+    return this.build().checker.hasNamesToCheck(file);
+  }
+
   coverageOf(path: string): Coverage {
     const file = this.files.get(path);
     return file && !file.facts.isUnparsable ? this.build().checker.coverageOf(file) : { calls: 0, unchecked: 0 };

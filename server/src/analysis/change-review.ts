@@ -195,6 +195,12 @@ export class ChangeReview {
     return isGone && !isTested ? { node, module, change, handling: handlingAround(this.inference, file, node) } : undefined;
   }
 
+  /** The base had other gems, or another Ruby. */
+  get isUpgrade(): boolean {
+    const [{ base }, { graph }] = [this.comparison, this.inference];
+    return base.layerKey !== graph.layer?.key || base.rubyVersion !== graph.rubyVersion;
+  }
+
   /** Ruby 3.0 no longer takes a last hash as keywords. */
   get separatesKeywords(): boolean {
     return !isAtLeast(this.comparison.base.rubyVersion, "3.0") && isAtLeast(this.inference.graph.rubyVersion, "3.0");

@@ -129,6 +129,10 @@ export class Checker {
     return [...numbers].sort((left, right) => left - right).map((number) => file.unit(number));
   }
 
+  hasNamesToCheck(file: SourceFile): boolean {
+    return this.names.unitsToCheck(file).length + this.deprecations.unitsToCheck(file).length > 0;
+  }
+
   /** What the replay found of the file's load-time steps and definitions. */
   checkSteps(file: SourceFile): Finding[] {
     const findings = new Map<Node, Finding[]>();

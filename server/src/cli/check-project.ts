@@ -73,7 +73,7 @@ export async function checkProject(selection: Selection, flags: CheckFlags, base
 }
 
 /** Where the lock file has changed since, the project's gems are checked too. */
-export function baseOf(project: Project, { since }: CheckFlags, options: IndexingOptions): Base | undefined {
+function baseOf(project: Project, { since }: CheckFlags, options: IndexingOptions): Base | undefined {
   if (since === undefined) return undefined;
   const base = new Base(project, Commit.baseOf(project.root, since), options);
   project.configuration.gemRules = base.gemRules;

@@ -7,7 +7,7 @@ import { checkProject } from "./check-project";
 import { FORMATS } from "./formats";
 import { writeJobSummary } from "./formats/job-summary";
 import { selectionsOf } from "./projects";
-import { addResults, emptyResults, troublesOf, whyNoFile } from "./reporting";
+import { addResults, emptyResults, isFruitlessRun, troublesOf, whyNoFile } from "./reporting";
 import { sumOfStats } from "./stats";
 import { COULD_NOT_RUN, complain, counted, print, shown } from "./terminal";
 import { watch } from "./watch";
@@ -59,10 +59,8 @@ export async function check(paths: readonly string[], flags: CheckFlags): Promis
         show,
       );
     addResults(results, selection, checked, fresh, flags.format);
-    if (checked.paths.length > 0) continue;
-    complain(whyNoFile(selection, checked));
-    // A hook may well name only files that the settings exclude.
-    isFruitless ||= checked.skipped.length > 0 || (checked.excluded > 0 && isWhole);
+    if (checked.paths.length === 0) complain(whyNoFile(selection, checked));
+    isFruitless ||= isFruitlessRun(selection, checked);
   }
   if (flags.stats) results.stats = sumOfStats(stats);
   print(FORMATS[flags.format](results));

@@ -3,21 +3,16 @@ import { spelledAsOnDisk } from "../workspace/files/paths";
 import type { Project } from "../workspace/project/project";
 import { type Cursor, explainMethod, type MethodName, type PlacedDoubt } from "../workspace/questions";
 import { InputError } from "../workspace/runtime/errors";
-import { toJson } from "./formats/results";
-import type { ProjectFlags } from "./projects";
-import { openProject, printableLine, showLine } from "./projects";
-import { print, printLines } from "./terminal";
+import type { Answer, Opener, Revision } from "./projects";
+import { printableLine, showLine } from "./projects";
 
-interface ExplainFlags extends ProjectFlags {
-  format: "text" | "json";
-}
-
-export async function explain(target: string, flags: ExplainFlags): Promise<void> {
-  const { project, subject } = await openAtTarget(target, flags);
+export async function explain(open: Opener, target: string): Promise<Answer> {
+  const { project, subject } = await openAtTarget(open, target);
   const { summary, doubts, lines } = explainMethod(project, subject, (line) => showLine(project, line));
-  if (flags.format === "json")
-    return print(toJson({ version: 1, ...summary, doubts: doubts.map((doubt) => printableDoubt(project, doubt)) }));
-  printLines(lines ?? [`Nothing to explain at ${target}: no method is named there.`]);
+  return {
+    json: { version: 1, ...summary, doubts: doubts.map((doubt) => printableDoubt(project, doubt)) },
+    lines: lines ?? [`Nothing to explain at ${target}: no method is named there.`],
+  };
 }
 
 export function printableDoubt(project: Project, { cause, message, at }: PlacedDoubt): object {
@@ -26,18 +21,19 @@ export function printableDoubt(project: Project, { cause, message, at }: PlacedD
 
 /** `target` is FILE:LINE:COLUMN, 'Class#method' or Class.method. */
 export async function openAtTarget(
+  open: Opener,
   target: string,
-  flags: ProjectFlags,
+  revision?: Revision,
 ): Promise<{ project: Project; subject: Cursor | MethodName }> {
   const [, file, line, column] = /^(.+):(\d+):(\d+)$/.exec(target) ?? [];
   if (file !== undefined) {
-    const project = await openProject(file, flags);
+    const project = await open(file, revision);
     return { project, subject: cursorAt(project, file, Number(line), Number(column)) };
   }
   const [, className, separator, name] = /^((?:::)?[^#.:\s]+(?:::[^#.:\s]+)*)([#.])(\S+)$/.exec(target) ?? [];
   if (className === undefined || name === undefined)
     throw new InputError(`"${target}" names no method: expected FILE:LINE:COLUMN, 'Class#method' or Class.method`);
-  return { project: await openProject(".", flags), subject: { className, isSingleton: separator === ".", name } };
+  return { project: await open(".", revision), subject: { className, isSingleton: separator === ".", name } };
 }
 
 function cursorAt(project: Project, written: string, line: number, column: number): Cursor {

@@ -8,7 +8,9 @@ import { callers } from "./callers";
 import { check, FAIL_LEVELS } from "./check";
 import { explain } from "./explain";
 import { FORMATS } from "./formats";
+import { serveMcp } from "./mcp/server";
 import { methods } from "./methods";
+import { answerOnce } from "./projects";
 import { COULD_NOT_RUN, complain, print, watchOutput } from "./terminal";
 
 function withProjectOptions(command: Command): Command {
@@ -47,7 +49,7 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
   watchOutput();
   const program = new Command("ruby-visibility")
     .description(
-      "Finds the calls that Ruby will refuse: of private, protected and undef'd methods, and of what a change took away.",
+      "Tells you which calls of your change will raise: wrong names, methods that are gone or private, arguments that do not fit.",
     )
     .version(VERSION)
     .option("--stdio", "run the language server on standard input and output")
@@ -89,7 +91,7 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
     .description("show a method's lookup as Ruby walks it, and why a call is reported or not")
     .argument("<target>", "FILE:LINE:COLUMN, 'Class#method' or Class.method")
     .addOption(textOrJson());
-  withProjectOptions(explaining).action(explain);
+  withProjectOptions(explaining).action((target, flags) => answerOnce(flags, (open) => explain(open, target)));
 
   const finding = program
     .command("callers")
@@ -97,7 +99,7 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
     .argument("<target>", "FILE:LINE:COLUMN, 'Class#method' or Class.method")
     .option("--since <rev>", "the git revision in which to look for a method that is gone (default: HEAD)")
     .addOption(textOrJson());
-  withProjectOptions(finding).action(callers);
+  withProjectOptions(finding).action((target, flags) => answerOnce(flags, (open) => callers(open, target, flags.since)));
 
   const listing = program
     .command("methods")
@@ -106,7 +108,12 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
     .option("--singleton", "list its class methods")
     .option("--inherited", "list the methods of its ancestors too")
     .addOption(textOrJson());
-  withProjectOptions(listing).action(methods);
+  withProjectOptions(listing).action((name, flags) => answerOnce(flags, (open) => methods(open, name, flags)));
+  const serving = program
+    .command("mcp")
+    .description("serve check, callers, explain and methods to a coding agent, by the Model Context Protocol on stdio")
+    .argument("[folder]", "the project (default: the current folder)");
+  withProjectOptions(serving).action(serveMcp);
 
   try {
     await program.parseAsync(args, { from: "user" });

@@ -61,6 +61,11 @@ export function troublesOf(
   ];
 }
 
+/** No file was checked, and some should have been. A hook may well name only files that the settings exclude. */
+export function isFruitlessRun({ project, named }: Selection, { paths, skipped, excluded }: Reviewed): boolean {
+  return paths.length === 0 && (skipped.length > 0 || (excluded > 0 && named.includes(project.root)));
+}
+
 export function whyNoFile({ named }: Selection, { skipped, excluded }: Reviewed): string {
   const where = named.map((each) => shown(each)).join(", ");
   if (skipped.length > 0) return `no file was checked: none in ${where} could be read`;

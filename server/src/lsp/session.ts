@@ -11,6 +11,7 @@ import {
 } from "vscode-languageserver/node";
 import { Cache, defaultCacheFolder } from "../workspace/cache/cache";
 import { spelledAsOnDisk } from "../workspace/files/paths";
+import { Commit } from "../workspace/git/git";
 import type { Surroundings } from "../workspace/project/live-project";
 import { VERSION } from "../workspace/runtime/assets";
 import { ACTION_KINDS, APPLY_EDIT } from "./code-actions";
@@ -73,7 +74,9 @@ export class Session {
       }),
       isForEditor: true,
       onPause: interruptions.pause,
-      comparesWithHead: () => this.preferences.changesSinceHead,
+      baseOf: ({ root, extent }) =>
+        extent.kind === "folder" && this.preferences.changesSinceHead ? Commit.head(root) : undefined,
+      onFailure: ({ root }, error) => connection.console.log(`${root}: ${error instanceof Error ? error.stack : error}`),
       log: (line) => connection.console.log(line),
       onIndexing: (live) => status.startIndexing(live),
       onChange: (live) => {

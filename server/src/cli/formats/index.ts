@@ -7,15 +7,20 @@ export type { Results };
 
 const JSON_VERSION = 1;
 
-export const FORMATS = { text: formatText, json: formatJson, github: formatGithub, sarif: formatSarif };
+export const FORMATS = {
+  text: formatText,
+  json: (results: Results) => toJson(jsonOf(results)),
+  github: formatGithub,
+  sarif: formatSarif,
+};
 
-function formatJson({ files, diagnostics, skipped, unparsed, stats }: Results): string {
-  return toJson({
+export function jsonOf({ files, diagnostics, skipped, unparsed, stats }: Results): object {
+  return {
     version: JSON_VERSION,
     files,
     diagnostics: diagnostics.map(({ code: _, ...rest }) => rest),
     skipped,
     unparsed,
     stats,
-  });
+  };
 }

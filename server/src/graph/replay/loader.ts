@@ -12,12 +12,17 @@ import { Cancelled, MAX_HEIGHT, OUT_OF_FUEL } from "./limits";
 import type { Replay } from "./replay";
 import { newRun } from "./run";
 
-/** What Rails runs before any model is loaded. */
-const BOOT_ORDER = [/^config\/(?:application|environment)\.rb$/, /(?:^|\/)plugins\/[^/]+\/init\.rb$/, /^config\/initializers\//];
+/** What Rails runs before any model is loaded. An `init.rb` is the start of a plug-in, if its folder has an `app` or a `lib`. */
+const BOOT_ORDER = [/^config\/(?:application|environment)\.rb$/, /\/init\.rb$/, /^config\/initializers\//];
 
 export function bootFilesAmong(files: readonly SourceFile[]): SourceFile[] {
   const isRails = files.some(({ path }) => path === "config/application.rb" || path === "config/environment.rb");
-  return isRails ? BOOT_ORDER.flatMap((pattern) => files.filter(({ path }) => pattern.test(path))) : [];
+  const hasOwnCode = (folder: string): boolean =>
+    files.some(({ path }) => path.startsWith(`${folder}app/`) || path.startsWith(`${folder}lib/`));
+  const isRun = ({ path }: SourceFile): boolean => path.startsWith("config/") || hasOwnCode(path.slice(0, -"init.rb".length));
+  return isRails
+    ? [...new Set(BOOT_ORDER.flatMap((pattern) => files.filter((file) => pattern.test(file.path) && isRun(file))))]
+    : [];
 }
 
 /** Loads files as `require` and an autoloader would: each once, in the middle of the code that asks for it. */

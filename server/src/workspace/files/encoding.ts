@@ -8,37 +8,23 @@ export interface Decoded {
   hasMark: boolean;
 }
 
-const MARKS: [encoding: string, bytes: number[]][] = [
-  ["utf8", [0xef, 0xbb, 0xbf]],
-  ["utf32le", [0xff, 0xfe, 0, 0]],
-  ["utf32be", [0, 0, 0xfe, 0xff]],
-  ["utf16le", [0xff, 0xfe]],
-  ["utf16be", [0xfe, 0xff]],
-];
+const MARKS = { utf8: "efbbbf", utf16le: "fffe", utf16be: "feff" };
 
 const MAGIC_COMMENT = /^(?:#![^\n]*\n)?[ \t]*(?:<%)?#[^\n]*?coding[ \t]*[:=][ \t]*([\w.-]+)/;
 
 export function decodeText(bytes: Buffer): Decoded {
-  const [marked, mark = []] = MARKS.find(([, each]) => each.every((byte, index) => bytes[index] === byte)) ?? [];
-  const body = bytes.subarray(mark.length);
-  const encoding = marked ?? unmarkedUtf16(body) ?? declaredEncoding(body) ?? "utf8";
+  const [marked, mark = ""] = Object.entries(MARKS).find(([, each]) => bytes.toString("hex", 0, 3).startsWith(each)) ?? [];
+  const body = bytes.subarray(mark.length / 2);
+  const encoding = marked ?? declaredEncoding(body) ?? "utf8";
   const text = encoding === "utf8" ? body.toString("utf8") : loadIconv().decode(body, encoding);
   const nul = text.indexOf("\0");
   if (nul !== -1 && !/^__END__\r?$/m.test(text.slice(0, nul)) && isMostlyControl(text))
-    throw new InputError("it is binary, not text");
+    throw new InputError("it is binary, or text in UTF-32 or unmarked UTF-16, which Ruby cannot run");
   return { text, encoding, hasMark: marked !== undefined };
 }
 
 export function encodeText({ text, encoding, hasMark }: Decoded): Buffer {
   return loadIconv().encode(text, encoding, { addBOM: hasMark });
-}
-
-/** Source code begins with ASCII, of which every other byte is zero in UTF-16. */
-function unmarkedUtf16(bytes: Buffer): string | undefined {
-  if (bytes.length < 4 || bytes.length % 2 === 1) return undefined;
-  const [first, second, third, fourth] = bytes;
-  if (first && !second && third && !fourth) return "utf16le";
-  return !first && second && !third && fourth ? "utf16be" : undefined;
 }
 
 function declaredEncoding(bytes: Buffer): string | undefined {

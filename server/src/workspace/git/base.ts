@@ -25,7 +25,8 @@ import type { FormerConfiguration } from "./former-configuration";
 import { formerConfiguration } from "./former-configuration";
 import type { Commit } from "./git";
 import type { Fingerprint } from "./new-findings";
-import { identityOf, Summaries, type Summary } from "./summaries";
+import type { KnownFindings } from "./summaries";
+import { identityOf, Summaries } from "./summaries";
 import type { Upgrade } from "./upgrade-report";
 
 /** A gem's old version, as `name version`, that is not installed; or a path that the commit does not hold, with what it is. */
@@ -44,7 +45,6 @@ interface Prepared {
   changed: (WantedFile & { bytes: Buffer })[];
   indexing: Indexing;
   identity: string;
-  summary: Summary | undefined;
 }
 
 /** A project as it was at a commit, under today's settings. What has not changed since is not read again. */
@@ -66,6 +66,7 @@ export class Base {
   private isWhole = true;
   private prepared: Promise<Prepared> | undefined;
   private opened: Promise<Project> | undefined;
+  private known: KnownFindings | undefined;
 
   constructor(
     private readonly now: Project,
@@ -184,14 +185,15 @@ export class Base {
   /** Ask once today's project is indexed. */
   async snapshot(): Promise<Snapshot> {
     const prepared = await this.prepare();
-    const { identity, summary } = prepared;
+    const { identity } = prepared;
+    const stored = this.summaries.read(identity);
+    const summary = stored?.unread.some((path) => this.changedPaths.has(path)) ? undefined : stored;
     const { analysis } = this.now;
     if (summary && [undefined, analysis.layerKey].includes(summary.snapshot.layerKey)) return summary.snapshot;
     const isAsToday = identity === this.identityOfToday && this.now.texts.overlays.size === 0;
     const snapshot = (isAsToday ? this.now : await this.open()).analysis.snapshot(analysis.layerKey);
     const read = isAsToday ? this.now : prepared.old;
-    if (this.isRepeatable && this.unread.size === 0)
-      this.summaries.write(identity, { snapshot, findings: summary?.findings, unread: read.unreadPaths });
+    if (this.isRepeatable && this.unread.size === 0) this.summaries.write(identity, { snapshot, unread: read.unreadPaths });
     // The comparison of two bundles thaws today's whole, as this has thawed the base's.
     if (!isAsToday && prepared.old.analysis.layerKey !== analysis.layerKey) prepared.old.release();
     return snapshot;
@@ -216,20 +218,39 @@ export class Base {
     return former;
   }
 
-  /** Undefined where the base must be judged to tell. */
-  async knownFindings(): Promise<Fingerprint[] | "as today" | undefined> {
-    const { identity, summary } = await this.prepare();
-    return identity === this.identityOfToday && this.uncompared.length === 0 ? "as today" : summary?.findings;
+  /** Call it when today's files may have changed since the base was made, and so which of them it shares. */
+  forgetFiles(): void {
+    [this.prepared, this.opened] = [undefined, undefined];
+    this.changedPaths.clear();
+  }
+
+  async isAsToday(): Promise<boolean> {
+    return (await this.prepare()).identity === this.identityOfToday && this.uncompared.length === 0;
+  }
+
+  /** Of the files that have changed or gone since. */
+  async formerTexts(): Promise<Map<string, string>> {
+    const { changed, old } = await this.prepare();
+    return new Map(changed.map(({ absolute, bytes }) => [old.pathOf(absolute), bytes.toString()]));
+  }
+
+  /** What earlier runs found in the base. `findMissing` adds to it, and is asked only if one of `keys` is not there. */
+  async findings(keys: readonly string[], findMissing: (known: KnownFindings) => Promise<void>): Promise<Fingerprint[]> {
+    const { identity } = await this.prepare();
+    const known = this.known ?? this.summaries.readFindings(identity);
+    this.known = known;
+    if (!keys.every((key) => known.has(key))) {
+      await findMissing(known);
+      if (this.isRepeatable && this.unread.size === 0) this.summaries.writeFindings(identity, known);
+    }
+    return keys.flatMap((key) => known.get(key) ?? []);
   }
 
   /** For the run that has today's tree as its base. */
-  leaveSummary(findings: Fingerprint[] | undefined): void {
-    const { analysis } = this.now;
-    this.summaries.write(this.identityOfToday, {
-      snapshot: analysis.snapshot(analysis.layerKey),
-      findings,
-      unread: this.now.unreadPaths,
-    });
+  leaveSummary(findings: KnownFindings): void {
+    const [{ analysis, unreadPaths }, identity] = [this.now, this.identityOfToday];
+    this.summaries.write(identity, { snapshot: analysis.snapshot(analysis.layerKey), unread: unreadPaths });
+    if (findings.size > 0) this.summaries.writeFindings(identity, findings);
   }
 
   /** Its gems are judged only `withGems`, which takes a layer of its own. */
@@ -280,9 +301,7 @@ export class Base {
       ],
       indexing.gemPacks,
     );
-    const summary = this.summaries.read(identity);
-    const lacksChanged = summary?.unread.some((path) => this.changedPaths.has(path));
-    return { old, shared, changed, indexing, identity, summary: lacksChanged ? undefined : summary };
+    return { old, shared, changed, indexing, identity };
   }
 
   private async index(): Promise<Project> {

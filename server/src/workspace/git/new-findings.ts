@@ -21,11 +21,12 @@ export interface Fingerprint {
 export async function newSince(base: Base, now: Project, found: readonly Reported[]): Promise<Reported[]> {
   const isUncompared = (each: Reported): boolean =>
     each.severity === "error" && [each, ...each.notes].some(({ path }) => base.isUncompared(path));
-  const doubtful = new Map(
-    found.flatMap((each) => (comesOfChange(each.finding) || isUncompared(each) ? [] : [[each, fingerprintOf(now, each)]])),
-  );
+  const standing = found.filter((each) => !comesOfChange(each.finding) && !isUncompared(each));
+  if (standing.length === 0) return [...found];
+  const mayBeOld = testOfOldLines(await base.formerTexts(), now);
+  const doubtful = new Map(standing.filter(mayBeOld).map((each) => [each, fingerprintOf(now, each)]));
   if (doubtful.size === 0) return [...found];
-  const before = new Set(await findingsAt(base, doubtful));
+  const before = new Set(await findingsAt(base, now, doubtful));
   const matched = new Set<Reported>();
   // Of equal findings, the one with the same surroundings is the old one.
   for (let closeness = 3; closeness >= 0; closeness--) {
@@ -41,21 +42,37 @@ export async function newSince(base: Base, now: Project, found: readonly Reporte
   return found.filter((each) => !matched.has(each));
 }
 
+/** A finding on a line that the base lacks is new, which spares the base's replay. Only ASCII is compared, whatever the encoding. */
+function testOfOldLines(formerTexts: ReadonlyMap<string, string>, now: Project): (finding: Reported) => boolean {
+  const squeezed = (text: string): string => text.replace(/[^!-~]+/g, "");
+  const former = [...formerTexts.values()].map(squeezed);
+  return ({ path, code, gem }) =>
+    gem !== undefined || !now.analysis.hasChanged(path) || former.some((text) => text.includes(squeezed(code)));
+}
+
 /** The base is judged only where today has a finding, and where it had other code. */
-async function findingsAt(base: Base, today: ReadonlyMap<Reported, Fingerprint>): Promise<Fingerprint[]> {
-  const known = await base.knownFindings();
-  if (known === "as today") return [...today.values()];
+async function findingsAt(base: Base, now: Project, today: ReadonlyMap<Reported, Fingerprint>): Promise<Fingerprint[]> {
+  if (await base.isAsToday()) return [...today.values()];
   const inGems = new Set([...today].flatMap(([{ gem }, { surroundings }]) => (gem ? [surroundings[0]] : [])));
-  // Arguments are checked only in the code that a change has touched, so no summary holds them.
+  // Arguments are checked only in the code that a change has touched, so these findings are kept apart.
   const withArguments = [...today.keys()].some(({ rule }) => rule === "wrong-arguments");
-  if (known && inGems.size === 0 && !withArguments) return known;
-  const old = await base.open({ withGems: inGems.size > 0, withArguments });
-  const paths = new Set([...[...today.keys()].flatMap(({ path, gem }) => (gem ? [] : path)), ...base.changedPaths]);
-  const reported = [
-    ...[...paths].flatMap((path) => reportOn(old, path)),
-    ...(inGems.size > 0 ? reportOnGems(old, (path) => inGems.has(placeOf(old, path))).reported : []),
-  ];
-  return reported.map((each) => fingerprintOf(old, each));
+  const keyOf = (path: string): string => (withArguments ? `${path}\0with arguments` : path);
+  const open = (): Promise<Project> => base.open({ withGems: inGems.size > 0, withArguments });
+  const paths = [...new Set([...[...today.keys()].flatMap(({ path, gem }) => (gem ? [] : path)), ...base.changedPaths])];
+  const inFiles = await base.findings(paths.map(keyOf), async (known) => {
+    const old = await open();
+    // A process that stays will ask for other files soon, and the replay is the dearer part.
+    const judged = now.expectsEdits && !withArguments ? new Set([...paths, ...old.ownPaths]) : paths;
+    for (const path of judged)
+      known.set(
+        keyOf(path),
+        reportOn(old, path).map((each) => fingerprintOf(old, each)),
+      );
+  });
+  if (inGems.size === 0) return inFiles;
+  const old = await open();
+  const { reported } = reportOnGems(old, (path) => inGems.has(placeOf(old, path)));
+  return [...inFiles, ...reported.map((each) => fingerprintOf(old, each))];
 }
 
 export function fingerprintOf(

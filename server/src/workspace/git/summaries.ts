@@ -7,15 +7,13 @@ import type { Fingerprint } from "./new-findings";
 /** All that a comparison needs of a tree. One run's working tree is often the next one's base, so each run leaves its own. */
 export interface Summary {
   snapshot: Snapshot;
-  /** Undefined where not every file was judged, or not under today's settings. */
-  findings: Fingerprint[] | undefined;
+
   /** The files whose definitions it lacks. It cannot show a change to one of them. */
   unread: string[];
 }
 
-interface Stored extends Summary {
-  settings: string;
-}
+/** A tree's findings, for each file that was judged. */
+export type KnownFindings = Map<string, Fingerprint[]>;
 
 /** Tells these files, with these gems, from any others. The rules are no part of it, so the editor and the command share a snapshot. */
 export function identityOf(
@@ -39,19 +37,23 @@ export class Summaries {
   ) {}
 
   read(identity: string): Summary | undefined {
-    const stored = this.cache?.read<Stored>(this.nameOf(identity));
-    return stored && { ...stored, findings: stored.settings === this.settings ? stored.findings : undefined };
+    return this.cache?.read<Summary>(`summary ${this.project.root} ${identity}`);
   }
 
   write(identity: string, summary: Summary): void {
-    this.cache?.write(this.nameOf(identity), { ...summary, settings: this.settings } satisfies Stored);
+    this.cache?.write(`summary ${this.project.root} ${identity}`, summary);
   }
 
-  private get settings(): string {
-    return JSON.stringify([this.project.configuration.settings, this.project.environment.rulesSwitchedOn]);
+  readFindings(identity: string): KnownFindings {
+    return new Map(this.cache?.read<[string, Fingerprint[]][]>(this.nameOfFindings(identity)));
   }
 
-  private nameOf(identity: string): string {
-    return `summary ${this.project.root} ${identity}`;
+  writeFindings(identity: string, findings: KnownFindings): void {
+    this.cache?.write(this.nameOfFindings(identity), [...findings]);
+  }
+
+  private nameOfFindings(identity: string): string {
+    const { root, configuration, environment } = this.project;
+    return `base findings ${root} ${identity} ${JSON.stringify([configuration.settings, environment.rulesSwitchedOn])}`;
   }
 }

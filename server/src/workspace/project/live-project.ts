@@ -7,8 +7,8 @@ import { isInside, withForwardSlashes } from "../files/paths";
 import { checkSize } from "../files/reading";
 import { bundlerConfigOf } from "../gems/bundler-config";
 import { gemHomesFor } from "../gems/homes";
-import { Base, describeUncompared } from "../git/base";
-import { Commit } from "../git/git";
+import type { Base } from "../git/base";
+import type { Commit } from "../git/git";
 import { Baseline } from "../reports/baseline";
 import { causeOf } from "../runtime/errors";
 import { extractFromText } from "../runtime/extraction";
@@ -16,6 +16,7 @@ import { CONFIGURATION_FILES, type Configuration, configure, type Overrides } fr
 import { SettingsError } from "../settings/settings";
 import type { ReadFile } from "./indexing";
 import { Indexing } from "./indexing";
+import { LiveBase } from "./live-base";
 import { Project } from "./project";
 import { type Reported, reportOn } from "./reporting";
 import type { Typing } from "./typing";
@@ -25,10 +26,13 @@ export interface Surroundings {
   parser: RubyParser;
   cache: Cache | undefined;
   overrides(): Overrides;
-  comparesWithHead(): boolean;
+  /** What the project is compared with, if anything. */
+  baseOf(project: LiveProject): Commit | undefined;
   isForEditor: boolean;
   onPause?(): void;
   log(line: string): void;
+  /** Reading the project has failed, so that it may be behind the disk. */
+  onFailure(project: LiveProject, error: unknown): void;
   /** Findings may have changed for another reason than an edit. */
   onChange(project: LiveProject): void;
   /** Returns a function to be told of progress, and then of the end with no arguments. */
@@ -50,6 +54,8 @@ export class LiveProject {
   isIndexed = false;
   settingsError: SettingsError | undefined;
   baselineError: string | undefined;
+  /** Why the project is not compared with its base. */
+  baseError: unknown;
   baseline = new Baseline();
   /** Where the last edit ended, if it may be part of a word. */
   typing: Typing | undefined;
@@ -63,7 +69,8 @@ export class LiveProject {
   private configurationState = "";
   private installation = { state: "", wasIncomplete: false };
   private installing = { state: "", since: 0 };
-  private head = { identity: "", checkedAt: 0 };
+  private baseCheckedAt = 0;
+  private readonly liveBase: LiveBase;
 
   constructor(
     readonly root: string,
@@ -79,6 +86,7 @@ export class LiveProject {
       isForEditor: around.isForEditor,
       onPause: around.onPause,
     });
+    this.liveBase = new LiveBase(this.project, { cache: around.cache, signal: this.stop.signal }, around.log);
     if (extent.kind === "folder") this.installation.state = this.stateOfGems();
     this.enqueue(() => this.index());
   }
@@ -86,6 +94,10 @@ export class LiveProject {
   /** Resolves when all reading that has been asked for so far is done. */
   get settled(): Promise<void> {
     return this.work;
+  }
+
+  get base(): Base | undefined {
+    return this.liveBase.current;
   }
 
   get isIdle(): boolean {
@@ -141,10 +153,11 @@ export class LiveProject {
     this.enqueue(async () => {
       const before = JSON.stringify([this.project.environment, this.project.configuration.settings.include]);
       this.project.configuration = this.configure(this.project.configuration);
+      this.liveBase.outdate();
       if (before === JSON.stringify([this.project.environment, this.project.configuration.settings.include]))
         await this.readChanges(undefined);
       else await this.index();
-      await this.compareWithHead();
+      await this.compareWithBase();
       this.around.onChange(this);
     });
   }
@@ -157,7 +170,23 @@ export class LiveProject {
     if (absolutes ? absolutes.some(isConfiguration) : this.stateOfConfiguration() !== this.configurationState) this.reconfigure();
     else this.enqueue(() => this.readChanges(absolutes));
     // Not every editor tells of what happens in `.git`.
-    if (performance.now() - this.head.checkedAt > HEAD_INTERVAL_MS) this.followHead();
+    if (performance.now() - this.baseCheckedAt > HEAD_INTERVAL_MS) this.followHead();
+  }
+
+  /** Brings all up to date at once, for a shell that is asked and has no watcher. */
+  async refresh({ hasOtherOverrides = false } = {}): Promise<void> {
+    await this.settled;
+    const gems = this.extent.kind === "folder" ? this.stateOfGems() : "";
+    const isReconfigured =
+      hasOtherOverrides || gems !== this.installation.state || this.stateOfConfiguration() !== this.configurationState;
+    this.installation.state = gems;
+    this.followInstalled();
+    if (isReconfigured) this.reconfigure();
+    else {
+      this.enqueue(() => this.readChanges(undefined));
+      this.followHead();
+    }
+    await this.settled;
   }
 
   /** No editor tells of what changes in a path gem beside the project, or behind a link. */
@@ -204,33 +233,26 @@ export class LiveProject {
   }
 
   followHead(): void {
-    this.head.checkedAt = performance.now();
+    this.baseCheckedAt = performance.now();
     this.enqueue(async () => {
-      if (await this.compareWithHead()) this.around.onChange(this);
+      if (await this.compareWithBase()) this.around.onChange(this);
     });
   }
 
-  /** Returns whether the base is another than before. With no repository there is none, and nothing is said of it. */
-  private async compareWithHead(): Promise<boolean> {
-    const { project, around } = this;
-    const commit = this.extent.kind === "folder" && around.comparesWithHead() ? Commit.head(this.root) : undefined;
-    const identity = commit
-      ? commit.id + JSON.stringify([project.environment, project.unreadPaths]) + project.analysis.layerKey
-      : "";
-    if (identity === this.head.identity) return false;
-    const hasMoved = commit !== undefined && this.head.identity !== "" && !this.head.identity.startsWith(commit.id);
-    this.head.identity = identity;
-    // The files of a checkout are on the disk before HEAD moves, and the editor may tell of them later.
-    if (hasMoved) await this.readChanges(undefined);
+  /** Returns whether the base is another than before. */
+  private async compareWithBase(): Promise<boolean> {
+    const hadFailed = this.baseError !== undefined;
+    this.baseError = undefined;
     try {
-      const base = commit && new Base(project, commit, { cache: around.cache, signal: this.stop.signal });
-      await project.compareWith(base);
-      for (const part of base?.uncomparedParts ?? []) around.log(describeUncompared(part, (path) => project.absoluteOf(path)));
+      const commit = this.extent.kind === "buffer" ? undefined : this.around.baseOf(this);
+      // The files of a checkout are on the disk before HEAD moves, and the editor may tell of them later.
+      if (this.liveBase.isOtherThan(commit)) await this.readChanges(undefined);
+      return (await this.liveBase.follow(commit)) || hadFailed;
     } catch (error) {
-      project.analysis.setBase(undefined);
-      around.log(`${this.root} is not compared with HEAD: ${causeOf(error)}`);
+      this.baseError = error;
+      if (!hadFailed) this.around.log(`${this.root} is not compared with its base: ${causeOf(error)}`);
+      return !hadFailed;
     }
-    return true;
   }
 
   report(path: string): Reported[] {
@@ -250,7 +272,7 @@ export class LiveProject {
     this.tasks++;
     this.work = this.work
       .then(() => (this.stop.signal.aborted ? undefined : task()))
-      .catch((error) => this.around.log(`${this.root}: ${error instanceof Error ? error.stack : error}`));
+      .catch((error) => this.around.onFailure(this, error));
     this.work = this.work.then(() => void this.tasks--);
   }
 
@@ -298,7 +320,7 @@ export class LiveProject {
       await project.index(indexing);
       for (const [path, cause] of project.skipped) around.log(`${project.absoluteOf(path)} is not checked: ${cause}`);
       indexing.updateCache();
-      await this.compareWithHead();
+      await this.compareWithBase();
     } finally {
       this.isIndexed = true;
       this.nextLookAtInstalled = performance.now() + FIRST_LOOK_AT_GEMS_MS;
@@ -354,7 +376,7 @@ export class LiveProject {
     }
     const unread = String(project.unreadPaths);
     project.takeAll(indexing.files.filter((file) => !this.holdsLastGood(file)));
-    if (unread !== String(project.unreadPaths)) await this.compareWithHead();
+    if (unread !== String(project.unreadPaths)) await this.compareWithBase();
     if (gone.length + changed.length > 0) this.around.onChange(this);
   }
 

@@ -154,6 +154,10 @@ export class Project {
     this.analysis.setBase(await base?.snapshot(), await base?.formerFiles());
   }
 
+  get expectsEdits(): boolean {
+    return this.options.expectsEdits;
+  }
+
   get isLoose(): boolean {
     return this.options.isLoose === true;
   }

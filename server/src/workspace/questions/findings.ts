@@ -1,6 +1,7 @@
 import { changeBehind, comesOfChange } from "../../analysis/check";
 import type { Coverage } from "../../analysis/name-check";
 import { changesIn, pathsReachedBy } from "../../analysis/navigation";
+import { testOfReach } from "../../analysis/reach";
 import { mayBeRefusedBy } from "../../analysis/refused-by";
 import { Stats } from "../../analysis/stats";
 import { sumOf } from "../../dispatch/weighing/weighing";
@@ -122,11 +123,15 @@ async function findingsOf(
   { onProgress, leavesSummary }: ReviewOptions,
 ): Promise<{ found: Reported[]; unreachedInGems: number }> {
   const { project } = selection;
-  const inFiles = pathsAskedFor(selection).flatMap((path, done, { length }) => {
-    onProgress(done, length);
-    return reportOn(project, path);
-  });
   const { analysis } = project;
+  const isReached = base && !base.hasUncompared ? testOfReach(analysis) : () => true;
+  const byPath = pathsAskedFor(selection)
+    .filter(isReached)
+    .map((path, done, { length }): [string, Reported[]] => {
+      onProgress(done, length);
+      return [path, reportOn(project, path)];
+    });
+  const inFiles = byPath.flatMap(([, reported]) => reported);
   const meetsUncompared = base?.hasUncompared ? mayBeRefusedBy(analysis, (path) => base.isUncompared(path)) : () => false;
   const mayBeNew = (path: string): boolean =>
     !base || base.mayDiffer(path) || analysis.namesChange(path) || meetsUncompared(path);
@@ -134,8 +139,9 @@ async function findingsOf(
   const found = [...inFiles, ...reported];
   if (!base) return { found, unreachedInGems };
   // What only the change brings to light, a plain look at this tree would not find.
-  const isStanding = selection.named.includes(project.root) && !inFiles.some(({ finding }) => comesOfChange(finding));
-  if (leavesSummary) base.leaveSummary(isStanding ? inFiles.map((each) => fingerprintOf(project, each)) : undefined);
+  const standing = byPath.filter(([, reported]) => !reported.some(({ finding }) => comesOfChange(finding)));
+  if (leavesSummary)
+    base.leaveSummary(new Map(standing.map(([path, reported]) => [path, reported.map((each) => fingerprintOf(project, each))])));
   return { found: await newSince(base, project, found), unreachedInGems };
 }
 
