@@ -25,6 +25,9 @@ import type { UnreadCode } from "../inference/units";
 import { Units } from "../inference/units";
 import { makeLibraries } from "../libraries";
 import type { Library } from "../libraries/library";
+import { couldBePrivate } from "../rules/could-be-private";
+import { unusedMethod } from "../rules/unused-method";
+import { unusedPrivateMethod } from "../rules/unused-private-method";
 import { arityOf } from "../syntax/arity";
 import { type Facts, mayHaveString } from "../syntax/facts";
 import type { Def } from "../syntax/nodes";
@@ -56,6 +59,11 @@ export const BARE_ENVIRONMENT: Environment = {
   checksGems: false,
   rulesSwitchedOn: [],
 };
+
+/** Equal for two environments that give the same class graph. */
+export function keyOfGraph(environment: Environment): string {
+  return JSON.stringify({ ...environment, rulesSwitchedOn: [] });
+}
 
 export interface AnalysisOptions extends UnreadCode {
   /** Remembers what each answer depends on, which makes an edit cheap and a single check dearer. */
@@ -183,9 +191,11 @@ export class Analysis {
   }
 
   setEnvironment(environment: Environment): void {
-    if (JSON.stringify(environment) !== JSON.stringify(this.environment))
-      this.dropGraph("the Ruby version, the gems or the rules changed");
+    const before = this.environment;
     this.environment = environment;
+    if (keyOfGraph(environment) !== keyOfGraph(before)) this.dropGraph("the Ruby version or the gems changed");
+    else if (this.built && String(environment.rulesSwitchedOn) !== String(before.rulesSwitchedOn))
+      this.startAfresh(this.built.build);
   }
 
   /** The classes as they were before the change under review, and the files that differ from today's. */
@@ -210,8 +220,11 @@ export class Analysis {
     return this.newCode.formerFiles;
   }
 
-  get hasRulesSwitchedOn(): boolean {
-    return this.environment.rulesSwitchedOn.length > 0;
+  /** Whether a rule is on that reports a method for the calls which it has, or lacks, anywhere. */
+  get asksAboutCallers(): boolean {
+    return [unusedMethod, unusedPrivateMethod, couldBePrivate].some(({ name }) =>
+      this.environment.rulesSwitchedOn.includes(name),
+    );
   }
 
   hasChanged(path: string): boolean {

@@ -15,7 +15,7 @@ import { pathsReachedBy } from "./navigation";
 export function testOfReach(analysis: Analysis): (path: string) => boolean {
   const { review, inference } = analysis;
   // A `method_missing` answers for names that no index lists.
-  if (!review || review.isUpgrade || review.concerns("method_missing") || analysis.hasRulesSwitchedOn) return () => true;
+  if (!review || review.isUpgrade || review.concerns("method_missing") || analysis.asksAboutCallers) return () => true;
   const reached = new Set(pathsReachedBy(analysis, [...review.changes.values()].flat()));
   const add = (files: Iterable<SourceFile>): void => {
     for (const { path } of files) reached.add(path);
@@ -41,7 +41,7 @@ function* neighboursOf(inference: Inference, review: ChangeReview, file: SourceF
   for (const name of graph.privateConstantNames)
     if (mayHaveString(file.facts, name)) yield* units.filesUsing(useKey(USE.scoped, name));
   for (const def of [null, ...file.defs].filter((each) => review.isNew(file, each))) {
-    if (def) yield* usersOf(def.name);
+    if (def) yield* [...usersOf(def.name), ...filesDefining(graph, def.name)];
     for (const { node } of units.flowOf(file, def).sites) {
       if (node.kind !== "call" || (node.args?.length === 0 && !node.block)) continue;
       const made = node.name === "new" && node.receiver?.kind === "constant" ? node.receiver.name : undefined;

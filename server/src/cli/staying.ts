@@ -24,7 +24,7 @@ interface Listeners {
 
 /** The projects of `--watch` and of `mcp`, each opened when it is first asked for, and then kept up to date. */
 export class StayingProjects {
-  private readonly opened = new Map<string, { live: LiveProject; only: string }>();
+  private readonly opened = new Map<string, { live: LiveProject; asked: string }>();
   private readonly parser = loadParser();
   private revision: Revision | undefined;
   private only: string[] | undefined;
@@ -62,23 +62,23 @@ export class StayingProjects {
   }
 
   private async upToDate(root: string, extent: Extent): Promise<LiveProject> {
-    const [key, only] = [JSON.stringify([root, extent]), String(this.only)];
+    const [key, asked] = [JSON.stringify([root, extent]), JSON.stringify([this.only, !this.revision])];
     const known = this.opened.get(key);
     const live = known?.live ?? new LiveProject(root, extent, await this.surroundings());
-    this.opened.set(key, { live, only });
-    await (known ? live.refresh({ hasOtherOverrides: known.only !== only }) : live.settled);
+    this.opened.set(key, { live, asked });
+    await (known ? live.refresh({ hasOtherOverrides: known.asked !== asked }) : live.settled);
     this.throwFailure();
     if (live.baseError !== undefined) throw live.baseError;
     return live;
   }
 
   private async surroundings(): Promise<Surroundings> {
-    const overrides = { ...overridesOf(this.flags), isOfChange: true };
+    const overrides = overridesOf(this.flags);
     return {
       parser: await this.parser,
       cache: overrides.cache,
       isForEditor: false,
-      overrides: () => ({ ...overrides, only: this.only }),
+      overrides: () => ({ ...overrides, only: this.only, isOfChange: this.revision !== undefined }),
       baseOf: ({ root }) => commitOf(root, this.revision),
       log: () => undefined,
       onFailure: (_, error) => {

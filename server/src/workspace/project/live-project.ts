@@ -1,4 +1,5 @@
 import { join, resolve } from "node:path";
+import { keyOfGraph } from "../../analysis/analysis";
 import type { RubyParser } from "../../syntax/parser";
 import { changeBetween } from "../../syntax/text-change";
 import type { Cache } from "../cache/cache";
@@ -151,12 +152,16 @@ export class LiveProject {
 
   reconfigure(): void {
     this.enqueue(async () => {
-      const before = JSON.stringify([this.project.environment, this.project.configuration.settings.include]);
-      this.project.configuration = this.configure(this.project.configuration);
+      const { project } = this;
+      const filesKey = (): string =>
+        keyOfGraph({ ...project.environment, checksGems: false }) + project.configuration.settings.include;
+      const before = filesKey();
+      project.configuration = this.configure(project.configuration);
       this.liveBase.outdate();
-      if (before === JSON.stringify([this.project.environment, this.project.configuration.settings.include]))
+      if (before === filesKey()) {
+        project.analysis.setEnvironment(project.environment);
         await this.readChanges(undefined);
-      else await this.index();
+      } else await this.index();
       await this.compareWithBase();
       this.around.onChange(this);
     });
