@@ -292,6 +292,15 @@ describe("files as people save them", () => {
     });
   });
 
+  test.each([
+    ["utf16le", false],
+    ["utf32le", true],
+    ["utf32be", true],
+  ])("a file in %s, which Ruby cannot run, gets a message", (encoding, addBOM) => {
+    const { status, stderr } = check(folderWith({ "a.rb": iconv.encode(SAFE, encoding, { addBOM }) }));
+    expect([status, stderr]).toEqual([2, expect.stringContaining("UTF-32 or unmarked UTF-16, which Ruby cannot run")]);
+  });
+
   test.each(["utf8", "utf16le", "utf16be"])("settings in %s, with a mark and CRLF", (encoding) => {
     const settings = iconv.encode("# é\r\nrules:\r\n  private-call: off\r\n", encoding, { addBOM: true });
     expect(check(folderWith({ ...PROJECT, ".ruby-visibility.yml": settings }))).toMatchObject({ status: 0, found: [] });

@@ -33,8 +33,10 @@ function upgraded(
     }),
   );
   writeFiles(folder, { "Gemfile.lock": lock(next && "2.0") });
-  const { report, stderr } = check(folder, ["--since", "HEAD", ...args]);
+  const { report, stderr, status } = check(folder, ["--since", "HEAD", ...args]);
   return {
+    report,
+    status,
     found: report.diagnostics.map(({ path, line, severity }) => `${path.replace(/.*\//, "")}:${line} ${severity}`),
     stderr,
   };
@@ -65,7 +67,7 @@ describe("inside a gem", () => {
 
   test("what it does not reach is counted, and --gems lists it", () => {
     const unused = { clock: inClock("def self.zone = Zones.old") };
-    expect(upgraded(unused)).toEqual({ found: [], stderr: expect.stringContaining("left out 1 finding") });
+    expect(upgraded(unused)).toMatchObject({ found: [], stderr: expect.stringContaining("left out 1 finding") });
     expect(upgraded(unused, "--gems").found).toEqual(["clock.rb:3 error"]);
   });
 
@@ -122,4 +124,126 @@ test("a gem that stands in for the standard library has changed only the calls t
   );
   sandbox.analysis.setBase(new Sandbox({ "main.rb": use }).analysis.snapshot());
   expect(sandbox.findings(["main.rb"]).map(({ line }) => line)).toEqual([2]);
+});
+
+const RECORD = (body) => `module Zones\n  class Record\n    def update(values) = values\n${body}\n  end\nend\n`;
+const OLD_NAME = "    def update_attributes(values) = values";
+const CALL = "class Order < Zones::Record; end\ndef save(order) = order.update_attributes(1)\n";
+
+describe("a method that a gem has lost, called on an object whose class is not proven", () => {
+  test.each([
+    ["no class has it now", ""],
+    ["another gem has a namesake", "class Face; def update_attributes(values) = 1; end"],
+    [
+      "a test gem can stub it",
+      "class Face; def update_attributes(values) = 1; end\ndef self.stub(it) = it.define_singleton_method(:update_attributes) { 1 }",
+    ],
+  ])("%s", (_, clock) => {
+    expect(upgraded({ clock: inClock(clock), app: CALL, old: RECORD(OLD_NAME), next: RECORD("") }).found).toEqual([
+      "app.rb:2 warning",
+    ]);
+  });
+
+  test("but not where it has moved to another class of the gem", () => {
+    const next = `${RECORD("")}class Zones::Proxy\n${OLD_NAME}\nend\n`;
+    expect(upgraded({ clock: inClock(""), app: CALL, old: RECORD(OLD_NAME), next }).found).toEqual([]);
+  });
+});
+
+test.each([
+  [
+    "an override that lacks the new argument",
+    "def hook = 1\ndef run = hook",
+    "def hook(one) = 1\ndef run = hook(1)",
+    "def hook = 2",
+  ],
+  ["an alias of what is gone", "def hook = 1", "", "alias_method :old_hook, :hook"],
+])("%s", (_, old, next, own) => {
+  const { found } = upgraded({
+    clock: inClock(""),
+    app: `class Order < Zones::Record\n${own}\nend\nOrder.new\n`,
+    old: RECORD(old),
+    next: RECORD(next),
+  });
+  expect(found).toEqual([expect.stringMatching(/^app.rb:2 (?:error|warning)$/)]);
+});
+
+test("a constant that the gem now makes in a loop is not gone", () => {
+  const next = "module Zones\n  %w[Old New].each { |name| const_set(name, Class.new) }\nend\n";
+  expect(upgraded({ clock: inClock(""), app: "Zones::Old", next }).found).toEqual([]);
+});
+
+test.each([
+  ["a constant", "Zones::Old"],
+  ["a namespace", "Zones"],
+  ["a method", "Zones.old"],
+])("%s of a dropped gem may have moved into a new version that is not installed", (_, app) => {
+  const lock = (gems) => `GEM\n  specs:\n${gems.map((gem) => `    ${gem}\n`).join("")}\nDEPENDENCIES\n  anvil\n`;
+  const files = {
+    ".gitignore": "vendor\n",
+    Gemfile: 'gem "anvil"\n',
+    [`${GEMS}/zones-1.0/lib/zones.rb`]: ZONES,
+    "lib/app.rb": `require "zones"\n${app}\n`,
+  };
+  const folder = commitAll(folderWith({ ...files, "Gemfile.lock": lock(["anvil (1.0)", "zones (1.0)"]) }));
+  writeFiles(folder, { "Gemfile.lock": lock(["anvil (2.0)"]) });
+  expect(check(folder, ["--since", "HEAD"]).report.diagnostics.filter(({ severity }) => severity === "error")).toEqual([]);
+});
+
+test("the report counts findings by gem, and the advice is the old version's", () => {
+  const old = 'module Zones\n  def self.old\n    warn "Zones.old is deprecated. Use Zones.fresh."\n  end\nend\n';
+  const { stderr, report } = upgraded({ clock: inClock(""), app: "Zones.old", old });
+  expect(stderr).toContain("compared zones 1.0 → 2.0   1 error");
+  expect(report.diagnostics[0].help).toContain("Use Zones.fresh");
+});
+
+describe("Ruby's own upgrades", () => {
+  test.each([
+    ["a constant that is gone", "3.1", "3.2", "def big?(it) = it.is_a?(Fixnum)", "error"],
+    ["a method that is gone", "2.7", "3.2", 'File.exists?("a")', "error"],
+    ["a hash that is no longer keywords", "2.7", "3.0", "def pay(amount:); end\noptions = { amount: 1 }; pay(options)", "error"],
+    ["a library that is now a gem", "3.3", "3.4", 'require "csv"', "error"],
+    ["but not where its absence is expected", "3.3", "3.4", 'begin; require "csv"; rescue LoadError; end'],
+    ["nor an operator that String keeps", "3.1", "3.2", "def digits?(text) = text =~ /\\d/"],
+  ])("%s", (_, before, after, code, severity) => {
+    const files = { Gemfile: "", "Gemfile.lock": "GEM\n  specs:\n\nDEPENDENCIES\n", "lib/app.rb": `${code}\n` };
+    const folder = commitAll(folderWith({ ...files, ".ruby-version": before }));
+    writeFiles(folder, { ".ruby-version": after });
+    expect(check(folder, ["--since", "HEAD"]).report.diagnostics.map((each) => each.severity)).toEqual(
+      severity ? [severity] : [],
+    );
+  });
+});
+
+describe("deprecated-call", () => {
+  const deprecating = (body) => `module Zones\n  class Record\n${body}\n  end\nend\n`;
+  const [old, app] = [deprecating("def sum(one = 1) = 1\nLIMIT = 1"), "Zones::Record.new.sum\n"];
+
+  test.each([
+    ["RubyGems' macro", "def sum = 1\nextend Gem::Deprecate\ndeprecate :sum, :total, 2030, 1", true],
+    ["Active Support's", 'def sum = 1\ndeprecate sum: "use total", deprecator: Zones.deprecator', true],
+    ["a deprecator's warning", 'def sum\nZones.deprecator.warn("use total")\nend', true],
+    ["a plain warning", 'def sum\nwarn "sum is deprecated"\nend', true],
+    ["a tag", "# @deprecated Use total.\ndef sum = 1", true],
+    ["not one that depends on an argument", 'def sum(one = nil)\nwarn "one is deprecated" if one\nend', false],
+    ["nor a warning of something else", 'def sum\nwarn "this is slow"\nend', false],
+  ])("an upgrade that deprecates by %s", (_, body, isFound) => {
+    const { found, status } = upgraded({ clock: inClock(""), app, old, next: deprecating(body) });
+    expect([found, status]).toEqual([isFound ? ["app.rb:1 hint"] : [], 0]);
+  });
+
+  test("a constant", () => {
+    const next = deprecating("LIMIT = 1\ndeprecate_constant :LIMIT");
+    expect(upgraded({ clock: inClock(""), app: "Zones::Record::LIMIT", old, next }).found).toEqual(["app.rb:1 hint"]);
+  });
+
+  test("standing calls are listed only when asked for", () => {
+    const folder = commitAll(folderWith({ "a.rb": `${deprecating("# @deprecated\ndef sum = 1")}${app}` }));
+    const foundBy = (...args) => check(folder, args).found;
+    expect([foundBy(), foundBy("--since", "HEAD"), foundBy("--only", "deprecated-call")]).toEqual([
+      [],
+      [],
+      ["a.rb:7:19 deprecated-call"],
+    ]);
+  });
 });

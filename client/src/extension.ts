@@ -1,5 +1,6 @@
 import { commands, type ExtensionContext, window, workspace } from "vscode";
 import { LanguageClient, type Location, type Position, State, TransportKind } from "vscode-languageclient/node";
+import { offerToAgents } from "./agent-server";
 import { registerMethodTable } from "./method-table";
 import { StatusItem } from "./status-item";
 
@@ -38,6 +39,7 @@ export async function activate(context: ExtensionContext): Promise<void> {
       return commands.executeCommand("editor.action.showReferences", asUri(uri), asPosition(position), callers.map(asLocation));
     }),
     ...registerMethodTable(started),
+    ...offerToAgents(server.module),
   );
   await started.start();
 }

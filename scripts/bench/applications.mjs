@@ -3,9 +3,11 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, write
 import { delimiter, join } from "node:path";
 import { openInServer } from "./editor.mjs";
 import { median, timed } from "./measure.mjs";
+import { measureMcp, measureWatch } from "./staying.mjs";
 
 const COMMITS = 8;
 const RUNS = 3;
+const MCP_CALLS = 1000;
 const OF_BUNDLE = ["Gemfile", "Gemfile.lock", ".ruby-version"];
 
 const git = (folder, ...args) =>
@@ -110,6 +112,10 @@ export async function measureApplication(checkout, work, command, parse) {
     starts.push({ seconds: server.secondsToStart, megabytes: Math.round(server.megabytes()) });
     server.close();
   }
+  const staying = [
+    ...(await measureMcp(command, folder, path, env, MCP_CALLS)),
+    ...(await measureWatch(command, folder, path, env)),
+  ];
   env.GEM_PATH = [bumpRack(folder, work), process.env.GEM_PATH].join(delimiter);
   const bumped = run("check", "--since", "HEAD");
   if (!bumped.stderr.includes("compared rack")) throw new Error(`the upgrade was not compared: ${bumped.stderr}`);
@@ -126,8 +132,10 @@ export async function measureApplication(checkout, work, command, parse) {
     rowOf("the yardstick", floors),
     rowOf("`check --since HEAD` on a commit", since),
     rowOf("the slowest of those commits", since.toSorted((left, right) => right.seconds - left.seconds).slice(0, 1)),
+    rowOf("the largest of those commits", since.toSorted((left, right) => right.megabytes - left.megabytes).slice(0, 1)),
     rowOf("the same after one gem is bumped", [bumped]),
     rowOf("the editor's start to first diagnostics", starts),
+    ...staying.map(([name, runs]) => rowOf(name, runs)),
     rowOf("`callers`", callers),
     rowOf("`check` with an empty cache", cold),
   ];

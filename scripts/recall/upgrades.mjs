@@ -23,7 +23,10 @@ function findingsOf(repo, commit) {
   for (const file of ["Gemfile", "Gemfile.lock", ".ruby-version", ".tool-versions"]) git("checkout", commit, "--", file);
   const locks = join(scratch, "both.lock");
   writeFileSync(locks, ["HEAD", commit].map((side) => git("show", `${side}:Gemfile.lock`).stdout).join("\n"));
-  run(fileURLToPath(new URL("unpack-bundle", import.meta.url)), [gems, locks]);
+  const unpacked = run(fileURLToPath(new URL("unpack-bundle", import.meta.url)), [gems, locks], {
+    env: { ...process.env, GEM_PATH: undefined },
+  });
+  if (unpacked.status !== 0) throw new Error(`the gems of ${repo} ${commit} were not unpacked: ${unpacked.stderr}`);
   const env = { ...process.env, GEM_PATH: gems };
   const { stdout, stderr } = run(program, [...words, "check", "--since", "HEAD", "--format", "json"], { cwd, env });
   if (!stdout) throw new Error(`the checker failed in ${repo} ${commit}: ${stderr}`);

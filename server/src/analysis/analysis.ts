@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { classNamesOf } from "../dispatch/callers/callers";
 import type { GemReach } from "../dispatch/callers/gem-reach";
 import { reachOfGemCode } from "../dispatch/callers/gem-reach";
@@ -229,7 +230,8 @@ export class Analysis {
 
   hasChanged(path: string): boolean {
     const former = this.formerFiles.get(path);
-    return former !== undefined && former !== this.files.get(path)?.facts;
+    const now = this.files.get(path)?.facts;
+    return former !== undefined && former !== now && !isDeepStrictEqual(former, now);
   }
 
   /** Whether the file may hold a wrong name or a deprecated call that is new. */

@@ -14,8 +14,11 @@ import { pathsReachedBy } from "./navigation";
  */
 export function testOfReach(analysis: Analysis): (path: string) => boolean {
   const { review, inference } = analysis;
-  // A `method_missing` answers for names that no index lists.
-  if (!review || review.isUpgrade || review.concerns("method_missing") || analysis.asksAboutCallers) return () => true;
+  // A `method_missing` answered for names that no index lists.
+  const hadHook = [...analysis.formerFiles].some(
+    ([path, facts]) => facts && mayHaveString(facts, "method_missing") && analysis.hasChanged(path),
+  );
+  if (!review || review.isUpgrade || hadHook || analysis.asksAboutCallers) return () => true;
   const reached = new Set(pathsReachedBy(analysis, [...review.changes.values()].flat()));
   const add = (files: Iterable<SourceFile>): void => {
     for (const { path } of files) reached.add(path);

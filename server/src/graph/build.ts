@@ -115,7 +115,7 @@ function newGraph(
 ): Graph {
   const graph = Object.assign(new Graph(rubyVersion, loadPath, tracer), { isRubyAssumed, checksGems });
   for (const gem of missingGems) graph.gaps.noteAbsent(gem.replace(/ .*/, ""));
-  graph.gaps.missingGems = missingGems.length;
+  graph.gaps.missingGems = missingGems;
   const [missing, ...others] = missingGems;
   const subject = others.length > 0 ? `${missing} and ${others.length} more gems were` : `the gem ${missing} was`;
   if (missing) graph.gaps.addAbsentCode(gapOf("missing-gem", `${subject} not found`, undefined));

@@ -78,7 +78,7 @@ export function afterConstantRemoval(
           (origin === "unresolved" && !comparison.isRemovedConstant(label)) || constantGaps.length > 0,
       )
       .map(({ label }) => doubtOf("unresolved-ancestor", `${label} may have it now`)),
-    ...(graph.gaps.absentCode.length > comparison.base.absent ? graph.gaps.absentCode.slice(-1) : []),
+    ...[comparison.newlyAbsent(change) ?? []].flat(),
   ];
   const handling = handlingAt(inference, site, node.name, true);
   return { node, change, doubts, handling, certainty: certaintyOfBreakage({ doubts, handling }) };

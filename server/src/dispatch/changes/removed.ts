@@ -1,9 +1,11 @@
 import type { Removal } from "../../graph/changes/change";
 import type { Comparison } from "../../graph/changes/comparison";
 import { inherits } from "../../graph/lookup/ancestry";
+import { NONE } from "../../graph/model/lists";
 import type { RubyModule } from "../../graph/model/modules";
 import { FINAL_VIEW } from "../../graph/model/timeline";
 import { mayHaveUnseen } from "../../inference/absence/unseen-methods";
+import type { Doubt } from "../../inference/doubts";
 import { doubtOf } from "../../inference/doubts";
 import type { Inference } from "../../inference/inference";
 import type { Node } from "../../syntax/nodes";
@@ -59,24 +61,37 @@ export function afterRemoval(
     ...doubtsAboutNil(inference, outcome),
     ...(route === "stub" ? [doubtOf("stub", "the test may pass all the same")] : []),
   ];
-  // A gem's class that is now made in a way that we can't follow only seems to have lost its methods.
   const isGone = !certain && isGoneEverywhere(inference, change, outcome);
-  if (
-    !certain &&
-    !isGone &&
-    change.module.home?.origin === "gem" &&
-    (doubts.length > 0 || mayHaveUnseen(inference, change.module, name))
-  )
-    return undefined;
-  // `Object#=~` is gone and String keeps its own; or a gem has moved the method, or now generates it.
-  if (!certain && !change.wasProjects && !isGone && (!suspicion.isKnown || inherits(inference.core("Class"), change.module)))
-    return undefined;
+  if (!certain && !isGone && !isSurelyGone(inference, comparison, change, suspicion.isKnown, doubts)) return undefined;
   const handling = handlingAt(inference, site, name, true);
   const certainty = (certain ? certaintyOfBreakage : certaintyAfterChange)({ doubts, handling });
   if (certainty === "none") return undefined;
   const evidence = certain ? doubts[0]?.message : (suspicion.evidence ?? (isGone ? "no other class has it" : undefined));
   if (!certain && evidence === undefined) return { ...outcome, unsureOf: change };
   return { ...outcome, doubts, change, breakage: { kind: "removed", receiver, certainty, evidence, handling } };
+}
+
+/** Whether a call that is not proven to reach the method is worth a warning. A gem's method may only seem to be gone. */
+function isSurelyGone(
+  inference: Inference,
+  comparison: Comparison,
+  change: Removal,
+  isReceiverKnown: boolean,
+  doubts: readonly Doubt[],
+): boolean {
+  const { name, module, wasProjects, advice } = change;
+  // `Object#=~` is gone, and String keeps its own.
+  if (!wasProjects && inherits(inference.core("Class"), module)) return false;
+
+  // The class may now be made in a way that we can't follow. A factory's stub on one object says nothing of that.
+  const unseen = module.home?.origin === "gem" ? [...doubts, mayHaveUnseen(inference, module, name) ?? []].flat() : NONE;
+  if (advice === undefined && unseen.some((doubt) => !("isOnOneObject" in doubt && doubt.isOnOneObject))) return false;
+  const topOf = ({ named }: RubyModule): string | undefined => named.label.split("::")[0];
+  // `config.active_record.verbose_query_logs = true` is now handed to another module of Active Record.
+  const hasMoved = inference.graph.owners
+    .get(name)
+    ?.some((owner) => topOf(owner) === topOf(module) || comparison.answerBefore(owner, name) === undefined);
+  return wasProjects || isReceiverKnown || (module.home?.origin === "gem" && !hasMoved);
 }
 
 /** No class of the project, of its gems or of Ruby has the name any more, so whatever the receiver is, the call fails. */

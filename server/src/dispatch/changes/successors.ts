@@ -1,6 +1,5 @@
 import type { Removal } from "../../graph/changes/change";
 import type { Comparison } from "../../graph/changes/comparison";
-import type { Gap } from "../../graph/gaps/gap";
 import { type RubyModule, UNKNOWN_MODULE } from "../../graph/model/modules";
 import { macroGiven } from "../../inference/absence/macro-arguments";
 import { whyItMayHave } from "../../inference/absence/unseen-methods";
@@ -21,7 +20,6 @@ export function successorsOf(
   removal: Removal,
   outcome: Outcome,
 ): Doubt[] {
-  const { graph } = inference;
   const { name, before, renamedTo } = removal;
   const { message } = outcome;
   const asker = {
@@ -63,7 +61,8 @@ export function successorsOf(
       doubts.push(answers(doubtOf("unresolved-ancestor", `${label} may have it now`)));
     else doubts.push(doubtOf("unknown-macro", `this change gives ${label} code that was not followed`, definedAt));
   }
-  if (graph.gaps.absentCode.length > comparison.base.absent) doubts.push(stands(graph.gaps.absentCode.at(-1) as Gap));
+  const absent = comparison.newlyAbsent(removal);
+  if (absent) doubts.push(stands(absent));
   return doubts;
 }
 

@@ -1,10 +1,11 @@
 import { deprecationKey } from "../deprecations";
+import type { Gap } from "../gaps/gap";
 import { inherits, linksOf, someAncestor } from "../lookup/ancestry";
 import { definitionsOf, isOfScript, lookUp } from "../lookup/methods";
 import { append, NONE } from "../model/lists";
 import { type MethodEntry, type Place, RubyModule } from "../model/modules";
 import { BUILT_IN, FINAL_VIEW } from "../model/timeline";
-import type { Change, Hiding, MethodChange, OtherParameters, Removal } from "./change";
+import type { Change, Hiding, MethodChange, OtherParameters, Removal, RemovedConstant } from "./change";
 import type { MethodState } from "./method-state";
 import { accessOf, haveSameParameters, isNarrower, UNKNOWN_SIZE } from "./method-state";
 import { lostWithRuby, removedConstantsOf } from "./removed-constants";
@@ -41,6 +42,13 @@ export class Comparison {
   /** What a lookup on that module found before the change. */
   answerBefore(module: RubyModule, name: string): Answer | undefined {
     return this.answerOn(this.before, module, name);
+  }
+
+  /** Code that the change brings and that was not found. Active Record 6.0 took in the gem Arel, so a new version counts too. */
+  newlyAbsent({ wasProjects }: Removal | RemovedConstant): Gap | undefined {
+    const { absentCode, missingGems } = this.today.graph.gaps;
+    if (absentCode.length > this.base.absent) return absentCode.at(-1);
+    return !wasProjects && missingGems.some((gem) => !this.base.missingGems.includes(gem)) ? absentCode[0] : undefined;
   }
 
   ancestorsBefore(module: RubyModule): readonly string[] {

@@ -26,6 +26,7 @@ export interface Snapshot {
   deprecations: Map<string, string>;
   /** How many gems and requires were not found. */
   absent: number;
+  missingGems: readonly string[];
   /** The digest of each of the project's methods with its class, and of each file's load-time code. */
   units: Set<number>;
   /** For each name of the project's methods, how many files called it on some object. */
@@ -109,6 +110,7 @@ export class GraphReader implements Side {
       layerKey,
       declared: loadPath.declaredNames({ withLayer: layerKey === undefined }),
       absent: gaps.absentCode.length,
+      missingGems: gaps.missingGems,
       rubyVersion: this.graph.rubyVersion,
       lockedLibraries: this.graph.lockedLibraries,
       deprecations: new Map(

@@ -17,8 +17,8 @@ import type { UnreadFile } from "./unread-files";
 export class Gaps {
   /** Gems that were not found, and requires that lead nowhere. */
   readonly absentCode: Gap[] = [];
-  /** How many gems of the lock file were not found. */
-  missingGems = 0;
+  /** The gems of the lock file that were not found, each as `name version`. */
+  missingGems: readonly string[] = [];
   /** The files are a lone one with those that it requires, and may be part of any project. */
   isFragment = false;
   /** An extension in C, which may define methods on any of the project's classes. */

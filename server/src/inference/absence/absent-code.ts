@@ -24,7 +24,7 @@ export function absentCodeFor(inference: Inference, file: SourceFile, constant?:
   const bears = ({ cause, place, stamp }: Gap): boolean =>
     !place || ((!layer || cause === "unread-file") && (!stamp.file?.isTest || file.isTest) && order.mayRunWith(place.file, file));
   const gap = gaps.absentCode.find(bears);
-  const isLittle = layer !== undefined && gaps.missingGems <= SMALL_SHARE * loadPath.gemCount;
+  const isLittle = layer !== undefined && gaps.missingGems.length <= SMALL_SHARE * loadPath.gemCount;
   if (gap) return { doubt: doubtOf(gap.cause, gap.message, gap.place), isLittle };
   // `Stripe::Charge` is a library's, where a lone `Invoice` may be a mistake.
   const isInQuestion = (name: string): boolean => name === constant && !file.facts.constantPaths.includes(`\0${name}::`);

@@ -228,10 +228,12 @@ export class Base {
     return (await this.prepare()).identity === this.identityOfToday && this.uncompared.length === 0;
   }
 
-  /** Of the files that have changed or gone since. */
-  async formerTexts(): Promise<Map<string, string>> {
-    const { changed, old } = await this.prepare();
-    return new Map(changed.map(({ absolute, bytes }) => [old.pathOf(absolute), bytes.toString()]));
+  /** Says whether the base may have a line of that file, there or in a file that has changed. The line must be ASCII. */
+  async testOfLines(): Promise<(path: string, line: string) => boolean> {
+    const { changed, shared } = await this.prepare();
+    const squeezed = (text: string): string => text.replace(/[^!-~]+/g, "");
+    const [same, former] = [new Set(shared), changed.map(({ bytes }) => squeezed(bytes.toString("latin1")))];
+    return (path, line) => same.has(path) || former.some((text) => text.includes(squeezed(line)));
   }
 
   /** What earlier runs found in the base. `findMissing` adds to it, and is asked only if one of `keys` is not there. */

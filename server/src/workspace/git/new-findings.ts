@@ -23,7 +23,10 @@ export async function newSince(base: Base, now: Project, found: readonly Reporte
     each.severity === "error" && [each, ...each.notes].some(({ path }) => base.isUncompared(path));
   const standing = found.filter((each) => !comesOfChange(each.finding) && !isUncompared(each));
   if (standing.length === 0) return [...found];
-  const mayBeOld = testOfOldLines(await base.formerTexts(), now);
+  // A finding on a line that the base lacks is new, which spares the base's replay.
+  const hadLine = await base.testOfLines();
+  const mayBeOld = ({ gem, path, code }: Reported): boolean =>
+    gem !== undefined || /\P{ASCII}/u.test(code) || hadLine(path, code);
   const doubtful = new Map(standing.filter(mayBeOld).map((each) => [each, fingerprintOf(now, each)]));
   if (doubtful.size === 0) return [...found];
   const before = new Set(await findingsAt(base, now, doubtful));
@@ -40,14 +43,6 @@ export async function newSince(base: Base, now: Project, found: readonly Reporte
     }
   }
   return found.filter((each) => !matched.has(each));
-}
-
-/** A finding on a line that the base lacks is new, which spares the base's replay. Only ASCII is compared, whatever the encoding. */
-function testOfOldLines(formerTexts: ReadonlyMap<string, string>, now: Project): (finding: Reported) => boolean {
-  const squeezed = (text: string): string => text.replace(/[^!-~]+/g, "");
-  const former = [...formerTexts.values()].map(squeezed);
-  return ({ path, code, gem }) =>
-    gem !== undefined || !now.analysis.hasChanged(path) || former.some((text) => text.includes(squeezed(code)));
 }
 
 /** The base is judged only where today has a finding, and where it had other code. */

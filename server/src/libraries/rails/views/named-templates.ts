@@ -93,7 +93,7 @@ function whyItMayBeFound(inference: Inference, file: SourceFile, ending: string,
   const ofGem = doubtOf("missing-gem", "a gem that is not installed may have it");
 
   const absent =
-    (graph.gaps.missingGems > 0 && !(isInOwnFolder && absentCodeFor(inference, file)?.isLittle)) ||
+    (graph.gaps.missingGems.length > 0 && !(isInOwnFolder && absentCodeFor(inference, file)?.isLittle)) ||
     !(isInOwnFolder || graph.loadPath.homeOf("ActionView"));
   return [
     ...(adder && !adder.isTest ? [doubtOf("computed-name", `${adder.path} adds to the folders of views`)] : NONE),
