@@ -308,7 +308,10 @@ describe("in Rails", () => {
     ],
     [
       "but not one that is given a splat",
-      { "app/jobs/a_job.rb": "class AJob\ndef perform(a) = 1\nend", ...task("«|AJob.perform_in(*[1, 2])»") },
+      {
+        "app/jobs/a_job.rb": "class AJob\ninclude Sidekiq::Job\ndef perform(a) = 1\nend",
+        ...task("«|AJob.perform_in(*[1, 2])»"),
+      },
     ],
     [
       "a mailer",
@@ -432,7 +435,7 @@ test("an upgrade's report names what it compared, and what it does not look at",
   });
   const { found, stderr } = check(folder, ["--since", "HEAD"]);
   expect(found).toEqual(["a.rb:2:11 removed-method", "a.rb:3:6 removed-method"]);
-  expect(stderr).toMatch(/compared Ruby 3\.1 → 3\.2, anvil 1\.0 → 2\.0\n.*not looked at/);
+  expect(stderr).toMatch(/compared Ruby 3\.1 → 3\.2 +1 error\n.*compared anvil 1\.0 → 2\.0 +1 error\n.*not looked at/);
 });
 
 test("a method_missing that is only lent for a block is no new home for a method", () => {

@@ -142,7 +142,9 @@ test("random edits, creations and deletions through the server end with the find
     const { diagnostics } = check(client.folder).report;
     total += diagnostics.length;
     for (const each of files.keys()) {
-      expect(await client.pull(each)).toEqual(
+      // The editor also marks the wrong names that were typed, which a plain check does not look for.
+      const shown = (await client.pull(each)).filter((finding) => !/undefined-(?:method|constant)$/.test(finding));
+      expect(shown).toEqual(
         diagnostics.filter(({ path }) => path === each).map(({ line, column, rule }) => `${line - 1}:${column - 1} ${rule}`),
       );
     }

@@ -235,7 +235,7 @@ describe("hover and definition", () => {
       /- `Safe#code`: private, from `Locks`.*not callable from here\n- `Box#code`: public.*callable$/,
     );
     expect(await hover(client, "a.rb", 14, 24)).toMatch(
-      /^The owner of `anything` is unknown: no call of `go` was found \(.*a.rb:15.*\)\.$/,
+      /^Undefined method `anything`: nothing in the project, .* \(not proven: no call of `go` was found\)/,
     );
     expect(await hover(client, "a.rb", 16, 9)).toContain("**`Box`** (undef)");
   });
@@ -288,7 +288,7 @@ test("typing a method key by key changes no finding elsewhere, and adds none", a
   client.open("safe.rb", head + tail);
   client.open("call.rb", `${CALL}Safe.new.open\n`);
   let typed = "";
-  for (const key of '  def audit(log, level: :info)\n    if log.ready? && level == :debug\n      log.puts "code: #{code}"\n    end\n    [1].each do |n|\n      self.open\n    end\n  end\n') {
+  for (const key of '  def audit(log, level: :info)\n    if log.frozen? && level == :debug\n      log.puts "code: #{code}"\n    end\n    [1].each do |n|\n      self.open\n    end\n  end\n') {
     const position = TextDocument.create("", "ruby", 1, head + typed).positionAt(Number.POSITIVE_INFINITY);
     client.change("safe.rb", { range: { start: position, end: position }, text: key });
     typed += key;

@@ -28,7 +28,7 @@ test.each([
   ],
   [
     "a `method_missing` goes",
-    { "b.rb": "class Safe\n  «def method_missing(*) = 1|»\nend\n", "a.rb": "def a = Safe.new.code\n" },
+    { "safe.rb": `${SAFE}class Safe\n  «def method_missing(*) = 1|»\nend\n`, "a.rb": "def a = Safe.new.code\n" },
     "private-call",
   ],
   [

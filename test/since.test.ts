@@ -186,7 +186,7 @@ describe("an upgrade", () => {
     const { found, stderr } = newAfter({ ...APP, ...old }, { "Gemfile.lock": lock("2.0") });
     expect([found, stderr]).toEqual([
       ["a.rb:2:11 private-call", "a.rb:3:24 likely-private-call", IN_GEM],
-      expect.stringMatching(/^ruby-visibility: compared order 1.0 → 2.0\n.*not looked at.*\n$/),
+      expect.stringMatching(/^ruby-visibility: compared order 1.0 → 2.0 +2 errors, 1 warning\n.*not looked at.*\n$/),
     ]);
   });
 

@@ -144,6 +144,11 @@ describe("a method that a gem has lost, called on an object whose class is not p
     ]);
   });
 
+  test("nor where many classes have the name", () => {
+    const clock = inClock([..."ABCDE"].map((each) => `class ${each}\n${OLD_NAME}\nend`).join("\n"));
+    expect(upgraded({ clock, app: CALL, old: RECORD(OLD_NAME), next: RECORD("") }).found).toEqual([]);
+  });
+
   test("but not where it has moved to another class of the gem", () => {
     const next = `${RECORD("")}class Zones::Proxy\n${OLD_NAME}\nend\n`;
     expect(upgraded({ clock: inClock(""), app: CALL, old: RECORD(OLD_NAME), next }).found).toEqual([]);
@@ -202,6 +207,13 @@ describe("Ruby's own upgrades", () => {
     ["a constant that is gone", "3.1", "3.2", "def big?(it) = it.is_a?(Fixnum)", "error"],
     ["a method that is gone", "2.7", "3.2", 'File.exists?("a")', "error"],
     ["a hash that is no longer keywords", "2.7", "3.0", "def pay(amount:); end\noptions = { amount: 1 }; pay(options)", "error"],
+    [
+      "also where the method may be replaced",
+      "2.7",
+      "3.0",
+      "class Till; def pay(amount:); end; ARGV.each { define_method(_1) { 1 } }; end\ndef run(options) = Till.new.pay(options)",
+      "warning",
+    ],
     ["a library that is now a gem", "3.3", "3.4", 'require "csv"', "error"],
     ["but not where its absence is expected", "3.3", "3.4", 'begin; require "csv"; rescue LoadError; end'],
     ["nor an operator that String keeps", "3.1", "3.2", "def digits?(text) = text =~ /\\d/"],

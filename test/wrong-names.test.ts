@@ -67,8 +67,8 @@ describe("methods", () => {
 
   test("a name that a gem has too is no error, since the gem may mix it in", () => {
     const gems = [{ name: "post", version: "1", requirePaths: ["/post/lib"] }];
-    const main = `require "post"\nclass Inbox\n${written(`def run = email ${LIKELY}\ndef stop = emial_of_nobody ${NO_METHOD}`)}\nend`;
-    expectMarks({ "/post/lib/post.rb": "class Post\ndef email = 1\nend", "main.rb": main }, { gems });
+    const main = `require "post"\nclass Inbox\ninclude Post::Box\n${written(`def run = email ${LIKELY}\ndef stop = emial_of_nobody ${NO_METHOD}`)}\nend`;
+    expectMarks({ "/post/lib/post.rb": "class Post\nmodule Box; end\ndef email = 1\nend", "main.rb": main }, { gems });
   });
 });
 
@@ -233,4 +233,18 @@ describe("on the command line", () => {
     expect(run(folderWith({ "main.rb": OLD }), ["explain", "main.rb:4:22"]).stdout).toContain("`undefined-method` reports it");
     expect(run(folder, ["callers", "Story#title"]).stdout).toMatch(/use.rb:1:13 +proven[\s\S]*use.rb:1:30 +proven/);
   });
+});
+
+test.each([
+  ["Object", "Order.new.stub(total: 1)"],
+  ["Kernel", "Order.stub(:find)"],
+  ["BasicObject", "Order.new.tap { _1.stub(:total) }"],
+])("a test may load another gem's patch of %s, which takes other arguments", (owner, call) => {
+  const patch = `${owner === "Kernel" ? "module" : "class"} ${owner}\ndef stub(name, value) = value\nend`;
+  const files = {
+    "/mock/lib/mock.rb": patch,
+    "lib/order.rb": `require "mock"\n${ORDER}`,
+    "spec/order_spec.rb": `require "mock"\n${written(call)}`,
+  };
+  expectMarks(files, { gems: [{ name: "mock", version: "1", requirePaths: ["/mock/lib"] }] });
 });

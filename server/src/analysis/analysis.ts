@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from "node:util";
 import { classNamesOf } from "../dispatch/callers/callers";
 import type { GemReach } from "../dispatch/callers/gem-reach";
 import { reachOfGemCode } from "../dispatch/callers/gem-reach";
@@ -231,7 +230,9 @@ export class Analysis {
   hasChanged(path: string): boolean {
     const former = this.formerFiles.get(path);
     const now = this.files.get(path)?.facts;
-    return former !== undefined && former !== now && !isDeepStrictEqual(former, now);
+    if (former === undefined || former === now) return false;
+    // An edit may have been taken back.
+    return former?.code.strings !== now?.code.strings || JSON.stringify(former) !== JSON.stringify(now);
   }
 
   /** Whether the file may hold a wrong name or a deprecated call that is new. */

@@ -168,7 +168,7 @@ export class ChangeReview {
     const isNew = this.isNew(file, def);
     const judged = [
       isInGem || hidings.all.length === 0 ? undefined : suspectedAfter(inference, outcome, hidings.near(outcome)),
-      others.length > 0 ? withWrongArguments(inference, outcome, others, isNew) : undefined,
+      others.length > 0 ? withWrongArguments(inference, outcome, others, { isInNewCode: isNew }) : undefined,
       removals.all.length > 0 ? afterRemoval(inference, comparison, outcome, removals.near(outcome), isNew) : undefined,
     ];
     const found = judged.find((each) => each?.change) ?? judged.find((each) => each?.unsureOf);

@@ -300,7 +300,9 @@ export class Checker {
       owners.length > MAX_OWNERS ||
       owners.some(({ methods }) => methods.get(message.name)?.some(refuses));
     return args && mayMisfit
-      ? withWrongArguments(inference, dispatch(inference, message, contextAt(DEPTH_FOR_NEW_CALL), false), NONE)
+      ? withWrongArguments(inference, dispatch(inference, message, contextAt(DEPTH_FOR_NEW_CALL), false), NONE, {
+          separatesKeywords: this.review?.separatesKeywords === true,
+        })
       : undefined;
   }
 

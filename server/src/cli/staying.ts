@@ -1,7 +1,7 @@
 import type { Extent, Surroundings } from "../workspace/project/live-project";
 import { LiveProject } from "../workspace/project/live-project";
-import type { ReviewOptions } from "../workspace/questions/findings";
-import { review } from "../workspace/questions/findings";
+import type { ReviewOptions } from "../workspace/questions";
+import { review } from "../workspace/questions";
 import { loadParser } from "../workspace/runtime/assets";
 import type { CheckFlags } from "./check-project";
 import type { Results } from "./formats/results";

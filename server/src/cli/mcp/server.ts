@@ -1,5 +1,5 @@
 import type { CallToolResult, McpServer, ServerContext } from "@modelcontextprotocol/server";
-import { RULES } from "../../rules";
+import { RULES } from "../../workspace/questions";
 import { VERSION } from "../../workspace/runtime/assets";
 import { causeOf, InputError } from "../../workspace/runtime/errors";
 import type { ProjectFlags } from "../projects";

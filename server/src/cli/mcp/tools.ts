@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import { findRoot, isInside } from "../../workspace/files/paths";
-import { dropOldNames } from "../../workspace/questions/upkeep";
+import { dropOldNames } from "../../workspace/questions";
 import { InputError } from "../../workspace/runtime/errors";
 import { callers } from "../callers";
 import { FAIL_LEVELS } from "../check";

@@ -9,6 +9,7 @@ import { NONE } from "../../graph/model/lists";
 import type { MethodEntry, RubyModule } from "../../graph/model/modules";
 import { FINAL_VIEW } from "../../graph/model/timeline";
 import type { Doubt } from "../../inference/doubts";
+import { doubtOf } from "../../inference/doubts";
 import type { Inference } from "../../inference/inference";
 import type { Arity } from "../../syntax/arity";
 import { argumentErrorOf } from "../../syntax/arity";
@@ -50,7 +51,7 @@ export function withWrongArguments(
   inference: Inference,
   outcome: Outcome,
   changes: readonly OtherParameters[],
-  isInNewCode = false,
+  { isInNewCode = false, separatesKeywords = false } = {},
 ): Outcome | undefined {
   const { message, attempt, isClosed } = outcome;
   const args = argumentsOf(message);
@@ -93,11 +94,21 @@ export function withWrongArguments(
   ) {
     const change = breaking.find((each) => runs.some((run) => isOf(each, run)));
     const doubted = {
-      doubts: [...runs.flatMap(doubtsAbout), ...stubsOf(inference, message), ...doubtsAboutNil(inference, outcome)],
+      doubts: [
+        ...runs.flatMap(doubtsAbout),
+        ...stubsOf(inference, message),
+        ...doubtsAboutNil(inference, outcome),
+        ...runs.flatMap((run) => doubtsInTests(inference.graph, run, message)),
+      ],
       handling: handling(),
     };
     const run = runs.find((each) => change && isOf(change, each)) ?? first;
-    return broken(run, (change ? certaintyOfBreakage : certaintyOfName)(doubted), doubted.doubts[0]?.message, change);
+    const fittedAsKeywords = ({ entry }: Run): boolean => {
+      const arity = arityOfBody(entry.body);
+      return arity !== undefined && argumentErrorOf(arity, args, true) === undefined;
+    };
+    const workedBefore = change !== undefined || (separatesKeywords && runs.every(fittedAsKeywords));
+    return broken(run, (workedBefore ? certaintyOfBreakage : certaintyOfName)(doubted), doubted.doubts[0]?.message, change);
   }
   // In a gem, only what is proven is reported.
   if (message.site.scope.flow.file.origin === "gem") return undefined;
@@ -122,6 +133,14 @@ export function withWrongArguments(
     evidence,
     change,
   );
+}
+
+/** Minitest and RSpec each give every object a `stub`, with other parameters, and a project's tests load only one. */
+function doubtsInTests(graph: Graph, { entry }: Run, { site }: Message): Doubt[] {
+  const isPatch = entry.definedAt?.file.origin === "gem" && inherits(graph.object, entry.owner);
+  return isPatch && site.scope.flow.file.isTest
+    ? [doubtOf("load-order", `the tests may load another gem's \`${entry.name}\``, entry.definedAt)]
+    : [];
 }
 
 function mayBeInC(graph: Graph, { receiver, entry }: Run): boolean {

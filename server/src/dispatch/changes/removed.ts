@@ -61,7 +61,7 @@ export function afterRemoval(
     ...doubtsAboutNil(inference, outcome),
     ...(route === "stub" ? [doubtOf("stub", "the test may pass all the same")] : []),
   ];
-  const isGone = !certain && isGoneEverywhere(inference, change, outcome);
+  const isGone = !certain && !change.wasProjects && isGoneEverywhere(inference, change, outcome);
   if (!certain && !isGone && !isSurelyGone(inference, comparison, change, suspicion.isKnown, doubts)) return undefined;
   const handling = handlingAt(inference, site, name, true);
   const certainty = (certain ? certaintyOfBreakage : certaintyAfterChange)({ doubts, handling });
@@ -70,6 +70,9 @@ export function afterRemoval(
   if (!certain && evidence === undefined) return { ...outcome, unsureOf: change };
   return { ...outcome, doubts, change, breakage: { kind: "removed", receiver, certainty, evidence, handling } };
 }
+
+/** With more, as for `success?`, an object of unknown class is hardly the one of a gem that has lost the method. */
+const MAX_NAMESAKES = 4;
 
 /** Whether a call that is not proven to reach the method is worth a warning. A gem's method may only seem to be gone. */
 function isSurelyGone(
@@ -88,10 +91,11 @@ function isSurelyGone(
   if (advice === undefined && unseen.some((doubt) => !("isOnOneObject" in doubt && doubt.isOnOneObject))) return false;
   const topOf = ({ named }: RubyModule): string | undefined => named.label.split("::")[0];
   // `config.active_record.verbose_query_logs = true` is now handed to another module of Active Record.
-  const hasMoved = inference.graph.owners
-    .get(name)
-    ?.some((owner) => topOf(owner) === topOf(module) || comparison.answerBefore(owner, name) === undefined);
-  return wasProjects || isReceiverKnown || (module.home?.origin === "gem" && !hasMoved);
+  const namesakes = inference.graph.owners.get(name) ?? NONE;
+  const hasMoved = namesakes.some(
+    (owner) => topOf(owner) === topOf(module) || comparison.answerBefore(owner, name) === undefined,
+  );
+  return wasProjects || isReceiverKnown || (module.home?.origin === "gem" && !hasMoved && namesakes.length <= MAX_NAMESAKES);
 }
 
 /** No class of the project, of its gems or of Ruby has the name any more, so whatever the receiver is, the call fails. */

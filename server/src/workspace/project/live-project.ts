@@ -21,7 +21,7 @@ import { LiveBase } from "./live-base";
 import { Project } from "./project";
 import { type Reported, reportOn } from "./reporting";
 import type { Typing } from "./typing";
-import { isBeingTyped, typingIn } from "./typing";
+import { isBeingTyped, isOvertyped, typingIn } from "./typing";
 
 export interface Surroundings {
   parser: RubyParser;
@@ -263,7 +263,9 @@ export class LiveProject {
   report(path: string): Reported[] {
     const reported = this.isIndexed ? this.baseline.withoutAccepted(reportOn(this.project, path)) : [];
     const { typing } = this;
-    const shown = reported.filter((each) => !(typing && isBeingTyped(this.project, each, typing)));
+    const shown = reported.filter(
+      (each) => !isOvertyped(this.project, each) && !(typing && isBeingTyped(this.project, each, typing)),
+    );
     if (typing && shown.length < reported.length) typing.hasHeldBack = true;
     return shown;
   }

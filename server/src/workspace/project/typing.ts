@@ -21,6 +21,12 @@ export function typingIn(path: string, before: string, text: string): Typing | u
     : undefined;
 }
 
+/** While a file does not parse, its last good text stands in, in which a word that has grown since is cut short: `de` for `def`. */
+export function isOvertyped({ texts }: Project, { path, finding }: Reported): boolean {
+  const edit = wrongNameOf(finding) && texts.overlays.get(path)?.pendingEdit;
+  return edit !== undefined && finding.node.start <= edit.oldEnd && edit.start <= finding.node.end;
+}
+
 /** Nothing is said of the word under the cursor. After a pause, that holds only while it is the start of a name that exists. */
 export function isBeingTyped({ texts }: Project, { path, start, end, finding }: Reported, typing: Typing): boolean {
   const wrong = wrongNameOf(finding);
