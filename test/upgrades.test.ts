@@ -259,3 +259,8 @@ describe("deprecated-call", () => {
     ]);
   });
 });
+
+test("a class that loses its superclass breaks the calls of a gem that names it", () => {
+  const [old, next] = [" < Array", ""].map((base) => `module Zones\n  class List${base}; end\nend\n`);
+  expect(upgraded({ clock: inClock("FIRST = Zones::List.new.first"), old, next }).found).toEqual(["clock.rb:3 error"]);
+});

@@ -6,7 +6,6 @@ import type { Outcome } from "../dispatch/outcome";
 import type { BundleSource } from "../graph/build";
 import { type Build, buildGraph, type Environment as GraphEnvironment } from "../graph/build";
 import { NEWEST_RUBY } from "../graph/built-ins/built-ins";
-import { gemOfFeature, isFormerLibrary } from "../graph/built-ins/former-libraries";
 import type { MethodChange } from "../graph/changes/change";
 import { Comparison } from "../graph/changes/comparison";
 import type { Snapshot } from "../graph/changes/snapshot";
@@ -29,7 +28,7 @@ import { couldBePrivate } from "../rules/could-be-private";
 import { unusedMethod } from "../rules/unused-method";
 import { unusedPrivateMethod } from "../rules/unused-private-method";
 import { arityOf } from "../syntax/arity";
-import { type Facts, mayHaveString } from "../syntax/facts";
+import type { Facts } from "../syntax/facts";
 import type { Def } from "../syntax/nodes";
 import { type Origin, SourceFile } from "../syntax/source-file";
 import { USE, type Uses, useKey } from "../syntax/uses";
@@ -259,14 +258,17 @@ export class Analysis {
 
   /** Whether the file has a word that the change under review concerns. */
   namesChange(path: string): boolean {
-    const facts = this.file(path)?.facts;
-    return (
-      facts !== undefined &&
-      [...(this.review?.changes.keys() ?? NONE)].some(
-        (name) =>
-          mayHaveString(facts, name) || (isFormerLibrary(name) && facts.requires.some(({ path }) => gemOfFeature(path) === name)),
-      )
-    );
+    const file = this.file(path);
+    return file !== undefined && this.review?.isNamedIn(file) === true;
+  }
+
+  /** For a gem's file that the base has too, in which all else that could be found is old. */
+  findingsOfChange(path: string): Finding[] {
+    const file = this.file(path);
+    if (!file || !this.isChecked(file) || file.facts.isUnparsable) return [];
+    const { checker } = this.build();
+    const check = (): Finding[] => checker.unitsToCheck(file, true).flatMap((def) => checker.check(file, def, true));
+    return this.guarded(path, () => [...this.cells.compute(check).value, ...checker.checkSteps(file)]);
   }
 
   /** The findings on calls of a method that would be new, were it given that visibility. */
@@ -332,14 +334,21 @@ export class Analysis {
 
       return cell.value;
     };
-    try {
-      return remembered(file.uses, () => [
+    return this.guarded(path, () =>
+      remembered(file.uses, () => [
         ...checker.unitsToCheck(file).flatMap((def) => {
           this.options.onPause?.();
           return remembered(def ?? file, () => checker.check(file, def));
         }),
         ...checker.checkSteps(file),
-      ]);
+      ]),
+    );
+  }
+
+  /** A fault of ours in one file costs that file alone. */
+  private guarded(path: string, find: () => Finding[]): Finding[] {
+    try {
+      return find();
     } catch (error) {
       if (error instanceof Cancelled) throw error;
       this.options.onFault(path, error);

@@ -15,9 +15,11 @@ import { handlingAround } from "../dispatch/expectation";
 import type { Message } from "../dispatch/messages";
 import type { Outcome } from "../dispatch/outcome";
 import { isAtLeast } from "../graph/built-ins/built-ins";
+import { gemOfFeature, isFormerLibrary } from "../graph/built-ins/former-libraries";
 import type { Change, Hiding, MethodChange, OtherParameters, Removal, RemovedConstant } from "../graph/changes/change";
 import type { Comparison } from "../graph/changes/comparison";
 import { digestInClass } from "../graph/changes/snapshot";
+import { inherits } from "../graph/lookup/ancestry";
 import { lookUp } from "../graph/lookup/methods";
 import { append, NONE } from "../graph/model/lists";
 import type { MethodEntry } from "../graph/model/modules";
@@ -35,6 +37,7 @@ import type { SourceFile } from "../syntax/source-file";
 import { isMigration } from "../syntax/source-file";
 import type { UseKey } from "../syntax/uses";
 import { USE, useKey } from "../syntax/uses";
+import { namesOfRebuiltClasses } from "./rebuilt-classes";
 
 interface ChangesOfName {
   hidings: ChangedMethods<Hiding>;
@@ -48,6 +51,9 @@ export class ChangeReview {
   private readonly removedConstants: readonly RemovedConstant[];
   /** By the name that a call has. That of a method which hands its arguments on leads to the one that gets them. */
   private readonly byCall = new Map<string, ChangesOfName>();
+  private readonly ofRebuiltClasses: ReadonlyMap<string, readonly string[]>;
+  private readonly namedIn = new WeakMap<SourceFile, Map<string, boolean>>();
+  private readonly names: readonly string[];
   private byPath: Map<string, Change[]> | undefined;
 
   constructor(
@@ -55,6 +61,7 @@ export class ChangeReview {
     readonly comparison: Comparison,
   ) {
     this.changes = comparison.changes;
+    this.names = [...this.changes.keys()];
     const all = [...this.changes.values()].flat();
     this.removedConstants = all.filter((each) => each.kind === "constant");
     const [removedFrom, byCall] = [new Map<string, RubyModule[]>(), new Map<string, MethodChange[]>()];
@@ -70,6 +77,7 @@ export class ChangeReview {
         others: changes.filter((each) => each.kind === "parameters"),
       });
     inference.removedFrom = removedFrom;
+    this.ofRebuiltClasses = namesOfRebuiltClasses(inference.graph, byCall);
   }
 
   /** Those that a line of that file makes. */
@@ -141,8 +149,25 @@ export class ChangeReview {
     return this.inference.removedFrom.size > 0;
   }
 
-  concerns(name: string): boolean {
-    return this.byCall.has(name);
+  concerns(name: string, file: SourceFile): boolean {
+    return this.byCall.has(name) && !this.isFarFrom(file, name);
+  }
+
+  isNamedIn(file: SourceFile): boolean {
+    const { facts } = file;
+    const isLost = (library: string): boolean => this.changes.has(library) && isFormerLibrary(library);
+    return (
+      facts.requires.some(({ path }) => isLost(gemOfFeature(path))) ||
+      this.names.some((name) => !this.isFarFrom(file, name) && mayHaveString(facts, name))
+    );
+  }
+
+  isFarFrom(file: SourceFile, name: string): boolean {
+    const classes = file.origin === "gem" ? this.ofRebuiltClasses.get(name) : undefined;
+    if (!classes) return false;
+    const named = this.namedIn.get(file) ?? new Map<string, boolean>();
+    this.namedIn.set(file, named);
+    return !classes.some((each) => (named.has(each) ? named : named.set(each, mayHaveString(file.facts, each))).get(each));
   }
 
   /** In the project, a call of a method that the change concerns is followed wherever it stands, and as deep as can be. */
@@ -157,14 +182,17 @@ export class ChangeReview {
     const isKnown = standing !== undefined && standing.certainty !== "none";
     // In a gem, only what is proven is reported.
     const isInGem = file.origin === "gem";
+    const isOfRebuilt = this.ofRebuiltClasses.has(message.name);
     const dispatchAnew = (): Outcome =>
-      isInGem
+      isInGem || isOfRebuilt
         ? dispatchForProof(inference, message, contextAt, others.length > 0)
         : dispatch(inference, message, contextAt(DEPTH), false);
     const outcome = isKnown ? standing : dispatchAnew();
     const hiding = outcome.certainty === "none" ? undefined : hidingBehind(outcome, hidings.near(outcome));
     if (hiding) return { ...outcome, change: hiding };
     if (isKnown) return undefined;
+    const mayReach = ({ module }: MethodChange): boolean => outcome.cases.some(({ receiver }) => inherits(receiver, module));
+    if (isOfRebuilt && ![...hidings.all, ...removals.all, ...others].some(mayReach)) return undefined;
     const isNew = this.isNew(file, def);
     const judged = [
       isInGem || hidings.all.length === 0 ? undefined : suspectedAfter(inference, outcome, hidings.near(outcome)),

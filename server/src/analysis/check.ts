@@ -115,7 +115,7 @@ export class Checker {
   }
 
   /** Those that may hold a call, a constant or a nested `def` to report on. */
-  unitsToCheck(file: SourceFile): (Def | null)[] {
+  unitsToCheck(file: SourceFile, onlyOfChange = false): (Def | null)[] {
     const { uses } = file;
     const units = [null, ...file.defs];
     if (this.review?.concernsAllOf(file)) return units;
@@ -123,7 +123,8 @@ export class Checker {
     const numbers = new Set(units.flatMap((def, number) => (named.has(def) || this.checksArgumentsIn(file, def) ? number : [])));
     for (let index = 0; index < uses.keys.length; index++) {
       const key = uses.keys[index] as UseKey;
-      if (this.mayLeadToFinding(file, key)) for (const number of uses.unitsOfNth(index)) numbers.add(number);
+      if (onlyOfChange ? this.isAlwaysChecked(file, key) : this.mayLeadToFinding(file, key))
+        for (const number of uses.unitsOfNth(index)) numbers.add(number);
     }
     file.defs.forEach((def, index) => def.defines && numbers.add(index + 1));
     return [...numbers].sort((left, right) => left - right).map((number) => file.unit(number));
@@ -145,7 +146,7 @@ export class Checker {
       const lost = step.kind === "missing-target" && !findings.has(step.node) ? this.review?.judgeTarget(step, file) : undefined;
       if (lost) askRules(this.rules, findings, file, lost, (rule) => rule.checkLostTarget?.(lost));
     }
-    for (const def of file.origin === "project" ? file.defs.filter(({ name }) => this.review?.concerns(name)) : NONE) {
+    for (const def of file.origin === "project" ? file.defs.filter(({ name }) => this.review?.concerns(name, file)) : NONE) {
       const entry = traceOf(def).entries.find(({ name }) => name === def.name);
       const stale = entry && this.review?.judgeOverride(entry);
       if (stale) askRules(this.rules, findings, file, stale, (rule) => rule.checkOverride?.(stale));
@@ -180,7 +181,7 @@ export class Checker {
     return (review && inference.ask(review, `unsure of ${change.name}`, 0, undefined, findAll, 0, true)?.get(change)) || NONE;
   }
 
-  check(file: SourceFile, def: Def | null): Finding[] {
+  check(file: SourceFile, def: Def | null, onlyOfChange = false): Finding[] {
     const { inference, graph, review } = this;
     const where = { inference, file };
     const findings = new Map<Node, Finding[]>();
@@ -198,6 +199,7 @@ export class Checker {
     };
     const checksArguments = this.checksArgumentsIn(file, def);
     const checkMessage = (message: Message): void => {
+      if (onlyOfChange && !review?.concerns(message.name, file)) return;
       const judged = this.afterChange(message, this.standing(message, contextAt), contextAt);
       const isSound = !judged || (judged.certainty === "none" && !judged.breakage);
       const outcome = (checksArguments && isSound && this.withArgumentsChecked(message, contextAt)) || judged;
@@ -213,9 +215,14 @@ export class Checker {
       if (lost) ask(lost, (rule) => rule.checkRemovedConstant?.(lost));
       if (review?.removesMethods && site.node.kind === "call" && inference.namingLibraries.has(site.node.name))
         for (const message of messagesNamedBy(inference, site as Site<Call>))
-          if (review.concerns(message.name)) checkMessage(message);
+          if (review.concerns(message.name, file)) checkMessage(message);
       const isPlain = site.node.kind === "call" && carriesOnlyItsName(inference, site.node) && !checksArguments;
-      if (isPlain && site.node.kind === "call" && !graph.hiddenNames.has(site.node.name) && !review?.concerns(site.node.name))
+      if (
+        isPlain &&
+        site.node.kind === "call" &&
+        !graph.hiddenNames.has(site.node.name) &&
+        !review?.concerns(site.node.name, file)
+      )
         continue;
       if (site.node.kind !== "constant") messagesOf(inference, site as Site<Call | Super>).forEach(checkMessage);
       else if (graph.privateConstantNames.has(site.node.name)) checkConstant(site as Site<Constant>);
@@ -275,7 +282,10 @@ export class Checker {
     standing: Outcome | undefined,
     contextAt: (depth: number) => Context,
   ): Outcome | undefined {
-    return (this.review?.concerns(message.name) && this.review.judge(message, standing, contextAt)) || standing;
+    return (
+      (this.review?.concerns(message.name, message.site.scope.flow.file) && this.review.judge(message, standing, contextAt)) ||
+      standing
+    );
   }
 
   /** A call that the change has added may be proven not to fit, though its method is as it was. */
@@ -329,9 +339,13 @@ export class Checker {
     return { proof, evidence: Math.min(proof, DEPTHS[distance]) };
   }
 
+  private isAlwaysChecked(file: SourceFile, key: UseKey): boolean {
+    return this.worthChecking.always.has(key) && !this.review?.isFarFrom(file, nameOfUse(key));
+  }
+
   private mayLeadToFinding(file: SourceFile, key: UseKey): boolean {
     const { worthChecking, range } = this;
-    if (worthChecking.always.has(key)) return true;
+    if (this.isAlwaysChecked(file, key)) return true;
     if (!worthChecking.isOfHiddenName(key)) return false;
     const [name, isOnSelf] = [nameOfUse(key), kindOfUse(key) === USE.sentToSelf && this.allowsSelf];
     const distance = range.distanceTo(file, name, isOnSelf);

@@ -186,6 +186,11 @@ export class Inference {
     return this.graph.core(name);
   }
 
+  /** Frees what was inferred, which is worked out again where it is needed. Call it between two questions. */
+  forgetAnswers(): void {
+    this.answers.clear();
+  }
+
   private answersTo(question: unknown): WeakMap<object, Answer> {
     let answers = this.answers.get(question);
     if (!answers) {

@@ -66,7 +66,7 @@ async function findingsAt(base: Base, now: Project, today: ReadonlyMap<Reported,
   });
   if (inGems.size === 0) return inFiles;
   const old = await open();
-  const { reported } = reportOnGems(old, (path) => inGems.has(placeOf(old, path)));
+  const { reported } = reportOnGems(old, (path) => (inGems.has(placeOf(old, path)) ? old.analysis.findings(path) : []));
   return [...inFiles, ...reported.map((each) => fingerprintOf(old, each))];
 }
 

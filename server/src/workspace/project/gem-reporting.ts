@@ -1,7 +1,9 @@
+import type { Finding } from "../../analysis/check";
 import { changeBehind } from "../../analysis/check";
 import type { GemReach } from "../../dispatch/callers/gem-reach";
 import type { InstalledGem } from "../gems/bundle";
 import { dependsOn } from "../gems/bundle";
+import { sweeper } from "../runtime/engine";
 import type { Project } from "./project";
 import type { Reported } from "./reporting";
 import { diagnosticsOf } from "./reporting";
@@ -13,15 +15,19 @@ export interface GemReport {
 }
 
 /** The findings inside the locked gems that the project loads. What a `rescue` hides there is the gem's own business. */
-export function reportOnGems(project: Project, isWanted: (path: string) => boolean): GemReport {
+export function reportOnGems(project: Project, findingsIn: (path: string) => Finding[]): GemReport {
   const { analysis, configuration } = project;
   const { gemRules, overrides } = configuration;
   const report: GemReport = { reported: [], unreached: 0 };
-  for (const path of gemRules ? analysis.loadedGemPaths.filter(isWanted) : []) {
-    const gem = analysis.findings(path).length > 0 ? project.gemOf(path) : undefined;
+  // What was inferred in one gem is seldom asked for in the next.
+  const sweep = sweeper(() => analysis.inference.forgetAnswers());
+  for (const path of gemRules ? analysis.loadedGemPaths : []) {
+    sweep();
+    const findings = findingsIn(path);
+    const gem = findings.length > 0 ? project.gemOf(path) : undefined;
     if (!gem) continue;
     const { name, version } = gem;
-    for (const each of diagnosticsOf(project, path).filter(
+    for (const each of diagnosticsOf(project, path, findings).filter(
       ({ rule, finding }) => gemRules?.includes(rule) && !finding.handling,
     )) {
       // `--gems` asks for all, and a path gem is the team's own code.

@@ -45,8 +45,12 @@ export function fixContextOf(project: Project): FixContext {
   };
 }
 
-export function diagnosticsOf({ analysis, texts, configuration }: Project, path: string): Reported[] {
-  const reported = analysis.findings(path).flatMap((finding) => {
+export function diagnosticsOf(
+  { analysis, texts, configuration }: Project,
+  path: string,
+  findings = analysis.findings(path),
+): Reported[] {
+  const reported = findings.flatMap((finding) => {
     const severity = severityOf(finding, configuration.settings);
     const diagnostic = severity && diagnosticOf(finding, severity, texts.locate);
     return diagnostic ? [{ ...diagnostic, finding }] : [];

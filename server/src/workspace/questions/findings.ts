@@ -1,3 +1,4 @@
+import type { Finding } from "../../analysis/check";
 import { changeBehind, comesOfChange } from "../../analysis/check";
 import type { Coverage } from "../../analysis/name-check";
 import { changesIn, pathsReachedBy } from "../../analysis/navigation";
@@ -133,9 +134,11 @@ async function findingsOf(
     });
   const inFiles = byPath.flatMap(([, reported]) => reported);
   const meetsUncompared = base?.hasUncompared ? mayBeRefusedBy(analysis, (path) => base.isUncompared(path)) : () => false;
-  const mayBeNew = (path: string): boolean =>
-    !base || base.mayDiffer(path) || analysis.namesChange(path) || meetsUncompared(path);
-  const { reported, unreached: unreachedInGems } = reportOnGems(project, mayBeNew);
+  const findingsIn = (path: string): Finding[] => {
+    if (!base || base.mayDiffer(path) || meetsUncompared(path)) return analysis.findings(path);
+    return analysis.namesChange(path) ? analysis.findingsOfChange(path) : [];
+  };
+  const { reported, unreached: unreachedInGems } = reportOnGems(project, findingsIn);
   const found = [...inFiles, ...reported];
   if (!base) return { found, unreachedInGems };
   // What only the change brings to light, a plain look at this tree would not find.

@@ -1,4 +1,4 @@
-import { setFlagsFromString } from "node:v8";
+import { getHeapStatistics, setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 
 /** A check runs much code a little, so that V8's optimizer, by its defaults, costs more than it saves. */
@@ -34,4 +34,18 @@ export function tuneEngine(role: keyof typeof HEAP_GROWTH_PERCENT): void {
 /** For the moments when most of the heap has just died. It costs by what lives, and does nothing in an engine that is not tuned. */
 export function collectGarbage(): void {
   runInNewContext("globalThis.gc?.()");
+}
+
+const SWEEP_AFTER_BYTES = 100 * 2 ** 20;
+
+/** For a long stretch of work. Call the result often: each time that the heap has grown, it calls `release` and collects. */
+export function sweeper(release: () => void): () => void {
+  const used = (): number => getHeapStatistics().used_heap_size;
+  let last = used();
+  return () => {
+    if (used() - last < SWEEP_AFTER_BYTES) return;
+    release();
+    collectGarbage();
+    last = used();
+  };
 }
