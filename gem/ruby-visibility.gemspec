@@ -8,7 +8,7 @@ package = JSON.parse(File.read(File.join(__dir__, "package.json")))
 Gem::Specification.new do |spec|
   spec.name = package.fetch("name")
   spec.version = package.fetch("version")
-  spec.summary = "Finds the calls that Ruby will refuse"
+  spec.summary = "Tells you which calls of your change will raise"
   spec.description = package.fetch("description")
   spec.authors = ["The ruby-visibility authors"]
   spec.license = package.fetch("license")
