@@ -248,3 +248,10 @@ test.each([
   };
   expectMarks(files, { gems: [{ name: "mock", version: "1", requirePaths: ["/mock/lib"] }] });
 });
+
+test("that a gem uses a name says nothing of a class of Ruby's which no gem touches", () => {
+  const gem =
+    'require "fileutils"\nmodule Tidy\ndef self.run = FileUtils.mkdir_p("a")\ndef self.patch(it, name) = it.define_singleton_method(name) { 1 }\nend';
+  const files = { "/tidy/lib/tidy.rb": gem, "main.rb": `require "tidy"\n${written(`Dir.mkdir_p("a") ${NO_METHOD}`)}` };
+  expectMarks(files, { gems: [{ name: "tidy", version: "1", requirePaths: ["/tidy/lib"] }] });
+});

@@ -35,10 +35,10 @@ export function doubtsAboutClasses(inference: Inference, { outcome, receivers, u
   const source = sourceOf(inference, name, receivers);
   if (source) return [answering(source)];
   // Not every way in which a gem mixes its methods in is followed.
-  if (isKnownToGems(graph, name) && (site.scope.flow.file.isTest || !receivers.every((each) => isPlain(graph, each))))
-    doubts.push(doubtOf("other-owner", `a gem has a \`${name}\` too, and may mix it in`));
+  const inGems = site.scope.flow.file.isTest || !receivers.every((each) => isPlain(graph, each));
+  if (inGems && isKnownToGems(graph, name)) doubts.push(doubtOf("other-owner", `a gem has a \`${name}\` too, and may mix it in`));
   else if (unseen.some(([{ about }]) => about === "the class"))
-    doubts.push(...[spellingOf(inference, name, placeOfMessage(outcome.message)) ?? []].flat());
+    doubts.push(...[spellingOf(inference, name, placeOfMessage(outcome.message), { inGems }) ?? []].flat());
   const isOwnSlip = (): boolean => isSlip(name, (other) => receivers.some((each) => answers(graph, each, other)));
   // The few gems that are absent hardly have a name that is a slip away from one of the class.
   if (absent && !(absent.isLittle && isOwnSlip())) doubts.push(absent.doubt);

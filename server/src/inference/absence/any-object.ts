@@ -31,10 +31,11 @@ export function whyAnyObjectMayHave(inference: Inference, name: string, from: Pl
  * `define_method(name)`, a Struct and a double get their names from somewhere: a symbol, a string or a key. And a gem that calls a
  * method which no Ruby defines has it in C.
  */
-export function spellingOf(inference: Inference, name: string, from: Place): Doubt | undefined {
+export function spellingOf(inference: Inference, name: string, from: Place, { inGems = true } = {}): Doubt | undefined {
   const { graph, units } = inference;
   const stem = name.replace(/[?!=]$/, "");
-  if ([name, stem].some((each) => isUsedByGems(graph, each))) return doubtOf("generated-method", `a gem spells \`${stem}\``);
+  if (inGems && [name, stem].some((each) => isUsedByGems(graph, each)))
+    return doubtOf("generated-method", `a gem spells \`${stem}\``);
   const findTwo = (): Place[] => {
     units.readAll();
     const places: Place[] = [];
