@@ -48,6 +48,14 @@ describe("methods", () => {
       "a macro that is not known may make a name of a word that it is given",
       `class Order < Machine::Base\nflow { event :ship }\nend\n${written("Order.new.can_ship?")}`,
     ],
+    [
+      "a Struct's class says how it is made",
+      written("Struct.new(:a).keyword_init?\nPoint = Struct.new(:x)\nPoint.keyword_init?"),
+    ],
+    [
+      "`define_callbacks` names its methods after the event",
+      `module ActiveSupport; module Callbacks; end; end\nclass Order; include ActiveSupport::Callbacks; end\n${written("Order._ship_callbacks\nOrder.new._run_ship_callbacks")}`,
+    ],
     ["an operator is left alone", `${ORDER}${written("Order.new + 1")}`],
     [
       "what a change removed is reported as that, once",
@@ -108,6 +116,17 @@ const query = (code) => application({ "lib/use.rb": written(code) });
 
 describe("names as data", () => {
   test.each([
+    [
+      "what Rails defines for an association",
+      query(`Story.new.autosave_associated_records_for_author\nStory.new.validate_associated_records_for_stories_tags`),
+    ],
+    [
+      "the rows of a join table, whose name Rails sorts",
+      application({
+        "app/models/tag.rb": "class Tag < ActiveRecord::Base\nhas_and_belongs_to_many :stories\nend",
+        "lib/use.rb": written("Tag.joins(:stories_tags)"),
+      }),
+    ],
     ["a key", query(`Story.where(titel: 1) ${NO_COLUMN}\nStory.all.find_by(title: 1, titel: 1) ${NO_COLUMN}`)],
     ["a symbol", query(`Story.order(:titel) ${NO_COLUMN}\nStory.pluck(:title, :titel) ${NO_COLUMN}`)],
     ["a record's", query(`Story.new.update_column(:titel, 1) ${NO_COLUMN}\nStory.update_all(titel: 1) ${NO_COLUMN}`)],

@@ -7,7 +7,6 @@ import { measureMcp, measureWatch } from "./staying.mjs";
 
 const COMMITS = 8;
 const RUNS = 3;
-const MCP_CALLS = 1000;
 const OF_BUNDLE = ["Gemfile", "Gemfile.lock", ".ruby-version"];
 
 const git = (folder, ...args) =>
@@ -73,7 +72,7 @@ function bumpRack(folder, work) {
 }
 
 /** Rows of measure, seconds and MB, with the yardstick first. */
-export async function measureApplication(checkout, work, command, parse) {
+export async function measureApplication(checkout, work, command, parse, mcpCalls) {
   const { folder, asWork } = cloneOf(checkout, work);
   const cache = join(work, "cache");
   const env = { XDG_CACHE_HOME: cache };
@@ -113,7 +112,7 @@ export async function measureApplication(checkout, work, command, parse) {
     server.close();
   }
   const staying = [
-    ...(await measureMcp(command, folder, path, env, MCP_CALLS)),
+    ...(await measureMcp(command, folder, path, env, mcpCalls)),
     ...(await measureWatch(command, folder, path, env)),
   ];
   env.GEM_PATH = [bumpRack(folder, work), process.env.GEM_PATH].join(delimiter);

@@ -1,5 +1,5 @@
 // Prints the tables of docs/performance.md. It needs Debian, for the corpus, and GNU time.
-// usage: npm run bench -- [CHECKOUT...] [--work FOLDER] [--only applications,check,edits,scale,switches,peers]
+// usage: npm run bench -- [CHECKOUT...] [--work FOLDER] [--calls 1000] [--only applications,check,edits,scale,switches,peers]
 // A CHECKOUT is an application's git repository, such as one of applications.tsv, with its locked gems under GEM_PATH.
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
@@ -19,7 +19,11 @@ const RUNS = 5;
 const EDITED = { path: "mail/lib/mail/message.rb", method: "    def has_content_type?" };
 
 const { values, positionals } = parseArgs({
-  options: { work: { type: "string" }, only: { type: "string", default: "applications,check,edits,scale,switches,peers" } },
+  options: {
+    work: { type: "string" },
+    calls: { type: "string", default: "1000" },
+    only: { type: "string", default: "applications,check,edits,scale,switches,peers" },
+  },
   allowPositionals: true,
 });
 const root = fileURLToPath(new URL("../..", import.meta.url));
@@ -160,7 +164,7 @@ for (const checkout of values.only.includes("applications")
   ? positionals.map((each) => resolve(process.env.INIT_CWD ?? ".", each))
   : []) {
   console.log(`\n${checkout}`);
-  const rows = await measureApplication(checkout, work, command, parse);
+  const rows = await measureApplication(checkout, work, command, parse, Number(values.calls));
   if (values.only.includes("peers")) rows.push(...measurePeersOnApplication([checkout, ...gemFoldersOf(checkout)]));
   for (const [measure, seconds, megabytes] of rows)
     row(measure, seconds === undefined ? "" : `${seconds.toFixed(2)} s, ${megabytes} MB`, seconds && seconds / rows[0][1]);

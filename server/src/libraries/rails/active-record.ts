@@ -27,6 +27,9 @@ import { defineScope, extendedRelation } from "./scopes";
 import { defineSecurePassword, defineSecureToken } from "./secure-attributes";
 import { TableNames } from "./table-names";
 
+/** What Rails defines for its own callbacks, and a model may call or override. */
+const FOR_ASSOCIATION = /^(?:(?:autosave|validate)_associated_records|(?:before|after)_(?:add|remove))_for_(\w+)[?=]?$/;
+
 const OWNERS = /^Active(?:Record|Model)\b/;
 
 /** Their symbols name methods of the model, and define none. */
@@ -166,6 +169,9 @@ export function activeRecord(graph: Graph, inflections: Inflections, engines: En
     unseenMethodOf(inference, receiver, name, { args }) {
       if (isModel(receiver) && hasAttributeBehind(graph, receiver, name))
         return doubtOf("generated-method", `Rails may derive \`${name}\` from an attribute as it runs`);
+      const association = FOR_ASSOCIATION.exec(name)?.[1];
+      if (association && isModel(receiver.named) && associations.named(receiver.named, association))
+        return doubtOf("generated-method", `Rails makes \`${name}\` for the association`);
       const { attached } = receiver;
       if (
         attached?.kind === "module" &&

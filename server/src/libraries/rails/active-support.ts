@@ -18,6 +18,7 @@ import {
 } from "../../graph/model/values";
 import { type Invocation, placeOf, placeOfName } from "../../graph/replay/frame";
 import type { Host, Macro } from "../../graph/replay/host";
+import { doubtOf } from "../../inference/doubts";
 import type { Scope } from "../../inference/flow/flow";
 import type { Alternative } from "../../inference/types";
 import { alternativeOf, only } from "../../inference/types";
@@ -148,6 +149,10 @@ export function activeSupport(railsVersion: string): Library {
       return isOwn ? inference.resultOn(only(current), question) : undefined;
     },
     handsOn: (receiver) => [currentInstanceOf(receiver) ?? []].flat(),
+    unseenMethodOf: (_, { named }, name) =>
+      /^_\w+_callbacks[!?=]?$/.test(name) && inheritsFrom(named, "ActiveSupport::Callbacks")
+        ? doubtOf("generated-method", `\`define_callbacks\` may make \`${name}\``)
+        : undefined,
     keepsSelf: ({ name, receiver }, scope, graph) =>
       (KEEP_SELF.has(name) || isFormat(receiver, scope)) &&
       !graph.owners.get(name)?.some(({ home }) => home?.origin === "project"),

@@ -73,7 +73,9 @@ export class Associations {
     // Rails overrides its own private method with a public one.
     if (call.name !== "has_and_belongs_to_many") return;
     generate(host, call, associationMethods, "destroy_associations", written);
-    append(this.joinRows, module, `${this.inflections.pluralize(module.label.toLowerCase().replaceAll("::", "_"))}_${name}`);
+    const parts = [this.inflections.pluralize(module.label.toLowerCase().replaceAll("::", "_")), name];
+    // Only later versions of Rails sort the two.
+    for (const each of new Set([parts.join("_"), parts.toSorted().join("_")])) append(this.joinRows, module, each);
   }
 
   /** `has_one_attached`, `has_many_attached` and `has_rich_text`. */

@@ -139,7 +139,7 @@ export function routeHelpers(graph: Graph, controllers: Controllers, engines: En
         ? inPart(exactly(holder))
         : undefined,
     unseenMethodOf({ units }, receiver, name) {
-      if (name === "main_app" && holder)
+      if (/^_?main_app$/.test(name) && holder)
         return doubtOf("generated-method", "Rails gives `main_app` to all that have route helpers");
       const stem = holder && /^(?:new_|edit_)?(\w+?)(?:_index)?_(?:path|url)$/.exec(name)?.[1];
       if (stem && (isOfUnreadEngine(receiver) || units.mayBeRoutedByGem(stem.split("_"))))

@@ -1,3 +1,4 @@
+import { isAtLeast } from "../../built-ins/built-ins";
 import { inheritsFrom, someAncestor } from "../../lookup/ancestry";
 import { NATIVE, RubyModule } from "../../model/modules";
 import { nameOf, patternOf, patternsOf, type RubyObject, UNKNOWN, type Value } from "../../model/values";
@@ -75,7 +76,9 @@ function makeRecord(replay: Replay, call: Invocation, base: RubyModule, isStruct
   const [first] = call.args;
   const isNamed = isStruct && first?.kind === "text" && !first.isSymbol && /^[A-Z]/.test(first.text);
   if (isNamed) setConstant(replay, base, first.text, record, placeOf(call));
-  for (const name of ["new", "[]", "members"]) tables.define(graph.singletonOf(record), name, NATIVE, "public", placeOf(call));
+  const tellsKeywords = isStruct && isAtLeast(graph.rubyVersion, "3.1");
+  for (const name of ["new", "[]", "members", ...(tellsKeywords ? ["keyword_init?"] : [])])
+    tables.define(graph.singletonOf(record), name, NATIVE, "public", placeOf(call));
   if (!isStruct) tables.erase(graph.singletonOf(record), "define", "undef", placeOf(call));
   record.members = patternsOf(call.args.slice(isNamed ? 1 : 0));
   for (const member of record.members) {
