@@ -28,7 +28,7 @@ import { defineSecurePassword, defineSecureToken } from "./secure-attributes";
 import { TableNames } from "./table-names";
 
 /** What Rails defines for its own callbacks, and a model may call or override. */
-const FOR_ASSOCIATION = /^(?:(?:autosave|validate)_associated_records|(?:before|after)_(?:add|remove))_for_(\w+)[?=]?$/;
+const FOR_ASSOCIATION = /^(?:(?:autosave|validate)_associated_records|(?:before|after)_(?:add|remove))_for_/;
 
 const OWNERS = /^Active(?:Record|Model)\b/;
 
@@ -169,9 +169,8 @@ export function activeRecord(graph: Graph, inflections: Inflections, engines: En
     unseenMethodOf(inference, receiver, name, { args }) {
       if (isModel(receiver) && hasAttributeBehind(graph, receiver, name))
         return doubtOf("generated-method", `Rails may derive \`${name}\` from an attribute as it runs`);
-      const association = FOR_ASSOCIATION.exec(name)?.[1];
-      if (association && isModel(receiver.named) && associations.named(receiver.named, association))
-        return doubtOf("generated-method", `Rails makes \`${name}\` for the association`);
+      if (FOR_ASSOCIATION.test(name) && isModel(receiver.named))
+        return doubtOf("generated-method", `Rails may make \`${name}\` for an association`);
       const { attached } = receiver;
       if (
         attached?.kind === "module" &&
