@@ -453,3 +453,17 @@ test("a method_missing that is only lent for a block is no new home for a method
     def go = Order.new.margin ${LIKELY_GONE}`);
   expect(marked).toHaveLength(1);
 });
+
+describe("an alias or a modifier of a method that the change removed", () => {
+  const group = (successor, use) => `class Group < Resource::Base\n«def members = 1|${successor}»\n${use}\nend`;
+
+  test.each([
+    ["a macro", "property :members", "alias_method :users, :members"],
+    ["a computed name", "ARGV.each { define_method(_1) { 1 } }", "alias users members"],
+    ["a module that was not found", "include Resource::Members", "private :members"],
+    ["a string of code", "class_eval(File.read(ARGV[0]))", "alias_method :users, :members"],
+  ])("is no error where %s may have taken its place", (_, successor, use) => void expectMarks(group(successor, use)));
+
+  test("and else it is", () =>
+    void expectMarks(group("", "alias_method :users, :members # error: removed-method").replace(" < Resource::Base", "")));
+});

@@ -10,6 +10,7 @@ import type { StaleOverride } from "../dispatch/changes/overrides";
 import { staleOverrideOf } from "../dispatch/changes/overrides";
 import type { LostTarget } from "../dispatch/changes/removed";
 import { afterRemoval } from "../dispatch/changes/removed";
+import { successorsOfTarget } from "../dispatch/changes/successors";
 import { dispatch, dispatchForProof } from "../dispatch/dispatch";
 import { handlingAround } from "../dispatch/expectation";
 import type { Message } from "../dispatch/messages";
@@ -218,7 +219,9 @@ export class ChangeReview {
     const change = among === "ancestors" ? this.byCall.get(name)?.removals.on(module)[0] : undefined;
     const [scope] = this.inference.units.flowAround(file, node).scopes;
     if (!change || !scope || isForOtherSetting(this.inference, { node, scope }, this.comparison.base)) return undefined;
-    const isGone = lookUp(this.inference.graph, module, name, FINAL_VIEW).entries.length === 0;
+    const isGone =
+      lookUp(this.inference.graph, module, name, FINAL_VIEW).entries.length === 0 &&
+      successorsOfTarget(this.inference, this.comparison, module, change, { node, scope }).length === 0;
     const isTested = conditionsOf(file, scope.flow.def, node).some(({ test }) => test && namesTestedBy(test).length > 0);
     return isGone && !isTested ? { node, module, change, handling: handlingAround(this.inference, file, node) } : undefined;
   }

@@ -2,9 +2,11 @@ import type { Removal } from "../../graph/changes/change";
 import type { Comparison } from "../../graph/changes/comparison";
 import { type RubyModule, UNKNOWN_MODULE } from "../../graph/model/modules";
 import { macroGiven } from "../../inference/absence/macro-arguments";
+import type { Asker } from "../../inference/absence/unseen-methods";
 import { whyItMayHave } from "../../inference/absence/unseen-methods";
 import type { Cause, Doubt } from "../../inference/doubts";
 import { doubtOf } from "../../inference/doubts";
+import type { Expression } from "../../inference/flow/flow";
 import type { Inference } from "../../inference/inference";
 import { argumentsOf } from "../messages";
 import type { Outcome } from "../outcome";
@@ -18,20 +20,40 @@ export function successorsOf(
   comparison: Comparison,
   receiver: RubyModule,
   removal: Removal,
-  outcome: Outcome,
+  { message, attempt }: Outcome,
 ): Doubt[] {
-  const { name, before, renamedTo } = removal;
-  const { message } = outcome;
   const asker = {
-    viewpoint: outcome.attempt?.viewpoint(),
+    viewpoint: attempt?.viewpoint(),
     site: message.site,
     call: { route: message.sent?.route, args: argumentsOf(message) },
   };
+  return successorsFor(inference, comparison, receiver, removal, asker);
+}
+
+/** The same for `alias_method :users, :members`, where `property :members` may have replaced the `def`. */
+export function successorsOfTarget(
+  inference: Inference,
+  comparison: Comparison,
+  module: RubyModule,
+  removal: Removal,
+  site: Expression,
+): Doubt[] {
+  return successorsFor(inference, comparison, module, removal, { site, isLoadTimeStep: true });
+}
+
+function successorsFor(
+  inference: Inference,
+  comparison: Comparison,
+  receiver: RubyModule,
+  removal: Removal,
+  asker: Asker,
+): Doubt[] {
+  const { name, before, renamedTo } = removal;
   const unseen = [...whyItMayHave(inference, receiver, name, asker)];
   const stands = ({ cause, message, place }: Doubt): Doubt => ({ cause, message, place });
   const answers = (doubt: Doubt): Doubt => ({ ...doubt, effect: "publishes" });
   // Nobody renames a method that only wrapped another, whose name is the point of it.
-  const answersUnlessRenamed = renamedTo && !message.sent ? stands : answers;
+  const answersUnlessRenamed = renamedTo && !asker.call?.route ? stands : answers;
   const newlyObscure = comparison.newlyObscure(receiver);
 
   // A concern's macro is given the name there, and defines it in each class.
@@ -46,7 +68,7 @@ export function successorsOf(
       "isOnOneObject" in doubt &&
       doubt.isOnOneObject &&
       doubt.place?.file.origin === "gem" &&
-      !message.site.scope.flow.file.isTest
+      !asker.site?.scope.flow.file.isTest
     )
       return [];
     if ("stamp" in doubt) return cause === "unread-file" ? doubt : stands(doubt);
