@@ -465,5 +465,5 @@ describe("an alias or a modifier of a method that the change removed", () => {
   ])("is no error where %s may have taken its place", (_, successor, use) => void expectMarks(group(successor, use)));
 
   test("and else it is", () =>
-    void expectMarks(group("", "alias_method :users, :members # error: removed-method").replace(" < Resource::Base", "")));
+    void expectMarks(group("", "alias_method :users, :members # error: unknown-target").replace(" < Resource::Base", "")));
 });

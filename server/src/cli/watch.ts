@@ -1,4 +1,3 @@
-import { setTimeout as delay } from "node:timers/promises";
 import { dropOldNames } from "../workspace/questions";
 import { InputError } from "../workspace/runtime/errors";
 import type { CheckFlags } from "./check-project";
@@ -6,6 +5,7 @@ import { FORMATS } from "./formats/index";
 import type { Printable, Results } from "./formats/results";
 import { formatText } from "./formats/text";
 import { selectionsOf } from "./projects";
+import { SaveAlarm } from "./save-alarm";
 import type { Round } from "./staying";
 import { roundOf, StayingProjects } from "./staying";
 import { complain, inert, inertInLogs, ProgressLine, print } from "./terminal";
@@ -28,6 +28,7 @@ export async function watch(paths: readonly string[], flags: CheckFlags): Promis
   const revision = flags.since === undefined ? undefined : { name: flags.since, isOptional: false };
   const watched = await projects.open(paths, revision, flags.only);
   const lives = projects.all;
+  const alarm = new SaveAlarm();
   let last: Round | undefined;
   for (let cost = 0; ; ) {
     if (hasChanged) {
@@ -38,9 +39,11 @@ export async function watch(paths: readonly string[], flags: CheckFlags): Promis
       for (const trouble of round.troubles) if (!last?.troubles.includes(trouble)) complain(trouble);
       print(last && flags.format === "text" ? changesBetween(last.results, round.results) : FORMATS[flags.format](round.results));
       last = round;
-      dropOldNames(lives.map(({ project }) => project));
+      const open = lives.map(({ project }) => project);
+      dropOldNames(open);
+      alarm.follow(open);
     }
-    await delay(Math.min(Math.max(POLL.intervalMs, cost / POLL.share), POLL.maxIntervalMs));
+    await alarm.sleep(Math.min(Math.max(POLL.intervalMs, cost / POLL.share), POLL.maxIntervalMs));
     const started = performance.now();
     // Gems are looked at only while a project is idle.
     for (const live of lives) live.followGems();

@@ -236,11 +236,16 @@ export class Base {
     return (path, line) => same.has(path) || former.some((text) => text.includes(squeezed(line)));
   }
 
-  /** What earlier runs found in the base. `findMissing` adds to it, and is asked only if one of `keys` is not there. */
+  /** What earlier runs found in the base. */
+  async knownFindings(): Promise<KnownFindings> {
+    this.known ??= this.summaries.readFindings((await this.prepare()).identity);
+    return this.known;
+  }
+
+  /** `findMissing` adds to what is known, and is asked only if one of `keys` is not there. */
   async findings(keys: readonly string[], findMissing: (known: KnownFindings) => Promise<void>): Promise<Fingerprint[]> {
     const { identity } = await this.prepare();
-    const known = this.known ?? this.summaries.readFindings(identity);
-    this.known = known;
+    const known = await this.knownFindings();
     if (!keys.every((key) => known.has(key))) {
       await findMissing(known);
       if (this.isRepeatable && this.unread.size === 0) this.summaries.writeFindings(identity, known);

@@ -53,7 +53,10 @@ async function findingsAt(base: Base, now: Project, today: ReadonlyMap<Reported,
   const withArguments = [...today.keys()].some(({ rule }) => rule === "wrong-arguments");
   const keyOf = (path: string): string => (withArguments ? `${path}\0with arguments` : path);
   const open = (): Promise<Project> => base.open({ withGems: inGems.size > 0, withArguments });
-  const paths = [...new Set([...[...today.keys()].flatMap(({ path, gem }) => (gem ? [] : path)), ...base.changedPaths])];
+  const isInBase = (path: string): boolean => now.analysis.formerFiles.get(path) !== null;
+  const paths = [
+    ...new Set([...[...today.keys()].flatMap(({ path, gem }) => (gem || !isInBase(path) ? [] : path)), ...base.changedPaths]),
+  ];
   const inFiles = await base.findings(paths.map(keyOf), async (known) => {
     const old = await open();
     // A process that stays will ask for other files soon, and the replay is the dearer part.

@@ -126,13 +126,16 @@ async function findingsOf(
   const { project } = selection;
   const { analysis } = project;
   const isReached = base && !base.hasUncompared ? testOfReach(analysis) : () => true;
+  // The next run needs this tree's findings to tell old from new. They are handed on from run to run, once one has found them all.
+  const handedOn = base && leavesSummary ? await base.knownFindings() : undefined;
+  const judgesAll = handedOn !== undefined && handedOn.size < project.ownPaths.length / 2;
   const byPath = pathsAskedFor(selection)
-    .filter(isReached)
+    .filter((path) => judgesAll || isReached(path))
     .map((path, done, { length }): [string, Reported[]] => {
       onProgress(done, length);
       return [path, reportOn(project, path)];
     });
-  const inFiles = byPath.flatMap(([, reported]) => reported);
+  const inFiles = byPath.flatMap(([path, reported]) => (reported.length > 0 && isReached(path) ? reported : []));
   const meetsUncompared = base?.hasUncompared ? mayBeRefusedBy(analysis, (path) => base.isUncompared(path)) : () => false;
   const findingsIn = (path: string): Finding[] => {
     if (!base || base.mayDiffer(path) || meetsUncompared(path)) return analysis.findings(path);
