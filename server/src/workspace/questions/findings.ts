@@ -146,8 +146,15 @@ async function findingsOf(
   if (!base) return { found, unreachedInGems };
   // What only the change brings to light, a plain look at this tree would not find.
   const standing = byPath.filter(([, reported]) => !reported.some(({ finding }) => comesOfChange(finding)));
-  if (leavesSummary)
-    base.leaveSummary(new Map(standing.map(([path, reported]) => [path, reported.map((each) => fingerprintOf(project, each))])));
+  if (handedOn) {
+    const left = new Map([...handedOn].filter(([path]) => project.has(path) && !isReached(path)));
+    for (const [path, reported] of standing)
+      left.set(
+        path,
+        reported.map((each) => fingerprintOf(project, each)),
+      );
+    base.leaveSummary(left);
+  }
   return { found: await newSince(base, project, found), unreachedInGems };
 }
 
