@@ -5,6 +5,7 @@ import { offerToAgents } from "../client/src/agent-server";
 const vscode = vi.hoisted(() => ({
   McpStdioServerDefinition: undefined,
   lm: {},
+  version: "1.100.3",
   workspace: {
     workspaceFolders: [
       { name: "shop", uri: { scheme: "file", fsPath: "/shop" } },
@@ -26,6 +27,8 @@ test("the extension offers the agents' server for each folder on disk, where VS 
     id,
     provider.provideMcpServerDefinitions().map(({ given }) => given),
   ];
+  expect(offerToAgents("/extension/main.js")).toEqual([]);
+  vscode.version = "1.101.0";
   const args = ["/extension/main.js", "mcp", "/shop", "--ruby-version", "3.3"];
   expect(offerToAgents("/extension/main.js")).toEqual([
     [

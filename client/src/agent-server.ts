@@ -14,6 +14,8 @@ interface McpApi {
 
 /** Offers `ruby-visibility mcp` to the editor's coding agents, once for each folder. */
 export function offerToAgents(script: string): vscode.Disposable[] {
+  // 1.100 has these names as a proposal, and throws when an ordinary extension uses them.
+  if (vscode.version.localeCompare("1.101", "en", { numeric: true }) < 0) return [];
   const { McpStdioServerDefinition, lm } = vscode as McpApi;
   if (!McpStdioServerDefinition || !lm?.registerMcpServerDefinitionProvider) return [];
   const definitionFor = ({ name, uri }: vscode.WorkspaceFolder): object => {
