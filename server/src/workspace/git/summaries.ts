@@ -1,3 +1,4 @@
+import { keyOfGraph } from "../../analysis/analysis";
 import type { Snapshot } from "../../graph/changes/snapshot";
 import { type Cache, digestOf } from "../cache/cache";
 import type { GemPack } from "../gems/gem-pack";
@@ -7,7 +8,6 @@ import type { Fingerprint } from "./new-findings";
 /** All that a comparison needs of a tree. One run's working tree is often the next one's base, so each run leaves its own. */
 export interface Summary {
   snapshot: Snapshot;
-
   /** The files whose definitions it lacks. It cannot show a change to one of them. */
   unread: string[];
 }
@@ -23,7 +23,7 @@ export function identityOf(
 ): string {
   const files = [...digests].map(([path, digest]) => `${path}\0${digest}`).sort();
   return digestOf(
-    JSON.stringify({ ...environment, checksGems: false, rulesSwitchedOn: [] }),
+    keyOfGraph({ ...environment, checksGems: false }),
     files.join("\0"),
     gemPacks.map(({ identity }) => identity).join(),
   );
