@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
-import { Analysis, BARE_ENVIRONMENT } from "../../server/src/analysis/analysis";
+import { Analysis } from "../../server/src/analysis/analysis";
+import { BARE_ENVIRONMENT } from "../../server/src/analysis/environment";
 import { dialectOf, extractFacts } from "../../server/src/syntax/extract";
 import { RubyParser } from "../../server/src/syntax/parser";
 import { PrismReader } from "../../server/src/syntax/prism/reader";

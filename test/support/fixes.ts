@@ -10,7 +10,7 @@ export function fixContextOf(sandbox: Sandbox) {
     textOf: ({ path }) => sandbox.texts.get(path),
     problemsOf: (change) => brokenBy(analysis, [change]),
     countBroken: (entry, visibility) =>
-      analysis.findingsWere(entry, visibility).filter(({ rule }) => rule.severity !== "hint").length,
+      analysis.conclusions.findingsWere(entry, visibility).filter(({ rule }) => rule.severity !== "hint").length,
   };
 }
 

@@ -1,68 +1,32 @@
-import { classNamesOf } from "../dispatch/callers/callers";
 import type { GemReach } from "../dispatch/callers/gem-reach";
 import { reachOfGemCode } from "../dispatch/callers/gem-reach";
-import type { Message } from "../dispatch/messages";
 import type { Outcome } from "../dispatch/outcome";
 import type { BundleSource } from "../graph/build";
-import { type Build, buildGraph, type Environment as GraphEnvironment } from "../graph/build";
-import { NEWEST_RUBY } from "../graph/built-ins/built-ins";
-import type { MethodChange } from "../graph/changes/change";
-import { Comparison } from "../graph/changes/comparison";
+import { type Build, buildGraph } from "../graph/build";
 import type { Snapshot } from "../graph/changes/snapshot";
-import { GraphReader } from "../graph/changes/snapshot";
 import type { UnreadFile } from "../graph/gaps/unread-files";
-import type { Graph } from "../graph/graph";
-import { NONE } from "../graph/model/lists";
-import type { MethodEntry, Place, Visibility } from "../graph/model/modules";
+import type { Place } from "../graph/model/modules";
 import { TableReads } from "../graph/records/table-reads";
 import { Tracer } from "../graph/records/traces";
 import { Cancelled } from "../graph/replay/limits";
-import { type Cell, Cells } from "../inference/cells";
-import { Inference } from "../inference/inference";
-import { flowsNaming } from "../inference/references";
+import { Cells } from "../inference/cells";
+import type { Inference } from "../inference/inference";
 import type { UnreadCode } from "../inference/units";
 import { Units } from "../inference/units";
 import { makeLibraries } from "../libraries";
 import type { Library } from "../libraries/library";
-import { couldBePrivate } from "../rules/could-be-private";
-import { unusedMethod } from "../rules/unused-method";
-import { unusedPrivateMethod } from "../rules/unused-private-method";
 import { arityOf } from "../syntax/arity";
 import type { Facts } from "../syntax/facts";
-import type { Def } from "../syntax/nodes";
 import { type Origin, SourceFile } from "../syntax/source-file";
-import { USE, type Uses, useKey } from "../syntax/uses";
-import { ChangeReview } from "./change-review";
-import { Checker, type Finding } from "./check";
+import type { ChangeReview } from "./change-review";
+import type { Finding } from "./check";
+import { Conclusions } from "./conclusions";
+import type { Environment } from "./environment";
+import { BARE_ENVIRONMENT, keyOfGraph } from "./environment";
 import { applyEdit } from "./incremental/edits";
 import type { Coverage } from "./name-check";
 import type { FormerFiles } from "./new-code";
 import { NewCode } from "./new-code";
-
-export interface Environment extends GraphEnvironment {
-  /** There is a lock file. Without one, no gem is looked for. */
-  isLocked: boolean;
-  /** Of the rules that are off by default. The others always run, and the settings filter their findings. */
-  rulesSwitchedOn: readonly string[];
-}
-
-export const BARE_ENVIRONMENT: Environment = {
-  rubyVersion: NEWEST_RUBY,
-  isRubyAssumed: false,
-  gems: [],
-  bundledFeatures: [],
-  missingGems: [],
-  isLocked: false,
-  hasNativeCode: false,
-  isFragment: false,
-  checksGems: false,
-  rulesSwitchedOn: [],
-};
-
-/** Equal for two environments that give the same class graph. */
-export function keyOfGraph(environment: Environment): string {
-  return JSON.stringify({ ...environment, rulesSwitchedOn: [] });
-}
 
 export interface AnalysisOptions extends UnreadCode {
   /** Remembers what each answer depends on, which makes an edit cheap and a single check dearer. */
@@ -74,18 +38,9 @@ export interface AnalysisOptions extends UnreadCode {
   onPause?(): void;
 }
 
-interface Built {
-  build: Build<Library>;
-  inference: Inference;
-  checker: Checker;
-  reader(): GraphReader;
-  /** A file's are kept under its uses: two files may share their facts, and an edit gives it others. */
-  findings: WeakMap<Def | SourceFile | Uses, Cell<Finding[]>>;
-}
-
 /** A graph that edits have outdated, with the files that it knows and that have since been replaced. */
 interface LastGood {
-  built: Built;
+  built: Conclusions;
   files: Map<string, SourceFile | undefined>;
   /** Of the replay that is under way. */
   successor: Tracer | undefined;
@@ -105,7 +60,7 @@ export class Analysis {
   private environment = BARE_ENVIRONMENT;
   private base: Snapshot | undefined;
   private readonly newCode = new NewCode((path) => this.files.has(path));
-  private built: Built | undefined;
+  private built: Conclusions | undefined;
 
   constructor(private readonly options: AnalysisOptions) {
     this.cells = new Cells(options.expectsEdits);
@@ -161,7 +116,7 @@ export class Analysis {
   }
 
   get inference(): Inference {
-    return this.build().inference;
+    return this.conclusions.inference;
   }
 
   file(path: string): SourceFile | undefined {
@@ -193,8 +148,7 @@ export class Analysis {
     const before = this.environment;
     this.environment = environment;
     if (keyOfGraph(environment) !== keyOfGraph(before)) this.dropGraph("the Ruby version or the gems changed");
-    else if (this.built && String(environment.rulesSwitchedOn) !== String(before.rulesSwitchedOn))
-      this.startAfresh(this.built.build);
+    else if (String(environment.rulesSwitchedOn) !== String(before.rulesSwitchedOn)) this.checkAfresh();
   }
 
   /** The classes as they were before the change under review, and the files that differ from today's. */
@@ -202,7 +156,7 @@ export class Analysis {
     if (base === this.base) return;
     this.newCode.replace(former);
     this.base = base;
-    if (this.built) this.startAfresh(this.built.build);
+    this.checkAfresh();
   }
 
   /** With no base, what is written into the file from now on is new, until `endEditing`. */
@@ -211,19 +165,12 @@ export class Analysis {
   }
 
   endEditing(path: string): void {
-    if (!this.base && this.newCode.forget(path) && this.built) this.startAfresh(this.built.build);
+    if (!this.base && this.newCode.forget(path)) this.checkAfresh();
   }
 
   /** The project's files that differ from the base's, with what they were. */
   get formerFiles(): FormerFiles {
     return this.newCode.formerFiles;
-  }
-
-  /** Whether a rule is on that reports a method for the calls which it has, or lacks, anywhere. */
-  get asksAboutCallers(): boolean {
-    return [unusedMethod, unusedPrivateMethod, couldBePrivate].some(({ name }) =>
-      this.environment.rulesSwitchedOn.includes(name),
-    );
   }
 
   hasChanged(path: string): boolean {
@@ -234,26 +181,18 @@ export class Analysis {
     return former?.code.strings !== now?.code.strings || JSON.stringify(former) !== JSON.stringify(now);
   }
 
-  /** Whether the file may hold a wrong name or a deprecated call that is new. */
-  hasNamesToCheck(file: SourceFile): boolean {
-    return this.build().checker.hasNamesToCheck(file);
-  }
-
   coverageOf(path: string): Coverage {
     const file = this.files.get(path);
-    return file && !file.facts.isUnparsable ? this.build().checker.coverageOf(file) : { calls: 0, unchecked: 0 };
+    return file && !file.facts.isUnparsable ? this.conclusions.checker.coverageOf(file) : { calls: 0, unchecked: 0 };
   }
 
-  /** What the other side shares with this one, as the layer of that key, is left out. */
   snapshot(otherLayerKey?: string): Snapshot {
-    return this.build()
-      .reader()
-      .snapshot(otherLayerKey, (name) => this.units.countOf(useKey(USE.sent, name)));
+    return this.conclusions.snapshot(otherLayerKey);
   }
 
   /** Undefined where no change is under review. */
   get review(): ChangeReview | undefined {
-    return this.build().checker.review;
+    return this.conclusions.checker.review;
   }
 
   /** Whether the file has a word that the change under review concerns. */
@@ -262,29 +201,12 @@ export class Analysis {
     return file !== undefined && this.review?.isNamedIn(file) === true;
   }
 
-  /** For a gem's file that the base has too, in which all else that could be found is old. */
+  /** For a gem's file that the base has too. */
   findingsOfChange(path: string): Finding[] {
     const file = this.file(path);
     if (!file || !this.isChecked(file) || file.facts.isUnparsable) return [];
-    const { checker } = this.build();
-    const check = (): Finding[] => checker.unitsToCheck(file, true).flatMap((def) => checker.check(file, def, true));
-    return this.guarded(path, () => [...this.cells.compute(check).value, ...checker.checkSteps(file)]);
-  }
-
-  /** The findings on calls of a method that would be new, were it given that visibility. */
-  findingsWere(entry: MethodEntry, visibility: Visibility): Finding[] {
-    const { graph, libraries } = this.inference;
-    const find = (): Finding[] => {
-      const inference = new Inference(graph, this.units, new Cells(false), libraries);
-      const checker = this.checkerOf(inference, () => this.readerOf(graph));
-      const flows = [...flowsNaming(inference, entry.name, entry.name === "new" ? classNamesOf(graph, entry.owner) : NONE)];
-      return flows.flatMap(({ file, def }) => (file.facts.isUnparsable ? [] : checker.check(file, def)));
-    };
-    const isOfIt = ({ method }: Finding): boolean => method === entry.name;
-    const before = new Set(
-      find().flatMap((finding) => (isOfIt(finding) && finding.rule.severity !== "hint" ? [finding.node] : [])),
-    );
-    return graph.supposing(entry, visibility, find).filter((finding) => isOfIt(finding) && !before.has(finding.node));
+    const { conclusions } = this;
+    return this.guarded(path, () => conclusions.findingsOfChange(file));
   }
 
   setFile(path: string, origin: Origin, facts: Facts): void {
@@ -322,27 +244,12 @@ export class Analysis {
     if (this.lastGood && !this.lastGood.files.has(path)) this.lastGood.files.set(path, file);
   }
 
-  /** In no particular order. Only the units that an edit can have reached are checked again. */
+  /** In no particular order. */
   findings(path: string): Finding[] {
     const file = this.file(path);
     if (!file || this.isAside || !this.isChecked(file) || file.facts.isUnparsable) return [];
-    const { checker, findings } = this.build();
-    const remembered = (key: Def | SourceFile | Uses, compute: () => Finding[]): Finding[] => {
-      const known = findings.get(key);
-      const cell = this.cells.reuse(known) ? known : this.cells.compute(compute);
-      if (this.options.expectsEdits || key === file.uses) findings.set(key, cell);
-
-      return cell.value;
-    };
-    return this.guarded(path, () =>
-      remembered(file.uses, () => [
-        ...checker.unitsToCheck(file).flatMap((def) => {
-          this.options.onPause?.();
-          return remembered(def ?? file, () => checker.check(file, def));
-        }),
-        ...checker.checkSteps(file),
-      ]),
-    );
+    const { conclusions } = this;
+    return this.guarded(path, () => conclusions.findingsIn(file, this.options.onPause));
   }
 
   /** A fault of ours in one file costs that file alone. */
@@ -357,12 +264,8 @@ export class Analysis {
   }
 
   /** A gem's file is, where gems are checked and the project loads it. */
-  isChecked(file: SourceFile): boolean {
-    return file.origin === "project" || (this.environment.checksGems && this.build().build.graph.loaded.has(file));
-  }
-
-  unsureCallsOf(change: MethodChange): readonly Message[] {
-    return this.build().checker.unsureCallsOf(change);
+  private isChecked(file: SourceFile): boolean {
+    return file.origin === "project" || (this.environment.checksGems && this.conclusions.build.graph.loaded.has(file));
   }
 
   /** Of a place in a gem. */
@@ -381,17 +284,13 @@ export class Analysis {
   judgedCalls(path: string): Outcome[] {
     const file = this.files.get(path);
     if (file?.origin !== "project" || file.facts.isUnparsable) return [];
-    const { checker } = this.build();
+    const { checker } = this.conclusions;
     return checker.unitsToCheck(file).flatMap((def) => checker.judge(file, def));
   }
 
-  /** What `check` makes of one message. Undefined if nothing could refuse it. */
-  judge(message: Message): Outcome | undefined {
-    return this.build().checker.judgeMessage(message);
-  }
-
   /** Returns what stands in the way of keeping the graph. */
-  private edit(file: SourceFile, facts: Facts, { build, inference, checker }: Built): string | undefined {
+  private edit(file: SourceFile, facts: Facts, conclusions: Conclusions): string | undefined {
+    const { build, inference } = conclusions;
     if (build.libraries.some((library) => library.readsWhole?.(file))) return "it holds the routes or the schema";
     const parametersIn = ({ defs }: SourceFile): string => (this.base ? JSON.stringify(defs.map(arityOf)) : "");
     const parameters = parametersIn(file);
@@ -402,8 +301,7 @@ export class Analysis {
       const obstacle = build.rerun(statementEdit);
       if (obstacle !== undefined) return obstacle;
     }
-    const reachesOtherFiles =
-      statementEdits.length > 0 || (this.base && haveOtherParameters) || checker.names.hasOtherDependents();
+    const reachesOtherFiles = statementEdits.length > 0 || (this.base && haveOtherParameters) || conclusions.hasOtherDependents();
     if (reachesOtherFiles || !this.cells.tracks) this.startAfresh(build);
     return undefined;
   }
@@ -416,7 +314,7 @@ export class Analysis {
     this.built = undefined;
   }
 
-  private build(): Built {
+  get conclusions(): Conclusions {
     if (this.built) return this.built;
     const build = this.replay();
     for (const [file, error] of build.faults) this.options.onFault(file.path, error);
@@ -449,29 +347,15 @@ export class Analysis {
     }
   }
 
-  /** Keeps the graph, and nothing that was concluded from it. */
-  private startAfresh(build: Build<Library>): Built {
-    const inference = new Inference(build.graph, this.units, this.cells, build.libraries);
-    let known: GraphReader | undefined;
-    const reader = (): GraphReader => {
-      known ??= this.readerOf(build.graph);
-      return known;
-    };
-    this.built = { build, inference, reader, checker: this.checkerOf(inference, reader), findings: new WeakMap() };
+  /** Keeps the graph, and nothing that was concluded from it but the `inference`, if one is given. */
+  private startAfresh(build: Build<Library>, inference?: Inference): Conclusions {
+    const { units, cells, newCode, base, environment } = this;
+    this.built = new Conclusions(build, { units, cells, newCode, base, rulesSwitchedOn: environment.rulesSwitchedOn }, inference);
     return this.built;
   }
 
-  private readerOf(graph: Graph): GraphReader {
-    return new GraphReader(graph, this.base !== undefined && this.base.layerKey === undefined);
-  }
-
-  private checkerOf(inference: Inference, reader: () => GraphReader): Checker {
-    const comparison = this.base && Comparison.of(this.base, reader());
-    return new Checker(
-      inference,
-      this.environment.rulesSwitchedOn,
-      comparison && new ChangeReview(inference, comparison),
-      this.newCode,
-    );
+  /** For when the graph stays, and the checks go by something else. */
+  private checkAfresh(): void {
+    if (this.built) this.startAfresh(this.built.build, this.built.inference);
   }
 }

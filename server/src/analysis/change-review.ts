@@ -24,7 +24,7 @@ import { inherits } from "../graph/lookup/ancestry";
 import { lookUp } from "../graph/lookup/methods";
 import { append, NONE } from "../graph/model/lists";
 import type { MethodEntry } from "../graph/model/modules";
-import { isCallable, type RubyModule } from "../graph/model/modules";
+import { isCallable } from "../graph/model/modules";
 import { FINAL_VIEW } from "../graph/model/timeline";
 import type { MissingTarget } from "../graph/records/steps";
 import type { GivenName } from "../inference/conventions";
@@ -55,6 +55,7 @@ export class ChangeReview {
   private readonly ofRebuiltClasses: ReadonlyMap<string, readonly string[]>;
   private readonly namedIn = new WeakMap<SourceFile, Map<string, boolean>>();
   private readonly names: readonly string[];
+  private readonly removedMethods: readonly string[];
   private byPath: Map<string, Change[]> | undefined;
 
   constructor(
@@ -65,9 +66,9 @@ export class ChangeReview {
     this.names = [...this.changes.keys()];
     const all = [...this.changes.values()].flat();
     this.removedConstants = all.filter((each) => each.kind === "constant");
-    const [removedFrom, byCall] = [new Map<string, RubyModule[]>(), new Map<string, MethodChange[]>()];
+    this.removedMethods = [...new Set(all.flatMap(({ kind, name }) => (kind === "removed" ? name : [])))];
+    const byCall = new Map<string, MethodChange[]>();
     for (const change of all) {
-      if (change.kind === "removed") append(removedFrom, change.name, change.module);
       const names = change.kind === "parameters" ? namesLeadingTo(inference.graph, change) : NONE;
       if (change.kind !== "constant") for (const name of new Set([change.name, ...names])) append(byCall, name, change);
     }
@@ -77,7 +78,7 @@ export class ChangeReview {
         removals: new ChangedMethods(changes.filter((each) => each.kind === "removed")),
         others: changes.filter((each) => each.kind === "parameters"),
       });
-    inference.removedFrom = removedFrom;
+
     this.ofRebuiltClasses = namesOfRebuiltClasses(inference.graph, byCall);
   }
 
@@ -115,24 +116,26 @@ export class ChangeReview {
   /** Whether each unit of the file needs a look, since no use tells which. */
   concernsAllOf(file: SourceFile): boolean {
     const { facts, uses } = file;
-    const { libraries, removedFrom } = this.inference;
+    const { libraries } = this.inference;
     const names = ({ name, isLibrary }: RemovedConstant): boolean =>
       isLibrary
         ? facts.code.strings.includes(name.replace("net-", "net/"))
         : hasWord(facts.namespaces, name) || uses.unitsOf(useKey(USE.scoped, name)).length > 0;
     const mayReach = (name: string): boolean => libraries.some((library) => library.mayReachUnnoted?.(file, name));
-    return this.removedConstants.some(names) || (file.origin === "project" && [...removedFrom.keys()].some(mayReach));
+    return this.removedConstants.some(names) || (file.origin === "project" && this.removedMethods.some(mayReach));
   }
 
   /** Whether the file may give, as data, a name that the change has removed. */
   mayBreakNamesIn({ facts, origin }: SourceFile): boolean {
-    const stems = origin === "project" ? [...this.inference.removedFrom.keys()] : NONE;
+    const stems = origin === "project" ? this.removedMethods : NONE;
     return stems.some((name) => mayHaveString(facts, name.replace(/=$/, "")));
   }
 
   hasRemoved({ name, holder }: GivenName): boolean {
     return (
-      holder !== undefined && this.inference.removedFrom.has(name) && this.comparison.answerBefore(holder, name) !== undefined
+      holder !== undefined &&
+      Boolean(this.byCall.get(name)?.removals.all.length) &&
+      this.comparison.answerBefore(holder, name) !== undefined
     );
   }
 
@@ -147,7 +150,7 @@ export class ChangeReview {
   }
 
   get removesMethods(): boolean {
-    return this.inference.removedFrom.size > 0;
+    return this.removedMethods.length > 0;
   }
 
   concerns(name: string, file: SourceFile): boolean {
@@ -184,10 +187,11 @@ export class ChangeReview {
     // In a gem, only what is proven is reported.
     const isInGem = file.origin === "gem";
     const isOfRebuilt = this.ofRebuiltClasses.has(message.name);
+    const asBefore = { ...message, formerOwners: removals.all.map(({ module }) => module) };
     const dispatchAnew = (): Outcome =>
       isInGem || isOfRebuilt
-        ? dispatchForProof(inference, message, contextAt, others.length > 0)
-        : dispatch(inference, message, contextAt(DEPTH), false);
+        ? dispatchForProof(inference, asBefore, contextAt, others.length > 0)
+        : dispatch(inference, asBefore, contextAt(DEPTH), false);
     const outcome = isKnown ? standing : dispatchAnew();
     const hiding = outcome.certainty === "none" ? undefined : hidingBehind(outcome, hidings.near(outcome));
     if (hiding) return { ...outcome, change: hiding };

@@ -81,7 +81,7 @@ const SHALLOW: Depths = { proof: DEPTH_FOR_BUILT_IN, evidence: DEPTH_FOR_BUILT_I
 /** Shows the rules what there is to see in a unit. Few calls need inference: only those whose name is hidden somewhere. */
 export class Checker {
   private readonly graph: Graph;
-  private readonly rules: readonly Rule[];
+  readonly rules: readonly Rule[];
   private readonly range: SearchRange;
   /** From Ruby 2.7 on, a private method may be called on a literal `self`. */
   private readonly allowsSelf: boolean;
@@ -130,6 +130,7 @@ export class Checker {
     return [...numbers].sort((left, right) => left - right).map((number) => file.unit(number));
   }
 
+  /** Whether the file may hold a wrong name or a deprecated call that is new. */
   hasNamesToCheck(file: SourceFile): boolean {
     return this.names.unitsToCheck(file).length + this.deprecations.unitsToCheck(file).length > 0;
   }
@@ -258,6 +259,7 @@ export class Checker {
     return sites.flatMap((site) => messagesOf(inference, site)).flatMap((message) => this.judgeMessage(message) ?? []);
   }
 
+  /** What `check` makes of one message. Undefined if nothing could refuse it. */
   judgeMessage(message: Message): Outcome | undefined {
     const contextAt = this.freshContexts();
     return this.afterChange(message, this.standing(message, contextAt), contextAt);

@@ -348,7 +348,7 @@ function asChecked(analysis: Analysis, message: Message): Outcome {
   const { inference } = analysis;
   const { file } = message.site.scope.flow;
   const isChecked = file.origin === "project" && !file.facts.isUnparsable;
-  const checked = isChecked ? analysis.judge(message) : undefined;
+  const checked = isChecked ? analysis.conclusions.checker.judgeMessage(message) : undefined;
   // What `check` reports has the last word, since it also picks the units that it looks at.
   const isQuestion = message.route === "question";
   if (checked && checked.certainty !== "none" && (isQuestion || analysis.isReported({ file, node: message.written }) !== false))

@@ -147,7 +147,9 @@ function callsBrokenBy(analysis: Analysis, changes: readonly MethodChange[]): Me
     ...brokenBy(analysis, changes).flatMap(({ subject, rule }) =>
       subject && "message" in subject ? callerOf(subject.message, rule.severity === "error" ? "proven" : "likely") : [],
     ),
-    ...changes.flatMap((each) => analysis.unsureCallsOf(each)).map((message) => callerOf(message, "possible")),
+    ...changes
+      .flatMap((each) => analysis.conclusions.checker.unsureCallsOf(each))
+      .map((message) => callerOf(message, "possible")),
   ];
 }
 

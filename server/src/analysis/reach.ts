@@ -1,6 +1,9 @@
 import type { Graph } from "../graph/graph";
 import { NONE } from "../graph/model/lists";
 import type { Inference } from "../inference/inference";
+import { couldBePrivate } from "../rules/could-be-private";
+import { unusedMethod } from "../rules/unused-method";
+import { unusedPrivateMethod } from "../rules/unused-private-method";
 import { mayHaveString } from "../syntax/facts";
 import type { SourceFile } from "../syntax/source-file";
 import { USE, useKey } from "../syntax/uses";
@@ -8,17 +11,22 @@ import type { Analysis } from "./analysis";
 import type { ChangeReview } from "./change-review";
 import { pathsReachedBy } from "./navigation";
 
+/** They report a method for the calls which it has, or lacks, anywhere. */
+const ASKING_ABOUT_CALLERS = [unusedMethod, unusedPrivateMethod, couldBePrivate];
+
 /**
  * Says in which of the project's files the change under review may have made a finding: those that it touched, those
  * that use a name which it changed, and those that are one call away from the code that it wrote.
  */
 export function testOfReach(analysis: Analysis): (path: string) => boolean {
-  const { review, inference } = analysis;
+  const { inference, checker } = analysis.conclusions;
+  const { review } = checker;
   // A `method_missing` answered for names that no index lists.
   const hadHook = [...analysis.formerFiles].some(
     ([path, facts]) => facts && mayHaveString(facts, "method_missing") && analysis.hasChanged(path),
   );
-  if (!review || review.isUpgrade || hadHook || analysis.asksAboutCallers) return () => true;
+  if (!review || review.isUpgrade || hadHook || ASKING_ABOUT_CALLERS.some((rule) => checker.rules.includes(rule)))
+    return () => true;
   const reached = new Set(pathsReachedBy(analysis, [...review.changes.values()].flat()));
   const add = (files: Iterable<SourceFile>): void => {
     for (const { path } of files) reached.add(path);
@@ -32,7 +40,7 @@ export function testOfReach(analysis: Analysis): (path: string) => boolean {
   return (path) => {
     const file = analysis.file(path);
     const lacksTarget = file && inference.graph.steps.get(file)?.some(({ kind }) => kind === "missing-target");
-    return reached.has(path) || (file !== undefined && (lacksTarget === true || analysis.hasNamesToCheck(file)));
+    return reached.has(path) || (file !== undefined && (lacksTarget === true || checker.hasNamesToCheck(file)));
   };
 }
 

@@ -1,7 +1,7 @@
 import { isAtLeast } from "../graph/built-ins/built-ins";
 import type { Graph } from "../graph/graph";
 import { extended, NONE } from "../graph/model/lists";
-import type { Forwarding, MethodEntry, Place } from "../graph/model/modules";
+import type { Forwarding, MethodEntry, Place, RubyModule } from "../graph/model/modules";
 import { originalOf } from "../graph/model/modules";
 import { elementsOf, yieldsOf } from "../inference/blocks";
 import type { Sent } from "../inference/conventions";
@@ -62,6 +62,8 @@ export interface Message {
   sent?: Sent;
   /** The call that passes its name to the method that sends it. */
   namedBy?: Expression<Call | Super>;
+  /** The modules that had the method before the change under review. A relation handed `Order.all.late` on to Order then. */
+  formerOwners?: readonly RubyModule[];
 }
 
 const ROUTES = new Map<string, Route>([

@@ -54,13 +54,17 @@ export function receiversOf(
 }
 
 /** The receiver, or the objects to which a library makes it hand this call on. */
-function takersOf(inference: Inference, receiver: Alternative, { name, route }: Message): readonly Alternative[] {
-  const { libraries, targets, removedFrom } = inference;
+function takersOf(
+  inference: Inference,
+  receiver: Alternative,
+  { name, route, formerOwners = NONE }: Message,
+): readonly Alternative[] {
+  const { libraries, targets } = inference;
   for (const library of route === "super" || route === "method" ? NONE : libraries) {
     const takers = library.handsOn?.(receiver, inference);
     if (!takers?.length) continue;
     const isPublic = ({ entry }: Target): boolean => entry.visibility === "public" && entry.owner.origin !== "core";
-    const hadIt = ({ module }: Alternative): boolean => removedFrom.get(name)?.some((each) => inherits(module, each)) === true;
+    const hadIt = ({ module }: Alternative): boolean => formerOwners.some((each) => inherits(module, each));
     const isTaken = takers.every((each) => targets.of(each, name)?.some(isPublic) || hadIt(each));
     if (isTaken && !targets.of(receiver, name)?.some(({ entry }) => entry.visibility === "public"))
       return takers.map((each) => ({ ...each, basis: receiver.basis }));

@@ -61,8 +61,7 @@ export class Inference {
   readonly sendingLibraries = new Map<string, Conventions[]>();
   /** Likewise, those that know of names which a call gives as data. */
   readonly namingLibraries = new Map<string, Conventions[]>();
-  /** By name, the modules from which the change under review has removed a method. */
-  removedFrom: ReadonlyMap<string, readonly RubyModule[]> = new Map();
+
   private readonly answers = new Map<unknown, WeakMap<object, Answer>>();
   private needed = 0;
 

@@ -1,4 +1,3 @@
-import { statSync } from "node:fs";
 import { isAbsolute } from "node:path";
 import type { FormerFiles } from "../../analysis/new-code";
 import type { Snapshot } from "../../graph/changes/snapshot";
@@ -10,7 +9,7 @@ import { Discovery, hasRubyShebang } from "../files/discovery";
 import { decodeText } from "../files/encoding";
 import { Lines } from "../files/lines";
 import { isAtOrUnder, isOnDiskAsSpelled } from "../files/paths";
-import { blobIdOf, readRoughly, readTextIfAny } from "../files/reading";
+import { blobIdOf, readTextIfAny } from "../files/reading";
 import type { Bundle, InstalledGem } from "../gems/bundle";
 import { gemsByFolder } from "../gems/bundle";
 import { bundlerConfigOf } from "../gems/bundler-config";
@@ -25,6 +24,7 @@ import type { FormerConfiguration } from "./former-configuration";
 import { formerConfiguration } from "./former-configuration";
 import type { Commit } from "./git";
 import type { Fingerprint } from "./new-findings";
+import { isNewlyUnread } from "./newly-unread";
 import type { KnownFindings } from "./summaries";
 import { identityOf, Summaries } from "./summaries";
 import type { Upgrade } from "./upgrade-report";
@@ -135,31 +135,11 @@ export class Base {
     // Nothing that worked goes with a file that Ruby could not load.
     const ofBase = [...this.unread.keys()].filter((path) => now.has(path));
     const paths = [
-      ...ofToday.filter((path) => now.configuration.isReported(path) && this.isNewlyUnread(path)),
+      ...ofToday.filter((path) => now.configuration.isReported(path) && isNewlyUnread(now, this.files, path)),
       ...ofBase.filter(now.configuration.isReported),
     ];
     const isOfLock = former.lockFault !== undefined || now.configuration.bundle.unreadLockFile !== undefined;
     return [...new Set([...paths, ...(isOfLock ? [now.pathOf(bundlerConfigOf(now.root, process.env).lockFile)] : [])])];
-  }
-
-  /** It has changed; or where one line of it does not parse, that line has. Git may have given it other line ends. */
-  private isNewlyUnread(path: string): boolean {
-    const { now, files, commit } = this;
-    const [id, absolute] = [files.blobs.get(path), now.absoluteOf(path)];
-    if (files.isKept(path) || files.links.has(path) || now.leftOut.has(path)) return false;
-    if (id === undefined)
-      return statSync(absolute, { throwIfNoEntry: false })?.isDirectory() !== true || this.holdsRubyUnder(path);
-    if (now.digests.get(path) === digestOfBlob(path, id)) return false;
-    const [before, today] = [commit.read([id])[0], readRoughly(absolute)].map((bytes) =>
-      bytes?.toString().replaceAll("\r\n", "\n"),
-    );
-    const error = now.analysis.file(path)?.facts.isUnparsable === false ? now.syntaxErrorIn(path) : undefined;
-    const line = error && today?.split("\n")[error.line];
-    return line === undefined ? before !== today : before?.split("\n").includes(line) !== true;
-  }
-
-  private holdsRubyUnder(folder: string): boolean {
-    return [...this.files.blobs.keys()].some((path) => isAtOrUnder(folder, path) && path.endsWith(".rb"));
   }
 
   /** Whether a later run would read the base just so. A worker that died may do better. */

@@ -26,7 +26,7 @@ export class CommittedFiles {
 
   constructor(
     private readonly project: Project,
-    private readonly commit: Commit,
+    readonly commit: Commit,
   ) {
     this.root = this.formerRoot();
     const mounts: Mount[] = [{ path: "", inTree: this.root }];

@@ -1,4 +1,4 @@
-import { keyOfGraph } from "../../analysis/analysis";
+import { keyOfGraph } from "../../analysis/environment";
 import type { Snapshot } from "../../graph/changes/snapshot";
 import { type Cache, digestOf } from "../cache/cache";
 import type { GemPack } from "../gems/gem-pack";

@@ -3,7 +3,7 @@ import type { Commit } from "../git/git";
 import type { IndexingOptions } from "./indexing";
 import type { Project } from "./project";
 
-/** What a project that stays is compared with. It outlasts edits, since a new base drops all that was inferred. */
+/** What a project that stays is compared with. It outlasts edits, since a new base drops all findings. */
 export class LiveBase {
   current: Base | undefined;
   private identity = "";

@@ -1,22 +1,18 @@
 import { join, resolve } from "node:path";
-import { keyOfGraph } from "../../analysis/analysis";
+import { keyOfGraph } from "../../analysis/environment";
 import type { RubyParser } from "../../syntax/parser";
-import { changeBetween } from "../../syntax/text-change";
 import type { Cache } from "../cache/cache";
 import { stateOf } from "../cache/file-states";
 import { isInside, withForwardSlashes } from "../files/paths";
-import { checkSize } from "../files/reading";
-import { bundlerConfigOf } from "../gems/bundler-config";
-import { gemHomesFor } from "../gems/homes";
 import type { Base } from "../git/base";
 import type { Commit } from "../git/git";
 import { Baseline } from "../reports/baseline";
 import { causeOf } from "../runtime/errors";
-import { extractFromText } from "../runtime/extraction";
 import { CONFIGURATION_FILES, type Configuration, configure, type Overrides } from "../settings/configuration";
 import { SettingsError } from "../settings/settings";
-import type { ReadFile } from "./indexing";
-import { Indexing } from "./indexing";
+import { Buffers } from "./buffers";
+import { DiskChanges } from "./disk-changes";
+import { GemWatch } from "./gem-watch";
 import { LiveBase } from "./live-base";
 import { Project } from "./project";
 import { type Reported, reportOn } from "./reporting";
@@ -44,11 +40,8 @@ export interface Surroundings {
 export type Extent = { kind: "folder" } | { kind: "file"; absolute: string } | { kind: "buffer" };
 
 const HEAD_INTERVAL_MS = 1000;
-const FIRST_LOOK_AT_GEMS_MS = 1000;
-const INSTALLATION_QUIET_MS = 2500;
-const SHARE_OF_LOOKS_AT_GEMS = 1 / 100;
 
-/** A project that an editor has open: its buffers outrank the disk, and it follows the disk's changes. */
+/** A project that stays open. It queues the reading that keeps it up to date with the editor, the disk, its gems and its base. */
 export class LiveProject {
   readonly project: Project;
   /** Until the first indexing ends, a finding could be taken back by a file not yet read. */
@@ -60,18 +53,17 @@ export class LiveProject {
   baseline = new Baseline();
   /** Where the last edit ended, if it may be part of a word. */
   typing: Typing | undefined;
-  private readonly states = new Map<string, string>();
-  /** Of each open file, the last text that parsed. */
-  private readonly goodTexts = new Map<string, string>();
   private readonly stop = new AbortController();
   private work: Promise<void> = Promise.resolve();
   private tasks = 0;
-  private nextLookAtInstalled = 0;
+
   private configurationState = "";
-  private installation = { state: "", wasIncomplete: false };
-  private installing = { state: "", since: 0 };
+
   private baseCheckedAt = 0;
   private readonly liveBase: LiveBase;
+  private readonly buffers: Buffers;
+  private readonly disk: DiskChanges;
+  private readonly gems: GemWatch;
 
   constructor(
     readonly root: string,
@@ -88,7 +80,9 @@ export class LiveProject {
       onPause: around.onPause,
     });
     this.liveBase = new LiveBase(this.project, { cache: around.cache, signal: this.stop.signal }, around.log);
-    if (extent.kind === "folder") this.installation.state = this.stateOfGems();
+    this.buffers = new Buffers(this.project, around.parser);
+    this.disk = new DiskChanges(this.project, around.isForEditor, this.stop.signal);
+    this.gems = new GemWatch(this.project);
     this.enqueue(() => this.index());
   }
 
@@ -112,27 +106,11 @@ export class LiveProject {
   }
 
   edit(path: string, text: string): void {
-    const { project, around } = this;
-    const isOutdated = project.texts.outdated.has(path);
+    const { project } = this;
     const before = project.texts.overlays.get(path)?.lines.text;
-    // With no repository, what is new is what was typed since the file was opened.
-    if (before !== undefined) project.analysis.beginEditing(path);
     this.typing = before === undefined || before === text ? undefined : typingIn(path, before, text);
-    const wasRead = project.has(path) && !project.isUnread(path) && !isOutdated;
-    const lastGood = this.goodTexts.get(path) ?? (wasRead ? project.texts.linesOf(path)?.text : undefined);
-    const extracted = extractFromText(around.parser, project.dialectOf(path), () => withinLimit(text), join(this.root, path));
-    const isBroken = "facts" in extracted && extracted.facts.unread !== null;
-    const isHeld = isBroken && (lastGood !== undefined || isOutdated);
-    project.texts.overlays.set(path, {
-      lines: project.texts.linesIn(text),
-      pendingEdit: isHeld && lastGood !== undefined ? changeBetween(lastGood, text) : undefined,
-    });
-    const good = isBroken ? lastGood : "facts" in extracted ? text : undefined;
-    if (good === undefined) this.goodTexts.delete(path);
-    else this.goodTexts.set(path, good);
-    if ("facts" in extracted) project.texts.ofFacts.set(extracted.facts, text);
     const wasUnread = project.isUnread(path);
-    if (!isHeld) project.take(path, extracted);
+    const extracted = this.buffers.edit(path, text);
     if (wasUnread !== project.isUnread(path)) this.followHead();
     const requires = "facts" in extracted ? extracted.facts.requires : [];
     if (this.extent.kind === "file" && this.isIndexed && requires.some(({ relative }) => relative))
@@ -141,12 +119,8 @@ export class LiveProject {
 
   close(path: string): void {
     const absolute = this.project.absoluteOf(path);
-    this.project.texts.overlays.delete(path);
-    this.goodTexts.delete(path);
-    this.project.analysis.endEditing(path);
-    // Whatever the disk has now differs from this.
-    this.states.set(absolute, "closed");
-    this.around.parser.forget(join(this.root, path));
+    this.buffers.close(path);
+    this.disk.outdate(absolute);
     this.rescan([absolute]);
   }
 
@@ -181,10 +155,8 @@ export class LiveProject {
   /** Brings all up to date at once, for a shell that is asked and has no watcher. */
   async refresh({ hasOtherOverrides = false } = {}): Promise<void> {
     await this.settled;
-    const gems = this.extent.kind === "folder" ? this.stateOfGems() : "";
     const isReconfigured =
-      hasOtherOverrides || gems !== this.installation.state || this.stateOfConfiguration() !== this.configurationState;
-    this.installation.state = gems;
+      this.gems.hasOtherGems() || hasOtherOverrides || this.stateOfConfiguration() !== this.configurationState;
     this.followInstalled();
     if (isReconfigured) this.reconfigure();
     else {
@@ -202,39 +174,19 @@ export class LiveProject {
     if (this.isIdle && outside.length > 0) this.enqueue(() => this.readChanges(outside, { trustsStates: true }));
   }
 
-  /** Someone may edit an installed gem in place. A look at all its files takes a while, so it is seldom taken. */
   private followInstalled(): void {
-    const started = performance.now();
-    if (!this.isIdle || started < this.nextLookAtInstalled) return;
-    const isEdited = !this.project.gemPacks.every((pack) => pack.isAsOnDisk());
-    if (isEdited && started - this.installing.since >= INSTALLATION_QUIET_MS) this.enqueue(() => this.index());
-    this.nextLookAtInstalled = started + (performance.now() - started) / SHARE_OF_LOOKS_AT_GEMS;
+    if (this.isIdle && this.gems.hasEditedFile()) this.enqueue(() => this.index());
   }
 
-  /** No editor tells of gems that are installed outside the project. A gem is whole only once its specification is written. */
   followGems(): void {
     this.followInstalled();
-    const isIncomplete = this.project.configuration.bundle.missing.length > 0;
-    if (!this.isIndexed || !this.isIdle || !(isIncomplete || this.installation.wasIncomplete)) return;
-    const state = this.stateOfGems();
-    // While `bundle install` runs, each look finds another state. The gems are read once that has stood for a while.
-    if (state !== this.installing.state) this.installing = { state, since: performance.now() };
-    if (state === this.installation.state || performance.now() - this.installing.since < INSTALLATION_QUIET_MS) return;
-    this.installation = { state, wasIncomplete: true };
+    if (!this.isIndexed || !this.isIdle || !this.gems.hasFinishedInstalling()) return;
     this.enqueue(async () => {
       const before = JSON.stringify(this.project.environment);
       this.project.configuration = this.configure(this.project.configuration);
       // Another project's gems may have come.
       if (before !== JSON.stringify(this.project.environment)) await this.index();
     });
-  }
-
-  private stateOfGems({ overrides, settings, ruby } = this.project.configuration): string {
-    const configured = [...(overrides.gemPaths ?? []), ...(settings.gem_paths ?? [])];
-    const homes = gemHomesFor(this.root, bundlerConfigOf(this.root, process.env), configured, ruby.version, process.env);
-    return homes
-      .flatMap((home) => ["gems", "specifications", "bundler/gems"].map((folder) => stateOf(join(home, folder))))
-      .join();
   }
 
   followHead(): void {
@@ -272,7 +224,7 @@ export class LiveProject {
 
   dispose(): void {
     this.stop.abort();
-    for (const path of this.project.texts.overlays.keys()) this.around.parser.forget(join(this.root, path));
+    this.buffers.dispose();
   }
 
   private enqueue(task: () => Promise<void>): void {
@@ -318,10 +270,8 @@ export class LiveProject {
     const onProgress = around.onIndexing(this);
     try {
       if (this.extent.kind === "buffer") return project.analysis.setEnvironment(project.environment);
-      // Looked at before they are read, so that a write in between shows at the next scan.
       const own = project.discover();
-      this.states.clear();
-      for (const absolute of [...own, ...this.filesOfLocalGems()]) this.states.set(absolute, stateOf(absolute));
+      this.disk.noteAll(own);
       const cache = this.extent.kind === "folder" ? around.cache : undefined;
       const indexing = await project.read({ cache, onProgress, signal: this.stop.signal }, own);
       await project.index(indexing);
@@ -330,7 +280,7 @@ export class LiveProject {
       await this.compareWithBase();
     } finally {
       this.isIndexed = true;
-      this.nextLookAtInstalled = performance.now() + FIRST_LOOK_AT_GEMS_MS;
+      this.gems.noteReading();
       onProgress();
       around.onChange(this);
     }
@@ -342,72 +292,12 @@ export class LiveProject {
     if (this.project.analysis.paths.length !== count) this.around.onChange(this);
   }
 
-  private filesOfLocalGems(): string[] {
-    return this.project.filesOutsideLayer(({ isLocal }) => isLocal).map(({ absolute }) => absolute);
-  }
-
-  /** Without `trustsStates`, a file that is named is read even where the clock is too coarse to show its change. */
-  private async readChanges(absolutes: readonly string[] | undefined, { trustsStates = false } = {}): Promise<void> {
-    const { project, states } = this;
+  private async readChanges(...what: Parameters<DiskChanges["read"]>): Promise<void> {
     if (this.extent.kind === "buffer") return;
-    const isCovered = (absolute: string): boolean =>
-      !absolutes || absolutes.some((each) => absolute.startsWith(each) && isInside(each, absolute));
-    const isOpen = (absolute: string): boolean => project.texts.overlays.has(project.pathOf(absolute));
-    const isInGem = (absolute: string): boolean => project.isInGem(absolute);
-    const required = project.isLoose ? project.analysis.paths.map((path) => project.absoluteOf(path)) : [];
-    const known = [...new Set([...states.keys(), ...required])].filter(isCovered);
-    const leftOut = String([...project.leftOut]);
-    const inside = absolutes?.filter((each) => isInside(this.root, each));
-    const found = project.isLoose ? [] : (inside?.flatMap((each) => project.discover(each)) ?? project.discover());
-    if (leftOut !== String([...project.leftOut])) return this.index();
-    const present = new Set([
-      ...found.filter((absolute) => !isInGem(absolute)),
-      ...this.filesOfLocalGems().filter(isCovered),
-      // No walk finds these: a file that is required, or one of an installed gem that has been open.
-      ...known.filter((absolute) => (project.isLoose || isInGem(absolute)) && stateOf(absolute) !== ""),
-    ]);
-    const gone = known.filter((absolute) => !present.has(absolute) && !isOpen(absolute));
-    const isChanged = (absolute: string): boolean =>
-      (!trustsStates && absolutes?.includes(absolute)) || states.get(absolute) !== stateOf(absolute);
-    const changed = [...present].filter((absolute) => !isOpen(absolute) && isChanged(absolute));
-    for (const absolute of changed) states.set(absolute, stateOf(absolute));
-    const indexing = await Indexing.read(
-      changed.map((absolute) => ({ absolute, pack: project.packOf(absolute), dialect: project.dialectOf(absolute) })),
-      { signal: this.stop.signal },
-    );
-    await indexing.extract();
-    // All at once, so that half a branch switch is never checked.
-    for (const absolute of gone.filter((each) => !isOpen(each))) {
-      project.remove(project.pathOf(absolute));
-      states.delete(absolute);
-    }
-    const unread = String(project.unreadPaths);
-    project.takeAll(indexing.files.filter((file) => !this.holdsLastGood(file)));
-    if (unread !== String(project.unreadPaths)) await this.compareWithBase();
-    if (gone.length + changed.length > 0) this.around.onChange(this);
+    const unread = String(this.project.unreadPaths);
+    const found = await this.disk.read(...what);
+    if (found === "another checkout") return this.index();
+    if (unread !== String(this.project.unreadPaths)) await this.compareWithBase();
+    if (found === "files") this.around.onChange(this);
   }
-
-  /** In an editor, a file that stops parsing on the disk, as in a merge, keeps its last good reading too. */
-  private holdsLastGood({ absolute, extracted }: ReadFile): boolean {
-    const { project } = this;
-    const path = project.pathOf(absolute);
-    const errorAt = extracted && "facts" in extracted && extracted.facts.unread ? extracted.facts.errorAt : null;
-    if (
-      errorAt === null ||
-      !this.around.isForEditor ||
-      !project.has(path) ||
-      project.isUnread(path) ||
-      project.texts.overlays.has(path)
-    )
-      return false;
-    project.texts.forget(path);
-    project.digests.delete(path);
-    project.texts.outdated.set(path, project.texts.syntaxErrorAt(path, errorAt) ?? { line: 0, message: "it has a syntax error" });
-    return true;
-  }
-}
-
-function withinLimit(text: string): string {
-  checkSize(text.length);
-  return text;
 }

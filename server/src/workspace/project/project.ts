@@ -1,5 +1,6 @@
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
-import { Analysis, type Environment } from "../../analysis/analysis";
+import { Analysis } from "../../analysis/analysis";
+import type { Environment } from "../../analysis/environment";
 import type { FormerFiles } from "../../analysis/new-code";
 import type { Snapshot } from "../../graph/changes/snapshot";
 import { RULES } from "../../rules";

@@ -38,7 +38,7 @@ export function fixContextOf(project: Project): FixContext {
     textOf: ({ path }) => texts.linesOf(path)?.text ?? "",
     problemsOf: (change) => brokenBy(analysis, [change]).filter(({ file }) => project.isReported(file.path)),
     countBroken: (entry, visibility) =>
-      analysis.findingsWere(entry, visibility).filter((finding) => {
+      analysis.conclusions.findingsWere(entry, visibility).filter((finding) => {
         const severity = severityOf(finding, project.configuration.settings);
         return project.isReported(finding.file.path) && (severity === "error" || severity === "warning");
       }).length,
