@@ -1,18 +1,28 @@
+import { CALLING_USES } from "../graph/bundle/name-filter";
 import type { Graph } from "../graph/graph";
+import { inherits } from "../graph/lookup/ancestry";
 import { NONE } from "../graph/model/lists";
+import type { MethodEntry, RubyModule } from "../graph/model/modules";
+import { codeOf } from "../graph/model/modules";
+import { traceOf } from "../graph/records/traces";
 import type { Inference } from "../inference/inference";
 import { couldBePrivate } from "../rules/could-be-private";
 import { unusedMethod } from "../rules/unused-method";
 import { unusedPrivateMethod } from "../rules/unused-private-method";
 import { mayHaveString } from "../syntax/facts";
+import type { Call, Def } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
 import { USE, useKey } from "../syntax/uses";
 import type { Analysis } from "./analysis";
 import type { ChangeReview } from "./change-review";
+import type { Conclusions } from "./conclusions";
 import { pathsReachedBy } from "./navigation";
 
 /** They report a method for the calls which it has, or lacks, anywhere. */
 const ASKING_ABOUT_CALLERS = [unusedMethod, unusedPrivateMethod, couldBePrivate];
+
+/** With more subclasses or includers than this, nearly every file speaks of one. */
+const MAX_NAMED_CLASSES = 50;
 
 /**
  * Says in which of the project's files the change under review may have made a finding: those that it touched, those
@@ -32,10 +42,10 @@ export function testOfReach(analysis: Analysis): (path: string) => boolean {
     for (const { path } of files) reached.add(path);
   };
   // An override may no longer fit the method above it.
-  for (const name of review.changes.keys()) add(filesDefining(inference.graph, name));
+  for (const name of review.changes.keys()) add(filesOf(entriesNamed(inference.graph, name)));
   for (const path of analysis.formerFiles.keys()) {
     const file = analysis.hasChanged(path) ? analysis.file(path) : undefined;
-    if (file) add([file, ...neighboursOf(inference, review, file)]);
+    if (file) add([file, ...neighboursOf(analysis.conclusions, review, file)]);
   }
   return (path) => {
     const file = analysis.file(path);
@@ -45,24 +55,55 @@ export function testOfReach(analysis: Analysis): (path: string) => boolean {
 }
 
 /** What a method returns reaches its callers, and what it passes reaches the methods that it calls. */
-function* neighboursOf(inference: Inference, review: ChangeReview, file: SourceFile): Generator<SourceFile> {
+function* neighboursOf({ inference, checker }: Conclusions, review: ChangeReview, file: SourceFile): Generator<SourceFile> {
   const { units, graph } = inference;
-  const usersOf = (name: string): SourceFile[] =>
-    [USE.sent, USE.sentToSelf, USE.mentioned].flatMap((kind) => units.filesUsing(useKey(kind, name)));
   for (const name of graph.privateConstantNames)
     if (mayHaveString(file.facts, name)) yield* units.filesUsing(useKey(USE.scoped, name));
   for (const def of [null, ...file.defs].filter((each) => review.isNew(file, each))) {
-    if (def) yield* [...usersOf(def.name), ...filesDefining(graph, def.name)];
-    for (const { node } of units.flowOf(file, def).sites) {
-      if (node.kind !== "call" || (node.args?.length === 0 && !node.block)) continue;
-      const made = node.name === "new" && node.receiver?.kind === "constant" ? node.receiver.name : undefined;
-      yield* made ? filesDefining(graph, "initialize", made) : filesDefining(graph, node.name);
-    }
+    if (def) yield* [...filesCalling(inference, def), ...filesOf(overridesOf(graph, def))];
+    const calls = units.flowOf(file, def).sites.flatMap(({ node }) => (node.kind === "call" ? node : []));
+    // All of a spec, or of the routes, is one unit, and most of it is as it was.
+    for (const call of def ? calls : calls.filter((each) => checker.names.isNew(file, each)))
+      yield* filesOf(takersOf(graph, call));
   }
 }
 
-function filesDefining(graph: Graph, name: string, className = ""): SourceFile[] {
+/** Hundreds of files call some `update`. For such a name, only those count that speak of the class, as `LineItem` or `line_item`. */
+function filesCalling({ units, graph }: Inference, def: Def): SourceFile[] {
+  const keys = CALLING_USES.map((kind) => useKey(kind, def.name));
+  const classes = traceOf(def).entries.flatMap(({ owner }) => graph.familyOf(owner.named) ?? graph.object);
+  const words = classes.flatMap(({ label }) => {
+    const name = label.replace(/.*::/, "");
+    return [name, name.replace(/(?<=[a-z\d])(?=[A-Z])/g, "_").toLowerCase()];
+  });
+  const isAnywhere = classes.length > MAX_NAMED_CLASSES || classes.some(({ name }) => name === undefined || name === "Object");
+  const speaksOfIt = ({ facts }: SourceFile): boolean => words.some((word) => facts.code.strings.includes(word));
+  return keys.flatMap((key) => units.filesUsing(key).filter((file) => isAnywhere || !units.isCommon(key) || speaksOfIt(file)));
+}
+
+/** The methods that may stand in front of it, or behind it. */
+function overridesOf(graph: Graph, def: Def): MethodEntry[] {
+  const areRelated = (left: RubyModule, right: RubyModule): boolean => !left.isClass || inherits(left, right);
+  const isOfFamily = ({ owner: other }: MethodEntry): boolean =>
+    traceOf(def).entries.some(({ owner }) => areRelated(owner, other) || areRelated(other, owner));
+  return entriesNamed(graph, def.name).filter(isOfFamily);
+}
+
+/** The methods that may take what the call passes. */
+function takersOf(graph: Graph, { name, receiver, args, block }: Call): MethodEntry[] {
+  if (args.length === 0 && !block) return [];
+  const made = name === "new" && receiver?.kind === "constant" ? receiver.name : undefined;
+  return entriesNamed(graph, made ? "initialize" : name, made).filter(
+    ({ body }) => body.kind === "writer" || (codeOf(body)?.parameters.length ?? 0) > 0 || (block !== null && body.kind === "def"),
+  );
+}
+
+/** The project's own. */
+function entriesNamed(graph: Graph, name: string, className = ""): MethodEntry[] {
   const owners = (graph.owners.get(name) ?? NONE).filter((owner) => (owner.name ?? "").endsWith(className));
-  const entries = owners.flatMap(({ methods }) => methods.get(name) ?? []);
-  return entries.flatMap(({ definedAt }) => (definedAt?.file.origin === "project" ? definedAt.file : NONE));
+  return owners.flatMap(({ methods }) => methods.get(name) ?? []).filter(({ definedAt }) => definedAt?.file.origin === "project");
+}
+
+function filesOf(entries: readonly MethodEntry[]): SourceFile[] {
+  return entries.flatMap(({ definedAt }) => definedAt?.file ?? []);
 }

@@ -4,7 +4,7 @@ import type { Def } from "../../syntax/nodes";
 import { literalName } from "../../syntax/reading";
 import { forEachDescendant } from "../../syntax/shapes";
 import type { SourceFile } from "../../syntax/source-file";
-import type { UseKind } from "../../syntax/uses";
+import type { Uses } from "../../syntax/uses";
 import { USE, useKey } from "../../syntax/uses";
 import { append } from "../model/lists";
 import type { MethodBody, MethodEntry } from "../model/modules";
@@ -88,11 +88,20 @@ export class SharedStates {
   }
 }
 
+/** Under a file's uses, since an edit gives it others. */
+const READERS_BY_FILE = new WeakMap<Uses, ReadonlySet<Def | null>>();
+
+function readersOfAttributesIn(file: SourceFile): ReadonlySet<Def | null> {
+  const readers =
+    READERS_BY_FILE.get(file.uses) ?? new Set(ATTRIBUTE_READERS.flatMap((name) => file.unitsUsing(useKey(USE.sentToSelf, name))));
+  READERS_BY_FILE.set(file.uses, readers);
+  return readers;
+}
+
 function reachesBehind(file: SourceFile, def: Def, name: string): boolean {
-  const uses = (kind: UseKind, word: string): boolean => file.unitsUsing(useKey(kind, word)).includes(def);
   const stem = name.replace(/[?=]$/, "");
   let reaches = false;
-  if ([name, ...ATTRIBUTE_READERS].some((each) => uses(USE.sentToSelf, each)))
+  if (readersOfAttributesIn(file).has(def) || file.unitsUsing(useKey(USE.sentToSelf, name)).includes(def))
     forEachDescendant(file.bodyOf(def), (node) => {
       reaches ||=
         node.kind === "super" ||
@@ -102,6 +111,15 @@ function reachesBehind(file: SourceFile, def: Def, name: string): boolean {
   return reaches;
 }
 
-export function haveSameParameters(left: MethodState, right: MethodState): boolean {
-  return left.arity === right.arity || JSON.stringify(left.arity) === JSON.stringify(right.arity);
+export function haveSameParameters({ arity: left }: MethodState, { arity: right }: MethodState): boolean {
+  if (!left || !right || left === right) return left === right;
+  const areSame = (names: readonly string[] | undefined, others: typeof names): boolean =>
+    names?.length === others?.length && (names ?? []).every((name, at) => name === others?.[at]);
+  return (
+    left.least === right.least &&
+    left.most === right.most &&
+    left.takesKeywords === right.takesKeywords &&
+    areSame(left.keywords, right.keywords) &&
+    areSame(left.requiredKeywords, right.requiredKeywords)
+  );
 }

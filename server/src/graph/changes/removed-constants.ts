@@ -14,9 +14,9 @@ import type { GraphReader, Snapshot } from "./snapshot";
 export function removedConstantsOf({ base, before, today }: Comparison): RemovedConstant[] {
   const { loadPath, gaps } = today.graph;
   const isThere = (owner: string, name: string): boolean =>
+    today.modulesAt(owner).some(({ constants }) => constants?.has(name)) ||
     loadPath.isDeclaredIn(owner, name) ||
-    builtInScopes().get(name)?.includes(owner) === true ||
-    today.modulesAt(owner).some(({ constants }) => constants?.has(name));
+    builtInScopes().get(name)?.includes(owner) === true;
   const gone = new Map<string, [owner: string, name: string]>();
   // `module Sidekiq` in a patch that is gone says nothing of the gem that was not found.
   for (const [qualified, declared] of base.declared)
@@ -25,7 +25,7 @@ export function removedConstantsOf({ base, before, today }: Comparison): Removed
   for (const [owner, { constants }] of base.modules) {
     // An anonymous module's constant has no name to go by.
     for (const name of /[ #]/.test(owner) ? [] : constants)
-      if (isKnownWhole(today, owner, name, base) && !base.declared.has(`${owner}::${name}`) && !isThere(owner, name))
+      if (!isThere(owner, name) && !base.declared.has(`${owner}::${name}`) && isKnownWhole(today, owner, name, base))
         gone.set(owner === "Object" ? name : `${owner}::${name}`, [owner, name]);
   }
   for (const qualified of gone.keys()) if (mayBeMadeInC(today, qualified, base.declared.get(qualified))) gone.delete(qualified);

@@ -6,18 +6,15 @@ export const UNKNOWN_MACROS = " macros";
 
 /** What the replay read of the method tables. A change to what it never read cannot have changed its course. */
 export class TableReads {
-  private readonly starts = new Map<string, Set<RubyModule>>();
+  private readonly starts = new Map<string, RubyModule[]>();
   private readonly listed = new Set<RubyModule>();
-  /** Each `def` of a class asks for the same hook. */
-  private readonly last: { start: RubyModule | undefined; name: string } = { start: undefined, name: "" };
 
   /** It looked for the name in that module, and perhaps in its ancestors. */
   note(start: RubyModule, name: string): void {
-    if (start === this.last.start && name === this.last.name) return;
-    [this.last.start, this.last.name] = [start, name];
     const starts = this.starts.get(name);
-    if (starts) starts.add(start);
-    else this.starts.set(name, new Set<RubyModule>().add(start));
+    // A list with some repeats is far cheaper to keep than a set, and is seldom read.
+    if (!starts) this.starts.set(name, [start]);
+    else if (starts[starts.length - 1] !== start) starts.push(start);
   }
 
   noteListing(module: RubyModule): void {

@@ -7,6 +7,8 @@ import { causeOf, InputError } from "../runtime/errors";
 /** The Ruby of a monolith, many times over. */
 const MAX_OUTPUT_BYTES = 2 ** 30;
 
+const DEEPEN = "The clone is shallow: run `git fetch --unshallow`, or set `fetch-depth: 0` on actions/checkout.";
+
 const PARTIAL_CLONE_SETTINGS = "^(remote\\..*\\.promisor|extensions\\.partialclone)$";
 
 /** What a commit holds, by each path from the repository's top. */
@@ -32,29 +34,19 @@ export class Commit {
 
   /** What a change is compared with: the revision itself, or where the history of HEAD left that of a branch. */
   static baseOf(folder: string, revision: string): Commit {
-    const inside = git(folder, ["rev-parse", "--is-shallow-repository"]);
-    if (inside.status !== 0) {
-      const isMissing = /not a git repository/i.test(inside.stderr);
-      throw new InputError(
-        isMissing
-          ? `--since needs a git repository, and ${folder} is in none. Run it in a clone, or leave --since out.`
-          : `git cannot read the repository: ${inside.stderr.trim().replace(/\s+/g, " ")}`,
-      );
-    }
-    const isShallow = inside.text === "true";
-    const deepen = "The clone is shallow: run `git fetch --unshallow`, or set `fetch-depth: 0` on actions/checkout.";
     const commit = revision.startsWith("-")
       ? undefined
       : git(folder, ["rev-parse", "--verify", "--quiet", `${revision}^{commit}`]);
     if (commit?.status !== 0) {
-      const remedy = isShallow ? deepen : "Check its spelling, or bring it with `git fetch`.";
+      const remedy = isShallow(folder) ? DEEPEN : "Check its spelling, or bring it with `git fetch`.";
       throw new InputError(`--since: git knows no revision "${revision}". ${remedy}`);
     }
-    if (!/^refs\/(?:heads|remotes)\//.test(git(folder, ["rev-parse", "--symbolic-full-name", revision]).text))
-      return new Commit(folder, commit.text);
+    const isOtherBranch =
+      revision !== "HEAD" && /^refs\/(?:heads|remotes)\//.test(git(folder, ["rev-parse", "--symbolic-full-name", revision]).text);
+    if (!isOtherBranch) return new Commit(folder, commit.text);
     const base = git(folder, ["merge-base", commit.text, "HEAD"]);
     if (base.status === 0) return new Commit(folder, base.text);
-    const remedy = isShallow ? deepen : "Name a commit, to compare with it as it is.";
+    const remedy = isShallow(folder) ? DEEPEN : "Name a commit, to compare with it as it is.";
     throw new InputError(`--since: "${revision}" and HEAD have no commit in common. ${remedy}`);
   }
 
@@ -112,6 +104,17 @@ export class Commit {
     if (status !== 0) throw new InputError(`git cannot read ${this.id}: ${stderr.trim().replace(/\s+/g, " ")}`);
     return stdout;
   }
+}
+
+/** Throws where git finds no repository that it can read. */
+function isShallow(folder: string): boolean {
+  const { status, stderr, text } = git(folder, ["rev-parse", "--is-shallow-repository"]);
+  if (status === 0) return text === "true";
+  throw new InputError(
+    /not a git repository/i.test(stderr)
+      ? `--since needs a git repository, and ${folder} is in none. Run it in a clone, or leave --since out.`
+      : `git cannot read the repository: ${stderr.trim().replace(/\s+/g, " ")}`,
+  );
 }
 
 interface Ran {
