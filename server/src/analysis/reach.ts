@@ -57,7 +57,7 @@ export function testOfReach(analysis: Analysis): (path: string) => boolean {
 /** What a method returns reaches its callers, and what it passes reaches the methods that it calls. */
 function* neighboursOf({ inference, checker }: Conclusions, review: ChangeReview, file: SourceFile): Generator<SourceFile> {
   const { units, graph } = inference;
-  for (const name of graph.privateConstantNames)
+  for (const name of mayHaveString(file.facts, "private_constant") ? graph.privateConstantNames : NONE)
     if (mayHaveString(file.facts, name)) yield* units.filesUsing(useKey(USE.scoped, name));
   for (const def of [null, ...file.defs].filter((each) => review.isNew(file, each))) {
     if (def) yield* [...filesCalling(inference, def), ...filesOf(overridesOf(graph, def))];

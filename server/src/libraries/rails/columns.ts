@@ -20,6 +20,7 @@ export class Columns {
   tables: ReadonlyMap<string, Table> = new Map();
   /** By the column, the classes that give its reader another class than its type does. */
   private readonly retyped: Map<string, RubyModule[]>;
+  private readonly derived = new Map<string, readonly string[]>();
 
   constructor(
     private readonly graph: Graph,
@@ -33,6 +34,13 @@ export class Columns {
     if (receiver.kind === "module") for (const name of patternsOf(named)) append(this.retyped, name, receiver);
     return undefined;
   };
+
+  /** Only the derived methods that some code names, since a schema would give tens of thousands. */
+  private namedAmongDerived(host: Host, attribute: string): readonly string[] {
+    const names = this.derived.get(attribute) ?? derivedFrom(attribute).filter((each) => host.isNamedByProject(each));
+    this.derived.set(attribute, names);
+    return names;
+  }
 
   /** Call it once every file is loaded. */
   define(host: Host): void {
@@ -80,11 +88,9 @@ export class Columns {
       // Code that runs as its file loads, such as the seeds, has the columns too.
       if (entry) entry.stamp = { ...entry.stamp, time: attributeMethods.created.time };
     };
-    // Only the derived methods that some code names, since a schema would give tens of thousands.
     const defineAll = (name: string, at: Place, returns?: Returned): void => {
       define(name, at, returns);
-      for (const each of [`${name}=`, `${name}?`, ...derivedFrom(name).filter((each) => host.isNamedByProject(each))])
-        define(each, at);
+      for (const each of [`${name}=`, `${name}?`, ...this.namedAmongDerived(host, name)]) define(each, at);
     };
     const ignored = ignoredColumnsOf(graph, module);
     for (const { name, className, place } of table?.columns.filter(({ name }) => !ignored.includes(name)) ?? NONE) {
