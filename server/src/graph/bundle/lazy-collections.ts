@@ -92,7 +92,10 @@ class IndexedMap extends Map<unknown, unknown> implements AppendsLazily {
   }
 
   override has(key: unknown): boolean {
-    if (hasOfMap.call(this, key)) return true;
+    return hasOfMap.call(this, key) || this.takeIn(key);
+  }
+
+  private takeIn(key: unknown): boolean {
     if (typeof key !== "string" || this[MISSES].has(key)) return false;
     const found = this[FIND](key);
     if (found) setOfMap.call(this, key, found.held);
@@ -101,7 +104,9 @@ class IndexedMap extends Map<unknown, unknown> implements AppendsLazily {
   }
 
   override get(key: unknown): unknown {
-    return this.has(key) ? (this[REVIVE] ? getOfWords : getOfMap).call(this, key) : undefined;
+    const held = getOfMap.call(this, key);
+    if (typeof held === "object" && !(held instanceof FrozenList)) return held;
+    return held !== undefined || this.takeIn(key) ? (this[REVIVE] ? getOfWords : getOfMap).call(this, key) : undefined;
   }
 
   appendIfFrozen(key: unknown, item: unknown): boolean {

@@ -38,6 +38,7 @@ export class LoadPath {
   private readonly homes = new Map<string, SourceFile | undefined>();
   private readonly scopes = new Map<string, ReadonlySet<string>>();
   private readonly gemFolders: Set<string>;
+  readonly nativeGems: readonly Gem[];
   private readonly features = new Map<SourceFile, Map<string, SourceFile | undefined>>();
 
   /** That of the bundle layer. */
@@ -49,6 +50,7 @@ export class LoadPath {
     private readonly gems: readonly Gem[],
   ) {
     this.gemFolders = new Set(gems.flatMap((gem) => gem.requirePaths));
+    this.nativeGems = gems.filter(({ isNative }) => isNative);
     for (const file of files) {
       this.byPath.set(file.path, file);
       append(this.byBasename, basenameOf(file.path), file);
@@ -82,18 +84,12 @@ export class LoadPath {
     return this.gems.length;
   }
 
-  get nativeGems(): readonly Gem[] {
-    return this.gems.filter(({ isNative }) => isNative);
-  }
-
   gemOf({ path }: SourceFile): Gem | undefined {
-    return this.gems.find(({ requirePaths }) => requirePaths.some((folder) => path.startsWith(`${folder}/`)));
+    return gemHolding(this.gems, path);
   }
 
   nativeGemOf({ origin, path }: SourceFile): Gem | undefined {
-    return origin === "gem"
-      ? this.gems.find(({ isNative, requirePaths }) => isNative && requirePaths.some((folder) => path.startsWith(`${folder}/`)))
-      : undefined;
+    return origin === "gem" ? gemHolding(this.nativeGems, path) : undefined;
   }
 
   /** Whether a `require` of a path with holes may load a file that we have. */
@@ -197,6 +193,10 @@ export class LoadPath {
     this.homes.set(name, best);
     return best;
   }
+}
+
+function gemHolding(gems: readonly Gem[], path: string): Gem | undefined {
+  return gems.find(({ requirePaths }) => requirePaths.some((folder) => path[folder.length] === "/" && path.startsWith(folder)));
 }
 
 function joined<Item>(first: readonly Item[] | undefined, second: readonly Item[] | undefined): readonly Item[] | undefined {

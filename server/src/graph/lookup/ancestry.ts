@@ -33,6 +33,12 @@ export function inheritsFrom(module: RubyModule, name: string): boolean {
   return someAncestor(module, (each) => each.name === name);
 }
 
+/** As `inheritsFrom`, for the name of a class, which no mixin has. A model has a hundred of those. */
+export function descendsFrom(module: RubyModule, className: string): boolean {
+  for (let each: RubyModule | undefined = module; each; each = each.superclass) if (each.name === className) return true;
+  return false;
+}
+
 /** The module and all that have it among their ancestors, or undefined if they are too many. */
 export function descendantsOf(module: RubyModule, singletonOf: (module: RubyModule) => RubyModule): RubyModule[] | undefined {
   const found = new Set([module]);

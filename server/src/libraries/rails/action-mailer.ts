@@ -1,4 +1,4 @@
-import { inheritsFrom, someAncestor } from "../../graph/lookup/ancestry";
+import { descendsFrom, someAncestor } from "../../graph/lookup/ancestry";
 import { ConstantFinder } from "../../graph/lookup/constants";
 import { doubtOf } from "../../inference/doubts";
 import { alternativeOf, kindOf, only, unknownFor } from "../../inference/types";
@@ -10,7 +10,7 @@ export function actionMailer(): Library {
     macros: {},
     resultOf({ name }, receiver, { graph }) {
       const mailer = receiver?.module.attached;
-      if (!receiver || name === "new" || mailer?.kind !== "module" || !inheritsFrom(mailer, "ActionMailer::Base"))
+      if (!receiver || name === "new" || mailer?.kind !== "module" || !descendsFrom(mailer, "ActionMailer::Base"))
         return undefined;
       // `with` gives an object that answers the same actions.
       if (name === "with") return only(receiver);
@@ -21,7 +21,7 @@ export function actionMailer(): Library {
         : unknownFor(doubtOf("method-missing", "a mailer's class answers with a delivery"));
     },
     handsOn({ module: { attached }, isExact }) {
-      return attached?.kind === "module" && inheritsFrom(attached, "ActionMailer::Base")
+      return attached?.kind === "module" && descendsFrom(attached, "ActionMailer::Base")
         ? [alternativeOf(attached, isExact)]
         : undefined;
     },

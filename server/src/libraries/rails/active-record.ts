@@ -1,5 +1,5 @@
 import type { Graph } from "../../graph/graph";
-import { inheritsFrom, someAncestor } from "../../graph/lookup/ancestry";
+import { descendsFrom, someAncestor } from "../../graph/lookup/ancestry";
 import { NONE } from "../../graph/model/lists";
 import type { RubyModule } from "../../graph/model/modules";
 import { list, NIL, patternOf, patternsOf, symbol, UNKNOWN } from "../../graph/model/values";
@@ -163,7 +163,7 @@ export function activeRecord(graph: Graph, inflections: Inflections, engines: En
     resultOf: (call, receiver, inference, question) => resultOfQuery(relations, call, receiver, inference, question),
     yieldsOf: ({ name }, receiver) => (name === "find_each" ? recordsOf(receiver()) : undefined),
     handsOn: ({ module, elements }) =>
-      elements && elements.doubts.length === 0 && inheritsFrom(module, RELATION)
+      elements && elements.doubts.length === 0 && descendsFrom(module, RELATION)
         ? elements.alternatives.map((each) => alternativeOf(graph.singletonOf(each.module), true))
         : undefined,
     unseenMethodOf(inference, receiver, name, { args }) {

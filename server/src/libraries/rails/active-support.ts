@@ -1,5 +1,5 @@
 import { isAtLeast } from "../../graph/built-ins/built-ins";
-import { inheritsFrom } from "../../graph/lookup/ancestry";
+import { descendsFrom, inheritsFrom } from "../../graph/lookup/ancestry";
 import type { RubyModule } from "../../graph/model/modules";
 import {
   ANY_NAME,
@@ -175,7 +175,7 @@ export function activeSupport(railsVersion: string): Library {
 
 /** A class of `CurrentAttributes` hands its calls on to its one instance. */
 function currentInstanceOf({ module: { attached }, isExact }: Alternative): Alternative | undefined {
-  return attached?.kind === "module" && inheritsFrom(attached, CURRENT_ATTRIBUTES) ? alternativeOf(attached, isExact) : undefined;
+  return attached?.kind === "module" && descendsFrom(attached, CURRENT_ATTRIBUTES) ? alternativeOf(attached, isExact) : undefined;
 }
 
 function onModule(macro: Macro): Macro {
@@ -218,7 +218,7 @@ function delegate(host: Host, call: Invocation): Value | undefined {
 /** The class and its one instance share an attribute, so both get the same reader and writer. */
 function defineCurrentAttributes({ graph, tables }: Host, call: Invocation): Value | undefined {
   const { receiver, args } = call;
-  if (receiver.kind !== "module" || !inheritsFrom(receiver, CURRENT_ATTRIBUTES)) return undefined;
+  if (receiver.kind !== "module" || !descendsFrom(receiver, CURRENT_ATTRIBUTES)) return undefined;
   const owners = [receiver, graph.singletonOf(receiver)];
   for (const name of patternsOf(args)) {
     for (const kind of ["reader", "writer"] as const) {

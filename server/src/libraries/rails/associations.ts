@@ -1,5 +1,5 @@
 import type { Graph } from "../../graph/graph";
-import { inherits, inheritsFrom, someAncestor } from "../../graph/lookup/ancestry";
+import { descendsFrom, inherits, someAncestor } from "../../graph/lookup/ancestry";
 import { ConstantFinder } from "../../graph/lookup/constants";
 import { append, NONE } from "../../graph/model/lists";
 import type { MethodEntry, Place, RubyModule } from "../../graph/model/modules";
@@ -168,7 +168,7 @@ export class Associations {
     if (last) return this.classOf(last, depth - 1);
     // With a `source:`, the association's own name may mean any class.
     const found = className === undefined && source !== undefined ? undefined : this.find(this.pathsOf(association), at.file);
-    return found?.isClass && inheritsFrom(found, "ActiveRecord::Base") ? found : undefined;
+    return found?.isClass && descendsFrom(found, "ActiveRecord::Base") ? found : undefined;
   }
 
   /** Rails looks in the model's namespaces, innermost first. */

@@ -1,5 +1,5 @@
 import type { Graph } from "../../graph/graph";
-import { inheritsFrom } from "../../graph/lookup/ancestry";
+import { descendsFrom } from "../../graph/lookup/ancestry";
 import { NONE } from "../../graph/model/lists";
 import type { Place, RubyModule } from "../../graph/model/modules";
 import type { Invocation } from "../../graph/replay/frame";
@@ -26,7 +26,7 @@ export function modelsOf(graph: Graph): Map<RubyModule, Model> {
 }
 
 export function isModel(module: RubyModule): boolean {
-  return module.isClass && inheritsFrom(module, "ActiveRecord::Base");
+  return module.isClass && descendsFrom(module, "ActiveRecord::Base");
 }
 
 /** The model and its superclasses, nearest first. */

@@ -1,4 +1,4 @@
-import { inheritsFrom } from "../../graph/lookup/ancestry";
+import { descendsFrom } from "../../graph/lookup/ancestry";
 import { doubtOf } from "../../inference/doubts";
 import type { Inference, Question } from "../../inference/inference";
 import {
@@ -59,9 +59,9 @@ export function resultOfQuery(
     attached?.kind === "module" &&
     attached.origin === "source" &&
     attached.name !== "ActiveRecord::Base" &&
-    inheritsFrom(attached, "ActiveRecord::Base");
-  const isRelation = receiver.elements !== undefined && inheritsFrom(receiver.module, RELATION);
-  const isOnRecord = (): boolean => !attached && inheritsFrom(receiver.module, "ActiveRecord::Base");
+    descendsFrom(attached, "ActiveRecord::Base");
+  const isRelation = receiver.elements !== undefined && descendsFrom(receiver.module, RELATION);
+  const isOnRecord = (): boolean => !attached && descendsFrom(receiver.module, "ActiveRecord::Base");
   if (RETURN_THE_RECORD.has(name) && isOnRecord()) return only(receiver);
   if (name === "becomes" && args[0] && isOnRecord())
     return instancesOf(inference.typeOf(args[0], question.scope, question.context));

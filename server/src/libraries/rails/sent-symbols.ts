@@ -1,4 +1,4 @@
-import { inheritsFrom, someAncestor } from "../../graph/lookup/ancestry";
+import { descendsFrom, inheritsFrom, someAncestor } from "../../graph/lookup/ancestry";
 import type { Sent } from "../../inference/conventions";
 import type { Scope, Site } from "../../inference/flow/flow";
 import { readAt } from "../../inference/flow/flow";
@@ -37,7 +37,7 @@ export function sentSymbols(): Library {
       if (node.name.startsWith("update_")) {
         const record = (context: Context): Type =>
           flatMap(receiverOf(inference, node, scope, context), (each) =>
-            inheritsFrom(each.module, "ActiveRecord::Base") ? only(each) : UNTRACED,
+            descendsFrom(each.module, "ActiveRecord::Base") ? only(each) : UNTRACED,
           );
         return sent([first], record, "=", rest);
       }

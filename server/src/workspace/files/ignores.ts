@@ -74,8 +74,18 @@ export class Ignores {
   private with(folder: string, file: string): Ignores {
     const text = readTextIfAny(file);
     if (text === undefined) return this;
-    return new Ignores(this.root, this.way, [...this.files, { prefix: this.way + folder, patterns: newPatterns().add(text) }]);
+    return new Ignores(this.root, this.way, [...this.files, { prefix: this.way + folder, patterns: patternsOf(file, text) }]);
   }
+}
+
+/** By file. Each remembers its answers, and a process that stays asks the same at every look at the disk. */
+const COMPILED = new Map<string, { text: string; patterns: Ignore }>();
+
+function patternsOf(file: string, text: string): Ignore {
+  const known = COMPILED.get(file);
+  const patterns = known?.text === text ? known.patterns : newPatterns().add(text);
+  COMPILED.set(file, { text, patterns });
+  return patterns;
 }
 
 function newPatterns(): Ignore {

@@ -1,18 +1,20 @@
 import { getHeapStatistics, setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 
-/** A check runs much code a little, so that V8's optimizer, by its defaults, costs more than it saves. */
-const SPARING_OPTIMIZER = [
-  "--max-inlined-bytecode-size-cumulative=80",
-  // Each change of mind about where to allocate throws compiled code away.
-  "--no-allocation-site-pretenuring",
-];
+/** One check runs much code a little, so that V8's optimizer, by its defaults, costs more than it saves. A server earns that back. */
+const SPARING_OPTIMIZER = "--max-inlined-bytecode-size-cumulative=80";
+
+/** Each change of mind about where to allocate throws compiled code away. */
+const NO_PRETENURING = "--no-allocation-site-pretenuring";
 
 /** V8 complains of a flag that it does not know, so other versions keep their defaults. That of Node 24 gains nothing by these. */
-const FLAGS_BY_VERSION: Record<string, readonly string[]> = {
+const FLAGS_BY_VERSION: Record<string, { always: string[]; forOneCheck: string[] } | undefined> = {
   // The nursery reaches its full size at once, since most of what a check makes survives.
-  11: [...SPARING_OPTIMIZER, "--interrupt-budget=300000", "--semi-space-growth-factor=16"],
-  12: [...SPARING_OPTIMIZER, "--invocation-count-for-turbofan=12000"],
+  11: {
+    always: [NO_PRETENURING, "--semi-space-growth-factor=16"],
+    forOneCheck: [SPARING_OPTIMIZER, "--interrupt-budget=300000"],
+  },
+  12: { always: [NO_PRETENURING], forOneCheck: [SPARING_OPTIMIZER, "--invocation-count-for-turbofan=12000"] },
 };
 
 /** By how much the heap may grow before it is collected in full. */
@@ -26,7 +28,8 @@ const HEAP_GROWTH_PERCENT = {
 /** Call it before any work: V8 can abort the process if a flag changes while it compiles in the background. */
 export function tuneEngine(role: keyof typeof HEAP_GROWTH_PERCENT): void {
   if (process.env.RUBY_VISIBILITY_NO_V8_FLAGS) return;
-  for (const flag of FLAGS_BY_VERSION[Number.parseInt(process.versions.v8, 10)] ?? []) setFlagsFromString(flag);
+  const { always = [], forOneCheck = [] } = FLAGS_BY_VERSION[Number.parseInt(process.versions.v8, 10)] ?? {};
+  for (const flag of role === "command" ? [...always, ...forOneCheck] : always) setFlagsFromString(flag);
   setFlagsFromString(`--heap-growing-percent=${HEAP_GROWTH_PERCENT[role]}`);
   setFlagsFromString("--expose-gc");
 }

@@ -1,5 +1,5 @@
 import { isAtLeast } from "../../built-ins/built-ins";
-import { inheritsFrom, someAncestor } from "../../lookup/ancestry";
+import { descendsFrom, someAncestor } from "../../lookup/ancestry";
 import { NATIVE, RubyModule } from "../../model/modules";
 import { nameOf, patternOf, patternsOf, type RubyObject, UNKNOWN, type Value } from "../../model/values";
 import { type Invocation, placeOf, placeOfName } from "../frame";
@@ -21,9 +21,9 @@ export const creation: Intrinsics = {
       if (UNFOLLOWED.has(receiver.label)) return undefined;
     }
     // `class Options < Struct; end` has no members, so its `new` still makes classes.
-    if (inheritsFrom(receiver, "Struct") && !someAncestor(receiver, ({ members }) => members !== undefined))
+    if (descendsFrom(receiver, "Struct") && !someAncestor(receiver, ({ members }) => members !== undefined))
       return makeRecord(replay, call, receiver, true);
-    const created = inheritsFrom(receiver, "Module") ? instantiateModule(replay, call, receiver) : allocate(call, receiver);
+    const created = descendsFrom(receiver, "Module") ? instantiateModule(replay, call, receiver) : allocate(call, receiver);
     if (receiver.name === "Module" && created.kind === "module") return withBody(replay, call, created);
     replay.send(call, created, "initialize", args, block);
     return created;
