@@ -111,6 +111,11 @@ test.each([
   expect(renamingAt(text, "fee", newName).refusal).toMatch(reason);
 });
 
+test("an action is not renamed, since its routes and templates go by its name", () => {
+  const routes = { "config/routes.rb": 'Rails.application.routes.draw { get "a", to: "pages#margin" }' };
+  expect(renamed("class PagesController < ActionController::Base; def § = 1; end", "profit", routes)).toMatch(/is an action/);
+});
+
 test("a ternary's colon is no shorthand key", () => {
   expect(renamed("def § = 1\np(ARGV.empty? ? §: 2)")["main.rb"]).toBe("def profit = 1\np(ARGV.empty? ? profit: 2)");
 });

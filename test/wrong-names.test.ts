@@ -56,6 +56,14 @@ describe("methods", () => {
       "`define_callbacks` names its methods after the event",
       `module ActiveSupport; module Callbacks; end; end\nclass Order; include ActiveSupport::Callbacks; end\n${written("Order._ship_callbacks\nOrder.new._run_ship_callbacks")}`,
     ],
+    [
+      "a name that Rails may derive from an attribute",
+      `${ORDER}${written(`def a(sale) = sale.total_previously_was\ndef b(sale) = sale.mood_previously_was ${LIKELY}`)}`,
+    ],
+    [
+      "a method that only a job has, on any other object",
+      `module ActiveJob; class Base; end; end\nclass SyncJob < ActiveJob::Base; def sync_all = 1; end\n${written(`def a(order) = order.sync_all ${LIKELY}\ndef b(job) = job.sync_all`)}`,
+    ],
     ["an operator is left alone", `${ORDER}${written("Order.new + 1")}`],
     [
       "what a change removed is reported as that, once",

@@ -121,8 +121,9 @@ export class ChangeReview {
       isLibrary
         ? facts.code.strings.includes(name.replace("net-", "net/"))
         : hasWord(facts.namespaces, name) || uses.unitsOf(useKey(USE.scoped, name)).length > 0;
-    const mayReach = (name: string): boolean => libraries.some((library) => library.mayReachUnnoted?.(file, name));
-    return this.removedConstants.some(names) || (file.origin === "project" && this.removedMethods.some(mayReach));
+    // `get "about-us"` leads to `about_us`.
+    const mayLoseAction = this.removesMethods && libraries.some((library) => library.holdsRoutes?.(file));
+    return this.removedConstants.some(names) || mayLoseAction || this.mayBreakNamesIn(file);
   }
 
   /** Whether the file may give, as data, a name that the change has removed. */

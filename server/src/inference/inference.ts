@@ -75,12 +75,7 @@ export class Inference {
     this.stubs = new Stubs(this);
     for (const library of libraries) for (const name of library.senders ?? NONE) append(this.sendingLibraries, name, library);
     for (const library of libraries) for (const name of library.namers ?? NONE) append(this.namingLibraries, name, library);
-    this.senders = new Map(
-      libraries.flatMap(({ publicSenders = [], lenientSenders = [] }) => [
-        ...lenientSenders.map((name) => [name, "lenient"] as const),
-        ...publicSenders.map((name) => [name, "public"] as const),
-      ]),
-    );
+    this.senders = new Map(libraries.flatMap(({ sendersByName = {} }) => Object.entries(sendersByName)));
   }
 
   context(depth = DEPTH, self?: Context["self"], call?: Context["call"]): Context {

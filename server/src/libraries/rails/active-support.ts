@@ -168,8 +168,7 @@ export function activeSupport(railsVersion: string): Library {
       module.label.startsWith("ActionView::Helpers::") ||
       (/^Act(?:iveRecord|iveModel|ionController|ionView|ionDispatch|iveSupport)::/.test(module.attached?.label ?? module.label) &&
         !/=$|^(?:new|validate\w*|\w*serializ\w*|as_json|cast\w*)$/.test(name)),
-    publicSenders: ["try!"],
-    lenientSenders: ["try"],
+    sendersByName: { "try!": "public", try: "lenient" },
   };
 }
 

@@ -27,7 +27,7 @@ export function sentSymbols(): Library {
     senders: ["extract!", "call", "update_attribute", "update_attribute!", ...FIELDS],
     namers: [...MASS_ASSIGNERS],
     methodsNamedBy: writersCalledBy,
-    mayReachUnnoted: ({ facts }, name) => name.endsWith("=") && facts.code.strings.includes(`${name.slice(0, -1)}\0`),
+
     sendsBy(site, inference) {
       const { node, scope } = site;
       const [first, ...rest] = node.args;

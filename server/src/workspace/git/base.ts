@@ -19,13 +19,13 @@ import { digestOfBlob, Indexing } from "../project/indexing";
 import type { Project } from "../project/project";
 import type { Configuration } from "../settings/configuration";
 import { gemRulesOf } from "../settings/configuration";
+import type { KnownFindings } from "./base-findings";
+import { BaseFindings } from "./base-findings";
 import { CommittedFiles } from "./committed-files";
 import type { FormerConfiguration } from "./former-configuration";
 import { formerConfiguration } from "./former-configuration";
 import type { Commit } from "./git";
-import type { Fingerprint } from "./new-findings";
 import { isNewlyUnread } from "./newly-unread";
-import type { KnownFindings } from "./summaries";
 import { identityOf, Summaries } from "./summaries";
 import type { Upgrade } from "./upgrade-report";
 
@@ -66,7 +66,7 @@ export class Base {
   private isWhole = true;
   private prepared: Promise<Prepared> | undefined;
   private opened: Promise<Project> | undefined;
-  private known: KnownFindings | undefined;
+  private known: BaseFindings | undefined;
 
   constructor(
     private readonly now: Project,
@@ -216,21 +216,15 @@ export class Base {
     return (path, line) => same.has(path) || former.some((text) => text.includes(squeezed(line)));
   }
 
-  /** What earlier runs found in the base. */
-  async knownFindings(): Promise<KnownFindings> {
-    this.known ??= this.summaries.readFindings((await this.prepare()).identity);
-    return this.known;
-  }
-
-  /** `findMissing` adds to what is known, and is asked only if one of `keys` is not there. */
-  async findings(keys: readonly string[], findMissing: (known: KnownFindings) => Promise<void>): Promise<Fingerprint[]> {
-    const { identity } = await this.prepare();
-    const known = await this.knownFindings();
-    if (!keys.every((key) => known.has(key))) {
-      await findMissing(known);
-      if (this.isRepeatable && this.unread.size === 0) this.summaries.writeFindings(identity, known);
+  /** What this run and earlier ones have found in the base. */
+  async findings(): Promise<BaseFindings> {
+    if (!this.known) {
+      const { identity } = await this.prepare();
+      this.known = new BaseFindings(this.summaries.readFindings(identity), (all) => {
+        if (this.isRepeatable && this.unread.size === 0) this.summaries.writeFindings(identity, all);
+      });
     }
-    return keys.flatMap((key) => known.get(key) ?? []);
+    return this.known;
   }
 
   /** For the run that has today's tree as its base. */

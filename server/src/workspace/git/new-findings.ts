@@ -29,7 +29,15 @@ export async function newSince(base: Base, now: Project, found: readonly Reporte
     gem !== undefined || /\P{ASCII}/u.test(code) || hadLine(path, code);
   const doubtful = new Map(standing.filter(mayBeOld).map((each) => [each, fingerprintOf(now, each)]));
   if (doubtful.size === 0) return [...found];
-  const before = new Set(await findingsAt(base, now, doubtful));
+  let old = oldAmong(doubtful, await findingsAt(base, now, doubtful), base);
+  // Before a finding on an old line is called new, the base itself must have been judged there.
+  const unmatched = [...doubtful.keys()].flatMap((each) => (old.has(each) ? [] : each.path));
+  if ((await base.findings()).forgetHandedOn(unmatched)) old = oldAmong(doubtful, await findingsAt(base, now, doubtful), base);
+  return found.filter((each) => !old.has(each));
+}
+
+function oldAmong(doubtful: ReadonlyMap<Reported, Fingerprint>, ofBase: readonly Fingerprint[], base: Base): Set<Reported> {
+  const before = new Set(ofBase);
   const matched = new Set<Reported>();
   // Of equal findings, the one with the same surroundings is the old one.
   for (let closeness = 3; closeness >= 0; closeness--) {
@@ -42,7 +50,7 @@ export async function newSince(base: Base, now: Project, found: readonly Reporte
       if (same) matched.add(each);
     }
   }
-  return found.filter((each) => !matched.has(each));
+  return matched;
 }
 
 /** The base is judged only where today has a finding, and where it had other code. */
@@ -57,15 +65,11 @@ async function findingsAt(base: Base, now: Project, today: ReadonlyMap<Reported,
   const paths = [
     ...new Set([...[...today.keys()].flatMap(({ path, gem }) => (gem || !isInBase(path) ? [] : path)), ...base.changedPaths]),
   ];
-  const inFiles = await base.findings(paths.map(keyOf), async (known) => {
+  const inFiles = await (await base.findings()).of(paths.map(keyOf), async () => {
     const old = await open();
     // A process that stays will ask for other files soon, and the replay is the dearer part.
     const judged = now.expectsEdits && !withArguments ? new Set([...paths, ...old.ownPaths]) : paths;
-    for (const path of judged)
-      known.set(
-        keyOf(path),
-        reportOn(old, path).map((each) => fingerprintOf(old, each)),
-      );
+    return new Map([...judged].map((path) => [keyOf(path), reportOn(old, path).map((each) => fingerprintOf(old, each))]));
   });
   if (inGems.size === 0) return inFiles;
   const old = await open();

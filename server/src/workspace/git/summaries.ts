@@ -3,7 +3,7 @@ import type { Snapshot } from "../../graph/changes/snapshot";
 import { type Cache, digestOf } from "../cache/cache";
 import type { GemPack } from "../gems/gem-pack";
 import type { Project } from "../project/project";
-import type { Fingerprint } from "./new-findings";
+import type { FindingsOfFile, KnownFindings } from "./base-findings";
 
 /** All that a comparison needs of a tree. One run's working tree is often the next one's base, so each run leaves its own. */
 export interface Summary {
@@ -11,9 +11,6 @@ export interface Summary {
   /** The files whose definitions it lacks. It cannot show a change to one of them. */
   unread: string[];
 }
-
-/** A tree's findings, for each file that was judged. */
-export type KnownFindings = Map<string, Fingerprint[]>;
 
 /** Tells these files, with these gems, from any others. The rules are no part of it, so the editor and the command share a snapshot. */
 export function identityOf(
@@ -45,7 +42,7 @@ export class Summaries {
   }
 
   readFindings(identity: string): KnownFindings {
-    return new Map(this.cache?.read<[string, Fingerprint[]][]>(this.nameOfFindings(identity)));
+    return new Map(this.cache?.read<[string, FindingsOfFile][]>(this.nameOfFindings(identity)));
   }
 
   writeFindings(identity: string, findings: KnownFindings): void {

@@ -127,10 +127,10 @@ async function findingsOf(
   const { analysis } = project;
   const isReached = base && !base.hasUncompared ? testOfReach(analysis) : () => true;
   // The next run needs this tree's findings to tell old from new. They are handed on from run to run, once one has found them all.
-  const handedOn = base && leavesSummary ? await base.knownFindings() : undefined;
-  const judgesAll = handedOn !== undefined && handedOn.size < project.ownPaths.length / 2;
+  const handedOn = base && leavesSummary ? await base.findings() : undefined;
+  const judgesAll = handedOn !== undefined && handedOn.fileCount < project.ownPaths.length / 2;
   const byPath = pathsAskedFor(selection)
-    .filter((path) => judgesAll || isReached(path))
+    .filter((path) => judgesAll || isReached(path) || handedOn?.hasAnyIn(path))
     .map((path, done, { length }): [string, Reported[]] => {
       onProgress(done, length);
       return [path, reportOn(project, path)];
@@ -147,12 +147,9 @@ async function findingsOf(
   // What only the change brings to light, a plain look at this tree would not find.
   const standing = byPath.filter(([, reported]) => !reported.some(({ finding }) => comesOfChange(finding)));
   if (handedOn) {
-    const left = new Map([...handedOn].filter(([path]) => project.has(path) && !isReached(path)));
+    const left = handedOn.handOn((path) => project.has(path) && !isReached(path));
     for (const [path, reported] of standing)
-      left.set(
-        path,
-        reported.map((each) => fingerprintOf(project, each)),
-      );
+      left.set(path, { found: reported.map((each) => fingerprintOf(project, each)), isHandedOn: false });
     base.leaveSummary(left);
   }
   return { found: await newSince(base, project, found), unreachedInGems };
