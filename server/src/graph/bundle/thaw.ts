@@ -10,6 +10,9 @@ import { indexedMap, lazyMap, lazySet } from "./lazy-collections";
 
 const LAYOUT_MASK = (1 << LAYOUT_BITS) - 1;
 
+/** A string cannot change, so all graphs of one layer share those that have been thawed. */
+const TEXTS = new WeakMap<Frozen, (string | undefined)[]>();
+
 /**
  * Brings frozen objects to life as they are reached. A map or a set is filled when it is first used, and a file is decoded when
  * one of its nodes is first read, so that most of a bundle is never made.
@@ -31,7 +34,8 @@ export class Thawer {
     tracer: Tracer,
   ) {
     this.objects = new Array(frozen.starts.length);
-    this.texts = new Array(frozen.textEnds.length);
+    this.texts = TEXTS.get(frozen) ?? new Array(frozen.textEnds.length);
+    TEXTS.set(frozen, this.texts);
     this.letters = Buffer.from(frozen.text.buffer, frozen.text.byteOffset, frozen.text.length);
     this.constants = [...CONSTANTS, tracer];
   }
