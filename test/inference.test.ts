@@ -37,6 +37,38 @@ test.each(
       end
       Wall.new(Shut.new)
       register(Wall)`,
+    "an instance variable that is assigned a call on itself": `
+      class Wall
+        def initialize = @clock = Shut.new
+        def turn = @clock = @clock.peer.peer
+        def go = @clock.tick # error: private-call
+      end`,
+    "where the second such call gives another class": `
+      class Shut; def older = Dusty.new; end
+      class Dusty < Shut; def older = Open.new; end
+      class Wall
+        def initialize = @clock = Shut.new
+        def turn = @clock = @clock.older
+        def go = @clock.tick
+      end`,
+    "or only the fifth": `
+      class Shut; def older = A.new; end
+      class A < Shut; def older = B.new; end
+      class B < Shut; def older = C.new; end
+      class C < Shut; def older = D.new; end
+      class D < Shut; def older = Open.new; end
+      class Wall
+        def initialize = @clock = Shut.new
+        def turn = @clock = @clock.older
+        def go = @clock.tick # warning: likely-private-call
+      end`,
+    "or where it is nil at first": `
+      class NilClass; def peer = Open.new; end
+      class Wall
+        def hang = @clock = Shut.new
+        def turn = @clock = @clock.peer
+        def go = @clock.tick
+      end`,
     "an instance variable that reflection may set": `
       class Wall
         def initialize = @clock = Shut.new

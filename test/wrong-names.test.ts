@@ -88,6 +88,21 @@ describe("methods", () => {
   });
 });
 
+test.each([
+  ['Rails.root.join("lib/money.rb").to_s', NO_METHOD],
+  ['Rails.root.join("lib", "money")', NO_METHOD],
+  ['Rails.root / "lib" / "money"', NO_METHOD],
+  ['File.join(::Rails.root, "lib", "money")', NO_METHOD],
+  ['"#{Rails.root}/lib/money"', NO_METHOD],
+  ['Rails.root.join("ext/money")', LIKELY],
+  ['Rails.root.join(ENV["PLUGIN"])', LIKELY],
+])("`require %s` leaves a proof only if we have that file", (path, mark) => {
+  expectMarks({
+    "config/application.rb": `module Rails; def self.root = Pathname.pwd; end\nrequire ${path}`,
+    "lib/money.rb": `${ORDER}${written(`Order.new.ttoal ${mark}`)}`,
+  });
+});
+
 describe("constants", () => {
   test.each([
     ["a slip", `${ORDER}${written(`Odrer.new ${NO_CONSTANT}`)}`],

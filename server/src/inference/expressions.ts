@@ -51,7 +51,11 @@ export function typeOfNode(inference: Inference, node: Node, scope: Scope, conte
       )
         return typeOfYield(inference, scope, context);
       const type =
-        node.kind === "call" ? typeOfCall(inference, node, scope, context) : typeOfVariable(inference, node.name, scope, context);
+        node.kind === "call"
+          ? typeOfCall(inference, node, scope, context)
+          : context.assumed?.read === node
+            ? context.assumed.type
+            : typeOfVariable(inference, node.name, scope, context);
       const narrowing = scope.flow.narrowings?.get(node);
       return narrowing ? narrowed(inference, type, narrowing, context) : type;
     }

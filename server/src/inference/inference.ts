@@ -30,6 +30,8 @@ export interface Context {
   depth: number;
   height: number;
   known: Map<Binding | Node, Type> | undefined;
+  /** What one read of an instance variable is taken to give, while its own type is worked out. */
+  assumed: { read: Node; type: Type } | undefined;
 }
 
 /** One answer of a list that holds those of one question about one subject. */
@@ -79,7 +81,7 @@ export class Inference {
   }
 
   context(depth = DEPTH, self?: Context["self"], call?: Context["call"]): Context {
-    return { self, call, readsArguments: false, depth, height: 0, known: undefined };
+    return { self, call, readsArguments: false, depth, height: 0, known: undefined, assumed: undefined };
   }
 
   typeOf(node: Node, scope: Scope, context: Context): Type {

@@ -155,6 +155,25 @@ function joinedCollections(left: Alternative, right: Alternative, depth: number)
   };
 }
 
+/** They have the same classes, all the way in. Which doubts make one open does not count. */
+export function areAlike(left: Type | undefined, right: Type | undefined): boolean {
+  if (!left || !right || left === right) return left === right;
+  const isIn = (one: Alternative): boolean =>
+    right.alternatives.some(
+      (other) =>
+        one.module === other.module &&
+        one.isExact === other.isExact &&
+        one.basis === other.basis &&
+        areAlike(one.elements, other.elements) &&
+        areAlike(one.keys, other.keys) &&
+        one.items?.length === other.items?.length &&
+        (one.items ?? NONE).every((item, at) => areAlike(item, other.items?.[at])),
+    );
+  return (
+    isOpen(left) === isOpen(right) && left.alternatives.length === right.alternatives.length && left.alternatives.every(isIn)
+  );
+}
+
 /** The union of what each alternative gives, as open as the type itself. */
 export function flatMap(type: Type, each: (alternative: Alternative) => Type): Type {
   return withDoubts(union(type.alternatives.map((alternative) => basedOn(each(alternative), alternative.basis))), type.doubts);

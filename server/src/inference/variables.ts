@@ -9,7 +9,7 @@ import { USE, useKey } from "../syntax/uses";
 import { mayHaveUnseen } from "./absence/unseen-methods";
 import { typeAdded } from "./blocks";
 import type { Doubt } from "./doubts";
-import { doubtOf } from "./doubts";
+import { DEPTH_LIMIT, doubtOf } from "./doubts";
 import type { Expression, Flow, Scope } from "./flow/flow";
 import { lastAssignedValueOf } from "./flow/flow";
 import type { Context, Inference } from "./inference";
@@ -19,6 +19,7 @@ import { entriesOf } from "./scopes";
 import { selfOf } from "./selves";
 import {
   type Alternative,
+  areAlike,
   basedOn,
   doubted,
   exactly,
@@ -38,6 +39,7 @@ import type { Unit } from "./units";
 
 /** A variable with more assignments than this is taken as unknown. */
 const MAX_WRITES = cap(40);
+const MAX_UPDATE_TURNS = cap(3);
 
 export function typeOfVariable(inference: Inference, name: string, scope: Scope, context: Context): Type {
   if (name.startsWith("$")) return unknownFor(doubtOf("built-in-result", `${name} is global, and may hold any object`));
@@ -99,11 +101,47 @@ function typeFromSources(
   depth: number,
 ): Type {
   if (!sources) return TOO_WIDE;
-  const { writes, writers, additions, doubt } = sources;
-  const types = [
-    ...writes.map((write) => typeOfWrite(inference, write, self, depth)),
+  const { writes, writers } = sources;
+  const updates = writes.filter(({ node }) => readInChain(node, name));
+  const given = [
+    ...writes.flatMap((write) => (updates.includes(write) ? [] : typeOfWrite(inference, write, self, depth))),
     ...writers.map((writer) => typeWritten(inference, writer, depth)),
   ];
+  const holding = (more: readonly Type[]): Type => typeHolding(inference, self, name, sources, [...given, ...more], depth);
+  if (updates.length === 0) return holding(NONE);
+  // `@orders = @orders.where(…)`: what the other assignments give is put through it, until that gives nothing new.
+  let type = holding(NONE);
+  for (let turn = 0; turn < MAX_UPDATE_TURNS; turn++) {
+    const next = holding(updates.map((update) => typeOfUpdate(inference, update, name, type, depth)));
+    if (areAlike(type, next)) return next;
+    type = next;
+  }
+  return doubted(type, DEPTH_LIMIT);
+}
+
+/** The variable's own read, where an expression is a chain of calls on it. */
+function readInChain(node: Node, name: string): Node | undefined {
+  const receiver = node.kind === "call" ? node.receiver : null;
+  if (!receiver) return undefined;
+  return receiver.kind === "variable" && receiver.name === name ? receiver : readInChain(receiver, name);
+}
+
+function typeOfUpdate(inference: Inference, { node, scope }: Expression, name: string, held: Type, depth: number): Type {
+  const context = inference.context(depth);
+  context.assumed = { read: readInChain(node, name) as Node, type: held };
+  return inference.typeOf(node, scope, context);
+}
+
+/** The type of the variable, given those of all that is assigned to it. */
+function typeHolding(
+  inference: Inference,
+  self: Alternative,
+  name: string,
+  sources: Sources,
+  types: readonly Type[],
+  depth: number,
+): Type {
+  const { additions, doubt } = sources;
   const nil = exactly(inference.core("NilClass"));
   if (types.length === 0 && !doubt && !name.startsWith("@_")) return doubted(nil, whyItMayBeSet(inference, self, name));
   const assigned = union([...types, nil]);

@@ -8,7 +8,7 @@ import type { Replay } from "../replay";
 import type { Intrinsic, Intrinsics } from "./intrinsic";
 
 /** Paths that the replay computes start from this stand-in for the project's root. */
-const ROOT = "/\0";
+export const ROOT = "/\0";
 
 const onFile =
   (compute: (paths: string[]) => string | undefined): Intrinsic =>
