@@ -64,7 +64,7 @@ function* neighboursOf({ inference, checker }: Conclusions, review: ChangeReview
     const calls = units.flowOf(file, def).sites.flatMap(({ node }) => (node.kind === "call" ? node : []));
     // All of a spec, or of the routes, is one unit, and most of it is as it was.
     for (const call of def ? calls : calls.filter((each) => checker.names.isNew(file, each)))
-      yield* filesOf(takersOf(graph, call));
+      yield* filesOf(methodsTaking(graph, call));
   }
 }
 
@@ -90,7 +90,7 @@ function overridesOf(graph: Graph, def: Def): MethodEntry[] {
 }
 
 /** The methods that may take what the call passes. */
-function takersOf(graph: Graph, { name, receiver, args, block }: Call): MethodEntry[] {
+function methodsTaking(graph: Graph, { name, receiver, args, block }: Call): MethodEntry[] {
   if (args.length === 0 && !block) return [];
   const made = name === "new" && receiver?.kind === "constant" ? receiver.name : undefined;
   return entriesNamed(graph, made ? "initialize" : name, made).filter(

@@ -56,9 +56,7 @@ export class LiveProject {
   private readonly stop = new AbortController();
   private work: Promise<void> = Promise.resolve();
   private tasks = 0;
-
   private configurationState = "";
-
   private baseCheckedAt = 0;
   private readonly liveBase: LiveBase;
   private readonly buffers: Buffers;
