@@ -27,6 +27,9 @@ const WAYS_TO_DECLARE = [false, true].flatMap((isOwn) =>
   [0, 1, 2].map((where): Declared => ({ isOwn, isOnlyInTests: where === 1, isOnlyInGems: where === 2 })),
 );
 
+/** Paths that the replay computes start from this stand-in for the project's root. */
+export const PROJECT_ROOT = "/\0";
+
 const NO_SCOPES: ReadonlySet<string> = new Set();
 
 /** Finds the file behind a `require`, or behind a constant that an autoloader would load. */

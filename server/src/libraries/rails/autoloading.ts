@@ -1,7 +1,7 @@
 import { isAtLeast } from "../../graph/built-ins/built-ins";
+import { PROJECT_ROOT } from "../../graph/loading/load-path";
 import { patternOf, string } from "../../graph/model/values";
 import type { Macro } from "../../graph/replay/host";
-import { ROOT } from "../../graph/replay/intrinsics/loading";
 import { answering, doubtOf } from "../../inference/doubts";
 import type { Node } from "../../syntax/nodes";
 import { constantPath, literalName } from "../../syntax/reading";
@@ -43,7 +43,7 @@ const requireUnderRoot: Macro = (host, call) => {
   const path = isComputed ? pathUnderRoot(call.node.args?.[0])?.replace(/^\/+/, "") : undefined;
   // In an engine's repository, the root is that of the application in its tests.
   if (!path || !loadPath.exactly("config/application.rb") || !loadPath.at(path)) return undefined;
-  return host.send(call, call.receiver, call.name, [string(`${ROOT}/${path}`)]);
+  return host.send(call, call.receiver, call.name, [string(`${PROJECT_ROOT}/${path}`)]);
 };
 
 /** Of `Rails.root.join("a", "b")`, `Rails.root / "a"`, `File.join(Rails.root, "a")` or `"#{Rails.root}/a"`. */

@@ -1,14 +1,12 @@
 import { posix } from "node:path";
 import { hasHole } from "../../../syntax/vocabulary";
 import { gapOf, showPattern } from "../../gaps/gap";
+import { PROJECT_ROOT } from "../../loading/load-path";
 import { list, NIL, nameOf, patternOf, string, UNKNOWN, type Value } from "../../model/values";
 import type { Invocation } from "../frame";
 import { placeOf } from "../frame";
 import type { Replay } from "../replay";
 import type { Intrinsic, Intrinsics } from "./intrinsic";
-
-/** Paths that the replay computes start from this stand-in for the project's root. */
-export const ROOT = "/\0";
 
 const onFile =
   (compute: (paths: string[]) => string | undefined): Intrinsic =>
@@ -22,8 +20,8 @@ const onFile =
 const require: Intrinsic = (replay, call) => {
   const feature = patternOf(call.args[0]);
   if (!isOnKernel(call)) return undefined;
-  const isOwnPath = feature.startsWith(`${ROOT}/`);
-  const path = isOwnPath ? feature.slice(ROOT.length + 1) : feature;
+  const isOwnPath = feature.startsWith(`${PROJECT_ROOT}/`);
+  const path = isOwnPath ? feature.slice(PROJECT_ROOT.length + 1) : feature;
   const file =
     isOwnPath || (call.frame.file.origin === "gem" && path.includes("/lib/")) ? replay.graph.loadPath.at(path) : undefined;
   const isSure = !replay.clock.region;
@@ -87,7 +85,7 @@ export const loading: Intrinsics = {
 };
 
 function fileOf({ frame: { file } }: Invocation): string {
-  return file.origin === "project" ? `${ROOT}/${file.path}` : file.path;
+  return file.origin === "project" ? `${PROJECT_ROOT}/${file.path}` : file.path;
 }
 
 function isOnKernel({ receiver, frame }: Invocation): boolean {
