@@ -13,6 +13,7 @@ import { mayHaveString } from "../syntax/facts";
 import type { Call, Def } from "../syntax/nodes";
 import type { SourceFile } from "../syntax/source-file";
 import { USE, useKey } from "../syntax/uses";
+import { snakeCase } from "../syntax/vocabulary";
 import type { Analysis } from "./analysis";
 import type { ChangeReview } from "./change-review";
 import type { Conclusions } from "./conclusions";
@@ -74,7 +75,7 @@ function filesCalling({ units, graph }: Inference, def: Def): SourceFile[] {
   const classes = traceOf(def).entries.flatMap(({ owner }) => graph.familyOf(owner.named) ?? graph.object);
   const words = classes.flatMap(({ label }) => {
     const name = label.replace(/.*::/, "");
-    return [name, name.replace(/(?<=[a-z\d])(?=[A-Z])/g, "_").toLowerCase()];
+    return [name, snakeCase(name)];
   });
   const isAnywhere = classes.length > MAX_NAMED_CLASSES || classes.some(({ name }) => name === undefined || name === "Object");
   const speaksOfIt = ({ facts }: SourceFile): boolean => words.some((word) => facts.code.strings.includes(word));

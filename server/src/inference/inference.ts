@@ -63,7 +63,6 @@ export class Inference {
   readonly sendingLibraries = new Map<string, Conventions[]>();
   /** Likewise, those that know of names which a call gives as data. */
   readonly namingLibraries = new Map<string, Conventions[]>();
-
   private readonly answers = new Map<unknown, WeakMap<object, Answer>>();
   private needed = 0;
 

@@ -108,9 +108,9 @@ function typeFromSources(
     ...writers.map((writer) => typeWritten(inference, writer, depth)),
   ];
   const holding = (more: readonly Type[]): Type => typeHolding(inference, self, name, sources, [...given, ...more], depth);
-  if (updates.length === 0) return holding(NONE);
-  // `@orders = @orders.where(…)`: what the other assignments give is put through it, until that gives nothing new.
   let type = holding(NONE);
+  if (updates.length === 0) return type;
+  // `@orders = @orders.where(…)`: what the other assignments give is put through it, until that gives nothing new.
   for (let turn = 0; turn < MAX_UPDATE_TURNS; turn++) {
     const next = holding(updates.map((update) => typeOfUpdate(inference, update, name, type, depth)));
     if (areAlike(type, next)) return next;

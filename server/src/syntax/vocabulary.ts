@@ -112,3 +112,8 @@ export const KEYWORDS = words(
 /** The methods that change a collection in place. */
 export const MUTATORS =
   /!$|^(?:<<|\[\]=|push|append|prepend|unshift|insert|concat|pop|shift|delete.*|keep_if|clear|replace|fill|store|update)$/;
+
+/** `line_item`, for `LineItem`. An acronym stays in one piece with the word behind it. */
+export function snakeCase(name: string): string {
+  return name.replace(/([a-z\d])([A-Z])/g, "$1_$2").toLowerCase();
+}

@@ -8,6 +8,7 @@ import type { Node } from "../../syntax/nodes";
 import { holderOf, withoutParentheses } from "../../syntax/reading";
 import type { SourceFile } from "../../syntax/source-file";
 import { USE, useKey } from "../../syntax/uses";
+import { snakeCase } from "../../syntax/vocabulary";
 import { answers } from "../answering";
 import type { Message } from "../messages";
 import type { Case, Outcome } from "../outcome";
@@ -60,12 +61,7 @@ export function surroundingsOf(inference: Inference, outcome: Outcome, others: r
 }
 
 export function wordsOf(text: string): string[] {
-  return (
-    text
-      .replace(/([a-z\d])([A-Z])/g, "$1_$2")
-      .toLowerCase()
-      .match(/[a-z\d]+/g) ?? []
-  );
+  return snakeCase(text).match(/[a-z\d]+/g) ?? [];
 }
 
 export function otherCallsOnLocal(graph: Graph, message: Message): string[] {

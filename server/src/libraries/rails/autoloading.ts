@@ -56,7 +56,7 @@ function pathUnderRoot(node: Node | null | undefined): string | undefined {
   if (node?.kind !== "call" || !node.receiver) return undefined;
   const { name, receiver, args } = node;
   const constant = receiver.kind === "constant" ? constantPath(receiver)?.replace(/^::/, "") : undefined;
-  if (constant)
-    return constant === "Rails" && name === "root" ? "" : constant === "File" && name === "join" ? joined(args, "/") : undefined;
+  if (constant === "Rails" && name === "root") return "";
+  if (constant === "File" && name === "join") return joined(args, "/");
   return ["join", "/", "to_s"].includes(name) ? joined([receiver, ...args], "/") : undefined;
 }

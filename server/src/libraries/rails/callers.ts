@@ -144,7 +144,6 @@ export function railsCallers(controllers: Controllers): Library {
         .map(({ place }) => place),
     onlyDeclares: ({ name }) => CALLBACK_NAMES.has(name) || DECLARATION.test(name),
     holdsRoutes,
-
     constantsNamedIn(inference, file) {
       const routes = holdsRoutes(file) ? (routesOf(inference, controllers.inflections) ?? NONE) : NONE;
       const leadsTo = (route: ActionRoute, label: string): boolean => leadsInto(route, folderOf({ label }));

@@ -27,7 +27,6 @@ export function sentSymbols(): Library {
     senders: ["extract!", "call", "update_attribute", "update_attribute!", ...FIELDS],
     namers: [...MASS_ASSIGNERS],
     methodsNamedBy: writersCalledBy,
-
     sendsBy(site, inference) {
       const { node, scope } = site;
       const [first, ...rest] = node.args;

@@ -36,7 +36,9 @@ export class BaseFindings {
 
   /** Returns whether there were any in those files. */
   forgetHandedOn(paths: readonly string[]): boolean {
-    return paths.filter((path) => this.known.get(path)?.isHandedOn && this.known.delete(path)).length > 0;
+    const handedOn = paths.filter((path) => this.known.get(path)?.isHandedOn);
+    for (const path of handedOn) this.known.delete(path);
+    return handedOn.length > 0;
   }
 
   /** For the next tree, the files that had none and that the change has not reached. */
